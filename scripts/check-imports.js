@@ -1,0 +1,61 @@
+// Holds imports to the direction that docs/architecture.md gives.
+import { readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+
+/** A folder may import from itself and from the folders after it. */
+const LAYERS = [
+  'src/cli',
+  'src/demo',
+  'src/server',
+  'connectors/debezium',
+  'connectors/postgres',
+  'src/sync',
+  'src/public.ts',
+  'src/mapping',
+  'src/catalog',
+  'src/query',
+  'src/index',
+  'src/storage',
+  'src/language',
+  'src/model',
+  'src/structures',
+];
+
+/** These files, and all that they import, must load where no native addon does. */
+const PORTABLE = ['src/public.ts', 'src/language'];
+const NATIVE = /^(roaring|msgpackr|fs-native-extensions|@node-rs\/)/;
+
+/** @type {(path: string, folder: string) => boolean} */
+const isIn = (path, folder) => path === folder || path.startsWith(`${folder}/`);
+
+/** @param {string} path */
+const layerOf = (path) => LAYERS.findIndex((folder) => isIn(path, folder));
+
+/** @param {string} file */
+function importsOf(file) {
+  const found = readFileSync(file, 'utf8').matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm);
+  return [...found].map(([, name]) => (name.startsWith('.') ? posix.join(posix.dirname(file), name) : name));
+}
+
+/** @param {string} file */
+function faultsOf(file) {
+  if (isIn(file, 'mappings')) {
+    return importsOf(file).flatMap((name) => (name === 'liveshelf' ? [] : `imports ${name}, which is not public`));
+  }
+  if (layerOf(file) < 0) return ['is in no layer'];
+  const reached = new Set([file]);
+  for (const name of reached) if (layerOf(name) >= 0) for (const next of importsOf(name)) reached.add(next);
+  const upward = importsOf(file).filter((name) => layerOf(name) >= 0 && layerOf(name) < layerOf(file));
+  const native = PORTABLE.some((folder) => isIn(file, folder)) ? [...reached].filter((name) => NATIVE.test(name)) : [];
+  return [...upward.map((name) => `imports ${name} from above`), ...native.map((name) => `needs the addon ${name}`)];
+}
+
+for (const root of ['src', 'connectors', 'mappings']) {
+  for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' })) {
+    const file = `${root}/${name.replaceAll('\\', '/')}`;
+    for (const fault of file.endsWith('.ts') ? faultsOf(file) : []) {
+      console.error(`${file} ${fault}`);
+      process.exitCode = 1;
+    }
+  }
+}
