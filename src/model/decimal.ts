@@ -1,0 +1,49 @@
+// Decimals are integers scaled by a power of ten. They go from text to integer and back by their digits.
+import { narrow } from '../structures/scalar.ts';
+
+/** `nearest` rounds a half away from zero, as Postgres does. */
+export type Rounding = 'down' | 'up' | 'nearest';
+
+const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
+const MOST_CHARACTERS = 400;
+const DOT = 46;
+const DIGIT_ZERO = 48;
+
+/** Undefined when the text is no decimal. */
+export function parseDecimal(text: string, scale: number, rounding: Rounding): number | bigint | undefined {
+  const plain = parsePlain(text, scale);
+  if (plain >= 0) return plain;
+
+  const match = text.length <= MOST_CHARACTERS ? DECIMAL.exec(text) : null;
+  if (!match) return undefined;
+  const [, sign, whole, fraction = '', exponent = '0'] = match;
+  if (whole === '' && fraction === '') return undefined;
+
+  const digits = BigInt(whole + fraction);
+  const shift = scale + Number(exponent) - fraction.length;
+  const divisor = 10n ** BigInt(Math.max(0, -shift));
+  const rest = digits % divisor;
+  const isAway = rounding === 'nearest' ? 2n * rest >= divisor : rest > 0n && (rounding === 'up') !== (sign === '-');
+  const magnitude = (digits * 10n ** BigInt(Math.max(0, shift))) / divisor + (isAway ? 1n : 0n);
+  return narrow(sign === '-' ? -magnitude : magnitude);
+}
+
+/** The form that a price column has: a few digits, and exactly the scale. Gives -1 for any other. */
+function parsePlain(text: string, scale: number): number {
+  const point = scale === 0 ? -1 : text.length - scale - 1;
+  if (text.length === 0 || text.length > 15 || (scale > 0 && text.charCodeAt(point) !== DOT)) return -1;
+  let scaled = 0;
+  for (let at = 0; at < text.length; at++) {
+    if (at === point) continue;
+    const digit = text.charCodeAt(at) - DIGIT_ZERO;
+    if (digit < 0 || digit > 9) return -1;
+    scaled = scaled * 10 + digit;
+  }
+  return scaled;
+}
+
+export function formatDecimal(scaled: number | bigint, scale: number): string {
+  if (scale === 0) return String(scaled);
+  const digits = String(scaled < 0 ? -scaled : scaled).padStart(scale + 1, '0');
+  return `${scaled < 0 ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}

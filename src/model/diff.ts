@@ -1,0 +1,53 @@
+import { comparePrices, compareReferences, forEachChange, isSamePrice, isSameReference } from './entity.ts';
+import type { EntityEdit } from './entity-edit.ts';
+import type { Mutation } from './mutation.ts';
+
+/** The fewest mutations that turn the edit's base into the edited entity. */
+export function diff({ base, edited }: EntityEdit): Mutation[] {
+  const mutations: Mutation[] = [];
+  if (edited.core) {
+    const { parent, order, attributes } = edited.core;
+    if (parent !== base.core.parent || order !== base.core.order) mutations.push({ kind: 'parent', parent, order });
+    forEachChange(base.core.attributes, attributes, (place, locale, _, value) => {
+      mutations.push({ kind: 'attribute', place, locale, value });
+    });
+  }
+  if (edited.data) {
+    forEachChange(base.data, edited.data, (place, locale, _, json) => {
+      mutations.push({ kind: 'data', place, locale, json });
+    });
+  }
+  if (edited.pricing) {
+    const { mode, prices } = edited.pricing;
+    if (mode !== base.pricing.mode) mutations.push({ kind: 'priceMode', mode });
+    const { removed, written } = diffSorted(base.pricing.prices, prices, comparePrices, isSamePrice);
+    for (const { priceId, priceList, currency } of removed) {
+      mutations.push({ kind: 'removePrice', price: { priceId, priceList, currency } });
+    }
+    for (const price of written) mutations.push({ kind: 'price', price });
+  }
+  for (const [place, list = []] of edited.references?.entries() ?? []) {
+    const { removed, written } = diffSorted(base.references[place] ?? [], list, compareReferences, isSameReference);
+    for (const { key } of removed) mutations.push({ kind: 'removeReference', place, key });
+    for (const reference of written) mutations.push({ kind: 'reference', place, reference });
+  }
+  return mutations;
+}
+
+/** What left a sorted list, and what is new or different in it. */
+export function diffSorted<T>(
+  before: readonly T[],
+  after: readonly T[],
+  compare: (a: T, b: T) => number,
+  isSame: (a: T, b: T) => boolean,
+): { removed: T[]; written: T[] } {
+  const removed: T[] = [];
+  const written: T[] = [];
+  let at = 0;
+  for (const item of after) {
+    while (at < before.length && compare(before[at], item) < 0) removed.push(before[at++]);
+    const was = at < before.length && compare(before[at], item) === 0 ? before[at++] : undefined;
+    if (was === undefined || !isSame(was, item)) written.push(item);
+  }
+  return { removed: removed.concat(before.slice(at)), written };
+}

@@ -1,0 +1,124 @@
+import { compareScalars, type Scalar } from '../structures/scalar.ts';
+import type { Key } from './key.ts';
+import { isSame, type Value } from './value.ts';
+
+/** The locale of values that have none. */
+export const GLOBAL = '';
+
+/** By locale, then by the field's place in the schema. A locale with no values has no entry. */
+export type Fields<T> = ReadonlyMap<string, readonly (T | null)[]>;
+
+export const PRICE_MODES = ['NONE', 'LOWEST_PRICE', 'SUM'] as const;
+export type PriceMode = (typeof PRICE_MODES)[number];
+
+/** What tells one price of an entity from the others. */
+export interface PriceName {
+  readonly priceId: Scalar;
+  readonly priceList: string;
+  readonly currency: string;
+}
+
+export interface Price extends PriceName {
+  readonly innerRecordId: Scalar | null;
+  /** Scaled by the collection's price scale. */
+  readonly withTax: number;
+  readonly withoutTax: number;
+  /** Milliseconds, included, and infinite when open. */
+  readonly validFrom: number;
+  readonly validTo: number;
+  readonly sellable: boolean;
+}
+
+export interface Reference {
+  readonly key: Key;
+  readonly group: Key | null;
+  readonly attributes: readonly (Value | null)[];
+}
+
+export interface Core {
+  readonly version: number;
+  readonly parent: Key | null;
+  /** The place among siblings. */
+  readonly order: number;
+  /** Those in which it has an attribute or associated data, ascending. */
+  readonly locales: readonly string[];
+  readonly attributes: Fields<Value>;
+}
+
+export interface Pricing {
+  readonly mode: PriceMode;
+  /** In the order of `comparePrices`. */
+  readonly prices: readonly Price[];
+}
+
+/** The parts are stored apart, and reading one may go to the disk. */
+export interface Entity {
+  readonly core: Core;
+  /** Associated data, as JSON text. */
+  readonly data: Fields<string>;
+  readonly pricing: Pricing;
+  /** By the reference's place in the schema, then by ascending key. */
+  readonly references: readonly (readonly Reference[] | undefined)[];
+}
+
+export type PartName = keyof Entity;
+
+export const BLANK_ENTITY: Entity = {
+  core: { version: 0, parent: null, order: 0, locales: [], attributes: new Map() },
+  data: new Map(),
+  pricing: { mode: 'NONE', prices: [] },
+  references: [],
+};
+
+export function fieldOf<T>(fields: Fields<T>, locale: string, place: number): T | null {
+  return fields.get(locale)?.[place] ?? null;
+}
+
+/** Calls back for each field that differs. */
+export function forEachChange<T>(
+  before: Fields<T>,
+  after: Fields<T>,
+  visit: (place: number, locale: string, was: T | null, is: T | null) => void,
+): void {
+  if (before === after) return;
+  for (const locale of new Set([...before.keys(), ...after.keys()])) {
+    const was = before.get(locale) ?? [];
+    const is = after.get(locale) ?? [];
+    for (let place = 0; place < Math.max(was.length, is.length); place++) {
+      if (!isSame(was[place] ?? null, is[place] ?? null)) visit(place, locale, was[place] ?? null, is[place] ?? null);
+    }
+  }
+}
+
+/** Ids of prices and inner records have no declared type, so numbers are put before strings. */
+export function compareIds(a: Scalar | null, b: Scalar | null): number {
+  if (a === null || b === null) return Number(b === null) - Number(a === null);
+  return Number(typeof a === 'string') - Number(typeof b === 'string') || compareScalars(a, b);
+}
+
+export function comparePrices(a: PriceName, b: PriceName): number {
+  return (
+    compareIds(a.priceId, b.priceId) ||
+    compareScalars(a.priceList, b.priceList) ||
+    compareScalars(a.currency, b.currency)
+  );
+}
+
+export function compareReferences(a: Pick<Reference, 'key'>, b: Pick<Reference, 'key'>): number {
+  return compareScalars(a.key, b.key);
+}
+
+export function isSamePrice(a: Price, b: Price): boolean {
+  return (
+    a.innerRecordId === b.innerRecordId &&
+    a.withTax === b.withTax &&
+    a.withoutTax === b.withoutTax &&
+    a.validFrom === b.validFrom &&
+    a.validTo === b.validTo &&
+    a.sellable === b.sellable
+  );
+}
+
+export function isSameReference(a: Reference, b: Reference): boolean {
+  return a.group === b.group && isSame(a.attributes, b.attributes);
+}

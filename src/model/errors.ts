@@ -1,0 +1,66 @@
+import { closest, distance } from 'fastest-levenshtein';
+
+export type ErrorCode =
+  | 'invalid_request'
+  | 'syntax_error'
+  | 'invalid_query'
+  | 'unknown_name'
+  | 'not_indexed'
+  | 'limit_exceeded'
+  | 'invalid_value'
+  | 'invalid_mapping'
+  | 'invalid_setting'
+  | 'database_not_ready'
+  | 'unreachable'
+  | 'folder_unusable'
+  | 'folder_in_use'
+  | 'damaged'
+  | 'cannot_follow'
+  | 'not_live'
+  | 'timed_out';
+
+/** A fault of the input or of the world. Its message gives the cause and the remedy, and needs no stack trace. */
+export class LiveshelfError extends Error {
+  override readonly name = 'LiveshelfError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+const MOST_SHOWN = 80;
+
+/** Somebody's value as it may stand in a message: on one line, and not much of it. */
+export function show(value: unknown): string {
+  let text: string;
+  if (typeof value === 'string') text = JSON.stringify(value.slice(0, MOST_SHOWN));
+  else if (value instanceof Date) text = 'a Date';
+  else if (Array.isArray(value)) text = 'a list';
+  else text = typeof value === 'object' && value !== null ? 'an object' : String(value);
+  return text.length > MOST_SHOWN ? `${text.slice(0, MOST_SHOWN)}…` : text;
+}
+
+/** A sentence, with a space before it, that offers the nearest of the known names. Empty when there are none. */
+export function suggest(name: string, known: Iterable<string>): string {
+  const names = [...known];
+  if (names.length === 0) return '';
+  const typed = name.slice(0, MOST_SHOWN);
+  const nearest = closest(typed, names);
+  const isClose = distance(typed.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, typed.length / 2);
+  return isClose ? ` Did you mean ${show(nearest)}?` : ` The nearest is ${show(nearest)}.`;
+}
+
+export function messageOf(error: unknown): string {
+  // Node reports a refused connection to a name with several addresses this way, with no message of its own.
+  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The code that Node or Postgres put on an error. */
+export function codeOf(error: unknown): unknown {
+  return error instanceof Error && 'code' in error ? error.code : undefined;
+}

@@ -1,0 +1,57 @@
+export const SCALAR_TYPES = ['string', 'boolean', 'integer', 'decimal', 'date', 'datetime', 'uuid'] as const;
+export type ScalarType = (typeof SCALAR_TYPES)[number];
+
+/** The types of a key's parts. More than one makes it composite. */
+export type KeyType = readonly ('integer' | 'string' | 'uuid')[];
+
+export interface ValueType {
+  readonly type: ScalarType;
+  /** Digits after the point. Zero unless the type is decimal. */
+  readonly scale: number;
+}
+
+export interface AttributeSchema extends ValueType {
+  readonly name: string;
+  readonly array: boolean;
+  readonly range: boolean;
+  readonly localized: boolean;
+  readonly unique: boolean;
+  readonly filterable: boolean;
+  readonly sortable: boolean;
+}
+
+export interface AssociatedDataSchema {
+  readonly name: string;
+  readonly localized: boolean;
+}
+
+export interface Target {
+  readonly collection: string;
+  readonly key: KeyType;
+}
+
+export interface ReferenceSchema {
+  readonly name: string;
+  readonly target: Target;
+  readonly group: Target | null;
+  readonly faceted: boolean;
+  readonly attributes: readonly AttributeSchema[];
+}
+
+/** Entities, mutations and indexes name a field by its place in these lists. */
+export interface CollectionSchema {
+  readonly name: string;
+  readonly key: KeyType;
+  readonly hierarchical: boolean;
+  /** Null when the collection has no prices. */
+  readonly priceScale: number | null;
+  readonly attributes: readonly AttributeSchema[];
+  readonly associatedData: readonly AssociatedDataSchema[];
+  readonly references: readonly ReferenceSchema[];
+}
+
+export type CatalogSchema = readonly CollectionSchema[];
+
+export function isNumeric({ type }: ValueType): boolean {
+  return type !== 'string' && type !== 'uuid';
+}

@@ -1,0 +1,31 @@
+export const DAY_MS = 86_400_000;
+
+/** The last moment that a Date can hold. It stands for Postgres's `infinity`, and its negative for `-infinity`. */
+export const END_OF_TIME_MS = 8.64e15;
+
+const DATE = /^([+-]\d{6}|\d{4})-(\d\d)-(\d\d)$/;
+const TIME_WITH_OFFSET = /^\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d)$/;
+
+/** Days since 1970 of a date such as 2026-03-20. Undefined for other text, and for days that do not exist. */
+export function parseDate(text: string): number | undefined {
+  const match = DATE.exec(text);
+  if (!match) return undefined;
+  const date = new Date(`${text}T00:00:00Z`);
+  return date.getUTCDate() === Number(match[3]) ? date.getTime() / DAY_MS : undefined;
+}
+
+/** Milliseconds since 1970. The text needs an offset, so that the server's time zone never matters. */
+export function parseDateTime(text: string): number | undefined {
+  const [date, time = ''] = text.split('T');
+  if (parseDate(date) === undefined || !TIME_WITH_OFFSET.test(time)) return undefined;
+  const ms = Date.parse(text);
+  return Number.isNaN(ms) ? undefined : ms;
+}
+
+export function formatDate(days: number): string {
+  return formatDateTime(days * DAY_MS).split('T')[0];
+}
+
+export function formatDateTime(ms: number): string {
+  return new Date(ms).toISOString();
+}

@@ -1,0 +1,45 @@
+import roaring, { type RoaringBitmap32 } from 'roaring';
+
+export const Bitmap = roaring.RoaringBitmap32;
+
+/** A set of ids. Whoever is handed one must not change it: versions and queries share them. */
+export type Bitmap = RoaringBitmap32;
+
+export const NO_IDS: Bitmap = new Bitmap().freeze();
+
+export function intersect(a: Bitmap, b: Bitmap): Bitmap {
+  return a === NO_IDS || b === NO_IDS ? NO_IDS : Bitmap.and(a, b);
+}
+
+export function subtract(a: Bitmap, b: Bitmap): Bitmap {
+  return a === NO_IDS || b === NO_IDS ? a : Bitmap.andNot(a, b);
+}
+
+export function unite(bitmaps: readonly Bitmap[]): Bitmap {
+  const filled = bitmaps.filter((bitmap) => bitmap !== NO_IDS);
+  return filled.length > 1 ? Bitmap.orMany(filled) : (filled[0] ?? NO_IDS);
+}
+
+/** Edits a shared bitmap by copying it at the first change. */
+export class BitmapWriter {
+  private owned = false;
+
+  constructor(private bitmap: Bitmap) {}
+
+  set(id: number, member: boolean): void {
+    if (this.bitmap.has(id) === member) return;
+    if (!this.owned) this.bitmap = new Bitmap(this.bitmap);
+    this.owned = true;
+    if (member) this.bitmap.add(id);
+    else this.bitmap.delete(id);
+  }
+
+  lowest(): number | undefined {
+    return this.bitmap.isEmpty ? undefined : this.bitmap.minimum();
+  }
+
+  finish(): Bitmap {
+    this.owned = false;
+    return this.bitmap;
+  }
+}

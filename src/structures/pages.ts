@@ -1,0 +1,39 @@
+// Everything that is kept by id is cut into pages of the same ids. A new version copies the pages that it
+// changes and shares the rest.
+export const PAGE_BITS = 9;
+export const PAGE_SIZE = 1 << PAGE_BITS;
+export const PAGE_MASK = PAGE_SIZE - 1;
+
+const MOST_PENDING_ROWS = 4 * PAGE_SIZE;
+
+/** Edits pages that have to be rebuilt as a whole. Changes are gathered, so that many cost one rebuild. */
+export class PageRewriter<Page, Row> {
+  private readonly pending = new Map<number, Map<number, Row>>();
+  private pendingRows = 0;
+
+  constructor(
+    private pages: readonly Page[],
+    private readonly blank: Page,
+    private readonly rebuild: (page: Page, rowsByPlace: ReadonlyMap<number, Row>) => Page,
+  ) {}
+
+  set(id: number, row: Row): void {
+    if (this.pendingRows === MOST_PENDING_ROWS) this.finish();
+    const rows = this.pending.get(id >>> PAGE_BITS) ?? new Map<number, Row>();
+    this.pending.set(id >>> PAGE_BITS, rows.set(id & PAGE_MASK, row));
+    this.pendingRows++;
+  }
+
+  finish(): readonly Page[] {
+    if (this.pendingRows === 0) return this.pages;
+    const pages = this.pages.slice();
+    for (const [number, rows] of this.pending) {
+      while (pages.length <= number) pages.push(this.blank);
+      pages[number] = this.rebuild(pages[number], rows);
+    }
+    this.pending.clear();
+    this.pendingRows = 0;
+    this.pages = pages;
+    return pages;
+  }
+}

@@ -1,0 +1,65 @@
+// The ids under one value. Most values have few, and a native bitmap costs over 120 bytes, so a posting grows
+// from one id through a short array to a bitmap.
+import { Bitmap, unite } from './bitmap.ts';
+import { bitsetToBitmap, createBitset } from './bitset.ts';
+
+export type Posting = number | number[] | Bitmap;
+
+const MOST_INLINE = 32;
+const MOST_LISTED = 256;
+
+export function postingSize(posting: Posting): number {
+  if (typeof posting === 'number') return 1;
+  return Array.isArray(posting) ? posting.length : posting.size;
+}
+
+export function postingIds(posting: Posting | undefined): number[] {
+  if (posting === undefined) return [];
+  if (typeof posting === 'number') return [posting];
+  return Array.isArray(posting) ? posting : posting.toArray();
+}
+
+/** A new posting after the edits, in order: `id` adds and `~id` removes. Undefined when nothing is left. */
+export function editPosting(posting: Posting | undefined, edits: readonly number[]): Posting | undefined {
+  if (posting === undefined && edits.length === 1 && edits[0] >= 0) return edits[0];
+  if (posting instanceof Bitmap || edits.length > MOST_INLINE) {
+    const bitmap = new Bitmap(posting instanceof Bitmap ? posting : postingIds(posting));
+    if (edits.every((edit) => edit >= 0)) bitmap.addMany(Uint32Array.from(edits));
+    else for (const edit of edits) edit >= 0 ? bitmap.add(edit) : bitmap.delete(~edit);
+    return bitmap.size > MOST_INLINE ? bitmap : inline(bitmap.toArray());
+  }
+  const ids = new Set(postingIds(posting));
+  for (const edit of edits) edit >= 0 ? ids.add(edit) : ids.delete(~edit);
+  return ids.size > MOST_INLINE ? new Bitmap(ids) : inline([...ids]);
+}
+
+function inline(ids: number[]): Posting | undefined {
+  return ids.length > 1 ? ids : ids[0];
+}
+
+/** Gathers postings into one bitmap. */
+export class PostingUnion {
+  private readonly bitmaps: Bitmap[] = [];
+  private readonly listed: number[] = [];
+  private words: Int32Array | undefined;
+
+  /** Every id must be below the limit. */
+  constructor(private readonly idLimit: number) {}
+
+  add(posting: Posting | undefined): void {
+    if (typeof posting === 'number') this.addId(posting);
+    else if (Array.isArray(posting)) for (let at = 0; at < posting.length; at++) this.addId(posting[at]);
+    else if (posting) this.bitmaps.push(posting);
+  }
+
+  finish(): Bitmap {
+    if (this.listed.length > 0) this.bitmaps.push(new Bitmap(Uint32Array.from(this.listed)));
+    if (this.words) this.bitmaps.push(bitsetToBitmap(this.words));
+    return unite(this.bitmaps);
+  }
+
+  private addId(id: number): void {
+    if (this.words) this.words[id >>> 5] |= 1 << id;
+    else if (this.listed.push(id) === MOST_LISTED) this.words = createBitset(this.idLimit);
+  }
+}

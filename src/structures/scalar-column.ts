@@ -1,0 +1,42 @@
+import { type Column, type ColumnWriter, emptyColumn, NO_NUMBERS, type NumberColumn } from './column.ts';
+import type { Scalar } from './scalar.ts';
+
+/** One scalar for each id, with numbers kept off the heap. */
+export class ScalarColumn {
+  static readonly EMPTY = new ScalarColumn(NO_NUMBERS, emptyColumn());
+
+  constructor(
+    /** Exact for numbers and the nearest float for bigints, so it never contradicts their order. */
+    readonly numbers: NumberColumn,
+    readonly others: Column<bigint | string | undefined>,
+  ) {}
+
+  get(id: number): Scalar | undefined {
+    const number = this.numbers.get(id);
+    return Number.isSafeInteger(number) ? number : this.others.get(id);
+  }
+
+  edit(): ScalarColumnWriter {
+    return new ScalarColumnWriter(this.numbers.edit(), this.others.edit());
+  }
+}
+
+export class ScalarColumnWriter {
+  constructor(
+    private readonly numbers: ColumnWriter<number, Float64Array>,
+    private readonly others: ColumnWriter<bigint | string | undefined>,
+  ) {}
+
+  get(id: number): Scalar {
+    return this.others.get(id) ?? this.numbers.get(id);
+  }
+
+  set(id: number, value: Scalar | undefined): void {
+    this.numbers.set(id, typeof value === 'string' ? Number.NaN : Number(value));
+    this.others.set(id, typeof value === 'number' ? undefined : value);
+  }
+
+  finish(): ScalarColumn {
+    return new ScalarColumn(this.numbers.finish(), this.others.finish());
+  }
+}

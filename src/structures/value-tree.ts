@@ -1,0 +1,118 @@
+import type { Bitmap } from './bitmap.ts';
+import { editPosting, type Posting, PostingUnion, postingIds, postingSize } from './posting.ts';
+import { compareScalars, type Scalar } from './scalar.ts';
+import { type KeyRange, Tree } from './tree.ts';
+
+export type ValueRange = KeyRange<Scalar>;
+
+/** Ids by value, in the order of the values: the inverted index behind every lookup, range and ordered walk. */
+export class ValueTree {
+  static readonly EMPTY = new ValueTree(Tree.of<Scalar, Posting>([], [], postingSize), 0);
+
+  constructor(
+    readonly postings: Tree<Scalar, Posting>,
+    /** Above every id in the tree. */
+    readonly idLimit: number,
+  ) {}
+
+  idsOf(values: Iterable<Scalar>): Bitmap {
+    const union = new PostingUnion(this.idLimit);
+    for (const value of values) union.add(this.postings.get(value));
+    return union.finish();
+  }
+
+  /** Ids under the values in the range, or under those of them that pass the test. */
+  idsIn(range: ValueRange, test?: (value: Scalar) => boolean): Bitmap {
+    const union = new PostingUnion(this.idLimit);
+    this.postings.walk(range, (values, postings, start, end) => {
+      for (let at = start; at < end; at++) if (!test || test(values[at])) union.add(postings[at]);
+      return true;
+    });
+    return union.finish();
+  }
+
+  countOf(value: Scalar): number {
+    return postingSize(this.postings.get(value) ?? []);
+  }
+
+  /** An id counts once for each of its values in the range. */
+  countIn(range: ValueRange): number {
+    return this.postings.weigh(range);
+  }
+
+  edit(): ValueTreeWriter {
+    return new ValueTreeWriter(this);
+  }
+}
+
+/** Gathers edits by value, so that a posting is copied once however many of its ids change. */
+export class ValueTreeWriter {
+  private readonly edits = new Map<Scalar, number[]>();
+  private idLimit: number;
+
+  constructor(private base: ValueTree) {
+    this.idLimit = base.idLimit;
+  }
+
+  add(value: Scalar, id: number): void {
+    this.note(value, id);
+    this.idLimit = Math.max(this.idLimit, id + 1);
+  }
+
+  remove(value: Scalar, id: number): void {
+    this.note(value, ~id);
+  }
+
+  /** Moves the id from some values to others. The postings of those that it keeps are left alone. */
+  replace(id: number, before: readonly Scalar[], after: readonly Scalar[]): void {
+    if (before.length === 0) {
+      for (const value of after) this.add(value, id);
+      return;
+    }
+    const was = new Set(before);
+    const is = new Set(after);
+    for (const value of was) if (!is.has(value)) this.remove(value, id);
+    for (const value of is) if (!was.has(value)) this.add(value, id);
+  }
+
+  idsOf(value: Scalar): number[] {
+    const posting = this.base.postings.get(value);
+    const edits = this.edits.get(value);
+    return postingIds(edits ? editPosting(posting, edits) : posting);
+  }
+
+  finish(): ValueTree {
+    if (this.edits.size === 0) return this.base;
+    this.base = new ValueTree(this.base.postings.weight === 0 ? this.build() : this.patch(), this.idLimit);
+    this.edits.clear();
+    return this.base;
+  }
+
+  private note(value: Scalar, edit: number): void {
+    const edits = this.edits.get(value);
+    if (edits) edits.push(edit);
+    else this.edits.set(value, [edit]);
+  }
+
+  private build(): Tree<Scalar, Posting> {
+    const values: Scalar[] = [];
+    const postings: Posting[] = [];
+    for (const value of [...this.edits.keys()].sort(compareScalars)) {
+      const posting = editPosting(undefined, this.edits.get(value) ?? []);
+      if (posting === undefined) continue;
+      values.push(value);
+      postings.push(posting);
+    }
+    return Tree.of(values, postings, postingSize);
+  }
+
+  private patch(): Tree<Scalar, Posting> {
+    const tree = this.base.postings.edit();
+    for (const [value, edits] of this.edits) {
+      const posting = editPosting(tree.get(value), edits);
+      if (posting === undefined) tree.delete(value);
+      else tree.set(value, posting);
+    }
+    return tree.finish();
+  }
+}
