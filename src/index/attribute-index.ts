@@ -1,0 +1,119 @@
+import type { AttributeSchema } from '../model/schema.ts';
+import { elementsOf, type Range, type Value } from '../model/value.ts';
+import { type Bitmap, BitmapWriter, NO_IDS } from '../structures/bitmap.ts';
+import { type Column, emptyColumn } from '../structures/column.ts';
+import type { Scalar } from '../structures/scalar.ts';
+import { ScalarColumn } from '../structures/scalar-column.ts';
+import { ValueTree } from '../structures/value-tree.ts';
+
+/** One attribute in one locale. It serves as the unique, inverted, range and sort index. */
+export interface AttributeIndex {
+  /** Who has a value. */
+  readonly present: Bitmap;
+  /** Ids by value, or by the start of their range. */
+  readonly values: ValueTree;
+  /** Ids by the end of their range. */
+  readonly ends: ValueTree;
+  /** The value by id, where it is one scalar. */
+  readonly column: ScalarColumn;
+  /** The ranges by id, where there are several: the trees cannot tell which start goes with which end. */
+  readonly ranges: Column<readonly Range[] | undefined>;
+}
+
+export const EMPTY_ATTRIBUTE_INDEX: AttributeIndex = {
+  present: NO_IDS,
+  values: ValueTree.EMPTY,
+  ends: ValueTree.EMPTY,
+  column: ScalarColumn.EMPTY,
+  ranges: emptyColumn(),
+};
+
+class AttributeIndexWriter {
+  private readonly present;
+  readonly values;
+  private readonly ends;
+  private readonly column;
+  private readonly ranges;
+
+  constructor(
+    private readonly schema: AttributeSchema,
+    base: AttributeIndex,
+  ) {
+    this.present = new BitmapWriter(base.present);
+    this.values = base.values.edit();
+    this.ends = base.ends.edit();
+    this.column = base.column.edit();
+    this.ranges = base.ranges.edit();
+  }
+
+  update(id: number, before: Value | null, after: Value | null): void {
+    if (before === null || after === null) this.present.set(id, after !== null);
+    const was = elementsOf(this.schema, before);
+    const is = elementsOf(this.schema, after);
+    if (this.schema.range) this.updateRanges(id, was as Range[], is as Range[]);
+    else this.updateScalars(id, was as Scalar[], is as Scalar[]);
+  }
+
+  finish(): AttributeIndex {
+    return {
+      present: this.present.finish(),
+      values: this.values.finish(),
+      ends: this.ends.finish(),
+      column: this.column.finish(),
+      ranges: this.ranges.finish(),
+    };
+  }
+
+  private updateScalars(id: number, before: readonly Scalar[], after: readonly Scalar[]): void {
+    this.values.replace(id, before, after);
+    if (!this.schema.array) this.column.set(id, after[0]);
+  }
+
+  private updateRanges(id: number, before: readonly Range[], after: readonly Range[]): void {
+    const startOf = ([from]: Range) => from;
+    const endOf = ([, to]: Range) => to;
+    this.values.replace(id, before.map(startOf), after.map(startOf));
+    this.ends.replace(id, before.map(endOf), after.map(endOf));
+    this.ranges.set(id, after.length > 1 ? after : undefined);
+  }
+}
+
+/** By the attribute's place in the schema, then by locale. */
+export type AttributeIndexes = readonly ReadonlyMap<string, AttributeIndex>[];
+
+export class AttributeIndexesWriter {
+  private readonly writers: Map<string, AttributeIndexWriter>[] = [];
+
+  constructor(
+    private readonly schemas: readonly AttributeSchema[],
+    private readonly base: AttributeIndexes,
+  ) {}
+
+  update(id: number, place: number, locale: string, before: Value | null, after: Value | null): void {
+    const { unique, filterable, sortable } = this.schemas[place];
+    if (unique || filterable || sortable) this.writer(place, locale).update(id, before, after);
+  }
+
+  idsOf(place: number, locale: string, value: Scalar): number[] {
+    return this.writer(place, locale).values.idsOf(value);
+  }
+
+  finish(): AttributeIndexes {
+    return this.base.map((byLocale, place) => {
+      if (!this.writers[place]) return byLocale;
+      const next = new Map(byLocale);
+      for (const [locale, writer] of this.writers[place]) next.set(locale, writer.finish());
+      return next;
+    });
+  }
+
+  private writer(place: number, locale: string): AttributeIndexWriter {
+    this.writers[place] ??= new Map();
+    let writer = this.writers[place].get(locale);
+    if (!writer) {
+      writer = new AttributeIndexWriter(this.schemas[place], this.base[place].get(locale) ?? EMPTY_ATTRIBUTE_INDEX);
+      this.writers[place].set(locale, writer);
+    }
+    return writer;
+  }
+}

@@ -1,0 +1,93 @@
+import { BLANK_ENTITY, type Core, type Entity, forEachChange } from '../model/entity.ts';
+import type { CollectionSchema } from '../model/schema.ts';
+import { ValueTree } from '../structures/value-tree.ts';
+import { type AttributeIndexes, AttributeIndexesWriter } from './attribute-index.ts';
+import { HierarchyIndex } from './hierarchy-index.ts';
+import { EMPTY_KEY_INDEX, type KeyIndex, KeyIndexWriter } from './key-index.ts';
+import { EMPTY_PRICE_INDEX, type PriceIndex, PriceIndexWriter } from './price-index.ts';
+import { EMPTY_REFERENCE_INDEX, type ReferenceIndex, ReferenceIndexWriter } from './reference-index.ts';
+
+/** All indexes of a collection at one version. One that a commit leaves alone stays the same object. */
+export interface CollectionIndex {
+  readonly keys: KeyIndex;
+  /** Ids by locale. */
+  readonly locales: ValueTree;
+  readonly attributes: AttributeIndexes;
+  readonly references: readonly ReferenceIndex[];
+  readonly prices: PriceIndex;
+  readonly hierarchy: HierarchyIndex;
+}
+
+export function emptyCollectionIndex(schema: CollectionSchema): CollectionIndex {
+  return {
+    keys: EMPTY_KEY_INDEX,
+    locales: ValueTree.EMPTY,
+    attributes: schema.attributes.map(() => new Map()),
+    references: schema.references.map(() => EMPTY_REFERENCE_INDEX),
+    prices: EMPTY_PRICE_INDEX,
+    hierarchy: HierarchyIndex.EMPTY,
+  };
+}
+
+/** Makes the next version's indexes. Writers gather their edits, so over empty indexes they build in bulk. */
+export class CollectionIndexWriter {
+  readonly keys;
+  readonly attributes;
+  private readonly locales;
+  private readonly references;
+  private readonly prices;
+  private readonly placements;
+
+  constructor(
+    private readonly schema: CollectionSchema,
+    private readonly base: CollectionIndex,
+  ) {
+    this.keys = new KeyIndexWriter(base.keys);
+    this.attributes = new AttributeIndexesWriter(schema.attributes, base.attributes);
+    this.locales = base.locales.edit();
+    this.references = schema.references.map((each, place) => new ReferenceIndexWriter(each, base.references[place]));
+    this.prices = new PriceIndexWriter(base.prices);
+    this.placements = base.hierarchy.placements.edit();
+  }
+
+  /** `after` holds the parts that changed. A new entity was blank before, and must bring its core. */
+  update(id: number, before: Entity, after: Partial<Entity>): void {
+    if (after.core) this.updateCore(id, before.core, after.core);
+    if (after.pricing && this.schema.priceScale !== null) this.prices.set(id, after.pricing);
+    if (after.references) {
+      for (const [place, writer] of this.references.entries()) {
+        writer.update(id, before.references[place] ?? [], after.references[place] ?? []);
+      }
+    }
+  }
+
+  remove(id: number, before: Entity): void {
+    this.update(id, before, BLANK_ENTITY);
+    this.placements.set(id, undefined);
+    this.keys.remove(id);
+  }
+
+  finish(): CollectionIndex {
+    const placements = this.placements.finish();
+    return {
+      keys: this.keys.finish(),
+      locales: this.locales.finish(),
+      attributes: this.attributes.finish(),
+      references: this.references.map((writer) => writer.finish()),
+      prices: this.prices.finish(),
+      hierarchy: placements === this.base.hierarchy.placements ? this.base.hierarchy : new HierarchyIndex(placements),
+    };
+  }
+
+  private updateCore(id: number, before: Core, after: Core): void {
+    forEachChange(before.attributes, after.attributes, (place, locale, was, is) => {
+      this.attributes.update(id, place, locale, was, is);
+    });
+    if (before.locales !== after.locales) this.locales.replace(id, before.locales, after.locales);
+    if (!this.schema.hierarchical) return;
+    const placed = this.placements.get(id);
+    if (placed?.parent !== after.parent || placed.order !== after.order) {
+      this.placements.set(id, { key: this.keys.keyOf(id), parent: after.parent, order: after.order });
+    }
+  }
+}

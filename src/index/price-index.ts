@@ -1,0 +1,43 @@
+import type { Price, Pricing } from '../model/entity.ts';
+import { PageRewriter } from '../structures/pages.ts';
+import { BLANK_PRICE_PAGE, type PricePage, rebuildPricePage } from './price-page.ts';
+
+/** The number of each book, by price list and then by currency. */
+export type Books = ReadonlyMap<string, ReadonlyMap<string, number>>;
+
+export interface PriceIndex {
+  readonly books: Books;
+  readonly bookCount: number;
+  readonly pages: readonly PricePage[];
+}
+
+export const EMPTY_PRICE_INDEX: PriceIndex = { books: new Map(), bookCount: 0, pages: [] };
+
+export class PriceIndexWriter {
+  private readonly pages: PageRewriter<PricePage, Pricing>;
+  private books: Books;
+  private bookCount: number;
+
+  constructor(private readonly base: PriceIndex) {
+    this.books = base.books;
+    this.bookCount = base.bookCount;
+    const bookOf = (price: Price) => this.books.get(price.priceList)?.get(price.currency) ?? this.addBook(price);
+    this.pages = new PageRewriter(base.pages, BLANK_PRICE_PAGE, (page, rows) => rebuildPricePage(page, rows, bookOf));
+  }
+
+  set(id: number, pricing: Pricing): void {
+    this.pages.set(id, pricing);
+  }
+
+  finish(): PriceIndex {
+    const pages = this.pages.finish();
+    return pages === this.base.pages ? this.base : { books: this.books, bookCount: this.bookCount, pages };
+  }
+
+  private addBook({ priceList, currency }: Price): number {
+    if (this.books === this.base.books) this.books = new Map(this.books);
+    const byCurrency = new Map(this.books.get(priceList)).set(currency, this.bookCount);
+    (this.books as Map<string, ReadonlyMap<string, number>>).set(priceList, byCurrency);
+    return this.bookCount++;
+  }
+}

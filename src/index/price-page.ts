@@ -1,0 +1,173 @@
+// The sellable prices of one page of entities, as columns.
+//
+// A *book* is one price list in one currency. A *slot* is a contest that one price wins: an entity has one for each
+// inner record, or a single one in the mode NONE. A *window* is a distinct validity. Rows are grouped by book, so
+// that a query reads only the few books that it names, however many there are.
+import { compareIds, type Price, type Pricing } from '../model/entity.ts';
+import { PAGE_SIZE } from '../structures/pages.ts';
+import type { Scalar } from '../structures/scalar.ts';
+
+export interface PricePage {
+  /** Tells this page from every other, so that a cache can know it again without keeping it alive. */
+  readonly stamp: number;
+  /** The entity at a place has the slots from `slotStarts[place]` up to `slotStarts[place + 1]`. */
+  readonly slotStarts: Uint32Array;
+  /** By place: 1 where the winners are added up. */
+  readonly sums: Uint8Array;
+  /** Ascending. The rows of `books[i]` run from `bookStarts[i]` up to `bookStarts[i + 1]`. */
+  readonly books: Uint32Array;
+  readonly bookStarts: Uint32Array;
+  readonly validFrom: readonly number[];
+  readonly validTo: readonly number[];
+  readonly rows: PriceRows;
+}
+
+export interface PriceRows {
+  readonly slot: Uint32Array;
+  readonly window: Uint32Array;
+  /** The price's place in its entity's list. */
+  readonly ordinal: Uint32Array;
+  readonly withTax: Float64Array;
+  readonly withoutTax: Float64Array;
+}
+
+export const BLANK_PRICE_PAGE: PricePage = {
+  stamp: 0,
+  slotStarts: new Uint32Array(PAGE_SIZE + 1),
+  sums: new Uint8Array(PAGE_SIZE),
+  books: new Uint32Array(0),
+  bookStarts: new Uint32Array(1),
+  validFrom: [],
+  validTo: [],
+  rows: createRows(0),
+};
+
+interface NewRow {
+  readonly price: Price;
+  readonly slot: number;
+  readonly ordinal: number;
+}
+
+const GONE = -1;
+let lastStamp = 0;
+
+/** The page with other prices for some of its entities. */
+export function rebuildPricePage(
+  old: PricePage,
+  changes: ReadonlyMap<number, Pricing>,
+  bookOf: (price: Price) => number,
+): PricePage {
+  const slotStarts = new Uint32Array(PAGE_SIZE + 1);
+  const sums = old.sums.slice();
+  const movedSlots = new Int32Array(old.slotStarts[PAGE_SIZE]).fill(GONE);
+  const newRows = new Map<number, NewRow[]>();
+  let mostRows = old.rows.slot.length;
+
+  for (let place = 0, slot = 0; place < PAGE_SIZE; place++) {
+    const pricing = changes.get(place);
+    if (pricing) {
+      sums[place] = pricing.mode === 'SUM' ? 1 : 0;
+      slot += assignSlots(pricing, slot, (row) => {
+        const book = bookOf(row.price);
+        if (!newRows.get(book)?.push(row)) newRows.set(book, [row]);
+        mostRows++;
+      });
+    } else {
+      for (let at = old.slotStarts[place]; at < old.slotStarts[place + 1]; at++) movedSlots[at] = slot++;
+    }
+    slotStarts[place + 1] = slot;
+  }
+
+  const books = Uint32Array.from(new Set([...old.books, ...newRows.keys()])).sort();
+  const bookStarts = new Uint32Array(books.length + 1);
+  const writer = new RowWriter(old, mostRows);
+  for (let at = 0, oldAt = 0; at < books.length; at++) {
+    if (old.books[oldAt] === books[at]) writer.copy(old.bookStarts[oldAt], old.bookStarts[++oldAt], movedSlots);
+    for (const row of newRows.get(books[at]) ?? []) writer.add(row);
+    bookStarts[at + 1] = writer.count;
+  }
+  const { validFrom, validTo } = writer;
+  return { stamp: ++lastStamp, slotStarts, sums, books, bookStarts, validFrom, validTo, rows: writer.finish() };
+}
+
+/** Numbers an entity's slots in the order of its inner records, and says how many it has. */
+function assignSlots({ mode, prices }: Pricing, firstSlot: number, onRow: (row: NewRow) => void): number {
+  const contestOf = (price: Price) => (mode === 'NONE' ? null : price.innerRecordId);
+  const slots = new Map<Scalar | null, number>();
+  for (const price of prices) if (price.sellable) slots.set(contestOf(price), 0);
+  for (const [at, contest] of [...slots.keys()].sort(compareIds).entries()) slots.set(contest, firstSlot + at);
+  for (const [ordinal, price] of prices.entries()) {
+    if (price.sellable) onRow({ price, slot: slots.get(contestOf(price)) as number, ordinal });
+  }
+  return slots.size;
+}
+
+function createRows(count: number): PriceRows {
+  const memory = new ArrayBuffer(count * 28);
+  return {
+    withTax: new Float64Array(memory, 0, count),
+    withoutTax: new Float64Array(memory, count * 8, count),
+    slot: new Uint32Array(memory, count * 16, count),
+    window: new Uint32Array(memory, count * 20, count),
+    ordinal: new Uint32Array(memory, count * 24, count),
+  };
+}
+
+/** Fills the rows of a new page. Windows are numbered afresh, so those that no price uses any more are dropped. */
+class RowWriter {
+  count = 0;
+  readonly validFrom: number[] = [];
+  readonly validTo: number[] = [];
+  private readonly rows: PriceRows;
+  private readonly windows = new Map<number, Map<number, number>>();
+  private readonly movedWindows: Int32Array;
+
+  constructor(
+    private readonly old: PricePage,
+    mostRows: number,
+  ) {
+    this.rows = createRows(mostRows);
+    this.movedWindows = new Int32Array(old.validFrom.length).fill(GONE);
+  }
+
+  copy(start: number, end: number, movedSlots: Int32Array): void {
+    const { rows, movedWindows } = this;
+    const { rows: from, validFrom, validTo } = this.old;
+    let to = this.count;
+    for (let row = start; row < end; row++) {
+      const slot = movedSlots[from.slot[row]];
+      if (slot === GONE) continue;
+      const window = from.window[row];
+      if (movedWindows[window] === GONE) movedWindows[window] = this.windowOf(validFrom[window], validTo[window]);
+      rows.slot[to] = slot;
+      rows.window[to] = movedWindows[window];
+      rows.ordinal[to] = from.ordinal[row];
+      rows.withTax[to] = from.withTax[row];
+      rows.withoutTax[to] = from.withoutTax[row];
+      to++;
+    }
+    this.count = to;
+  }
+
+  add({ price, slot, ordinal }: NewRow): void {
+    const to = this.count++;
+    this.rows.slot[to] = slot;
+    this.rows.window[to] = this.windowOf(price.validFrom, price.validTo);
+    this.rows.ordinal[to] = ordinal;
+    this.rows.withTax[to] = price.withTax;
+    this.rows.withoutTax[to] = price.withoutTax;
+  }
+
+  finish(): PriceRows {
+    return { ...this.rows, slot: this.rows.slot.subarray(0, this.count) };
+  }
+
+  private windowOf(from: number, to: number): number {
+    const byEnd = this.windows.get(from) ?? new Map<number, number>();
+    const known = byEnd.get(to);
+    if (known !== undefined) return known;
+    this.windows.set(from, byEnd.set(to, this.validFrom.length));
+    this.validTo.push(to);
+    return this.validFrom.push(from) - 1;
+  }
+}

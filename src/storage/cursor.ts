@@ -1,0 +1,79 @@
+import { Heap } from '../structures/heap.ts';
+import { compareScalars } from '../structures/scalar.ts';
+
+/** What a slice can hold under a key. Null is a tombstone: it hides the key in older slices. */
+export type Stored = null | boolean | number | bigint | string | readonly Stored[];
+
+/** Entries in key order, of which those from `start` count. */
+export interface Chunk {
+  readonly keys: readonly string[];
+  readonly values: readonly Stored[];
+  readonly start: number;
+}
+
+/** Gives a source's chunks in order, none of them empty, and then undefined. */
+export type ChunkReader = () => Chunk | undefined;
+
+interface Head {
+  readonly age: number;
+  readonly read: ChunkReader;
+  chunk: Chunk;
+  at: number;
+}
+
+function compareHeads(a: Head, b: Head): number {
+  return compareScalars(a.chunk.keys[a.at], b.chunk.keys[b.at]) || a.age - b.age;
+}
+
+/** Reads sorted sources as one. Where several have a key, the first of them wins. */
+export class Cursor {
+  key = '';
+  value: Stored = null;
+  private readonly heads = new Heap(compareHeads);
+
+  /** Stops before the key `end`. */
+  constructor(
+    sources: readonly ChunkReader[],
+    private readonly end: string,
+    private readonly keepsTombstones = false,
+  ) {
+    for (const [age, read] of sources.entries()) {
+      const chunk = read();
+      if (chunk) this.heads.push({ age, read, chunk, at: chunk.start });
+    }
+  }
+
+  /** Moves to the next entry. False when there is none. */
+  next(): boolean {
+    while (this.heads.size > 0) {
+      const head = this.heads.top;
+      const key = head.chunk.keys[head.at];
+      if (key >= this.end) return false;
+      const isHidden = key === this.key;
+      this.key = key;
+      this.value = head.chunk.values[head.at];
+      this.advance(head);
+      if (!isHidden && (this.value !== null || this.keepsTombstones)) return true;
+    }
+    return false;
+  }
+
+  private advance(head: Head): void {
+    if (++head.at === head.chunk.keys.length) {
+      const chunk = head.read();
+      if (!chunk) return void this.heads.pop();
+      head.chunk = chunk;
+      head.at = chunk.start;
+    }
+    if (this.heads.size > 1) this.heads.replaceTop(head);
+  }
+}
+
+/** About how much heap a value takes. */
+export function weighStored(value: Stored): number {
+  if (typeof value === 'string') return 24 + value.length;
+  if (!Array.isArray(value)) return 8;
+  let bytes = 48;
+  for (let at = 0; at < value.length; at++) bytes += weighStored(value[at]);
+  return bytes;
+}

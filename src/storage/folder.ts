@@ -1,0 +1,95 @@
+import fs from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { tryLock } from 'fs-native-extensions';
+import { LiveshelfError, messageOf } from '../model/errors.ts';
+import type { Disk, DiskFile } from './disk.ts';
+
+const LOCK = 'lock';
+const fdatasync = promisify(fs.fdatasync);
+
+/** A folder of the real file system, held by one process. The kernel frees the lock when that process dies. */
+export class Folder implements Disk {
+  private constructor(
+    readonly path: string,
+    private readonly lock: number,
+    /** The topmost folder that had to be made for this one. */
+    private readonly made: string | undefined,
+  ) {}
+
+  static async acquire(name: string): Promise<Folder> {
+    const path = resolve(name);
+    let folder: Folder;
+    try {
+      const made = fs.mkdirSync(path, { recursive: true });
+      folder = new Folder(path, fs.openSync(join(path, LOCK), 'a'), made);
+      for (const each of folder.madeFolders()) await syncFolder(dirname(each));
+    } catch (cause) {
+      const remedy = 'Give --data-dir a folder that this user may write to.';
+      throw new LiveshelfError('folder_unusable', `Cannot use ${path} for data (${messageOf(cause)}). ${remedy}`);
+    }
+    if (tryLock(folder.lock)) return folder;
+    fs.closeSync(folder.lock);
+    const remedy = 'Stop that process, or give this one another --data-dir.';
+    throw new LiveshelfError('folder_in_use', `Another Liveshelf process is using the data folder ${path}. ${remedy}`);
+  }
+
+  list(): string[] {
+    return fs.readdirSync(this.path).filter((name) => name !== LOCK);
+  }
+
+  create(name: string): DiskFile {
+    return openFile(join(this.path, name), 'w+');
+  }
+
+  open(name: string): DiskFile {
+    return openFile(join(this.path, name), 'r+');
+  }
+
+  remove(name: string): void {
+    fs.rmSync(join(this.path, name), { force: true });
+  }
+
+  syncNames(): Promise<void> {
+    return syncFolder(this.path);
+  }
+
+  /** Gives up the lock. When asked to, also takes away the lock's file, and the folder if it was made for nothing. */
+  release({ leaveNoTrace }: { leaveNoTrace: boolean }): void {
+    if (leaveNoTrace) this.remove(LOCK);
+    fs.closeSync(this.lock);
+    for (const path of leaveNoTrace ? this.madeFolders() : []) {
+      if (fs.readdirSync(path).length === 0) fs.rmdirSync(path);
+    }
+  }
+
+  /** The innermost first. */
+  private madeFolders(): string[] {
+    const folders: string[] = [];
+    for (let path = this.path; this.made && path.length >= this.made.length; path = dirname(path)) folders.push(path);
+    return folders;
+  }
+}
+
+async function syncFolder(path: string): Promise<void> {
+  // Windows cannot open a folder, and journals its names by itself.
+  if (process.platform === 'win32') return;
+  const handle = await fs.promises.open(path, 'r');
+  await handle.sync().finally(() => handle.close());
+}
+
+function openFile(path: string, flags: string): DiskFile {
+  const descriptor = fs.openSync(path, flags);
+  return {
+    size: () => fs.fstatSync(descriptor).size,
+    read: (buffer, offset) => fs.readSync(descriptor, buffer, 0, buffer.length, offset),
+    write(bytes, offset) {
+      for (let done = 0; done < bytes.length; ) {
+        done += fs.writeSync(descriptor, bytes, done, bytes.length - done, offset + done);
+      }
+    },
+    truncate: (size) => fs.ftruncateSync(descriptor, size),
+    sync: () => fdatasync(descriptor),
+    close: () => fs.closeSync(descriptor),
+  };
+}

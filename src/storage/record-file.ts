@@ -1,0 +1,163 @@
+import { join } from 'node:path';
+import { codeOf, LiveshelfError } from '../model/errors.ts';
+import type { Disk, DiskFile } from './disk.ts';
+import { decodeRecord, encodePayload, HEAD_BYTES, isIntact, KIND_AT, recordSize, writeRecord } from './record.ts';
+
+/** Raise it with any change to what is stored, and keep the older formats readable. */
+const FORMAT = 1;
+
+/** The kind of every file's first record, which holds the format. */
+const PREAMBLE = 0;
+export const DATA = 1;
+
+const BUFFER_BYTES = 128 * 1024;
+const FIRST_READ_BYTES = 1024;
+const NOTHING = Buffer.alloc(0);
+
+export function damaged(disk: Disk, name: string, fault: string): LiveshelfError {
+  const remedy = 'Restore the folder from a backup, or run `liveshelf teardown` and warm up into an empty one.';
+  return new LiveshelfError('damaged', `The data file ${join(disk.path, name)} ${fault}. ${remedy}`);
+}
+
+/** An append-only file of records. What was appended can be read at once, and is durable after `sync`. */
+export class RecordFile {
+  /** The offset of the first record after the preamble. */
+  start = 0;
+  private buffer = NOTHING;
+  private buffered = 0;
+
+  private constructor(
+    private readonly disk: Disk,
+    readonly name: string,
+    private readonly file: DiskFile,
+    private written: number,
+  ) {}
+
+  static create(disk: Disk, name: string): RecordFile {
+    const file = new RecordFile(disk, name, disk.create(name), 0);
+    file.append({ product: 'liveshelf', format: FORMAT }, PREAMBLE);
+    file.start = file.size;
+    return file;
+  }
+
+  static open(disk: Disk, name: string): RecordFile {
+    let opened: DiskFile;
+    try {
+      opened = disk.open(name);
+    } catch (error) {
+      throw codeOf(error) === 'ENOENT' ? damaged(disk, name, 'is missing') : error;
+    }
+    const file = new RecordFile(disk, name, opened, opened.size());
+    try {
+      file.readPreamble();
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+    return file;
+  }
+
+  get size(): number {
+    return this.written + this.buffered;
+  }
+
+  /** Gives the record's offset. */
+  append(value: unknown, kind = DATA): number {
+    const payload = encodePayload(value);
+    const size = HEAD_BYTES + payload.length;
+    if (this.buffered + size > this.buffer.length) {
+      this.flush();
+      if (size > this.buffer.length) this.buffer = Buffer.allocUnsafeSlow(Math.max(size, BUFFER_BYTES));
+    }
+    const offset = this.size;
+    this.buffered = writeRecord(this.buffer, this.buffered, kind, payload);
+    return offset;
+  }
+
+  /** The whole record at the offset, checked. A size that is known saves a second read. */
+  read(offset: number, size = FIRST_READ_BYTES): Buffer {
+    const record = this.tryRead(offset, size);
+    if (!record) throw this.damagedAt(offset);
+    return record;
+  }
+
+  /** The records from the start, up to the end of the file or the first that is not whole. */
+  *scan(): Generator<{ record: Buffer; kind: number; end: number }> {
+    let end = this.start;
+    for (let record = this.tryRead(end); record; record = this.tryRead(end)) {
+      end += record.length;
+      yield { record, kind: record[KIND_AT], end };
+    }
+  }
+
+  /**
+   * Drops what follows the last whole entry, where an entry ends with a record of the closing kind. Each entry is
+   * synced before the next begins, so a crash can only tear the last. A fault with more than that after it is damage.
+   */
+  dropTornTail(closingKind: number): void {
+    let entriesEnd = this.start;
+    let recordsEnd = this.start;
+    for (const { kind, end } of this.scan()) {
+      recordsEnd = end;
+      if (kind === closingKind) entriesEnd = end;
+    }
+    const rest = this.bytesAt(recordsEnd, this.size - recordsEnd);
+    for (let at = 1; at + HEAD_BYTES <= rest.length; at++) {
+      const end = at + recordSize(rest, at);
+      const isClosing = rest[at + KIND_AT] === closingKind && end < rest.length && isIntact(rest.subarray(at, end));
+      if (isClosing) throw this.damagedAt(recordsEnd);
+    }
+    this.truncate(entriesEnd);
+  }
+
+  truncate(size: number): void {
+    if (size > this.size) throw damaged(this.disk, this.name, `is cut short: it has ${this.size} of ${size} bytes`);
+    if (size < this.written) this.file.truncate(size);
+    this.written = Math.min(this.written, size);
+    this.buffered = size - this.written;
+  }
+
+  async sync(): Promise<void> {
+    this.flush();
+    await this.file.sync();
+  }
+
+  close(): void {
+    this.file.close();
+  }
+
+  private flush(): void {
+    if (this.buffered > 0) this.file.write(this.buffer.subarray(0, this.buffered), this.written);
+    this.written += this.buffered;
+    this.buffered = 0;
+    if (this.buffer.length > BUFFER_BYTES) this.buffer = NOTHING;
+  }
+
+  private readPreamble(): void {
+    const record = this.read(0);
+    const { format } = decodeRecord<{ format: number }>(record);
+    this.start = record.length;
+    if (format === FORMAT) return;
+    const found = `The data folder ${this.disk.path} has format ${format}, and this Liveshelf reads format ${FORMAT}.`;
+    throw new LiveshelfError('folder_unusable', `${found} Upgrade Liveshelf.`);
+  }
+
+  private tryRead(offset: number, guess = FIRST_READ_BYTES): Buffer | undefined {
+    const head = this.bytesAt(offset, guess);
+    if (head.length < HEAD_BYTES) return undefined;
+    const size = recordSize(head);
+    if (offset + size > this.size) return undefined;
+    const record = size <= head.length ? head.subarray(0, size) : this.bytesAt(offset, size);
+    return isIntact(record) ? record : undefined;
+  }
+
+  private bytesAt(offset: number, most: number): Buffer {
+    const bytes = Buffer.allocUnsafe(most);
+    if (offset < this.written) return bytes.subarray(0, this.file.read(bytes, offset));
+    return bytes.subarray(0, this.buffer.copy(bytes, 0, Math.min(offset - this.written, this.buffered), this.buffered));
+  }
+
+  private damagedAt(offset: number): LiveshelfError {
+    return damaged(this.disk, this.name, `fails its checksum at byte ${offset}`);
+  }
+}

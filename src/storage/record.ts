@@ -1,0 +1,39 @@
+// A record is the unit of everything on disk:
+//
+//   length of the payload   CRC-32C of the rest   kind     payload
+//   4 bytes                 4 bytes               1 byte   MessagePack
+import { crc32c } from '@node-rs/crc32';
+import { Packr } from 'msgpackr';
+
+const CHECKSUM_AT = 4;
+export const KIND_AT = 8;
+export const HEAD_BYTES = 9;
+
+const packr = new Packr({ useRecords: false, variableMapSize: true, useBigIntExtension: true });
+
+export function encodePayload(value: unknown): Buffer {
+  return packr.pack(value);
+}
+
+/** Writes a record at the place, and gives the place after it. */
+export function writeRecord(target: Buffer, at: number, kind: number, payload: Buffer): number {
+  const end = at + HEAD_BYTES + payload.length;
+  target.writeUInt32LE(payload.length, at);
+  target[at + KIND_AT] = kind;
+  target.set(payload, at + HEAD_BYTES);
+  target.writeUInt32LE(crc32c(target.subarray(at + KIND_AT, end)), at + CHECKSUM_AT);
+  return end;
+}
+
+/** The size that a record claims, from its first four bytes. */
+export function recordSize(bytes: Buffer, at = 0): number {
+  return HEAD_BYTES + bytes.readUInt32LE(at);
+}
+
+export function isIntact(record: Buffer): boolean {
+  return crc32c(record.subarray(KIND_AT)) === record.readUInt32LE(CHECKSUM_AT);
+}
+
+export function decodeRecord<T>(record: Buffer): T {
+  return packr.unpack(record.subarray(HEAD_BYTES));
+}
