@@ -1,4 +1,4 @@
-import type { AttributeSchema } from '../model/schema.ts';
+import { type AttributeSchema, isIndexed } from '../model/schema.ts';
 import { elementsOf, type Range, type Value } from '../model/value.ts';
 import { type Bitmap, BitmapWriter, NO_IDS } from '../structures/bitmap.ts';
 import { type Column, emptyColumn } from '../structures/column.ts';
@@ -90,8 +90,7 @@ export class AttributeIndexesWriter {
   ) {}
 
   update(id: number, place: number, locale: string, before: Value | null, after: Value | null): void {
-    const { unique, filterable, sortable } = this.schemas[place];
-    if (unique || filterable || sortable) this.writer(place, locale).update(id, before, after);
+    if (isIndexed(this.schemas[place])) this.writer(place, locale).update(id, before, after);
   }
 
   idsOf(place: number, locale: string, value: Scalar): number[] {

@@ -5,7 +5,7 @@ import { type AttributeIndexes, AttributeIndexesWriter } from './attribute-index
 import { HierarchyIndex } from './hierarchy-index.ts';
 import { EMPTY_KEY_INDEX, type KeyIndex, KeyIndexWriter } from './key-index.ts';
 import { EMPTY_PRICE_INDEX, type PriceIndex, PriceIndexWriter } from './price-index.ts';
-import { EMPTY_REFERENCE_INDEX, type ReferenceIndex, ReferenceIndexWriter } from './reference-index.ts';
+import { emptyReferenceIndex, type ReferenceIndex, ReferenceIndexWriter } from './reference-index.ts';
 
 /** All indexes of a collection at one version. One that a commit leaves alone stays the same object. */
 export interface CollectionIndex {
@@ -23,7 +23,7 @@ export function emptyCollectionIndex(schema: CollectionSchema): CollectionIndex 
     keys: EMPTY_KEY_INDEX,
     locales: ValueTree.EMPTY,
     attributes: schema.attributes.map(() => new Map()),
-    references: schema.references.map(() => EMPTY_REFERENCE_INDEX),
+    references: schema.references.map(emptyReferenceIndex),
     prices: EMPTY_PRICE_INDEX,
     hierarchy: HierarchyIndex.EMPTY,
   };

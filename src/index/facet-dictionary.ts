@@ -1,6 +1,9 @@
 import type { Key } from '../model/key.ts';
+import { Bitmap } from '../structures/bitmap.ts';
 import { compareScalars } from '../structures/scalar.ts';
 import { Tree } from '../structures/tree.ts';
+import type { EdgeEnds } from './edge-index.ts';
+import { EMPTY_SCALAR_INDEX, ScalarIndexWriter } from './scalar-index.ts';
 
 /** A referenced key within a group. Its number is dense, so counting is an array of counters. */
 export interface Facet {
@@ -21,12 +24,15 @@ export interface FacetLayout {
   readonly groups: readonly FacetGroup[];
   /** The number of each facet's group, by the facet's number. */
   readonly groupOf: Uint32Array;
+  /** The keys that have been in more than one group. */
+  readonly sharedKeys: ReadonlySet<Key>;
 }
 
 /** Numbers the facets of a reference. Immutable. A facet keeps its number when its last entity goes. */
 export class FacetDictionary {
   static readonly EMPTY = new FacetDictionary(Tree.of<Key, readonly Facet[]>([], [], (facets) => facets.length));
   private knownLayout: FacetLayout | undefined;
+  private knownEnds: EdgeEnds | undefined;
 
   constructor(readonly byKey: Tree<Key, readonly Facet[]>) {}
 
@@ -39,9 +45,27 @@ export class FacetDictionary {
     return this.knownLayout;
   }
 
+  /** The facets as edges that many entities share. */
+  get ends(): EdgeEnds {
+    this.knownEnds ??= this.indexEnds();
+    return this.knownEnds;
+  }
+
+  private indexEnds(): EdgeEnds {
+    const targets = new ScalarIndexWriter(EMPTY_SCALAR_INDEX);
+    const groups = new ScalarIndexWriter(EMPTY_SCALAR_INDEX);
+    for (const { number, key, group } of this.layout.groups.flatMap(({ facets }) => facets)) {
+      targets.add(number, key);
+      if (group !== null) groups.add(number, group);
+    }
+    return { all: Bitmap.fromRange(0, this.size), targets: targets.finish(), groups: groups.finish() };
+  }
+
   private layOut(): FacetLayout {
     const members = new Map<Key | null, Facet[]>();
+    const sharedKeys = new Set<Key>();
     this.byKey.walk({}, (_, lists) => {
+      for (const facets of lists) if (facets.length > 1) sharedKeys.add(facets[0].key);
       for (const facet of lists.flat()) {
         if (!members.get(facet.group)?.push(facet)) members.set(facet.group, [facet]);
       }
@@ -52,7 +76,7 @@ export class FacetDictionary {
       .map(([key, facets], number) => ({ number, key, facets }));
     const groupOf = new Uint32Array(this.size);
     for (const group of groups) for (const facet of group.facets) groupOf[facet.number] = group.number;
-    return { groups, groupOf };
+    return { groups, groupOf, sharedKeys };
   }
 }
 

@@ -2,7 +2,7 @@ import type { Price, Pricing } from '../model/entity.ts';
 import { PageRewriter } from '../structures/pages.ts';
 import { BLANK_PRICE_PAGE, type PricePage, rebuildPricePage } from './price-page.ts';
 
-/** The number of each book, by price list and then by currency. */
+/** By price list and then by currency, the number of the sellable book. The next number is the other prices' book. */
 export type Books = ReadonlyMap<string, ReadonlyMap<string, number>>;
 
 export interface PriceIndex {
@@ -21,7 +21,7 @@ export class PriceIndexWriter {
   constructor(private readonly base: PriceIndex) {
     this.books = base.books;
     this.bookCount = base.bookCount;
-    const bookOf = (price: Price) => this.books.get(price.priceList)?.get(price.currency) ?? this.addBook(price);
+    const bookOf = (price: Price) => this.sellableBookOf(price) + (price.sellable ? 0 : 1);
     this.pages = new PageRewriter(base.pages, BLANK_PRICE_PAGE, (page, rows) => rebuildPricePage(page, rows, bookOf));
   }
 
@@ -34,10 +34,13 @@ export class PriceIndexWriter {
     return pages === this.base.pages ? this.base : { books: this.books, bookCount: this.bookCount, pages };
   }
 
-  private addBook({ priceList, currency }: Price): number {
+  private sellableBookOf({ priceList, currency }: Price): number {
+    const known = this.books.get(priceList)?.get(currency);
+    if (known !== undefined) return known;
     if (this.books === this.base.books) this.books = new Map(this.books);
     const byCurrency = new Map(this.books.get(priceList)).set(currency, this.bookCount);
     (this.books as Map<string, ReadonlyMap<string, number>>).set(priceList, byCurrency);
-    return this.bookCount++;
+    this.bookCount += 2;
+    return this.bookCount - 2;
   }
 }

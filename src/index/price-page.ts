@@ -1,8 +1,8 @@
-// The sellable prices of one page of entities, as columns.
+// The prices of one page of entities, as columns.
 //
-// A *book* is one price list in one currency. A *slot* is a contest that one price wins: an entity has one for each
-// inner record, or a single one in the mode NONE. A *window* is a distinct validity. Rows are grouped by book, so
-// that a query reads only the few books that it names, however many there are.
+// A *book* is the sellable prices, or the others, of one list in one currency. A *slot* is a contest that one price
+// wins: an entity has one for each inner record, or a single one in the mode NONE. A *window* is a distinct validity.
+// Rows are grouped by book, so that a query reads only the few books that it names, however many there are.
 import { compareIds, type Price, type Pricing } from '../model/entity.ts';
 import { PAGE_SIZE } from '../structures/pages.ts';
 import type { Scalar } from '../structures/scalar.ts';
@@ -94,10 +94,10 @@ export function rebuildPricePage(
 function assignSlots({ mode, prices }: Pricing, firstSlot: number, onRow: (row: NewRow) => void): number {
   const contestOf = (price: Price) => (mode === 'NONE' ? null : price.innerRecordId);
   const slots = new Map<Scalar | null, number>();
-  for (const price of prices) if (price.sellable) slots.set(contestOf(price), 0);
+  for (const price of prices) slots.set(contestOf(price), 0);
   for (const [at, contest] of [...slots.keys()].sort(compareIds).entries()) slots.set(contest, firstSlot + at);
   for (const [ordinal, price] of prices.entries()) {
-    if (price.sellable) onRow({ price, slot: slots.get(contestOf(price)) as number, ordinal });
+    onRow({ price, slot: slots.get(contestOf(price)) as number, ordinal });
   }
   return slots.size;
 }

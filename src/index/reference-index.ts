@@ -1,28 +1,36 @@
 import { isSameReference, type Reference } from '../model/entity.ts';
-import type { ReferenceSchema } from '../model/schema.ts';
+import { isIndexed, type ReferenceSchema } from '../model/schema.ts';
 import { ValueTree } from '../structures/value-tree.ts';
+import { type EdgeIndex, EdgeIndexWriter, emptyEdgeIndex } from './edge-index.ts';
 import { EMPTY_FACET_INDEX, type FacetIndex, FacetIndexWriter } from './facet-index.ts';
 
 export interface ReferenceIndex {
   /** Ids by the key that they refer to. By key, not by id: a reference stays when its target is not indexed. */
   readonly referrers: ValueTree;
-  /** Empty unless the reference is faceted. */
+  /** Only where the reference has indexed attributes. Without them, its facets tell all that edges would. */
+  readonly edges: EdgeIndex | undefined;
+  /** Empty where the reference has edges and is not faceted. */
   readonly facets: FacetIndex;
 }
 
-export const EMPTY_REFERENCE_INDEX: ReferenceIndex = { referrers: ValueTree.EMPTY, facets: EMPTY_FACET_INDEX };
+export function emptyReferenceIndex(schema: ReferenceSchema): ReferenceIndex {
+  const edges = schema.attributes.some(isIndexed) ? emptyEdgeIndex(schema) : undefined;
+  return { referrers: ValueTree.EMPTY, edges, facets: EMPTY_FACET_INDEX };
+}
 
 export class ReferenceIndexWriter {
   private readonly referrers;
+  private readonly edges;
   private readonly facets;
   private changed = false;
 
   constructor(
-    private readonly schema: ReferenceSchema,
+    schema: ReferenceSchema,
     private readonly base: ReferenceIndex,
   ) {
     this.referrers = base.referrers.edit();
-    this.facets = new FacetIndexWriter(base.facets);
+    this.edges = base.edges && new EdgeIndexWriter(schema, base.edges);
+    this.facets = schema.faceted || !base.edges ? new FacetIndexWriter(base.facets) : undefined;
   }
 
   update(id: number, before: readonly Reference[], after: readonly Reference[]): void {
@@ -30,11 +38,14 @@ export class ReferenceIndexWriter {
     if (before.length === after.length && before.every(isKept)) return;
     this.changed = true;
     this.referrers.replace(id, before.map(keyOf), after.map(keyOf));
-    if (this.schema.faceted) this.facets.update(id, before, after);
+    this.edges?.update(id, before, after);
+    this.facets?.update(id, before, after);
   }
 
   finish(): ReferenceIndex {
-    return this.changed ? { referrers: this.referrers.finish(), facets: this.facets.finish() } : this.base;
+    if (!this.changed) return this.base;
+    const facets = this.facets?.finish() ?? this.base.facets;
+    return { referrers: this.referrers.finish(), edges: this.edges?.finish(), facets };
   }
 }
 

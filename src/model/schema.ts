@@ -26,7 +26,8 @@ export interface AssociatedDataSchema {
 }
 
 export interface Target {
-  readonly collection: string;
+  /** Null when the keys stand for themselves, as the names of colours may. */
+  readonly collection: string | null;
   readonly key: KeyType;
 }
 
@@ -51,6 +52,10 @@ export interface CollectionSchema {
 }
 
 export type CatalogSchema = readonly CollectionSchema[];
+
+export function isIndexed({ unique, filterable, sortable }: AttributeSchema): boolean {
+  return unique || filterable || sortable;
+}
 
 export function isNumeric({ type }: ValueType): boolean {
   return type !== 'string' && type !== 'uuid';

@@ -15,12 +15,19 @@ const HEAP_PER_BYTE = 8;
 /** Entity bodies: an append-only file behind a cache. A record never changes, so its offset is its cache key. */
 export class EntityStore {
   private readonly cache: LRUCache<number, object> | undefined;
+  private hits = 0;
+  private misses = 0;
 
   constructor(
     readonly file: RecordFile,
     cacheBytes: number,
   ) {
     this.cache = cacheBytes > 0 ? new LRUCache({ maxSize: cacheBytes }) : undefined;
+  }
+
+  get statistics() {
+    const { hits, misses, cache } = this;
+    return { hits, misses, entries: cache?.size ?? 0, bytes: cache?.calculatedSize ?? 0 };
   }
 
   write<Part extends PartName>(name: Part, part: Entity[Part]): number {
@@ -35,6 +42,7 @@ export class EntityStore {
   read<Part extends PartName>(name: Part, offset: number, cached: boolean): Entity[Part] {
     if (Number.isNaN(offset)) return BLANK_ENTITY[name];
     const known = this.cache?.get(offset);
+    if (cached) this[known ? 'hits' : 'misses']++;
     if (known) return known as Entity[Part];
     const record = this.file.read(offset);
     const part = CODECS[name].decode(decodeRecord<StoredPart<Part>>(record));

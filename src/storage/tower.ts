@@ -63,7 +63,8 @@ export class Tower {
 
   /** Writes the changes out as a slice. Gives all that a checkpoint must name, and what to do once it is durable. */
   async flush(): Promise<{ names: SliceName[]; release(): void }> {
-    if (this.changes.weight > 0) this.add(await this.files.write([this.changeReader('', AFTER_ALL)], true, new Pacer()));
+    if (this.changes.weight > 0)
+      this.add(await this.files.write([this.changeReader('', AFTER_ALL)], true, new Pacer()));
     this.committed = NO_CHANGES;
     this.changes = NO_CHANGES.edit();
     const unnamed = this.retired;

@@ -20,6 +20,14 @@ export function unite(bitmaps: readonly Bitmap[]): Bitmap {
   return filled.length > 1 ? Bitmap.orMany(filled) : (filled[0] ?? NO_IDS);
 }
 
+/** The candidates that pass the test, which also gets each one's place among them. */
+export function keep(candidates: Uint32Array, test: (id: number, at: number) => boolean): Bitmap {
+  const kept = new Uint32Array(candidates.length);
+  let count = 0;
+  for (let at = 0; at < candidates.length; at++) if (test(candidates[at], at)) kept[count++] = candidates[at];
+  return count === 0 ? NO_IDS : new Bitmap(kept.subarray(0, count));
+}
+
 /** Edits a shared bitmap by copying it at the first change. */
 export class BitmapWriter {
   private owned = false;

@@ -1,5 +1,5 @@
 // A short list of integers for each id. The lists of a page lie end to end in one array.
-import { PAGE_SIZE, PageRewriter } from './pages.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PageRewriter } from './pages.ts';
 
 export interface ListPage {
   /** The list at a place is `items` from `starts[place]` up to `starts[place + 1]`. */
@@ -14,6 +14,16 @@ const BLANK: ListPage = { starts: new Uint32Array(PAGE_SIZE + 1), items: new Uin
 
 export function editLists(column: ListColumn): ListColumnWriter {
   return new PageRewriter(column, BLANK, rebuild);
+}
+
+export function readList({ starts, items }: ListPage, place: number): number[] {
+  const list: number[] = [];
+  for (let at = starts[place]; at < starts[place + 1]; at++) list.push(items[at]);
+  return list;
+}
+
+export function listOf(column: ListColumn, id: number): number[] {
+  return readList(column[id >>> PAGE_BITS] ?? BLANK, id & PAGE_MASK);
 }
 
 function rebuild(old: ListPage, lists: ReadonlyMap<number, readonly number[]>): ListPage {

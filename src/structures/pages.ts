@@ -24,6 +24,12 @@ export class PageRewriter<Page, Row> {
     this.pendingRows++;
   }
 
+  /** The row as it was last set, or else as the page has it. */
+  get(id: number, read: (page: Page, place: number) => Row): Row {
+    const place = id & PAGE_MASK;
+    return this.pending.get(id >>> PAGE_BITS)?.get(place) ?? read(this.pages[id >>> PAGE_BITS] ?? this.blank, place);
+  }
+
   finish(): readonly Page[] {
     if (this.pendingRows === 0) return this.pages;
     const pages = this.pages.slice();

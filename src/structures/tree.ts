@@ -1,5 +1,5 @@
 // A persistent B+ tree. A writer copies the path to what it changes, once, and then edits its copies in place.
-// Each node knows the weight of all values under it, so a range is weighed in logarithmic time.
+// Each node knows the weight and the sum of all that is under it, so a range is measured in logarithmic time.
 import { lowerBound, type Scalar, upperBound } from './scalar.ts';
 
 const MOST_ENTRIES = 64;
@@ -12,6 +12,8 @@ interface Node<K, V> {
   /** Empty in a leaf. */
   readonly children: Node<K, V>[];
   weight: number;
+  /** Worked out when it is first asked for, as most trees are never summed. */
+  sum: bigint | undefined;
 }
 
 /** A missing end is open. An end is included unless it is marked exclusive. */
@@ -82,6 +84,27 @@ export class Tree<K extends Scalar, V> {
       return weight;
     };
     return below(this.root);
+  }
+
+  /** Each key in the range times its weight, added up. The keys must be integers. */
+  sum(range: KeyRange<K>): bigint {
+    const whole = (node: Node<K, V>): bigint => {
+      node.sum ??= below(node, {});
+      return node.sum;
+    };
+    const below = (node: Node<K, V>, within: KeyRange<K>): bigint => {
+      const start = startOf(node, within);
+      const end = endOf(node, within);
+      const isCut = (at: number) =>
+        (at === start && within.from !== undefined) || (at === end - 1 && within.to !== undefined);
+      let sum = 0n;
+      for (let at = start; at < end; at++) {
+        if (node.children.length === 0) sum += BigInt(node.keys[at]) * BigInt(this.weightOf(node.values[at]));
+        else sum += isCut(at) ? below(node.children[at], within) : whole(node.children[at]);
+      }
+      return sum;
+    };
+    return below(this.root, range);
   }
 
   edit(): TreeWriter<K, V> {
@@ -166,9 +189,13 @@ export class TreeWriter<K extends Scalar, V> extends Tree<K, V> {
   }
 
   private own(node: Node<K, V>): Node<K, V> {
-    if (node.owner === this.owner) return node;
+    const { owner } = this;
+    if (node.owner === owner) {
+      node.sum = undefined;
+      return node;
+    }
     const { keys, values, children, weight } = node;
-    return { owner: this.owner, keys: keys.slice(), values: values.slice(), children: children.slice(), weight };
+    return { owner, keys: keys.slice(), values: values.slice(), children: children.slice(), weight, sum: undefined };
   }
 }
 
@@ -182,7 +209,7 @@ function createNode<K, V>(
   let weight = 0;
   for (const value of values) weight += weightOf(value);
   for (const child of children) weight += child.weight;
-  return { owner, keys, values, children, weight };
+  return { owner, keys, values, children, weight, sum: undefined };
 }
 
 function createBranch<K, V>(owner: object | undefined, children: Node<K, V>[], weightOf: Weigh<V>): Node<K, V> {

@@ -5,6 +5,11 @@ import { type KeyRange, Tree } from './tree.ts';
 
 export type ValueRange = KeyRange<Scalar>;
 
+export function isInRange(value: Scalar, { from, to, fromExclusive, toExclusive }: ValueRange): boolean {
+  if (from !== undefined && (fromExclusive ? value <= from : value < from)) return false;
+  return to === undefined || (toExclusive ? value < to : value <= to);
+}
+
 /** Ids by value, in the order of the values: the inverted index behind every lookup, range and ordered walk. */
 export class ValueTree {
   static readonly EMPTY = new ValueTree(Tree.of<Scalar, Posting>([], [], postingSize), 0);
@@ -38,6 +43,17 @@ export class ValueTree {
   /** An id counts once for each of its values in the range. */
   countIn(range: ValueRange): number {
     return this.postings.weigh(range);
+  }
+
+  /** The lowest value in the range, or the highest. */
+  endOf(range: ValueRange, highest: boolean): Scalar | undefined {
+    let found: Scalar | undefined;
+    const takeFirst = (values: readonly Scalar[], _: unknown, start: number, end: number) => {
+      found = values[highest ? end - 1 : start];
+      return false;
+    };
+    this.postings.walk(range, takeFirst, highest);
+    return found;
   }
 
   edit(): ValueTreeWriter {

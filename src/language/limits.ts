@@ -1,0 +1,49 @@
+import { LiveshelfError } from '../model/errors.ts';
+
+/** What one query may ask for. docs/queries.md repeats these figures. */
+export const LIMITS = {
+  characters: 262_144,
+  nesting: 32,
+  constraints: 1000,
+  values: 20_000,
+  pageSize: 1000,
+  /** Entities, prices, references, facets and menu nodes in one answer. */
+  answerItems: 100_000,
+  buckets: 500,
+  /** Levels of a menu or of a list of parents, and steps of a traversal. */
+  depth: 64,
+  runMs: 5000,
+  queriesPerRequest: 100,
+} as const;
+
+export function limitExceeded(fault: string, remedy: string): LiveshelfError {
+  return new LiveshelfError('limit_exceeded', `${fault} ${remedy}`);
+}
+
+/** Counts what a query is made of while it is read, so that one that is too large is refused early. */
+export class SizeCheck {
+  private constraints = 0;
+  private values = 0;
+
+  nesting(depth: number): void {
+    if (depth <= LIMITS.nesting) return;
+    throw limitExceeded(
+      `The query is nested more than ${LIMITS.nesting} deep.`,
+      'Flatten it: and() and or() take lists.',
+    );
+  }
+
+  constraint(depth: number): void {
+    this.nesting(depth);
+    if (++this.constraints <= LIMITS.constraints) return;
+    throw limitExceeded(
+      `The query has more than ${LIMITS.constraints} constraints.`,
+      'Use attributeInSet, or split it.',
+    );
+  }
+
+  value(): void {
+    if (++this.values > LIMITS.values)
+      throw limitExceeded(`The query has more than ${LIMITS.values} values.`, 'Split it.');
+  }
+}

@@ -1,0 +1,17 @@
+import { type Argument, isConstraint, type Query, SECTIONS } from './tree.ts';
+
+const OPTION = /^(ASC|DESC|COUNTS|IMPACT|STANDARD|OPTIMIZED|NULL|NOT_NULL|WITH_TAX|WITHOUT_TAX)$/;
+
+/** evitaQL text that parses back to the same tree. */
+export function printQuery(query: Query): string {
+  const sections = SECTIONS.filter((name) => query[name].length > 0).map((name) => ({ name, args: query[name] }));
+  return print({ name: 'query', args: [{ name: 'collection', args: [query.collection] }, ...sections] });
+}
+
+export function print(argument: Argument): string {
+  if (isConstraint(argument)) return `${argument.name}(${argument.args.map(print).join(', ')})`;
+  if (Array.isArray(argument)) return `[${argument.map(print).join(', ')}]`;
+  if (typeof argument !== 'string' || OPTION.test(argument)) return String(argument);
+  const escaped = JSON.stringify(argument).slice(1, -1);
+  return `'${escaped.replace(/\\.|'/g, (found) => (found === "'" ? "\\'" : found === '\\"' ? '"' : found))}'`;
+}

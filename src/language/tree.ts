@@ -1,0 +1,25 @@
+// A query is a tree of named constraints. The tree knows nothing of schemas: a date, a UUID and an option such as
+// DESC are all strings, and get their meaning from the place where they stand.
+
+/** A decimal that a number cannot hold exactly is a string. A list is a composite key or a range. */
+export type Literal = string | number | boolean | null | readonly Literal[];
+
+export interface Constraint {
+  readonly name: string;
+  readonly args: readonly Argument[];
+}
+
+export type Argument = Literal | Constraint;
+
+export interface Query {
+  readonly collection: string;
+  readonly filterBy: readonly Constraint[];
+  readonly orderBy: readonly Constraint[];
+  readonly require: readonly Constraint[];
+}
+
+export const SECTIONS = ['filterBy', 'orderBy', 'require'] as const;
+
+export function isConstraint(argument: Argument | undefined): argument is Constraint {
+  return typeof argument === 'object' && argument !== null && 'name' in argument;
+}

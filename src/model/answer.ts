@@ -1,0 +1,137 @@
+// What a query gives. A part is there when it was asked for, and an absent value has no key.
+import type { JsonKey } from './key.ts';
+import type { Json } from './value.ts';
+
+export type ByName<T> = Record<string, T>;
+
+export interface Answer {
+  version: number;
+  position: string | null;
+  total: number;
+  entities: AnswerEntity[];
+  facets?: AnswerFacetGroup[];
+  priceHistogram?: Histogram;
+  attributeHistograms?: ByName<Histogram>;
+  attributeMeasures?: ByName<Measures>;
+  hierarchies?: ByName<ByName<MenuNode[]>>;
+  telemetry?: Telemetry;
+}
+
+export interface AnswerFields {
+  attributes?: ByName<Json>;
+  associatedData?: ByName<Json>;
+}
+
+export interface AnswerEntity extends AnswerFields {
+  type: string;
+  key: JsonKey;
+  version?: number;
+  /** Steps from the start of `referenceReachable`. */
+  distance?: number;
+  locales?: readonly string[];
+  localized?: ByName<AnswerFields>;
+  priceForSale?: AnswerPrice;
+  accompanyingPrices?: ByName<AnswerPrice>;
+  prices?: AnswerPrice[];
+  references?: ByName<AnswerReference[]>;
+  /** From the top down. */
+  parents?: AnswerEntity[];
+}
+
+/** A price that is a sum has only the fields on which its parts agree. */
+export interface AnswerPrice {
+  priceId?: number | string;
+  priceList?: string;
+  currency: string;
+  innerRecordId?: number | string;
+  withTax: string;
+  withoutTax: string;
+  validity?: Json;
+  sellable?: false;
+}
+
+export interface AnswerReference {
+  key: JsonKey;
+  group?: JsonKey;
+  attributes?: ByName<Json>;
+  entity?: AnswerEntity;
+  groupEntity?: AnswerEntity;
+}
+
+export interface AnswerFacetGroup {
+  reference: string;
+  group: JsonKey | null;
+  count: number;
+  values: AnswerFacet[];
+  groupEntity?: AnswerEntity;
+}
+
+export interface AnswerFacet {
+  key: JsonKey;
+  count: number;
+  requested: boolean;
+  impact?: Impact;
+  entity?: AnswerEntity;
+}
+
+export interface Impact {
+  matchCount: number;
+  difference: number;
+  hasSense: boolean;
+  refinedCount: number;
+}
+
+export interface Histogram {
+  min: Json;
+  max: Json;
+  count: number;
+  buckets: { threshold: Json; count: number; requested: boolean }[];
+}
+
+export interface Measures {
+  count: number;
+  sum: Json;
+  min?: Json;
+  max?: Json;
+  average?: string;
+}
+
+export interface MenuNode {
+  key: JsonKey;
+  count?: number;
+  childrenCount?: number;
+  /** The node is one that `hierarchyWithin` names. */
+  requested?: true;
+  entity?: AnswerEntity;
+  children: MenuNode[];
+}
+
+export interface Telemetry {
+  ms: number;
+  steps: { name: string; ms: number }[];
+  plan: PlanNode;
+}
+
+export interface PlanNode {
+  formula: string;
+  estimate: number;
+  cost: number;
+  /** The rest is absent for a formula that never had to run. */
+  method?: string;
+  candidates?: number;
+  matches?: number;
+  ms?: number;
+  children?: PlanNode[];
+}
+
+/** Adds a field under a name that a user chose. Plain assignment would take `__proto__` for the prototype. */
+export function setField<T>(fields: ByName<T>, name: string, value: T): void {
+  if (name !== '__proto__') fields[name] = value;
+  else Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** The field with a name that a user chose, which is added if it is missing. */
+export function fieldNamed<T>(fields: ByName<T>, name: string, create: () => NoInfer<T>): T {
+  if (!Object.hasOwn(fields, name)) setField(fields, name, create());
+  return fields[name];
+}
