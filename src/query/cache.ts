@@ -1,0 +1,105 @@
+// Partial results, under keys that name their structure and the stamps of their inputs. A commit makes new inputs,
+// so nothing is ever invalidated: what nobody can ask for any more cools down and goes.
+//
+// A key first waits in the *anteroom*, a fixed table of counters, until it is asked for again. Then its result may
+// enter *Eden*, where its worth is its heat times the work that it saves, over its size.
+import { xxh32 } from '@node-rs/xxhash';
+
+const ANTEROOM_SIZE = 1 << 16;
+const USES_TO_ENTER = 2;
+const LOOKUPS_PER_COOLING = 1 << 14;
+const COLD = 1 / 16;
+const ENTRY_BYTES = 200;
+/** Making room sorts all entries, so it makes enough for many more. */
+const SHARE_KEPT = 0.75;
+
+interface Entry {
+  /** A hash finds the entry, but only the whole key says that it is the right one. */
+  readonly key: string;
+  readonly value: unknown;
+  readonly bytes: number;
+  readonly cost: number;
+  heat: number;
+}
+
+/** The outcome of looking for a key. */
+export interface Lookup<T> {
+  readonly value: T | undefined;
+  /** Whether `store` would keep a value. */
+  readonly isWanted: boolean;
+  /** `cost` is the work that the value saves. */
+  store(value: T, bytes: number, cost: number): void;
+}
+
+export interface CacheStatistics {
+  readonly hits: number;
+  readonly misses: number;
+  readonly entries: number;
+  readonly bytes: number;
+}
+
+export const NOT_CACHED: Lookup<never> = { value: undefined, isWanted: false, store() {} };
+
+export class QueryCache {
+  private readonly anteroom = new Uint8Array(ANTEROOM_SIZE);
+  private readonly eden = new Map<number, Entry>();
+  private bytes = 0;
+  private hits = 0;
+  private misses = 0;
+
+  constructor(private readonly mostBytes: number) {}
+
+  get statistics(): CacheStatistics {
+    return { hits: this.hits, misses: this.misses, entries: this.eden.size, bytes: this.bytes };
+  }
+
+  /** Counts as one use of the key. */
+  look<T>(key: string | undefined): Lookup<T> {
+    if (key === undefined || this.mostBytes === 0) return NOT_CACHED;
+    if ((this.hits + this.misses + 1) % LOOKUPS_PER_COOLING === 0) this.cool();
+    const hash = xxh32(key);
+    const entry = this.eden.get(hash);
+    const store = (value: T, bytes: number, cost: number) => this.admit(hash, key, value, bytes, cost);
+    if (entry?.key === key) {
+      this.hits++;
+      entry.heat++;
+      return { value: entry.value as T, isWanted: true, store };
+    }
+    this.misses++;
+    const seat = hash % ANTEROOM_SIZE;
+    this.anteroom[seat] = Math.min(this.anteroom[seat] + 1, USES_TO_ENTER);
+    return this.anteroom[seat] === USES_TO_ENTER ? { value: undefined, isWanted: true, store } : NOT_CACHED;
+  }
+
+  private admit(hash: number, key: string, value: unknown, valueBytes: number, cost: number): void {
+    const bytes = valueBytes + 2 * key.length + ENTRY_BYTES;
+    const replaced = this.eden.get(hash);
+    if (replaced) this.evict(hash, replaced);
+    if (bytes > this.mostBytes * SHARE_KEPT) return;
+    this.eden.set(hash, { key, value, bytes, cost, heat: replaced?.key === key ? replaced.heat : 1 });
+    this.bytes += bytes;
+    if (this.bytes > this.mostBytes) this.makeRoom();
+  }
+
+  private makeRoom(): void {
+    const worth = ({ heat, cost, bytes }: Entry) => (heat * cost) / bytes;
+    for (const [hash, entry] of [...this.eden].sort(([, a], [, b]) => worth(a) - worth(b))) {
+      if (this.bytes <= this.mostBytes * SHARE_KEPT) break;
+      this.evict(hash, entry);
+    }
+    this.cool();
+  }
+
+  private cool(): void {
+    this.anteroom.fill(0);
+    for (const [hash, entry] of this.eden) {
+      entry.heat /= 2;
+      if (entry.heat < COLD) this.evict(hash, entry);
+    }
+  }
+
+  private evict(hash: number, entry: Entry): void {
+    this.eden.delete(hash);
+    this.bytes -= entry.bytes;
+  }
+}

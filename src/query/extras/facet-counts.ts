@@ -1,0 +1,69 @@
+import type { FacetIndex } from '../../index/facet-index.ts';
+import { type Bitmap, intersect } from '../../structures/bitmap.ts';
+import type { ListColumn } from '../../structures/list-column.ts';
+import { PAGE_BITS, PAGE_MASK } from '../../structures/pages.ts';
+import { BITMAP_COST, type Formula } from '../filter/formula.ts';
+import type { Run } from '../run.ts';
+import { stampOf } from '../stamp.ts';
+
+/** How many of some entities have each facet, and any facet of each group. Both are by number. */
+export interface FacetCounts {
+  readonly facets: Int32Array;
+  readonly groups: Int32Array;
+}
+
+/** The counts over a formula's matches, which many queries share: they differ only in `userFilter`. */
+export function countMatches(index: FacetIndex, formula: Formula): FacetCounts {
+  const { ids } = formula;
+  const { run } = formula.subject;
+  const lookup = run.cache.look<FacetCounts>(formula.key && `counts@${stampOf(index)}(${formula.key})`);
+  if (lookup.value) return lookup.value;
+  const counts = countFacets(run, index, ids);
+  lookup.store(counts, counts.facets.byteLength + counts.groups.byteLength, scanCost(index, ids));
+  return counts;
+}
+
+export function countFacets(run: Run, index: FacetIndex, ids: Bitmap): FacetCounts {
+  const { size, layout } = index.dictionary;
+  const counts = { facets: new Int32Array(size), groups: new Int32Array(layout.groups.length) };
+  if (ids.isEmpty) return counts;
+  run.checkTime();
+  if (run.prefersScan(scanCost(index, ids), 4 * BITMAP_COST * size)) {
+    scan(ids.toUint32Array(), index.column, layout.groupOf, counts.facets, counts.groups);
+    return counts;
+  }
+  for (const group of layout.groups) {
+    const numbers = group.facets.map(({ number }) => number);
+    const members = intersect(ids, index.holders.idsOf(numbers));
+    counts.groups[group.number] = members.size;
+    for (const number of numbers) counts.facets[number] = members.andCardinality(index.holders.idsOf([number]));
+  }
+  return counts;
+}
+
+function scanCost({ holders }: FacetIndex, ids: Bitmap): number {
+  return ids.size * (1 + holders.countIn({}) / Math.max(1, holders.idLimit));
+}
+
+function scan(
+  ids: Uint32Array,
+  column: ListColumn,
+  groupOf: Uint32Array,
+  facets: Int32Array,
+  groups: Int32Array,
+): void {
+  // An entity with two facets of a group counts once for the group.
+  const lastCounted = new Int32Array(groups.length).fill(-1);
+  for (let at = 0; at < ids.length; at++) {
+    if (ids[at] >>> PAGE_BITS >= column.length) return;
+    const { starts, items } = column[ids[at] >>> PAGE_BITS];
+    const place = ids[at] & PAGE_MASK;
+    for (let item = starts[place], end = starts[place + 1]; item < end; item++) {
+      const facet = items[item];
+      const group = groupOf[facet];
+      facets[facet]++;
+      if (lastCounted[group] !== at) groups[group]++;
+      lastCounted[group] = at;
+    }
+  }
+}

@@ -1,0 +1,25 @@
+// The numeric attributes that histograms and measures are made of.
+import type { AttributeIndex } from '../../index/attribute-index.ts';
+import { show } from '../../model/errors.ts';
+import type { ScalarType } from '../../model/schema.ts';
+import { gather } from '../../structures/column.ts';
+import type { Arguments } from '../arguments.ts';
+import { type Entities, type IndexedAttribute, readAttribute } from '../subject.ts';
+
+/** Reads one name or more. */
+export function readNumericAttributes(args: Arguments, entities: Entities, types: ScalarType[]): IndexedAttribute[] {
+  const read = () => {
+    const attribute = readAttribute(args, entities, 'filterable');
+    const { name, type, array, range } = attribute.schema;
+    if (types.includes(type) && !array && !range) return attribute;
+    throw args.fault(`It needs a single ${types.join(' or ')}, which ${show(name)} is not.`);
+  };
+  return [read(), ...args.each(read)];
+}
+
+/** The ids' values, exactly, with NaN for those that have none. */
+export function numbersOf({ column }: AttributeIndex, ids: Uint32Array): ArrayLike<number | bigint> {
+  const hasBigints = column.others.pages.length > 0;
+  if (!hasBigints) return gather(column.numbers, ids);
+  return Array.from(ids, (id) => (column.get(id) as number | bigint | undefined) ?? Number.NaN);
+}

@@ -1,0 +1,60 @@
+import { type Bitmap, intersect, keep } from '../../structures/bitmap.ts';
+import type { Arguments, Translators } from '../arguments.ts';
+import type { Offer } from '../price/offer.ts';
+import { type AmountRange, PRICE_TERMS } from '../price/terms.ts';
+import type { Entities } from '../subject.ts';
+import { Formula } from './formula.ts';
+
+function refuseHere(args: Arguments): never {
+  throw args.fault('It sets the prices of the whole query, so it cannot stand inside or(), not() or userFilter.');
+}
+
+export const PRICE_FILTERS: Translators<Entities, Formula> = {
+  ...Object.fromEntries(PRICE_TERMS.map((name) => [name, refuseHere])),
+  priceBetween: (args, entities) => {
+    const offer = entities.offer(args).forSale(args);
+    return new PriceFormula(entities, offer, offer.readRange(args));
+  },
+};
+
+/** The entities that have a price for sale, or that have one in a range. */
+export class PriceFormula extends Formula {
+  readonly label;
+  readonly estimate;
+
+  constructor(
+    entities: Entities,
+    private readonly offer: Offer,
+    private readonly range?: AmountRange,
+  ) {
+    super(entities);
+    this.label = range ? 'priceBetween' : 'priceForSale';
+    this.estimate = entities.all.size;
+  }
+
+  /** The table keeps its own bitmap of what is for sale, so only a range is worth caching here. */
+  get cost(): number {
+    return this.range ? this.estimate : 0;
+  }
+
+  override get remainingCost(): number {
+    return super.remainingCost + this.offer.table.remainingCost;
+  }
+
+  get key(): string | undefined {
+    const { key } = this.offer.table;
+    return key && (this.range ? `${key}[${this.range.from},${this.range.to}]` : key);
+  }
+
+  protected narrow(candidates: Bitmap): Bitmap {
+    const { table } = this.offer;
+    if (!this.range && !table.prefersPagesOf(candidates.size)) {
+      this.method = table.remainingCost === 0 ? 'cache' : 'index';
+      return intersect(candidates, table.priced());
+    }
+    this.method = 'scan';
+    const ids = candidates.toUint32Array();
+    const amounts = table.amountsOf(ids, this.range);
+    return keep(ids, (_, at) => !Number.isNaN(amounts[at]));
+  }
+}

@@ -1,0 +1,27 @@
+import type { Translators } from '../arguments.ts';
+import type { Entities } from '../subject.ts';
+import { byNumber, type SortKey } from './sort.ts';
+import { readIsDescending } from './values.ts';
+
+export const PRICE_ORDERS: Translators<Entities, SortKey> = {
+  priceNatural: (args, entities) => {
+    const { table, range } = entities.offer(args).forSale(args);
+    const key = byNumber((id) => table.amountOf(id, range), readIsDescending(args));
+    return { ...key, numbersOf: (ids) => table.amountsOf(ids, range) };
+  },
+  priceDiscount: (args, entities) => {
+    const offer = entities.offer(args).forSale(args);
+    const { table, range } = offer;
+    const isDescending = args.optionIfThere(['ASC', 'DESC']) !== 'ASC';
+    const usual = offer.beside([args.text('the name of a price list'), ...args.texts('the name of a price list')]);
+    const discountOf = (id: number) => {
+      let discount = Number.NaN;
+      for (const slot of table.slotsOf(id, range)) {
+        const [was, is] = [usual.winnerOf(id, slot), table.winnerOf(id, slot)];
+        if (was && is) discount = (discount || 0) + was.amount - is.amount;
+      }
+      return Math.max(discount, 0);
+    };
+    return byNumber(discountOf, isDescending);
+  },
+};

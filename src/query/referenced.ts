@@ -1,0 +1,39 @@
+// References hold keys. These functions filter and order such keys by the entities that they name.
+import { idOfKey } from '../index/key-index.ts';
+import type { Constraint } from '../language/tree.ts';
+import type { Key } from '../model/key.ts';
+import type { Target } from '../model/schema.ts';
+import type { Bitmap } from '../structures/bitmap.ts';
+import { type Arguments, readAll } from './arguments.ts';
+import { readKeys } from './filter/keys.ts';
+import { absentLast, comparatorOf } from './order/sort.ts';
+import type { Entities, Subject } from './subject.ts';
+
+export function keysOf({ keys }: Pick<Subject, 'keys'>, ids: Bitmap): Key[] {
+  return ids.toArray().map((id) => keys.column.get(id) as Key);
+}
+
+/** The keys themselves, if the filter is nothing but a list of them. Those need no entities to exist. */
+export function listedKeys(target: Target, constraints: readonly Constraint[]): Key[] | undefined {
+  if (constraints.length !== 1 || constraints[0].name !== 'entityPrimaryKeyInSet') return undefined;
+  return readAll(constraints[0], (args) => readKeys(args, target.key));
+}
+
+/** The keys that pass `filterBy(...)`. */
+export function keysPassing(owner: Entities, target: Target, filterBy: Arguments): Set<Key> {
+  const constraints = filterBy.inners('a filter');
+  const listed = listedKeys(target, constraints);
+  if (listed) return new Set(listed);
+  const formula = owner.matching(target, constraints, filterBy);
+  return new Set(keysOf(formula.subject, formula.ids));
+}
+
+export type KeyComparator = (a: Key | null | undefined, b: Key | null | undefined) => number;
+
+/** Orders keys as `orderBy(...)` orders their entities, without a last word on ties. Those with none come last. */
+export function compareReferenced(owner: Entities, target: Target, orderBy: Arguments): KeyComparator {
+  const entities = owner.related(target, orderBy);
+  const compare = comparatorOf(entities.order(orderBy.inners('an order')));
+  const idOf = (key: Key | null | undefined) => (key == null ? undefined : idOfKey(entities.index.keys, key));
+  return (a, b) => absentLast(idOf(a), idOf(b), compare);
+}

@@ -1,0 +1,59 @@
+import { LIMITS, limitExceeded } from '../language/limits.ts';
+import { LiveshelfError, show, suggest } from '../model/errors.ts';
+import type { QueryCache } from './cache.ts';
+import type { CollectionView, Version } from './version.ts';
+
+export interface RunOptions {
+  /** The moment of `priceValidInNow` and `attributeInRangeNow`, in milliseconds. */
+  readonly now?: number;
+  readonly runMs?: number;
+  /** Takes this way wherever there is a choice, whatever it costs. The answer must be the same. */
+  readonly method?: 'scan' | 'index';
+}
+
+/** One execution of a query: what all its parts share, and its limits. */
+export class Run {
+  readonly now: number;
+  readonly started = performance.now();
+  isTraced = false;
+  private items = 0;
+
+  constructor(
+    readonly version: Version,
+    readonly cache: QueryCache,
+    private readonly options: RunOptions,
+  ) {
+    this.now = options.now ?? Date.now();
+  }
+
+  collection(name: string): CollectionView {
+    const { collections } = this.version;
+    const found = collections.find(({ schema }) => schema.name === name);
+    if (found) return found;
+    const names = collections.map(({ schema }) => schema.name);
+    throw new LiveshelfError('unknown_name', `There is no collection ${show(name)}.${suggest(name, names)}`);
+  }
+
+  /**
+   * Chooses between reading a column for each candidate and working with an index's bitmaps.
+   * The unit of cost is about what it takes to read one id's value from a column.
+   */
+  prefersScan(scanCost: number, indexCost: number): boolean {
+    return this.options.method ? this.options.method === 'scan' : scanCost < indexCost;
+  }
+
+  checkTime(): void {
+    const { runMs = LIMITS.runMs } = this.options;
+    if (performance.now() - this.started <= runMs) return;
+    throw limitExceeded(`The query ran for more than ${runMs} ms.`, 'Narrow its filter, or ask for less at once.');
+  }
+
+  /** Counts things that go into the answer. */
+  addItems(count: number): void {
+    if ((this.items + count) >>> 10 > this.items >>> 10) this.checkTime();
+    this.items += count;
+    if (this.items <= LIMITS.answerItems) return;
+    const fault = `The answer would hold more than ${LIMITS.answerItems} entities, prices, references, facets and nodes.`;
+    throw limitExceeded(fault, 'Ask for a smaller page, or fetch less of each entity.');
+  }
+}
