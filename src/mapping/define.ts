@@ -1,0 +1,151 @@
+// How a mapping is written. These functions only give it types: what they return is plain data, checked when it is
+// loaded. So a mapping works whichever copy of the package it imported.
+import type { PriceMode } from '../model/entity.ts';
+import type { KeyType, ScalarType } from '../model/schema.ts';
+import type { ColumnType } from './columns.ts';
+import type { KeyInput, Localized, Maybe, PriceInput, RangeInput, ReferencesInput, ScalarInputs } from './inputs.ts';
+
+type Columns = Readonly<Record<string, ColumnType>>;
+type Name<C> = keyof C & string;
+type ValueOf<Declared> = Declared extends { readonly value?: infer T } ? T : never;
+
+export interface Table<C extends Columns = Columns> {
+  readonly schema: string;
+  readonly name: string;
+  readonly columns: C;
+  readonly key: readonly string[];
+}
+
+/** The name of a column of the row above, or a constant. */
+type Match<Above extends string> = Above | { readonly equals: string | number | bigint | boolean };
+
+type On = Readonly<Record<string, Match<string>>>;
+type Only<O, C> = NoInfer<{ readonly [Stray in Exclude<keyof O, keyof C>]: never }>;
+
+/** `T` is what functions get from it, and `Above` the columns that it needs in the row above. */
+export interface Join<T = unknown, Above extends string = string> {
+  readonly kind: 'many' | 'one';
+  readonly table: Table;
+  readonly on: Readonly<Record<string, Match<Above>>>;
+  readonly with?: Readonly<Record<string, Join>>;
+  readonly where?: (row: never) => unknown;
+  /** Never there. It only carries the type. */
+  readonly value?: T;
+}
+
+type Joins<C> = Readonly<Record<string, Join<unknown, Name<C>>>>;
+type NoJoins = Record<never, never>;
+type Row<C, W> = { readonly [Field in keyof (C & W)]: ValueOf<(C & W)[Field]> };
+
+/** The row that functions get from a table or a join. */
+export type RowOf<Source extends Table | Join> =
+  Source extends Table<infer C>
+    ? Row<C, NoJoins>
+    : ValueOf<Source> extends (infer Each)[]
+      ? Each
+      : NonNullable<ValueOf<Source>>;
+
+interface Rows<C, W> {
+  /** Rows of other tables, under the names by which functions reach them. */
+  readonly with?: W;
+  /** Rows that fail it are left out. */
+  readonly where?: (row: Row<C, W>) => unknown;
+}
+
+export interface AttributeFlags {
+  /** Digits after the point. A decimal needs it, and nothing else takes it. */
+  readonly scale?: number;
+  readonly filterable?: boolean;
+  readonly sortable?: boolean;
+}
+
+type Valued<R, T> =
+  | { readonly localized?: false; readonly value: (row: R) => Maybe<T> }
+  | { readonly localized: true; readonly value: (row: R) => Localized<T> };
+
+type Shaped<R, T> =
+  | ({ readonly array?: false; readonly range?: false } & Valued<R, T>)
+  | ({ readonly array: true; readonly range?: false } & Valued<R, readonly Maybe<T>[]>)
+  | ({ readonly array?: false; readonly range: true } & Valued<R, RangeInput<T>>)
+  | ({ readonly array: true; readonly range: true } & Valued<R, readonly Maybe<RangeInput<T>>[]>);
+
+type Attribute<R> = {
+  [Type in ScalarType]: AttributeFlags & { readonly type: Type; readonly unique?: boolean } & Shaped<
+      R,
+      ScalarInputs[Type]
+    >;
+}[ScalarType];
+
+/** The name of a collection, or the type of keys that stand for themselves. */
+type Target = string | { readonly key: KeyType[number] | KeyType };
+
+interface Reference<R> {
+  readonly to: Target;
+  readonly groupedBy?: Target;
+  readonly faceted?: boolean;
+  readonly attributes?: Readonly<
+    Record<string, AttributeFlags & { readonly type: ScalarType; readonly array?: boolean; readonly range?: boolean }>
+  >;
+  readonly value: (row: R) => ReferencesInput;
+}
+
+interface Fields<R> {
+  readonly attributes?: Readonly<Record<string, Attribute<R>>>;
+  /** Any JSON. It is fetched, and never searched. */
+  readonly associatedData?: Readonly<Record<string, Valued<R, unknown>>>;
+  readonly references?: Readonly<Record<string, Reference<R>>>;
+  readonly prices?: {
+    /** Digits after the point. */
+    readonly scale: number;
+    readonly mode?: PriceMode | ((row: R) => PriceMode);
+    readonly value: (row: R) => Maybe<readonly Maybe<PriceInput>[]>;
+  };
+  readonly hierarchy?: {
+    readonly parent: (row: R) => Maybe<KeyInput>;
+    /** The place among siblings. Ties go by key. */
+    readonly order?: (row: R) => Maybe<number | bigint>;
+  };
+}
+
+export interface Collection extends Fields<never>, Pick<Join, 'table' | 'with' | 'where'> {}
+
+/** A table, and those of its columns that the mapping uses. The key is its primary key, and `id` unless given. */
+export function table<const C extends Columns>(
+  name: string,
+  columns: C,
+  options: { readonly key?: Name<C> | readonly Name<C>[]; readonly schema?: string } = {},
+): Table<C> {
+  const { key = 'id', schema = 'public', ...unknown } = options;
+  return { ...unknown, schema, name, columns, key: typeof key === 'string' ? [key] : key };
+}
+
+/** The rows of a table that match, in the order of their keys. `on` has this table's columns on the left. */
+export function many<C extends Columns, const O extends On, W extends Joins<C> = NoJoins>(
+  table: Table<C>,
+  on: O & Only<O, C>,
+  rows: Rows<C, W> = {},
+): Join<Row<C, W>[], NoInfer<Extract<O[keyof O], string>>> {
+  return { ...rows, kind: 'many', table, on: on as never };
+}
+
+/** The first row of a table that matches, or null. */
+export function one<C extends Columns, const O extends On, W extends Joins<C> = NoJoins>(
+  table: Table<C>,
+  on: O & Only<O, C>,
+  rows: Rows<C, W> = {},
+): Join<Row<C, W> | null, NoInfer<Extract<O[keyof O], string>>> {
+  return { ...rows, kind: 'one', table, on: on as never };
+}
+
+/** An entity for each row of a table, with that row's key. */
+export function collection<C extends Columns, W extends Joins<C> = NoJoins>(
+  table: Table<C>,
+  definition: Rows<C, W> & Fields<Row<NoInfer<C>, NoInfer<W>>>,
+): Collection {
+  return { ...definition, table };
+}
+
+/** The collections, by name. A mapping file exports this as its default. */
+export function defineMapping<M extends Readonly<Record<string, Collection>>>(collections: M): M {
+  return collections;
+}

@@ -1,0 +1,91 @@
+// A field is what is worked out in one go: an attribute in all its locales, the prices, a reference.
+import { type Fields, GLOBAL } from '../model/entity.ts';
+import type { EntityEdit } from '../model/entity-edit.ts';
+import { LiveshelfError } from '../model/errors.ts';
+import { toKey } from '../model/key.ts';
+import type { CollectionSchema } from '../model/schema.ts';
+import { invalidValue } from '../model/value.ts';
+import { toPricing } from './prices.ts';
+import { toReferences } from './references.ts';
+import type { RowFunction, ValidCollection } from './validate.ts';
+import { isAbsent, isRecord, toValue } from './values.ts';
+
+export interface Field {
+  /** Where it stands in its collection's mapping. */
+  readonly path: string;
+  readonly isUnique?: boolean;
+  /** Throws if the mapping's function does, or returns what the field cannot hold. */
+  write(row: object, edit: EntityEdit): void;
+}
+
+export function call(mapped: RowFunction, row: object): unknown {
+  const result = mapped(row);
+  if (!(result instanceof Promise)) return result;
+  // Left alone, a rejection would end the process.
+  result.catch(() => {});
+  throw new LiveshelfError('invalid_value', "A mapping's function cannot be async. It may only read its row.");
+}
+
+export function fieldsOf(collection: ValidCollection, schema: CollectionSchema): Field[] {
+  const attributes = [...collection.attributes].map(
+    ([name, { value, localized, unique }], place): Field => ({
+      path: `attributes.${name}`,
+      isUnique: unique,
+      write(row, edit) {
+        for (const [locale, input] of byLocale(call(value, row), localized, edit.core.attributes, place)) {
+          edit.setAttribute(place, locale, toValue(schema.attributes[place], input));
+        }
+      },
+    }),
+  );
+  const associatedData = [...collection.associatedData].map(
+    ([name, { value, localized }], place): Field => ({
+      path: `associatedData.${name}`,
+      write(row, edit) {
+        for (const [locale, input] of byLocale(call(value, row), localized, edit.data, place)) {
+          edit.setAssociatedData(place, locale, isAbsent(input) ? null : (JSON.stringify(input) ?? null));
+        }
+      },
+    }),
+  );
+  const references = [...collection.references].map(
+    ([name, { value }], place): Field => ({
+      path: `references.${name}`,
+      write: (row, edit) => edit.setReferences(place, toReferences(schema.references[place], call(value, row))),
+    }),
+  );
+  return [...attributes, ...associatedData, ...references, ...pricesOf(collection), ...placementOf(collection, schema)];
+}
+
+function pricesOf({ prices }: ValidCollection): Field[] {
+  if (!prices) return [];
+  const { mode, value, scale } = prices;
+  const write: Field['write'] = (row, edit) => {
+    edit.setPricing(toPricing(typeof mode === 'string' ? mode : call(mode, row), call(value, row), scale));
+  };
+  return [{ path: 'prices', write }];
+}
+
+function placementOf({ hierarchy }: ValidCollection, schema: CollectionSchema): Field[] {
+  if (!hierarchy) return [];
+  const write: Field['write'] = (row, edit) => {
+    const parent = call(hierarchy.parent, row);
+    const order = (hierarchy.order && call(hierarchy.order, row)) ?? 0;
+    if (!Number.isFinite(order) && typeof order !== 'bigint') throw invalidValue('a number as the order', order);
+    edit.setCore({ parent: isAbsent(parent) ? null : toKey(schema.key, parent), order: Number(order) + 0 });
+  };
+  return [{ path: 'hierarchy', write }];
+}
+
+/** The values to write, with null for each locale that has one now and is no longer given. */
+function byLocale(input: unknown, localized: boolean, now: Fields<unknown>, place: number): [string, unknown][] {
+  if (!localized) return [[GLOBAL, input]];
+  const given = input ?? {};
+  if (!isRecord(given) || given instanceof Map || Object.hasOwn(given, GLOBAL)) {
+    throw invalidValue("a plain object with a value for each locale, such as { en: 'Kettle' }", input);
+  }
+  const values = Object.entries(given);
+  for (const [locale, held] of now)
+    if (!isAbsent(held[place]) && !Object.hasOwn(given, locale)) values.push([locale, null]);
+  return values;
+}

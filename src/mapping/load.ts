@@ -1,0 +1,40 @@
+import { readFileSync } from 'node:fs';
+import { resolve, sep } from 'node:path';
+import { createJiti } from 'jiti';
+import { codeOf, LiveshelfError, messageOf } from '../model/errors.ts';
+import * as liveshelf from '../public.ts';
+import { compileMapping, type Mapping } from './compile.ts';
+
+/** Loads a TypeScript or JavaScript mapping from anywhere. Its `liveshelf` is the one that is running. */
+export async function loadMapping(path: string): Promise<Mapping> {
+  const filename = resolve(path);
+  const source = readSource(filename);
+  const jiti = createJiti(filename, { virtualModules: { liveshelf }, fsCache: false, interopDefault: false });
+  const loadedBefore = new Set(Object.keys(jiti.cache));
+  let exported: unknown;
+  try {
+    exported = await jiti.evalModule(source, { filename, async: true, forceTranspile: true });
+  } catch (error) {
+    const [summary, place = ''] = messageOf(error).split('\n');
+    const cause = `${summary.trim()}${place.includes(filename) ? ` at${place}` : ''}`.replace(/\.$/, '');
+    throw new LiveshelfError('invalid_mapping', `The mapping ${filename} failed to load: ${cause}. Correct the file.`);
+  }
+  const loaded = Object.keys(jiti.cache).filter((file) => !loadedBefore.has(file));
+  // The next load must read them again.
+  for (const file of loaded) delete jiti.cache[file];
+  const helpers = loaded.filter((file) => file !== filename && !file.includes(`${sep}node_modules${sep}`));
+  const definition = (exported as { default?: unknown } | undefined)?.default ?? exported;
+  return compileMapping(definition, [source, ...helpers.map(readSource)]);
+}
+
+function readSource(filename: string): string {
+  try {
+    const bytes = readFileSync(filename);
+    // Windows PowerShell writes UTF-16. The decoder drops a byte-order mark.
+    return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
+  } catch (error) {
+    const cause = codeOf(error) === 'ENOENT' ? 'There is no such file' : messageOf(error);
+    const remedy = 'Give --mapping the path of a .ts or .js file.';
+    throw new LiveshelfError('invalid_mapping', `Cannot read the mapping ${filename}. ${cause}. ${remedy}`);
+  }
+}

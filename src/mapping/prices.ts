@@ -1,0 +1,79 @@
+// Turns what a mapping's functions returned for prices into the engine's.
+import { comparePrices, PRICE_MODES, type Price, type PriceMode, type Pricing } from '../model/entity.ts';
+import { LiveshelfError, show, suggest } from '../model/errors.ts';
+import type { ValueType } from '../model/schema.ts';
+import { invalidValue } from '../model/value.ts';
+import { narrow, type Scalar } from '../structures/scalar.ts';
+import { isAbsent, isRecord, toEnd, toExactScalar } from './values.ts';
+
+const MOMENT: ValueType = { type: 'datetime', scale: 0 };
+
+const FIELDS = new Set([
+  'priceId',
+  'priceList',
+  'currency',
+  'withTax',
+  'withoutTax',
+  'innerRecordId',
+  'validFrom',
+  'validTo',
+  'sellable',
+]);
+
+export function toPricing(mode: unknown, input: unknown, scale: number): Pricing {
+  if (!PRICE_MODES.includes(mode as PriceMode)) throw invalidValue(`the mode ${PRICE_MODES.join(' or ')}`, mode);
+  if (!isAbsent(input) && !Array.isArray(input)) throw invalidValue('a list of prices', input);
+  const money: ValueType = { type: 'decimal', scale };
+  const prices: Price[] = [];
+  for (const each of input ?? []) if (!isAbsent(each)) prices.push(toPrice(each, money));
+  prices.sort(comparePrices);
+
+  const twin = prices.find((price, at) => at > 0 && comparePrices(prices[at - 1], price) === 0);
+  if (twin) {
+    const which = `the id ${show(twin.priceId)} in ${show(twin.priceList)} and ${show(twin.currency)}`;
+    throw new LiveshelfError('invalid_value', `Two prices have ${which}. Give each its own priceId.`);
+  }
+  const largest = (price: Price) => Math.max(Math.abs(price.withTax), Math.abs(price.withoutTax));
+  if (mode === 'SUM') exact(prices.reduce((sum, price) => sum + largest(price), 0));
+  return { mode: mode as PriceMode, prices };
+}
+
+function toPrice(input: unknown, money: ValueType): Price {
+  if (!isRecord(input)) throw invalidValue('a price', input);
+  for (const field in input) {
+    // A misspelt `validTo` would put a price on sale for ever.
+    if (!FIELDS.has(field))
+      throw new LiveshelfError('invalid_value', `A price has no ${show(field)}.${suggest(field, FIELDS)}`);
+  }
+  const { sellable = true } = input;
+  if (typeof sellable !== 'boolean') throw invalidValue('true or false as sellable', sellable);
+  if (isAbsent(input.withTax)) throw invalidValue('an amount as withTax', input.withTax);
+  return {
+    priceId: toId(input.priceId, 'priceId'),
+    priceList: toName(input.priceList, 'priceList'),
+    currency: toName(input.currency, 'currency'),
+    innerRecordId: isAbsent(input.innerRecordId) ? null : toId(input.innerRecordId, 'innerRecordId'),
+    withTax: exact(toExactScalar(money, input.withTax)),
+    withoutTax: exact(toExactScalar(money, input.withoutTax ?? input.withTax)),
+    sellable,
+    validFrom: toEnd(MOMENT, input.validFrom, -Infinity) as number,
+    validTo: toEnd(MOMENT, input.validTo, Infinity) as number,
+  };
+}
+
+function toId(input: unknown, field: string): Scalar {
+  if (typeof input === 'bigint') return narrow(input);
+  if (typeof input === 'string') return input.toWellFormed();
+  if (Number.isSafeInteger(input)) return (input as number) + 0;
+  throw invalidValue(`an integer or a string as ${field}`, input);
+}
+
+function toName(input: unknown, field: string): string {
+  if (typeof input === 'string') return input.toWellFormed();
+  throw invalidValue(`a string as ${field}`, input);
+}
+
+function exact(amount: Scalar): number {
+  if (Number.isSafeInteger(amount)) return amount as number;
+  throw new LiveshelfError('invalid_value', 'An amount, or a sum of them, has more than 15 digits. Lower the scale.');
+}

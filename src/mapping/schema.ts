@@ -1,0 +1,54 @@
+// The catalog's schema, as a mapping gives it.
+import { show, suggest } from '../model/errors.ts';
+import { type AttributeSchema, type CollectionSchema, isNumeric, type KeyType, type Target } from '../model/schema.ts';
+import { mappingFault, type ValidAttribute, type ValidCollection, type ValidTarget } from './validate.ts';
+
+type KeyTypes = ReadonlyMap<string, KeyType>;
+
+export function schemaOf(name: string, collection: ValidCollection, keyTypes: KeyTypes): CollectionSchema {
+  return {
+    name,
+    key: keyTypes.get(name) as KeyType,
+    hierarchical: collection.hierarchy !== undefined,
+    priceScale: collection.prices?.scale ?? null,
+    attributes: attributesOf(collection.attributes, name),
+    associatedData: [...collection.associatedData].map(([name, { localized }]) => ({ name, localized })),
+    references: [...collection.references].map(([reference, { to, groupedBy, faceted, attributes }]) => {
+      const path = `${name}.references.${reference}`;
+      return {
+        name: reference,
+        target: targetOf(to, keyTypes, `${path}.to`),
+        group: groupedBy === undefined ? null : targetOf(groupedBy, keyTypes, `${path}.groupedBy`),
+        faceted,
+        attributes: attributesOf(attributes, path),
+      };
+    }),
+  };
+}
+
+function attributesOf(attributes: ReadonlyMap<string, ValidAttribute>, owner: string): AttributeSchema[] {
+  return [...attributes].map(([name, attribute]) => {
+    const fault = faultOf(attribute);
+    if (fault) throw mappingFault(`${owner}.attributes.${name}`, fault);
+    const { type, scale = 0, array, range, localized = false, unique = false, filterable, sortable } = attribute;
+    return { name, type, scale, array, range, localized, unique, filterable, sortable };
+  });
+}
+
+function faultOf({ type, scale, array, range, unique, sortable }: ValidAttribute): string | undefined {
+  if (type === 'decimal' && scale === undefined) return 'A decimal needs its digits after the point, as in `scale: 2`.';
+  if (type !== 'decimal' && scale !== undefined) return 'Only a decimal takes a scale.';
+  if (range && (type === 'boolean' || !isNumeric({ type, scale: 0 })))
+    return 'A range holds numbers, dates or date-times.';
+  if (range && unique) return 'A range cannot be unique.';
+  if (sortable && (array || range))
+    return 'An array or a range has no order. Add an attribute to sort by, such as its least value.';
+  return undefined;
+}
+
+function targetOf(target: ValidTarget, keyTypes: KeyTypes, path: string): Target {
+  if (typeof target !== 'string') return { collection: null, key: [target.key].flat() };
+  const key = keyTypes.get(target);
+  if (key) return { collection: target, key };
+  throw mappingFault(path, `There is no collection ${show(target)}.${suggest(target, keyTypes.keys())}`);
+}

@@ -1,0 +1,63 @@
+// Turns what a mapping's function returned for an attribute into the engine's value.
+import { LiveshelfError, show } from '../model/errors.ts';
+import type { AttributeSchema, ValueType } from '../model/schema.ts';
+import { DAY_MS, END_OF_TIME_MS } from '../model/time.ts';
+import { invalidValue, type Range, toScalar, type Value } from '../model/value.ts';
+import { narrow, type Scalar } from '../structures/scalar.ts';
+import type { ColumnRange } from './columns.ts';
+
+export function isAbsent(input: unknown): input is null | undefined {
+  return input === null || input === undefined;
+}
+
+export function isRecord(input: unknown): input is Record<string, unknown> {
+  return typeof input === 'object' && input !== null && !Array.isArray(input) && !(input instanceof Date);
+}
+
+export function toValue(schema: AttributeSchema, input: unknown): Value | null {
+  if (!schema.array) return toElement(schema, input);
+  if (isAbsent(input)) return null;
+  if (!Array.isArray(input)) throw invalidValue('a list', input);
+  const elements = input.map((each) => toElement(schema, each)).filter((element) => element !== null);
+  return elements.length > 0 ? (elements as Value) : null;
+}
+
+/** A decimal is rounded to its scale. An integer has to be one. */
+export function toExactScalar(type: ValueType, input: unknown): Scalar {
+  const scalar = toScalar(type, input, type.type === 'integer' ? 'down' : 'nearest');
+  if (type.type === 'integer' && scalar !== input && scalar !== toScalar(type, input, 'up')) {
+    throw invalidValue('an integer', input);
+  }
+  return scalar;
+}
+
+/** An end of a range. Null is an open one, and so is Postgres's `infinity`. */
+export function toEnd(type: ValueType, input: unknown, open: number): Scalar {
+  if (isAbsent(input)) return open;
+  const end = toExactScalar(type, input);
+  const endOfTime = type.type === 'datetime' ? END_OF_TIME_MS : type.type === 'date' ? END_OF_TIME_MS / DAY_MS : 0;
+  return endOfTime > 0 && end === Math.sign(open) * endOfTime ? open : end;
+}
+
+function toElement(schema: AttributeSchema, input: unknown): Scalar | Range | null {
+  if (isAbsent(input)) return null;
+  if (!schema.range) return toExactScalar(schema, input);
+  if (isRecord(input) && 'lowerIncluded' in input)
+    return fromColumnRange(schema, input as unknown as ColumnRange<unknown>);
+  if (!Array.isArray(input) || input.length !== 2) throw invalidValue('[from, to] or a range column', input);
+  const range: Range = [toEnd(schema, input[0], -Infinity), toEnd(schema, input[1], Infinity)];
+  if (range[0] <= range[1]) return range;
+  throw new LiveshelfError(
+    'invalid_value',
+    `The range from ${show(input[0])} to ${show(input[1])} ends before it starts.`,
+  );
+}
+
+/** Our ranges include both ends, so an end that is left out moves in by the smallest step of the type. */
+function fromColumnRange(type: ValueType, range: ColumnRange<unknown>): Range | null {
+  const moved = (end: Scalar, step: bigint) =>
+    end === Infinity || end === -Infinity ? end : narrow(BigInt(end) + step);
+  const from = moved(toEnd(type, range.lower, -Infinity), range.lowerIncluded ? 0n : 1n);
+  const to = moved(toEnd(type, range.upper, Infinity), range.upperIncluded ? 0n : -1n);
+  return range.empty || from > to ? null : [from, to];
+}
