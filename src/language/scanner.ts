@@ -1,7 +1,7 @@
 import { LiveshelfError, show } from '../model/errors.ts';
 
 const SPACE = /(?:\s|\/\/.*)*/y;
-const NEXT_WORD = /[\p{L}\p{N}_]+|[^]/uy;
+const NEXT_WORD = /[\p{L}\p{N}_]+|./suy;
 const HEX4 = /^[0-9a-f]{4}$/i;
 const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' }));
 

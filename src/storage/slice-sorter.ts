@@ -46,6 +46,11 @@ export class SliceSorter {
     return merged;
   }
 
+  /** For a sorter that was not finished. */
+  abandon(): void {
+    this.inOrder.abandon();
+  }
+
   private async spill(pacer: Pacer): Promise<void> {
     const sorted = this.held.sort((a, b) => (a.key < b.key ? -1 : 1));
     const chunks = [{ keys: sorted.map(({ key }) => key), values: sorted.map(({ value }) => value), start: 0 }];

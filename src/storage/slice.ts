@@ -102,6 +102,7 @@ export class SliceWriter {
   private keys: string[] = [];
   private values: Stored[] = [];
   private heapBytes = 0;
+  private isOpen = true;
 
   constructor(
     private readonly disk: Disk,
@@ -123,11 +124,14 @@ export class SliceWriter {
     if (this.keys.length > 0) this.writeBlock();
     const fencesAt = this.file.append(this.fences);
     await this.file.sync();
+    this.isOpen = false;
     this.file.close();
     return { number: this.number, fencesAt };
   }
 
   abandon(): void {
+    if (!this.isOpen) return;
+    this.isOpen = false;
     this.file.close();
     this.disk.remove(this.file.name);
   }

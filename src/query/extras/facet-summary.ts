@@ -100,7 +100,7 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
   const counts = countMatches(index, filter.base);
   const impact = withImpact ? new FacetImpact(filter, selection, filter.ignoring(isSelection), counts) : undefined;
 
-  const valueOf = (facet: Facet, count: number) => {
+  const describe = (facet: Facet, count: number) => {
     const value: AnswerFacet = { key: keyToJson(target.key, facet.key), count, requested: requested.has(facet) };
     if (impact) value.impact = impact.of(facet);
     const entity = facets.fetch?.(facet.key);
@@ -116,7 +116,7 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
     };
     const shown = facets.arrange(group.facets.filter((facet) => countOf(facet) > 0));
     edges.run.addItems(shown.length);
-    return shown.map((facet) => valueOf(facet, countOf(facet)));
+    return shown.map((facet) => describe(facet, countOf(facet)));
   };
 
   return groups.arrange(index.dictionary.layout.groups).flatMap((group) => {

@@ -1,0 +1,76 @@
+import type { Progress } from '../catalog/checkpoint.ts';
+import type { RowChange } from './source.ts';
+
+const MOST_CHANGES = 10_000;
+
+/** The end of one source transaction, or of several that have merged. */
+export interface Boundary {
+  readonly progress: Progress;
+  readonly markers: readonly string[];
+  /** When the source committed the earliest of them, in milliseconds. */
+  readonly committedAt: number;
+}
+
+/** Without an end, it is a part of a large transaction, which later batches go on with. */
+export interface Batch {
+  readonly changes: readonly RowChange[];
+  readonly end?: Boundary;
+}
+
+/** Stands between a source and the commits. Transactions that wait here merge, so a backlog costs few disk syncs. */
+export class ChangeQueue {
+  private changes: RowChange[] = [];
+  /** How many of the changes belong to transactions that have ended. */
+  private ended = 0;
+  private boundary: (Boundary & { markers: string[] }) | undefined;
+  private failure: { error: unknown } | undefined;
+  private wakeTaker = () => {};
+  private wakeSource = () => {};
+
+  add(change: RowChange): void {
+    if (this.changes.push(change) === MOST_CHANGES) this.wakeTaker();
+  }
+
+  endTransaction({ progress, markers, committedAt }: Boundary): void {
+    const merged = this.boundary?.markers ?? [];
+    merged.push(...markers);
+    this.boundary = { progress, markers: merged, committedAt: this.boundary?.committedAt ?? committedAt };
+    this.ended = this.changes.length;
+    this.wakeTaker();
+  }
+
+  /** The source should then read no more until there is room. */
+  get isFull(): boolean {
+    return this.changes.length >= MOST_CHANGES;
+  }
+
+  async room(): Promise<void> {
+    while (this.isFull && !this.failure) {
+      await new Promise<void>((resolve) => {
+        this.wakeSource = resolve;
+      });
+    }
+  }
+
+  /** No more will come. Whole transactions can still be taken, and then `take` throws the error. */
+  fail(error: unknown): void {
+    this.failure ??= { error };
+    this.wakeTaker();
+    this.wakeSource();
+  }
+
+  async take(): Promise<Batch> {
+    while (!this.boundary) {
+      if (this.failure) throw this.failure.error;
+      if (this.isFull) break;
+      await new Promise<void>((resolve) => {
+        this.wakeTaker = resolve;
+      });
+    }
+    const batch = { changes: this.changes, end: this.boundary };
+    this.changes = this.boundary ? this.changes.splice(this.ended) : [];
+    this.boundary = undefined;
+    this.wakeSource();
+    return batch;
+  }
+}

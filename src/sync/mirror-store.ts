@@ -1,0 +1,75 @@
+import type { Attachment } from '../catalog/attachment.ts';
+import type { Transaction } from '../catalog/transaction.ts';
+import type { Cursor, Stored } from '../storage/cursor.ts';
+import type { Disk } from '../storage/disk.ts';
+import type { SliceName } from '../storage/slice.ts';
+import { Tower } from '../storage/tower.ts';
+import { encodePart } from '../structures/tuple.ts';
+import { FACTS } from './mirror-layout.ts';
+
+/** The mirror's ordered map. It rides in the catalog's log and checkpoints, so the two never disagree. */
+export class MirrorStore implements Attachment {
+  private opened: Tower | undefined;
+  private transaction: Transaction | undefined;
+
+  constructor(private readonly disk: Disk) {}
+
+  get tower(): Tower {
+    return this.opened as Tower;
+  }
+
+  get(key: string): Stored | undefined {
+    return this.tower.get(key);
+  }
+
+  scan(prefix: string): Cursor {
+    return this.tower.scan(prefix);
+  }
+
+  /** Null deletes. */
+  set(key: string, value: Stored): void {
+    this.tower.set(key, value);
+    this.transaction?.attach([key, value]);
+  }
+
+  /** Something that sync has to remember beside the rows. */
+  fact(name: string): Stored | undefined {
+    return this.get(FACTS + encodePart(name));
+  }
+
+  setFact(name: string, value: string | number): void {
+    if (this.fact(name) !== value) this.set(FACTS + encodePart(name), value);
+  }
+
+  /** Logs the changes from here on. A warm-up has no log. */
+  join(transaction: Transaction): void {
+    this.transaction = transaction;
+  }
+
+  open(saved: unknown): void {
+    this.opened = new Tower(this.disk, (saved as SliceName[] | null) ?? []);
+  }
+
+  replay(item: unknown): void {
+    this.tower.set(...(item as [string, Stored]));
+  }
+
+  commit(): void {
+    this.transaction = undefined;
+    this.tower.commit();
+  }
+
+  rollBack(): void {
+    this.transaction = undefined;
+    this.tower.rollBack();
+  }
+
+  async save(): ReturnType<Attachment['save']> {
+    const { names, release } = await this.tower.flush();
+    return { saved: names, release };
+  }
+
+  async close(): Promise<void> {
+    await this.opened?.close();
+  }
+}

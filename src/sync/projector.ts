@@ -1,0 +1,80 @@
+import type { Cells } from '../mapping/cells.ts';
+import type { MappedCollection } from '../mapping/compile.ts';
+import { call } from '../mapping/fields.ts';
+import type { Entity } from '../model/entity.ts';
+import { EntityEdit } from '../model/entity-edit.ts';
+import { codeOf, messageOf } from '../model/errors.ts';
+import { type Key, keyFromParts } from '../model/key.ts';
+import type { Scalar } from '../structures/scalar.ts';
+import { type JoinTree, joinTreeOf } from './join-tree.ts';
+import type { Mirror } from './mirror.ts';
+import { type FieldSet, Reads, WHERE } from './reads.ts';
+import { JoinLoader, LoadedRow, RowViewer } from './row-view.ts';
+
+const MOST_REASON_CHARACTERS = 300;
+
+/** An entity, or the reason why it cannot be indexed. Neither for a row that fails `where`. */
+export interface Projection {
+  readonly edit?: EntityEdit;
+  readonly reason?: string;
+}
+
+/** Makes one collection's entities from the mirror. Warm-up and sync both use it, so they cannot disagree. */
+export class Projector {
+  readonly tree: JoinTree;
+  readonly reads: Reads;
+  readonly uniqueFields: FieldSet;
+  private readonly loader: JoinLoader;
+  private readonly viewers: RowViewer[];
+  private readonly bits: FieldSet[];
+
+  constructor(
+    /** Of the collection, in the catalog. */
+    readonly place: number,
+    readonly collection: MappedCollection,
+    mirror: Mirror,
+  ) {
+    const { root, fields } = collection;
+    this.tree = joinTreeOf(root, mirror.layout);
+    this.reads = new Reads(`reads of ${place}`, fields.length + 1, this.tree.slots, mirror.store);
+    this.loader = new JoinLoader(mirror);
+    this.bits = Array.from({ length: fields.length + 1 }, (_, number) => 1n << BigInt(number));
+    this.viewers = this.bits.map((_, number) => new RowViewer(this.tree.root, this.reads.marksOf(number), this.loader));
+    this.uniqueFields = fields.reduce((set, { isUnique }, at) => (isUnique ? set | this.bits[at + 1] : set), 0n);
+  }
+
+  keyOf(row: Cells): Key {
+    return keyFromParts(this.collection.root.table.key.map((column) => row[column] as Scalar));
+  }
+
+  /** Works out the chosen fields anew, over the entity as it is. */
+  project(cells: Cells, entity: Entity, chosen: FieldSet): Projection {
+    const { root, fields } = this.collection;
+    const row = new LoadedRow(cells);
+    const isChosen = (number: number) => chosen < 0n || (chosen & this.bits[number]) !== 0n;
+    let path = 'where';
+    try {
+      if (root.where && isChosen(WHERE) && !call(root.where, this.viewers[WHERE].view(row))) return {};
+      const edit = new EntityEdit(entity);
+      for (let at = 0; at < fields.length; at++) {
+        path = fields[at].path;
+        if (isChosen(at + 1)) fields[at].write(this.viewers[at + 1].view(row), edit);
+      }
+      return { edit };
+    } catch (error) {
+      if (isFaultOfTheDisk(error)) throw error;
+      return { reason: `${path}: ${messageOf(error).slice(0, MOST_REASON_CHARACTERS).toWellFormed()}` };
+    }
+  }
+
+  /** Ends a run of projections. It must be called before the mirror changes again. */
+  finish(): void {
+    this.loader.forget();
+    this.reads.save();
+  }
+}
+
+/** Joins are loaded while a function runs, so not all that it throws is the entity's fault. */
+function isFaultOfTheDisk(error: unknown): boolean {
+  return codeOf(error) === 'damaged' || (error instanceof Error && 'syscall' in error);
+}

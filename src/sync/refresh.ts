@@ -1,0 +1,76 @@
+import type { Transaction } from '../catalog/transaction.ts';
+import { diff } from '../model/diff.ts';
+import { BLANK_ENTITY } from '../model/entity.ts';
+import type { Mutation } from '../model/mutation.ts';
+import { Heap } from '../structures/heap.ts';
+import type { Pacer } from '../structures/pacer.ts';
+import { compareScalars } from '../structures/scalar.ts';
+import type { Mirror } from './mirror.ts';
+import type { Projector } from './projector.ts';
+import { ALL_FIELDS, type FieldSet } from './reads.ts';
+import type { Rejections } from './rejections.ts';
+import { rivalsOf } from './rivals.ts';
+
+/**
+ * Brings some entities of a collection into line with the mirror.
+ *
+ * Of entities that share a unique value, the lowest key is indexed. So whether an entity is in depends only on those
+ * with lower keys, and going by ascending key settles each one once, just as a warm-up would.
+ */
+export class Refresh {
+  private readonly rows = new Heap<string>(compareScalars);
+
+  constructor(
+    private readonly projector: Projector,
+    private readonly rejections: Rejections,
+    private readonly mirror: Mirror,
+    private readonly transaction: Transaction,
+    /** By the key of the entity's row. */
+    private readonly stale: Map<string, FieldSet>,
+  ) {
+    for (const row of stale.keys()) this.rows.push(row);
+  }
+
+  async run(pacer: Pacer): Promise<void> {
+    try {
+      while (this.rows.size > 0) {
+        this.refresh(this.rows.pop());
+        if (pacer.due()) await pacer.pause();
+      }
+    } finally {
+      this.projector.finish();
+    }
+  }
+
+  private refresh(row: string): void {
+    const { projector, rejections, transaction } = this;
+    const { place, collection } = projector;
+    const draft = transaction.collection(place);
+    const cells = this.mirror.get(collection.root.table, row);
+    const key = cells ? projector.keyOf(cells) : rejections.keyOf(row);
+    const stored = draft.get(key);
+    const fields = stored ? (this.stale.get(row) as FieldSet) : ALL_FIELDS;
+    const { edit, reason } = cells ? projector.project(cells, stored ?? BLANK_ENTITY, fields) : {};
+
+    const touchesUnique = (fields & projector.uniqueFields) !== 0n;
+    const rivals = edit && touchesUnique ? rivalsOf(collection.schema, draft, key, edit) : [];
+    const winner = rivals.find((rival) => rival.key < key);
+    if (!stored) rejections.remove(row);
+    if (reason !== undefined) rejections.add(row, reason);
+    if (winner) rejections.add(row, winner.reason, winner.key);
+    else for (const loser of rivals) this.add(rejections.rowOf(loser.key));
+
+    const mutations: Mutation[] | null = edit && !winner ? diff(edit) : null;
+    const isUnchanged = stored ? mutations?.length === 0 : mutations === null;
+    if (isUnchanged) return;
+    transaction.apply({ collection: place, key, mutations });
+    const mayFreeValues = stored && projector.uniqueFields !== 0n && (touchesUnique || !mutations);
+    if (mayFreeValues) for (const waiting of rejections.waitingFor(row)) this.add(waiting);
+  }
+
+  /** The row's key is higher than the one in hand, so its turn is yet to come. */
+  private add(row: string): void {
+    if (!this.stale.has(row)) this.rows.push(row);
+    this.stale.set(row, ALL_FIELDS);
+  }
+}

@@ -1,0 +1,88 @@
+import { type JsonKey, type Key, keyFromParts, keyToJson, partsOfKey } from '../model/key.ts';
+import type { CollectionSchema } from '../model/schema.ts';
+import { decodeTuple, encodePart, encodeTuple } from '../structures/tuple.ts';
+import { REJECTED, WAITING } from './mirror-layout.ts';
+import type { MirrorStore } from './mirror-store.ts';
+
+export interface Rejection {
+  readonly collection: string;
+  readonly key: JsonKey;
+  readonly reason: string;
+}
+
+type Entry = readonly [reason: string, rival: string | null];
+
+/** The entities of a collection that cannot be indexed. They are kept in the mirror, by their rows' keys. */
+export class Rejections {
+  private readonly rejected: string;
+  private readonly waiting: string;
+  private readonly countFact: string;
+  private isChanged = true;
+
+  constructor(
+    place: number,
+    private readonly schema: CollectionSchema,
+    private readonly store: MirrorStore,
+  ) {
+    this.rejected = REJECTED + encodePart(place);
+    this.waiting = WAITING + encodePart(place);
+    this.countFact = `rejected of ${place}`;
+  }
+
+  get count(): number {
+    return (this.store.fact(this.countFact) as number | undefined) ?? 0;
+  }
+
+  /** Whether the list may have changed since this was last called. */
+  takeIsChanged(): boolean {
+    const { isChanged } = this;
+    this.isChanged = false;
+    return isChanged;
+  }
+
+  /** The rival is the entity that holds a unique value which this one needs. */
+  add(row: string, reason: string, rival?: Key): void {
+    const entry: Entry = [reason, rival === undefined ? null : this.rowOf(rival)];
+    this.store.set(this.rejected + row, entry);
+    if (entry[1] !== null) this.store.set(this.waiting + entry[1] + row, true);
+    this.addToCount(1);
+  }
+
+  remove(row: string): void {
+    const entry = this.store.get(this.rejected + row) as Entry | undefined;
+    if (!entry) return;
+    this.store.set(this.rejected + row, null);
+    if (entry[1] !== null) this.store.set(this.waiting + entry[1] + row, null);
+    this.addToCount(-1);
+  }
+
+  /** The rows whose entities have this one's as their rival. */
+  waitingFor(row: string): string[] {
+    const prefix = this.waiting + row;
+    const rows: string[] = [];
+    for (const cursor = this.store.scan(prefix); cursor.next(); ) rows.push(cursor.key.slice(prefix.length));
+    return rows;
+  }
+
+  first(most: number): Rejection[] {
+    const listed: Rejection[] = [];
+    for (const cursor = this.store.scan(this.rejected); listed.length < most && cursor.next(); ) {
+      const key = keyToJson(this.schema.key, this.keyOf(cursor.key.slice(this.rejected.length)));
+      listed.push({ collection: this.schema.name, key, reason: (cursor.value as Entry)[0] });
+    }
+    return listed;
+  }
+
+  keyOf(row: string): Key {
+    return keyFromParts(decodeTuple(row));
+  }
+
+  rowOf(key: Key): string {
+    return encodeTuple(partsOfKey(this.schema.key, key));
+  }
+
+  private addToCount(change: number): void {
+    this.store.setFact(this.countFact, this.count + change);
+    this.isChanged = true;
+  }
+}

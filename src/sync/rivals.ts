@@ -1,0 +1,36 @@
+import type { CollectionDraft } from '../catalog/collection.ts';
+import type { Entity } from '../model/entity.ts';
+import { show } from '../model/errors.ts';
+import { type Key, keyToJson } from '../model/key.ts';
+import type { CollectionSchema } from '../model/schema.ts';
+import { elementsOf, scalarToJson } from '../model/value.ts';
+import { compareScalars, type Scalar } from '../structures/scalar.ts';
+
+export interface Rival {
+  readonly key: Key;
+  /** Why the entity is left out, if this rival wins. */
+  readonly reason: string;
+}
+
+/** The other entities that hold one of this entity's unique values, by ascending key. */
+export function rivalsOf(
+  schema: CollectionSchema,
+  draft: Pick<CollectionDraft, 'holders'>,
+  key: Key,
+  entity: Entity,
+): Rival[] {
+  const rivals: Rival[] = [];
+  for (const [place, attribute] of schema.attributes.entries()) {
+    if (!attribute.unique) continue;
+    for (const [locale, values] of entity.core.attributes) {
+      for (const value of elementsOf(attribute, values[place] ?? null) as Scalar[]) {
+        for (const holder of draft.holders(place, locale, value).filter((other) => other !== key)) {
+          const taken = `The unique value ${show(scalarToJson(attribute, value))} is taken`;
+          const reason = `attributes.${attribute.name}: ${taken} by ${JSON.stringify(keyToJson(schema.key, holder))}.`;
+          rivals.push({ key: holder, reason });
+        }
+      }
+    }
+  }
+  return rivals.sort((a, b) => compareScalars(a.key, b.key));
+}

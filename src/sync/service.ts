@@ -1,0 +1,61 @@
+import type { Catalog } from '../catalog/catalog.ts';
+import { type ByName, setField } from '../model/answer.ts';
+import { type ErrorCode, LiveshelfError } from '../model/errors.ts';
+import type { Rejection } from './rejections.ts';
+
+export interface Status {
+  state: 'warming-up' | 'live' | 'halted';
+  version: number | null;
+  position: string | null;
+  consistency: 'transactional' | 'convergent';
+  /** How long ago the oldest commit that the catalog lacks was made. Null where nothing is followed. */
+  lagMs: number | null;
+  collections: ByName<{ count: number; rejected: number }>;
+  /** The first of the entities that could not be indexed. */
+  rejected: readonly Rejection[];
+  /** Why it has halted, or why a live catalog is not following just now. */
+  error: { code: ErrorCode | 'internal_error'; message: string } | null;
+}
+
+/** A catalog as a server sees it, with whatever keeps it current. */
+export interface Service {
+  /** Undefined until it is live. */
+  readonly catalog: Catalog | undefined;
+  /** Opens the catalog and keeps it until the signal. It throws only if it never gets one to serve. */
+  run(signal: AbortSignal): Promise<void>;
+  status(): Status;
+  /** Resolves once all that the database committed before the call is visible. */
+  sync(): Promise<void>;
+  reach(position: string): Promise<void>;
+  /** To be called when `run` has ended and no more queries will come. */
+  close(): Promise<void>;
+}
+
+export function statusOf(catalog: Catalog | undefined, rejectedCounts: readonly number[] = []): Status {
+  const collections: Status['collections'] = {};
+  for (const [place, { schema, index }] of catalog?.current.collections.entries() ?? []) {
+    setField(collections, schema.name, { count: index.keys.all.size, rejected: rejectedCounts[place] ?? 0 });
+  }
+  return {
+    state: catalog ? 'live' : 'warming-up',
+    version: catalog?.current.number ?? null,
+    position: catalog?.current.position ?? null,
+    consistency: 'transactional',
+    lagMs: null,
+    collections,
+    rejected: [],
+    error: null,
+  };
+}
+
+export function liveCatalog({ catalog }: Service): Catalog {
+  if (catalog) return catalog;
+  throw new LiveshelfError('not_live', 'The catalog is still warming up. Wait until /readyz answers 200.');
+}
+
+export function aborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) resolve();
+    else signal.addEventListener('abort', () => resolve(), { once: true });
+  });
+}
