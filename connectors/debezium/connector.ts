@@ -1,0 +1,64 @@
+// The Debezium connector that Liveshelf asks for. docs/debezium.md gives the reason for each setting.
+import type { MappedTable } from '../../src/mapping/tables.ts';
+import type { Database } from '../postgres/database.ts';
+import { MARKER_PREFIX } from '../postgres/marker.ts';
+import type { Names } from './names.ts';
+
+const JSON_CONVERTER = 'org.apache.kafka.connect.json.JsonConverter';
+
+export interface Connector {
+  readonly name: string;
+  readonly config: Readonly<Record<string, string>>;
+}
+
+export function connectorOf({ address }: Database, tables: readonly MappedTable[], names: Names): Connector {
+  const columns = tables.flatMap(({ schema, name, columns }) =>
+    columns.map((column) => pattern(schema, name, column.name)),
+  );
+  const config = {
+    'connector.class': 'io.debezium.connector.postgresql.PostgresConnector',
+    'database.hostname': address.host,
+    'database.port': String(address.port),
+    'database.user': address.user,
+    ...(address.password && { 'database.password': address.password }),
+    ...(address.sslmode && { 'database.sslmode': address.sslmode }),
+    'database.dbname': address.database,
+    'plugin.name': 'pgoutput',
+    'slot.name': names.name,
+    'publication.name': names.name,
+    'publication.autocreate.mode': 'filtered',
+    'publish.via.partition.root': 'true',
+    'table.include.list': tables.map(({ schema, name }) => pattern(schema, name)).join(),
+    'column.include.list': columns.join(),
+    'message.prefix.include.list': MARKER_PREFIX,
+    'snapshot.mode': 'no_data',
+    'provide.transaction.metadata': 'true',
+    'skipped.operations': 'none',
+    'tombstones.on.delete': 'false',
+    'decimal.handling.mode': 'string',
+    'event.converting.failure.handling.mode': 'fail',
+    'poll.interval.ms': '5',
+    'heartbeat.interval.ms': '10000',
+    'heartbeat.action.query': `select pg_logical_emit_message(true, '${MARKER_PREFIX}', 'heartbeat')`,
+    'key.converter': JSON_CONVERTER,
+    'key.converter.schemas.enable': 'false',
+    'value.converter': JSON_CONVERTER,
+    'value.converter.schemas.enable': 'false',
+    'value.converter.replace.null.with.default': 'false',
+    'topic.prefix': names.prefix,
+    transforms: 'one',
+    'transforms.one.type': 'org.apache.kafka.connect.transforms.RegexRouter',
+    'transforms.one.regex': '.*',
+    'transforms.one.replacement': names.topic,
+    'topic.creation.default.partitions': '1',
+    'topic.creation.default.replication.factor': '-1',
+    'topic.creation.default.cleanup.policy': 'delete',
+  };
+  return { name: names.name, config };
+}
+
+/** Debezium takes lists of regular expressions, and a name is neither a list nor an expression. */
+function pattern(...parts: string[]): string {
+  const literal = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return parts.map((part) => part.replace(/\W/g, literal)).join('\\.');
+}

@@ -1,0 +1,17 @@
+import { LiveshelfError, show } from '../../src/model/errors.ts';
+
+export interface Names {
+  readonly prefix: string;
+  /** Of the connector, its slot and its publication. */
+  readonly name: string;
+  /** Takes all events, in commit order. */
+  readonly topic: string;
+}
+
+export function namesOf(prefix: string): Names {
+  if (!/^[\w.-]{1,45}$/.test(prefix)) {
+    const rule = 'It names a topic and a slot, so it takes up to 45 letters, digits, dots, hyphens and underscores.';
+    throw new LiveshelfError('invalid_setting', `--topic-prefix cannot be ${show(prefix)}. ${rule}`);
+  }
+  return { prefix, name: `liveshelf_${prefix.toLowerCase().replace(/[.-]/g, '_')}`, topic: `${prefix}.changes` };
+}

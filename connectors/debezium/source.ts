@@ -1,0 +1,158 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { MappedTable } from '../../src/mapping/tables.ts';
+import { LiveshelfError, show } from '../../src/model/errors.ts';
+import { formatPosition, parsePosition } from '../../src/model/position.ts';
+import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
+import { notReady } from '../postgres/check.ts';
+import { copyTables } from '../postgres/copy.ts';
+import type { Client, Database } from '../postgres/database.ts';
+import { MarkerWriter } from '../postgres/marker.ts';
+import { checkOrigin, checkRoute, ignoreUnreachable, type Origin, originOf, watchOrigin } from '../postgres/origin.ts';
+import { gapsOf } from '../postgres/publication.ts';
+import { checkForDebezium } from './check.ts';
+import { EventReader } from './events.ts';
+import { beginSnapshot, type Visibility, waitForEarlierTransactions, wasSeen } from './handover.ts';
+import { Topic, type TopicRecord } from './kafka.ts';
+import { type Names, namesOf } from './names.ts';
+import { Assembler } from './transactions.ts';
+
+const MARKER_EVERY_MS = 1000;
+const MOST_MARKER_WAIT_MS = 60_000;
+const SET_UP = 'Run `liveshelf debezium-config` with --connect-url and the same --topic-prefix first.';
+
+/** It is stored, so its fields are part of the format. */
+interface TopicCursor {
+  /** Of the first record that is not in the catalog. */
+  readonly offset: string;
+  /** Of the last commit that is. */
+  readonly position: string;
+  /** Null once the stream has passed the warm-up's snapshot. */
+  readonly seen: Visibility | null;
+}
+
+/** Follows Debezium's events in Kafka. The rows of the warm-up come from Postgres itself, which is much faster. */
+export class DebeziumSource implements Source {
+  private readonly names: Names;
+  private readonly route: string;
+  private readonly topic: Topic;
+  private readonly markers: MarkerWriter;
+
+  constructor(
+    private readonly database: Database,
+    private readonly tables: readonly MappedTable[],
+    brokers: readonly string[],
+    topicPrefix: string,
+  ) {
+    this.names = namesOf(topicPrefix);
+    this.route = `the topic ${show(this.names.topic)}`;
+    this.topic = new Topic(brokers, this.names.topic);
+    this.markers = new MarkerWriter(database);
+  }
+
+  snapshot(target: SnapshotTarget): Promise<Snapshot> {
+    const { database, tables } = this;
+    return database.using(async (client) => {
+      const facts = await checkForDebezium(client, tables);
+      await this.checkPublication(client);
+      const origin = originOf(this.route, this.names.name, tables, facts);
+      const start = await this.findStart(origin, target.signal);
+      await waitForEarlierTransactions(client, target.signal);
+      const cursor: TopicCursor = { ...start, seen: await beginSnapshot(client) };
+      await copyTables(client, tables, facts, target);
+      return { origin, progress: { position: start.position, cursor }, keep: async () => {} };
+    }, target.signal);
+  }
+
+  async abandonSnapshot(): Promise<void> {}
+
+  async stream({ queue, signal, onOpen, ...stored }: Stream): Promise<never> {
+    const { database, tables } = this;
+    const origin = stored.origin as Origin;
+    let cursor = stored.cursor as TopicCursor;
+    checkRoute(origin, this.route);
+    await database.using((client) => checkOrigin(client, origin, tables), signal).catch(ignoreUnreachable);
+
+    const events = new EventReader(tables, origin);
+    const assembler = new Assembler(parsePosition(cursor.position));
+    const take = async (records: readonly TopicRecord[]) => {
+      for (const { offset, value } of records) {
+        const event = events.read(value, offset);
+        const whole = event && assembler.add(event);
+        if (!whole) continue;
+        const { changes, markers } = whole.read();
+        const { seen } = cursor;
+        for (const change of seen && wasSeen(seen, whole.xid, whole.lsn) ? [] : changes) {
+          queue.add(change);
+          if (queue.isFull) await queue.room();
+        }
+        const isPast = seen !== null && whole.lsn > parsePosition(seen.until);
+        cursor = { offset: String(offset + 1n), position: formatPosition(whole.lsn), seen: isPast ? null : seen };
+        queue.endTransaction({
+          progress: { position: cursor.position, cursor },
+          markers,
+          committedAt: whole.committedAt,
+        });
+      }
+    };
+    const reading = this.topic.read(BigInt(cursor.offset), signal, take, onOpen);
+    return Promise.race([reading, watchOrigin(database, origin, tables, signal)]);
+  }
+
+  /** Kafka keeps events by time, and not for any reader. */
+  acknowledge(): void {}
+
+  mark(marker: string): Promise<void> {
+    return this.markers.write(marker);
+  }
+
+  close(): Promise<void> {
+    return this.markers.close();
+  }
+
+  private async checkPublication(client: Client): Promise<void> {
+    const { name } = this.names;
+    const gaps = await gapsOf(client, name, this.tables);
+    if (!gaps)
+      throw notReady([`Postgres has no publication ${show(name)}, so no connector is sending changes. ${SET_UP}`]);
+    if (gaps.length > 0) throw notReady([`The publication ${show(name)} leaves out ${gaps.join(', ')}. ${SET_UP}`]);
+  }
+
+  /** Sends markers until one comes back. That shows the connector to be streaming, and gives a place to start from. */
+  private async findStart(origin: Origin, signal: AbortSignal): Promise<Omit<TopicCursor, 'seen'>> {
+    const marker = randomUUID();
+    const events = new EventReader([], origin);
+    const searching = new AbortController();
+    let start: Omit<TopicCursor, 'seen'> | undefined;
+    let carrier: number | undefined;
+    let reading: Promise<void> | undefined;
+    const take = async (records: readonly TopicRecord[]) => {
+      for (const { offset, value } of records) {
+        const event = events.read(value, offset);
+        if (event?.kind === 'member' && event.read().marker === marker) carrier = event.xid;
+        if (event?.kind !== 'end' || event.xid !== carrier) continue;
+        start ??= { offset: String(offset + 1n), position: formatPosition(event.lsn) };
+        searching.abort();
+      }
+    };
+    try {
+      for (const deadline = Date.now() + MOST_MARKER_WAIT_MS; !start && Date.now() < deadline; ) {
+        const span = reading ? undefined : await this.topic.span();
+        if (span)
+          reading = this.topic
+            .read(span.end, searching.signal, take)
+            .catch((error) => (start ? undefined : Promise.reject(error)));
+        const pause = this.mark(marker).then(() => sleep(MARKER_EVERY_MS, undefined, { signal }));
+        await Promise.race(reading ? [reading, pause] : [pause]);
+      }
+    } finally {
+      searching.abort();
+    }
+    if (start) return start;
+    const fault = `Nothing from Postgres reached ${this.route} in ${MOST_MARKER_WAIT_MS / 1000} s.`;
+    throw new LiveshelfError(
+      'timed_out',
+      `${fault} Check the connector ${show(this.names.name)} in Kafka Connect. ${SET_UP}`,
+    );
+  }
+}

@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { show } from '../../src/model/errors.ts';
+import { parsePosition } from '../../src/model/position.ts';
+import { cannotFollow } from '../../src/sync/source.ts';
+import { notReady } from './check.ts';
+import type { Client } from './database.ts';
+
+const RELEASE_MS = 3000;
+
+export interface SlotFacts {
+  isActive: boolean;
+  isStreaming: boolean;
+  isLost: boolean;
+  isInThisDatabase: boolean;
+  confirmed: string | null;
+  /** Where the server's log ends. */
+  end: string;
+}
+
+/** The temporary slot that holds the changes during a warm-up. */
+export const warmUpSlotOf = (name: string): string => `${name}_warm_up`;
+
+export async function inspectSlot(client: Client, name: string): Promise<SlotFacts | undefined> {
+  const found = await client.query<SlotFacts>(
+    `select active as "isActive", wal_status = 'lost' as "isLost", database = current_database() as "isInThisDatabase",
+       confirmed_flush_lsn as confirmed, pg_current_wal_insert_lsn() as "end",
+       exists (select from pg_stat_replication where pid = active_pid and state is distinct from 'startup') as "isStreaming"
+     from pg_replication_slots where slot_name = $1`,
+    [name],
+  );
+  return found.rows[0];
+}
+
+/** Says whether there was one. */
+export async function dropSlot(client: Client, name: string): Promise<boolean> {
+  let slot = await inspectSlot(client, name);
+  // Postgres takes a moment to notice that a reader has gone.
+  for (const deadline = Date.now() + RELEASE_MS; slot?.isActive && Date.now() < deadline; await sleep(50)) {
+    slot = await inspectSlot(client, name);
+  }
+  if (!slot?.isInThisDatabase) return false;
+  if (slot.isActive)
+    throw notReady([`The slot ${show(name)} is in use. Stop the server or the connector that reads it.`]);
+  await client.query('select pg_drop_replication_slot($1)', [name]);
+  return true;
+}
+
+/** A warm-up needs two for a moment, when it copies its temporary slot into the one that stays. */
+export async function checkFreeSlots(client: Client): Promise<void> {
+  const { rows } = await client.query(
+    `select current_setting('max_replication_slots')::int - count(*)::int as free from pg_replication_slots`,
+  );
+  if (rows[0].free >= 2) return;
+  const remedy = 'Drop one that is unused, or raise max_replication_slots and restart Postgres.';
+  throw notReady([`A warm-up needs 2 free replication slots, and Postgres has ${rows[0].free}. ${remedy}`]);
+}
+
+/** Postgres starts a stream wherever the slot is, without a word, even if that is not where we asked. */
+export async function checkSlotHolds(client: Client, name: string, lsn: bigint): Promise<void> {
+  const slot = await inspectSlot(client, name);
+  const subject = `The slot ${show(name)}`;
+  if (!slot?.isInThisDatabase || !slot.confirmed)
+    throw cannotFollow(`${subject} is gone, and with it the changes that it held.`);
+  if (slot.isLost) throw cannotFollow(`${subject} fell too far behind, and Postgres removed changes that it needed.`);
+  if (parsePosition(slot.confirmed) > lsn) {
+    throw cannotFollow(
+      `${subject} is ahead of this data folder: something else has read it, or the folder is an old copy.`,
+    );
+  }
+  if (parsePosition(slot.end) < lsn) throw cannotFollow('The database is behind this data folder, as after a restore.');
+}
