@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { createJiti } from 'jiti';
 import { codeOf, LiveshelfError, messageOf } from '../model/errors.ts';
+import { decodeText } from '../model/text.ts';
 import * as liveshelf from '../public.ts';
 import { compileMapping, type Mapping } from './compile.ts';
 
@@ -29,9 +30,7 @@ export async function loadMapping(path: string): Promise<Mapping> {
 
 function readSource(filename: string): string {
   try {
-    const bytes = readFileSync(filename);
-    // Windows PowerShell writes UTF-16. The decoder drops a byte-order mark.
-    return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
+    return decodeText(readFileSync(filename));
   } catch (error) {
     const cause = codeOf(error) === 'ENOENT' ? 'There is no such file' : messageOf(error);
     const remedy = 'Give --mapping the path of a .ts or .js file.';

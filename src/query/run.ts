@@ -6,7 +6,8 @@ import type { CollectionView, Version } from './version.ts';
 export interface RunOptions {
   /** The moment of `priceValidInNow` and `attributeInRangeNow`, in milliseconds. */
   readonly now?: number;
-  readonly runMs?: number;
+  /** When to give up, on the clock of `performance.now`. */
+  readonly deadline?: number;
   /** Takes this way wherever there is a choice, whatever it costs. The answer must be the same. */
   readonly method?: 'scan' | 'index';
 }
@@ -43,9 +44,11 @@ export class Run {
   }
 
   checkTime(): void {
-    const { runMs = LIMITS.runMs } = this.options;
-    if (performance.now() - this.started <= runMs) return;
-    throw limitExceeded(`The query ran for more than ${runMs} ms.`, 'Narrow its filter, or ask for less at once.');
+    if (performance.now() <= (this.options.deadline ?? this.started + LIMITS.runMs)) return;
+    throw limitExceeded(
+      `The query ran for more than ${LIMITS.runMs} ms.`,
+      'Narrow its filter, or ask for less at once.',
+    );
   }
 
   /** Counts things that go into the answer. */

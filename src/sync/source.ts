@@ -59,6 +59,6 @@ export interface Source {
 }
 
 export function cannotFollow(cause: string): LiveshelfError {
-  const remedy = 'Warm up again: stop this server, run `liveshelf teardown`, and start with an empty --data-dir.';
+  const remedy = 'To warm up again, stop this server, run `liveshelf teardown`, and start with an empty --data-dir.';
   return new LiveshelfError('cannot_follow', `${cause} ${remedy}`);
 }

@@ -92,7 +92,9 @@ export class SyncService implements Service {
   private async follow(catalog: Catalog, signal: AbortSignal): Promise<never> {
     const { mapping, source, reporter } = this.settings;
     if (this.store.fact('structure') !== mapping.structure) {
-      throw cannotFollow("The mapping's tables, joins or fields are not those that this data folder was made with.");
+      throw cannotFollow(
+        "The mapping's tables, joins or fields are not those that this data folder was made with. Going back to those resumes.",
+      );
     }
     const pipeline = new Pipeline(mapping, this.store);
     this.follower = new Follower(catalog, pipeline, source, reporter, (boundary) => {

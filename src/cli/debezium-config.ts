@@ -1,0 +1,42 @@
+import { checkForDebezium } from '../../connectors/debezium/check.ts';
+import { connectorOf } from '../../connectors/debezium/connector.ts';
+import { namesOf } from '../../connectors/debezium/names.ts';
+import { Connect } from '../../connectors/debezium/register.ts';
+import { Database } from '../../connectors/postgres/database.ts';
+import { loadMapping } from '../mapping/load.ts';
+import { LiveshelfError } from '../model/errors.ts';
+import { createReporter } from './log.ts';
+
+export interface DebeziumFlags {
+  readonly mapping: string;
+  readonly databaseUrl: string;
+  readonly topicPrefix: string;
+  readonly connectUrl?: string;
+  readonly set?: readonly string[];
+}
+
+export async function debeziumConfig(flags: DebeziumFlags): Promise<void> {
+  const names = namesOf(flags.topicPrefix);
+  const database = new Database(flags.databaseUrl);
+  const connect = flags.connectUrl ? new Connect(flags.connectUrl, names.name) : undefined;
+  const overrides = Object.fromEntries((flags.set ?? []).map(readSetting));
+  const { tables } = await loadMapping(flags.mapping);
+  // Debezium would publish a table with no replica identity, and so break the shop's own updates.
+  await database.using((client) => checkForDebezium(client, tables));
+
+  const { name, config: defaults } = connectorOf(database, tables, names);
+  const config = { ...defaults, ...overrides };
+  if (connect) {
+    await connect.register(database, tables, { name, config });
+    createReporter().info(`The connector ${name} is streaming to the topic ${names.topic}.`);
+    // Once it is registered, the output is only for the record, and records get kept.
+    for (const setting of Object.keys(config)) if (/password|jaas/.test(setting)) config[setting] = '***';
+  }
+  console.log(JSON.stringify({ name, config }, null, 2));
+}
+
+function readSetting(text: string): [name: string, value: string] {
+  const split = text.indexOf('=');
+  if (split > 0) return [text.slice(0, split), text.slice(split + 1)];
+  throw new LiveshelfError('invalid_setting', '--set takes NAME=VALUE, as in --set database.hostname=postgres.');
+}

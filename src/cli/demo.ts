@@ -1,0 +1,67 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Database } from '../../connectors/postgres/database.ts';
+import { PostgresSource } from '../../connectors/postgres/source.ts';
+import { EmbeddedPostgres } from '../demo/embedded-postgres.ts';
+import { DEMO_MAPPING, DEMO_QUERY, fillShop, keepEditing } from '../demo/shop.ts';
+import { loadMapping } from '../mapping/load.ts';
+import { messageOf } from '../model/errors.ts';
+import type { Address } from '../server/server.ts';
+import type { Service } from '../sync/service.ts';
+import { SyncService } from '../sync/sync-service.ts';
+import { DEFAULT_NAME } from './flags.ts';
+import { host, stopSignal } from './host.ts';
+import { createReporter } from './log.ts';
+
+export interface DemoFlags extends Address {
+  readonly products: number;
+}
+
+export async function demo(flags: DemoFlags): Promise<void> {
+  const signal = stopSignal();
+  const reporter = createReporter();
+  reporter.info(`Starting Postgres, with a shop of ${flags.products} products.`);
+  const postgres = await EmbeddedPostgres.start();
+  const dataDir = mkdtempSync(join(tmpdir(), 'liveshelf-demo-'));
+  try {
+    const database = new Database(postgres.url());
+    await fillShop(database, flags.products, signal);
+    const mapping = await loadMapping(DEMO_MAPPING);
+    const source = new PostgresSource(database, mapping.tables, DEFAULT_NAME);
+    const onListening = async (url: string, service: Service) => {
+      while (!service.catalog) await sleep(50, undefined, { ref: false });
+      console.log(invitation(url));
+      await keepEditing(database, flags.products, signal).catch((error) => {
+        if (!signal.aborted) reporter.warn(`The edits have stopped. ${messageOf(error)}`);
+      });
+    };
+    await host({
+      ...flags,
+      dataDir,
+      reporter,
+      signal,
+      onListening,
+      createService: (disk) => new SyncService({ disk, mapping, source, reporter }),
+    });
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    await postgres.stop();
+    rmSync(dataDir, { recursive: true, force: true });
+  }
+}
+
+function invitation(url: string): string {
+  return `
+The demo shop is live. Its prices and stock change in Postgres several times a second.
+Run this twice in another terminal, and watch the version, the price and the stock move:
+
+curl -s ${url}/v1/query -H 'content-type: application/json' -d @- <<'JSON'
+{"query": "${DEMO_QUERY}"}
+JSON
+
+docs/queries.md has more to try. Ctrl-C stops the demo and removes its files.
+`;
+}

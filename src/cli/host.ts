@@ -1,0 +1,46 @@
+// What `run`, `serve` and `demo` have in common: a folder, a service and a server, kept until a signal.
+import { type Address, listen } from '../server/server.ts';
+import { Folder } from '../storage/folder.ts';
+import type { Reporter } from '../sync/reporter.ts';
+import type { Service } from '../sync/service.ts';
+
+const LOOPBACK = /^(127(\.\d+){3}|::1|localhost)$/;
+
+export interface Hosting extends Address {
+  readonly dataDir: string;
+  readonly reporter: Reporter;
+  readonly signal: AbortSignal;
+  createService(folder: Folder): Service;
+  onListening?(url: string, service: Service): void;
+}
+
+/** A second signal ends the process at once. That is safe: it is what recovery is for. */
+export function stopSignal(): AbortSignal {
+  const stopping = new AbortController();
+  for (const name of ['SIGTERM', 'SIGINT', 'SIGHUP']) {
+    process.on(name, () => (stopping.signal.aborted ? process.exit(1) : stopping.abort()));
+  }
+  return stopping.signal;
+}
+
+export async function host(hosting: Hosting): Promise<void> {
+  const { reporter, signal } = hosting;
+  const folder = await Folder.acquire(hosting.dataDir);
+  let service: Service | undefined;
+  try {
+    service = hosting.createService(folder);
+    // It listens first, so that a port in use is found before a long warm-up, and /healthz answers during one.
+    const server = await listen(service, hosting, reporter);
+    reporter.info(`Listening on ${server.url}.`);
+    if (!LOOPBACK.test(hosting.host))
+      reporter.warn('Whoever reaches this address can read every price. Keep it private.');
+    hosting.onListening?.(server.url, service);
+    await service.run(signal).finally(() => server.close());
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    await service?.close();
+    folder.release({ leaveNoTrace: !service?.catalog });
+  }
+  reporter.info('Stopped.');
+}

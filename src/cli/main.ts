@@ -1,0 +1,88 @@
+#!/usr/bin/env node
+// The commands and their flags. Each command's code is loaded when it runs, so that the small ones start quickly.
+import { createRequire } from 'node:module';
+import { Command, CommanderError, type Option } from 'commander';
+import { LiveshelfError } from '../model/errors.ts';
+import * as flags from './flags.ts';
+import { printable } from './log.ts';
+
+const FAILED = 1;
+const WRONG_USAGE = 2;
+
+const program = new Command('liveshelf')
+  .description("An in-memory search index that follows a shop's Postgres catalog.")
+  .version(createRequire(import.meta.url)('liveshelf/package.json').version)
+  .configureOutput({ outputError: (text, write) => write(printable(text)) })
+  .exitOverride();
+
+function command(name: string, description: string, options: readonly Option[]): Command {
+  return options.reduce((added, option) => added.addOption(option), program.command(name).description(description));
+}
+
+command('demo', 'start an embedded Postgres with a demo shop, follow it and keep editing it', [
+  flags.flag('--products <count>', 'the size of the shop').default(5000).argParser(flags.wholeNumber(100, 1_000_000)),
+  flags.host(),
+  flags.port(),
+]).action(async (given) => (await import('./demo.ts')).demo(given));
+
+command('run', 'warm up or resume, follow changes and serve queries', [
+  flags.mapping(),
+  flags.databaseUrl(),
+  flags.dataDir(),
+  flags.name(),
+  flags.flag('--kafka-brokers <list>', "follow Debezium's events in this Kafka, and not Postgres directly"),
+  flags.topicPrefix(),
+  flags.host(),
+  flags.port(),
+  flags.cacheMb(),
+]).action(async (given) => (await import('./run.ts')).run(given));
+
+command('debezium-config', 'print the connector for Kafka Connect, and register it with --connect-url', [
+  flags.mapping(),
+  flags.databaseUrl(),
+  flags.topicPrefix().makeOptionMandatory(),
+  flags.connectUrl(),
+  flags
+    .flag('--set <name=value>', "another value for one of the connector's settings; may be repeated")
+    .argParser((setting, earlier: string[] = []) => [...earlier, setting]),
+]).action(async (given) => (await import('./debezium-config.ts')).debeziumConfig(given));
+
+command('serve', 'serve a stored catalog, with no source', [
+  flags.dataDir(),
+  flags.host(),
+  flags.port(),
+  flags.cacheMb(),
+]).action(async (given) => (await import('./run.ts')).serve(given));
+
+command('status', 'show the state of a running server', [flags.url(), flags.json()]).action(async (given) =>
+  (await import('./remote.ts')).status(given),
+);
+
+command('query', 'ask a running server', [
+  flags.url(),
+  flags.flag('--file <file>', 'read the query from a file'),
+  flags.flag('--params <json>', 'a list for ? or an object for @name'),
+  flags.flag('--fresh', 'wait for all that Postgres has committed'),
+  flags.json(),
+])
+  .argument('[query]', 'evitaQL or JSON; without it, standard input is read')
+  .action(async (text, given) => (await import('./remote.ts')).query(text, given));
+
+command('teardown', 'remove the slot and the publication, and with --connect-url the connector', [
+  flags.databaseUrl(),
+  flags.name(),
+  flags.topicPrefix(),
+  flags.connectUrl(),
+]).action(async (given) => (await import('./teardown.ts')).teardown(given));
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
+  // An error of the system, such as a full disk, explains itself as well as ours do. Any other is a bug.
+  const isExpected = error instanceof LiveshelfError || (error instanceof Error && 'syscall' in error);
+  console.error(printable(isExpected ? error.message : String(error instanceof Error ? error.stack : error)));
+  return error instanceof LiveshelfError && error.code === 'invalid_setting' ? WRONG_USAGE : FAILED;
+}
+
+process.exitCode = await program.parseAsync().then(() => 0, exitCodeOf);
+// A client library may still be retrying a connection that nobody needs. Output is flushed first.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

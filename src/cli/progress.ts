@@ -1,0 +1,16 @@
+import type { Stage } from '../sync/reporter.ts';
+
+const BAR_WIDTH = 16;
+
+export function describeStage({ title, unit, done, total }: Stage, seconds: number): string {
+  if (done === 0) return `${title}: waiting for the first ${unit}`;
+  const rate = done / seconds;
+  const figures = `${title}: ${done.toLocaleString('en')} ${unit}, ${Math.round(rate).toLocaleString('en')} a second`;
+  // The total is Postgres's estimate, and may be too low.
+  return done < total ? `${figures}, ${Math.ceil((total - done) / rate)} s left` : figures;
+}
+
+export function drawBar({ done, total }: Stage): string {
+  const filled = total > 0 ? Math.floor(Math.min(1, done / total) * BAR_WIDTH) : 0;
+  return '█'.repeat(filled).padEnd(BAR_WIDTH, '░');
+}

@@ -1,0 +1,28 @@
+import { namesOf } from '../../connectors/debezium/names.ts';
+import { Connect } from '../../connectors/debezium/register.ts';
+import { Database } from '../../connectors/postgres/database.ts';
+import { checkName, unpublish } from '../../connectors/postgres/publication.ts';
+import { dropSlot } from '../../connectors/postgres/slot.ts';
+import { LiveshelfError } from '../model/errors.ts';
+
+export interface TeardownFlags {
+  readonly databaseUrl: string;
+  readonly name: string;
+  readonly topicPrefix?: string;
+  readonly connectUrl?: string;
+}
+
+/** The data folder and the topic are left alone. */
+export async function teardown(flags: TeardownFlags): Promise<void> {
+  const { connectUrl, topicPrefix } = flags;
+  if (connectUrl && !topicPrefix)
+    throw new LiveshelfError('invalid_setting', '--connect-url needs --topic-prefix, to name the connector.');
+  const name = topicPrefix ? namesOf(topicPrefix).name : checkName(flags.name);
+  const report = (what: string, wasThere: boolean) =>
+    console.log(`${wasThere ? 'Removed the' : 'There is no'} ${what} ${name}.`);
+  await new Database(flags.databaseUrl).using(async (client) => {
+    if (connectUrl) report('connector', await new Connect(connectUrl, name).remove());
+    report('slot', await dropSlot(client, name));
+    report('publication', await unpublish(client, name));
+  });
+}

@@ -1,0 +1,61 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { CacheStatistics } from '../query/cache.ts';
+import type { Service } from '../sync/service.ts';
+
+type Reading = readonly [labels: Record<string, string>, value: number];
+
+export class Metrics {
+  readonly registry = new Registry();
+  readonly querySeconds = new Histogram({
+    name: 'liveshelf_query_seconds',
+    help: 'The time to answer a query, without the network and without waiting for the source.',
+    buckets: [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 5],
+    registers: [this.registry],
+  });
+  readonly errors = new Counter({
+    name: 'liveshelf_request_errors_total',
+    help: 'Requests that were refused or failed.',
+    labelNames: ['code'],
+    registers: [this.registry],
+  });
+
+  constructor(service: Service) {
+    const single = (value: number | null): Reading[] => (value === null ? [] : [[{}, value]]);
+    const byCollection = (figure: 'count' | 'rejected') => () =>
+      Object.entries(service.status().collections).map(
+        ([collection, figures]): Reading => [{ collection }, figures[figure]],
+      );
+    const byCache = (figure: keyof CacheStatistics) => () =>
+      Object.entries(service.catalog?.cacheStatistics ?? {}).map(
+        ([cache, figures]): Reading => [{ cache }, figures[figure]],
+      );
+
+    collectDefaultMetrics({ register: this.registry });
+    this.add('state', 'The state of the catalog.', ['state'], () => [[{ state: service.status().state }, 1]]);
+    this.add('version', 'The version that is served.', [], () => single(service.status().version));
+    this.add('lag_seconds', 'The age of the oldest commit that is not visible yet.', [], () => {
+      return single(service.status().lagMs).map(([labels, ms]) => [labels, ms / 1000]);
+    });
+    this.add('entities', 'Entities that are indexed.', ['collection'], byCollection('count'));
+    this.add('rejected_entities', 'Entities that could not be indexed.', ['collection'], byCollection('rejected'));
+    this.add('cache_hits_total', 'Lookups that a cache answered.', ['cache'], byCache('hits'));
+    this.add('cache_misses_total', 'Lookups that it did not.', ['cache'], byCache('misses'));
+    this.add('cache_bytes', 'What a cache holds.', ['cache'], byCache('bytes'));
+  }
+
+  /** A metric that is read from the service at each scrape. */
+  private add(name: string, help: string, labelNames: string[], read: () => Reading[]): void {
+    const Kind = name.endsWith('_total') ? Counter : Gauge;
+    const collect = () => {
+      metric.reset();
+      for (const [labels, value] of read()) metric.inc(labels, value);
+    };
+    const metric: Pick<Counter, 'reset' | 'inc'> = new Kind({
+      name: `liveshelf_${name}`,
+      help,
+      labelNames,
+      collect,
+      registers: [this.registry],
+    });
+  }
+}

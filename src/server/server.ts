@@ -1,0 +1,67 @@
+import fastify from 'fastify';
+import { codeOf, LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
+import type { Reporter } from '../sync/reporter.ts';
+import type { Service } from '../sync/service.ts';
+import { failureOf, MOST_BODY_BYTES } from './failures.ts';
+import { Metrics } from './metrics.ts';
+import { addRoutes } from './routes.ts';
+
+const MOST_CLOSING_MS = 3000;
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface Server {
+  readonly url: string;
+  /** Lets the requests that are under way finish, if they do so soon. */
+  close(): Promise<void>;
+}
+
+export async function listen(service: Service, { host, port }: Address, reporter: Reporter): Promise<Server> {
+  const app = fastify({ bodyLimit: MOST_BODY_BYTES, requestTimeout: 30_000, return503OnClosing: false });
+  const metrics = new Metrics(service);
+  const routes: string[] = [];
+  app.addHook('onRoute', ({ method, url }) => void routes.push(`${method} ${url}`));
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('application/json', { parseAs: 'string' }, async (_: unknown, text: string) =>
+    parseBody(text),
+  );
+
+  app.setErrorHandler(async (thrown, _, reply) => {
+    const { status, error } = failureOf(thrown);
+    metrics.errors.inc({ code: error.code });
+    if (status === 500)
+      reporter.error(`A request failed. ${messageOf(thrown)}`, thrown instanceof LiveshelfError ? undefined : thrown);
+    return reply.code(status).send({ error });
+  });
+  app.setNotFoundHandler(async ({ method, url }, reply) => {
+    const asked = `${method} ${url}`;
+    const message = `There is no route ${show(asked)}.${suggest(asked, routes)}`;
+    return reply.code(404).send({ error: { code: 'invalid_request', message } });
+  });
+  addRoutes(app, service, metrics);
+
+  const url = await app.listen({ host, port }).catch((error) => {
+    const remedy =
+      codeOf(error) === 'EADDRINUSE' ? 'Stop what uses it, or give another --port.' : 'Check --host and --port.';
+    throw new LiveshelfError('unreachable', `Cannot listen on port ${port}: ${messageOf(error)}. ${remedy}`);
+  });
+  return {
+    url,
+    async close() {
+      const timer = setTimeout(() => app.server.closeAllConnections(), MOST_CLOSING_MS);
+      await app.close().finally(() => clearTimeout(timer));
+    },
+  };
+}
+
+/** JSON.parse makes `__proto__` an ordinary field, and nothing here merges objects, so it can be a parameter's name. */
+function parseBody(text: string): unknown {
+  try {
+    return text.trim() === '' ? undefined : JSON.parse(text.trimStart());
+  } catch (error) {
+    throw new LiveshelfError('invalid_request', `The body is not JSON: ${messageOf(error)}.`);
+  }
+}
