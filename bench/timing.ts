@@ -1,0 +1,16 @@
+/** The milliseconds that each item takes, one after the other. */
+export async function timeEach<T>(items: readonly T[], work: (item: T) => unknown): Promise<number[]> {
+  const times: number[] = [];
+  for (const item of items) {
+    const started = performance.now();
+    await work(item);
+    times.push(performance.now() - started);
+  }
+  return times;
+}
+
+export function percentile(times: readonly number[], share: number): number {
+  return times.toSorted((a, b) => a - b)[Math.floor(share * times.length)];
+}
+
+export const median = (times: readonly number[]): number => percentile(times, 0.5);
