@@ -57,7 +57,7 @@ export class MenuForm {
     const json: Omit<MenuNode, 'children'> = { key: keyToJson(branches.target.key, node.key) };
     if (this.figures.includes('QUERIED_ENTITY_COUNT')) json.count = this.counts.of(node);
     if (this.figures.includes('CHILDREN_COUNT')) json.childrenCount = this.shownOf(branches.childrenOf(node)).length;
-    if (requested?.includes(node)) json.requested = true;
+    if (requested?.has(node)) json.requested = true;
     if (this.fetch) json.entity = this.fetch(node.id);
     return Object.assign(json, { children });
   }

@@ -12,7 +12,7 @@ const BYTES_PER_NODE = 80;
 export class MenuTree {
   readonly branches: Branches;
   /** The nodes that `hierarchyWithin` names. Undefined when it names none, or is not there. */
-  readonly requested: readonly TreeNode[] | undefined;
+  readonly requested: ReadonlySet<TreeNode> | undefined;
   private readonly conditions: Formula[];
 
   constructor(
@@ -22,7 +22,7 @@ export class MenuTree {
   ) {
     const withins = filter.withins.filter(({ branches }) => branches.edges?.schema === edges?.schema);
     this.branches = withins[0]?.branches ?? new Branches(filter.entities, edges, args);
-    this.requested = withins[0]?.starts;
+    this.requested = withins[0]?.starts && new Set(withins[0].starts);
     this.conditions = formulasOf(filter.fixed).filter(
       (formula) => !withins.some((within) => within.formula === formula),
     );

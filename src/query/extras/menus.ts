@@ -19,7 +19,7 @@ export const MENUS: Translators<Filter, Extra> = {
 
 const KINDS: Translators<Menu, Draw> = {
   fromRoot: (args, menu) => downFrom(undefined, args.parts(SHOWN_PARTS), menu),
-  children: (args, menu) => downFrom(menu.tree.requested, args.parts(SHOWN_PARTS), menu),
+  children: (args, menu) => downFrom(menu.tree.requested && [...menu.tree.requested], args.parts(SHOWN_PARTS), menu),
   fromNode: (args, menu) => {
     const parts = args.parts([...SHOWN_PARTS, 'node']);
     if (!parts.node) throw args.fault('Expected node(filterBy(...)), to say where to start.');
@@ -28,7 +28,7 @@ const KINDS: Translators<Menu, Draw> = {
   siblings: (args, menu) => {
     const { branches, requested = [] } = menu.tree;
     const { form, stop } = readSiblings(args, menu);
-    const parents = new Set(requested.map(({ parent }) => parent));
+    const parents = new Set([...requested].map(({ parent }) => parent));
     return () => [...parents].flatMap((parent) => form.subtrees(branches.childrenOf(parent), stop, 0));
   },
   parents: readParents,
@@ -85,14 +85,12 @@ function readParents(args: Arguments, menu: Menu): Draw {
   const siblings = parts.siblings && readSiblings(parts.siblings, menu, form);
 
   return () => {
-    const onPath = new Set(requested.flatMap((node) => pathTo(node, stop)));
+    const onPath = new Set([...requested].flatMap((node) => pathTo(node, stop)));
     const passed = new Set([...onPath].map(({ parent }) => parent));
     const level = (parent: TreeNode | null): MenuNode[] => {
       if (!passed.has(parent)) return [];
-      const beside = siblings ? branches.childrenOf(parent).filter((node) => !onPath.has(node)) : [];
-      const nodes = (parent?.children ?? branches.forest.roots).filter(
-        (node) => onPath.has(node) || beside.includes(node),
-      );
+      const beside = new Set(siblings ? branches.childrenOf(parent) : []);
+      const nodes = (parent?.children ?? branches.forest.roots).filter((node) => onPath.has(node) || beside.has(node));
       return form.arrange(nodes).flatMap((node) => {
         return onPath.has(node) || !siblings
           ? form.node(node, level(node))

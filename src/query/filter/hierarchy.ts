@@ -1,6 +1,7 @@
 import type { TreeNode } from '../../index/hierarchy-index.ts';
 import type { Constraint } from '../../language/tree.ts';
 import { type Bitmap, NO_IDS, subtract, unite } from '../../structures/bitmap.ts';
+import { compareScalars } from '../../structures/scalar.ts';
 import { type Arguments, readAll, type Translators } from '../arguments.ts';
 import { type Entities, readReference } from '../subject.ts';
 import { Branches } from './branches.ts';
@@ -51,10 +52,11 @@ export function readWithin(args: Arguments, entities: Entities): Within {
   return { branches, starts, formula: Leaf.of(entities, name, key, unite((starts ?? [null]).flatMap(idsFrom))) };
 }
 
-/** The nodes that pass a filter, and that a root reaches. */
+/** The nodes that pass a filter, and that a root reaches, by ascending key. */
 export function nodesPassing(branches: Branches, constraints: readonly Constraint[], args: Arguments): TreeNode[] {
   const { ids } = branches.nodes.matching(branches.target, constraints, args);
-  return ids.toArray().flatMap((id) => branches.forest.byId.get(id) ?? []);
+  const nodes = ids.toArray().flatMap((id) => branches.forest.byId.get(id) ?? []);
+  return nodes.sort((a, b) => compareScalars(a.key, b.key));
 }
 
 function prunedBy({ nodes, target }: Branches, parts: { excluding?: Arguments; having?: Arguments }): Bitmap {

@@ -1,0 +1,108 @@
+import assert from 'node:assert/strict';
+import { isDeepStrictEqual } from 'node:util';
+import { expect, test } from 'vitest';
+import { parseQuery } from '../../src/language/parser.ts';
+import { printQuery } from '../../src/language/printer.ts';
+import { readQuery } from '../../src/language/read-query.ts';
+import { QueryCache } from '../../src/query/cache.ts';
+import { execute } from '../../src/query/execute.ts';
+import { dice } from '../support/dice.ts';
+import { plainCatalog } from '../support/plain-catalog.ts';
+import { naiveAnswer } from './naive/answer.ts';
+import { randomQuery } from './queries.ts';
+import { MAPPING, randomChange, randomWorld } from './world.ts';
+
+const NO_CACHE = new QueryCache(0);
+const comparable = (answer) =>
+  JSON.parse(
+    JSON.stringify({ ...answer, position: undefined }, (name, value) => (name === 'version' ? undefined : value)),
+  );
+
+/** A result enters a cache on its second use, so the third reads it. */
+function answersByWay(tree, version, now, caches) {
+  const ways = [
+    ['no cache', NO_CACHE],
+    ['scans forced', NO_CACHE, 'scan'],
+    ['indexes forced', NO_CACHE, 'index'],
+    ...['first', 'second', 'third'].map((use) => [`the ${use} use of the cache`, caches.roomy]),
+    ['scans forced, with the cache', caches.roomy, 'scan'],
+    ...['first', 'second', 'third'].map((use) => [`the ${use} use of a tight cache`, caches.tight]),
+  ];
+  return ways.map(([way, cache, method]) => [way, execute(tree, version, cache, { now, method })]);
+}
+
+// The large worlds span several pages of ids, and are large enough for formulas to be cached.
+test.each([
+  { seed: 1, size: 12, rounds: 20, queries: 25 },
+  { seed: 2, size: 50, rounds: 15, queries: 25 },
+  { seed: 3, size: 90, rounds: 10, queries: 25 },
+  { seed: 4, size: 700, rounds: 5, queries: 16 },
+])(
+  'answers equal the naive model under every plan, as $size products change',
+  async ({ seed, size, rounds, queries }) => {
+    const [data, asking] = [dice(seed), dice(100 + seed)];
+    const world = randomWorld(data, size);
+    const shop = await plainCatalog(MAPPING, world);
+    const caches = { roomy: new QueryCache(64_000_000), tight: new QueryCache(30_000) };
+    let asked = [];
+    let earlier = [];
+    let filled = 0;
+
+    for (let round = 0; round < rounds; round++) {
+      // Some queries are asked again after the commits, when the cache holds what was true before.
+      asked = [...asked.slice(-queries / 3), ...asking.times(queries, queries, () => randomQuery(asking, size))];
+      for (const { tree, version, now, expected } of earlier) {
+        assert.deepEqual(
+          comparable(execute(tree, version, caches.roomy, { now })),
+          expected,
+          'An old version changed.',
+        );
+      }
+      earlier = asked.map(({ query, now }) => {
+        const tree = readQuery(query);
+        const text = printQuery(tree);
+        assert.deepEqual(parseQuery(text), tree);
+        const version = shop.catalog.current;
+        const expected = comparable(naiveAnswer(world, query, now));
+        for (const [way, answer] of answersByWay(tree, version, now, caches)) {
+          if (isDeepStrictEqual(comparable(answer), expected)) continue;
+          expect(comparable(answer), `round ${round}, ${way}: ${text}`).toStrictEqual(expected);
+        }
+        if (expected.total > 0) filled++;
+        return { tree, version, now, expected };
+      });
+
+      for (let commits = data.between(1, 4); commits > 0; commits--) {
+        await shop.commit(data.times(1, data.pick([1, 4, 30]), () => randomChange(data, world, size)));
+      }
+      if (data.chance(0.2)) await shop.catalog.checkpoint();
+      if (data.chance(0.2)) {
+        earlier = [];
+        await shop.reopen();
+      }
+    }
+    expect(filled).toBeGreaterThan((rounds * queries) / 4);
+    expect(caches.roomy.statistics.hits).toBeGreaterThan(rounds * queries);
+    expect(caches.tight.statistics.bytes).toBeLessThanOrEqual(30_000);
+  },
+);
+
+test('the predicted impact of a facet equals the count after selecting it', async () => {
+  const d = dice(5);
+  const shop = await plainCatalog(MAPPING, randomWorld(d, 150));
+  const ask = (query, now) => shop.catalog.query(readQuery(query), undefined, { now });
+  let checked = 0;
+  while (checked < 3000) {
+    const { query, now } = randomQuery(d, 150);
+    const rules = query.require.filter((each) => /^(facetGroups|priceType)/.test(Object.keys(each)[0]));
+    const { facets, total } = ask({ ...query, require: [...rules, { facetSummary: ['IMPACT'] }] }, now);
+    for (const { reference, values } of facets) {
+      for (const { key, impact } of values) {
+        const click = { userFilter: [{ facetHaving: [reference, { entityPrimaryKeyInSet: [key] }] }] };
+        const after = ask({ ...query, filterBy: [...query.filterBy, click], require: rules }, now).total;
+        expect(impact, printQuery(readQuery(query))).toMatchObject({ matchCount: after, difference: after - total });
+        checked++;
+      }
+    }
+  }
+});

@@ -1,0 +1,264 @@
+// Random valid queries in the JSON notation. They know the world's schema and pools, and nothing of its entities.
+import { ATTRIBUTES, KEYS, LISTS, LOCALES, moment, REFERENCES, SCALARS, WORDS } from './world.ts';
+
+const c = (name, ...args) => ({ [name]: args });
+const FACETED = Object.keys(REFERENCES).filter((name) => REFERENCES[name].faceted);
+const ORDERINGS = ['GreaterThan', 'GreaterThanEquals', 'LessThan', 'LessThanEquals'];
+
+export function randomQuery(d, size) {
+  const { pick, chance, maybe, times, oneOf } = d;
+  const type = chance(0.85) ? 'Product' : 'Category';
+  const hasLocale = chance(0.35);
+  const isPriced = type === 'Product' && chance(0.5);
+  const usable = (attributes) => Object.entries(attributes).filter(([, spec]) => hasLocale || !spec.localized);
+  const keysOf = (of, most = 4) => times(1, most, () => KEYS[of](d, size));
+  const listed = (of, most) => c('entityPrimaryKeyInSet', ...keysOf(of, most));
+  const direction = () => maybe(0.8, () => pick(['ASC', 'DESC']));
+  const lists = () => times(1, 3, () => pick([...LISTS, 'none']));
+
+  /** It may lie between two values of the attribute's type. */
+  const literal = (spec) => {
+    if (spec.pool || !['integer', 'decimal'].includes(spec.type) || chance(0.8))
+      return SCALARS[spec.pool ?? spec.type](d);
+    return d.between(-100, 500) / 100;
+  };
+  const comparison = ([name, spec]) => {
+    const open = () => d.orNull(0.85, () => literal(spec));
+    const anyType = [
+      () => c('attributeIs', name, pick(['NULL', 'NOT_NULL'])),
+      () => c('attributeBetween', name, open(), open()),
+    ];
+    const now = spec.type === 'datetime' ? [() => c('attributeInRangeNow', name)] : [];
+    if (spec.range) return oneOf(...anyType, ...now, () => c('attributeInRange', name, literal(spec)));
+    const text = () => c(`attribute${pick(['Contains', 'StartsWith', 'EndsWith'])}`, name, pick(WORDS));
+    return oneOf(
+      ...anyType,
+      ...(spec.type === 'string' ? [text, text] : []),
+      () => c('attributeEquals', name, literal(spec)),
+      () => c('attributeInSet', name, ...times(0, 5, () => literal(spec))),
+      () => c(`attribute${pick(ORDERINGS)}`, name, literal(spec)),
+      () => c(`attribute${pick(ORDERINGS)}`, name, literal(spec)),
+    );
+  };
+  const onKey = (of) =>
+    oneOf(
+      () => listed(of, 9),
+      () => c(`entityPrimaryKey${pick(ORDERINGS)}`, KEYS[of](d, size)),
+      () => c('entityPrimaryKeyBetween', KEYS[of](d, size), KEYS[of](d, size)),
+    );
+  const logic = (leaf, depth) => {
+    if (depth === 0 || chance(0.55)) return leaf();
+    const inner = () => logic(leaf, depth - 1);
+    return oneOf(
+      () => c('not', inner()),
+      () => c('or', ...times(1, 3, inner)),
+      () => c('and', ...times(1, 2, inner)),
+    );
+  };
+  const plain = (of) => logic(() => (chance(0.75) ? comparison(pick(usable(ATTRIBUTES[of]))) : onKey(of)), 1);
+  const onEdge = (name) => {
+    const { to, groupedBy, attributes } = REFERENCES[name];
+    const leaves = [
+      () => onKey(to),
+      ...(to ? [() => c('entityHaving', plain(to))] : []),
+      ...(groupedBy ? [() => c('groupHaving', plain(groupedBy))] : []),
+      ...Object.entries(attributes).map((attribute) => () => comparison(attribute)),
+    ];
+    return logic(() => oneOf(...leaves), 2);
+  };
+  const facetHaving = () => {
+    const name = pick([...FACETED, 'options', 'options']);
+    return c('facetHaving', name, chance(0.85) ? listed(REFERENCES[name].to) : onEdge(name));
+  };
+  const within = () => {
+    const options = [
+      ...maybe(0.2, () => c('directRelation')),
+      ...maybe(0.2, () => c('excluding', chance(0.7) ? listed('Category') : plain('Category'))),
+      ...maybe(0.15, () => c('having', plain('Category'))),
+    ];
+    const [self, subject] = type === 'Category' ? ['Self', []] : ['', ['categories']];
+    if (chance(0.25)) return c(`hierarchyWithinRoot${self}`, ...subject, ...options);
+    const node = oneOf(
+      () => c('entityPrimaryKeyInSet', `c${d.below(8)}`),
+      () => listed('Category', 2),
+      () => plain('Category'),
+    );
+    return c(`hierarchyWithin${self}`, ...subject, node, ...options, ...maybe(0.2, () => c('excludingRoot')));
+  };
+  const reachable = () => {
+    const parts = [
+      ...maybe(0.3, () => c('edgeHaving', onEdge('links'))),
+      ...maybe(0.3, () => c('nodeHaving', plain('Product'))),
+    ];
+    const way = maybe(0.7, () => pick(['FORWARD', 'BACKWARD']));
+    return c('referenceReachable', 'links', listed('Product'), d.between(1, 5), ...way, ...parts);
+  };
+  const priceBetween = () =>
+    c(
+      'priceBetween',
+      d.orNull(0.9, () => d.below(700) / 100),
+      d.orNull(0.9, () => `${d.between(4, 20)}.005`),
+    );
+  const referenceHaving = () => {
+    const name = pick(Object.keys(REFERENCES));
+    return c('referenceHaving', name, ...times(0, 2, () => onEdge(name)));
+  };
+  const leaf = () => {
+    if (type === 'Category' || chance(0.55)) return chance(0.1) ? within() : plain(type);
+    return oneOf(referenceHaving, referenceHaving, facetHaving, within, isPriced ? priceBetween : referenceHaving);
+  };
+
+  const reach = type === 'Product' ? maybe(0.08, reachable) : [];
+  const slider = () => comparison(pick(usable(ATTRIBUTES[type]).filter(([name]) => ['rank', 'rating'].includes(name))));
+  const chosen = [
+    ...(type === 'Product' ? times(0, 2, facetHaving) : []),
+    ...(isPriced ? maybe(0.4, priceBetween) : []),
+    ...maybe(0.25, slider),
+    ...maybe(0.15, () => logic(leaf, 1)),
+  ];
+  const validity = () => (chance(0.3) ? c('priceValidInNow') : c('priceValidIn', SCALARS.datetime(d)));
+  const terms = [
+    c('priceInCurrency', pick(['EUR', 'EUR', 'USD'])),
+    c('priceInPriceLists', ...lists()),
+    ...maybe(0.7, validity),
+  ];
+  const filterBy = [
+    ...(hasLocale ? [c('entityLocaleEquals', pick(LOCALES))] : []),
+    ...(isPriced ? [...terms, ...maybe(0.15, priceBetween)] : type === 'Product' ? maybe(0.1, () => pick(terms)) : []),
+    ...maybe(0.3, within),
+    ...maybe(0.45, () => logic(leaf, 2)),
+    ...reach,
+    ...maybe(0.6, () => c('userFilter', ...chosen)),
+  ];
+
+  const valueOrder = (attributes, of) => {
+    const sortable = usable(attributes).filter(([, spec]) => !spec.array && !spec.range);
+    if (sortable.length === 0 || chance(0.15)) {
+      return oneOf(
+        () => c('entityPrimaryKeyNatural', ...direction()),
+        () => c('entityPrimaryKeyExact', ...keysOf(of, 9)),
+      );
+    }
+    const [name, spec] = pick(sortable);
+    if (chance(0.15)) return c('attributeSetExact', name, ...times(1, 5, () => literal(spec)));
+    return c('attributeNatural', name, ...direction());
+  };
+  const orderOf = (of) => times(1, 2, () => valueOrder(ATTRIBUTES[of], of));
+  const edgeOrder = (name) => {
+    const { to, groupedBy, attributes } = REFERENCES[name];
+    if (groupedBy && chance(0.3)) return c('entityGroupProperty', ...orderOf(groupedBy));
+    return to && chance(0.4) ? c('entityProperty', ...orderOf(to)) : valueOrder(attributes, to);
+  };
+  const sortKey = () => {
+    if (reach.length > 0 && chance(0.6)) return c('referenceDistance', ...direction());
+    if (isPriced && chance(0.5))
+      return chance(0.7) ? c('priceNatural', ...direction()) : c('priceDiscount', ...direction(), ...lists());
+    const name = pick(Object.keys(REFERENCES));
+    if (type === 'Product' && chance(0.25)) return c('referenceProperty', name, ...times(1, 2, () => edgeOrder(name)));
+    return valueOrder(ATTRIBUTES[type], type);
+  };
+
+  const stopAt = () =>
+    maybe(0.5, () => {
+      const limit = chance(0.3)
+        ? c('node', c('filterBy', plain('Category')))
+        : c(pick(['level', 'distance']), d.between(1, 3));
+      return c('stopAt', limit);
+    });
+  const referenceContent = (depth) => {
+    const name = pick(Object.keys(REFERENCES));
+    const { to, groupedBy } = REFERENCES[name];
+    const parts = [
+      ...maybe(0.4, () => c('filterBy', onEdge(name))),
+      ...maybe(0.4, () => c('orderBy', edgeOrder(name))),
+      ...maybe(to && depth > 0 ? 0.5 : 0, () => c('entityFetch', ...contents(to, depth - 1))),
+      ...maybe(groupedBy ? 0.4 : 0, () => c('entityGroupFetch', ...contents(groupedBy, 0))),
+    ];
+    return c(pick(['referenceContent', 'referenceContentWithAttributes']), name, ...parts);
+  };
+  const contents = (of, depth) => {
+    const named = () => c('attributeContent', ...times(1, 3, () => pick(usable(ATTRIBUTES[of]))[0]));
+    const shared = [
+      ...maybe(0.7, () => (chance(0.5) ? named() : c('attributeContentAll'))),
+      ...maybe(0.2, () => c('dataInLocales', ...times(0, 2, () => pick(LOCALES)))),
+    ];
+    if (of === 'Category') {
+      const body = maybe(0.5, () => c('entityFetch', named()));
+      return [...shared, ...maybe(0.6, () => c('hierarchyContent', ...stopAt(), ...body))];
+    }
+    if (of !== 'Product') return shared;
+    return [
+      ...shared,
+      ...maybe(0.3, () => c('associatedDataContentAll')),
+      ...maybe(0.6, () =>
+        c('priceContent', pick(['ALL', 'NONE', 'RESPECTING_FILTER']), ...maybe(0.3, () => pick(LISTS))),
+      ),
+      ...maybe(isPriced ? 0.4 : 0, () => c('accompanyingPriceContent', 'usual', ...lists())),
+      ...maybe(0.5, () => (chance(0.2) ? c('referenceContentAllWithAttributes') : referenceContent(depth))),
+    ];
+  };
+  const summary = () => {
+    const depth = pick(['COUNTS', 'IMPACT', 'IMPACT']);
+    if (chance(0.6)) return c(pick(['facetSummary', 'referenceSummary']), depth);
+    const name = pick(['options', 'sellers']);
+    const listing = (of, [filter, order, fetch]) => [
+      ...maybe(0.3, () => c(filter, plain(of))),
+      ...maybe(0.4, () => c(order, ...orderOf(of))),
+      ...maybe(0.3, () => c(fetch, ...contents(of, 0))),
+    ];
+    const ofFacets = listing(REFERENCES[name].to, ['filterBy', 'orderBy', 'entityFetch']);
+    return c(
+      'facetSummaryOfReference',
+      name,
+      depth,
+      ...ofFacets,
+      ...listing('Group', ['filterGroupBy', 'orderGroupBy', 'entityGroupFetch']),
+    );
+  };
+  const rule = () => {
+    const name = pick([...FACETED, 'options', 'options']);
+    const groups = maybe(REFERENCES[name].groupedBy ? 0.8 : 0, () =>
+      c('filterBy', chance(0.7) ? listed('Group', 2) : plain('Group')),
+    );
+    return c(`facetGroups${pick(['Conjunction', 'Disjunction', 'Negation'])}`, name, ...groups);
+  };
+  const menus = () => {
+    const figures = () => times(0, 2, () => pick(['CHILDREN_COUNT', 'QUERIED_ENTITY_COUNT']));
+    const shown = () => [
+      ...stopAt(),
+      ...maybe(0.8, () =>
+        c('statistics', ...maybe(0.4, () => pick(['COMPLETE_FILTER', 'WITHOUT_USER_FILTER'])), ...figures()),
+      ),
+      ...maybe(0.2, () => c('entityFetch', c('attributeContentAll'))),
+    ];
+    const menu = (at) =>
+      oneOf(
+        () => c(pick(['fromRoot', 'children', 'siblings']), `menu ${at}`, ...shown()),
+        () => c('fromNode', `menu ${at}`, c('node', c('filterBy', listed('Category', 1))), ...shown()),
+        () => c('parents', `menu ${at}`, ...shown(), ...maybe(0.5, () => c('siblings', ...stopAt()))),
+      );
+    const parts = [
+      ...maybe(0.3, () => 'LEAVE_EMPTY'),
+      ...maybe(0.3, () => c('orderBy', ...orderOf('Category'))),
+      ...times(1, 3, menu),
+    ];
+    return type === 'Category' ? c('hierarchyOfSelf', ...parts) : c('hierarchyOfReference', 'categories', ...parts);
+  };
+  const shape = () => [d.between(1, 14), ...maybe(0.7, () => pick(['STANDARD', 'OPTIMIZED']))];
+  const numbers = type === 'Product' ? ['rank', 'rating', 'big', '__proto__'] : ['rank'];
+  const charted = type === 'Product' ? [...numbers, 'born', 'seen'] : numbers;
+  const require = [
+    ...maybe(0.8, () => (chance(0.6) ? c('page', d.between(1, 2), d.below(9)) : c('strip', d.below(12), d.below(25)))),
+    ...maybe(0.5, () => c('entityFetch', ...contents(type, 1))),
+    ...maybe(0.3, () => c('priceType', pick(['WITH_TAX', 'WITHOUT_TAX']))),
+    ...maybe(0.4, menus),
+    ...maybe(0.3, () => c('attributeHistogram', ...shape(), ...times(1, 2, () => pick(charted)))),
+    ...maybe(0.3, () => c('attributeMeasures', ...times(1, 2, () => pick(numbers)))),
+    ...maybe(isPriced ? 0.5 : 0, () => c('priceHistogram', ...shape())),
+    ...(type === 'Product' ? [...maybe(0.5, summary), ...times(0, pick([0, 3]), rule)] : []),
+  ];
+  return {
+    query: { collection: type, filterBy, orderBy: times(0, 2, sortKey), require },
+    now: Date.parse(moment(d.below(12))),
+  };
+}

@@ -1,0 +1,15 @@
+// One Postgres for all tests that leave the server itself alone. Each makes a database of its own in it.
+import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
+
+export default async function setUp(project) {
+  const postgres = await EmbeddedPostgres.start({
+    fsync: 'off',
+    max_replication_slots: 100,
+    max_wal_senders: 100,
+    // Unusual defaults, which no value may depend on.
+    timezone: 'Asia/Kathmandu',
+    datestyle: 'German',
+  });
+  project.provide('postgresUrl', postgres.url());
+  return () => postgres.stop();
+}
