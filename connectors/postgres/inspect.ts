@@ -21,6 +21,8 @@ export interface ColumnFacts {
   /** Of the values, or of the elements: domains looked through. */
   baseName: string;
   modifier: number;
+  /** It is an array or a range of a domain. */
+  holdsDomain?: boolean;
   isNullable: boolean;
   isGenerated: boolean;
   isReadable: boolean;
@@ -150,13 +152,14 @@ function resolve(
   types: ReadonlyMap<number, TypeRow>,
   id: number,
   modifier: number,
-): Pick<ColumnFacts, 'type' | 'baseName' | 'modifier'> {
+): Pick<ColumnFacts, 'type' | 'baseName' | 'modifier' | 'holdsDomain'> {
   const row = types.get(id) as TypeRow;
   if (row.kind === 'd') return resolve(types, row.inner, modifier < 0 ? row.modifier : modifier);
   if (row.kind === 'r' || row.category === 'A') {
     const inner = resolve(types, row.inner, modifier);
     const element = inner.type?.element ? undefined : inner.type;
-    return { ...inner, type: element && { kind: row.kind === 'r' ? 'range' : 'array', nullable: false, element } };
+    const type = element && ({ kind: row.kind === 'r' ? 'range' : 'array', nullable: false, element } as const);
+    return { ...inner, type, holdsDomain: types.get(row.inner)?.kind === 'd' };
   }
   const kind = row.kind === 'e' ? 'text' : KINDS.get(row.name);
   return { type: kind && { kind, nullable: false }, baseName: row.name, modifier };

@@ -49,8 +49,10 @@ export function suggest(name: string, known: Iterable<string>): string {
   const names = [...known];
   if (names.length === 0) return '';
   const typed = name.slice(0, MOST_SHOWN);
-  const nearest = closest(typed, names);
-  const isClose = distance(typed.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, typed.length / 2);
+  const longer = typed.length > 2 ? names.filter((each) => each.toLowerCase().includes(typed.toLowerCase())) : [];
+  const nearest = closest(typed, longer.length > 0 ? longer : names);
+  const isClose =
+    longer.length > 0 || distance(typed.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, typed.length / 2);
   return isClose ? ` Did you mean ${show(nearest)}?` : ` The nearest is ${show(nearest)}.`;
 }
 

@@ -73,42 +73,35 @@ export class Tree<K extends Scalar, V> {
   }
 
   weigh(range: KeyRange<K>): number {
-    const below = (node: Node<K, V>): number => {
-      const start = startOf(node, range);
-      const end = endOf(node, range);
-      let weight = 0;
-      for (let at = start; at < end; at++) {
-        if (node.children.length === 0) weight += this.weightOf(node.values[at]);
-        else weight += at === start || at === end - 1 ? below(node.children[at]) : node.children[at].weight;
-      }
-      return weight;
+    let weight = 0;
+    const addEntry = (_: K, value: V) => {
+      weight += this.weightOf(value);
     };
-    return below(this.root);
+    cover(this.root, range, addEntry, (node) => {
+      weight += node.weight;
+    });
+    return weight;
   }
 
   /** Each key in the range times its weight, added up. The keys must be integers. */
   sum(range: KeyRange<K>): bigint {
-    const whole = (node: Node<K, V>): bigint => {
-      node.sum ??= below(node, {});
-      return node.sum;
-    };
-    const below = (node: Node<K, V>, within: KeyRange<K>): bigint => {
-      const start = startOf(node, within);
-      const end = endOf(node, within);
-      const isCut = (at: number) =>
-        (at === start && within.from !== undefined) || (at === end - 1 && within.to !== undefined);
-      let sum = 0n;
-      for (let at = start; at < end; at++) {
-        if (node.children.length === 0) sum += BigInt(node.keys[at]) * BigInt(this.weightOf(node.values[at]));
-        else sum += isCut(at) ? below(node.children[at], within) : whole(node.children[at]);
-      }
-      return sum;
-    };
-    return below(this.root, range);
+    return this.sumIn(this.root, range);
   }
 
   edit(): TreeWriter<K, V> {
     return new TreeWriter(this.root, this.weightOf);
+  }
+
+  private sumIn(top: Node<K, V>, range: KeyRange<K>): bigint {
+    let sum = 0n;
+    const addEntry = (key: K, value: V) => {
+      sum += BigInt(key) * BigInt(this.weightOf(value));
+    };
+    cover(top, range, addEntry, (node) => {
+      node.sum ??= this.sumIn(node, {});
+      sum += node.sum;
+    });
+    return sum;
   }
 }
 
@@ -196,6 +189,24 @@ export class TreeWriter<K extends Scalar, V> extends Tree<K, V> {
     }
     const { keys, values, children, weight } = node;
     return { owner, keys: keys.slice(), values: values.slice(), children: children.slice(), weight, sum: undefined };
+  }
+}
+
+/** Covers a range with whole nodes, and with single entries only in the two leaves where it ends. */
+function cover<K extends Scalar, V>(
+  node: Node<K, V>,
+  range: KeyRange<K>,
+  onEntry: (key: K, value: V) => void,
+  onNode: (whole: Node<K, V>) => void,
+): void {
+  const start = startOf(node, range);
+  const end = endOf(node, range);
+  for (let at = start; at < end; at++) {
+    const from = at === start ? range.from : undefined;
+    const to = at === end - 1 ? range.to : undefined;
+    if (node.children.length === 0) onEntry(node.keys[at], node.values[at]);
+    else if (from === undefined && to === undefined) onNode(node.children[at]);
+    else cover(node.children[at], { ...range, from, to }, onEntry, onNode);
   }
 }
 

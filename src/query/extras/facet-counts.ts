@@ -42,7 +42,7 @@ export function countFacets(run: Run, index: FacetIndex, ids: Bitmap): FacetCoun
 }
 
 function scanCost({ holders }: FacetIndex, ids: Bitmap): number {
-  return ids.size * (1 + holders.countIn({}) / Math.max(1, holders.idLimit));
+  return ids.size * (1 + holders.postings.weight / Math.max(1, holders.idLimit));
 }
 
 function scan(

@@ -68,7 +68,8 @@ class And extends Operator {
 
   /** What is cheap and leaves few goes first, so that each costly operand sees as few candidates as can be. */
   protected narrow(candidates: Bitmap): Bitmap {
-    const ranked = this.children.map((child) => ({ child, rank: child.estimate + child.remainingCost }));
+    const rankOf = (child: Formula) => (child instanceof Not ? Number.MAX_VALUE : child.estimate + child.remainingCost);
+    const ranked = this.children.map((child) => ({ child, rank: rankOf(child) }));
     return ranked.sort((a, b) => a.rank - b.rank).reduce((left, { child }) => child.select(left), candidates);
   }
 }
@@ -85,7 +86,7 @@ class Or extends Operator {
   }
 }
 
-/** Its estimate is everything, so it runs after its siblings and takes away from what they left. */
+/** It runs after its siblings, and takes away from what they left. */
 export class Not extends Operator {
   readonly label = 'not';
   readonly estimate = this.subject.all.size;

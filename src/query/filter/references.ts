@@ -19,7 +19,7 @@ export const REFERENCE_FILTERS: Translators<Entities, Formula> = {
     return new Leaf(entities, {
       label: `referenceHaving(${edges.schema.name})`,
       key: condition.key && `owners@${stampOf(edges.index)}(${condition.key})`,
-      estimate: Math.ceil(share * referrers.countIn({})),
+      estimate: Math.ceil(share * referrers.postings.weight),
       cost: BITMAP_COST + condition.cost + condition.estimate * (edges.index.edges ? 2 : COST_PER_KEY),
       children: [condition],
       find: () => edges.ownersOf(condition.ids),
