@@ -9,7 +9,7 @@ export default defineConfig({
     // These only end a test that hangs. No test passes or fails by its speed.
     testTimeout: 180_000,
     hookTimeout: 400_000,
-    expect: { poll: { timeout: 90_000, interval: 25 } },
+    expect: { poll: { timeout: 60_000, interval: 25 } },
     maxWorkers: 2,
   },
 });

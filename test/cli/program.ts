@@ -1,0 +1,42 @@
+// The built program, as a user runs it.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import { expect, onTestFinished } from 'vitest';
+
+const PROGRAM = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+
+export function launch(args, { env = {}, input = '', cleanUp = onTestFinished } = {}) {
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(LIVESHELF_|DATABASE_URL|PG)/.test(name));
+  const child = spawn(process.execPath, [PROGRAM, ...args], { env: { ...Object.fromEntries(inherited), ...env } });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  child.stdin.end(input);
+  const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
+  const stop = (signal = 'SIGTERM') => {
+    child.kill(signal);
+    return ended;
+  };
+  cleanUp(() => stop());
+  return { output, ended, stop };
+}
+
+export const runProgram = (args, options) => launch(args, options).ended;
+
+/** Resolves as soon as it listens, on a port of its own choice. */
+export async function startServer(args, options) {
+  const server = launch([...args, '--port', '0'], options);
+  await expect.poll(() => server.output.stderr).toMatch(/Listening on/);
+  const url = server.output.stderr.match(/Listening on (http:[^"]*)\./)[1];
+  const send = async (path, body, headers = { 'content-type': 'application/json' }) => {
+    const text = typeof body === 'string' ? body : JSON.stringify(body);
+    const reply = await fetch(url + path, body === undefined ? {} : { method: 'POST', headers, body: text });
+    const isJson = reply.headers.get('content-type').includes('json');
+    return { status: reply.status, body: await (isJson ? reply.json() : reply.text()) };
+  };
+  return { ...server, url, send, ready: () => expect.poll(async () => (await send('/readyz')).status).toBe(200) };
+}

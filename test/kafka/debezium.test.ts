@@ -1,0 +1,143 @@
+import kafkajs from 'kafkajs';
+import { collection, column, table } from 'liveshelf';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { connectorOf } from '../../connectors/debezium/connector.ts';
+import { namesOf } from '../../connectors/debezium/names.ts';
+import { Connect } from '../../connectors/debezium/register.ts';
+import { DebeziumSource } from '../../connectors/debezium/source.ts';
+import { Database } from '../../connectors/postgres/database.ts';
+import { compileMapping } from '../../src/mapping/compile.ts';
+import { createDatabase } from '../support/postgres.ts';
+import { startShelf } from '../support/shelf.ts';
+import { testAnySource } from '../sync/any-source.ts';
+import { startKafka, whatIsMissing } from './kafka.ts';
+
+const SCHEMA = `create table item (id integer primary key, name text not null); insert into item values (1, 'one')`;
+const MAPPING = {
+  Item: collection(table('item', { id: column.integer, name: column.text }), {
+    attributes: { name: { type: 'string', value: (row) => row.name } },
+  }),
+};
+const namesIn = (shelf) => shelf.dump('Item').map(({ attributes }) => attributes.name);
+
+const missing = whatIsMissing();
+let kafka = null;
+
+beforeAll(async () => {
+  if (missing && process.env.CI === 'true') throw new Error(`${missing}. With CI=true these tests do not skip.`);
+  if (missing) console.warn(`Skipping the tests of Debezium: ${missing}.`);
+  else kafka = await startKafka();
+});
+beforeEach(({ skip }) => skip(missing !== null, missing));
+afterAll(() => kafka?.stop());
+
+async function register(database, definition, settings = {}) {
+  const { tables } = compileMapping(definition);
+  const { name, config } = connectorOf(new Database(database.url), tables, namesOf(database.name));
+  const connect = new Connect(kafka.connectUrl, name);
+  onTestFinished(() => connect.remove());
+  await connect.register(new Database(database.url), tables, { name, config: { ...config, ...settings } });
+}
+
+function start(database, definition) {
+  return startShelf(database, definition, {
+    createSource: (...args) => new DebeziumSource(...args, [kafka.brokers], database.name),
+  });
+}
+
+async function follow(database, definition) {
+  await register(database, definition);
+  return start(database, definition);
+}
+
+async function connected(kind) {
+  const client = new kafkajs.Kafka({ brokers: [kafka.brokers], logLevel: kafkajs.logLevel.NOTHING })[kind]();
+  await client.connect();
+  onTestFinished(() => client.disconnect());
+  return client;
+}
+
+testAnySource(follow);
+
+test('what Kafka Connect sends again after a crash is applied once', async () => {
+  const database = await createDatabase(SCHEMA);
+  const shelf = await follow(database, MAPPING);
+  await shelf.apply(`insert into item values (2, 'two')`);
+  await shelf.apply(`delete from item where id = 1; insert into item values (3, 'three')`);
+  const admin = await connected('admin');
+  const written = async () => Number((await admin.fetchTopicOffsets(namesOf(database.name).topic))[0].high);
+  const before = await written();
+  await kafka.crashWorker();
+  await register(database, MAPPING);
+  await shelf.apply(`insert into item values (4, 'four')`);
+  expect(namesIn(shelf)).toEqual(['two', 'three', 'four']);
+  expect(shelf.status().version).toBe(4);
+  // Two transactions make six records. More show that there were repeats.
+  expect((await written()) - before).toBeGreaterThan(12);
+});
+
+test('a warm-up waits for a transaction that was open before it', async () => {
+  const database = await createDatabase(SCHEMA);
+  await register(database, MAPPING);
+  const client = await database.connect();
+  await client.query(`begin; insert into item values (2, 'two')`);
+  const starting = start(database, MAPPING);
+  const waiting = `select from pg_stat_activity where datname = current_database() and query like 'select pg_snapshot_xmin%'`;
+  await expect.poll(() => database.sql(waiting)).toHaveLength(1);
+  await client.query('commit');
+  const shelf = await starting;
+  await shelf.service.sync();
+  expect([shelf.status().version, ...namesIn(shelf)]).toEqual([1, 'one', 'two']);
+});
+
+test('it halts when retention has passed its offset', async () => {
+  const database = await createDatabase(SCHEMA);
+  const [shelf, other] = [await follow(database, MAPPING), await start(database, MAPPING)];
+  await shelf.stop();
+  await other.apply(`update item set name = 'lost'`);
+  const admin = await connected('admin');
+  const { topic } = namesOf(database.name);
+  const [{ high }] = await admin.fetchTopicOffsets(topic);
+  await admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: high }] });
+  const restarted = await shelf.restart();
+  await expect
+    .poll(restarted.status)
+    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/retention passed it/) } });
+  expect(namesIn(restarted)).toEqual(['one']);
+});
+
+test.each([
+  ['not an event', /offset \d+ is not JSON/],
+  ['{"status": "END", "id": "5:999999999999", "event_count": 2}', /has 2 events, but 0 arrived/],
+])('it halts, and does not skip, at the record %s', async (value, message) => {
+  const database = await createDatabase(SCHEMA);
+  const shelf = await follow(database, MAPPING);
+  await (await connected('producer')).send({ topic: namesOf(database.name).topic, messages: [{ value }] });
+  await expect
+    .poll(shelf.status)
+    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(message) } });
+});
+
+test('a warm-up with no connector says what to run', async () => {
+  await expect(start(await createDatabase(SCHEMA), MAPPING)).rejects.toThrow(/Run `liveshelf debezium-config`/);
+});
+
+test('a connector that Kafka Connect refuses leaves nothing behind', async () => {
+  const database = await createDatabase(SCHEMA);
+  await expect(register(database, MAPPING, { 'database.password': 'not it' })).rejects.toThrow(
+    /Kafka Connect refused the connector/,
+  );
+  expect(await database.traces()).toEqual([]);
+});
+
+test.each([
+  ['numeric[]', column.array(column.decimal), /sends null for a large one.*REPLICA IDENTITY FULL/],
+  ['amount[]', column.array(column.decimal), /leaves out of its events/],
+  ['span', column.range(column.float), /leaves out of its events/],
+])('a column of type %s, which Debezium would get wrong, is refused', async (type, declared, message) => {
+  const database = await createDatabase(`
+    create domain amount as numeric; create type span as range (subtype = float8);
+    create table item (id integer primary key, odd ${type} not null)`);
+  const mapping = { Item: collection(table('item', { id: column.integer, odd: declared }), {}) };
+  await expect(start(database, mapping)).rejects.toThrow(message);
+});

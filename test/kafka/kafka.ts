@@ -1,0 +1,114 @@
+// A real Kafka broker, and a Kafka Connect worker with Debezium, on loopback. Maven fetches the jars once.
+import { execFile, spawn, spawnSync } from 'node:child_process';
+import { createHash, randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { freePort } from '../../src/demo/embedded-postgres.ts';
+
+const run = promisify(execFile);
+const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
+const CACHE = fileURLToPath(new URL('../../node_modules/.cache', import.meta.url));
+const JARS = join(CACHE, `kafka-${createHash('sha256').update(readFileSync(POM)).digest('hex').slice(0, 8)}`);
+const JAVA = [
+  '-Xmx1g',
+  '-XX:+UseSerialGC',
+  '-XX:TieredStopAtLevel=1',
+  '-Djava.net.preferIPv4Stack=true',
+  '-cp',
+  join(JARS, '*'),
+];
+
+/** Why these tests cannot run here, if they cannot. */
+export function whatIsMissing() {
+  const version = spawnSync('java', ['-version'], { encoding: 'utf8' }).stderr?.match(/version "(\d+)/)?.[1];
+  if (!(Number(version) >= 17)) return 'Kafka needs Java 17 or later, which is not installed';
+  if (!existsSync(JARS) && spawnSync('mvn', ['-version']).status !== 0)
+    return 'Maven fetches the jars of Kafka, and is not installed';
+  return null;
+}
+
+async function fetchJars() {
+  mkdirSync(CACHE, { recursive: true });
+  const partial = mkdtempSync(`${JARS}-`);
+  writeFileSync(join(partial, 'pom.xml'), readFileSync(POM));
+  await run('mvn', ['-q', '-B', 'dependency:copy-dependencies', `-DoutputDirectory=${partial}`], { cwd: partial });
+  renameSync(partial, JARS);
+}
+
+export async function startKafka() {
+  if (!existsSync(JARS)) await fetchJars();
+  const folder = mkdtempSync(join(tmpdir(), 'liveshelf-kafka-'));
+  const [brokers, controller, connect] = [await freePort(), await freePort(), await freePort()].map(
+    (port) => `127.0.0.1:${port}`,
+  );
+  const properties = (name, values) => {
+    writeFileSync(
+      join(folder, name),
+      Object.entries(values)
+        .map((pair) => `${pair.join('=')}\n`)
+        .join(''),
+    );
+    return join(folder, name);
+  };
+  const brokerFile = properties('broker.properties', {
+    'process.roles': 'broker,controller',
+    'node.id': 1,
+    'controller.quorum.voters': `1@${controller}`,
+    'controller.listener.names': 'CONTROLLER',
+    listeners: `PLAINTEXT://${brokers},CONTROLLER://${controller}`,
+    'advertised.listeners': `PLAINTEXT://${brokers}`,
+    'log.dirs': join(folder, 'data'),
+    'offsets.topic.replication.factor': 1,
+    'offsets.topic.num.partitions': 1,
+    'group.initial.rebalance.delay.ms': 0,
+  });
+  const workerFile = properties('worker.properties', {
+    'bootstrap.servers': brokers,
+    listeners: `http://${connect}`,
+    'key.converter': 'org.apache.kafka.connect.json.JsonConverter',
+    'value.converter': 'org.apache.kafka.connect.json.JsonConverter',
+    'offset.storage.file.filename': join(folder, 'offsets'),
+    'plugin.discovery': 'service_load',
+  });
+
+  const log = openSync(join(folder, 'log'), 'a');
+  // A time zone that no value may depend on.
+  const launch = (...args) =>
+    spawn('java', ['-Duser.timezone=America/St_Johns', ...JAVA, ...args], { stdio: ['ignore', log, log] });
+  const kill = async (child) => child?.kill('SIGKILL') && (await once(child, 'exit'));
+  const clusterId = randomBytes(16).toString('base64url');
+  await run('java', [...JAVA, 'kafka.tools.StorageTool', 'format', `--cluster-id=${clusterId}`, '-c', brokerFile]);
+  const broker = launch('kafka.Kafka', brokerFile);
+  let worker = null;
+  const killBoth = () => [broker, worker].map((child) => child?.kill('SIGKILL'));
+  process.once('exit', killBoth);
+
+  async function startWorker() {
+    worker = launch('org.apache.kafka.connect.cli.ConnectStandalone', workerFile);
+    while (!(await fetch(`http://${connect}/health`).catch(() => null))?.ok) {
+      if (broker.exitCode !== null || worker.exitCode !== null)
+        throw new Error(readFileSync(join(folder, 'log'), 'utf8').slice(-3000));
+      await sleep(200);
+    }
+  }
+  await startWorker();
+
+  return {
+    brokers,
+    connectUrl: `http://${connect}`,
+    /** The worker forgets its connectors, and all offsets that it had not saved. */
+    async crashWorker() {
+      await kill(worker);
+      await startWorker();
+    },
+    async stop() {
+      await Promise.all([kill(worker), kill(broker)]);
+      rmSync(folder, { recursive: true });
+    },
+  };
+}

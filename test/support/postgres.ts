@@ -1,0 +1,41 @@
+import { randomBytes } from 'node:crypto';
+import pg from 'pg';
+import { inject, onTestFinished } from 'vitest';
+
+export const uniqueName = () => `test_${randomBytes(6).toString('hex')}`;
+
+/** The rows of the last statement. */
+export async function runSql(url, sql, params) {
+  const client = new pg.Client(url);
+  await client.connect();
+  const results = await client.query(sql, params).finally(() => client.end());
+  return [results].flat().at(-1).rows;
+}
+
+/** A new database. Its name also serves for its slot, as slots are shared by the whole server. */
+export async function createDatabase(schema, { serverUrl = inject('postgresUrl'), cleanUp = onTestFinished } = {}) {
+  const name = uniqueName();
+  await runSql(serverUrl, `create database ${name}`);
+  const url = serverUrl.replace(/postgres$/, name);
+  const database = {
+    name,
+    url,
+    sql: (sql, params) => runSql(url, sql, params),
+    /** A connection that stays open, for a transaction that does. */
+    async connect() {
+      const client = new pg.Client(url).on('error', () => {});
+      await client.connect();
+      cleanUp(() => client.end());
+      return client;
+    },
+    /** The slots and publications that are there. */
+    async traces() {
+      const slots = 'select slot_name::text as name from pg_replication_slots where database = current_database()';
+      return (await runSql(url, `${slots} union all select 'publication ' || pubname from pg_publication`)).map(
+        (row) => row.name,
+      );
+    },
+  };
+  if (schema) await database.sql(schema);
+  return database;
+}

@@ -1,0 +1,75 @@
+// A synced catalog in the test's own process.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { onTestFinished } from 'vitest';
+import { Database } from '../../connectors/postgres/database.ts';
+import { PostgresSource } from '../../connectors/postgres/source.ts';
+import { readQuery } from '../../src/language/read-query.ts';
+import { compileMapping } from '../../src/mapping/compile.ts';
+import { Folder } from '../../src/storage/folder.ts';
+import { SyncService } from '../../src/sync/sync-service.ts';
+import { scratch } from './folders.ts';
+
+const EVERYTHING =
+  'attributeContentAll(), associatedDataContentAll(), dataInLocalesAll(), referenceContentAllWithAttributes()';
+
+/** Resolves when it is live, and rejects if it fails before that. */
+export async function startShelf(database, definition, options = {}) {
+  const { name = database.name, cleanUp = onTestFinished, dataDir = scratch(cleanUp), wrap = (disk) => disk } = options;
+  const mapping = compileMapping(definition);
+  const createSource = options.createSource ?? ((...args) => new PostgresSource(...args, name));
+  const source = createSource(new Database(database.url), mapping.tables);
+  const log = [];
+  const note = (message) => log.push(message);
+  const reporter = { info: note, warn: note, error: note, track: () => () => {} };
+  const folder = await Folder.acquire(dataDir);
+  const service = new SyncService({ disk: wrap(folder), mapping, source, reporter });
+  const stopping = new AbortController();
+  const running = service.run(stopping.signal);
+  let stopped = null;
+  const stop = () => {
+    stopping.abort();
+    stopped ??= running
+      .catch(() => {})
+      .then(() => service.close())
+      .then(() => folder.release({ leaveNoTrace: !service.catalog }));
+    return stopped;
+  };
+  cleanUp(stop);
+  try {
+    while (!service.catalog) await Promise.race([running, sleep(10)]);
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+
+  const query = (text, params) => service.catalog.query(readQuery(text, params));
+  return {
+    service,
+    dataDir,
+    log,
+    stop,
+    query,
+    status: () => service.status(),
+    /** Runs SQL in the database, and waits until it is visible. */
+    async apply(sql, params) {
+      await database.sql(sql, params);
+      await service.sync();
+    },
+    async restart(next = definition, more = {}) {
+      await stop();
+      return startShelf(database, next, { ...options, dataDir, ...more });
+    },
+    /** All of every entity of a collection, but for its version. */
+    dump(collection) {
+      const hasPrices = mapping.collections.some(
+        ({ schema }) => schema.name === collection && schema.priceScale !== null,
+      );
+      const fetch = `entityFetch(${EVERYTHING}${hasPrices ? ', priceContentAll()' : ''})`;
+      const entities = [];
+      for (let page = 1; entities.length === (page - 1) * 500; page++) {
+        entities.push(...query(`query(collection(?), require(page(?, 500), ${fetch}))`, [collection, page]).entities);
+      }
+      return entities.map(({ version: _, ...entity }) => entity);
+    },
+  };
+}

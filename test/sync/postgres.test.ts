@@ -1,0 +1,141 @@
+import { cpSync } from 'node:fs';
+import { collection, column, table } from 'liveshelf';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
+import { scratch } from '../support/folders.ts';
+import { createDatabase } from '../support/postgres.ts';
+import { startShelf } from '../support/shelf.ts';
+import { testAnySource } from './any-source.ts';
+
+const SCHEMA = `create table item (id integer primary key, name text not null, note text); insert into item values (1, 'one')`;
+const MAPPING = {
+  Item: collection(table('item', { id: column.integer, name: column.text }), {
+    attributes: { name: { type: 'string', value: (row) => row.name } },
+  }),
+};
+const namesIn = (shelf) => shelf.dump('Item').map(({ attributes }) => attributes.name);
+
+testAnySource(startShelf);
+
+test('changes to unmapped columns and tables make no version', async () => {
+  const shelf = await startShelf(await createDatabase(SCHEMA), MAPPING);
+  await shelf.apply(
+    `update item set note = 'x'; alter table item add more int, drop note; create table other as select 1; update item set more = 1`,
+  );
+  expect(shelf.status()).toMatchObject({ state: 'live', version: 1 });
+  await shelf.apply(`update item set name = 'two'`);
+  expect([shelf.status().version, ...namesIn(shelf)]).toEqual([2, 'two']);
+});
+
+test('the slot moves on while only other tables change', async () => {
+  const database = await createDatabase(SCHEMA);
+  const shelf = await startShelf(database, MAPPING);
+  const [{ lsn }] = await database.sql(
+    'create table other as select generate_series(1, 999); select pg_current_wal_insert_lsn() as lsn',
+  );
+  const passed = 'select confirmed_flush_lsn >= $1 as passed from pg_replication_slots where slot_name = $2';
+  await expect.poll(() => database.sql(passed, [lsn, database.name]), { interval: 250 }).toEqual([{ passed: true }]);
+  await (await shelf.restart()).apply(`update item set name = 'two'`);
+});
+
+test.each(['SIGINT', 'SIGQUIT'])('it serves while Postgres is down after %s, and then carries on', async (signal) => {
+  const postgres = await EmbeddedPostgres.start();
+  onTestFinished(() => postgres.stop());
+  const shelf = await startShelf(await createDatabase(SCHEMA, { serverUrl: postgres.url() }), MAPPING);
+  await shelf.apply(`insert into item values (2, 'two')`);
+  await postgres.interrupt(signal);
+  await expect.poll(shelf.status).toMatchObject({ state: 'live', error: { code: 'unreachable' } });
+  await expect(shelf.service.sync()).rejects.toMatchObject({ code: 'unreachable' });
+  expect(namesIn(shelf)).toEqual(['one', 'two']);
+  await postgres.resume();
+  await shelf.apply(`insert into item values (3, 'three')`);
+  expect(namesIn(shelf)).toEqual(['one', 'two', 'three']);
+  expect(shelf.status().error).toBeNull();
+});
+
+describe('it halts, says why and keeps serving', () => {
+  async function expectHalt(shelf, message) {
+    await expect
+      .poll(shelf.status)
+      .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(message) } });
+    await expect(shelf.service.sync()).rejects.toMatchObject({ code: 'cannot_follow' });
+    expect(namesIn(shelf)).toEqual(['one']);
+  }
+
+  test.each([
+    ['dropped', 'alter table item drop name; insert into item values (2)'],
+    ['given another type', 'alter table item alter name type int using 0; update item set name = 1'],
+  ])('when a mapped column is %s', async (_, sql) => {
+    const database = await createDatabase(SCHEMA);
+    const shelf = await startShelf(database, MAPPING);
+    await shelf.service.sync();
+    await database.sql(sql);
+    await expectHalt(shelf, /Column "name" of table "item" was dropped.*warm up again/);
+  });
+
+  test.each([
+    ["select pg_drop_replication_slot('NAME')", /slot .* is gone/],
+    [
+      `update item set name = 'lost'; commit; select pg_replication_slot_advance('NAME', pg_current_wal_lsn())`,
+      /is ahead of this data folder/,
+    ],
+    ['alter publication NAME drop table item', /leaves out table "item"/],
+    [`drop table item; ${SCHEMA}`, /"item" was dropped, renamed or made anew/],
+    ['alter table item drop name, add name text', /Column "name"/],
+  ])('when, while it was down: %s', async (sql, message) => {
+    const database = await createDatabase(SCHEMA);
+    const shelf = await startShelf(database, MAPPING);
+    await shelf.stop();
+    await expect
+      .poll(() => database.sql('select from pg_replication_slots where active and slot_name = $1', [database.name]))
+      .toEqual([]);
+    await database.sql(sql.replaceAll('NAME', database.name));
+    await expectHalt(await shelf.restart(), message);
+  });
+
+  test('when the data folder is an old copy', async () => {
+    const database = await createDatabase(SCHEMA);
+    const first = await startShelf(database, MAPPING);
+    await first.stop();
+    const copy = scratch();
+    cpSync(first.dataDir, copy, { recursive: true });
+    const second = await first.restart();
+    await second.apply(`update item set name = 'two'`);
+    const confirmed = 'select from pg_replication_slots where confirmed_flush_lsn >= $1 and slot_name = $2';
+    await expect.poll(() => database.sql(confirmed, [second.status().position, database.name])).toHaveLength(1);
+    await expectHalt(await second.restart(MAPPING, { dataDir: copy }), /old copy/);
+  });
+
+  test('when it is pointed at another database', async () => {
+    const shelf = await startShelf(await createDatabase(SCHEMA), MAPPING, { name: 'same_name' });
+    await shelf.stop();
+    const options = { name: 'same_name', dataDir: shelf.dataDir };
+    await expectHalt(await startShelf(await createDatabase(SCHEMA), MAPPING, options), /not the database/);
+  });
+
+  test('when the mapping has other fields, and it resumes with the old ones', async () => {
+    const shelf = await startShelf(await createDatabase(SCHEMA), MAPPING);
+    const changed = await shelf.restart({ Item: { ...MAPPING.Item, attributes: {} } });
+    await expectHalt(changed, /not those that this data folder was made with/);
+    const resumed = await changed.restart(MAPPING);
+    await resumed.apply(`update item set name = 'two'`);
+    expect(namesIn(resumed)).toEqual(['two']);
+  });
+
+  test('when the disk fails, and a restart loses nothing', async () => {
+    const database = await createDatabase(SCHEMA);
+    let isFull = false;
+    const failing = (file) => ({
+      ...file,
+      write: (...args) => (isFull ? expect.unreachable('no space left') : file.write(...args)),
+    });
+    const wrap = (disk) => Object.assign(Object.create(disk), { create: (name) => failing(disk.create(name)) });
+    const shelf = await startShelf(database, MAPPING, { wrap });
+    isFull = true;
+    await database.sql(`update item set name = 'two'`);
+    await expectHalt(shelf, /no space left/);
+    const restarted = await shelf.restart(MAPPING, { wrap: undefined });
+    await restarted.service.sync();
+    expect(namesIn(restarted)).toEqual(['two']);
+  });
+});
