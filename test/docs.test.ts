@@ -1,0 +1,58 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import demoShop from '../mappings/demo-shop.ts';
+import { LIMITS } from '../src/language/limits.ts';
+import { UNSUPPORTED_KEYWORDS } from '../src/query/keywords.ts';
+import { runProgram, startServer } from './cli/program.ts';
+import { scratch } from './support/folders.ts';
+import { uniqueName } from './support/postgres.ts';
+import { startShelf } from './support/shelf.ts';
+import { createShop } from './sync/demo-shop.ts';
+
+const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
+const reference = read('docs/queries.md');
+const examples = [...reference.matchAll(/```evitaql\n(.*?)```\n+```json\n(.*?)```/gs)].map(([, query, answer]) => ({
+  query,
+  answer,
+}));
+
+const cleanUps = [];
+const cleanUp = (work) => cleanUps.unshift(work);
+let database = null;
+let shelf = null;
+
+beforeAll(async () => {
+  database = await createShop(5000, { cleanUp });
+  shelf = await startShelf(database, demoShop, { cleanUp });
+});
+afterAll(async () => {
+  for (const work of cleanUps) await work();
+});
+
+test.for(examples)('example %# of the query reference gives the answer that it shows', ({ query, answer }) => {
+  const { version: _, position: __, ...actual } = shelf.query(query.startsWith('{') ? JSON.parse(query) : query);
+  expect(actual).toEqual(JSON.parse(answer));
+});
+
+test('the query reference has an answer for each example, every limit, and every keyword that is missing', () => {
+  expect(examples).toHaveLength(reference.split('```evitaql').length - 1);
+  const limits = reference.split('## Limits')[1].split('##')[0];
+  expect(limits.match(/\d+(?= \|$)/gm).map(Number)).toEqual(Object.values(LIMITS));
+  expect(UNSUPPORTED_KEYWORDS.filter((keyword) => !reference.includes(`\`${keyword}\``))).toEqual([]);
+});
+
+test.each([
+  ['README.md', read('README.md').match(/liveshelf query "(.*?)"/s)[1]],
+  ['docs/mapping.md', "query(collection('Product'), filterBy(priceInCurrency('EUR')), require(facetSummary()))"],
+])('the mapping in %s runs on the demo shop', async (page, query) => {
+  const [mapping, dataDir] = ['shop.ts', 'data'].map((name) => join(scratch(), name));
+  writeFileSync(mapping, read(page).match(/```ts\n(.*?)```/s)[1]);
+  const flags = ['--mapping', mapping, '--database-url', database.url, '--data-dir', dataDir, '--name', uniqueName()];
+  const server = await startServer(['run', ...flags]);
+  await server.ready();
+  const { total, facets } = JSON.parse((await runProgram(['query', query, '--fresh', '--url', server.url])).stdout);
+  expect(total).toBeGreaterThan(100);
+  expect(facets.at(-1).values.map(({ key }) => key)).toContain('red');
+  expect((await server.send('/v1/status')).body.rejected).toEqual([]);
+});
