@@ -2,8 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { collection, column, many, table } from 'liveshelf';
 import { expect, test } from 'vitest';
+import { loadMapping } from '../src/cli/load-mapping.ts';
 import { compileMapping } from '../src/mapping/compile.ts';
-import { loadMapping } from '../src/mapping/load.ts';
 import { scratch } from './support/folders.ts';
 import { plainCatalog } from './support/plain-catalog.ts';
 

@@ -3,8 +3,8 @@ import { connectorOf } from '../../connectors/debezium/connector.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
 import { Connect } from '../../connectors/debezium/register.ts';
 import { Database } from '../../connectors/postgres/database.ts';
-import { loadMapping } from '../mapping/load.ts';
 import { LiveshelfError } from '../model/errors.ts';
+import { loadMapping } from './load-mapping.ts';
 import { createReporter } from './log.ts';
 
 export interface DebeziumFlags {

@@ -6,13 +6,13 @@ import { Database } from '../../connectors/postgres/database.ts';
 import { PostgresSource } from '../../connectors/postgres/source.ts';
 import { EmbeddedPostgres } from '../demo/embedded-postgres.ts';
 import { DEMO_MAPPING, DEMO_QUERY, fillShop, keepEditing } from '../demo/shop.ts';
-import { loadMapping } from '../mapping/load.ts';
 import { messageOf } from '../model/errors.ts';
 import type { Address } from '../server/server.ts';
 import type { Service } from '../sync/service.ts';
 import { SyncService } from '../sync/sync-service.ts';
 import { DEFAULT_NAME } from './flags.ts';
 import { host, stopSignal } from './host.ts';
+import { loadMapping } from './load-mapping.ts';
 import { createReporter } from './log.ts';
 
 export interface DemoFlags extends Address {

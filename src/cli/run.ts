@@ -1,13 +1,13 @@
 import { Database } from '../../connectors/postgres/database.ts';
 import { PostgresSource } from '../../connectors/postgres/source.ts';
 import type { Mapping } from '../mapping/compile.ts';
-import { loadMapping } from '../mapping/load.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import type { Address } from '../server/server.ts';
 import type { Source } from '../sync/source.ts';
 import { StillService } from '../sync/still-service.ts';
 import { SyncService } from '../sync/sync-service.ts';
 import { host, stopSignal } from './host.ts';
+import { loadMapping } from './load-mapping.ts';
 import { createReporter } from './log.ts';
 
 export interface ServeFlags extends Address {

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { createJiti } from 'jiti';
+import { compileMapping, type Mapping } from '../mapping/compile.ts';
 import { codeOf, LiveshelfError, messageOf } from '../model/errors.ts';
 import { decodeText } from '../model/text.ts';
 import * as liveshelf from '../public.ts';
-import { compileMapping, type Mapping } from './compile.ts';
 
 /** Loads a TypeScript or JavaScript mapping from anywhere. Its `liveshelf` is the one that is running. */
 export async function loadMapping(path: string): Promise<Mapping> {
