@@ -43,8 +43,8 @@ async function timeInProcess(cacheMb?: number): Promise<Times> {
     (text) => parseQuery(text),
     (query) => catalog.query(query),
   );
-  catalog.close();
-  folder.release({ leaveNoTrace: false });
+  await catalog.close();
+  folder.release();
   return times;
 }
 

@@ -11,6 +11,7 @@ const LAYERS = [
   'connectors/postgres',
   'src/sync',
   'src/public.ts',
+  'src/library',
   'src/mapping',
   'src/catalog',
   'src/query',
@@ -22,7 +23,7 @@ const LAYERS = [
 ];
 
 /** These files, and all that they import, must load where no native addon does. */
-const PORTABLE = ['src/public.ts', 'src/language'];
+const PORTABLE = ['src/language'];
 const NATIVE = /^(roaring|msgpackr|fs-native-extensions|@node-rs\/)/;
 
 /** @type {(path: string, folder: string) => boolean} */

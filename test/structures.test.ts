@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { formatDecimal, parseDecimal } from '../src/model/decimal.ts';
 import { bitsetToBitmap, createBitset } from '../src/structures/bitset.ts';
 import { NO_NUMBERS } from '../src/structures/column.ts';
+import { ExtendibleHash } from '../src/structures/extendible-hash.ts';
 import { editLists, listOf } from '../src/structures/list-column.ts';
 import { compareScalars, narrow } from '../src/structures/scalar.ts';
 import { Tree } from '../src/structures/tree.ts';
@@ -159,4 +160,21 @@ test.each([
   ['.', [undefined, undefined, undefined]],
 ])('%s rounds down, up and to the nearest cent', (text, expected) => {
   expect(['down', 'up', 'nearest'].map((rounding) => parseDecimal(text, 2, rounding))).toEqual(expected);
+});
+
+test('an extendible hash equals a Map as it splits, and as runs of keys lose members', () => {
+  const d = dice(12);
+  const [hash, model] = [new ExtendibleHash(2), new Map()];
+  const randomKey = () => 1 + d.below(20_000) * d.pick([1, 1024, 2 ** 32]);
+  for (let round = 0; round < 20; round++) {
+    for (const key of d.times(10_000, 10_000, randomKey)) {
+      if (d.chance(round < 10 ? 0.8 : 0.2)) hash.set(key, 1, model.set(key, d.below(99)).get(key));
+      else if (model.delete(key) || d.chance(0.5)) hash.delete(key);
+    }
+    expect([hash.size, hash.keys().sort().join()]).toEqual([model.size, ascending(model.keys()).join()]);
+    const keys = [...model.keys(), ...d.times(500, 500, randomKey)];
+    expect(keys.map((key) => [hash.get(key, 0), hash.get(key, 1)]).join()).toBe(
+      keys.map((key) => (model.has(key) ? [0, model.get(key)] : [NaN, NaN])).join(),
+    );
+  }
 });

@@ -1,95 +1,145 @@
-// A checkpoint file: a manifest, then the directory, which gives each entity's key and the offsets of its parts.
-import { keyOfId } from '../index/key-index.ts';
-import type { Key } from '../model/key.ts';
+// A checkpoint file: a manifest, entries of the record directory, and a closing record. The entries are all of the
+// directory, or how it differs from the checkpoint before. Entities and indexes are records in that directory.
+import { COLLECTION_INDEX } from '../index/codecs.ts';
 import type { CatalogSchema } from '../model/schema.ts';
+import { list, NUMBER_COLUMN, struct } from '../storage/codecs.ts';
 import type { Disk } from '../storage/disk.ts';
 import { decodeRecord } from '../storage/record.ts';
-import { damaged, RecordFile } from '../storage/record-file.ts';
-import { Pacer } from '../structures/pacer.ts';
-import type { Collection, Draft } from './collection.ts';
+import { RecordFile } from '../storage/record-file.ts';
+import { type SegmentSizes, segmentName } from '../storage/segments.ts';
+import { Vacuum } from '../storage/vacuum.ts';
+import type { Pacer } from '../structures/pacer.ts';
+import type { Attachment } from './attachment.ts';
+import { Collection } from './collection.ts';
+import { type CatalogFiles, checkpointName, sizeOf } from './files.ts';
 
-const ENTITIES_PER_RECORD = 1024;
+const MOST_CHAINED = 8;
+const COLLECTIONS = list(
+  struct<Pick<Collection, 'index' | 'parts'>>({ index: COLLECTION_INDEX, parts: list(NUMBER_COLUMN) }),
+);
 
 /** How far the source has been followed. */
 export interface Progress {
   /** What answers report: the source's last commit that they reflect. */
   readonly position: string | null;
-  /** All that the source needs to go on from there. */
+  /** All that the catalog's owner needs to go on from there. */
   readonly cursor: unknown;
 }
 
 export interface Commit extends Progress {
+  /** Counts all commits, so that a gap in the log shows. The version counts those that changed entities. */
+  readonly number: number;
   readonly version: number;
 }
 
-export interface Manifest {
-  readonly schema: CatalogSchema;
+export interface CatalogState {
   readonly commit: Commit;
-  /** The part of the entity file that is durable. Replaying the log writes the rest again. */
-  readonly entityBytes: number;
-  readonly attached: unknown;
+  readonly collections: readonly Collection[];
+  /** Every record that a later version adds has this id or a higher one. */
+  readonly nextRecord: number;
 }
 
-type DirectoryRecord = [collection: number, entries: [key: Key, ...offsets: (number | null)[]][]];
+export interface Manifest {
+  readonly number: number;
+  readonly schema: CatalogSchema;
+  readonly commit: Commit;
+  /** Null in a catalog with no attachment. */
+  readonly attached: unknown;
+  /** The record from which all indexes hang. */
+  readonly root: number;
+  readonly nextRecord: number;
+  /** The checkpoints before this one whose entries come first. */
+  readonly chain: readonly number[];
+  readonly segments: SegmentSizes;
+  /** The other files that it needs, and their sizes. */
+  readonly others: readonly (readonly [name: string, bytes: number])[];
+}
 
+/** The catalog at the moment at which a new log began. */
+export interface Cut {
+  readonly number: number;
+  readonly state: CatalogState;
+  /** Older versions that snapshots hold. Their records stay, but are not part of the checkpoint. */
+  readonly held: readonly (readonly Collection[])[];
+  readonly attached: ReturnType<Attachment['save']> | undefined;
+}
+
+/** Writes what has changed since the last checkpoint, and vacuums on the way. It counts once the header names it. */
 export async function writeCheckpoint(
-  disk: Disk,
-  name: string,
-  manifest: Manifest,
-  collections: readonly Collection[],
-): Promise<void> {
-  const pacer = new Pacer();
-  const file = RecordFile.create(disk, name);
+  files: CatalogFiles,
+  cut: Cut,
+  last: Manifest | undefined,
+  pacer: Pacer,
+): Promise<Manifest> {
+  const { disk, records, objects } = files;
+  const { number, state } = cut;
+  const attached = await cut.attached;
+  const indexRecords = await objects.save(state.collections.slice(), COLLECTIONS, pacer);
+
+  const vacuum = new Vacuum(records, pacer);
+  const pagesOf = (collections: readonly Collection[]) =>
+    collections.flatMap(({ parts }) => parts.flatMap(({ pages }) => pages));
+  const ownPages = new Set(pagesOf(state.collections));
+  for (const ids of [indexRecords, ...ownPages]) await vacuum.mark(ids, 'checkpoint');
+  for (const ids of new Set(cut.held.flatMap(pagesOf))) if (!ownPages.has(ids)) await vacuum.mark(ids, 'snapshot');
+  await vacuum.sweep(state.nextRecord);
+  await vacuum.compactIfWasteful();
+
+  const chain = last && last.chain.length + 1 < MOST_CHAINED ? [...last.chain, last.number] : [];
+  const manifest: Manifest = {
+    number,
+    schema: state.collections.map(({ schema }) => schema),
+    commit: state.commit,
+    attached: attached?.saved ?? null,
+    root: indexRecords[0],
+    nextRecord: records.nextId,
+    chain,
+    segments: await records.segments.sync(),
+    others: [...chain.map(checkpointName), ...(attached?.files ?? [])].map((name) => [name, sizeOf(disk, name)]),
+  };
+  const file = RecordFile.create(disk, checkpointName(number));
   try {
     file.append(manifest);
-    for (const [place, collection] of collections.entries()) {
-      const { keys } = collection.index;
-      const ids = keys.all.toUint32Array();
-      for (let start = 0; start < ids.length; start += ENTITIES_PER_RECORD) {
-        const entries = Array.from(ids.subarray(start, start + ENTITIES_PER_RECORD), (id): DirectoryRecord[1][0] => [
-          keyOfId(keys, id),
-          ...collection.offsetsOf(id).map((offset) => (Number.isNaN(offset) ? null : offset)),
-        ]);
-        file.append([place, entries] satisfies DirectoryRecord);
-        if (pacer.due()) await pacer.pause();
-      }
-    }
+    await vacuum.list(chain.length === 0, (entries) => file.append(Buffer.from(entries.buffer)));
     // Without a closing record, a file that was cut between two others would look whole.
     file.append(null);
     await file.sync();
   } finally {
     file.close();
   }
+  await disk.syncNames();
+  return manifest;
 }
 
-export function readManifest(disk: Disk, name: string): Manifest {
-  const file = RecordFile.open(disk, name);
-  try {
-    return decodeRecord(file.read(file.start));
-  } finally {
-    file.close();
-  }
+export function readManifest(disk: Disk, number: number): Manifest {
+  return RecordFile.using(disk, checkpointName(number), (file) => decodeRecord(file.read(file.start)));
 }
 
-/** Indexes every entity of the checkpoint into the draft. */
-export async function restoreEntities(disk: Disk, name: string, draft: Draft, pacer: Pacer): Promise<void> {
-  const file = RecordFile.open(disk, name);
-  try {
+/** The files that a checkpoint needs beside its own, and how much of each. */
+export function filesOf({ segments, others }: Manifest): (readonly [name: string, bytes: number])[] {
+  return [...segments.map(([number, bytes]) => [segmentName(number), bytes] as const), ...others];
+}
+
+export function loadCheckpoint({ disk, records, objects, entities }: CatalogFiles, manifest: Manifest): Collection[] {
+  records.segments.restore(manifest.segments);
+  records.nextId = manifest.nextRecord;
+  for (const number of [...manifest.chain, manifest.number])
+    readEntries(disk, number, (entries) => records.directory.load(entries));
+  records.directory.finishLoading();
+  const stored = objects.load(manifest.root, COLLECTIONS);
+  return stored.map(({ index, parts }, place) => new Collection(manifest.schema[place], index, parts, entities));
+}
+
+export function readEntries(disk: Disk, number: number, take: (entries: Float64Array) => void): void {
+  RecordFile.using(disk, checkpointName(number), (file) => {
     const records = file.scan();
-    let intactBytes = records.next().value?.end;
+    let intactBytes: number = records.next().value?.end ?? file.start;
     for (const { record, end } of records) {
-      const directory = decodeRecord<DirectoryRecord | null>(record);
-      if (!directory) return;
-      const collection = draft.collection(directory[0]);
-      for (const [key, ...offsets] of directory[1]) {
-        const withBlanks = offsets.map((offset) => offset ?? Number.NaN);
-        collection.restore(key, withBlanks);
-      }
+      const bytes = decodeRecord<Buffer | null>(record);
+      if (!bytes) return;
+      take(new Float64Array(new Uint8Array(bytes).buffer));
       intactBytes = end;
-      if (pacer.due()) await pacer.pause();
     }
-    throw damaged(disk, name, `is cut short or fails its checksum at byte ${intactBytes}`);
-  } finally {
-    file.close();
-  }
+    throw file.damagedAt(intactBytes);
+  });
 }

@@ -1,10 +1,10 @@
 import { type CollectionIndex, CollectionIndexWriter, emptyCollectionIndex } from '../index/collection-index.ts';
 import { BLANK_ENTITY, type Entity } from '../model/entity.ts';
 import type { Key } from '../model/key.ts';
-import { applyMutations, type Mutation } from '../model/mutation.ts';
+import { applyMutations, type EntityChange, type Mutation } from '../model/mutation.ts';
 import type { CollectionSchema } from '../model/schema.ts';
 import type { CollectionView } from '../query/version.ts';
-import { type EntityStore, type Offsets, PARTS } from '../storage/entity-store.ts';
+import { PARTS, type PartStore, ScratchStore, StoredEntity } from '../storage/entity-store.ts';
 import { NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
 import type { Scalar } from '../structures/scalar.ts';
 
@@ -13,33 +13,35 @@ export class Collection implements CollectionView {
   constructor(
     readonly schema: CollectionSchema,
     readonly index: CollectionIndex,
-    /** A column of offsets for each part. */
-    readonly directory: readonly NumberColumn[],
-    readonly store: EntityStore,
+    /** For each part, a column of its records' ids. */
+    readonly parts: readonly NumberColumn[],
+    readonly store: PartStore,
   ) {}
 
-  static empty(schema: CollectionSchema, store: EntityStore): Collection {
-    const directory = PARTS.map(() => NO_NUMBERS);
-    return new Collection(schema, emptyCollectionIndex(schema), directory, store);
-  }
-
-  offsetsOf(id: number): Offsets {
-    return this.directory.map((column) => column.get(id));
+  static empty(schema: CollectionSchema, store: PartStore): Collection {
+    const parts = PARTS.map(() => NO_NUMBERS);
+    return new Collection(schema, emptyCollectionIndex(schema), parts, store);
   }
 
   entity(id: number): Entity {
-    return this.store.entity(this.offsetsOf(id), { cached: true });
+    const ids = this.parts.map((column) => column.get(id));
+    return new StoredEntity(this.store, ids, true);
+  }
+
+  /** The same collection, but that drafts of it keep what they write in memory. */
+  detached(): Collection {
+    return new Collection(this.schema, this.index, this.parts, new ScratchStore(this.store));
   }
 }
 
 /** The next version of a collection while it is being made. It sees its own changes; nobody else does. */
 export class CollectionDraft {
   private readonly index;
-  private readonly directory;
+  private readonly parts;
 
   constructor(private readonly base: Collection) {
     this.index = new CollectionIndexWriter(base.schema, base.index);
-    this.directory = base.directory.map((column) => column.edit());
+    this.parts = base.parts.map((column) => column.edit());
   }
 
   get(key: Key): Entity | undefined {
@@ -57,41 +59,35 @@ export class CollectionDraft {
     this.write(this.index.keys.add(key), BLANK_ENTITY, parts);
   }
 
-  /** Indexes an entity that is in the store already. */
-  restore(key: Key, offsets: Offsets): void {
-    const id = this.index.keys.add(key);
-    for (const [at, column] of this.directory.entries()) column.set(id, offsets[at]);
-    this.index.update(id, BLANK_ENTITY, this.entity(id));
-  }
-
   /** Patches an entity, creating it if it is missing. Null mutations remove it. */
   apply(key: Key, mutations: readonly Mutation[] | null): void {
     const id = this.index.keys.idOf(key);
     const before = id === undefined ? BLANK_ENTITY : this.entity(id);
     if (mutations) {
-      this.write(id ?? this.index.keys.add(key), before, applyMutations(before, mutations).edited);
+      this.write(id ?? this.index.keys.add(key), before, applyMutations(before, mutations).edited, mutations);
     } else if (id !== undefined) {
       this.index.remove(id, before);
-      for (const column of this.directory) column.set(id, Number.NaN);
+      for (const column of this.parts) column.set(id, Number.NaN);
     }
   }
 
   finish(): Collection {
-    const directory = this.directory.map((column) => column.finish());
-    return new Collection(this.base.schema, this.index.finish(), directory, this.base.store);
+    const parts = this.parts.map((column) => column.finish());
+    return new Collection(this.base.schema, this.index.finish(), parts, this.base.store);
   }
 
   private entity(id: number): Entity {
-    const offsets = this.directory.map((column) => column.get(id));
-    return this.base.store.entity(offsets, { cached: false });
+    const ids = this.parts.map((column) => column.get(id));
+    return new StoredEntity(this.base.store, ids, false);
   }
 
-  private write(id: number, before: Entity, parts: Partial<Entity>): void {
-    const after = { ...parts, core: { ...(parts.core ?? before.core), version: before.core.version + 1 } };
+  private write(id: number, before: Entity, changed: Partial<Entity>, mutations?: readonly Mutation[]): void {
+    const after = { ...changed, core: { ...(changed.core ?? before.core), version: before.core.version + 1 } };
     this.index.update(id, before, after);
     for (const [at, name] of PARTS.entries()) {
       const part = after[name];
-      if (part) this.directory[at].set(id, this.base.store.write(name, part));
+      const delta = mutations && { base: this.parts[at].get(id), mutations };
+      if (part) this.parts[at].set(id, this.base.store.write(name, part, delta));
     }
   }
 }
@@ -105,6 +101,10 @@ export class Draft {
   collection(place: number): CollectionDraft {
     this.drafts[place] ??= new CollectionDraft(this.base[place]);
     return this.drafts[place];
+  }
+
+  apply({ collection, key, mutations }: EntityChange): void {
+    this.collection(collection).apply(key, mutations);
   }
 
   finish(): Collection[] {

@@ -1,17 +1,14 @@
-import { LiveshelfError } from '../model/errors.ts';
 import type { CatalogSchema } from '../model/schema.ts';
 import type { Disk } from '../storage/disk.ts';
-import { EntityStore } from '../storage/entity-store.ts';
-import { HEADER, type Header } from '../storage/header.ts';
-import { Log } from '../storage/log.ts';
-import { RecordFile } from '../storage/record-file.ts';
+import { Log, logName } from '../storage/log.ts';
+import { damaged } from '../storage/record-file.ts';
 import { Pacer } from '../structures/pacer.ts';
-import { Catalog } from './catalog.ts';
-import { type Commit, readManifest, restoreEntities } from './checkpoint.ts';
-import { Collection, Draft } from './collection.ts';
-import { checkpointName, ENTITIES, type HeaderEntry, logName, openHeader, removeOtherGenerations } from './files.ts';
-import { type CatalogOptions, cacheShares } from './options.ts';
-import type { LogItem } from './transaction.ts';
+import { type Commit, loadCheckpoint, readManifest } from './checkpoint.ts';
+import { Draft } from './collection.ts';
+import type { CatalogLog } from './committer.ts';
+import { CatalogFiles, isLive, type LiveEntry, logsFrom, openHeader, readLiveEntry } from './files.ts';
+import { LiveCatalog } from './live-catalog.ts';
+import type { CatalogOptions } from './options.ts';
 import { WarmUp } from './warm-up.ts';
 
 /** The folder's catalog if it has gone live, and otherwise a fresh warm-up with the schema. */
@@ -19,59 +16,59 @@ export async function openOrWarmUp(
   disk: Disk,
   schema: CatalogSchema,
   options: CatalogOptions = {},
-): Promise<Catalog | WarmUp> {
-  const header = await openHeader(disk);
-  if (header.last && 'generation' in header.last) return recover(disk, header, header.last.generation, options);
-  return new WarmUp(disk, header, schema, options);
-}
-
-export async function openCatalog(disk: Disk, options: CatalogOptions = {}): Promise<Catalog> {
-  const header = disk.list().includes(HEADER) ? await openHeader(disk) : undefined;
-  if (header?.last && 'generation' in header.last) return recover(disk, header, header.last.generation, options);
-  header?.close();
-  throw new LiveshelfError('folder_unusable', `${disk.path} holds no catalog. Fill it with \`liveshelf run\` first.`);
-}
-
-/** Loads the last checkpoint, and replays the log's whole entries over it. */
-async function recover(
-  disk: Disk,
-  header: Header<HeaderEntry>,
-  generation: number,
-  options: CatalogOptions,
-): Promise<Catalog> {
-  const { attachment } = options;
-  const opened: { close(): void }[] = [header];
+): Promise<LiveCatalog | WarmUp> {
+  const files = new CatalogFiles(disk, await openHeader(disk), options);
   try {
-    const manifest = readManifest(disk, checkpointName(generation));
-    const log = await Log.open<LogItem, Commit>(disk, logName(generation));
-    opened.push(log);
-    const store = new EntityStore(RecordFile.open(disk, ENTITIES), cacheShares(options).entities);
-    opened.push(store.file);
-    store.file.truncate(manifest.entityBytes);
-    removeOtherGenerations(disk, generation);
-    attachment?.open(manifest.attached);
-
-    const restored = new Draft(manifest.schema.map((schema) => Collection.empty(schema, store)));
-    await restoreEntities(disk, checkpointName(generation), restored, new Pacer(options.signal));
-
-    const draft = new Draft(restored.finish());
-    let { commit } = manifest;
-    log.replay(
-      (item) => {
-        if ('collection' in item) draft.collection(item.collection).apply(item.key, item.mutations);
-        else attachment?.replay(item[0]);
-      },
-      (replayed) => {
-        commit = replayed;
-      },
-    );
-    attachment?.commit();
-
-    const files = { disk, header, store, attachment };
-    const state = { commit, collections: draft.finish() };
-    return new Catalog(files, { number: generation, log }, state, cacheShares(options).queries);
+    return isLive(files.header.last) ? await recover(files, files.header.last) : new WarmUp(files, schema);
   } catch (error) {
-    for (const file of opened) file.close();
+    files.close();
     throw error;
   }
+}
+
+export async function openCatalog(disk: Disk, options: CatalogOptions = {}): Promise<LiveCatalog> {
+  readLiveEntry(disk);
+  return (await openOrWarmUp(disk, [], options)) as LiveCatalog;
+}
+
+/** Loads the last checkpoint, and replays the whole entries of the logs after it. */
+async function recover(files: CatalogFiles, entry: LiveEntry): Promise<LiveCatalog> {
+  const { disk, attachment, records } = files;
+  const retained = entry.checkpoints.map((number) => readManifest(disk, number));
+  const manifest = retained[retained.length - 1];
+  const draft = new Draft(loadCheckpoint(files, manifest));
+  attachment?.open(manifest.attached);
+
+  let { commit } = manifest;
+  let log: CatalogLog | undefined;
+  try {
+    for (const number of logsFrom(disk, manifest.number, entry)) {
+      log?.close();
+      log = await Log.open(disk, number, number === entry.log ? entry.logBytes : 0);
+      commit = await replay(log, draft, commit, files);
+    }
+    attachment?.commit();
+    const state = { commit, collections: draft.finish(), nextRecord: records.nextId };
+    return new LiveCatalog(files, log as CatalogLog, state, retained);
+  } catch (error) {
+    log?.close();
+    throw error;
+  }
+}
+
+async function replay(log: CatalogLog, draft: Draft, before: Commit, files: CatalogFiles): Promise<Commit> {
+  const pacer = new Pacer(files.options.signal);
+  let last = before;
+  for (const logged of log.entries()) {
+    if ('items' in logged) {
+      for (const item of logged.items) if ('collection' in item) draft.apply(item);
+      await files.attachment?.replay(logged.items.flatMap((item) => ('collection' in item ? [] : item)));
+    } else if (logged.commit.number === last.number + 1) {
+      last = logged.commit;
+    } else {
+      throw damaged(files.disk, logName(log.number - 1), 'has lost its last entries');
+    }
+    if (pacer.due()) await pacer.pause();
+  }
+  return last;
 }

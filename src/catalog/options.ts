@@ -1,16 +1,20 @@
 import type { Attachment } from './attachment.ts';
 
 export const DEFAULT_CACHE_MB = 128;
+export const DEFAULT_MIRROR_MB = 64;
+export const MB = 1024 * 1024;
 
 export interface CatalogOptions {
   /** For entity bodies and partial results together. Zero turns both caches off. */
   readonly cacheMb?: number;
-  /** A catalog that was made with an attachment and is opened without it must only be read. */
+  /** A catalog that was made with an attachment, and is opened without it, can only be read. */
   readonly attachment?: Attachment;
   readonly signal?: AbortSignal;
+  /** How much log starts a checkpoint. A segment of records is eight times that. */
+  readonly checkpointBytes?: number;
 }
 
-export function cacheShares({ cacheMb = DEFAULT_CACHE_MB }: CatalogOptions): { entities: number; queries: number } {
-  const half = Math.floor(cacheMb * 1024 * 512);
-  return { entities: half, queries: half };
+export function sizesOf({ cacheMb = DEFAULT_CACHE_MB, checkpointBytes = 8 * MB }: CatalogOptions) {
+  const half = Math.floor((cacheMb * MB) / 2);
+  return { entityCache: half, queryCache: half, checkpoint: checkpointBytes, segment: 8 * checkpointBytes };
 }

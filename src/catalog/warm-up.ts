@@ -1,37 +1,44 @@
+import { LiveshelfError } from '../model/errors.ts';
+import type { EntityChange } from '../model/mutation.ts';
 import type { CatalogSchema } from '../model/schema.ts';
-import type { Disk } from '../storage/disk.ts';
-import { EntityStore } from '../storage/entity-store.ts';
-import { HEADER, type Header } from '../storage/header.ts';
-import { RecordFile } from '../storage/record-file.ts';
-import { Catalog, type CatalogFiles, startGeneration } from './catalog.ts';
-import type { Progress } from './checkpoint.ts';
+import { HEADER } from '../storage/header.ts';
+import { Log } from '../storage/log.ts';
+import { Pacer } from '../structures/pacer.ts';
+import { type Progress, writeCheckpoint } from './checkpoint.ts';
 import { Collection, type CollectionDraft, Draft } from './collection.ts';
-import { ENTITIES, type HeaderEntry, removeAllButHeader } from './files.ts';
-import { type CatalogOptions, cacheShares } from './options.ts';
+import type { CatalogLog } from './committer.ts';
+import { type CatalogFiles, removeAllBut } from './files.ts';
+import { LiveCatalog } from './live-catalog.ts';
+import type { Writable } from './transaction.ts';
 
 /** A catalog being filled, with no log and no readers. If this is interrupted, the next start begins again. */
-export class WarmUp {
-  private readonly files: CatalogFiles;
-  private readonly draft: Draft;
+export class WarmUp implements Writable {
   /** What an earlier warm-up in this folder, or this one, may have left outside it. */
   claim: unknown;
+  private readonly draft: Draft;
+  private isIntact = true;
+  private log: CatalogLog | undefined;
 
   constructor(
-    disk: Disk,
-    header: Header<HeaderEntry>,
-    schema: CatalogSchema,
-    private readonly options: CatalogOptions,
+    private readonly files: CatalogFiles,
+    readonly schema: CatalogSchema,
   ) {
-    removeAllButHeader(disk);
-    const store = new EntityStore(RecordFile.create(disk, ENTITIES), cacheShares(options).entities);
-    this.files = { disk, header, store, attachment: options.attachment };
-    this.draft = new Draft(schema.map((collection) => Collection.empty(collection, store)));
+    const { disk, header, entities, attachment } = files;
+    removeAllBut(disk, () => false);
+    this.draft = new Draft(schema.map((collection) => Collection.empty(collection, entities)));
     this.claim = header.last && 'claim' in header.last ? header.last.claim : undefined;
-    options.attachment?.open(null);
+    attachment?.open(null);
   }
 
-  collection(place: number): Pick<CollectionDraft, 'insert' | 'holders'> {
+  collection(place: number): Pick<CollectionDraft, 'get' | 'insert' | 'holders'> {
     return this.draft.collection(place);
+  }
+
+  apply(change: EntityChange): void {
+    this.checkIntact();
+    this.isIntact = false;
+    this.draft.apply(change);
+    this.isIntact = true;
   }
 
   /** Notes durably what is about to be made outside the folder, so that after a crash it is known to be ours. */
@@ -41,20 +48,37 @@ export class WarmUp {
   }
 
   /** Builds the indexes and writes the first checkpoint. There is no way back. */
-  async goLive(progress: Progress): Promise<Catalog> {
-    const state = { commit: { ...progress, version: 1 }, collections: this.draft.finish() };
-    const generation = await startGeneration(this.files, 1, state);
-    return new Catalog(this.files, generation, state, cacheShares(this.options).queries);
+  async goLive({ position, cursor }: Progress): Promise<LiveCatalog> {
+    this.checkIntact();
+    const { files } = this;
+    const commit = { number: 1, version: 1, position, cursor };
+    const state = { commit, collections: this.draft.finish(), nextRecord: files.records.nextId };
+    const cut = { number: 1, state, held: [], attached: files.attachment?.save() };
+    const manifest = await writeCheckpoint(files, cut, undefined, new Pacer(files.options.signal));
+    const log: CatalogLog = await Log.create(files.disk, 1);
+    this.log = log;
+    await files.header.append({ checkpoints: [1], log: 1, logBytes: log.size });
+    return new LiveCatalog(files, log, state, [manifest]);
   }
 
   /** Leaves the folder as it was found, but for a claim. */
   async abandon(): Promise<void> {
-    const { disk, header, store } = this.files;
-    store.file.close();
-    // Going live may have failed after its entry reached the header.
-    if (this.claim !== undefined) await header.append({ claim: this.claim });
-    header.close();
-    removeAllButHeader(disk);
-    if (this.claim === undefined) disk.remove(HEADER);
+    const { disk, header, records } = this.files;
+    records.segments.close();
+    try {
+      // Going live may have failed after its entry reached the header, which must not outlast the files.
+      if (this.log) await header.append({ claim: this.claim ?? null });
+    } finally {
+      this.log?.close();
+      header.close();
+    }
+    removeAllBut(disk, () => false);
+    await disk.syncNames();
+    if (!this.claim) disk.remove(HEADER);
+  }
+
+  private checkIntact(): void {
+    if (this.isIntact) return;
+    throw new LiveshelfError('cannot_write', 'A write failed half-way. Mend the disk, and load the catalog again.');
   }
 }

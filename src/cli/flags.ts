@@ -1,6 +1,6 @@
 // The flags that commands share. Each also reads an environment variable.
 import { InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_CACHE_MB } from '../catalog/options.ts';
+import { DEFAULT_CACHE_MB, DEFAULT_MIRROR_MB } from '../catalog/options.ts';
 
 export const DEFAULT_NAME = 'liveshelf';
 
@@ -39,3 +39,8 @@ export const cacheMb = () =>
   flag('--cache-mb <size>', 'memory for entity bodies and partial results; 0 for none')
     .default(DEFAULT_CACHE_MB)
     .argParser(wholeNumber(0, 1_000_000));
+
+export const mirrorMb = () =>
+  flag('--mirror-mb <size>', 'memory for the copy of the mapped rows; the rest of it stays on disk')
+    .default(DEFAULT_MIRROR_MB)
+    .argParser(wholeNumber(1, 1_000_000));

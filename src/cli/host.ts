@@ -40,7 +40,7 @@ export async function host(hosting: Hosting): Promise<void> {
     if (!signal.aborted) throw error;
   } finally {
     await service?.close();
-    folder.release({ leaveNoTrace: !service?.catalog });
+    folder.release();
   }
   reporter.info('Stopped.');
 }

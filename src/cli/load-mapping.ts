@@ -1,15 +1,14 @@
-import { readFileSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { createJiti } from 'jiti';
 import { compileMapping, type Mapping } from '../mapping/compile.ts';
-import { codeOf, LiveshelfError, messageOf } from '../model/errors.ts';
-import { decodeText } from '../model/text.ts';
+import { LiveshelfError, messageOf } from '../model/errors.ts';
 import * as liveshelf from '../public.ts';
+import { readText } from './text-files.ts';
 
 /** Loads a TypeScript or JavaScript mapping from anywhere. Its `liveshelf` is the one that is running. */
 export async function loadMapping(path: string): Promise<Mapping> {
   const filename = resolve(path);
-  const source = readSource(filename);
+  const source = readSource(path);
   const jiti = createJiti(filename, { virtualModules: { liveshelf }, fsCache: false, interopDefault: false });
   const loadedBefore = new Set(Object.keys(jiti.cache));
   let exported: unknown;
@@ -24,16 +23,11 @@ export async function loadMapping(path: string): Promise<Mapping> {
   // The next load must read them again.
   for (const file of loaded) delete jiti.cache[file];
   const helpers = loaded.filter((file) => file !== filename && !file.includes(`${sep}node_modules${sep}`));
-  const definition = (exported as { default?: unknown } | undefined)?.default ?? exported;
+  const { default: named, __esModule: isModule } = (exported ?? {}) as { default?: unknown; __esModule?: boolean };
+  const definition = named ?? (isModule ? undefined : exported);
   return compileMapping(definition, [source, ...helpers.map(readSource)]);
 }
 
 function readSource(filename: string): string {
-  try {
-    return decodeText(readFileSync(filename));
-  } catch (error) {
-    const cause = codeOf(error) === 'ENOENT' ? 'There is no such file' : messageOf(error);
-    const remedy = 'Give --mapping the path of a .ts or .js file.';
-    throw new LiveshelfError('invalid_mapping', `Cannot read the mapping ${filename}. ${cause}. ${remedy}`);
-  }
+  return readText(filename, 'the mapping');
 }

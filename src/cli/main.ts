@@ -35,6 +35,7 @@ command('run', 'warm up or resume, follow changes and serve queries', [
   flags.host(),
   flags.port(),
   flags.cacheMb(),
+  flags.mirrorMb(),
 ]).action(async (given) => (await import('./run.ts')).run(given));
 
 command('debezium-config', 'print the connector for Kafka Connect, and register it with --connect-url', [
@@ -47,8 +48,9 @@ command('debezium-config', 'print the connector for Kafka Connect, and register 
     .argParser((setting, earlier: string[] = []) => [...earlier, setting]),
 ]).action(async (given) => (await import('./debezium-config.ts')).debeziumConfig(given));
 
-command('serve', 'serve a stored catalog, with no source', [
+command('serve', 'serve a catalog with no source', [
   flags.dataDir(),
+  flags.flag('--schema <file>', 'in JSON; if the folder is empty, start a catalog to be loaded over HTTP'),
   flags.host(),
   flags.port(),
   flags.cacheMb(),
@@ -68,6 +70,24 @@ command('query', 'ask a running server', [
   .argument('[query]', 'evitaQL or JSON; without it, standard input is read')
   .action(async (text, given) => (await import('./remote.ts')).query(text, given));
 
+command('backup', "copy a running server's catalog into a new folder", [
+  flags.url(),
+  flags.flag('--out <folder>', 'where the backup goes').makeOptionMandatory(),
+  flags.json(),
+]).action(async (given) => (await import('./remote.ts')).backup(given));
+
+command('restore', 'make a data folder from a backup', [
+  flags.flag('--from <folder>', 'the backup').makeOptionMandatory(),
+  flags.dataDir(),
+  flags
+    .flag('--to-version <number>', 'an earlier version that the backup retains')
+    .argParser(flags.wholeNumber(1, Number.MAX_SAFE_INTEGER)),
+]).action(async (given) => (await import('./folders.ts')).restore(given));
+
+command('check', 'scan every checksum of a data folder or a backup', [flags.dataDir()]).action(async (given) =>
+  (await import('./folders.ts')).check(given),
+);
+
 command('teardown', 'remove the slot and the publication, and with --connect-url the connector', [
   flags.databaseUrl(),
   flags.name(),
@@ -83,6 +103,8 @@ function exitCodeOf(error: unknown): number {
   return error instanceof LiveshelfError && error.code === 'invalid_setting' ? WRONG_USAGE : FAILED;
 }
 
-process.exitCode = await program.parseAsync().then(() => 0, exitCodeOf);
+await program.parseAsync().catch((error) => {
+  process.exitCode = exitCodeOf(error);
+});
 // A client library may still be retrying a connection that nobody needs. Output is flushed first.
 process.stdout.write('', () => process.stderr.write('', () => process.exit()));

@@ -1,10 +1,9 @@
 // The commands that talk to a running server.
-import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
-import { decodeText } from '../model/text.ts';
 import type { Status } from '../sync/service.ts';
 import { printable } from './log.ts';
+import { decodeText, parseJson, readText } from './text-files.ts';
 
 const REQUEST_MS = 90_000;
 
@@ -22,6 +21,7 @@ export interface QueryFlags extends RemoteFlags {
 export async function status({ url, json }: RemoteFlags): Promise<void> {
   const found = await request<Status>(url, 'v1/status');
   console.log(json ? JSON.stringify(found) : printable(describe(found).join('\n')));
+  if (found.state === 'halted') process.exitCode = 1;
 }
 
 export async function query(given: string | undefined, flags: QueryFlags): Promise<void> {
@@ -44,46 +44,57 @@ function describe({ state, version, position, lagMs, collections, rejected, erro
   ];
 }
 
+export async function backup({ url, out, json }: RemoteFlags & { readonly out: string }): Promise<void> {
+  const [{ writeCopy }, { Folder }] = await Promise.all([
+    import('../catalog/backup.ts'),
+    import('../storage/folder.ts'),
+  ]);
+  const path = await Folder.filling(out, async (folder) => {
+    await talk(url, 'v1/backup', {}, (reply) => writeCopy(folder, reply.body as AsyncIterable<Uint8Array>));
+    return folder.path;
+  });
+  console.log(json ? JSON.stringify({ path }) : printable(`Backed up to ${path}, and verified every checksum.`));
+}
+
 async function readQueryText(file: string | undefined): Promise<string> {
-  if (!file && process.stdin.isTTY) {
-    throw new LiveshelfError('invalid_setting', 'Give a query: as an argument, with --file, or on standard input.');
-  }
-  try {
-    return decodeText(file ? await readFile(file) : await buffer(process.stdin));
-  } catch (error) {
-    throw new LiveshelfError(
-      'invalid_request',
-      `Cannot read the query: ${messageOf(error)}. Give a text file in UTF-8.`,
-    );
-  }
+  if (file) return readText(file, 'the query');
+  if (!process.stdin.isTTY) return decodeText(await buffer(process.stdin), 'standard input');
+  throw new LiveshelfError('invalid_setting', 'Give a query: as an argument, with --file, or on standard input.');
 }
 
-function parseJson(text: string, what: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new LiveshelfError('syntax_error', `${what} is not JSON: ${messageOf(error)}.`);
-  }
-}
-
-async function request<T>(base: string, path: string, body?: object): Promise<T> {
-  const root = `${/^https?:\/\//.test(base) ? '' : 'http://'}${base.replace(/\/?$/, '/')}`;
-  if (!URL.canParse(root)) throw new LiveshelfError('invalid_setting', '--url must look like http://127.0.0.1:7070.');
+function request<T>(base: string, path: string, body?: object): Promise<T> {
   const sending = body && {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
     body: JSON.stringify(body),
   };
-  let problem: string;
+  return talk(base, path, { ...sending, signal: AbortSignal.timeout(REQUEST_MS) }, async (reply) => {
+    const json = (await reply.json()) as object;
+    if ('version' in json) return json as T;
+    throw new Error('something else answered');
+  });
+}
+
+async function talk<T>(
+  base: string,
+  path: string,
+  options: RequestInit,
+  read: (reply: Response) => Promise<T>,
+): Promise<T> {
+  const root = `${/^https?:\/\//.test(base) ? '' : 'http://'}${base.replace(/\/?$/, '/')}`;
+  if (!URL.canParse(root)) throw new LiveshelfError('invalid_setting', '--url must look like http://127.0.0.1:7070.');
   try {
-    const reply = await fetch(new URL(path, root), { ...sending, signal: AbortSignal.timeout(REQUEST_MS) });
-    const json = (await reply.json()) as { version?: unknown; error?: LiveshelfError };
-    if (reply.ok && 'version' in json) return json as T;
-    if (json.error?.message) throw new LiveshelfError(json.error.code, json.error.message);
-    problem = `it answered with status ${reply.status}`;
+    const reply = await fetch(new URL(path, root), options);
+    if (reply.ok) return await read(reply);
+    const { error } = (await reply.json()) as { error?: LiveshelfError };
+    throw error?.message
+      ? new LiveshelfError(error.code, error.message)
+      : new Error(`it answered with status ${reply.status}`);
   } catch (error) {
-    if (error instanceof LiveshelfError) throw error;
-    problem = error instanceof SyntaxError ? 'it does not answer in JSON' : messageOf((error as Error).cause ?? error);
+    // An error of our own disk is not the server's.
+    if (error instanceof LiveshelfError || (error instanceof Error && 'syscall' in error)) throw error;
+    const problem =
+      error instanceof SyntaxError ? 'it does not answer in JSON' : messageOf((error as Error).cause ?? error);
+    throw new LiveshelfError('unreachable', `No Liveshelf at ${root}: ${problem}. Start one, or check --url.`);
   }
-  throw new LiveshelfError('unreachable', `No Liveshelf at ${root}: ${problem}. Start one, or check --url.`);
 }

@@ -1,14 +1,17 @@
 import { Database } from '../../connectors/postgres/database.ts';
 import { PostgresSource } from '../../connectors/postgres/source.ts';
+import { compileSchema } from '../library/schema.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import type { Address } from '../server/server.ts';
+import type { Disk } from '../storage/disk.ts';
+import { LocalService } from '../sync/local-service.ts';
 import type { Source } from '../sync/source.ts';
-import { StillService } from '../sync/still-service.ts';
 import { SyncService } from '../sync/sync-service.ts';
 import { host, stopSignal } from './host.ts';
 import { loadMapping } from './load-mapping.ts';
 import { createReporter } from './log.ts';
+import { parseJson, readText } from './text-files.ts';
 
 export interface ServeFlags extends Address {
   readonly dataDir: string;
@@ -19,6 +22,7 @@ export interface RunFlags extends ServeFlags {
   readonly mapping: string;
   readonly databaseUrl: string;
   readonly name: string;
+  readonly mirrorMb: number;
   readonly kafkaBrokers?: string;
   readonly topicPrefix?: string;
 }
@@ -28,24 +32,24 @@ export async function run(flags: RunFlags): Promise<void> {
   const reporter = createReporter();
   const mapping = await loadMapping(flags.mapping);
   const source = await sourceOf(flags, mapping);
-  const { cacheMb } = flags;
+  const { cacheMb, mirrorMb } = flags;
   await host({
     ...flags,
     reporter,
     signal,
-    createService: (disk) => new SyncService({ disk, mapping, source, reporter, cacheMb }),
+    createService: (disk) => new SyncService({ disk, mapping, source, reporter, cacheMb, mirrorMb }),
   });
 }
 
-export async function serve(flags: ServeFlags): Promise<void> {
+export async function serve(flags: ServeFlags & { readonly schema?: string }): Promise<void> {
   const reporter = createReporter();
-  const { cacheMb } = flags;
-  await host({
-    ...flags,
-    reporter,
-    signal: stopSignal(),
-    createService: (disk) => new StillService(disk, reporter, { cacheMb }),
-  });
+  const schema = flags.schema === undefined ? undefined : compileSchema(readSchema(flags.schema));
+  const createService = (disk: Disk) => new LocalService(disk, reporter, { schema, cacheMb: flags.cacheMb });
+  await host({ ...flags, reporter, signal: stopSignal(), createService });
+}
+
+function readSchema(path: string): unknown {
+  return parseJson(readText(path, 'the schema'), `The schema ${path}`);
 }
 
 async function sourceOf(

@@ -51,6 +51,10 @@ interface NewRow {
 const GONE = -1;
 let lastStamp = 0;
 
+export function nextStamp(): number {
+  return ++lastStamp;
+}
+
 /** The page with other prices for some of its entities. */
 export function rebuildPricePage(
   old: PricePage,
@@ -87,7 +91,7 @@ export function rebuildPricePage(
     bookStarts[at + 1] = writer.count;
   }
   const { validFrom, validTo } = writer;
-  return { stamp: ++lastStamp, slotStarts, sums, books, bookStarts, validFrom, validTo, rows: writer.finish() };
+  return { stamp: nextStamp(), slotStarts, sums, books, bookStarts, validFrom, validTo, rows: writer.finish() };
 }
 
 /** Numbers an entity's slots in the order of its inner records, and says how many it has. */

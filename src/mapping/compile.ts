@@ -3,7 +3,7 @@ import type { CollectionSchema } from '../model/schema.ts';
 import { type Field, fieldsOf } from './fields.ts';
 import { schemaOf } from './schema.ts';
 import { keyTypeOf, type MappedTable, Tables, type TableUse } from './tables.ts';
-import { validateMapping } from './validate.ts';
+import { mappingFault, validateMapping } from './validate.ts';
 
 export interface MappedCollection {
   readonly schema: CollectionSchema;
@@ -28,7 +28,7 @@ export function compileMapping(definition: unknown, sources: readonly string[] =
   const roots = [...valid].map(([name, collection]) => ({ name, collection, root: tables.use(collection, name) }));
   const keyTypes = new Map(roots.map(({ name, root }) => [name, keyTypeOf(root.table, `${name}.table.key`)]));
   const collections = roots.map(({ name, collection, root }) => {
-    const schema = schemaOf(name, collection, keyTypes);
+    const schema = schemaOf(name, collection, keyTypes, mappingFault);
     return { schema, root, fields: fieldsOf(collection, schema) };
   });
   const structure = digest(

@@ -20,7 +20,7 @@ export interface Table<C extends Columns = Columns> {
 type Match<Above extends string> = Above | { readonly equals: string | number | bigint | boolean };
 
 type On = Readonly<Record<string, Match<string>>>;
-type Only<O, C> = NoInfer<{ readonly [Stray in Exclude<keyof O, keyof C>]: never }>;
+type Only<O, C> = NoInfer<{ readonly [Stray in Exclude<keyof O, keyof C>]: 'a column that the joined table declares' }>;
 
 /** `T` is what functions get from it, and `Above` the columns that it needs in the row above. */
 export interface Join<T = unknown, Above extends string = string> {
@@ -77,23 +77,22 @@ type Attribute<R> = {
 }[ScalarType];
 
 /** The name of a collection, or the type of keys that stand for themselves. */
-type Target = string | { readonly key: KeyType[number] | KeyType };
+export type Target = string | { readonly key: KeyType[number] | KeyType };
 
-interface Reference<R> {
+export interface ReferenceFlags {
   readonly to: Target;
   readonly groupedBy?: Target;
   readonly faceted?: boolean;
   readonly attributes?: Readonly<
     Record<string, AttributeFlags & { readonly type: ScalarType; readonly array?: boolean; readonly range?: boolean }>
   >;
-  readonly value: (row: R) => ReferencesInput;
 }
 
 interface Fields<R> {
   readonly attributes?: Readonly<Record<string, Attribute<R>>>;
   /** Any JSON. It is fetched, and never searched. */
   readonly associatedData?: Readonly<Record<string, Valued<R, unknown>>>;
-  readonly references?: Readonly<Record<string, Reference<R>>>;
+  readonly references?: Readonly<Record<string, ReferenceFlags & { readonly value: (row: R) => ReferencesInput }>>;
   readonly prices?: {
     /** Digits after the point. */
     readonly scale: number;

@@ -1,6 +1,13 @@
 // Turns what a mapping's functions returned for prices into the engine's.
-import { comparePrices, PRICE_MODES, type Price, type PriceMode, type Pricing } from '../model/entity.ts';
-import { LiveshelfError, show, suggest } from '../model/errors.ts';
+import {
+  comparePrices,
+  PRICE_MODES,
+  type Price,
+  type PriceMode,
+  type PriceName,
+  type Pricing,
+} from '../model/entity.ts';
+import { LiveshelfError, show } from '../model/errors.ts';
 import type { ValueType } from '../model/schema.ts';
 import { invalidValue } from '../model/value.ts';
 import { narrow, type Scalar } from '../structures/scalar.ts';
@@ -33,17 +40,29 @@ export function toPricing(mode: unknown, input: unknown, scale: number): Pricing
     const which = `the id ${show(twin.priceId)} in ${show(twin.priceList)} and ${show(twin.currency)}`;
     throw new LiveshelfError('invalid_value', `Two prices have ${which}. Give each its own priceId.`);
   }
-  const largest = (price: Price) => Math.max(Math.abs(price.withTax), Math.abs(price.withoutTax));
-  if (mode === 'SUM') exact(prices.reduce((sum, price) => sum + largest(price), 0));
-  return { mode: mode as PriceMode, prices };
+  const pricing = { mode: mode as PriceMode, prices };
+  checkSum(pricing);
+  return pricing;
 }
 
-function toPrice(input: unknown, money: ValueType): Price {
+/** Whichever prices of a bundle win, their sum must be exact. */
+export function checkSum({ mode, prices }: Pricing): void {
+  const largest = (price: Price) => Math.max(Math.abs(price.withTax), Math.abs(price.withoutTax));
+  if (mode === 'SUM') exact(prices.reduce((sum, price) => sum + largest(price), 0));
+}
+
+export function toPriceName(input: unknown): PriceName {
+  if (!isRecord(input)) throw invalidValue('{ priceId, priceList, currency }', input);
+  const priceId = toId(input.priceId, 'priceId');
+  return { priceId, priceList: toName(input.priceList, 'priceList'), currency: toName(input.currency, 'currency') };
+}
+
+export function toPrice(input: unknown, money: ValueType): Price {
   if (!isRecord(input)) throw invalidValue('a price', input);
   for (const field in input) {
     // A misspelt `validTo` would put a price on sale for ever.
     if (!FIELDS.has(field))
-      throw new LiveshelfError('invalid_value', `A price has no ${show(field)}.${suggest(field, FIELDS)}`);
+      throw new LiveshelfError('invalid_value', `A price has no ${show(field)}. It has ${[...FIELDS].join(', ')}.`);
   }
   const { sellable = true } = input;
   if (typeof sellable !== 'boolean') throw invalidValue('true or false as sellable', sellable);

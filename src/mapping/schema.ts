@@ -1,41 +1,41 @@
-// The catalog's schema, as a mapping gives it.
+// The catalog's schema, as a mapping or a caller of the library gives it.
 import { show, suggest } from '../model/errors.ts';
 import { type AttributeSchema, type CollectionSchema, isNumeric, type KeyType, type Target } from '../model/schema.ts';
-import { mappingFault, type ValidAttribute, type ValidCollection, type ValidTarget } from './validate.ts';
+import type { Fault, ValidAttribute, ValidFields, ValidTarget } from './shapes.ts';
 
 type KeyTypes = ReadonlyMap<string, KeyType>;
 
-export function schemaOf(name: string, collection: ValidCollection, keyTypes: KeyTypes): CollectionSchema {
+export function schemaOf(name: string, collection: ValidFields, keyTypes: KeyTypes, fault: Fault): CollectionSchema {
   return {
     name,
     key: keyTypes.get(name) as KeyType,
-    hierarchical: collection.hierarchy !== undefined,
+    hierarchical: Boolean(collection.hierarchy),
     priceScale: collection.prices?.scale ?? null,
-    attributes: attributesOf(collection.attributes, name),
+    attributes: attributesOf(collection.attributes, name, fault),
     associatedData: [...collection.associatedData].map(([name, { localized }]) => ({ name, localized })),
     references: [...collection.references].map(([reference, { to, groupedBy, faceted, attributes }]) => {
       const path = `${name}.references.${reference}`;
       return {
         name: reference,
-        target: targetOf(to, keyTypes, `${path}.to`),
-        group: groupedBy === undefined ? null : targetOf(groupedBy, keyTypes, `${path}.groupedBy`),
+        target: targetOf(to, keyTypes, `${path}.to`, fault),
+        group: groupedBy === undefined ? null : targetOf(groupedBy, keyTypes, `${path}.groupedBy`, fault),
         faceted,
-        attributes: attributesOf(attributes, path),
+        attributes: attributesOf(attributes, path, fault),
       };
     }),
   };
 }
 
-function attributesOf(attributes: ReadonlyMap<string, ValidAttribute>, owner: string): AttributeSchema[] {
+function attributesOf(attributes: ReadonlyMap<string, ValidAttribute>, owner: string, fault: Fault): AttributeSchema[] {
   return [...attributes].map(([name, attribute]) => {
-    const fault = faultOf(attribute);
-    if (fault) throw mappingFault(`${owner}.attributes.${name}`, fault);
+    const problem = problemOf(attribute);
+    if (problem) throw fault(`${owner}.attributes.${name}`, problem);
     const { type, scale = 0, array, range, localized = false, unique = false, filterable, sortable } = attribute;
     return { name, type, scale, array, range, localized, unique, filterable, sortable };
   });
 }
 
-function faultOf({ type, scale, array, range, unique, sortable }: ValidAttribute): string | undefined {
+function problemOf({ type, scale, array, range, unique, sortable }: ValidAttribute): string | undefined {
   if (type === 'decimal' && scale === undefined) return 'A decimal needs its digits after the point, as in `scale: 2`.';
   if (type !== 'decimal' && scale !== undefined) return 'Only a decimal takes a scale.';
   if (range && (type === 'boolean' || !isNumeric({ type, scale: 0 })))
@@ -46,9 +46,9 @@ function faultOf({ type, scale, array, range, unique, sortable }: ValidAttribute
   return undefined;
 }
 
-function targetOf(target: ValidTarget, keyTypes: KeyTypes, path: string): Target {
+function targetOf(target: ValidTarget, keyTypes: KeyTypes, path: string, fault: Fault): Target {
   if (typeof target !== 'string') return { collection: null, key: [target.key].flat() };
   const key = keyTypes.get(target);
   if (key) return { collection: target, key };
-  throw mappingFault(path, `There is no collection ${show(target)}.${suggest(target, keyTypes.keys())}`);
+  throw fault(path, `There is no collection ${show(target)}.${suggest(target, keyTypes.keys())}`);
 }

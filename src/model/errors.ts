@@ -15,6 +15,11 @@ export type ErrorCode =
   | 'folder_unusable'
   | 'folder_in_use'
   | 'damaged'
+  | 'cannot_write'
+  | 'conflict'
+  | 'condition_failed'
+  | 'not_unique'
+  | 'expired'
   | 'cannot_follow'
   | 'not_live'
   | 'timed_out';

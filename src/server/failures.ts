@@ -15,6 +15,10 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
   not_indexed: 400,
   limit_exceeded: 400,
   invalid_value: 400,
+  conflict: 409,
+  not_unique: 409,
+  condition_failed: 409,
+  expired: 410,
   damaged: 500,
   timed_out: 504,
 };

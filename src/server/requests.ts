@@ -45,17 +45,17 @@ export function readRequests(body: unknown): QueryRequest[] {
   if (body.length > LIMITS.queriesPerRequest) {
     throw limitExceeded(`The request has more than ${LIMITS.queriesPerRequest} queries.`, 'Split it.');
   }
-  return mapNumbered(body, readRequest);
+  return mapNumbered('Query', body, readRequest);
 }
 
-/** An error says which of the queries it is about. */
-export function mapNumbered<T, R>(items: readonly T[], map: (item: T) => R): R[] {
+/** An error says which of the items it is about. */
+export function mapNumbered<T, R>(title: string, items: readonly T[], map: (item: T) => R): R[] {
   return items.map((item, at) => {
     try {
       return map(item);
     } catch (error) {
       throw error instanceof LiveshelfError
-        ? new LiveshelfError(error.code, `Query ${at + 1}: ${error.message}`)
+        ? new LiveshelfError(error.code, `${title} ${at + 1}: ${error.message}`)
         : error;
     }
   });

@@ -5,6 +5,7 @@ import type { Service } from '../sync/service.ts';
 import { failureOf, MOST_BODY_BYTES } from './failures.ts';
 import { Metrics } from './metrics.ts';
 import { addRoutes } from './routes.ts';
+import { addWriteRoutes } from './write-routes.ts';
 
 const MOST_CLOSING_MS = 3000;
 
@@ -23,7 +24,7 @@ export async function listen(service: Service, { host, port }: Address, reporter
   const app = fastify({ bodyLimit: MOST_BODY_BYTES, requestTimeout: 30_000, return503OnClosing: false });
   const metrics = new Metrics(service);
   const routes: string[] = [];
-  app.addHook('onRoute', ({ method, url }) => void routes.push(`${method} ${url}`));
+  app.addHook('onRoute', ({ method, url }) => void (method !== 'HEAD' && routes.push(`${method} ${url}`)));
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('application/json', { parseAs: 'string' }, async (_: unknown, text: string) =>
     parseBody(text),
@@ -38,10 +39,11 @@ export async function listen(service: Service, { host, port }: Address, reporter
   });
   app.setNotFoundHandler(async ({ method, url }, reply) => {
     const asked = `${method} ${url}`;
-    const message = `There is no route ${show(asked)}.${suggest(asked, routes)}`;
+    const message = `There is no route ${show(asked)}.${url === '/' ? ` There are ${routes.join(', ')}.` : suggest(asked, routes)}`;
     return reply.code(404).send({ error: { code: 'invalid_request', message } });
   });
   addRoutes(app, service, metrics);
+  addWriteRoutes(app, service);
 
   const url = await app.listen({ host, port }).catch((error) => {
     const remedy =

@@ -7,7 +7,9 @@ export interface Disk {
   create(name: string): DiskFile;
   open(name: string): DiskFile;
   remove(name: string): void;
-  /** Makes the creation and removal of files durable. */
+  /** In one step, and in place of any file that has the new name. */
+  rename(from: string, to: string): void;
+  /** Makes the creation, renaming and removal of files durable. */
   syncNames(): Promise<void>;
 }
 
@@ -20,4 +22,10 @@ export interface DiskFile {
   truncate(size: number): void;
   sync(): Promise<void>;
   close(): void;
+}
+
+/** The highest N among the files named `kind-N`, or 0. */
+export function lastNumberOf(disk: Disk, kind: string): number {
+  const numbered = disk.list().filter((name) => new RegExp(`^${kind}-\\d+$`).test(name));
+  return numbered.reduce((last, name) => Math.max(last, Number(name.slice(kind.length + 1))), 0);
 }

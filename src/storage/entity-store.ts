@@ -1,25 +1,40 @@
 import { LRUCache } from 'lru-cache';
 import { BLANK_ENTITY, type Entity, type PartName } from '../model/entity.ts';
+import { applyMutations, type Mutation } from '../model/mutation.ts';
 import { CODECS, type StoredPart } from './entity-codec.ts';
-import { decodeRecord } from './record.ts';
-import type { RecordFile } from './record-file.ts';
+import type { RecordStore } from './record-store.ts';
 
 export const PARTS: readonly PartName[] = ['core', 'data', 'pricing', 'references'];
 
-/** Where each part of an entity lies, in the order of `PARTS`. NaN for a part that was never written. */
-export type Offsets = readonly number[];
+/** The record of each part of an entity, in the order of `PARTS`. NaN for a part that was never written. */
+export type PartIds = readonly number[];
 
 /** About how much heap a decoded part takes for each byte of its record. */
 const HEAP_PER_BYTE = 8;
+const MOST_DELTAS = 7;
+/** A delta is written only if it touches no more than this share of the part's items. */
+const MOST_SHARE_CHANGED = 1 / 4;
 
-/** Entity bodies: an append-only file behind a cache. A record never changes, so its offset is its cache key. */
-export class EntityStore {
+/** How a part came from an earlier record of it. */
+export interface Delta {
+  readonly base: number;
+  readonly mutations: readonly Mutation[];
+}
+
+export interface PartStore {
+  write<Part extends PartName>(name: Part, part: Entity[Part], delta?: Delta): number;
+  /** A pass over many entities goes around the cache, to spare it. */
+  read<Part extends PartName>(name: Part, id: number, cached: boolean): Entity[Part];
+}
+
+/** Entity bodies, behind a cache. A record never changes, so its id is its cache key. */
+export class EntityStore implements PartStore {
   private readonly cache: LRUCache<number, object> | undefined;
   private hits = 0;
   private misses = 0;
 
   constructor(
-    readonly file: RecordFile,
+    private readonly records: RecordStore,
     cacheBytes: number,
   ) {
     this.cache = cacheBytes > 0 ? new LRUCache({ maxSize: cacheBytes }) : undefined;
@@ -30,33 +45,58 @@ export class EntityStore {
     return { hits, misses, entries: cache?.size ?? 0, bytes: cache?.calculatedSize ?? 0 };
   }
 
-  write<Part extends PartName>(name: Part, part: Entity[Part]): number {
-    return this.file.append(CODECS[name].encode(part));
+  /** A small change to long lists of prices or references appends only itself. Every eighth folds them. */
+  write<Part extends PartName>(name: Part, part: Entity[Part], delta?: Delta): number {
+    const mutations = delta?.mutations.filter((mutation) => listOf(mutation) === name) ?? [];
+    const isSmall = mutations.length > 0 && mutations.length <= MOST_SHARE_CHANGED * itemsIn({ [name]: part });
+    if (delta && isSmall && delta.base > 0 && this.records.deltasOf(delta.base) < MOST_DELTAS) {
+      return this.records.write({ base: delta.base, mutations } satisfies Delta, { base: delta.base });
+    }
+    return this.records.write(CODECS[name].encode(part), { mayCompress: true });
   }
 
-  /** An entity that reads each part when it is first used. A pass over many goes around the cache, to spare it. */
-  entity(offsets: Offsets, { cached }: { cached: boolean }): Entity {
-    return new StoredEntity(this, offsets, cached);
-  }
-
-  read<Part extends PartName>(name: Part, offset: number, cached: boolean): Entity[Part] {
-    if (Number.isNaN(offset)) return BLANK_ENTITY[name];
-    const known = this.cache?.get(offset);
+  read<Part extends PartName>(name: Part, id: number, cached: boolean): Entity[Part] {
+    if (Number.isNaN(id)) return BLANK_ENTITY[name];
+    const known = this.cache?.get(id);
     if (cached) this[known ? 'hits' : 'misses']++;
     if (known) return known as Entity[Part];
-    const record = this.file.read(offset);
-    const part = CODECS[name].decode(decodeRecord<StoredPart<Part>>(record));
-    if (cached) this.cache?.set(offset, part, { size: record.length * HEAP_PER_BYTE });
+    const { part, bytes } = this.load(name, id);
+    if (cached) this.cache?.set(id, part, { size: bytes * HEAP_PER_BYTE });
     return part;
+  }
+
+  private load<Part extends PartName>(name: Part, id: number): { part: Entity[Part]; bytes: number } {
+    const { value, bytes } = this.records.read<StoredPart<Part> | Delta>(id);
+    if (Array.isArray(value)) return { part: CODECS[name].decode(value as StoredPart<Part>), bytes };
+    const { base, mutations } = value as Delta;
+    const earlier = this.load(name, base);
+    const edit: Entity = applyMutations({ ...BLANK_ENTITY, [name]: earlier.part }, mutations);
+    return { part: edit[name], bytes: earlier.bytes + bytes };
   }
 }
 
-class StoredEntity implements Entity {
+/** Keeps new parts in memory, over a store. An open transaction's queries read its own writes from one. */
+export class ScratchStore implements PartStore {
+  private readonly parts: object[] = [];
+
+  constructor(private readonly below: PartStore) {}
+
+  write<Part extends PartName>(_: Part, part: Entity[Part]): number {
+    return -this.parts.push(part);
+  }
+
+  read<Part extends PartName>(name: Part, id: number, cached: boolean): Entity[Part] {
+    return id < 0 ? (this.parts[-id - 1] as Entity[Part]) : this.below.read(name, id, cached);
+  }
+}
+
+/** An entity that reads each part when it is first used. */
+export class StoredEntity implements Entity {
   private readonly loaded: { -readonly [Part in PartName]?: Entity[Part] } = {};
 
   constructor(
-    private readonly store: EntityStore,
-    private readonly offsets: Offsets,
+    private readonly store: PartStore,
+    private readonly ids: PartIds,
     private readonly cached: boolean,
   ) {}
 
@@ -77,8 +117,17 @@ class StoredEntity implements Entity {
   }
 
   private load<Part extends PartName>(name: Part): Entity[Part] {
-    const part = this.store.read(name, this.offsets[PARTS.indexOf(name)], this.cached);
+    const part = this.store.read(name, this.ids[PARTS.indexOf(name)], this.cached);
     this.loaded[name] = part;
     return part;
   }
+}
+
+function listOf({ kind }: Mutation): PartName | undefined {
+  if (kind === 'price' || kind === 'removePrice' || kind === 'priceMode') return 'pricing';
+  return kind === 'reference' || kind === 'removeReference' ? 'references' : undefined;
+}
+
+function itemsIn({ pricing, references = [] }: Partial<Entity>): number {
+  return pricing?.prices.length ?? references.reduce((sum, list) => sum + (list?.length ?? 0), 0);
 }

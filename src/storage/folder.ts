@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { tryLock } from 'fs-native-extensions';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Disk, DiskFile } from './disk.ts';
+import { HEADER } from './header.ts';
 
 const LOCK = 'lock';
 const fdatasync = promisify(fs.fdatasync);
@@ -12,7 +13,8 @@ const fdatasync = promisify(fs.fdatasync);
 export class Folder implements Disk {
   private constructor(
     readonly path: string,
-    private readonly lock: number,
+    private readonly lock: number | undefined,
+    private readonly isWritable: boolean,
     /** The topmost folder that had to be made for this one. */
     private readonly made: string | undefined,
   ) {}
@@ -20,18 +22,34 @@ export class Folder implements Disk {
   static async acquire(name: string): Promise<Folder> {
     const path = resolve(name);
     let folder: Folder;
+    let lock: number;
     try {
       const made = fs.mkdirSync(path, { recursive: true });
-      folder = new Folder(path, fs.openSync(join(path, LOCK), 'a'), made);
+      lock = fs.openSync(join(path, LOCK), 'a');
+      folder = new Folder(path, lock, true, made);
       for (const each of folder.madeFolders()) await syncFolder(dirname(each));
     } catch (cause) {
       const remedy = 'Give --data-dir a folder that this user may write to.';
       throw new LiveshelfError('folder_unusable', `Cannot use ${path} for data (${messageOf(cause)}). ${remedy}`);
     }
-    if (tryLock(folder.lock)) return folder;
-    fs.closeSync(folder.lock);
-    const remedy = 'Stop that process, or give this one another --data-dir.';
-    throw new LiveshelfError('folder_in_use', `Another Liveshelf process is using the data folder ${path}. ${remedy}`);
+    takeLock(path, lock, { shared: false });
+    return folder;
+  }
+
+  static async filling<T>(name: string, fill: (folder: Folder) => Promise<T>): Promise<T> {
+    const folder = await Folder.acquire(name);
+    return fill(folder).finally(() => folder.release());
+  }
+
+  /** Only for reading, so it may lie on a read-only disk. No server may be using it. */
+  static inspect(name: string): Folder {
+    const path = resolve(name);
+    if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+      throw new LiveshelfError('folder_unusable', `There is no folder ${path}. Give a data folder or a backup.`);
+    }
+    const lock = fs.existsSync(join(path, LOCK)) ? fs.openSync(join(path, LOCK), 'r') : undefined;
+    if (lock !== undefined) takeLock(path, lock, { shared: true });
+    return new Folder(path, lock, false, undefined);
   }
 
   list(): string[] {
@@ -43,21 +61,26 @@ export class Folder implements Disk {
   }
 
   open(name: string): DiskFile {
-    return openFile(join(this.path, name), 'r+');
+    return openFile(join(this.path, name), this.isWritable ? 'r+' : 'r');
   }
 
   remove(name: string): void {
     fs.rmSync(join(this.path, name), { force: true });
   }
 
+  rename(from: string, to: string): void {
+    fs.renameSync(join(this.path, from), join(this.path, to));
+  }
+
   syncNames(): Promise<void> {
     return syncFolder(this.path);
   }
 
-  /** Gives up the lock. When asked to, also takes away the lock's file, and the folder if it was made for nothing. */
-  release({ leaveNoTrace }: { leaveNoTrace: boolean }): void {
+  /** Gives up the lock. Where no catalog came to be, it also takes away the lock's file and the folders that it made. */
+  release(): void {
+    const leaveNoTrace = this.isWritable && !fs.existsSync(join(this.path, HEADER));
     if (leaveNoTrace) this.remove(LOCK);
-    fs.closeSync(this.lock);
+    if (this.lock !== undefined) fs.closeSync(this.lock);
     for (const path of leaveNoTrace ? this.madeFolders() : []) {
       if (fs.readdirSync(path).length === 0) fs.rmdirSync(path);
     }
@@ -69,6 +92,13 @@ export class Folder implements Disk {
     for (let path = this.path; this.made && path.length >= this.made.length; path = dirname(path)) folders.push(path);
     return folders;
   }
+}
+
+function takeLock(path: string, lock: number, options: { shared: boolean }): void {
+  if (tryLock(lock, options)) return;
+  fs.closeSync(lock);
+  const remedy = 'Stop that process, or give this one another folder.';
+  throw new LiveshelfError('folder_in_use', `Another Liveshelf process is using the data folder ${path}. ${remedy}`);
 }
 
 async function syncFolder(path: string): Promise<void> {

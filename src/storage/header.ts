@@ -4,32 +4,62 @@ import { decodeRecord } from './record.ts';
 import { DATA, RecordFile } from './record-file.ts';
 
 export const HEADER = 'header';
+export const NEXT_HEADER = 'header-next';
+
+const MOST_BYTES = 1024;
 
 /** The file whose last whole entry says what the folder holds. Appending to it is what makes a checkpoint count. */
 export class Header<Entry> {
   private constructor(
-    private readonly file: RecordFile,
-    readonly last: Entry | undefined,
+    private readonly disk: Disk,
+    private file: RecordFile,
+    public last: Entry | undefined,
   ) {}
 
   static async open<Entry>(disk: Disk): Promise<Header<Entry>> {
-    // It is synced before any other file is made, so alone it holds nothing, and may be torn.
+    // It is synced before any other file is made, so only when it is alone can its start be torn.
     const names = disk.list();
-    if (!names.includes(HEADER) || (names.length === 1 && isTorn(disk))) {
-      const file = RecordFile.create(disk, HEADER);
+    const isNew = !names.includes(HEADER) || (names.length === 1 && holdsNothing(disk));
+    const file = isNew ? RecordFile.create(disk, HEADER) : RecordFile.open(disk, HEADER);
+    try {
+      if (!isNew) file.truncate(file.endOfEntries(DATA));
+      // A killed process may have left an entry unsynced, and files are about to be removed on its word.
       await file.sync();
       await disk.syncNames();
-      return new Header<Entry>(file, undefined);
+      return new Header<Entry>(disk, file, lastEntryOf(file));
+    } catch (error) {
+      file.close();
+      throw error;
     }
-    const file = RecordFile.open(disk, HEADER);
-    file.dropTornTail(DATA);
-    const last = [...file.scan()].at(-1);
-    return new Header(file, last && decodeRecord<Entry>(last.record));
+  }
+
+  /** Changes nothing. */
+  static read<Entry>(disk: Disk): Entry | undefined {
+    return RecordFile.using(disk, HEADER, (file) => {
+      file.endOfEntries(DATA);
+      return lastEntryOf<Entry>(file);
+    });
+  }
+
+  /** Puts a header with this one entry in the folder, in one step. */
+  static async replace<Entry>(disk: Disk, entry: Entry): Promise<void> {
+    const file = RecordFile.create(disk, NEXT_HEADER);
+    // Twice, so that damage to the last record cannot pass for a header that never had an entry.
+    for (const copy of [entry, entry]) file.append(copy);
+    await file.sync().finally(() => file.close());
+    disk.rename(NEXT_HEADER, HEADER);
+    await disk.syncNames();
   }
 
   async append(entry: Entry): Promise<void> {
-    this.file.append(entry);
-    await this.file.sync();
+    if (this.file.size < MOST_BYTES) {
+      await this.file.syncEntry(this.file.append(entry));
+    } else {
+      this.file.close();
+      await Header.replace(this.disk, entry);
+      this.file = RecordFile.open(this.disk, HEADER);
+    }
+    this.last = entry;
   }
 
   close(): void {
@@ -37,11 +67,16 @@ export class Header<Entry> {
   }
 }
 
-function isTorn(disk: Disk): boolean {
+function lastEntryOf<Entry>(file: RecordFile): Entry | undefined {
+  const last = [...file.scan()].at(-1);
+  return last && decodeRecord<Entry>(last.record);
+}
+
+function holdsNothing(disk: Disk): boolean {
   try {
-    RecordFile.open(disk, HEADER).close();
-    return false;
+    return Header.read(disk) === undefined;
   } catch (error) {
-    return codeOf(error) === 'damaged';
+    if (codeOf(error) === 'damaged') return true;
+    throw error;
   }
 }

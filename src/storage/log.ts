@@ -2,66 +2,69 @@ import type { Disk } from './disk.ts';
 import { decodeRecord } from './record.ts';
 import { DATA, RecordFile } from './record-file.ts';
 
-const COMMIT = 2;
-const ITEMS_PER_RECORD = 256;
+export const COMMIT = 2;
 
-/** The write-ahead log. An entry is any number of items closed by a commit record, and counts whole or not at all. */
+export const logName = (number: number): string => `log-${number}`;
+
+/** A segment of the write-ahead log. An entry is any number of items closed by a commit, and counts whole or not at all. */
 export class Log<Item, Commit> {
-  private items: Item[] = [];
-  private committedSize: number;
+  /** Where its last whole entry ends. */
+  size: number;
 
-  private constructor(private readonly file: RecordFile) {
-    this.committedSize = file.size;
+  private constructor(
+    readonly number: number,
+    private readonly file: RecordFile,
+  ) {
+    this.size = file.size;
   }
 
-  static async create<Item, Commit>(disk: Disk, name: string): Promise<Log<Item, Commit>> {
-    const file = RecordFile.create(disk, name);
-    await file.sync();
-    return new Log(file);
+  static async create<Item, Commit>(disk: Disk, number: number): Promise<Log<Item, Commit>> {
+    const file = RecordFile.create(disk, logName(number));
+    try {
+      await file.sync();
+      await disk.syncNames();
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+    return new Log(number, file);
   }
 
-  static async open<Item, Commit>(disk: Disk, name: string): Promise<Log<Item, Commit>> {
-    const file = RecordFile.open(disk, name);
-    file.dropTornTail(COMMIT);
-    // A killed process may have written an entry and not synced it. It is about to be shown and acknowledged.
-    await file.sync();
-    return new Log(file);
+  /** Drops a torn tail. The first `wholeBytes` are known to have been synced, so a fault there is damage. */
+  static async open<Item, Commit>(disk: Disk, number: number, wholeBytes: number): Promise<Log<Item, Commit>> {
+    const file = RecordFile.open(disk, logName(number));
+    try {
+      file.truncate(file.endOfEntries(COMMIT, wholeBytes));
+      // A killed process may have written an entry and not synced it. It is about to be shown and acknowledged.
+      await file.sync();
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+    return new Log(number, file);
   }
 
-  /** The bytes of all committed entries. */
-  get size(): number {
-    return this.committedSize - this.file.start;
-  }
-
-  replay(onItem: (item: Item) => void, onCommit: (commit: Commit) => void): void {
+  *entries(): Generator<{ items: Item[] } | { commit: Commit }> {
     for (const { record, kind } of this.file.scan()) {
-      if (kind === COMMIT) onCommit(decodeRecord(record));
-      else for (const item of decodeRecord<Item[]>(record)) onItem(item);
+      yield kind === COMMIT ? { commit: decodeRecord(record) } : { items: decodeRecord(record) };
     }
   }
 
-  append(item: Item): void {
-    if (this.items.push(item) === ITEMS_PER_RECORD) this.writeItems();
+  append(items: readonly Item[]): void {
+    this.file.append(items, DATA);
   }
 
   async commit(commit: Commit): Promise<void> {
-    this.writeItems();
     this.file.append(commit, COMMIT);
-    await this.file.sync();
-    this.committedSize = this.file.size;
+    await this.file.syncEntry(this.size);
+    this.size = this.file.size;
   }
 
   rollBack(): void {
-    this.items = [];
-    this.file.truncate(this.committedSize);
+    this.file.truncate(this.size);
   }
 
   close(): void {
     this.file.close();
-  }
-
-  private writeItems(): void {
-    if (this.items.length > 0) this.file.append(this.items, DATA);
-    this.items = [];
   }
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { codeOf, LiveshelfError } from '../model/errors.ts';
+import { Pacer } from '../structures/pacer.ts';
 import type { Disk, DiskFile } from './disk.ts';
 import { decodeRecord, encodePayload, HEAD_BYTES, isIntact, KIND_AT, recordSize, writeRecord } from './record.ts';
 
@@ -8,6 +9,7 @@ const FORMAT = 1;
 
 /** The kind of every file's first record, which holds the format. */
 const PREAMBLE = 0;
+const PRODUCT = { product: 'liveshelf', format: FORMAT };
 export const DATA = 1;
 
 const BUFFER_BYTES = 128 * 1024;
@@ -15,16 +17,18 @@ const FIRST_READ_BYTES = 1024;
 const NOTHING = Buffer.alloc(0);
 
 export function damaged(disk: Disk, name: string, fault: string): LiveshelfError {
-  const remedy = 'Restore the folder from a backup, or run `liveshelf teardown` and warm up into an empty one.';
+  const remedy = 'Restore a backup, or run `liveshelf teardown` and warm up into an empty folder.';
   return new LiveshelfError('damaged', `The data file ${join(disk.path, name)} ${fault}. ${remedy}`);
 }
 
 /** An append-only file of records. What was appended can be read at once, and is durable after `sync`. */
 export class RecordFile {
+  static readonly PREAMBLE_BYTES = HEAD_BYTES + encodePayload(PRODUCT).length;
   /** The offset of the first record after the preamble. */
   start = 0;
   private buffer = NOTHING;
   private buffered = 0;
+  private isOpen = true;
 
   private constructor(
     private readonly disk: Disk,
@@ -35,7 +39,7 @@ export class RecordFile {
 
   static create(disk: Disk, name: string): RecordFile {
     const file = new RecordFile(disk, name, disk.create(name), 0);
-    file.append({ product: 'liveshelf', format: FORMAT }, PREAMBLE);
+    file.append(PRODUCT, PREAMBLE);
     file.start = file.size;
     return file;
   }
@@ -57,13 +61,41 @@ export class RecordFile {
     return file;
   }
 
+  static using<T>(disk: Disk, name: string, read: (file: RecordFile) => T): T {
+    const file = RecordFile.open(disk, name);
+    try {
+      return read(file);
+    } finally {
+      file.close();
+    }
+  }
+
+  /** Throws unless the file, or its first so many bytes, is all whole records. */
+  static async verify(disk: Disk, name: string, bytes?: number): Promise<void> {
+    const file = RecordFile.open(disk, name);
+    const pacer = new Pacer();
+    try {
+      let intactBytes = file.start;
+      for (const { end } of file.scan()) {
+        intactBytes = end;
+        if (pacer.due()) await pacer.pause();
+      }
+      if (intactBytes < (bytes ?? file.size)) throw file.damagedAt(intactBytes);
+    } finally {
+      file.close();
+    }
+  }
+
   get size(): number {
     return this.written + this.buffered;
   }
 
   /** Gives the record's offset. */
   append(value: unknown, kind = DATA): number {
-    const payload = encodePayload(value);
+    return this.appendPayload(encodePayload(value), kind);
+  }
+
+  appendPayload(payload: Buffer, kind: number): number {
     const size = HEAD_BYTES + payload.length;
     if (this.buffered + size > this.buffer.length) {
       this.flush();
@@ -91,23 +123,27 @@ export class RecordFile {
   }
 
   /**
-   * Drops what follows the last whole entry, where an entry ends with a record of the closing kind. Each entry is
-   * synced before the next begins, so a crash can only tear the last. A fault with more than that after it is damage.
+   * Where the last whole entry ends, where an entry ends with a record of the closing kind. Each entry is synced before
+   * the next begins, so a crash can only tear the last. A fault with more than that after it is damage, and so is one
+   * in the first `wholeBytes`.
    */
-  dropTornTail(closingKind: number): void {
+  endOfEntries(closingKind: number, wholeBytes = 0): number {
     let entriesEnd = this.start;
     let recordsEnd = this.start;
     for (const { kind, end } of this.scan()) {
       recordsEnd = end;
       if (kind === closingKind) entriesEnd = end;
     }
+    if (entriesEnd < wholeBytes) throw this.damagedAt(recordsEnd);
     const rest = this.bytesAt(recordsEnd, this.size - recordsEnd);
+    // The torn entry's own closing record may have survived, unless each entry is just that one record.
+    const limit = closingKind === DATA ? rest.length : rest.length - 1;
     for (let at = 1; at + HEAD_BYTES <= rest.length; at++) {
       const end = at + recordSize(rest, at);
-      const isClosing = rest[at + KIND_AT] === closingKind && end < rest.length && isIntact(rest.subarray(at, end));
+      const isClosing = rest[at + KIND_AT] === closingKind && end <= limit && isIntact(rest.subarray(at, end));
       if (isClosing) throw this.damagedAt(recordsEnd);
     }
-    this.truncate(entriesEnd);
+    return entriesEnd;
   }
 
   truncate(size: number): void {
@@ -122,8 +158,30 @@ export class RecordFile {
     await this.file.sync();
   }
 
+  /**
+   * Syncs the entry that starts at the offset, or takes it away. After a failed sync the system may go on showing bytes
+   * that it will never write, and a later entry must not come to stand behind such a hole.
+   */
+  async syncEntry(offset: number): Promise<void> {
+    try {
+      await this.sync();
+    } catch (error) {
+      this.buffered = 0;
+      this.written = offset;
+      this.file.truncate(offset);
+      throw error;
+    }
+  }
+
+  /** Gives up the buffer, for a file that takes no more. */
+  rest(): void {
+    this.flush();
+    this.buffer = NOTHING;
+  }
+
   close(): void {
-    this.file.close();
+    if (this.isOpen) this.file.close();
+    this.isOpen = false;
   }
 
   private flush(): void {
@@ -157,7 +215,8 @@ export class RecordFile {
     return bytes.subarray(0, this.buffer.copy(bytes, 0, Math.min(offset - this.written, this.buffered), this.buffered));
   }
 
-  private damagedAt(offset: number): LiveshelfError {
-    return damaged(this.disk, this.name, `fails its checksum at byte ${offset}`);
+  damagedAt(offset: number): LiveshelfError {
+    const fault = offset < this.size ? 'fails its checksum' : 'is cut short';
+    return damaged(this.disk, this.name, `${fault} at byte ${offset}`);
   }
 }

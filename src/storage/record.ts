@@ -15,6 +15,10 @@ export function encodePayload(value: unknown): Buffer {
   return packr.pack(value);
 }
 
+export function decodePayload<T>(payload: Buffer): T {
+  return packr.unpack(payload);
+}
+
 /** Writes a record at the place, and gives the place after it. */
 export function writeRecord(target: Buffer, at: number, kind: number, payload: Buffer): number {
   const end = at + HEAD_BYTES + payload.length;
@@ -35,5 +39,5 @@ export function isIntact(record: Buffer): boolean {
 }
 
 export function decodeRecord<T>(record: Buffer): T {
-  return packr.unpack(record.subarray(HEAD_BYTES));
+  return decodePayload(record.subarray(HEAD_BYTES));
 }

@@ -2,35 +2,43 @@ import { LRUCache } from 'lru-cache';
 import type { Pacer } from '../structures/pacer.ts';
 import { AFTER_ALL } from '../structures/tuple.ts';
 import { type ChunkReader, Cursor } from './cursor.ts';
-import type { Disk } from './disk.ts';
-import { type BlockCache, Slice, type SliceName, SliceWriter, sliceFileName } from './slice.ts';
+import { type Disk, lastNumberOf } from './disk.ts';
+import { type BlockCache, Slice, type SliceName, sliceFileName } from './slice.ts';
+import { SliceWriter } from './slice-writer.ts';
 
-const BLOCK_CACHE_BYTES = 24 * 1024 * 1024;
 const ENTRIES_PER_LOOK_AT_THE_CLOCK = 256;
 
-/** The slice files of a folder: it numbers, writes, merges and removes them, and holds their one block cache. */
+/** The slice files that are open: it numbers, writes and merges them, and holds their one cache. */
 export class SliceSet {
-  private readonly cache: BlockCache = new LRUCache({ maxSize: BLOCK_CACHE_BYTES });
-  private readonly opened = new Set<Slice>();
+  private readonly cache: BlockCache;
+  private readonly opened = new Map<number, Slice | SliceWriter>();
   private lastNumber: number;
 
-  /** Removes every slice but the given ones: those are what a crash left behind. */
   constructor(
     private readonly disk: Disk,
-    kept: readonly SliceName[],
+    cacheBytes: number,
   ) {
-    this.lastNumber = Math.max(0, ...kept.map(({ number }) => number));
-    const keptFiles = kept.map(({ number }) => sliceFileName(number));
-    for (const name of disk.list()) if (/^slice-\d+$/.test(name) && !keptFiles.includes(name)) disk.remove(name);
+    this.cache = new LRUCache({ maxSize: cacheBytes });
+    this.lastNumber = lastNumberOf(disk, 'slice');
+  }
+
+  get filesInUse(): string[] {
+    return [...this.opened.keys()].map(sliceFileName);
+  }
+
+  get cachedBytes(): number {
+    return this.cache.calculatedSize;
   }
 
   create(): SliceWriter {
-    return new SliceWriter(this.disk, ++this.lastNumber);
+    const writer = new SliceWriter(this.disk, ++this.lastNumber);
+    this.opened.set(writer.number, writer);
+    return writer;
   }
 
   open(name: SliceName): Slice {
     const slice = new Slice(this.disk, name, this.cache);
-    this.opened.add(slice);
+    this.opened.set(name.number, slice);
     return slice;
   }
 
@@ -38,26 +46,27 @@ export class SliceSet {
   async write(sources: readonly ChunkReader[], keepTombstones: boolean, pacer: Pacer): Promise<Slice> {
     const cursor = new Cursor(sources, AFTER_ALL, keepTombstones);
     const writer = this.create();
-    try {
-      for (let count = 1; cursor.next(); count++) {
-        writer.add(cursor.key, cursor.value);
-        if (count % ENTRIES_PER_LOOK_AT_THE_CLOCK === 0 && pacer.due()) await pacer.pause();
-      }
-    } catch (error) {
-      writer.abandon();
-      throw error;
+    for (let count = 1; cursor.next(); count++) {
+      writer.add(cursor.key, cursor.value);
+      if (count % ENTRIES_PER_LOOK_AT_THE_CLOCK === 0 && pacer.due()) await pacer.pause();
     }
     return this.open(await writer.finish());
   }
 
   merge(newestFirst: readonly Slice[], keepTombstones: boolean, pacer: Pacer): Promise<Slice> {
-    const sources = newestFirst.map((slice) => slice.reader('', AFTER_ALL, { cached: false }));
+    const sources = newestFirst.map((slice) => slice.reader('', AFTER_ALL, false));
     return this.write(sources, keepTombstones, pacer);
   }
 
-  remove(slice: Slice): void {
-    this.opened.delete(slice);
+  /** The file stays for as long as a checkpoint or a backup needs it. */
+  release(slice: Slice): void {
+    this.opened.delete(slice.name.number);
     slice.close();
+  }
+
+  /** For a slice that no checkpoint has named. */
+  remove(slice: Slice): void {
+    this.release(slice);
     this.disk.remove(sliceFileName(slice.name.number));
   }
 
@@ -66,7 +75,7 @@ export class SliceSet {
   }
 
   close(): void {
-    for (const slice of this.opened) slice.close();
+    for (const slice of this.opened.values()) slice.close();
     this.opened.clear();
   }
 }

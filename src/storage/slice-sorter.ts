@@ -1,9 +1,8 @@
 import type { Pacer } from '../structures/pacer.ts';
 import { type Stored, weighStored } from './cursor.ts';
-import type { Slice, SliceWriter } from './slice.ts';
+import type { Slice } from './slice.ts';
 import type { SliceSet } from './slice-set.ts';
-
-const RUN_HEAP_BYTES = 32 * 1024 * 1024;
+import type { SliceWriter } from './slice-writer.ts';
 
 /**
  * Makes one slice of entries that come in any order, in bounded memory. Tables often come in key order, or
@@ -17,7 +16,7 @@ export class SliceSorter {
 
   constructor(
     private readonly slices: SliceSet,
-    private readonly runHeapBytes = RUN_HEAP_BYTES,
+    private readonly runHeapBytes: number,
   ) {
     this.inOrder = slices.create();
   }
@@ -38,7 +37,7 @@ export class SliceSorter {
   }
 
   async finish(pacer: Pacer): Promise<Slice> {
-    if (this.held.length > 0) await this.spill(pacer);
+    await this.spill(pacer);
     const first = this.slices.open(await this.inOrder.finish());
     if (this.runs.length === 0) return first;
     const merged = await this.slices.merge([first, ...this.runs], false, pacer);
@@ -46,12 +45,9 @@ export class SliceSorter {
     return merged;
   }
 
-  /** For a sorter that was not finished. */
-  abandon(): void {
-    this.inOrder.abandon();
-  }
-
-  private async spill(pacer: Pacer): Promise<void> {
+  /** Frees its memory. */
+  async spill(pacer: Pacer): Promise<void> {
+    if (this.held.length === 0) return;
     const sorted = this.held.sort((a, b) => (a.key < b.key ? -1 : 1));
     const chunks = [{ keys: sorted.map(({ key }) => key), values: sorted.map(({ value }) => value), start: 0 }];
     this.held = [];

@@ -1,38 +1,49 @@
-// A slice is an immutable file of sorted entries: records that each hold a block of them, then one record of
-// fences, which gives each block's place and its first and last key.
+// A slice is an immutable file of sorted entries:
+//
+//   block, block, ... section, block, block, ... section, summary
+//
+// A *block* holds entries. A *section* has the fences of the blocks before it, and a Bloom filter of their keys. The
+// *summary* has the fences of the sections. Only that stays in memory; the rest comes and goes through one cache.
 import type { LRUCache } from 'lru-cache';
+import { bloomHash, bloomMayHold } from '../structures/bloom.ts';
 import { lowerBound } from '../structures/scalar.ts';
-import { type Chunk, type ChunkReader, type Stored, weighStored } from './cursor.ts';
+import type { Chunk, ChunkReader, Stored } from './cursor.ts';
 import type { Disk } from './disk.ts';
 import { decodeRecord } from './record.ts';
 import { RecordFile } from './record-file.ts';
 
-const BLOCK_HEAP_BYTES = 16 * 1024;
-const MOST_BLOCKS = 2 ** 26;
+export const BLOCKS_PER_SECTION = 64;
+const MOST_RECORDS = 2 ** 26;
 
 /** What a checkpoint has to remember to open a slice again. */
 export interface SliceName {
   readonly number: number;
-  readonly fencesAt: number;
+  readonly summaryAt: number;
 }
 
-interface Fences {
+/** For each of some records: its first and last key, where it is, and what it takes in memory. */
+export interface Fences {
   readonly firstKeys: string[];
   readonly lastKeys: string[];
   readonly offsets: number[];
+  readonly sizes: number[];
   readonly heapBytes: number[];
 }
 
-/** The keys are joined, because one long string decodes much faster than many short ones. */
-type StoredBlock = [keys: string, keyLengths: number[], values: Stored[]];
+export interface Section extends Fences {
+  readonly filter: Uint8Array;
+}
 
-export type BlockCache = LRUCache<number, Chunk>;
+/** The keys are joined, because one long string decodes much faster than many short ones. */
+export type StoredBlock = [keys: string, keyLengths: number[], values: Stored[]];
+
+export type BlockCache = LRUCache<number, Chunk | Section>;
 
 export const sliceFileName = (number: number): string => `slice-${number}`;
 
 export class Slice {
   private readonly file: RecordFile;
-  private readonly fences: Fences;
+  private readonly summary: Fences;
   private readonly firstKey: string;
   private readonly lastKey: string;
 
@@ -42,9 +53,14 @@ export class Slice {
     private readonly cache: BlockCache,
   ) {
     this.file = RecordFile.open(disk, sliceFileName(name.number));
-    this.fences = decodeRecord(this.file.read(name.fencesAt));
-    this.firstKey = this.fences.firstKeys[0] ?? '';
-    this.lastKey = this.fences.lastKeys.at(-1) ?? '';
+    try {
+      this.summary = decodeRecord(this.file.read(name.summaryAt));
+    } catch (error) {
+      this.file.close();
+      throw error;
+    }
+    this.firstKey = this.summary.firstKeys[0] ?? '';
+    this.lastKey = this.summary.lastKeys.at(-1) ?? '';
   }
 
   get bytes(): number {
@@ -56,17 +72,30 @@ export class Slice {
   }
 
   get(key: string): Stored | undefined {
-    const chunk = this.mayHold(key, key) ? this.reader(key, key)() : undefined;
-    return chunk?.keys[chunk.start] === key ? chunk.values[chunk.start] : undefined;
+    if (!this.mayHold(key, key)) return undefined;
+    const at = lowerBound(this.summary.lastKeys, key);
+    const section = this.section(at);
+    if (!bloomMayHold(section.filter, bloomHash(key))) return undefined;
+    const { keys, values } = this.block(at, section, lowerBound(section.lastKeys, key), true);
+    const place = lowerBound(keys, key);
+    return keys[place] === key ? values[place] : undefined;
   }
 
   /** Reads from the key on, through the blocks that may hold keys up to `to`. */
-  reader(from: string, to: string, { cached } = { cached: true }): ChunkReader {
-    const { firstKeys, lastKeys } = this.fences;
-    let number = lowerBound(lastKeys, from);
+  reader(from: string, to: string, cached = true): ChunkReader {
+    const { firstKeys, lastKeys } = this.summary;
+    let at = lowerBound(lastKeys, from);
+    let section: Section | undefined;
+    let block = 0;
     return () => {
-      if (number === firstKeys.length || firstKeys[number] > to) return undefined;
-      const { keys, values } = this.block(number++, cached);
+      if (section && block === section.offsets.length) [section, at] = [undefined, at + 1];
+      if (!section) {
+        if (at === firstKeys.length || firstKeys[at] > to) return undefined;
+        section = this.section(at);
+        block = lowerBound(section.lastKeys, from);
+      }
+      if (section.firstKeys[block] > to) return undefined;
+      const { keys, values } = this.block(at, section, block++, cached);
       return { keys, values, start: lowerBound(keys, from) };
     };
   }
@@ -75,75 +104,33 @@ export class Slice {
     this.file.close();
   }
 
-  private block(number: number, cached: boolean): Chunk {
-    const cacheKey = this.name.number * MOST_BLOCKS + number;
+  private section(at: number): Section {
+    const cacheKey = this.cacheKey(at, BLOCKS_PER_SECTION);
     const known = this.cache.get(cacheKey);
-    if (known) return known;
+    if (known) return known as Section;
+    const { offsets, sizes, heapBytes } = this.summary;
+    const section = decodeRecord<Section>(this.file.read(offsets[at], sizes[at]));
+    this.cache.set(cacheKey, section, { size: heapBytes[at] });
+    return section;
+  }
 
-    const { offsets, heapBytes } = this.fences;
-    const size = (offsets[number + 1] ?? this.name.fencesAt) - offsets[number];
-    const [joined, lengths, values] = decodeRecord<StoredBlock>(this.file.read(offsets[number], size));
+  private block(sectionAt: number, { offsets, sizes, heapBytes }: Section, at: number, cached: boolean): Chunk {
+    const cacheKey = this.cacheKey(sectionAt, at);
+    const known = this.cache.get(cacheKey);
+    if (known) return known as Chunk;
+    const [joined, lengths, values] = decodeRecord<StoredBlock>(this.file.read(offsets[at], sizes[at]));
     const keys: string[] = [];
-    let at = 0;
+    let start = 0;
     for (const length of lengths) {
-      keys.push(joined.slice(at, at + length));
-      at += length;
+      keys.push(joined.slice(start, start + length));
+      start += length;
     }
     const block = { keys, values, start: 0 };
-    if (cached) this.cache.set(cacheKey, block, { size: heapBytes[number] });
+    if (cached) this.cache.set(cacheKey, block, { size: heapBytes[at] });
     return block;
   }
-}
 
-export class SliceWriter {
-  lastKey = '';
-  private readonly file: RecordFile;
-  private readonly fences: Fences = { firstKeys: [], lastKeys: [], offsets: [], heapBytes: [] };
-  private keys: string[] = [];
-  private values: Stored[] = [];
-  private heapBytes = 0;
-  private isOpen = true;
-
-  constructor(
-    private readonly disk: Disk,
-    private readonly number: number,
-  ) {
-    this.file = RecordFile.create(disk, sliceFileName(number));
-  }
-
-  /** Keys must come in ascending order. */
-  add(key: string, value: Stored): void {
-    this.lastKey = key;
-    this.keys.push(key);
-    this.values.push(value);
-    this.heapBytes += weighStored(key) + weighStored(value);
-    if (this.heapBytes >= BLOCK_HEAP_BYTES) this.writeBlock();
-  }
-
-  async finish(): Promise<SliceName> {
-    if (this.keys.length > 0) this.writeBlock();
-    const fencesAt = this.file.append(this.fences);
-    await this.file.sync();
-    this.isOpen = false;
-    this.file.close();
-    return { number: this.number, fencesAt };
-  }
-
-  abandon(): void {
-    if (!this.isOpen) return;
-    this.isOpen = false;
-    this.file.close();
-    this.disk.remove(this.file.name);
-  }
-
-  private writeBlock(): void {
-    const block: StoredBlock = [this.keys.join(''), this.keys.map((key) => key.length), this.values];
-    this.fences.offsets.push(this.file.append(block));
-    this.fences.firstKeys.push(this.keys[0]);
-    this.fences.lastKeys.push(this.lastKey);
-    this.fences.heapBytes.push(this.heapBytes);
-    this.keys = [];
-    this.values = [];
-    this.heapBytes = 0;
+  private cacheKey(section: number, record: number): number {
+    return this.name.number * MOST_RECORDS + section * (BLOCKS_PER_SECTION + 1) + record;
   }
 }

@@ -1,44 +1,74 @@
 import { Pacer } from '../structures/pacer.ts';
 import { Tree } from '../structures/tree.ts';
 import { AFTER_ALL } from '../structures/tuple.ts';
-import { type Chunk, type ChunkReader, Cursor, type Stored } from './cursor.ts';
+import { type Chunk, type ChunkReader, Cursor, type Stored, weighStored } from './cursor.ts';
 import type { Disk } from './disk.ts';
 import type { Slice, SliceName } from './slice.ts';
 import { SliceSet } from './slice-set.ts';
 
-const NO_CHANGES = Tree.of<string, Stored>([], [], () => 1);
+type Changes = Tree<string, Stored>;
+
+const ENTRY_BYTES = 64;
+const NO_CHANGES: Changes = Tree.of<string, Stored>([], [], (value) => ENTRY_BYTES + weighStored(value));
 const FEWEST_TO_MERGE = 4;
 
 /**
- * An ordered map that is larger than memory: recent changes in a tree, over immutable slices on disk.
- * Keys are encoded tuples. The tree is not durable; its owner logs the changes and replays them.
+ * An ordered map that is larger than memory. Keys are encoded tuples. From the newest to the oldest, it is:
+ *
+ *   changes   a tree in memory
+ *   spilled   slices, of a transaction whose changes outgrew their share of memory
+ *   frozen    a tree that a checkpoint is writing out
+ *   slices    immutable files
+ *
+ * Only what a checkpoint names is durable. The owner logs the rest, and replays it.
  */
 export class Tower {
   readonly files: SliceSet;
-  /** Newest first. */
-  private slices: readonly Slice[];
-  /** Merged away, but perhaps still named by the last checkpoint. */
-  private retired: Slice[] = [];
-  private committed = NO_CHANGES;
   private changes = NO_CHANGES.edit();
+  private committed = NO_CHANGES;
+  private spilled: Slice[] = [];
+  private frozen = NO_CHANGES;
+  private flushing: Promise<unknown> | undefined;
+  private slices: readonly Slice[] = [];
+  /** Merged away. A cursor of the open transaction may still be reading them. */
+  private retired: Slice[] = [];
   private merging: Promise<void> | undefined;
   private readonly closing = new AbortController();
 
-  constructor(disk: Disk, names: readonly SliceName[]) {
-    this.files = new SliceSet(disk, names);
-    this.slices = names.map((name) => this.files.open(name));
+  /** Half of the memory is for the cache, and a quarter each for the two trees. */
+  constructor(
+    disk: Disk,
+    private readonly memoryBytes: number,
+  ) {
+    this.files = new SliceSet(disk, Math.ceil(memoryBytes / 2));
+  }
+
+  /** What it holds in memory, by its own estimate. */
+  get heldBytes(): number {
+    return this.changes.weight + this.frozen.weight + this.files.cachedBytes;
+  }
+
+  get isFull(): boolean {
+    return this.changes.weight >= this.memoryBytes / 4;
   }
 
   get(key: string): Stored | undefined {
     let value = this.changes.get(key);
+    for (let at = 0; value === undefined && at < this.spilled.length; at++) value = this.spilled[at].get(key);
+    if (value === undefined) value = this.frozen.get(key);
     for (let at = 0; value === undefined && at < this.slices.length; at++) value = this.slices[at].get(key);
     return value ?? undefined;
   }
 
-  /** The entries whose keys start with the prefix. The entry under the cursor may be changed or deleted meanwhile. */
+  /**
+   * The entries whose keys start with the prefix. The entry under the cursor may be changed or deleted meanwhile.
+   * A cursor does not outlast a spill, a commit or a rollback.
+   */
   scan(prefix: string): Cursor {
     const end = prefix + AFTER_ALL;
-    const sources = this.changes.weight > 0 ? [this.changeReader(prefix, end)] : [];
+    const sources = this.changes.weight > 0 ? [readerOf(this.changes, prefix, end)] : [];
+    for (const slice of this.spilled) if (slice.mayHold(prefix, end)) sources.push(slice.reader(prefix, end));
+    if (this.frozen.weight > 0) sources.push(readerOf(this.frozen, prefix, end));
     for (const slice of this.slices) if (slice.mayHold(prefix, end)) sources.push(slice.reader(prefix, end));
     return new Cursor(sources, end);
   }
@@ -48,31 +78,44 @@ export class Tower {
     this.changes.set(key, value);
   }
 
+  /** Moves the changes to disk. They can still be rolled back. */
+  async spill(): Promise<void> {
+    // At the commit they join the slices, and have to come to lie on top of what is frozen now.
+    await this.flushing;
+    this.spilled.unshift(await this.write(this.changes));
+    this.changes = NO_CHANGES.edit();
+  }
+
   commit(): void {
     this.committed = this.changes.finish();
+    if (this.spilled.length > 0) this.slices = [...this.spilled.splice(0), ...this.slices];
+    for (const slice of this.retired.splice(0)) this.files.release(slice);
   }
 
   rollBack(): void {
     this.changes = this.committed.edit();
+    for (const slice of this.spilled.splice(0)) this.files.release(slice);
   }
 
-  /** Puts a slice that was made in bulk on top. */
+  /** Puts a finished slice on top of the others. */
   add(slice: Slice): void {
     this.slices = [slice, ...this.slices];
   }
 
-  /** Writes the changes out as a slice. Gives all that a checkpoint must name, and what to do once it is durable. */
-  async flush(): Promise<{ names: SliceName[]; release(): void }> {
-    if (this.changes.weight > 0)
-      this.add(await this.files.write([this.changeReader('', AFTER_ALL)], true, new Pacer()));
+  /** Gives the slices that hold all there is now. To be called between transactions, which then go on meanwhile. */
+  flush(): Promise<SliceName[]> {
+    this.frozen = this.changes.finish();
     this.committed = NO_CHANGES;
     this.changes = NO_CHANGES.edit();
-    const unnamed = this.retired;
-    this.retired = [];
-    const release = () => {
-      for (const slice of unnamed) this.files.remove(slice);
-    };
-    return { names: this.slices.map((slice) => slice.name), release };
+    const below = this.slices.map((slice) => slice.name);
+    if (this.frozen.weight === 0) return Promise.resolve(below);
+    const flushing = this.write(this.frozen).then((slice) => {
+      this.add(slice);
+      this.frozen = NO_CHANGES;
+      return [slice.name, ...below];
+    });
+    this.flushing = flushing;
+    return flushing;
   }
 
   /** Merges the newest slices if enough of them are of like size. Reads and writes go on meanwhile. */
@@ -85,8 +128,12 @@ export class Tower {
 
   async close(): Promise<void> {
     this.closing.abort();
-    await Promise.allSettled([this.merging]);
+    await Promise.allSettled([this.merging, this.flushing]);
     this.files.close();
+  }
+
+  private write(changes: Changes): Promise<Slice> {
+    return this.files.write([readerOf(changes, '', AFTER_ALL)], true, new Pacer());
   }
 
   private async mergeNewest(): Promise<void> {
@@ -108,18 +155,18 @@ export class Tower {
       if (!this.closing.signal.aborted) throw error;
     }
   }
+}
 
-  private changeReader(from: string, end: string): ChunkReader {
-    let range = { from, fromExclusive: false, to: end };
-    return () => {
-      let chunk: Chunk | undefined;
-      // Copied, because the writer edits its leaves in place.
-      this.changes.walk(range, (keys, values, start, stop) => {
-        chunk = { keys: keys.slice(start, stop), values: values.slice(start, stop), start: 0 };
-        range = { from: keys[stop - 1], fromExclusive: true, to: end };
-        return false;
-      });
-      return chunk;
-    };
-  }
+function readerOf(changes: Changes, from: string, end: string): ChunkReader {
+  let range = { from, fromExclusive: false, to: end };
+  return () => {
+    let chunk: Chunk | undefined;
+    // Copied, because a writer edits its leaves in place.
+    changes.walk(range, (keys, values, start, stop) => {
+      chunk = { keys: keys.slice(start, stop), values: values.slice(start, stop), start: 0 };
+      range = { from: keys[stop - 1], fromExclusive: true, to: end };
+      return false;
+    });
+    return chunk;
+  };
 }

@@ -1,6 +1,6 @@
 import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from './pages.ts';
 
-interface Page<T> {
+export interface Page<T> {
   [place: number]: T;
   slice(): Page<T>;
 }

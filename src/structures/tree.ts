@@ -4,7 +4,7 @@ import { lowerBound, type Scalar, upperBound } from './scalar.ts';
 
 const MOST_ENTRIES = 64;
 
-interface Node<K, V> {
+export interface Node<K, V> {
   readonly owner: object | undefined;
   /** In a branch, `keys[i]` separates child i from the one before it, and `keys[0]` means nothing. */
   readonly keys: K[];
@@ -30,8 +30,8 @@ export type LeafVisitor<K, V> = (keys: readonly K[], values: readonly V[], start
 type Weigh<V> = (value: V) => number;
 
 export class Tree<K extends Scalar, V> {
-  protected constructor(
-    protected root: Node<K, V>,
+  constructor(
+    public root: Node<K, V>,
     protected readonly weightOf: Weigh<V>,
   ) {}
 

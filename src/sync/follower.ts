@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Catalog } from '../catalog/catalog.ts';
+import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import { codeOf, messageOf } from '../model/errors.ts';
 import { type Boundary, ChangeQueue } from './change-queue.ts';
 import type { Pipeline } from './pipeline.ts';
@@ -18,7 +18,7 @@ export class Follower {
   private retryMs = FIRST_RETRY_MS;
 
   constructor(
-    private readonly catalog: Catalog,
+    private readonly catalog: LiveCatalog,
     private readonly pipeline: Pipeline,
     private readonly source: Source,
     private readonly reporter: Reporter,
@@ -67,9 +67,6 @@ export class Follower {
         this.retryMs = FIRST_RETRY_MS;
         source.acknowledge(boundary.progress.cursor);
         this.onCommit(boundary);
-        if (!catalog.needsCheckpoint) continue;
-        await catalog.checkpoint();
-        pipeline.store.tower.merge().catch((error) => queue.fail(error));
       }
     } finally {
       signal.removeEventListener('abort', close);

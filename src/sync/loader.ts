@@ -1,5 +1,5 @@
 // From an empty folder to a live catalog: copy the rows into the mirror, then make every entity from there.
-import type { Catalog } from '../catalog/catalog.ts';
+import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { WarmUp } from '../catalog/warm-up.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import { BLANK_ENTITY } from '../model/entity.ts';
@@ -27,7 +27,7 @@ export class Loader {
   }
 
   /** If it fails or is called off, nothing is left in the folder or at the source. */
-  async load(source: Source): Promise<Catalog> {
+  async load(source: Source): Promise<LiveCatalog> {
     const { warmUp, pipeline } = this;
     try {
       const snapshot = await this.during({ title: 'Copying', unit: 'rows' }, (stage) => this.copy(source, stage));
@@ -38,10 +38,10 @@ export class Loader {
       await snapshot.keep();
       return await warmUp.goLive(snapshot.progress);
     } catch (error) {
-      for (const sorter of this.sorters.values()) sorter.abandon();
-      await pipeline.store.close();
-      await warmUp.abandon();
+      // The source comes first: a full disk must not keep us from dropping a slot.
       await source.abandonSnapshot();
+      await pipeline.store.close();
+      await warmUp.abandon().catch(() => {});
       throw error;
     }
   }
@@ -62,9 +62,12 @@ export class Loader {
         stage.total = rows;
       },
       add: async (table, rows) => {
+        if (!this.rowCounts.has(table)) for (const sorter of this.sorters.values()) await sorter.spill(this.pacer);
         const keys = rows.map((row) => tupleOf(row, table.key) as string);
         for (const index of mirror.layout.indexesOf(table)) {
-          const sorter = this.sorters.get(index) ?? new SliceSorter(store.tower.files);
+          const sorter =
+            this.sorters.get(index) ??
+            new SliceSorter(store.tower.files, store.memoryBytes / mirror.layout.indexesOf(table).length);
           this.sorters.set(index, sorter);
           for (let at = 0; at < rows.length; at++) {
             const key = entryKey(index, rows[at], keys[at]);

@@ -2,7 +2,7 @@ import type { Attachment } from '../catalog/attachment.ts';
 import type { Transaction } from '../catalog/transaction.ts';
 import type { Cursor, Stored } from '../storage/cursor.ts';
 import type { Disk } from '../storage/disk.ts';
-import type { SliceName } from '../storage/slice.ts';
+import { type SliceName, sliceFileName } from '../storage/slice.ts';
 import { Tower } from '../storage/tower.ts';
 import { encodePart } from '../structures/tuple.ts';
 import { FACTS } from './mirror-layout.ts';
@@ -12,7 +12,14 @@ export class MirrorStore implements Attachment {
   private opened: Tower | undefined;
   private transaction: Transaction | undefined;
 
-  constructor(private readonly disk: Disk) {}
+  constructor(
+    private readonly disk: Disk,
+    readonly memoryBytes: number,
+  ) {}
+
+  get filesInUse(): string[] {
+    return this.tower.files.filesInUse;
+  }
 
   get tower(): Tower {
     return this.opened as Tower;
@@ -47,11 +54,13 @@ export class MirrorStore implements Attachment {
   }
 
   open(saved: unknown): void {
-    this.opened = new Tower(this.disk, (saved as SliceName[] | null) ?? []);
+    this.opened = new Tower(this.disk, this.memoryBytes);
+    for (const name of ((saved as SliceName[] | null) ?? []).toReversed()) this.tower.add(this.tower.files.open(name));
   }
 
-  replay(item: unknown): void {
-    this.tower.set(...(item as [string, Stored]));
+  async replay(items: readonly unknown[]): Promise<void> {
+    for (const [key, value] of items as [string, Stored][]) this.tower.set(key, value);
+    if (this.tower.isFull) await this.tower.spill();
   }
 
   commit(): void {
@@ -65,8 +74,12 @@ export class MirrorStore implements Attachment {
   }
 
   async save(): ReturnType<Attachment['save']> {
-    const { names, release } = await this.tower.flush();
-    return { saved: names, release };
+    const names = await this.tower.flush();
+    return { saved: names, files: names.map(({ number }) => sliceFileName(number)) };
+  }
+
+  tidy(): Promise<void> {
+    return this.tower.merge();
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,5 @@
-import type { Catalog } from '../catalog/catalog.ts';
 import type { Progress } from '../catalog/checkpoint.ts';
+import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { Transaction } from '../catalog/transaction.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { Pacer } from '../structures/pacer.ts';
@@ -31,7 +31,7 @@ export class Pipeline {
   }
 
   /** Commits batches as one, from the first up to the one that ends a source transaction. */
-  async commit(catalog: Catalog, first: Batch, next: () => Promise<Batch>, signal: AbortSignal): Promise<Boundary> {
+  async commit(catalog: LiveCatalog, first: Batch, next: () => Promise<Batch>, signal: AbortSignal): Promise<Boundary> {
     const pacer = new Pacer(signal);
     const affected = this.collections.map(({ projector }) => new Affected(projector));
     let batch = first;
@@ -40,6 +40,7 @@ export class Pipeline {
         for (const change of batch.changes) {
           if (change.kind === 'truncate') await this.truncate(change, affected, pacer);
           else this.apply(change, affected);
+          if (this.store.tower.isFull) await this.store.tower.spill();
           if (pacer.due()) await pacer.pause();
         }
         if (batch.end) break;
@@ -53,7 +54,7 @@ export class Pipeline {
   }
 
   /** Works out every entity anew from the mirror, for a mapping whose functions have changed. */
-  reproject(catalog: Catalog, signal: AbortSignal): Promise<void> {
+  reproject(catalog: LiveCatalog, signal: AbortSignal): Promise<void> {
     const pacer = new Pacer(signal);
     return this.transact(catalog, async (transaction) => {
       for (const [place, { root }] of this.mapping.collections.entries()) {
@@ -69,7 +70,8 @@ export class Pipeline {
     });
   }
 
-  private async transact(catalog: Catalog, work: (transaction: Transaction) => Promise<Progress>): Promise<void> {
+  private async transact(catalog: LiveCatalog, work: (transaction: Transaction) => Promise<Progress>): Promise<void> {
+    await catalog.room();
     const transaction = catalog.begin();
     this.store.join(transaction);
     const progress = await work(transaction).catch((error) => {
@@ -85,9 +87,16 @@ export class Pipeline {
   }
 
   private async truncate({ table }: RowChange, affected: readonly Affected[], pacer: Pacer): Promise<void> {
-    for (const old of this.mirror.rowsOf(table)) {
-      this.apply({ kind: 'delete', table, old }, affected);
-      if (pacer.due()) await pacer.pause();
+    const { tower } = this.store;
+    // A scan does not outlast a spill, so it starts again after each, with what is left.
+    for (let isDone = false; !isDone; ) {
+      for (const old of this.mirror.rowsOf(table)) {
+        this.apply({ kind: 'delete', table, old }, affected);
+        if (tower.isFull) break;
+        if (pacer.due()) await pacer.pause();
+      }
+      isDone = !tower.isFull;
+      if (!isDone) await tower.spill();
     }
   }
 

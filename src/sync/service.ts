@@ -1,6 +1,7 @@
-import type { Catalog } from '../catalog/catalog.ts';
+import type { LiveCatalog } from '../catalog/live-catalog.ts';
+import type { LocalCatalog } from '../library/local-catalog.ts';
 import { type ByName, setField } from '../model/answer.ts';
-import { type ErrorCode, LiveshelfError } from '../model/errors.ts';
+import { type ErrorCode, LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Rejection } from './rejections.ts';
 
 export interface Status {
@@ -20,7 +21,9 @@ export interface Status {
 /** A catalog as a server sees it, with whatever keeps it current. */
 export interface Service {
   /** Undefined until it is live. */
-  readonly catalog: Catalog | undefined;
+  readonly catalog: LiveCatalog | undefined;
+  /** For a catalog with no source, which takes writes. */
+  readonly local?: LocalCatalog;
   /** Opens the catalog and keeps it until the signal. It throws only if it never gets one to serve. */
   run(signal: AbortSignal): Promise<void>;
   status(): Status;
@@ -31,7 +34,7 @@ export interface Service {
   close(): Promise<void>;
 }
 
-export function statusOf(catalog: Catalog | undefined, rejectedCounts: readonly number[] = []): Status {
+export function statusOf(catalog: LiveCatalog | undefined, rejectedCounts: readonly number[] = []): Status {
   const collections: Status['collections'] = {};
   for (const [place, { schema, index }] of catalog?.current.collections.entries() ?? []) {
     setField(collections, schema.name, { count: index.keys.all.size, rejected: rejectedCounts[place] ?? 0 });
@@ -48,7 +51,12 @@ export function statusOf(catalog: Catalog | undefined, rejectedCounts: readonly 
   };
 }
 
-export function liveCatalog({ catalog }: Service): Catalog {
+export function errorOf(error: unknown): Status['error'] {
+  if (!error) return null;
+  return { code: error instanceof LiveshelfError ? error.code : 'internal_error', message: messageOf(error) };
+}
+
+export function liveCatalog({ catalog }: Service): LiveCatalog {
   if (catalog) return catalog;
   throw new LiveshelfError('not_live', 'The catalog is still warming up. Wait until /readyz answers 200.');
 }

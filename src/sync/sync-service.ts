@@ -1,5 +1,6 @@
-import { Catalog } from '../catalog/catalog.ts';
+import { LiveCatalog } from '../catalog/live-catalog.ts';
 import { openOrWarmUp } from '../catalog/open.ts';
+import { DEFAULT_MIRROR_MB, MB } from '../catalog/options.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Disk } from '../storage/disk.ts';
@@ -9,7 +10,7 @@ import { MirrorStore } from './mirror-store.ts';
 import { Pipeline } from './pipeline.ts';
 import type { Rejection } from './rejections.ts';
 import type { Reporter } from './reporter.ts';
-import { aborted, type Service, type Status, statusOf } from './service.ts';
+import { aborted, errorOf, type Service, type Status, statusOf } from './service.ts';
 import { cannotFollow, type Source } from './source.ts';
 import { hasReached, Waiters } from './waiters.ts';
 
@@ -21,11 +22,13 @@ export interface SyncSettings {
   readonly source: Source;
   readonly reporter: Reporter;
   readonly cacheMb?: number;
+  readonly mirrorMb?: number;
+  readonly checkpointBytes?: number;
 }
 
 /** Warms a catalog up or recovers it, and then follows its source. If it cannot, it halts and serves what it has. */
 export class SyncService implements Service {
-  catalog: Catalog | undefined;
+  catalog: LiveCatalog | undefined;
   private readonly store: MirrorStore;
   private readonly waiters: Waiters;
   private follower: Follower | undefined;
@@ -34,7 +37,7 @@ export class SyncService implements Service {
   private rejected: { counts: number[]; first: Rejection[] } = { counts: [], first: [] };
 
   constructor(private readonly settings: SyncSettings) {
-    this.store = new MirrorStore(settings.disk);
+    this.store = new MirrorStore(settings.disk, (settings.mirrorMb ?? DEFAULT_MIRROR_MB) * MB);
     this.waiters = new Waiters(settings.source);
   }
 
@@ -59,9 +62,7 @@ export class SyncService implements Service {
 
   status(): Status {
     const status = { ...statusOf(this.catalog, this.rejected.counts), rejected: this.rejected.first };
-    const error = this.halt ?? this.follower?.trouble;
-    const code = error instanceof LiveshelfError ? error.code : 'internal_error';
-    if (error) status.error = { code, message: messageOf(error) };
+    status.error = errorOf(this.halt ?? this.follower?.trouble);
     if (this.halt) status.state = 'halted';
     if (this.follower) status.lagMs = Math.max(0, Math.round(Date.now() - (this.follower.behindSince ?? Infinity)));
     return status;
@@ -77,19 +78,19 @@ export class SyncService implements Service {
 
   async close(): Promise<void> {
     await this.settings.source.close();
+    await this.catalog?.close();
     await this.store.close();
-    this.catalog?.close();
   }
 
-  private async open(signal: AbortSignal): Promise<Catalog> {
-    const { disk, mapping, source, reporter, cacheMb } = this.settings;
+  private async open(signal: AbortSignal): Promise<LiveCatalog> {
+    const { disk, mapping, source, reporter, cacheMb, checkpointBytes } = this.settings;
     const schema = mapping.collections.map((collection) => collection.schema);
-    const opened = await openOrWarmUp(disk, schema, { attachment: this.store, cacheMb, signal });
-    if (opened instanceof Catalog) return opened;
+    const opened = await openOrWarmUp(disk, schema, { attachment: this.store, cacheMb, checkpointBytes, signal });
+    if (opened instanceof LiveCatalog) return opened;
     return new Loader(opened, new Pipeline(mapping, this.store), reporter, signal).load(source);
   }
 
-  private async follow(catalog: Catalog, signal: AbortSignal): Promise<never> {
+  private async follow(catalog: LiveCatalog, signal: AbortSignal): Promise<never> {
     const { mapping, source, reporter } = this.settings;
     if (this.store.fact('structure') !== mapping.structure) {
       throw cannotFollow(

@@ -42,7 +42,7 @@ test('bad input gets one message with the remedy, shows no password and makes no
   );
   await expectOneMessage(withUrl(`${database.url}_x`), 1, /does not exist. Check the name of the database/);
   await expectOneMessage([...run(), '--url=postgres://me:s3cret@127.0.0.1/shop'], 2, /unknown option/);
-  await expectOneMessage(run({ mapping: join(folder, 'none.ts') }), 1, /no such file. Give --mapping/);
+  await expectOneMessage(run({ mapping: join(folder, 'none.ts') }), 1, /no such file. Check the path/);
   await expectOneMessage(run({ name: 'My Shop' }), 2, /lower-case letters/);
   await expectOneMessage(run({ port: '99999' }), 2, /from 0 to 65535/);
   await expectOneMessage(run({ 'topic-prefix': 'shop' }), 2, /go together/);

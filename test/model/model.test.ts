@@ -42,10 +42,11 @@ test.each([
   async ({ seed, size, rounds, queries }) => {
     const [data, asking] = [dice(seed), dice(100 + seed)];
     const world = randomWorld(data, size);
-    const shop = await plainCatalog(MAPPING, world);
+    const shop = await plainCatalog(MAPPING, world, { checkpointBytes: 4000, cacheMb: seed % 2 });
     const caches = { roomy: new QueryCache(64_000_000), tight: new QueryCache(30_000) };
     let asked = [];
     let earlier = [];
+    let held = null;
     let filled = 0;
 
     for (let round = 0; round < rounds; round++) {
@@ -58,11 +59,13 @@ test.each([
           'An old version changed.',
         );
       }
+      held?.release();
+      held = shop.catalog.hold();
       earlier = asked.map(({ query, now }) => {
         const tree = readQuery(query);
         const text = printQuery(tree);
         assert.deepEqual(parseQuery(text), tree);
-        const version = shop.catalog.current;
+        const { version } = held;
         const expected = comparable(naiveAnswer(world, query, now));
         for (const [way, answer] of answersByWay(tree, version, now, caches)) {
           if (isDeepStrictEqual(comparable(answer), expected)) continue;
@@ -75,8 +78,8 @@ test.each([
       for (let commits = data.between(1, 4); commits > 0; commits--) {
         await shop.commit(data.times(1, data.pick([1, 4, 30]), () => randomChange(data, world, size)));
       }
-      if (data.chance(0.2)) await shop.catalog.checkpoint();
-      if (data.chance(0.2)) {
+      if (data.chance(0.5)) await shop.catalog.checkpoint();
+      if (data.chance(0.4)) {
         earlier = [];
         await shop.reopen();
       }

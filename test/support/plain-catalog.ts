@@ -31,9 +31,9 @@ export async function plainCatalog(definition, rows, { wrap = (disk) => disk, ..
     for (const row of list) warmUp.collection(placeOf(name)).insert(keyOf(name, row.key), project(name, row).edited);
   }
   let catalog = await warmUp.goLive(NO_SOURCE);
-  onTestFinished(() => {
-    catalog?.close();
-    folder.release({ leaveNoTrace: false });
+  onTestFinished(async () => {
+    await catalog?.close();
+    folder.release();
   });
 
   return {
@@ -53,7 +53,7 @@ export async function plainCatalog(definition, rows, { wrap = (disk) => disk, ..
       await transaction.commit(progress);
     },
     async reopen(whileClosed = () => {}) {
-      catalog?.close();
+      await catalog?.close();
       catalog = undefined;
       whileClosed();
       catalog = await openCatalog(disk, options);

@@ -22,7 +22,15 @@ export async function startShelf(database, definition, options = {}) {
   const note = (message) => log.push(message);
   const reporter = { info: note, warn: note, error: note, track: () => () => {} };
   const folder = await Folder.acquire(dataDir);
-  const service = new SyncService({ disk: wrap(folder), mapping, source, reporter });
+  // Small sizes, so that the tests spill, checkpoint, merge and vacuum all the time.
+  const service = new SyncService({
+    disk: wrap(folder),
+    mapping,
+    source,
+    reporter,
+    mirrorMb: 1,
+    checkpointBytes: 100_000,
+  });
   const stopping = new AbortController();
   const running = service.run(stopping.signal);
   let stopped = null;
@@ -31,7 +39,7 @@ export async function startShelf(database, definition, options = {}) {
     stopped ??= running
       .catch(() => {})
       .then(() => service.close())
-      .then(() => folder.release({ leaveNoTrace: !service.catalog }));
+      .then(() => folder.release());
     return stopped;
   };
   cleanUp(stop);

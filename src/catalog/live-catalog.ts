@@ -1,0 +1,138 @@
+import type { Query } from '../language/tree.ts';
+import type { Answer } from '../model/answer.ts';
+import { LiveshelfError } from '../model/errors.ts';
+import type { CatalogSchema } from '../model/schema.ts';
+import { type CacheStatistics, QueryCache } from '../query/cache.ts';
+import { execute } from '../query/execute.ts';
+import type { RunOptions } from '../query/run.ts';
+import type { Version } from '../query/version.ts';
+import { planCopy, readCopy } from './backup.ts';
+import type { CatalogState, Manifest, Progress } from './checkpoint.ts';
+import { Checkpointer } from './checkpointer.ts';
+import type { Collection } from './collection.ts';
+import { type CatalogLog, Committer } from './committer.ts';
+import type { CatalogFiles } from './files.ts';
+import { sizesOf } from './options.ts';
+import type { Transaction } from './transaction.ts';
+
+/** With this much to replay, a checkpoint on closing saves the next start more than it costs. */
+const BACKLOG_WORTH_A_LAST_CHECKPOINT = 1 / 8;
+
+export interface CatalogVersion extends Version {
+  readonly collections: readonly Collection[];
+}
+
+/** A catalog that has gone live. Queries read a version, which never changes; transactions make the next. */
+export class LiveCatalog {
+  /** It follows a source that is not attached, so a write would part it from that source. */
+  readonly isReadOnly: boolean;
+  private readonly cache: QueryCache;
+  private readonly committer: Committer;
+  private readonly checkpointer: Checkpointer;
+
+  constructor(
+    private readonly files: CatalogFiles,
+    log: CatalogLog,
+    state: CatalogState,
+    retained: readonly Manifest[],
+  ) {
+    this.isReadOnly = retained[0].attached !== null && !files.attachment;
+    this.cache = new QueryCache(sizesOf(files.options).queryCache);
+    this.committer = new Committer(files, log, state, () => this.checkpointer.startIfDue());
+    this.checkpointer = new Checkpointer(files, this.committer, retained);
+    this.checkpointer.removeUnneededFiles();
+  }
+
+  get schema(): CatalogSchema {
+    return this.committer.state.collections.map(({ schema }) => schema);
+  }
+
+  get progress(): Progress {
+    return this.committer.state.commit;
+  }
+
+  /** It can be read until the next `await`. For longer, `hold` it. */
+  get current(): CatalogVersion {
+    const { commit, collections } = this.committer.state;
+    return { number: commit.version, position: commit.position, collections };
+  }
+
+  /** Why it takes no more writes, if it does not. */
+  get fault(): unknown {
+    return this.committer.fault;
+  }
+
+  get cacheStatistics(): Record<'queries' | 'entities', CacheStatistics> {
+    return { queries: this.cache.statistics, entities: this.files.entities.statistics };
+  }
+
+  query(query: Query, version: Version = this.current, options?: RunOptions): Answer {
+    return execute(query, version, this.cache, options);
+  }
+
+  /** The current version, which vacuum leaves readable until it is released. */
+  hold(): { version: CatalogVersion; release(): void } {
+    const version = this.current;
+    this.checkpointer.heldVersions.add(version);
+    return { version, release: () => this.checkpointer.heldVersions.delete(version) };
+  }
+
+  begin(): Transaction {
+    this.checkWritable();
+    return this.committer.begin();
+  }
+
+  checkWritable(): void {
+    if (!this.isReadOnly) return;
+    throw new LiveshelfError(
+      'invalid_request',
+      'This catalog follows a database, and takes no other writes. Write there.',
+    );
+  }
+
+  /** Resolves when no commit is being synced. */
+  quiet(): Promise<void> {
+    return this.committer.quiet();
+  }
+
+  /** To be awaited before a transaction begins. */
+  room(): Promise<void> {
+    return this.checkpointer.room();
+  }
+
+  /** Checkpoints start by themselves. This waits for one of the current version. */
+  checkpoint(): Promise<void> {
+    this.checkWritable();
+    return this.checkpointer.checkpoint();
+  }
+
+  /** The bytes of a backup as of the first that is read. Its files stay until the reading ends. */
+  async *backup(): AsyncGenerator<Buffer> {
+    const plan = planCopy(this.files.disk, this.checkpointer.entry);
+    const names = plan.files.map(([name]) => name);
+    this.checkpointer.heldFiles.add(names);
+    try {
+      yield* readCopy(this.files.disk, plan);
+    } finally {
+      this.checkpointer.heldFiles.delete(names);
+    }
+  }
+
+  /** No transaction may be open. All that was committed is durable already, so a failure here loses nothing. */
+  async close(): Promise<void> {
+    const { committer, checkpointer, files } = this;
+    await committer.quiet();
+    await checkpointer.idle();
+    try {
+      if (committer.fault || this.isReadOnly) return;
+      if (checkpointer.backlog >= BACKLOG_WORTH_A_LAST_CHECKPOINT) await checkpointer.checkpoint();
+      // With the log's size on record, a fault in its last entry is known for damage, and not taken for a torn tail.
+      await files.header.append(checkpointer.entry);
+    } catch (error) {
+      committer.fail(error);
+    } finally {
+      committer.log.close();
+      files.close();
+    }
+  }
+}

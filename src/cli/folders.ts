@@ -1,0 +1,18 @@
+// The commands that work on a folder that no server is using.
+import * as folders from '../catalog/restore.ts';
+import { LiveshelfError } from '../model/errors.ts';
+import { Folder } from '../storage/folder.ts';
+import { printable } from './log.ts';
+
+export async function restore(flags: { from: string; dataDir: string; toVersion?: number }): Promise<void> {
+  const backup = Folder.inspect(flags.from);
+  const version = await Folder.filling(flags.dataDir, (target) => folders.restore(backup, target, flags.toVersion));
+  console.log(printable(`Restored version ${version} to ${flags.dataDir}.`));
+}
+
+export async function check(flags: { dataDir: string }): Promise<void> {
+  const folder = Folder.inspect(flags.dataDir);
+  const faults = await folders.check(folder);
+  if (faults.length > 0) throw new LiveshelfError('damaged', faults.join('\n'));
+  console.log(printable(`Every checksum in ${folder.path} holds.`));
+}

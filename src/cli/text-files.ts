@@ -1,0 +1,35 @@
+// Files that people write.
+import { readFileSync } from 'node:fs';
+import { codeOf, LiveshelfError, messageOf } from '../model/errors.ts';
+
+/** `what` is for messages, such as "the mapping". */
+export function readText(path: string, what: string): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    const cause = codeOf(error) === 'ENOENT' ? 'There is no such file' : `The system says ${codeOf(error)}`;
+    throw new LiveshelfError('invalid_request', `Cannot read ${what} ${path}. ${cause}. Check the path.`);
+  }
+  return decodeText(bytes, `${what} ${path}`);
+}
+
+/** It may start with a byte-order mark, and Windows PowerShell writes UTF-16. */
+export function decodeText(bytes: Uint8Array, what: string): string {
+  const mark = (bytes[0] << 8) | bytes[1];
+  try {
+    return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8', {
+      fatal: true,
+    }).decode(bytes);
+  } catch {
+    throw new LiveshelfError('invalid_request', `Cannot read ${what}, as it is in another encoding. Save it as UTF-8.`);
+  }
+}
+
+export function parseJson(text: string, what: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new LiveshelfError('syntax_error', `${what} is not JSON: ${messageOf(error)}.`);
+  }
+}

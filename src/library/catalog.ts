@@ -1,0 +1,43 @@
+import { LiveCatalog } from '../catalog/live-catalog.ts';
+import { openCatalog, openOrWarmUp } from '../catalog/open.ts';
+import type { WarmUp } from '../catalog/warm-up.ts';
+import { LiveshelfError } from '../model/errors.ts';
+import { Folder } from '../storage/folder.ts';
+import type { Catalog as CatalogApi, OpenOptions } from './api.ts';
+import { LocalCatalog } from './local-catalog.ts';
+import { compileSchema, type Schema } from './schema.ts';
+
+export type Catalog = CatalogApi;
+
+export const Catalog = {
+  /** An empty catalog in a new or empty folder, ready to be loaded. */
+  async create(folder: string, schema: Schema, options: OpenOptions = {}): Promise<Catalog> {
+    const compiled = compileSchema(schema);
+    return openIn(folder, options, async (disk) => {
+      const opened = await openOrWarmUp(disk, compiled, { cacheMb: options.cacheMb });
+      if (!(opened instanceof LiveCatalog)) return opened;
+      await opened.close();
+      throw new LiveshelfError('folder_unusable', `${disk.path} holds a catalog already. Use Catalog.open for it.`);
+    });
+  },
+
+  /** A catalog that has gone live. One that follows a database can be queried, and takes no writes. */
+  open(folder: string, options: OpenOptions = {}): Promise<Catalog> {
+    return openIn(folder, options, (disk) => openCatalog(disk, { cacheMb: options.cacheMb }));
+  },
+} as const;
+
+async function openIn(
+  path: string,
+  options: OpenOptions,
+  open: (disk: Folder) => Promise<LiveCatalog | WarmUp>,
+): Promise<Catalog> {
+  const folder = await Folder.acquire(path);
+  const release = () => folder.release();
+  try {
+    return new LocalCatalog(await open(folder), options, release);
+  } catch (error) {
+    release();
+    throw error;
+  }
+}

@@ -1,0 +1,144 @@
+import type { Amount, KeyInput, PriceInput, ReferenceInput } from '../mapping/inputs.ts';
+import { toPrice, toPriceName } from '../mapping/prices.ts';
+import { toReferences } from '../mapping/references.ts';
+import { isAbsent, isRecord, toExactScalar, toValue } from '../mapping/values.ts';
+import { GLOBAL, PRICE_MODES, type PriceMode } from '../model/entity.ts';
+import { LiveshelfError, show, suggest } from '../model/errors.ts';
+import { toKey } from '../model/key.ts';
+import type { AssociatedDataSchema, CollectionSchema } from '../model/schema.ts';
+import { invalidValue } from '../model/value.ts';
+import type { Step } from './patch.ts';
+
+export interface AddOptions {
+  /** The commit fails if the result would lie outside these. */
+  readonly min?: Amount;
+  readonly max?: Amount;
+  readonly locale?: string;
+}
+
+const ADD_OPTIONS = ['min', 'max', 'locale'];
+
+/** Says how one entity changes. A value is checked at once, and one that is refused changes nothing. Null removes. */
+export class EntityBuilder {
+  readonly #schema: CollectionSchema;
+  readonly #emit: (step: Step) => void;
+
+  constructor(schema: CollectionSchema, emit: (step: Step) => void) {
+    this.#schema = schema;
+    this.#emit = emit;
+  }
+
+  setAttribute(name: string, value: unknown, locale?: string): this {
+    const place = this.#placeOf(this.#schema.attributes, 'attribute', name);
+    const attribute = this.#schema.attributes[place];
+    return this.#add({
+      kind: 'attribute',
+      place,
+      locale: localeFor(attribute, locale),
+      value: toValue(attribute, value),
+    });
+  }
+
+  /** An absent value counts as zero. */
+  addToAttribute(name: string, amount: Amount, options: AddOptions = {}): this {
+    const place = this.#placeOf(this.#schema.attributes, 'attribute', name);
+    const attribute = this.#schema.attributes[place];
+    if (!['integer', 'decimal'].includes(attribute.type) || attribute.array || attribute.range) {
+      throw new LiveshelfError(
+        'invalid_value',
+        `Only an integer or a decimal can be added to, and ${show(name)} is neither.`,
+      );
+    }
+    if (!isRecord(options as unknown) || Object.keys(options).some((option) => !ADD_OPTIONS.includes(option))) {
+      throw invalidValue('options among min, max and locale', options);
+    }
+    const scaled = (input: unknown) => toExactScalar(attribute, input) as number | bigint;
+    const [min, max] = [options.min, options.max].map((bound) => (isAbsent(bound) ? undefined : scaled(bound)));
+    return this.#add({
+      kind: 'add',
+      place,
+      locale: localeFor(attribute, options.locale),
+      amount: scaled(amount),
+      min,
+      max,
+    });
+  }
+
+  setAssociatedData(name: string, value: unknown, locale?: string): this {
+    const place = this.#placeOf(this.#schema.associatedData, 'associated value', name);
+    const json = isAbsent(value) ? null : (JSON.stringify(value) ?? null);
+    return this.#add({ kind: 'data', place, locale: localeFor(this.#schema.associatedData[place], locale), json });
+  }
+
+  /** Null makes it a root. `order` is its place among its siblings. */
+  setParent(parent: KeyInput | null, order = 0): this {
+    if (!this.#schema.hierarchical) throw this.#lacks('hierarchy');
+    if (!Number.isFinite(order)) throw invalidValue('a number as the order', order);
+    return this.#add({
+      kind: 'parent',
+      parent: isAbsent(parent) ? null : toKey(this.#schema.key, parent),
+      order: order + 0,
+    });
+  }
+
+  setPriceMode(mode: PriceMode): this {
+    this.#priceScale();
+    if (!PRICE_MODES.includes(mode)) throw invalidValue(PRICE_MODES.join(' or '), mode);
+    return this.#add({ kind: 'priceMode', mode });
+  }
+
+  /** Takes the place of a price with the same id, list and currency. */
+  setPrice(price: PriceInput): this {
+    return this.#add({ kind: 'price', price: toPrice(price, { type: 'decimal', scale: this.#priceScale() }) });
+  }
+
+  removePrice(price: Pick<PriceInput, 'priceId' | 'priceList' | 'currency'>): this {
+    this.#priceScale();
+    return this.#add({ kind: 'removePrice', price: toPriceName(price) });
+  }
+
+  /** Takes the place of a reference of this name to the same key. */
+  setReference(name: string, reference: KeyInput | ReferenceInput): this {
+    const place = this.#placeOf(this.#schema.references, 'reference', name);
+    const [given] = toReferences(this.#schema.references[place], [reference]);
+    if (!given) throw invalidValue('a key to refer to', reference);
+    return this.#add({ kind: 'reference', place, reference: given });
+  }
+
+  removeReference(name: string, key: KeyInput): this {
+    const place = this.#placeOf(this.#schema.references, 'reference', name);
+    return this.#add({ kind: 'removeReference', place, key: toKey(this.#schema.references[place].target.key, key) });
+  }
+
+  #add(step: Step): this {
+    this.#emit(step);
+    return this;
+  }
+
+  #placeOf(known: readonly { name: string }[], kind: string, name: string): number {
+    return placeOf(known, name, `${this.#schema.name} has no ${kind}`);
+  }
+
+  #priceScale(): number {
+    if (this.#schema.priceScale === null) throw this.#lacks('prices');
+    return this.#schema.priceScale;
+  }
+
+  #lacks(field: string): LiveshelfError {
+    return new LiveshelfError('invalid_value', `${this.#schema.name} has no \`${field}\` in its schema.`);
+  }
+}
+
+export function placeOf(known: readonly { name: string }[], name: unknown, fault: string): number {
+  const place = known.findIndex((each) => each.name === name);
+  if (place >= 0) return place;
+  const names = known.map((each) => each.name);
+  throw new LiveshelfError('unknown_name', `${fault} ${show(name)}.${suggest(show(name).replaceAll('"', ''), names)}`);
+}
+
+function localeFor({ name, localized }: AssociatedDataSchema, locale: unknown): string {
+  if (localized && typeof locale === 'string' && locale !== GLOBAL) return locale.toWellFormed();
+  if (!localized && isAbsent(locale)) return GLOBAL;
+  const fault = localized ? "is localized. Give a locale, such as 'en'" : 'is not localized. Give no locale';
+  throw new LiveshelfError('invalid_value', `${show(name)} ${fault}.`);
+}

@@ -1,0 +1,30 @@
+import type { Key } from '../model/key.ts';
+import type { Mutation } from '../model/mutation.ts';
+
+/** What must hold of an entity at the commit. */
+export interface Conditions {
+  readonly mustExist?: boolean;
+  readonly mustNotExist?: boolean;
+  /** The entity's `version`, as an answer gave it. */
+  readonly expectedVersion?: number;
+}
+
+/** Adds to whatever the attribute is at the commit, so it never conflicts. */
+export interface Addition {
+  readonly kind: 'add';
+  readonly place: number;
+  readonly locale: string;
+  readonly amount: number | bigint;
+  readonly min: number | bigint | undefined;
+  readonly max: number | bigint | undefined;
+}
+
+export type Step = Mutation | Addition;
+
+/** What a caller wants done to one entity. Null steps remove it. */
+export interface Patch {
+  readonly collection: number;
+  readonly key: Key;
+  readonly conditions: Conditions;
+  readonly steps: Step[] | null;
+}

@@ -1,0 +1,57 @@
+// A catalog's schema, for one with no mapping: the same fields, without tables and functions.
+import type { AttributeFlags, ReferenceFlags } from '../mapping/define.ts';
+import { schemaOf } from '../mapping/schema.ts';
+import {
+  ATTRIBUTE_SHAPE,
+  type Fault,
+  fields,
+  flag,
+  keyType,
+  NONE,
+  named,
+  REFERENCE_SHAPE,
+  readCollections,
+  scale,
+} from '../mapping/shapes.ts';
+import { LiveshelfError } from '../model/errors.ts';
+import type { CatalogSchema, KeyType, ScalarType } from '../model/schema.ts';
+
+interface Attribute extends AttributeFlags {
+  readonly type: ScalarType;
+  readonly array?: boolean;
+  readonly range?: boolean;
+  readonly localized?: boolean;
+  readonly unique?: boolean;
+}
+
+interface Collection {
+  /** `integer` unless given. */
+  readonly key?: KeyType[number] | KeyType;
+  readonly attributes?: Readonly<Record<string, Attribute>>;
+  readonly associatedData?: Readonly<Record<string, { readonly localized?: boolean }>>;
+  readonly references?: Readonly<Record<string, ReferenceFlags>>;
+  readonly prices?: { readonly scale: number };
+  readonly hierarchy?: boolean;
+}
+
+/** The collections, by name. */
+export type Schema = Readonly<Record<string, Collection>>;
+
+const collection = fields('a collection', {
+  key: keyType.default('integer'),
+  attributes: named(fields('an attribute, with a type', ATTRIBUTE_SHAPE)).default(NONE),
+  associatedData: named(fields('{} or { localized: true }', { localized: flag })).default(NONE),
+  references: named(fields('a reference, with `to`', REFERENCE_SHAPE)).default(NONE),
+  prices: fields('{ scale }', { scale }).optional(),
+  hierarchy: flag,
+});
+
+const fault: Fault = (path, message) =>
+  new LiveshelfError('invalid_value', `The schema is wrong at ${path}: ${message}`);
+
+export function compileSchema(input: unknown): CatalogSchema {
+  const collections = readCollections(collection, input, fault);
+  if (!collections) throw fault('the top', 'Expected collections by name, such as { "Product": {} }.');
+  const keyTypes = new Map([...collections].map(([name, { key }]) => [name, [key].flat()]));
+  return [...collections].map(([name, each]) => schemaOf(name, each, keyTypes, fault));
+}

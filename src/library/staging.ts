@@ -1,0 +1,180 @@
+// Turns a transaction's patches into changes, against the catalog as it is at the commit. Nothing is applied until all
+// is checked, so a transaction that fails leaves no trace in the batch that it was to join.
+import type { Writable } from '../catalog/transaction.ts';
+import { idOfKey } from '../index/key-index.ts';
+import { checkSum } from '../mapping/prices.ts';
+import { diff } from '../model/diff.ts';
+import { BLANK_ENTITY, type Entity, fieldOf } from '../model/entity.ts';
+import { EntityEdit } from '../model/entity-edit.ts';
+import { type ErrorCode, LiveshelfError, show } from '../model/errors.ts';
+import { type Key, keyToJson } from '../model/key.ts';
+import { applyMutations, type EntityChange, type Mutation } from '../model/mutation.ts';
+import type { CatalogSchema, CollectionSchema } from '../model/schema.ts';
+import { elementsOf, scalarToJson, type Value } from '../model/value.ts';
+import type { Version } from '../query/version.ts';
+import { narrow, type Scalar } from '../structures/scalar.ts';
+import { changedField } from './conflicts.ts';
+import type { Addition, Patch } from './patch.ts';
+
+const RETRY = 'Begin the transaction again.';
+
+/** One entity, as the patches so far leave it. */
+class StagedEntity {
+  private exists: boolean;
+  private wasRemoved = false;
+  private mutations: Mutation[] = [];
+
+  constructor(
+    readonly schema: CollectionSchema,
+    readonly collection: number,
+    readonly key: Key,
+    private readonly stored: Entity | undefined,
+  ) {
+    this.exists = stored !== undefined;
+  }
+
+  /** Undefined if it ends up removed. */
+  get edit(): EntityEdit | undefined {
+    return this.exists ? applyMutations(this.base, this.mutations) : undefined;
+  }
+
+  fault(code: ErrorCode, message: string): LiveshelfError {
+    return new LiveshelfError(
+      code,
+      `${this.schema.name} ${JSON.stringify(keyToJson(this.schema.key, this.key))}: ${message}`,
+    );
+  }
+
+  /** `seen` is the entity in the transaction's snapshot. */
+  checkConflicts({ steps }: Patch, seen: Entity | undefined): void {
+    const { stored } = this;
+    if (seen && !stored && steps) throw this.fault('conflict', `Another transaction has removed it. ${RETRY}`);
+    if (!stored) return;
+    if (!steps && !(seen && isAlike(seen, stored)))
+      throw this.fault('conflict', `Another transaction has changed it. ${RETRY}`);
+    for (const step of steps ?? []) {
+      const field = step.kind === 'add' ? undefined : changedField(this.schema, step, seen ?? BLANK_ENTITY, stored);
+      if (field) throw this.fault('conflict', `Another transaction has changed ${field}. ${RETRY}`);
+    }
+  }
+
+  add({ conditions, steps }: Patch): void {
+    const { mustExist, mustNotExist, expectedVersion } = conditions;
+    const version = this.stored?.core.version;
+    if (mustExist && !this.exists) throw this.fault('condition_failed', 'It does not exist.');
+    if (mustNotExist && this.exists) throw this.fault('condition_failed', 'It exists already.');
+    if (expectedVersion !== undefined && expectedVersion !== version) {
+      const found = version === undefined ? 'it does not exist' : `it is at version ${version}`;
+      throw this.fault('condition_failed', `Version ${expectedVersion} was expected, but ${found}. Read it again.`);
+    }
+    this.exists = steps !== null;
+    if (!steps) [this.wasRemoved, this.mutations] = [true, []];
+    for (const step of steps ?? []) this.mutations.push(step.kind === 'add' ? this.resolve(step) : step);
+  }
+
+  changes(edit: EntityEdit | undefined): EntityChange[] {
+    const { collection, key, stored } = this;
+    const removal = stored && this.wasRemoved ? [{ collection, key, mutations: null }] : [];
+    const mutations = edit && diff(edit);
+    const isUnchanged = mutations?.length === 0 && stored && !this.wasRemoved;
+    return mutations && !isUnchanged ? [...removal, { collection, key, mutations }] : removal;
+  }
+
+  private get base(): Entity {
+    return (!this.wasRemoved && this.stored) || BLANK_ENTITY;
+  }
+
+  private resolve({ place, locale, amount, min, max }: Addition): Mutation {
+    const isOfField = (each: Mutation) => each.kind === 'attribute' && each.place === place && each.locale === locale;
+    const written = this.mutations.findLast(isOfField) as { value: Value | null } | undefined;
+    const before = written ? written.value : fieldOf(this.base.core.attributes, locale, place);
+    const value = narrow(BigInt((before as number | bigint | null) ?? 0) + BigInt(amount));
+    const passed = min !== undefined && value < min ? min : max !== undefined && value > max ? max : undefined;
+    if (passed === undefined) return { kind: 'attribute', place, locale, value };
+    const attribute = this.schema.attributes[place];
+    const [result, bound] = [value, passed].map((each) => scalarToJson(attribute, each));
+    throw this.fault(
+      'condition_failed',
+      `${show(attribute.name)} would be ${result}, which is past its bound of ${bound}.`,
+    );
+  }
+}
+
+export interface StagingRules {
+  /** The transaction's snapshot. Without one, its writes conflict with nothing. */
+  readonly snapshot?: Version;
+  /** Not for the view that a transaction has of itself: half-way, two entities may share a value. */
+  readonly checksUnique: boolean;
+}
+
+/** Applies all of the patches, or throws and applies none. */
+export function applyPatches(
+  target: Writable,
+  schema: CatalogSchema,
+  patches: readonly Patch[],
+  rules: StagingRules,
+): void {
+  const staged = new Map<number, Map<Key, StagedEntity>>();
+  for (const patch of patches) {
+    const { collection, key } = patch;
+    const byKey = staged.get(collection) ?? new Map<Key, StagedEntity>();
+    const entity =
+      byKey.get(key) ?? new StagedEntity(schema[collection], collection, key, target.collection(collection).get(key));
+    staged.set(collection, byKey.set(key, entity));
+    if (rules.snapshot) entity.checkConflicts(patch, entityIn(rules.snapshot, collection, key));
+    entity.add(patch);
+  }
+  const changes = [...staged.values()].flatMap((byKey) => {
+    const claimed = new Map<string, Key>();
+    return [...byKey.values()].flatMap((entity) => {
+      const { edit } = entity;
+      if (edit?.edited.pricing) checkSum(edit.pricing);
+      if (edit && rules.checksUnique) checkUnique(entity, edit, target, byKey, claimed);
+      return entity.changes(edit);
+    });
+  });
+  for (const change of changes) target.apply(change);
+}
+
+/** An entity of the same transaction counts with the values that it ends up with, so two can swap. */
+function checkUnique(
+  entity: StagedEntity,
+  edit: Entity,
+  target: Writable,
+  staged: Map<Key, unknown>,
+  claimed: Map<string, Key>,
+) {
+  const { schema, key } = entity;
+  for (const [place, attribute] of schema.attributes.entries()) {
+    for (const [locale, values] of attribute.unique ? edit.core.attributes : []) {
+      for (const value of elementsOf(attribute, values[place] ?? null) as Scalar[]) {
+        const name = JSON.stringify([place, locale, String(value)]);
+        const outsider = target
+          .collection(entity.collection)
+          .holders(place, locale, value)
+          .find((holder) => !staged.has(holder));
+        const rival = outsider ?? claimed.get(name) ?? key;
+        claimed.set(name, key);
+        if (rival === key) continue;
+        const taken = `${show(scalarToJson(attribute, value))} is taken by ${JSON.stringify(keyToJson(schema.key, rival))}`;
+        throw entity.fault('not_unique', `${show(attribute.name)} is unique, and ${taken}.`);
+      }
+    }
+  }
+}
+
+function entityIn({ collections }: Version, place: number, key: Key): Entity | undefined {
+  const id = idOfKey(collections[place].index.keys, key);
+  return id === undefined ? undefined : collections[place].entity(id);
+}
+
+function isAlike(a: Entity, b: Entity): boolean {
+  const { core, data, pricing } = b;
+  const references = Array.from(
+    { length: Math.max(a.references.length, b.references.length) },
+    (_, at) => b.references[at],
+  );
+  const edit = new EntityEdit(a);
+  Object.assign(edit.edited, { core, data, pricing, references });
+  return diff(edit).length === 0;
+}

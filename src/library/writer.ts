@@ -1,0 +1,26 @@
+import { CommitQueue } from '../catalog/commit-queue.ts';
+import type { LiveCatalog } from '../catalog/live-catalog.ts';
+import type { CatalogSchema } from '../model/schema.ts';
+import { Leases } from './leases.ts';
+import { Sequences } from './sequences.ts';
+
+/** What all transactions of one live catalog share. */
+export class Writer {
+  readonly schema: CatalogSchema;
+  readonly sequences: Sequences;
+  readonly leases: Leases;
+  readonly queue: CommitQueue;
+
+  constructor(
+    readonly catalog: LiveCatalog,
+    lifetimeMs: number | undefined,
+  ) {
+    this.schema = catalog.schema;
+    this.sequences = new Sequences(this.schema.length, catalog.isReadOnly ? [] : (catalog.progress.cursor as number[]));
+    for (const [place, { index }] of catalog.current.collections.entries()) {
+      this.sequences.skipPast(place, index.keys.values.endOf({ to: Number.MAX_SAFE_INTEGER }, true));
+    }
+    this.leases = new Leases(catalog, lifetimeMs);
+    this.queue = new CommitQueue(catalog, () => ({ position: null, cursor: this.sequences.reserved.slice() }));
+  }
+}

@@ -1,0 +1,83 @@
+// What a mapping and a catalog's schema have in common.
+import { z } from 'zod';
+import { type LiveshelfError, show, suggest } from '../model/errors.ts';
+import { SCALAR_TYPES } from '../model/schema.ts';
+import { compareScalars } from '../structures/scalar.ts';
+
+const MOST_SCALE = 18;
+
+export type Fault = (path: string, message: string) => LiveshelfError;
+
+/** An object that takes no other fields, and offers the nearest for one that is misspelt. */
+export function fields<Shape extends z.ZodRawShape>(what: string, shape: Shape) {
+  return z.strictObject(shape, {
+    error: (issue) => {
+      if (issue.code !== 'unrecognized_keys') return `Expected ${what}, but got ${show(issue.input)}.`;
+      return `There is no setting ${show(issue.keys[0])}.${suggest(issue.keys[0], Object.keys(shape))}`;
+    },
+  });
+}
+
+/** Things by name, sorted, so that their order in the file is free. Zod's own records drop the name `__proto__`. */
+export function named<Item extends z.ZodType>(item: Item) {
+  const isObject = (input: unknown): input is object =>
+    typeof input === 'object' && input !== null && !Array.isArray(input);
+  const toMap = (input: unknown) =>
+    isObject(input) ? new Map(Object.entries(input).sort(([a], [b]) => compareScalars(a, b))) : input;
+  return z.preprocess(
+    toMap,
+    z.map(z.string().min(1), item, { error: 'Expected an object with a field for each name.' }),
+  );
+}
+
+export const NONE = new Map<never, never>();
+export const flag = z.boolean().default(false);
+export const scale = z.int().min(0).max(MOST_SCALE);
+
+const VALUE_SHAPE = {
+  type: z.enum(SCALAR_TYPES),
+  scale: scale.optional(),
+  array: flag,
+  range: flag,
+  filterable: flag,
+  sortable: flag,
+};
+const referenceAttribute = fields('an attribute', VALUE_SHAPE);
+
+const keyPart = z.enum(['integer', 'string', 'uuid']);
+export const keyType = z.union(
+  [keyPart, z.array(keyPart).min(1)],
+  "Expected 'integer', 'string', 'uuid' or a list of them.",
+);
+const target = z.union(
+  [z.string(), z.strictObject({ key: keyType })],
+  "Expected the name of a collection, or the type of keys that have none, as in { key: 'string' }.",
+);
+
+export const ATTRIBUTE_SHAPE = { ...VALUE_SHAPE, localized: flag, unique: flag };
+
+export const REFERENCE_SHAPE = {
+  to: target,
+  groupedBy: target.optional(),
+  faceted: flag,
+  attributes: named(referenceAttribute).default(NONE),
+};
+
+export type ValidAttribute = z.infer<typeof referenceAttribute> & { localized?: boolean; unique?: boolean };
+export type ValidTarget = z.infer<typeof target>;
+
+export interface ValidFields {
+  readonly attributes: ReadonlyMap<string, ValidAttribute>;
+  readonly associatedData: ReadonlyMap<string, { localized: boolean }>;
+  readonly references: ReadonlyMap<string, z.infer<z.ZodObject<typeof REFERENCE_SHAPE>>>;
+  readonly prices?: { scale: number };
+  readonly hierarchy?: unknown;
+}
+
+/** Collections by name. Undefined if there are none, or the input is no object at all. */
+export function readCollections<T>(collection: z.ZodType<T>, input: unknown, fault: Fault): Map<string, T> | undefined {
+  const { data, error } = named(collection).safeParse(input);
+  const [issue] = error?.issues ?? [];
+  if (issue?.path.length) throw fault(issue.path.join('.'), issue.message.replace(/[^.?]$/, '$&.'));
+  return data?.size ? data : undefined;
+}

@@ -1,0 +1,113 @@
+import { ExtendibleHash } from '../structures/extendible-hash.ts';
+import type { Segments } from './segments.ts';
+
+/** The record lies in the entry itself, as its place and its link. */
+export const TINY = 1;
+/** It holds changes to the record that it links to. */
+export const DELTA = 2;
+/** The last checkpoint lists it; and lists it at the place where it is now. */
+export const LISTED = 4;
+export const SAVED = 8;
+/** While a checkpoint runs: it needs the record; a snapshot does. */
+export const KEPT = 16;
+export const HELD = 32;
+
+const STORED_FLAGS = TINY | DELTA;
+const FLAG_SPAN = 64;
+const [PLACE, SIZE_AND_FLAGS, LINK] = [0, 1, 2];
+
+/** An entry as a checkpoint stores it. A size of -1 removes the id. */
+export const ENTRY_NUMBERS = 4;
+
+/** Where each record is. Everything else names a record by its id, so vacuum can move it. */
+export class RecordDirectory {
+  private readonly entries = new ExtendibleHash(3);
+
+  constructor(private readonly segments: Segments) {}
+
+  ids(): Float64Array {
+    return this.entries.keys();
+  }
+
+  has(id: number): boolean {
+    return !Number.isNaN(this.placeOf(id));
+  }
+
+  placeOf(id: number): number {
+    return this.entries.get(id, PLACE);
+  }
+
+  sizeOf(id: number): number {
+    return Math.floor(this.entries.get(id, SIZE_AND_FLAGS) / FLAG_SPAN);
+  }
+
+  flagsOf(id: number): number {
+    return this.entries.get(id, SIZE_AND_FLAGS) % FLAG_SPAN;
+  }
+
+  /** Another record that this one needs, or 0. */
+  linkOf(id: number): number {
+    return this.entries.get(id, LINK);
+  }
+
+  put(id: number, place: number, size: number, flags: number, link: number): void {
+    this.countLive(id, -1);
+    this.entries.set(id, PLACE, place);
+    this.entries.set(id, SIZE_AND_FLAGS, size * FLAG_SPAN + flags);
+    this.entries.set(id, LINK, link);
+    if (!(flags & TINY)) this.segments.countLive(place, size);
+  }
+
+  setFlags(id: number, flags: number): void {
+    this.entries.set(id, SIZE_AND_FLAGS, this.sizeOf(id) * FLAG_SPAN + flags);
+  }
+
+  delete(id: number): void {
+    this.countLive(id, -1);
+    this.entries.delete(id);
+  }
+
+  /** Marks a record and all that it links to. */
+  mark(first: number, mark: typeof KEPT | typeof HELD): void {
+    for (let id = first; id > 0; ) {
+      const both = this.entries.get(id, SIZE_AND_FLAGS);
+      if (Number.isNaN(both)) throw new Error(`Record ${id} is in use, but the directory does not have it.`);
+      const flags = both % FLAG_SPAN;
+      if (flags & (KEPT | mark)) return;
+      this.entries.set(id, SIZE_AND_FLAGS, both + mark);
+      id = flags & TINY ? 0 : this.linkOf(id);
+    }
+  }
+
+  stored(id: number): number[] {
+    return [id, this.placeOf(id), this.sizeOf(id) * FLAG_SPAN + (this.flagsOf(id) & STORED_FLAGS), this.linkOf(id)];
+  }
+
+  /** Applies stored entries. Segments are counted only once the whole chain is in: an early one may name a lost segment. */
+  load(numbers: Float64Array): void {
+    for (let at = 0; at < numbers.length; at += ENTRY_NUMBERS) {
+      const id = numbers[at];
+      if (numbers[at + 2] < 0) {
+        this.entries.delete(id);
+        continue;
+      }
+      this.entries.set(id, PLACE, numbers[at + 1]);
+      this.entries.set(id, SIZE_AND_FLAGS, numbers[at + 2] + LISTED + SAVED);
+      this.entries.set(id, LINK, numbers[at + 3]);
+    }
+  }
+
+  finishLoading(): void {
+    for (const id of this.ids()) this.countLive(id, 1);
+  }
+
+  private countLive(id: number, sign: number): void {
+    const both = this.entries.get(id, SIZE_AND_FLAGS);
+    if (Number.isNaN(both) || (both % FLAG_SPAN) & TINY) return;
+    this.segments.countLive(this.placeOf(id), sign * Math.floor(both / FLAG_SPAN));
+  }
+}
+
+export function removalOf(id: number): number[] {
+  return [id, 0, -1, 0];
+}

@@ -1,0 +1,120 @@
+import { type Disk, lastNumberOf } from './disk.ts';
+import { KIND_AT } from './record.ts';
+import { RecordFile } from './record-file.ts';
+
+/** A place is a segment's number times this, plus an offset. */
+const SPAN = 2 ** 29;
+
+export const segmentName = (number: number): string => `records-${number}`;
+export const segmentOf = (place: number): number => Math.floor(place / SPAN);
+
+/** The number of each segment, and how much of it is durable. */
+export type SegmentSizes = readonly (readonly [number: number, bytes: number])[];
+
+interface Segment {
+  readonly file: RecordFile;
+  /** Of the records that the directory has. The rest is dead. */
+  liveBytes: number;
+  syncedBytes: number;
+}
+
+/** The append-only files that records lie in. Space comes back when a whole segment goes. */
+export class Segments {
+  private readonly open = new Map<number, Segment>();
+  private lastNumber: number;
+  /** The one that takes new records. */
+  private active: number | undefined;
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly mostBytes: number,
+  ) {
+    this.lastNumber = lastNumberOf(disk, 'records');
+  }
+
+  get filesInUse(): string[] {
+    return [...this.open.keys()].map(segmentName);
+  }
+
+  get usage(): { liveBytes: number; deadBytes: number } {
+    const usage = { liveBytes: 0, deadBytes: 0 };
+    for (const { file, liveBytes } of this.open.values()) {
+      usage.liveBytes += liveBytes;
+      usage.deadBytes += file.size - liveBytes;
+    }
+    return usage;
+  }
+
+  /** What was written after the checkpoint is dropped. Replaying the log writes it again. */
+  restore(sizes: SegmentSizes): void {
+    for (const [number, bytes] of sizes) {
+      const file = RecordFile.open(this.disk, segmentName(number));
+      this.open.set(number, { file, liveBytes: 0, syncedBytes: bytes });
+      file.truncate(bytes);
+      this.active = number;
+    }
+  }
+
+  /** Gives the record's place. With `isAlone` it gets a file of its own. */
+  append(payload: Buffer, kind: number, isAlone = false): number {
+    if (this.active !== undefined && this.segment(this.active).file.size >= this.mostBytes) this.roll();
+    const number = (isAlone ? undefined : this.active) ?? this.create();
+    const { file } = this.segment(number);
+    const offset = file.appendPayload(payload, kind);
+    if (isAlone) file.rest();
+    else this.active = number;
+    return number * SPAN + offset;
+  }
+
+  read(place: number, size: number): { record: Buffer; kind: number } {
+    const record = this.segment(segmentOf(place)).file.read(place % SPAN, size);
+    return { record, kind: record[KIND_AT] };
+  }
+
+  countLive(place: number, bytes: number): void {
+    this.segment(segmentOf(place)).liveBytes += bytes;
+  }
+
+  /** Ends the active segment, and gives those that are mostly dead. */
+  chooseToEmpty(): Set<number> {
+    this.roll();
+    const sparse = [...this.open].filter(([, { file, liveBytes }]) => 2 * liveBytes < file.size);
+    return new Set(sparse.map(([number]) => number));
+  }
+
+  /** Closes the segments that hold nothing live, and makes the others durable. */
+  async sync(): Promise<SegmentSizes> {
+    const sizes: [number, number][] = [];
+    for (const [number, segment] of [...this.open]) {
+      const { file, liveBytes, syncedBytes } = segment;
+      if (liveBytes === 0 && number !== this.active) {
+        file.close();
+        this.open.delete(number);
+        continue;
+      }
+      segment.syncedBytes = file.size;
+      sizes.push([number, file.size]);
+      if (file.size > syncedBytes) await file.sync();
+    }
+    return sizes;
+  }
+
+  close(): void {
+    for (const { file } of this.open.values()) file.close();
+  }
+
+  private roll(): void {
+    if (this.active !== undefined) this.segment(this.active).file.rest();
+    this.active = undefined;
+  }
+
+  private create(): number {
+    const file = RecordFile.create(this.disk, segmentName(++this.lastNumber));
+    this.open.set(this.lastNumber, { file, liveBytes: 0, syncedBytes: 0 });
+    return this.lastNumber;
+  }
+
+  private segment(number: number): Segment {
+    return this.open.get(number) as Segment;
+  }
+}

@@ -1,0 +1,73 @@
+// What a checkpoint does to the record store: mark what is needed, sweep the rest, vacuum, and list the directory.
+// Readers and writers go on between the steps. A record that is written meanwhile has a higher id, and is left alone.
+import type { Pacer } from '../structures/pacer.ts';
+import { HELD, KEPT, LISTED, removalOf, SAVED, TINY } from './record-directory.ts';
+import type { RecordStore } from './record-store.ts';
+import { segmentOf } from './segments.ts';
+
+const IDS_PER_STEP = 1024;
+
+export class Vacuum {
+  /** Ids that the last checkpoint listed, and that the sweep has removed. */
+  private readonly removed: number[] = [];
+
+  constructor(
+    private readonly store: RecordStore,
+    private readonly pacer: Pacer,
+  ) {}
+
+  /** Marks records as the checkpoint's, or as only a snapshot's. NaN is no record. */
+  async mark(ids: ArrayLike<number>, holder: 'checkpoint' | 'snapshot'): Promise<void> {
+    await this.each(ids, (id) => this.store.directory.mark(id, holder === 'checkpoint' ? KEPT : HELD));
+  }
+
+  /** Forgets the unmarked records below an id. */
+  async sweep(below: number): Promise<void> {
+    const { directory } = this.store;
+    await this.each(directory.ids(), (id) => {
+      const flags = directory.flagsOf(id);
+      if (id >= below || flags & (KEPT | HELD)) return;
+      if (flags & LISTED) this.removed.push(id);
+      directory.delete(id);
+    });
+  }
+
+  /** Once dead bytes pass live ones, moves the live records out of the segments that are mostly dead. */
+  async compactIfWasteful(): Promise<void> {
+    const { directory, segments } = this.store;
+    const { liveBytes, deadBytes } = segments.usage;
+    if (deadBytes <= liveBytes) return;
+    const emptied = segments.chooseToEmpty();
+    // In the order in which they were written, so that an entity's parts stay together.
+    await this.each(directory.ids().sort(), (id) => {
+      const flags = directory.flagsOf(id);
+      if (!(flags & TINY) && emptied.has(segmentOf(directory.placeOf(id)))) this.store.move(id, flags & ~SAVED);
+    });
+  }
+
+  /** Hands over the checkpoint's entries: all of them, or how they differ from the last one's. Clears the marks. */
+  async list(isFull: boolean, write: (entries: Float64Array) => void): Promise<void> {
+    const { directory } = this.store;
+    let numbers: number[] = [];
+    const flush = () => {
+      if (numbers.length > 0) write(Float64Array.from(numbers));
+      numbers = [];
+    };
+    await this.each(isFull ? [] : this.removed, (id) => numbers.push(...removalOf(id)), flush);
+    const visit = (id: number) => {
+      const flags = directory.flagsOf(id);
+      if (flags & KEPT && (isFull || !(flags & SAVED))) numbers.push(...directory.stored(id));
+      else if (!(flags & KEPT) && flags & LISTED && !isFull) numbers.push(...removalOf(id));
+      directory.setFlags(id, (flags & ~(KEPT | HELD | LISTED | SAVED)) | (flags & KEPT ? LISTED | SAVED : 0));
+    };
+    await this.each(directory.ids(), visit, flush);
+  }
+
+  private async each(ids: ArrayLike<number>, visit: (id: number) => void, afterStep = () => {}): Promise<void> {
+    for (let start = 0; start < ids.length; start += IDS_PER_STEP) {
+      for (let at = start; at < Math.min(start + IDS_PER_STEP, ids.length); at++) visit(ids[at]);
+      afterStep();
+      if (this.pacer.due()) await this.pacer.pause();
+    }
+  }
+}

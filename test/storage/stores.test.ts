@@ -1,0 +1,167 @@
+import { createHash } from 'node:crypto';
+import { expect, test } from 'vitest';
+import { openCatalog, openOrWarmUp } from '../../src/catalog/open.ts';
+import { LocalCatalog } from '../../src/library/local-catalog.ts';
+import { compileSchema } from '../../src/library/schema.ts';
+import { RecordStore } from '../../src/storage/record-store.ts';
+import { SliceSorter } from '../../src/storage/slice-sorter.ts';
+import { Tower } from '../../src/storage/tower.ts';
+import { Pacer } from '../../src/structures/pacer.ts';
+import { encodeTuple } from '../../src/structures/tuple.ts';
+import { dice } from '../support/dice.ts';
+import { SimulatedDisk } from './simulated-disk.ts';
+
+const noise = (bytes) => createHash('shake128', { outputLength: bytes }).update('seed').digest('base64');
+const price = (priceId, withTax) => ({ priceId, priceList: 'basic', currency: 'EUR', withTax });
+
+async function createLocal(disk, schema, options = {}) {
+  return new LocalCatalog(await openOrWarmUp(disk, compileSchema(schema), options), {});
+}
+
+async function commit(catalog, key, build) {
+  const transaction = catalog.begin();
+  build(transaction.patch('Item', key));
+  await transaction.commit();
+}
+
+test.each([
+  ['tiny', 'small', { records: 1, files: 0 }],
+  ['plain', noise(1500), { records: 1, files: 1 }],
+  ['compressed', 'again '.repeat(100_000), { records: 1, files: 1, mostBytes: 10_000 }],
+  ['chained', noise(800_000), { records: 6, files: 1 }],
+  ['external', noise(6_000_000), { records: 1, files: 2 }],
+])('a %s record reads back', (kind, value, { records, files, mostBytes = Infinity }) => {
+  const disk = new SimulatedDisk();
+  const store = new RecordStore(disk, 1 << 26);
+  const id = store.write(value, { mayCompress: true });
+  expect([store.directory.ids().length, store.read(id).value === value]).toEqual([records, true]);
+  if (kind !== 'tiny') store.write('another plain record');
+  expect(disk.list()).toHaveLength(files);
+  expect(store.writtenBytes).toBeLessThan(mostBytes);
+});
+
+test('values of every size outlast vacuum and a restart, and their space comes back', async () => {
+  const disk = new SimulatedDisk();
+  const catalog = await createLocal(disk, { Item: { associatedData: { text: {} } } });
+  const texts = ['', noise(900), 'again '.repeat(9000), noise(400_000), noise(4_500_000)];
+  for (const [key, text] of texts.entries()) catalog.load('Item', key, (item) => item.setAssociatedData('text', text));
+  await catalog.goLive();
+  for (const round of [1, 2, 3])
+    await commit(catalog, 9, (item) => item.setAssociatedData('text', noise(3_000_000 + round)));
+  for (const key of [9, 4]) await commit(catalog, key, (item) => item.setAssociatedData('text', null));
+  for (const _ of [1, 2]) await catalog.live.checkpoint();
+  await catalog.close();
+  expect(disk.bytes).toBeLessThan(600_000);
+  const reopened = new LocalCatalog(await openCatalog(disk), {});
+  const { entities } = reopened.query(
+    "query(collection('Item'), require(page(1, 4), entityFetch(associatedDataContentAll())))",
+  );
+  expect(entities.map(({ associatedData }, key) => associatedData.text === texts[key])).toEqual([
+    true,
+    true,
+    true,
+    true,
+  ]);
+});
+
+test('a price change appends a delta, a checkpoint writes what changed, and a start reads no entity', async () => {
+  const disk = new SimulatedDisk();
+  const catalog = await createLocal(disk, {
+    Item: { attributes: { n: { type: 'integer', sortable: true } }, prices: { scale: 0 } },
+  });
+  for (let key = 0; key < 10_000; key++) {
+    catalog.load('Item', key, (item) => {
+      for (let id = 0; id < (key === 0 ? 40 : 1); id++) item.setAttribute('n', key).setPrice(price(id, 1));
+    });
+  }
+  await catalog.goLive();
+  const whole = disk.bytes;
+  const { records } = catalog.live.files;
+  const appended = [];
+  for (let round = 2; round < 18; round++) {
+    const before = records.writtenBytes;
+    await commit(catalog, 0, (item) => item.setPrice(price(3, round)));
+    appended.push(records.writtenBytes - before > 500 ? 'all' : '.');
+  }
+  expect(appended.join('')).toBe('.......all.......all');
+  await catalog.live.checkpoint();
+  expect(disk.bytes - whole).toBeLessThan(whole / 20);
+  await catalog.close();
+
+  const reopened = await openCatalog(disk);
+  const query =
+    "query(collection('Item'), filterBy(priceInCurrency('EUR'), priceInPriceLists('basic')), orderBy(attributeNatural('n', DESC)))";
+  reopened.files.entities.read = () => expect.unreachable();
+  expect(new LocalCatalog(reopened, {}).query(query).entities[0].key).toBe(9999);
+  expect(reopened.files.records.writtenBytes).toBe(0);
+});
+
+test('a tower equals a plain map through spills, rollbacks, flushes, merges and restarts, within its memory', async () => {
+  const d = dice(4);
+  const disk = new SimulatedDisk();
+  const memory = 60_000;
+  const randomKey = () => encodeTuple([d.below(30), d.below(900)]);
+  let tower = new Tower(disk, memory);
+  let committed = new Map(d.times(20_000, 20_000, (at) => [randomKey(), [at, 'loaded']]));
+  const sorter = new SliceSorter(tower.files, 200_000);
+  for (const [key, value] of committed) {
+    sorter.add(key, value);
+    await sorter.spillIfFull(new Pacer());
+  }
+  tower.add(await sorter.finish(new Pacer()));
+
+  let background = null;
+  for (let round = 0; round < 60; round++) {
+    const model = new Map(committed);
+    for (const key of d.times(1, d.pick([30, 400]), randomKey)) {
+      tower.set(
+        key,
+        model
+          .set(
+            key,
+            d.orNull(0.6, () => [round, 2n ** 60n]),
+          )
+          .get(key),
+      );
+      if (tower.isFull) await tower.spill();
+      expect(tower.heldBytes).toBeLessThan(1.01 * memory);
+    }
+    if (d.chance(0.2)) tower.rollBack();
+    else committed = model;
+    tower.commit();
+    if (d.chance(0.6)) {
+      await background;
+      const flushed = tower.flush();
+      background = flushed.then(() => tower.merge());
+      if (d.chance(0.15)) {
+        await background.then(() => tower.close());
+        tower = new Tower(disk, memory);
+        for (const name of (await flushed).toReversed()) tower.add(tower.files.open(name));
+      }
+    }
+    const prefix = d.chance(0.1) ? '' : encodeTuple([d.below(30)]);
+    const scanned = [];
+    for (const cursor = tower.scan(prefix); cursor.next(); ) scanned.push([cursor.key, cursor.value]);
+    const expected = [...committed]
+      .filter(([key, value]) => value && key.startsWith(prefix))
+      .sort(([a], [b]) => (a < b ? -1 : 1));
+    expect(scanned.join(';')).toBe(expected.join(';'));
+    const keys = d.times(20, 20, randomKey);
+    expect(keys.map((key) => tower.get(key))).toEqual(keys.map((key) => committed.get(key) ?? undefined));
+  }
+  await background;
+  expect(tower.files.filesInUse.length).toBeLessThan(25);
+  await tower.close();
+});
+
+test('looking for a key that a slice lacks seldom reads a block', async () => {
+  const tower = new Tower(new SimulatedDisk(), 40_000);
+  for (let key = 0; key < 5000; key++) tower.set(encodeTuple([2 * key]), 'x');
+  await tower.flush();
+  const { file } = tower.slices[0];
+  const read = file.read.bind(file);
+  let reads = 0;
+  file.read = (...args) => ++reads && read(...args);
+  for (let key = 0; key < 5000; key++) expect(tower.get(encodeTuple([2 * ((key * 997) % 5000) + 1]))).toBeUndefined();
+  expect(reads).toBeLessThan(200);
+});
