@@ -8,13 +8,14 @@ import { notReady } from '../postgres/check.ts';
 import { copyTables } from '../postgres/copy.ts';
 import type { Client, Database } from '../postgres/database.ts';
 import { MarkerWriter } from '../postgres/marker.ts';
-import { checkOrigin, checkRoute, ignoreUnreachable, type Origin, originOf, watchOrigin } from '../postgres/origin.ts';
-import { gapsOf } from '../postgres/publication.ts';
+import { checkOrigin, checkRoute, ignoreUnreachable, type Origin, originOf, watch } from '../postgres/origin.ts';
+import { inspectPublication } from '../postgres/publication.ts';
 import { checkForDebezium } from './check.ts';
 import { EventReader } from './events.ts';
 import { beginSnapshot, type Visibility, waitForEarlierTransactions, wasSeen } from './handover.ts';
 import { Topic, type TopicRecord } from './kafka.ts';
 import { type Names, namesOf } from './names.ts';
+import { Pulse } from './pulse.ts';
 import { Assembler } from './transactions.ts';
 
 const MARKER_EVERY_MS = 1000;
@@ -36,6 +37,7 @@ export class DebeziumSource implements Source {
   private readonly names: Names;
   private readonly route: string;
   private readonly topic: Topic;
+  private readonly pulse: Pulse;
   private readonly markers: MarkerWriter;
 
   constructor(
@@ -43,8 +45,10 @@ export class DebeziumSource implements Source {
     private readonly tables: readonly MappedTable[],
     brokers: readonly string[],
     topicPrefix: string,
+    mostSilentMs?: number,
   ) {
     this.names = namesOf(topicPrefix);
+    this.pulse = new Pulse(this.names, mostSilentMs);
     this.route = `the topic ${show(this.names.topic)}`;
     this.topic = new Topic(brokers, this.names.topic);
     this.markers = new MarkerWriter(database);
@@ -55,7 +59,7 @@ export class DebeziumSource implements Source {
     return database.using(async (client) => {
       const facts = await checkForDebezium(client, tables);
       await this.checkPublication(client);
-      const origin = originOf(this.route, this.names.name, tables, facts);
+      const origin = await originOf(client, this.route, this.names.name, tables, facts);
       const start = await this.findStart(origin, target.signal);
       await waitForEarlierTransactions(client, target.signal);
       const cursor: TopicCursor = { ...start, seen: await beginSnapshot(client) };
@@ -71,7 +75,8 @@ export class DebeziumSource implements Source {
     const origin = stored.origin as Origin;
     let cursor = stored.cursor as TopicCursor;
     checkRoute(origin, this.route);
-    await database.using((client) => checkOrigin(client, origin, tables), signal).catch(ignoreUnreachable);
+    const check = (client: Client) => checkOrigin(client, origin, tables, cursor.position);
+    await database.using(check, signal).catch(ignoreUnreachable);
 
     const events = new EventReader(tables, origin);
     const assembler = new Assembler(parsePosition(cursor.position));
@@ -95,8 +100,14 @@ export class DebeziumSource implements Source {
         });
       }
     };
-    const reading = this.topic.read(BigInt(cursor.offset), signal, take, onOpen);
-    return Promise.race([reading, watchOrigin(database, origin, tables, signal)]);
+    const { pulse } = this;
+    const reading = this.topic.read(
+      BigInt(cursor.offset),
+      signal,
+      (records) => pulse.beat(() => take(records), onOpen),
+      () => pulse.open(onOpen),
+    );
+    return Promise.race([reading, pulse.watch(signal), watch(database, check, signal)]);
   }
 
   /** Kafka keeps events by time, and not for any reader. */
@@ -112,7 +123,7 @@ export class DebeziumSource implements Source {
 
   private async checkPublication(client: Client): Promise<void> {
     const { name } = this.names;
-    const gaps = await gapsOf(client, name, this.tables);
+    const gaps = (await inspectPublication(client, name, this.tables))?.gaps;
     if (!gaps)
       throw notReady([`Postgres has no publication ${show(name)}, so no connector is sending changes. ${SET_UP}`]);
     if (gaps.length > 0) throw notReady([`The publication ${show(name)} leaves out ${gaps.join(', ')}. ${SET_UP}`]);

@@ -14,6 +14,7 @@ import {
 
 /** The first to send markers through pgoutput. */
 const OLDEST_VERSION = 140_000;
+const FIRST_STRICT_ON_GENERATED = 180_000;
 
 export interface Facts {
   readonly server: ServerFacts;
@@ -34,7 +35,9 @@ export async function checkDatabase(client: Client, tables: readonly MappedTable
   const user = quote(client.user ?? '');
   const faults = tables.flatMap((table, at) => {
     const facts = found[at];
-    return facts ? [...tableFaults(table, facts, user)] : missing(table, existing);
+    return facts
+      ? [...tableFaults(table, facts, user), ...publishingFaults(table, facts, server)]
+      : missing(table, existing);
   });
   faults.unshift(...serverFaults(server));
   if (faults.length > 0) throw notReady(faults);
@@ -75,6 +78,20 @@ function* tableFaults(table: MappedTable, facts: TableFacts, user: string): Gene
   const key = keyNamesOf(table);
   if (faults.length === 0 && !facts.uniqueKeys.some((unique) => unique.every((name) => key.includes(name)))) {
     yield `Nothing makes the key of ${title} unique. Run: CREATE UNIQUE INDEX ON ${qualified(table)} (${key.map(quote).join(', ')});`;
+  }
+}
+
+/** Where a publication would make the shop's own updates fail, now or when it next adds a partition. */
+function* publishingFaults(table: MappedTable, facts: TableFacts, { version }: ServerFacts): Generator<string> {
+  const harm = "so publishing it would make the shop's own updates fail.";
+  const generated = facts.columns.find(({ isGenerated }) => isGenerated);
+  for (const { title, sendsWholeRow } of generated && version >= FIRST_STRICT_ON_GENERATED ? facts.leaves : []) {
+    if (!sendsWholeRow) continue;
+    const remedy = `Give it a primary key, and run: ALTER TABLE ${title} REPLICA IDENTITY DEFAULT;`;
+    yield `Table ${title} has REPLICA IDENTITY FULL and the generated column ${show(generated?.name)}, ${harm} ${remedy}`;
+  }
+  if (facts.kind === 'p' && !facts.hasPrimaryKey) {
+    yield `A new partition of ${table.title} would have no primary key, ${harm} Add one to the partitioned table.`;
   }
 }
 

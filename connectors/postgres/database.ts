@@ -100,17 +100,21 @@ export class Database {
       });
     }
     const isFromSocket = /^(ECONN|EPIPE|ETIMEDOUT|EHOST|ENET)/.test(String(codeOf(error)));
-    if (error instanceof LiveshelfError || !(isFromServer || isFromSocket || /connection/i.test(messageOf(error))))
+    if (
+      error instanceof LiveshelfError ||
+      !(isFromServer || isFromSocket || /connection|read timeout/i.test(messageOf(error)))
+    )
       return error;
     return new LiveshelfError('unreachable', `Lost ${this.title}: ${sentence(error)}`, { cause: error });
   }
 
   private remedyFor(error: unknown): string {
     const message = messageOf(error);
+    if (/password must be/.test(message)) return 'It needs a password. Give one in --database-url or in PGPASSWORD.';
     if (/password/i.test(message)) return 'Check the user and the password in --database-url.';
     if (/pg_hba/.test(message)) return 'Allow this host and user in pg_hba.conf, or add ?sslmode=require to the URL.';
     if (/SSL|certificate/.test(message)) return 'Check sslmode and sslrootcert in --database-url.';
-    if (/WAL sender/i.test(message)) return `Run: ALTER ROLE ${quote(this.address.user)} REPLICATION;`;
+    if (/WAL ?sender/i.test(message)) return `Run: ALTER ROLE ${quote(this.address.user)} REPLICATION;`;
     if (codeOf(error) === '3D000') return 'Check the name of the database in --database-url.';
     if (codeOf(error) === '28000') return 'Check the user in --database-url.';
     return 'Check that it is running, and the host and port in --database-url.';

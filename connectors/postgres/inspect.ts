@@ -9,6 +9,8 @@ export interface ServerFacts {
   isStandby: boolean;
   /** Tells this database from every other, and from a dump of it that was restored. */
   identity: string;
+  /** Where its log ends. Null on a standby. */
+  logEnd: string | null;
 }
 
 export interface ColumnFacts {
@@ -23,6 +25,8 @@ export interface ColumnFacts {
   modifier: number;
   /** It is an array or a range of a domain. */
   holdsDomain?: boolean;
+  /** Of an enum, each after the id that it keeps through a renaming. */
+  labels: string[];
   isNullable: boolean;
   isGenerated: boolean;
   isReadable: boolean;
@@ -44,6 +48,7 @@ export interface TableFacts {
   kind: string;
   rows: number;
   hasHeirs: boolean;
+  hasPrimaryKey: boolean;
   hidesRows: boolean;
   uniqueKeys: string[][];
   columns: ColumnFacts[];
@@ -58,6 +63,7 @@ interface TypeRow {
   /** The type under a domain, an array or a range. */
   inner: number;
   modifier: number;
+  labels: string[];
 }
 
 const KINDS = new Map<string, ColumnKind>([
@@ -83,7 +89,7 @@ const KINDS = new Map<string, ColumnKind>([
 
 const SERVER = `
   select current_setting('server_version_num')::int as version, current_setting('wal_level') as "walLevel",
-    pg_is_in_recovery() as "isStandby",
+    pg_is_in_recovery() as "isStandby", case when not pg_is_in_recovery() then pg_current_wal_insert_lsn() end as "logEnd",
     (select system_identifier from pg_control_system()) || '/' || oid as identity
   from pg_database where datname = current_database()`;
 
@@ -94,6 +100,7 @@ const KEY_COLUMNS = `(
 const TABLE = `
   select c.oid as id, c.relkind as kind, row_security_active(c.oid) as "hidesRows",
     c.relkind = 'r' and exists (select from pg_inherits where inhparent = c.oid) as "hasHeirs",
+    exists (select from pg_index where indrelid = c.oid and indisprimary) as "hasPrimaryKey",
     (select coalesce(json_agg(${KEY_COLUMNS}), '[]') from pg_index i
      where i.indrelid = c.oid and i.indisunique and i.indimmediate and i.indisvalid
        and i.indpred is null and i.indexprs is null) as "uniqueKeys",
@@ -121,7 +128,7 @@ const TYPES = `
     from pg_type t left join pg_range r on r.rngtypid = t.oid
   ), needed as (
     select * from all_types where id = any($1) union select t.* from all_types t join needed on t.id = needed."inner"
-  ) select * from needed`;
+  ) select *, array(select oid || ' ' || enumlabel from pg_enum where enumtypid = needed.id) as labels from needed`;
 
 export async function inspectServer(client: Client): Promise<ServerFacts> {
   return (await client.query<ServerFacts>(SERVER)).rows[0];
@@ -152,7 +159,7 @@ function resolve(
   types: ReadonlyMap<number, TypeRow>,
   id: number,
   modifier: number,
-): Pick<ColumnFacts, 'type' | 'baseName' | 'modifier' | 'holdsDomain'> {
+): Pick<ColumnFacts, 'type' | 'baseName' | 'modifier' | 'holdsDomain' | 'labels'> {
   const row = types.get(id) as TypeRow;
   if (row.kind === 'd') return resolve(types, row.inner, modifier < 0 ? row.modifier : modifier);
   if (row.kind === 'r' || row.category === 'A') {
@@ -162,5 +169,5 @@ function resolve(
     return { ...inner, type, holdsDomain: types.get(row.inner)?.kind === 'd' };
   }
   const kind = row.kind === 'e' ? 'text' : KINDS.get(row.name);
-  return { type: kind && { kind, nullable: false }, baseName: row.name, modifier };
+  return { type: kind && { kind, nullable: false }, baseName: row.name, modifier, labels: row.labels };
 }

@@ -95,9 +95,11 @@ export class PgoutputDecoder {
     const columns = Array.from({ length: message.skip(1).uint16() }, () => {
       const name = message.skip(1).name();
       const typeId = message.uint32();
-      message.skip(4);
+      const modifier = message.uint32() | 0;
       const place = table.columns.findIndex((column) => column.name === name);
-      if (place < 0 || !isSameType(typeId, this.origin.tables[at].columns[place].typeId)) return undefined;
+      const was = this.origin.tables[at].columns[place];
+      // A column of a domain has no modifier of its own.
+      if (!was || !isSameType(was, typeId, modifier < 0 ? was.modifier : modifier)) return undefined;
       return { place, read: textReaderOf(table.columns[place].type) };
     });
     const lost = table.columns.find((_, place) => !columns.some((column) => column?.place === place));

@@ -4,6 +4,7 @@ import { notReady } from './check.ts';
 import { type Client, qualified, quote } from './database.ts';
 
 const INSUFFICIENT_PRIVILEGE = '42501';
+const COMMENT = 'Made by Liveshelf.';
 const SETTINGS = `publish = 'insert, update, delete, truncate', publish_via_partition_root = true`;
 
 interface Published {
@@ -21,51 +22,77 @@ export function checkName(name: string): string {
   throw new LiveshelfError('invalid_setting', `--name cannot be ${show(name)}. ${rule}`);
 }
 
-/** What the publication leaves out of the mapping: nothing, or a description. Undefined if there is no publication. */
-export async function gapsOf(
+export interface PublicationFacts {
+  /** By its name or its comment. Any other may have subscribers that count on it as it is. */
+  readonly isOurs: boolean;
+  /** What it leaves out of the mapping, in words. */
+  readonly gaps: readonly string[];
+  readonly missing: readonly MappedTable[];
+  /** An id for each mapped table's place in it. A table that was taken out and put back has a new one. */
+  readonly memberships: readonly number[];
+}
+
+/** Undefined if there is none. */
+export async function inspectPublication(
   client: Client,
   name: string,
   tables: readonly MappedTable[],
-): Promise<string[] | undefined> {
+): Promise<PublicationFacts | undefined> {
   const found = await client.query(
-    `select pubinsert and pubupdate and pubdelete and pubtruncate as "isWhole",
-       (select coalesce(json_agg(t), '[]') from pg_publication_tables t where t.pubname = p.pubname) as tables
+    `select pubinsert and pubupdate and pubdelete and pubtruncate as "isWhole", obj_description(oid, 'pg_publication') as comment,
+       (select coalesce(json_agg(t), '[]') from pg_publication_tables t where t.pubname = p.pubname) as published,
+       array(select r.oid from pg_publication_rel r join pg_class c on c.oid = prrelid join pg_namespace n on n.oid = relnamespace
+         where prpubid = p.oid and (nspname, relname) in (select * from unnest($2::name[], $3::name[]))) as memberships
      from pg_publication p where pubname = $1`,
-    [name],
+    [name, tables.map(({ schema }) => schema), tables.map((table) => table.name)],
   );
   if (found.rows.length === 0) return undefined;
-  const published: Published[] = found.rows[0].tables;
-  const gaps = tables.flatMap(({ schema, name, title, columns }) => {
-    const entry = published.find(({ schemaname, tablename }) => schemaname === schema && tablename === name);
-    if (!entry) return `table ${title}`;
-    const isPartial = entry.rowfilter || columns.some((column) => entry.attnames?.includes(column.name) === false);
-    return isPartial ? `a part of table ${title}` : [];
-  });
-  return found.rows[0].isWhole ? gaps : ['some kinds of change', ...gaps];
+  const { isWhole, comment, published, memberships } = found.rows[0];
+  const gaps = isWhole ? [] : ['some kinds of change'];
+  const missing: MappedTable[] = [];
+  for (const table of tables) {
+    const entry = (published as Published[]).find(
+      (each) => each.schemaname === table.schema && each.tablename === table.name,
+    );
+    const isPartial =
+      entry?.rowfilter || table.columns.some((column) => entry?.attnames?.includes(column.name) === false);
+    if (!entry) missing.push(table);
+    if (!entry || isPartial) gaps.push(`${entry ? 'a part of ' : ''}table ${table.title}`);
+  }
+  return { isOurs: name.startsWith('liveshelf') || comment === COMMENT, gaps, missing, memberships };
 }
 
 /**
- * Makes the publication, or mends one that leaves something out. Says whether it made it.
+ * Makes the publication, or adds the tables that ours lacks. Says whether it made it.
  * It has no column lists: with one, a later change of replica identity would make the shop's own updates fail.
  */
 export async function publish(client: Client, name: string, tables: readonly MappedTable[]): Promise<boolean> {
-  const gaps = await gapsOf(client, name, tables);
-  if (gaps?.length === 0) return false;
-  const list = tables.map(qualified).join(', ');
-  const sql = gaps
-    ? `ALTER PUBLICATION ${quote(name)} SET TABLE ${list}; ALTER PUBLICATION ${quote(name)} SET (${SETTINGS});`
-    : `CREATE PUBLICATION ${quote(name)} FOR TABLE ${list} WITH (${SETTINGS});`;
+  const facts = await inspectPublication(client, name, tables);
+  if (facts?.gaps.length === 0) return false;
+  if (facts && (!facts.isOurs || facts.missing.length < facts.gaps.length)) {
+    const fault = `Postgres has a publication ${show(name)} that is not as Liveshelf makes it: it leaves out ${facts.gaps.join(', ')}.`;
+    throw notReady([`${fault} Use another name, or add what it lacks.`]);
+  }
+  const subject = `PUBLICATION ${quote(name)}`;
+  const list = (facts?.missing ?? tables).map(qualified).join(', ');
+  const create = `CREATE ${subject} FOR TABLE ${list} WITH (${SETTINGS}); COMMENT ON ${subject} IS '${COMMENT}';`;
+  await runAsOwner(client, facts ? `ALTER ${subject} ADD TABLE ${list};` : create, 'publish the tables');
+  return !facts;
+}
+
+/** Says whether there was one of ours. */
+export async function unpublish(client: Client, name: string): Promise<boolean> {
+  const isOurs = (await inspectPublication(client, name, []))?.isOurs ?? false;
+  if (isOurs) await runAsOwner(client, `DROP PUBLICATION ${quote(name)};`, 'remove the publication');
+  return isOurs;
+}
+
+async function runAsOwner(client: Client, sql: string, purpose: string): Promise<void> {
   try {
     await client.query(sql);
   } catch (error) {
-    if (codeOf(error) !== INSUFFICIENT_PRIVILEGE) throw error;
-    throw notReady([`This user may not publish the tables. Have their owner run: ${sql}`]);
+    throw codeOf(error) === INSUFFICIENT_PRIVILEGE
+      ? notReady([`This user may not ${purpose}. Have the owner run: ${sql}`])
+      : error;
   }
-  return gaps === undefined;
-}
-
-export async function unpublish(client: Client, name: string): Promise<boolean> {
-  const { rowCount } = await client.query('select from pg_publication where pubname = $1', [name]);
-  if (rowCount) await client.query(`drop publication ${quote(name)}`);
-  return rowCount === 1;
 }

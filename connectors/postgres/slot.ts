@@ -13,8 +13,6 @@ export interface SlotFacts {
   isLost: boolean;
   isInThisDatabase: boolean;
   confirmed: string | null;
-  /** Where the server's log ends. */
-  end: string;
 }
 
 /** The temporary slot that holds the changes during a warm-up. */
@@ -23,7 +21,7 @@ export const warmUpSlotOf = (name: string): string => `${name}_warm_up`;
 export async function inspectSlot(client: Client, name: string): Promise<SlotFacts | undefined> {
   const found = await client.query<SlotFacts>(
     `select active as "isActive", wal_status = 'lost' as "isLost", database = current_database() as "isInThisDatabase",
-       confirmed_flush_lsn as confirmed, pg_current_wal_insert_lsn() as "end",
+       confirmed_flush_lsn as confirmed,
        exists (select from pg_stat_replication where pid = active_pid and state is distinct from 'startup') as "isStreaming"
      from pg_replication_slots where slot_name = $1`,
     [name],
@@ -67,5 +65,4 @@ export async function checkSlotHolds(client: Client, name: string, lsn: bigint):
       `${subject} is ahead of this data folder: something else has read it, or the folder is an old copy.`,
     );
   }
-  if (parsePosition(slot.end) < lsn) throw cannotFollow('The database is behind this data folder, as after a restore.');
 }

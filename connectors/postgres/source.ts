@@ -2,11 +2,11 @@ import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
 import { parsePosition } from '../../src/model/position.ts';
 import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
-import { checkDatabase, type Facts, notReady } from './check.ts';
+import { checkDatabase, notReady } from './check.ts';
 import { copyTables } from './copy.ts';
 import type { Client, Database } from './database.ts';
 import { MarkerWriter } from './marker.ts';
-import { checkOrigin, checkRoute, type Origin, originOf, watchOrigin } from './origin.ts';
+import { checkOrigin, checkRoute, type Origin, originOf, watch } from './origin.ts';
 import { PgoutputDecoder } from './pgoutput.ts';
 import { checkName, publish, unpublish } from './publication.ts';
 import { Replication, type SlotCursor } from './replication.ts';
@@ -20,6 +20,7 @@ export class PostgresSource implements Source {
   private readonly route: string;
   private readonly markers: MarkerWriter;
   private slotHolder: Client | undefined;
+  private holderId: number | undefined;
   private readonly made = { publication: false, slot: false };
   private replication: Replication | undefined;
 
@@ -41,14 +42,20 @@ export class PostgresSource implements Source {
       await this.makeRoomForSlot(client, target.earlierClaim === claim);
       const position = await this.beginAtNewSlot(client, target.signal);
       await copyTables(client, tables, facts, target);
-      return this.snapshotAt(position, facts, () => target.claim(claim));
+      return this.snapshotAt(position, await originOf(client, this.route, name, tables, facts), () =>
+        target.claim(claim),
+      );
     }, target.signal);
   }
 
   async abandonSnapshot(): Promise<void> {
     await this.slotHolder?.end();
-    if (!this.made.publication && !this.made.slot) return;
+    if (!this.slotHolder) return;
     const takeBack = async (client: Client) => {
+      // One that is waiting for an open transaction does not notice that we have gone.
+      const holder =
+        'select pg_terminate_backend(active_pid, 3000) from pg_replication_slots where slot_name = $1 and active_pid = $2';
+      await client.query(holder, [warmUpSlotOf(this.name), this.holderId]).catch(() => {});
       if (this.made.slot) await dropSlot(client, this.name);
       if (this.made.publication) await unpublish(client, this.name);
     };
@@ -60,9 +67,11 @@ export class PostgresSource implements Source {
     const { database, tables, name } = this;
     const origin = stream.origin as Origin;
     checkRoute(origin, this.route);
-    const start = parsePosition((stream.cursor as SlotCursor).lsn);
+    const { lsn } = stream.cursor as SlotCursor;
+    const start = parsePosition(lsn);
+    const check = (client: Client) => checkOrigin(client, origin, tables, lsn);
     await database.using(async (client) => {
-      await checkOrigin(client, origin, tables);
+      await check(client);
       await checkSlotHolds(client, name, start);
     }, stream.signal);
 
@@ -70,10 +79,7 @@ export class PostgresSource implements Source {
     this.replication = new Replication(client, stream, start);
     const decoder = new PgoutputDecoder(tables, origin, this.replication);
     try {
-      return await Promise.race([
-        this.replication.run(name, decoder),
-        watchOrigin(database, origin, tables, stream.signal),
-      ]);
+      return await Promise.race([this.replication.run(name, decoder), watch(database, check, stream.signal)]);
     } catch (error) {
       throw database.explain(error);
     } finally {
@@ -96,7 +102,11 @@ export class PostgresSource implements Source {
   private async makeRoomForSlot(client: Client, isOurs: boolean): Promise<void> {
     const { name } = this;
     if (isOurs) await dropSlot(client, name);
-    if ((await inspectSlot(client, name)) || (await inspectSlot(client, warmUpSlotOf(name)))) {
+    if (await inspectSlot(client, warmUpSlotOf(name))) {
+      const remedy = 'If that one was killed, its slot goes when the transactions that it waited for have ended.';
+      throw notReady([`Another warm-up is using the name ${show(name)}. Give this one its own --name. ${remedy}`]);
+    }
+    if (await inspectSlot(client, name)) {
       const remedy = 'Give this one its own --name. If the other is gone for good, run `liveshelf teardown` first.';
       throw notReady([`Postgres has a slot ${show(name)} already, which another data folder follows. ${remedy}`]);
     }
@@ -106,6 +116,7 @@ export class PostgresSource implements Source {
   /** Begins the client's transaction at the moment of a new slot, and gives its position. */
   private async beginAtNewSlot(client: Client, signal: AbortSignal): Promise<string> {
     this.slotHolder = await this.database.connect({ replication: true, signal });
+    this.holderId = (await this.slotHolder.query('select pg_backend_pid() as id')).rows[0].id;
     // The stream reads the catalog as it was at each change, so the publication has to be older than the slot.
     this.made.publication = await publish(client, this.name, this.tables);
     const create = `CREATE_REPLICATION_SLOT "${warmUpSlotOf(this.name)}" TEMPORARY LOGICAL pgoutput EXPORT_SNAPSHOT`;
@@ -117,10 +128,10 @@ export class PostgresSource implements Source {
     return slot.consistent_point;
   }
 
-  private snapshotAt(position: string, facts: Facts, claim: () => Promise<void>): Snapshot {
+  private snapshotAt(position: string, origin: Origin, claim: () => Promise<void>): Snapshot {
     const { name } = this;
     return {
-      origin: originOf(this.route, name, this.tables, facts),
+      origin,
       progress: { position, cursor: { lsn: position, position } satisfies SlotCursor },
       keep: async () => {
         await claim();

@@ -25,6 +25,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
   reporter.info(`Starting Postgres, with a shop of ${flags.products} products.`);
   const postgres = await EmbeddedPostgres.start();
   const dataDir = mkdtempSync(join(tmpdir(), 'liveshelf-demo-'));
+  process.once('exit', () => rmSync(dataDir, { recursive: true, force: true }));
   try {
     const database = new Database(postgres.url());
     await fillShop(database, flags.products, signal);
@@ -49,7 +50,6 @@ export async function demo(flags: DemoFlags): Promise<void> {
     if (!signal.aborted) throw error;
   } finally {
     await postgres.stop();
-    rmSync(dataDir, { recursive: true, force: true });
   }
 }
 

@@ -23,6 +23,6 @@ export async function teardown(flags: TeardownFlags): Promise<void> {
   await new Database(flags.databaseUrl).using(async (client) => {
     if (connectUrl) report('connector', await new Connect(connectUrl, name).remove());
     report('slot', await dropSlot(client, name));
-    report('publication', await unpublish(client, name));
+    report('publication of Liveshelf named', await unpublish(client, name));
   });
 }

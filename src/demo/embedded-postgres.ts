@@ -50,7 +50,9 @@ export class EmbeddedPostgres {
       return postgres;
     } catch (error) {
       await postgres.stop();
-      const remedy = 'Install again with install scripts allowed, on Linux with glibc, macOS or Windows.';
+      const remedy = /user does not exist/.test(messageOf(error))
+        ? 'Postgres needs a user that has an account. Run this as one, or as root.'
+        : 'Install again with install scripts allowed, on Linux with glibc, macOS or Windows.';
       throw new LiveshelfError('unreachable', `The embedded Postgres did not start: ${messageOf(error)}\n${remedy}`);
     }
   }

@@ -28,10 +28,11 @@ export class ChangeQueue {
   private wakeSource = () => {};
 
   add(change: RowChange): void {
-    if (this.changes.push(change) === MOST_CHANGES) this.wakeTaker();
+    if (!this.failure && this.changes.push(change) === MOST_CHANGES) this.wakeTaker();
   }
 
   endTransaction({ progress, markers, committedAt }: Boundary): void {
+    if (this.failure) return;
     const merged = this.boundary?.markers ?? [];
     merged.push(...markers);
     this.boundary = { progress, markers: merged, committedAt: this.boundary?.committedAt ?? committedAt };
@@ -52,7 +53,7 @@ export class ChangeQueue {
     }
   }
 
-  /** No more will come. Whole transactions can still be taken, and then `take` throws the error. */
+  /** No more is accepted. Whole transactions can still be taken, and then `take` throws the error. */
   fail(error: unknown): void {
     this.failure ??= { error };
     this.wakeTaker();

@@ -2,6 +2,7 @@ import type { Progress } from '../catalog/checkpoint.ts';
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { Transaction } from '../catalog/transaction.ts';
 import type { Mapping } from '../mapping/compile.ts';
+import { LiveshelfError } from '../model/errors.ts';
 import { Pacer } from '../structures/pacer.ts';
 import { Affected } from './affected.ts';
 import type { Batch, Boundary } from './change-queue.ts';
@@ -63,7 +64,10 @@ export class Pipeline {
           stale.set(tupleOf(row, root.table.key) as string, ALL_FIELDS);
           if (pacer.due()) await pacer.pause();
         }
+        const { rejections } = this.collections[place];
+        const tolerated = rejections.count + catalog.current.collections[place].index.keys.all.size / 2;
         await this.refresh(place, stale, transaction, pacer);
+        if (rejections.count > tolerated) throw mostlyRejected(rejections);
       }
       this.store.setFact('code', this.mapping.code);
       return catalog.progress;
@@ -104,4 +108,11 @@ export class Pipeline {
     const { projector, rejections } = this.collections[place];
     if (stale.size > 0) await new Refresh(projector, rejections, this.mirror, transaction, stale).run(pacer);
   }
+}
+
+/** That is a mistake in the mapping, and not in the data. The catalog as it is serves the shop better. */
+function mostlyRejected(rejections: Rejections): LiveshelfError {
+  const [{ collection, key, reason }] = rejections.first(1);
+  const fault = `The changed mapping would leave out most entities of ${collection}, such as ${JSON.stringify(key)}. ${reason}`;
+  return new LiveshelfError('invalid_mapping', `${fault} Correct the mapping, and start again.`);
 }

@@ -43,6 +43,7 @@ test('bad input gets one message with the remedy, shows no password and makes no
   await expectOneMessage(withUrl(`${database.url}_x`), 1, /does not exist. Check the name of the database/);
   await expectOneMessage([...run(), '--url=postgres://me:s3cret@127.0.0.1/shop'], 2, /unknown option/);
   await expectOneMessage(run({ mapping: join(folder, 'none.ts') }), 1, /no such file. Check the path/);
+  await expectOneMessage(run({ mapping: withPassword('s3cret') }), 1, /Cannot read the mapping/);
   await expectOneMessage(run({ name: 'My Shop' }), 2, /lower-case letters/);
   await expectOneMessage(run({ port: '99999' }), 2, /from 0 to 65535/);
   await expectOneMessage(run({ 'topic-prefix': 'shop' }), 2, /go together/);
@@ -93,6 +94,7 @@ test.each(['SIGTERM', 'SIGKILL'])('a warm-up that %s interrupts leaves no slot, 
   const replies = await Promise.all(['/healthz', '/readyz', '/v1/status'].map((path) => first.send(path)));
   expect(replies).toMatchObject([{ status: 200 }, { status: 503 }, { body: { state: 'warming-up' } }]);
   expect((await first.stop(signal)).code).toBe(signal === 'SIGTERM' ? 0 : null);
+  if (signal === 'SIGTERM') await expect.poll(database.traces).toEqual([]);
   await client.query('commit');
   await expect.poll(database.traces).toEqual(signal === 'SIGTERM' ? [] : [`publication ${database.name}`]);
 

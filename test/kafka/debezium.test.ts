@@ -39,9 +39,9 @@ async function register(database, definition, settings = {}) {
   await connect.register(new Database(database.url), tables, { name, config: { ...config, ...settings } });
 }
 
-function start(database, definition) {
+function start(database, definition, mostSilentMs) {
   return startShelf(database, definition, {
-    createSource: (...args) => new DebeziumSource(...args, [kafka.brokers], database.name),
+    createSource: (...args) => new DebeziumSource(...args, [kafka.brokers], database.name, mostSilentMs),
   });
 }
 
@@ -140,4 +140,20 @@ test.each([
     create table item (id integer primary key, odd ${type} not null)`);
   const mapping = { Item: collection(table('item', { id: column.integer, odd: declared }), {}) };
   await expect(start(database, mapping)).rejects.toThrow(message);
+});
+
+test('a connector that has stopped shows as an error and as lag, until it is back', async () => {
+  const database = await createDatabase(SCHEMA);
+  await register(database, MAPPING, { 'heartbeat.interval.ms': '300' });
+  const shelf = await start(database, MAPPING, 3000);
+  const command = (name) =>
+    fetch(`${kafka.connectUrl}/connectors/${namesOf(database.name).name}/${name}`, { method: 'PUT' });
+  await command('stop');
+  await expect
+    .poll(shelf.status)
+    .toMatchObject({ state: 'live', error: { message: expect.stringContaining('Not even a heartbeat') } });
+  await expect.poll(() => shelf.status().lagMs).toBeGreaterThan(1000);
+  await command('resume');
+  await shelf.apply(`update item set name = 'two'`);
+  expect([shelf.status().error, ...namesIn(shelf)]).toEqual([null, 'two']);
 });

@@ -1,6 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { collection, column, table } from 'liveshelf';
 import { expect, test } from 'vitest';
+import { Database } from '../../connectors/postgres/database.ts';
+import { unpublish } from '../../connectors/postgres/publication.ts';
+import { SimulatedDisk, systemError } from '../storage/simulated-disk.ts';
 import { scratch } from '../support/folders.ts';
 import { createDatabase, uniqueName } from '../support/postgres.ts';
 import { startShelf } from '../support/shelf.ts';
@@ -42,6 +45,14 @@ test.each([
     /CREATE UNIQUE INDEX/,
   ],
   ["create view item as select 1 as id, 'x' as name", /is not a table/],
+  [
+    `${SCHEMA}; alter table item add twice int generated always as (2 * id) stored, replica identity full`,
+    /generated column "twice", so publishing/,
+  ],
+  [
+    'create table item (id integer not null unique, name text not null) partition by range (id)',
+    /A new partition of "item"/,
+  ],
   [SCHEMA.replace('table', 'unlogged table'), /SET LOGGED/],
   [`${SCHEMA}; create table heir () inherits (item)`, /inherit from "item"/],
 ])('a warm-up is refused, and nothing is made, after: %s', async (schema, message) => {
@@ -59,7 +70,7 @@ test('a user is told each right that it lacks, and with those it can follow', as
   await expectRefusal(database, /ALTER ROLE .* REPLICATION/, asRole);
   await database.sql(`alter role ${role} replication`);
   const { message } = await startShelf(asRole, MAPPING).catch((error) => error);
-  await database.sql(message.match(/Have their owner run: (.*)/)[1]);
+  await database.sql(message.match(/Have the owner run: (.*)/)[1]);
   const shelf = await startShelf(asRole, MAPPING);
   await shelf.apply(`insert into item values (1, 'one')`);
   expect(shelf.dump('Item')).toHaveLength(1);
@@ -80,4 +91,23 @@ test('a warm-up that fails as it goes live takes its slot back, and the next one
   await expect(startShelf(database, MAPPING, { dataDir, wrap })).rejects.toThrow('no space left');
   await expect.poll(database.traces).toEqual([]);
   expect((await startShelf(database, MAPPING, { dataDir })).dump('Item')).toHaveLength(1);
+});
+
+test("somebody else's publication of the same name is neither changed nor dropped", async () => {
+  const database = await createDatabase(`${SCHEMA}; create table orders (id integer primary key)`);
+  await database.sql(`create publication ${database.name} for table orders`);
+  await expectRefusal(database, /not as Liveshelf makes it: it leaves out table "item". Use another name/);
+  expect(await new Database(database.url).using((client) => unpublish(client, database.name))).toBe(false);
+  expect(await database.sql('select tablename from pg_publication_tables')).toEqual([{ tablename: 'orders' }]);
+});
+
+test('a disk that fills up for good at going live still leaves no slot', async () => {
+  const database = await createDatabase(SCHEMA);
+  let isFull = false;
+  const disk = new SimulatedDisk([], (step) => {
+    isFull ||= step === 'write log-1';
+    if (isFull) throw systemError('ENOSPC');
+  });
+  await expect(startShelf(database, MAPPING, { wrap: () => disk })).rejects.toThrow('ENOSPC');
+  await expect.poll(database.traces).toEqual([]);
 });

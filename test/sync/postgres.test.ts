@@ -82,6 +82,7 @@ describe('it halts, says why and keeps serving', () => {
     ['alter publication NAME drop table item', /leaves out table "item"/],
     [`drop table item; ${SCHEMA}`, /"item" was dropped, renamed or made anew/],
     ['alter table item drop name, add name text', /Column "name"/],
+    ['alter publication NAME drop table item; alter publication NAME add table item', /left a table out for a time/],
   ])('when, while it was down: %s', async (sql, message) => {
     const database = await createDatabase(SCHEMA);
     const shelf = await startShelf(database, MAPPING);
@@ -138,4 +139,24 @@ describe('it halts, says why and keeps serving', () => {
     await restarted.service.sync();
     expect(namesIn(restarted)).toEqual(['two']);
   });
+});
+
+test.each([
+  ['alter table item alter cost type numeric(10, 1)', 'halted'],
+  ['alter table item alter seen type timestamp(3)', 'halted'],
+  ["alter type mood rename value 'fine' to 'good'", 'halted'],
+  ['alter table item alter cost type numeric(12, 4), alter name type text', 'live'],
+  ["alter type mood add value 'bad'", 'live'],
+])('after %s, which sends no event, it is %s', async (sql, state) => {
+  const database = await createDatabase(`
+    create type mood as enum ('fine');
+    create table item (id integer primary key, cost numeric(10, 4) not null, seen timestamp not null, mood mood not null, name varchar(9) not null)`);
+  const { integer, decimal, timestamp, text } = column;
+  const item = table('item', { id: integer, cost: decimal, seen: timestamp, mood: text, name: text });
+  const before = await startShelf(database, { Item: collection(item, {}) });
+  await before.stop();
+  await database.sql(sql);
+  const after = await before.restart();
+  await after.apply("insert into item values (1, 1, now(), enum_first(null::mood), '')").catch(() => {});
+  expect(after.status().state).toBe(state);
 });

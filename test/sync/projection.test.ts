@@ -151,3 +151,11 @@ test('reading a column that is not declared is an error, and not undefined', asy
     'attributes.figure: Table "item" declares no column or join "parnet". Did you mean "parent"?',
   );
 });
+
+test('changed functions that fail for most entities halt, and the catalog stays as it was', async () => {
+  const before = await startShelf(await createItems(), mappingOf(integers({ figure: (row) => row.id })));
+  const broken = await before.restart(mappingOf(integers({ figure: (row) => row.idd })));
+  const error = { message: expect.stringMatching(/would leave out most entities of Item, such as 1.*"idd"/) };
+  await expect.poll(broken.status).toMatchObject({ state: 'halted', error });
+  expect(attributesIn(broken)).toEqual([{ figure: 1 }, { figure: 2 }]);
+});
