@@ -214,3 +214,23 @@ test("an order can follow the filter's own list", async () => {
     2, 1002, 2002, 1, 1001, 2001,
   ]);
 });
+
+test('a small query cannot stand for a vast one', async () => {
+  const shop = await plainCatalog(MAPPING, randomWorld(dice(1), 5));
+  const ask = (parts, params) => () => shop.query(`query(collection('Product'), ${parts})`, params);
+  const repeated = (text, count) => Array(count).fill(text).join();
+  const nested = (depth, inner) => `entityFetch(${depth > 0 ? inner(nested(depth - 1, inner)) : ''})`;
+  expect(
+    ask(`require(page(1, 0), ${nested(8, (fetch) => `referenceContent(${repeated("'links'", 8)}, ${fetch})`)})`),
+  ).not.toThrow();
+  expect(ask(`require(entityFetch(${repeated('referenceContentAll()', 400)}))`)).toThrow(
+    /more than 2000 uses of references/,
+  );
+  expect(ask(`filterBy(attributeInSet('code', ${repeated('@s', 10_000)}))`, { s: 'x'.repeat(900_000) })).toThrow(
+    /more than 1048576 characters/,
+  );
+  const terms = "filterBy(priceInCurrency('EUR'), priceInPriceLists('basic'))";
+  expect(ask(`${terms}, orderBy(${repeated("priceDiscount('vip')", 900)})`)).toThrow(
+    /more than 32 sets of price lists/,
+  );
+});

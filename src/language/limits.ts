@@ -6,6 +6,12 @@ export const LIMITS = {
   nesting: 32,
   constraints: 1000,
   values: 20_000,
+  /** Of all values, where a parameter counts each time that it is used. */
+  valueCharacters: 1_048_576,
+  /** Each use of a reference or of another collection, with what is nested in it. */
+  scopes: 2000,
+  /** Each set of price lists, which may take a pass over all prices. */
+  priceTables: 32,
   pageSize: 1000,
   /** Entities, prices, references, facets and menu nodes in one answer. */
   answerItems: 100_000,
@@ -24,6 +30,7 @@ export function limitExceeded(fault: string, remedy: string): LiveshelfError {
 export class SizeCheck {
   private constraints = 0;
   private values = 0;
+  private characters = 0;
 
   nesting(depth: number): void {
     if (depth <= LIMITS.nesting) return;
@@ -42,7 +49,11 @@ export class SizeCheck {
     );
   }
 
-  value(): void {
+  value(text?: unknown): void {
+    if (typeof text === 'string') this.characters += text.length;
+    if (this.characters > LIMITS.valueCharacters) {
+      throw limitExceeded(`The query's values have more than ${LIMITS.valueCharacters} characters.`, 'Split it.');
+    }
     if (++this.values > LIMITS.values)
       throw limitExceeded(`The query has more than ${LIMITS.values} values.`, 'Split it.');
   }

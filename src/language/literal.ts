@@ -4,7 +4,7 @@ import type { Literal } from './tree.ts';
 
 /** Reads a value that came as data. It can never become a constraint, whatever it looks like. */
 export function toLiteral(input: unknown, where: string, size: SizeCheck, depth: number): Literal {
-  size.value();
+  size.value(input);
   if (Array.isArray(input)) {
     size.nesting(depth);
     return Array.from(input, (item) => toLiteral(item, where, size, depth + 1));

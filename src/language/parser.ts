@@ -67,7 +67,11 @@ class Parser {
     const start = scanner.at;
     const name = scanner.match(NAME);
     if (name === undefined) throw scanner.expected('collection, filterBy, orderBy or require');
-    if (!PARTS.includes(name)) throw scanner.fault(`A query has no part ${show(name)}.${suggest(name, PARTS)}`, start);
+    if (!PARTS.includes(name))
+      throw scanner.fault(
+        `A query has no part ${show(name)}. Constraints go inside filterBy, orderBy or require.`,
+        start,
+      );
     if (parts.has(name)) throw scanner.fault(`This is a second ${name}. Put all of it into one.`, start);
     if (!scanner.take('(')) throw scanner.expected('"("');
     const args: Argument[] = [];

@@ -33,7 +33,7 @@ export type KeyComparator = (a: Key | null | undefined, b: Key | null | undefine
 /** Orders keys as `orderBy(...)` orders their entities, without a last word on ties. Those with none come last. */
 export function compareReferenced(owner: Entities, target: Target, orderBy: Arguments): KeyComparator {
   const entities = owner.related(target, orderBy);
-  const compare = comparatorOf(entities.order(orderBy.inners('an order')));
+  const compare = comparatorOf(entities, entities.order(orderBy.inners('an order')));
   const idOf = (key: Key | null | undefined) => (key == null ? undefined : idOfKey(entities.index.keys, key));
   return (a, b) => absentLast(idOf(a), idOf(b), compare);
 }

@@ -18,6 +18,7 @@ export class Run {
   readonly started = performance.now();
   isTraced = false;
   private items = 0;
+  private readonly opened = { scopes: 0, priceTables: 0 };
 
   constructor(
     readonly version: Version,
@@ -51,9 +52,16 @@ export class Run {
     );
   }
 
+  /** Counts what is costly to set up. One constraint may stand for many: it is read anew for each reference that it names. */
+  open(kind: 'scopes' | 'priceTables'): void {
+    this.checkTime();
+    if (++this.opened[kind] <= LIMITS[kind]) return;
+    const what = kind === 'scopes' ? 'uses of references and other collections' : 'sets of price lists';
+    throw limitExceeded(`The query has more than ${LIMITS[kind]} ${what}.`, 'Nest less, or split it.');
+  }
+
   /** Counts things that go into the answer. */
   addItems(count: number): void {
-    if ((this.items + count) >>> 10 > this.items >>> 10) this.checkTime();
     this.items += count;
     if (this.items <= LIMITS.answerItems) return;
     const fault = `The answer would hold more than ${LIMITS.answerItems} entities, prices, references, facets and nodes.`;

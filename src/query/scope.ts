@@ -69,6 +69,7 @@ export class EntityScope implements Entities {
     filterBy: readonly Constraint[],
     around: Surroundings,
   ) {
+    run.open('scopes');
     this.schema = view.schema;
     this.index = view.index;
     this.title = view.schema.name;
@@ -125,6 +126,7 @@ class EdgeScope implements Edges {
     place: number,
   ) {
     this.run = owner.run;
+    this.run.open('scopes');
     this.locale = owner.locale;
     this.schema = owner.schema.references[place];
     this.index = owner.index.references[place];

@@ -72,7 +72,9 @@ export function readAttribute(args: Arguments, subject: Subject, use: 'filterabl
   const schema = subject.schema.attributes[place];
   if (!schema[use] && !(use === 'filterable' && schema.unique)) {
     const fault = `The attribute ${show(schema.name)} of ${subject.title} is not ${use}.`;
-    throw args.fault(`${fault} Mark it \`${use}: true\` in the mapping.`, 'not_indexed');
+    const hasNoOrder = use === 'sortable' && (schema.array || schema.range);
+    const remedy = hasNoOrder ? 'An array or a range has no order.' : `Mark it \`${use}: true\` in the mapping.`;
+    throw args.fault(`${fault} ${remedy}`, 'not_indexed');
   }
   const locale = schema.localized ? subject.locale : GLOBAL;
   if (locale === undefined) {

@@ -54,6 +54,7 @@ export class MenuForm {
   node(node: TreeNode, children: MenuNode[]): MenuNode {
     const { branches, requested } = this.menu.tree;
     branches.nodes.run.addItems(1);
+    branches.nodes.run.checkTime();
     const json: Omit<MenuNode, 'children'> = { key: keyToJson(branches.target.key, node.key) };
     if (this.figures.includes('QUERIED_ENTITY_COUNT')) json.count = this.counts.of(node);
     if (this.figures.includes('CHILDREN_COUNT')) json.childrenCount = this.shownOf(branches.childrenOf(node)).length;
@@ -63,6 +64,7 @@ export class MenuForm {
   }
 
   private shownOf(nodes: readonly TreeNode[]): TreeNode[] {
+    if (nodes.length > 64) this.menu.tree.branches.nodes.run.checkTime();
     return nodes.filter((node) => this.menu.keepsEmpty || this.counts.isFilled(node));
   }
 }

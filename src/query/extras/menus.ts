@@ -40,7 +40,7 @@ function readMenus(args: Arguments, filter: Filter, edges: Edges | undefined): E
   const inners = args.inners("a menu, such as fromRoot('menu')", 1);
   const orderBy = inners.find(({ name }) => name === 'orderBy');
   const order = orderBy && readAll(orderBy, (keys) => tree.branches.nodes.order(keys.inners('an order')));
-  const menu = { tree, keepsEmpty, compare: order && comparatorOf(order) };
+  const menu = { tree, keepsEmpty, compare: order && comparatorOf(filter.entities, order) };
 
   const draws = new Map<string, Draw>();
   for (const inner of inners.filter((each) => each !== orderBy)) {

@@ -14,7 +14,8 @@ export function readNumericAttributes(args: Arguments, entities: Entities, types
     if (types.includes(type) && !array && !range) return attribute;
     throw args.fault(`It needs a single ${types.join(' or ')}, which ${show(name)} is not.`);
   };
-  return [read(), ...args.each(read)];
+  const named = [read(), ...args.each(read)];
+  return [...new Map(named.map((attribute) => [attribute.schema, attribute])).values()];
 }
 
 /** The ids' values, exactly, with NaN for those that have none. */

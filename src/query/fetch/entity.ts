@@ -46,6 +46,7 @@ export function readEntityFetch(args: Arguments | undefined, entities: Entities)
     run.addItems(1);
     const answer: AnswerEntity = { type: schema.name, key: keyToJson(schema.key, keyOfId(index.keys, id)) };
     if (!args) return answer;
+    run.checkTime();
     const entity = view.entity(id);
     answer.version = entity.core.version;
     for (const content of contents) content(entity, id, answer);

@@ -52,7 +52,7 @@ function readFields<T>(args: Arguments, { entities, moreLocales }: Fetching, kin
     const remedy = 'Add entityLocaleEquals to the filter, or dataInLocales beside this.';
     throw args.fault(`${show(schemas[unreadable].name)} is localized. ${remedy}`);
   }
-  const places = named.length > 0 ? named : schemas.map((_, place) => place);
+  const places = named.length > 0 ? [...new Set(named)] : schemas.map((_, place) => place);
   const localizedPlaces = places.filter((place) => schemas[place].localized);
 
   const copy = (fields: Fields<T>, wanted: readonly number[], locale: string, into: ByName<Json> = {}) => {

@@ -35,7 +35,7 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
   const named = args.each(() => args.placeIn(schemas, entities.title, 'reference'));
   const inners: Constraint[] = args.inners(PARTS.join(' or '));
 
-  const lists = (named.length > 0 ? named : [...schemas.keys()]).map((place) => {
+  const lists = (named.length > 0 ? [...new Set(named)] : [...schemas.keys()]).map((place) => {
     const edges = entities.edges(place);
     const parts = new Arguments({ name: args.constraint.name, args: inners }).parts(PARTS);
     if (named.length === 0 && !edges.schema.target.collection) parts.entityFetch = undefined;
@@ -56,7 +56,7 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
 /** Which of an entity's references are shown, and in what order. */
 function readChoice({ filterBy, orderBy }: Parts, edges: Edges) {
   const formula = filterBy && allInners(filterBy, edges);
-  const compare = orderBy && comparatorOf(edges.order(orderBy.inners('an order')));
+  const compare = orderBy && comparatorOf(edges, edges.order(orderBy.inners('an order')));
   return (id: number, all: readonly Reference[]): readonly Reference[] => {
     if (!formula && !compare) return all;
     const ids = edges.from(id);
@@ -74,7 +74,7 @@ function readForm(parts: Parts, edges: Edges, { nested }: Fetching, withAttribut
     parts.entityGroupFetch && nested(groupTargetOf(edges, parts.entityGroupFetch), parts.entityGroupFetch);
   const readPlaces = (args: Arguments) => args.each(() => args.placeIn(schemas, `The ${edges.title}`, 'attribute'));
   const named = parts.attributeContent ? readAll(parts.attributeContent, readPlaces) : [];
-  const places = named.length > 0 ? named : [...schemas.keys()];
+  const places = named.length > 0 ? [...new Set(named)] : [...schemas.keys()];
   const showsAttributes = parts.attributeContentAll?.end() || parts.attributeContent || withAttributes;
 
   const attributesOf = ({ attributes }: Reference) => {

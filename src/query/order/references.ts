@@ -13,7 +13,7 @@ export const REFERENCE_ORDERS: Translators<Entities, SortKey> = {
   /** An entity sorts by that one of its references which sorts first. */
   referenceProperty: (args, entities) => {
     const edges = readReference(args, entities);
-    const compare = comparatorOf(edges.order(args.inners('an order', 1)));
+    const compare = comparatorOf(edges, edges.order(args.inners('an order', 1)));
     const wanted = edgesNamedByFilter(edges);
     const known = new Map<number, number | undefined>();
     const firstEdgeOf = (id: number) => {

@@ -11,6 +11,7 @@ import type { Subject } from '../subject.ts';
 
 /** What it costs to ask a bitmap for one id. */
 const PROBE_COST = 20;
+const COMPARISONS_PER_LOOK_AT_THE_CLOCK = 64;
 
 export type Comparator = (a: number, b: number) => number;
 
@@ -27,8 +28,10 @@ export function absentLast<T>(a: T | undefined, b: T | undefined, compare: (a: T
   return a === undefined || b === undefined ? Number(a === undefined) - Number(b === undefined) : compare(a, b);
 }
 
-export function comparatorOf(keys: readonly SortKey[]): Comparator {
+export function comparatorOf({ run }: Subject, keys: readonly SortKey[]): Comparator {
+  let comparisons = 0;
   return (a, b) => {
+    if (++comparisons % COMPARISONS_PER_LOOK_AT_THE_CLOCK === 0) run.checkTime();
     for (let at = 0; at < keys.length; at++) {
       const order = keys[at].compare(a, b);
       if (order !== 0) return order;
@@ -70,7 +73,7 @@ export function byIndex(
 /** The first `count` matches in the order of the keys, and then of the entities' own keys. */
 export function firstInOrder(subject: Subject, matches: Bitmap, given: readonly SortKey[], count: number): number[] {
   const keys = [...given, byIndex(subject.keys, false)];
-  const compare = comparatorOf(keys);
+  const compare = comparatorOf(subject, keys);
   const ids = matches.size > count ? shortlist(subject, matches, keys[0], count) : matches.toUint32Array();
   subject.run.checkTime();
   if (ids.length <= 2 * count) return Array.from(ids).sort(compare).slice(0, count);
@@ -79,7 +82,6 @@ export function firstInOrder(subject: Subject, matches: Bitmap, given: readonly 
   for (let at = 0; at < ids.length; at++) {
     if (best.size < count) best.push(ids[at]);
     else if (compare(ids[at], best.top) < 0) best.replaceTop(ids[at]);
-    if (at % 4096 === 4095) subject.run.checkTime();
   }
   return best.items.sort(compare);
 }

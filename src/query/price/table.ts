@@ -37,6 +37,7 @@ export class PriceTable {
     private readonly terms: PriceTerms,
     kind: 'sellable' | 'any',
   ) {
+    run.open('priceTables');
     this.source = index.prices.pages;
     this.runs = bookRunsOf(index.prices, terms, kind === 'any' ? 2 : 1);
     const { moment, amount } = terms;
