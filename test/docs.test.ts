@@ -1,8 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import demoShop from '../mappings/demo-shop.ts';
 import { LIMITS } from '../src/language/limits.ts';
+import { TRANSACTION_LIMITS } from '../src/library/leases.ts';
 import { UNSUPPORTED_KEYWORDS } from '../src/query/keywords.ts';
 import { runProgram, startServer } from './cli/program.ts';
 import { scratch } from './support/folders.ts';
@@ -55,4 +57,14 @@ test.each([
   expect(total).toBeGreaterThan(100);
   expect(facets.at(-1).values.map(({ key }) => key)).toContain('red');
   expect((await server.send('/v1/status')).body.rejected).toEqual([]);
+});
+
+test('the example of the library runs against the built package, and its limits are the real ones', () => {
+  const [page, folder] = [read('docs/library.md'), scratch()];
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(new URL('..', import.meta.url), join(folder, 'node_modules/liveshelf'));
+  writeFileSync(join(folder, 'example.mjs'), page.match(/```ts\n(.*?)```/s)[1]);
+  const printed = execFileSync(process.execPath, ['example.mjs'], { cwd: folder, encoding: 'utf8', env: {} });
+  expect(printed.trim()).toBe(page.match(/console\.log.*\/\/ (.*)/)[1]);
+  expect(page.match(/\d+(?= \|$)/gm).map(Number)).toEqual(Object.values(TRANSACTION_LIMITS));
 });

@@ -1,0 +1,62 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { ExtendibleHash } from '../src/structures/extendible-hash.ts';
+
+/** About the records of a million products. */
+const ENTRIES = 4_000_000;
+
+type Lookup = (id: number) => number;
+
+setFlagsFromString('--expose-gc');
+const collectGarbage: () => void = runInNewContext('gc');
+
+/** Each gives a record's size. The hash and the Map of objects hold all three numbers of a directory entry. */
+const TABLES: Record<string, () => Lookup> = {
+  'Extendible hash'() {
+    const hash = new ExtendibleHash(3);
+    for (let id = 1; id <= ENTRIES; id++)
+      for (const [field, value] of entryOf(id).entries()) hash.set(id, field, value);
+    return (id) => hash.get(id, 1);
+  },
+  'Map of objects'() {
+    const map = new Map<number, { place: number; size: number; link: number }>();
+    for (let id = 1; id <= ENTRIES; id++) {
+      const [place, size, link] = entryOf(id);
+      map.set(id, { place, size, link });
+    }
+    return (id) => map.get(id)?.size ?? 0;
+  },
+  'Map of one small integer'() {
+    const map = new Map<number, number>();
+    for (let id = 1; id <= ENTRIES; id++) map.set(id, entryOf(id)[1]);
+    return (id) => map.get(id) ?? 0;
+  },
+};
+
+function entryOf(id: number): number[] {
+  return [2 ** 33 + id * 200, 1 + (id % 500), 0];
+}
+
+function usedBytes(): number {
+  collectGarbage();
+  collectGarbage();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+function measure(fill: () => Lookup): string {
+  const before = usedBytes();
+  const lookUp = fill();
+  const bytes = (usedBytes() - before) / ENTRIES;
+  const started = performance.now();
+  for (let step = 0; step < ENTRIES; step++) {
+    const id = 1 + ((step * 104_729) % ENTRIES);
+    if (lookUp(id | 0) !== 1 + (id % 500)) throw new Error(`The entry of ${id} is wrong.`);
+  }
+  return `${bytes.toFixed(0)} | ${(ENTRIES / 1000 / (performance.now() - started)).toFixed(1)}`;
+}
+
+export function compareHashWithMap(): void {
+  console.log(`| ${ENTRIES} entries | Bytes each | Million lookups a second |\n|---|---|---|`);
+  for (const [title, fill] of Object.entries(TABLES)) console.log(`| ${title} | ${measure(fill)} |`);
+}

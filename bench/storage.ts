@@ -1,0 +1,76 @@
+// Measures commits and the record directory's hash, in one run. docs/performance.md gives the method.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import type { Disk, DiskFile } from '../src/storage/disk.ts';
+import { Folder } from '../src/storage/folder.ts';
+import { compareHashWithMap } from './hash.ts';
+import { createProducts, type Products } from './products.ts';
+import { median, timeEach } from './timing.ts';
+
+const COMMITTERS = 64;
+const COMMITS = 2000;
+const ROUNDS = 10;
+
+const { values } = parseArgs({ options: { products: { type: 'string', default: '100000' } } });
+const size = Number(values.products);
+const root = mkdtempSync(join(tmpdir(), 'liveshelf-bench-'));
+process.once('exit', () => rmSync(root, { recursive: true, force: true }));
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+
+let syncing: 'as it is' | 'a millisecond slower' | 'left out' = 'as it is';
+
+async function createDisk(name: string): Promise<Disk> {
+  const folder = await Folder.acquire(join(root, name));
+  const adjusted = (file: DiskFile): DiskFile => ({
+    ...file,
+    async sync() {
+      if (syncing !== 'left out') await file.sync();
+      if (syncing === 'a millisecond slower') await sleep(1);
+    },
+  });
+  return Object.assign(Object.create(folder), { create: (file: string) => adjusted(folder.create(file)) });
+}
+
+async function commitsPerSecond(products: Products, committers: number, commits: number): Promise<number> {
+  const started = performance.now();
+  const turns = Array.from({ length: Math.ceil(commits / committers) });
+  await Promise.all(Array.from({ length: committers }, () => timeEach(turns, products.changeOnePrice)));
+  return (1000 * turns.length * committers) / (performance.now() - started);
+}
+
+async function compareCommitters(products: Products): Promise<void> {
+  syncing = 'a millisecond slower';
+  await commitsPerSecond(products, COMMITTERS, 2 * COMMITS);
+  const one = await commitsPerSecond(products, 1, COMMITS);
+  const many = await commitsPerSecond(products, COMMITTERS, 10 * COMMITS);
+  const rates = `one committer ${one.toFixed(0)} a second, ${COMMITTERS} committers ${many.toFixed(0)}`;
+  console.log(`With 1 ms added to each sync: ${rates}, ${(many / one).toFixed(1)} times as many.`);
+}
+
+/** The two take turns, so that whatever else the machine does falls on both. */
+async function compareSizes(both: readonly Products[]): Promise<void> {
+  for (syncing of ['as it is', 'left out'] as const) {
+    const times = both.map((): number[] => []);
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const [at, { changeOnePrice }] of both.entries()) {
+        times[at].push(...(await timeEach(Array.from({ length: COMMITS / ROUNDS }), changeOnePrice)));
+      }
+    }
+    const [small, large] = times.map(median);
+    const figures = `${small.toFixed(3)} ms at ${size} products, ${large.toFixed(3)} ms at ${10 * size}`;
+    console.log(
+      `A one-price commit, with the sync ${syncing}: ${figures}, ${(large / small).toFixed(2)} times as much.`,
+    );
+  }
+}
+
+compareHashWithMap();
+const small = await createProducts(await createDisk('small'), size);
+await compareCommitters(small);
+console.error(`Loading ${10 * size} products. A million take a few minutes.`);
+syncing = 'as it is';
+await compareSizes([small, await createProducts(await createDisk('large'), 10 * size)]);
+process.exit(0);
