@@ -1,0 +1,56 @@
+// Folders that a release wrote. Every later one must open them whole. A new format adds a folder, and changes none.
+import { cpSync, readFileSync } from 'node:fs';
+import { Catalog } from 'liveshelf';
+import { expect, onTestFinished, test } from 'vitest';
+import { openCatalog } from '../../src/catalog/open.ts';
+import { check } from '../../src/catalog/restore.ts';
+import { readQuery } from '../../src/language/read-query.ts';
+import { compileMapping } from '../../src/mapping/compile.ts';
+import { Folder } from '../../src/storage/folder.ts';
+import { MirrorStore } from '../../src/sync/mirror-store.ts';
+import { Pipeline } from '../../src/sync/pipeline.ts';
+import { scratch } from '../support/folders.ts';
+import definition from './1/mapping.ts';
+
+function copyOf(name) {
+  const copy = scratch();
+  cpSync(new URL(name, import.meta.url), copy, { recursive: true });
+  return copy;
+}
+
+test('a synced folder of format 1 gives the answers that it gave, and goes on following', async () => {
+  const folder = await Folder.acquire(copyOf('1/synced-data'));
+  expect(await check(folder)).toEqual([]);
+  const mirror = new MirrorStore(folder, 1_000_000);
+  const catalog = await openCatalog(folder, { attachment: mirror });
+  onTestFinished(() =>
+    catalog
+      .close()
+      .then(() => mirror.close())
+      .then(() => folder.release()),
+  );
+  const ask = (query) => catalog.query(readQuery(query));
+  for (const { query, answer } of JSON.parse(readFileSync(new URL('1/answers.json', import.meta.url), 'utf8'))) {
+    expect(ask(query)).toMatchObject(answer);
+  }
+
+  const mapping = compileMapping(definition);
+  expect(mirror.fact('structure')).toBe(mapping.structure);
+  const [item, , offer] = mapping.tables;
+  const changes = [
+    { kind: 'delete', table: item, old: [undefined, 39] },
+    { kind: 'delete', table: offer, old: [undefined, 'c4ca4238-a0b9-2382-0dcc-509a6f75849b'] },
+  ];
+  await new Pipeline(mapping, mirror).commit(catalog, { changes, end: { progress: catalog.progress } });
+  expect(ask("query(collection('Item'), filterBy(attributeEquals('code', 'c39')))").entities[0].key).toBe(40);
+  expect(ask("query(collection('Item'), require(entityFetch(priceContentAll())))").entities[0].prices).toHaveLength(5);
+});
+
+test('a folder of format 1 with no source has its commits and its sequence', async () => {
+  const catalog = await Catalog.open(copyOf('1/local-data'));
+  onTestFinished(() => catalog.close());
+  expect(catalog.query("query(collection('Item'), filterBy(attributeEquals('stock', 7)))").entities).toEqual([
+    { type: 'Item', key: 1001 },
+  ]);
+  expect(await catalog.nextKey('Item')).toBe(2001);
+});
