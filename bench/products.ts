@@ -23,10 +23,12 @@ export interface Products {
 }
 
 function priceOf(priceId: number, amount: number): Price {
-  const name = { priceId, priceList: LISTS[priceId % LISTS.length], currency: 'EUR' };
+  const priceList = LISTS[priceId % LISTS.length];
   const innerRecordId = Math.floor(priceId / LISTS.length);
   return {
-    ...name,
+    priceId,
+    priceList,
+    currency: 'EUR',
     innerRecordId,
     withTax: amount,
     withoutTax: amount,

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import type { Disk, DiskFile } from '../src/storage/disk.ts';
 import { Folder } from '../src/storage/folder.ts';
@@ -28,7 +28,9 @@ async function createDisk(name: string): Promise<Disk> {
     ...file,
     async sync() {
       if (syncing !== 'left out') await file.sync();
-      if (syncing === 'a millisecond slower') await sleep(1);
+      if (syncing !== 'a millisecond slower') return;
+      // A timer may be late by as much again, which would flatter the ratio.
+      for (const end = performance.now() + 1; performance.now() < end; ) await setImmediate();
     },
   });
   return Object.assign(Object.create(folder), { create: (file: string) => adjusted(folder.create(file)) });

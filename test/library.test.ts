@@ -184,6 +184,9 @@ test('uniqueness is checked at the commit, so two entities can swap a value and 
     'not_unique',
     'not_unique',
   ]);
+  const beside = change(catalog, 1, (item) => item.setPrice(price(1, 3)));
+  beside.patch('Item', 7).setAttribute('code', 'c2');
+  expect(await outcomeOf(beside)).toBe('not_unique');
   expect(fetch(catalog).map(({ attributes }) => attributes.code)).toEqual(['c2', 'c1', 'new']);
 });
 

@@ -2,7 +2,7 @@
 // directory, or how it differs from the checkpoint before. Entities and indexes are records in that directory.
 import { COLLECTION_INDEX } from '../index/codecs.ts';
 import type { CatalogSchema } from '../model/schema.ts';
-import { list, NUMBER_COLUMN, struct } from '../storage/codecs.ts';
+import { HEAP_NUMBER_COLUMN, list, struct } from '../storage/codecs.ts';
 import type { Disk } from '../storage/disk.ts';
 import { decodeRecord } from '../storage/record.ts';
 import { RecordFile } from '../storage/record-file.ts';
@@ -15,7 +15,7 @@ import { type CatalogFiles, checkpointName, sizeOf } from './files.ts';
 
 const MOST_CHAINED = 8;
 const COLLECTIONS = list(
-  struct<Pick<Collection, 'index' | 'parts'>>({ index: COLLECTION_INDEX, parts: list(NUMBER_COLUMN) }),
+  struct<Pick<Collection, 'index' | 'parts'>>({ index: COLLECTION_INDEX, parts: list(HEAP_NUMBER_COLUMN) }),
 );
 
 /** How far the source has been followed. */

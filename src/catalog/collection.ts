@@ -5,7 +5,7 @@ import { applyMutations, type EntityChange, type Mutation } from '../model/mutat
 import type { CollectionSchema } from '../model/schema.ts';
 import type { CollectionView } from '../query/version.ts';
 import { PARTS, type PartStore, ScratchStore, StoredEntity } from '../storage/entity-store.ts';
-import { NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
+import { type Column, NO_HEAP_NUMBERS } from '../structures/column.ts';
 import type { Scalar } from '../structures/scalar.ts';
 
 /** A collection at one version: its indexes, and where its entities' parts lie. */
@@ -14,12 +14,12 @@ export class Collection implements CollectionView {
     readonly schema: CollectionSchema,
     readonly index: CollectionIndex,
     /** For each part, a column of its records' ids. */
-    readonly parts: readonly NumberColumn[],
+    readonly parts: readonly Column<number>[],
     readonly store: PartStore,
   ) {}
 
   static empty(schema: CollectionSchema, store: PartStore): Collection {
-    const parts = PARTS.map(() => NO_NUMBERS);
+    const parts = PARTS.map(() => NO_HEAP_NUMBERS);
     return new Collection(schema, emptyCollectionIndex(schema), parts, store);
   }
 
@@ -38,6 +38,8 @@ export class Collection implements CollectionView {
 export class CollectionDraft {
   private readonly index;
   private readonly parts;
+  /** An entity is often read just before it is changed, and need not be decoded twice. */
+  private lastRead: { id: number; entity: Entity } | undefined;
 
   constructor(private readonly base: Collection) {
     this.index = new CollectionIndexWriter(base.schema, base.index);
@@ -63,6 +65,7 @@ export class CollectionDraft {
   apply(key: Key, mutations: readonly Mutation[] | null): void {
     const id = this.index.keys.idOf(key);
     const before = id === undefined ? BLANK_ENTITY : this.entity(id);
+    this.lastRead = undefined;
     if (mutations) {
       this.write(id ?? this.index.keys.add(key), before, applyMutations(before, mutations).edited, mutations);
     } else if (id !== undefined) {
@@ -77,8 +80,11 @@ export class CollectionDraft {
   }
 
   private entity(id: number): Entity {
-    const ids = this.parts.map((column) => column.get(id));
-    return new StoredEntity(this.base.store, ids, false);
+    if (this.lastRead?.id !== id) {
+      const ids = this.parts.map((column) => column.get(id));
+      this.lastRead = { id, entity: new StoredEntity(this.base.store, ids, false) };
+    }
+    return this.lastRead.entity;
   }
 
   private write(id: number, before: Entity, changed: Partial<Entity>, mutations?: readonly Mutation[]): void {

@@ -3,19 +3,25 @@ import type { Progress } from './checkpoint.ts';
 import type { LiveCatalog } from './live-catalog.ts';
 import type { Transaction, Writable } from './transaction.ts';
 
-interface Batch {
-  readonly transaction: Transaction;
-  readonly version: Promise<number>;
-  members: number;
+/** After so much building, queries get a turn, and an idle disk gets what has been built. */
+const TURN_MS = 1;
+
+interface Waiting {
+  write(target: Writable): void;
+  resolve(version: number): void;
+  reject(error: unknown): void;
 }
 
 /**
- * Merges transactions that wait into one log entry and one sync. Each is applied as soon as it comes, on top of those
- * before it, so the next batch is built while the last one is being synced.
+ * Merges transactions that wait into one log entry and one sync. Each is applied on top of those before it, without
+ * waiting for them to be durable, so the next batch is built while the last one is being synced.
  */
 export class CommitQueue {
-  private batch: Batch | undefined;
-  private readonly pending = new Set<Promise<unknown>>();
+  private readonly waiting: Waiting[] = [];
+  private batch: { transaction: Transaction; members: Waiting[] } | undefined;
+  private isSyncing = false;
+  private isBuilding = false;
+  private onDrained = () => {};
 
   constructor(
     private readonly catalog: LiveCatalog,
@@ -23,35 +29,64 @@ export class CommitQueue {
   ) {}
 
   /** Gives the version that holds the changes. If `write` throws, it must not have applied anything, and fails alone. */
-  submit(write: (target: Writable) => void): Promise<number> {
-    const done = this.catalog.room().then(() => {
-      this.batch ??= this.startBatch();
-      write(this.batch.transaction);
-      this.batch.members++;
-      return this.batch.version;
+  submit(write: Waiting['write']): Promise<number> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ write, resolve, reject });
+      if (!this.isBuilding) void this.build();
     });
-    const settled: Promise<unknown> = Promise.allSettled([done]).then(() => this.pending.delete(settled));
-    this.pending.add(settled);
-    return done;
   }
 
-  async drain(): Promise<void> {
-    await Promise.all(this.pending);
-    await Promise.allSettled([this.batch?.version]);
+  drain(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onDrained = resolve;
+      this.syncIfIdle();
+    });
   }
 
-  private startBatch(): Batch {
-    const transaction = this.catalog.begin();
-    const seal = async () => {
-      // Those whom the last sync has just released get a turn to come back.
-      await this.catalog.quiet();
+  private async build(): Promise<void> {
+    this.isBuilding = true;
+    while (this.waiting.length > 0) {
       await setImmediate();
-      this.batch = undefined;
-      if (batch.members > 0) return transaction.commit(this.progress());
-      transaction.rollBack();
-      return this.catalog.current.number;
-    };
-    const batch: Batch = { transaction, version: seal(), members: 0 };
-    return batch;
+      if (!this.batch) await this.catalog.room();
+      const turnEnd = performance.now() + TURN_MS;
+      do this.add(this.waiting.shift() as Waiting);
+      while (this.waiting.length > 0 && performance.now() < turnEnd);
+      this.syncIfIdle();
+    }
+    this.isBuilding = false;
+  }
+
+  private add(member: Waiting): void {
+    try {
+      this.batch ??= { transaction: this.catalog.begin(), members: [] };
+      member.write(this.batch.transaction);
+      this.batch.members.push(member);
+    } catch (error) {
+      member.reject(error);
+    }
+  }
+
+  private syncIfIdle(): void {
+    if (this.isSyncing) return;
+    const { transaction, members = [] } = this.batch ?? {};
+    this.batch = undefined;
+    if (transaction && members.length > 0) {
+      void this.sync(transaction, members);
+      return;
+    }
+    transaction?.rollBack();
+    if (this.waiting.length === 0) this.onDrained();
+  }
+
+  private async sync(transaction: Transaction, members: readonly Waiting[]): Promise<void> {
+    this.isSyncing = true;
+    try {
+      const version = await transaction.commit(this.progress());
+      for (const { resolve } of members) resolve(version);
+    } catch (error) {
+      for (const { reject } of members) reject(error);
+    }
+    this.isSyncing = false;
+    this.syncIfIdle();
   }
 }

@@ -82,7 +82,7 @@ export class Committer {
   }
 
   private async commit(draft: Draft | undefined, { position, cursor }: Progress): Promise<number> {
-    if (this.syncing) await this.quiet();
+    assert(!this.syncing, 'An entry is synced before the next is closed.');
     const { tip, files } = this;
     const commit = { number: tip.commit.number + 1, version: tip.commit.version + (draft ? 1 : 0), position, cursor };
     const durable = async () => {

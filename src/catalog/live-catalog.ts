@@ -90,11 +90,6 @@ export class LiveCatalog {
     );
   }
 
-  /** Resolves when no commit is being synced. */
-  quiet(): Promise<void> {
-    return this.committer.quiet();
-  }
-
   /** To be awaited before a transaction begins. */
   room(): Promise<void> {
     return this.checkpointer.room();

@@ -30,7 +30,7 @@ import { nextStamp, type PricePage, type PriceRows } from './price-page.ts';
 import type { ReferenceIndex } from './reference-index.ts';
 import type { ScalarIndex } from './scalar-index.ts';
 
-const FLOATS = typed<Float64Array>(Float64Array);
+const SHARED_UINT32S = shared(UINT32S);
 const SCALAR_INDEX = struct<ScalarIndex>({ values: VALUE_TREE, column: SCALAR_COLUMN });
 
 const KEYS = struct<KeyIndex>({
@@ -76,13 +76,19 @@ const FACETS = struct<FacetIndex>({
 
 const PRICE_PAGE = struct<PricePage>({
   stamp: { encode: () => null, decode: nextStamp },
-  slotStarts: UINT32S,
+  slotStarts: SHARED_UINT32S,
   sums: typed<Uint8Array>(Uint8Array),
   books: UINT32S,
   bookStarts: UINT32S,
   validFrom: plain(),
   validTo: plain(),
-  rows: struct<PriceRows>({ withTax: FLOATS, withoutTax: FLOATS, slot: UINT32S, window: UINT32S, ordinal: UINT32S }),
+  rows: struct<PriceRows>({
+    withTax: NUMBER_COLUMN,
+    withoutTax: NUMBER_COLUMN,
+    slot: SHARED_UINT32S,
+    window: SHARED_UINT32S,
+    ordinal: SHARED_UINT32S,
+  }),
 });
 
 export const COLLECTION_INDEX = struct<CollectionIndex>({

@@ -1,6 +1,7 @@
 import type { Price, Pricing } from '../model/entity.ts';
 import { PageRewriter } from '../structures/pages.ts';
 import { BLANK_PRICE_PAGE, type PricePage, rebuildPricePage } from './price-page.ts';
+import { reprice } from './reprice.ts';
 
 /** By price list and then by currency, the number of the sellable book. The next number is the other prices' book. */
 export type Books = ReadonlyMap<string, ReadonlyMap<string, number>>;
@@ -22,7 +23,11 @@ export class PriceIndexWriter {
     this.books = base.books;
     this.bookCount = base.bookCount;
     const bookOf = (price: Price) => this.sellableBookOf(price) + (price.sellable ? 0 : 1);
-    this.pages = new PageRewriter(base.pages, BLANK_PRICE_PAGE, (page, rows) => rebuildPricePage(page, rows, bookOf));
+    this.pages = new PageRewriter(
+      base.pages,
+      BLANK_PRICE_PAGE,
+      (page, rows) => reprice(page, rows, bookOf) ?? rebuildPricePage(page, rows, bookOf),
+    );
   }
 
   set(id: number, pricing: Pricing): void {

@@ -2,8 +2,10 @@
 //
 // A *book* is the sellable prices, or the others, of one list in one currency. A *slot* is a contest that one price
 // wins: an entity has one for each inner record, or a single one in the mode NONE. A *window* is a distinct validity.
-// Rows are grouped by book, so that a query reads only the few books that it names, however many there are.
+// Rows are grouped by book, so that a query reads only the few books that it names, however many there are. Within a
+// book they are in the order of their slots.
 import { compareIds, type Price, type Pricing } from '../model/entity.ts';
+import { columnOf, NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
 import { PAGE_SIZE } from '../structures/pages.ts';
 import type { Scalar } from '../structures/scalar.ts';
 
@@ -27,8 +29,9 @@ export interface PriceRows {
   readonly window: Uint32Array;
   /** The price's place in its entity's list. */
   readonly ordinal: Uint32Array;
-  readonly withTax: Float64Array;
-  readonly withoutTax: Float64Array;
+  /** These two are cut into pages of their own, so that a new amount copies very little. */
+  readonly withTax: NumberColumn;
+  readonly withoutTax: NumberColumn;
 }
 
 export const BLANK_PRICE_PAGE: PricePage = {
@@ -39,10 +42,10 @@ export const BLANK_PRICE_PAGE: PricePage = {
   bookStarts: new Uint32Array(1),
   validFrom: [],
   validTo: [],
-  rows: createRows(0),
+  rows: { ...createShape(0), withTax: NO_NUMBERS, withoutTax: NO_NUMBERS },
 };
 
-interface NewRow {
+export interface NewRow {
   readonly price: Price;
   readonly slot: number;
   readonly ordinal: number;
@@ -86,8 +89,13 @@ export function rebuildPricePage(
   const bookStarts = new Uint32Array(books.length + 1);
   const writer = new RowWriter(old, mostRows);
   for (let at = 0, oldAt = 0; at < books.length; at++) {
-    if (old.books[oldAt] === books[at]) writer.copy(old.bookStarts[oldAt], old.bookStarts[++oldAt], movedSlots);
-    for (const row of newRows.get(books[at]) ?? []) writer.add(row);
+    let next = old.bookStarts[oldAt];
+    const end = old.books[oldAt] === books[at] ? old.bookStarts[++oldAt] : next;
+    for (const row of newRows.get(books[at])?.sort((a, b) => a.slot - b.slot) ?? []) {
+      next = writer.copy(next, end, movedSlots, row.slot);
+      writer.add(row);
+    }
+    writer.copy(next, end, movedSlots, Infinity);
     bookStarts[at + 1] = writer.count;
   }
   const { validFrom, validTo } = writer;
@@ -95,7 +103,7 @@ export function rebuildPricePage(
 }
 
 /** Numbers an entity's slots in the order of its inner records, and says how many it has. */
-function assignSlots({ mode, prices }: Pricing, firstSlot: number, onRow: (row: NewRow) => void): number {
+export function assignSlots({ mode, prices }: Pricing, firstSlot: number, onRow: (row: NewRow) => void): number {
   const contestOf = (price: Price) => (mode === 'NONE' ? null : price.innerRecordId);
   const slots = new Map<Scalar | null, number>();
   for (const price of prices) slots.set(contestOf(price), 0);
@@ -106,14 +114,12 @@ function assignSlots({ mode, prices }: Pricing, firstSlot: number, onRow: (row: 
   return slots.size;
 }
 
-function createRows(count: number): PriceRows {
-  const memory = new ArrayBuffer(count * 28);
+function createShape(count: number): Pick<PriceRows, 'slot' | 'window' | 'ordinal'> {
+  const memory = new Uint32Array(3 * count);
   return {
-    withTax: new Float64Array(memory, 0, count),
-    withoutTax: new Float64Array(memory, count * 8, count),
-    slot: new Uint32Array(memory, count * 16, count),
-    window: new Uint32Array(memory, count * 20, count),
-    ordinal: new Uint32Array(memory, count * 24, count),
+    slot: memory.subarray(0, count),
+    window: memory.subarray(count, 2 * count),
+    ordinal: memory.subarray(2 * count),
   };
 }
 
@@ -122,7 +128,7 @@ class RowWriter {
   count = 0;
   readonly validFrom: number[] = [];
   readonly validTo: number[] = [];
-  private readonly rows: PriceRows;
+  private readonly rows;
   private readonly windows = new Map<number, Map<number, number>>();
   private readonly movedWindows: Int32Array;
 
@@ -130,27 +136,35 @@ class RowWriter {
     private readonly old: PricePage,
     mostRows: number,
   ) {
-    this.rows = createRows(mostRows);
+    this.rows = {
+      ...createShape(mostRows),
+      withTax: new Float64Array(mostRows),
+      withoutTax: new Float64Array(mostRows),
+    };
     this.movedWindows = new Int32Array(old.validFrom.length).fill(GONE);
   }
 
-  copy(start: number, end: number, movedSlots: Int32Array): void {
+  /** Copies the rows that stay, as far as a slot, and says where it stopped. */
+  copy(start: number, end: number, movedSlots: Int32Array, slotLimit: number): number {
     const { rows, movedWindows } = this;
     const { rows: from, validFrom, validTo } = this.old;
     let to = this.count;
-    for (let row = start; row < end; row++) {
+    let row = start;
+    for (; row < end; row++) {
       const slot = movedSlots[from.slot[row]];
+      if (slot >= slotLimit) break;
       if (slot === GONE) continue;
       const window = from.window[row];
       if (movedWindows[window] === GONE) movedWindows[window] = this.windowOf(validFrom[window], validTo[window]);
       rows.slot[to] = slot;
       rows.window[to] = movedWindows[window];
       rows.ordinal[to] = from.ordinal[row];
-      rows.withTax[to] = from.withTax[row];
-      rows.withoutTax[to] = from.withoutTax[row];
+      rows.withTax[to] = from.withTax.get(row);
+      rows.withoutTax[to] = from.withoutTax.get(row);
       to++;
     }
     this.count = to;
+    return row;
   }
 
   add({ price, slot, ordinal }: NewRow): void {
@@ -163,7 +177,14 @@ class RowWriter {
   }
 
   finish(): PriceRows {
-    return { ...this.rows, slot: this.rows.slot.subarray(0, this.count) };
+    const { slot, window, ordinal, withTax, withoutTax } = this.rows;
+    return {
+      slot: slot.subarray(0, this.count),
+      window,
+      ordinal,
+      withTax: columnOf(withTax),
+      withoutTax: columnOf(withoutTax),
+    };
   }
 
   private windowOf(from: number, to: number): number {

@@ -38,6 +38,10 @@ class StagedEntity {
     return this.exists ? applyMutations(this.base, this.mutations) : undefined;
   }
 
+  get touchesAttributes(): boolean {
+    return this.wasRemoved || this.mutations.some(({ kind }) => kind === 'attribute');
+  }
+
   fault(code: ErrorCode, message: string): LiveshelfError {
     return new LiveshelfError(
       code,
@@ -125,11 +129,13 @@ export function applyPatches(
     entity.add(patch);
   }
   const changes = [...staged.values()].flatMap((byKey) => {
+    const edits = [...byKey.values()].map((entity) => ({ entity, edit: entity.edit }));
+    const rewritten = new Set(edits.filter(({ entity }) => entity.touchesAttributes).map(({ entity }) => entity.key));
     const claimed = new Map<string, Key>();
-    return [...byKey.values()].flatMap((entity) => {
-      const { edit } = entity;
+    return edits.flatMap(({ entity, edit }) => {
       if (edit?.edited.pricing) checkSum(edit.pricing);
-      if (edit && rules.checksUnique) checkUnique(entity, edit, target, byKey, claimed);
+      if (edit && rules.checksUnique && rewritten.has(entity.key))
+        checkUnique(entity, edit, target, rewritten, claimed);
       return entity.changes(edit);
     });
   });
@@ -141,7 +147,7 @@ function checkUnique(
   entity: StagedEntity,
   edit: Entity,
   target: Writable,
-  staged: Map<Key, unknown>,
+  rewritten: Set<Key>,
   claimed: Map<string, Key>,
 ) {
   const { schema, key } = entity;
@@ -152,7 +158,7 @@ function checkUnique(
         const outsider = target
           .collection(entity.collection)
           .holders(place, locale, value)
-          .find((holder) => !staged.has(holder));
+          .find((holder) => !rewritten.has(holder));
         const rival = outsider ?? claimed.get(name) ?? key;
         claimed.set(name, key);
         if (rival === key) continue;

@@ -1,6 +1,13 @@
 // The stored form of the structures. Typed arrays are kept as their bytes, which is little-endian wherever Node runs us.
 import { Bitmap } from '../structures/bitmap.ts';
-import { Column, emptyColumn, NO_NUMBERS, type NumberColumn, type Page } from '../structures/column.ts';
+import {
+  Column,
+  emptyColumn,
+  NO_HEAP_NUMBERS,
+  NO_NUMBERS,
+  type NumberColumn,
+  type Page,
+} from '../structures/column.ts';
 import type { ListColumn, ListPage } from '../structures/list-column.ts';
 import { type Posting, postingSize } from '../structures/posting.ts';
 import type { Scalar } from '../structures/scalar.ts';
@@ -135,6 +142,15 @@ function column<T, P extends Page<T>>(page: Codec<P>, blank: P) {
 export const NUMBER_COLUMN: Codec<NumberColumn> = column<number, Float64Array>(
   typed<Float64Array>(Float64Array),
   NO_NUMBERS.blank,
+);
+
+export const HEAP_NUMBER_COLUMN = column<number, number[]>(
+  via(
+    typed<Float64Array>(Float64Array),
+    (page) => Float64Array.from(page),
+    (page) => Array.from(page),
+  ),
+  NO_HEAP_NUMBERS.blank,
 );
 
 export function objectColumn<T>(): Codec<Column<T | undefined>> {

@@ -54,6 +54,15 @@ export type NumberColumnWriter = ColumnWriter<number, Float64Array>;
 
 export const NO_NUMBERS: NumberColumn = new Column([], new Float64Array(PAGE_SIZE).fill(Number.NaN));
 
+/** A column over numbers that nobody will change. */
+export function columnOf(numbers: Float64Array): NumberColumn {
+  const pageAt = (_: unknown, page: number) => numbers.subarray(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
+  return new Column(Array.from({ length: Math.ceil(numbers.length / PAGE_SIZE) }, pageAt), NO_NUMBERS.blank);
+}
+
+/** For numbers that every commit writes. Copying a plain array takes a tenth of the time of a typed one. */
+export const NO_HEAP_NUMBERS = new Column<number>([], Array.from(NO_NUMBERS.blank));
+
 const BLANK_OBJECTS = Array.from({ length: PAGE_SIZE }, () => undefined);
 
 export function emptyColumn<T>(): Column<T | undefined> {

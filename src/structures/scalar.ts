@@ -13,9 +13,9 @@ export function narrow(integer: bigint): number | bigint {
 }
 
 /** The first place in the sorted values that holds the value or a greater one. */
-export function lowerBound<T extends Scalar>(sorted: ArrayLike<T>, value: T): number {
-  let low = 0;
-  let high = sorted.length;
+export function lowerBound<T extends Scalar>(sorted: ArrayLike<T>, value: T, start = 0, end = sorted.length): number {
+  let low = start;
+  let high = end;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (sorted[middle] < value) low = middle + 1;

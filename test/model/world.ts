@@ -194,6 +194,13 @@ export function randomChange(d, world, size) {
   const mix = (was, is) => mapValues(is, (value, name) => (d.chance(0.25) ? value : was[name]));
   const entity = old ? { ...mix(old, fresh), attributes: mix(old.attributes, fresh.attributes) } : fresh;
   if (old?.references) entity.references = mix(old.references, fresh.references);
+  if (old?.prices && d.chance(0.4)) {
+    // One field of some prices, as most real changes are.
+    const field = d.pick(['withTax', 'withTax', 'withoutTax', 'validFrom', 'validTo', 'sellable', 'innerRecordId']);
+    entity.prices = old.prices.map((price, at) =>
+      fresh.prices[at] && d.chance(0.4) ? { ...price, [field]: fresh.prices[at][field] } : price,
+    );
+  }
   world[type].push(entity);
   return [type, fresh.key, entity];
 }

@@ -1,5 +1,6 @@
 // The rules of the price for sale. Filter, sort, histogram and fetch all read what is decided here.
 import type { PricePage } from '../../index/price-page.ts';
+import type { NumberColumn } from '../../structures/column.ts';
 import { PAGE_SIZE } from '../../structures/pages.ts';
 import { lowerBound } from '../../structures/scalar.ts';
 import type { AmountRange, PriceTerms } from './terms.ts';
@@ -68,7 +69,7 @@ function validityAt({ validFrom, validTo }: PricePage, moment: number | undefine
 /** The rows of one list take the slots that no earlier list took. Among them, the cheapest wins. */
 function contest(
   page: PricePage,
-  amount: Float64Array,
+  amount: NumberColumn,
   start: number,
   end: number,
   isValid: boolean[],
@@ -80,20 +81,20 @@ function contest(
     const rival = winners[slot[row]];
     if (rival === NO_WINNER) winners[slot[row]] = row;
     else if (rival >= start && rival < end) {
-      const margin = amount[rival] - amount[row] || ordinal[rival] - ordinal[row];
+      const margin = amount.get(rival) - amount.get(row) || ordinal[rival] - ordinal[row];
       if (margin > 0) winners[slot[row]] = row;
     }
   }
 }
 
 /** Adds up each entity's winners, or takes the cheapest. */
-function settle(page: PricePage, amount: Float64Array, winners: Int32Array, amounts: Float64Array, priced: Int32Array) {
+function settle(page: PricePage, amount: NumberColumn, winners: Int32Array, amounts: Float64Array, priced: Int32Array) {
   const { slotStarts, sums } = page;
   for (let place = 0; place < PAGE_SIZE; place++) {
     let price = Number.NaN;
     for (let slot = slotStarts[place]; slot < slotStarts[place + 1]; slot++) {
       if (winners[slot] === NO_WINNER) continue;
-      const won = amount[winners[slot]];
+      const won = amount.get(winners[slot]);
       if (Number.isNaN(price)) price = won;
       else if (sums[place] === 1) price += won;
       else if (won < price) price = won;
@@ -106,7 +107,7 @@ function settle(page: PricePage, amount: Float64Array, winners: Int32Array, amou
 /** The slot of the entity's cheapest winner in the range, or `NO_WINNER`. Not for an entity that is a sum. */
 export function cheapestSlot(
   { slotStarts }: PricePage,
-  amount: Float64Array,
+  amount: NumberColumn,
   winners: Int32Array,
   place: number,
   { from, to }: AmountRange,
@@ -114,8 +115,8 @@ export function cheapestSlot(
   let best = NO_WINNER;
   for (let slot = slotStarts[place]; slot < slotStarts[place + 1]; slot++) {
     if (winners[slot] === NO_WINNER) continue;
-    const won = amount[winners[slot]];
-    if (won >= from && won <= to && (best === NO_WINNER || won < amount[winners[best]])) best = slot;
+    const won = amount.get(winners[slot]);
+    if (won >= from && won <= to && (best === NO_WINNER || won < amount.get(winners[best]))) best = slot;
   }
   return best;
 }

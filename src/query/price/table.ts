@@ -97,7 +97,7 @@ export class PriceTable {
     if (source.sums[place] === 1) return Number.NaN;
     const column = source.rows[this.terms.amount];
     const slot = cheapestSlot(source, column, winners, place, { from, to });
-    return slot === NO_WINNER ? Number.NaN : column[winners[slot]];
+    return slot === NO_WINNER ? Number.NaN : column.get(winners[slot]);
   }
 
   amountsOf(ids: Uint32Array, range = ANY_AMOUNT): Float64Array {
@@ -124,7 +124,7 @@ export class PriceTable {
   winnerOf(id: number, slot: number): { amount: number; ordinal: number } | undefined {
     const row = this.page(id >>> PAGE_BITS).winners[slot];
     const { rows } = this.source[id >>> PAGE_BITS];
-    return row === NO_WINNER ? undefined : { amount: rows[this.terms.amount][row], ordinal: rows.ordinal[row] };
+    return row === NO_WINNER ? undefined : { amount: rows[this.terms.amount].get(row), ordinal: rows.ordinal[row] };
   }
 
   private page(number: number): ResolvedPage {
