@@ -12,6 +12,7 @@ import { applyMutations, type EntityChange, type Mutation } from '../model/mutat
 import type { CatalogSchema, CollectionSchema } from '../model/schema.ts';
 import { elementsOf, scalarToJson, type Value } from '../model/value.ts';
 import type { Version } from '../query/version.ts';
+import { StoredEntity } from '../storage/entity-store.ts';
 import { narrow, type Scalar } from '../structures/scalar.ts';
 import { changedField } from './conflicts.ts';
 import type { Addition, Patch } from './patch.ts';
@@ -53,7 +54,7 @@ class StagedEntity {
   checkConflicts({ steps }: Patch, seen: Entity | undefined): void {
     const { stored } = this;
     if (seen && !stored && steps) throw this.fault('conflict', `Another transaction has removed it. ${RETRY}`);
-    if (!stored) return;
+    if (!stored || StoredEntity.areSame(seen, stored)) return;
     if (!steps && !(seen && isAlike(seen, stored)))
       throw this.fault('conflict', `Another transaction has changed it. ${RETRY}`);
     for (const step of steps ?? []) {

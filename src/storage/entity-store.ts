@@ -100,6 +100,11 @@ export class StoredEntity implements Entity {
     private readonly cached: boolean,
   ) {}
 
+  /** Whether the two are one state of one entity, which is known without reading either. */
+  static areSame(a: Entity | undefined, b: Entity | undefined): boolean {
+    return a instanceof StoredEntity && b instanceof StoredEntity && a.ids.every((id, at) => Object.is(id, b.ids[at]));
+  }
+
   get core() {
     return this.loaded.core ?? this.load('core');
   }
