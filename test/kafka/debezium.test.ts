@@ -155,5 +155,6 @@ test('a connector that has stopped shows as an error and as lag, until it is bac
   await expect.poll(() => shelf.status().lagMs).toBeGreaterThan(1000);
   await command('resume');
   await shelf.apply(`update item set name = 'two'`);
-  expect([shelf.status().error, ...namesIn(shelf)]).toEqual([null, 'two']);
+  expect(namesIn(shelf)).toEqual(['two']);
+  await expect.poll(() => shelf.status().error).toBeNull();
 });

@@ -112,7 +112,12 @@ test('a slow backup keeps the files that it needs, and only for as long as it do
   }
   await writeCopy(copy, slowly(rounds.catalog.backup()));
   await rounds.catalog.checkpoint();
-  expect(copy.list().filter((name) => rounds.disk.list().includes(name))).toEqual(['header']);
+  // A segment of records that never change may still be needed.
+  const later = new SimulatedDisk();
+  await writeCopy(later, rounds.catalog.backup());
+  const outdated = copy.list().filter((name) => !later.list().includes(name));
+  expect(outdated.length).toBeGreaterThan(5);
+  expect(outdated.filter((name) => rounds.disk.list().includes(name))).toEqual([]);
   expect(await roundIn(copy)).toBe(10);
   await rounds.close();
 });
