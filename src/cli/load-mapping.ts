@@ -22,10 +22,10 @@ export async function loadMapping(path: string): Promise<Mapping> {
   const loaded = Object.keys(jiti.cache).filter((file) => !loadedBefore.has(file));
   // The next load must read them again.
   for (const file of loaded) delete jiti.cache[file];
-  const helpers = loaded.filter((file) => file !== filename && !file.includes(`${sep}node_modules${sep}`));
+  const imported = loaded.filter((file) => file !== filename && !file.includes(`${sep}node_modules${sep}`));
   const { default: named, __esModule: isModule } = (exported ?? {}) as { default?: unknown; __esModule?: boolean };
   const definition = named ?? (isModule ? undefined : exported);
-  return compileMapping(definition, [source, ...helpers.map(readSource)]);
+  return compileMapping(definition, [source, ...imported.map(readSource)]);
 }
 
 function readSource(filename: string): string {

@@ -10,7 +10,7 @@ import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
 import { naiveAnswer } from './naive/answer.ts';
 import { randomQuery } from './queries.ts';
-import { MAPPING, randomChange, randomWorld } from './world.ts';
+import { MAPPING, moment, randomChange, randomEntity, randomWorld } from './world.ts';
 
 const NO_CACHE = new QueryCache(0);
 const comparable = (answer) =>
@@ -106,6 +106,33 @@ test('the predicted impact of a facet equals the count after selecting it', asyn
         expect(impact, printQuery(readQuery(query))).toMatchObject({ matchCount: after, difference: after - total });
         checked++;
       }
+    }
+  }
+});
+
+// New amounts take a shortcut into the index, which no other change may take.
+test('a change of any one field of a price alone shows in the price for sale', async () => {
+  const d = dice(14);
+  const world = randomWorld(d, 6);
+  const shop = await plainCatalog(MAPPING, world);
+  const terms = (lists) => [{ priceInCurrency: ['EUR'] }, { priceInPriceLists: lists }, { priceValidInNow: [] }];
+  const require = [{ entityFetch: [{ priceContent: ['NONE'] }] }];
+  for (let round = 0; round < 600; round++) {
+    const product = d.pick(world.Product);
+    const [price, other] = [d.pick(product.prices), d.pick(randomEntity(d, 'Product', 6).prices)];
+    const field = d.pick(['withTax', 'validFrom', 'validTo', 'sellable', 'innerRecordId']);
+    if (!price || !other) continue;
+    price[field] = other[field];
+    await shop.commit([['Product', product.key, product]]);
+    const query = {
+      collection: 'Product',
+      filterBy: terms([price.priceList]),
+      orderBy: [{ priceNatural: [] }],
+      require,
+    };
+    for (const now of [0, 5, 14].map((day) => Date.parse(moment(day)))) {
+      const answer = shop.catalog.query(readQuery(query), undefined, { now });
+      expect(comparable(answer), `${field} in round ${round}`).toEqual(comparable(naiveAnswer(world, query, now)));
     }
   }
 });
