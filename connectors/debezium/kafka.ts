@@ -47,6 +47,11 @@ export class Topic {
     });
   }
 
+  /** Throws unless a broker answers. */
+  reach(): Promise<void> {
+    return this.withAdmin(async () => {});
+  }
+
   /** Undefined if there is no such topic. */
   span(): Promise<TopicSpan | undefined> {
     return this.withAdmin(async (admin) => {

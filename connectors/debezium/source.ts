@@ -1,7 +1,5 @@
-import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { LiveshelfError, show } from '../../src/model/errors.ts';
+import { show } from '../../src/model/errors.ts';
 import { formatPosition, parsePosition } from '../../src/model/position.ts';
 import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
 import { notReady } from '../postgres/check.ts';
@@ -12,14 +10,13 @@ import { checkOrigin, checkRoute, ignoreUnreachable, type Origin, originOf, watc
 import { inspectPublication } from '../postgres/publication.ts';
 import { checkForDebezium } from './check.ts';
 import { EventReader } from './events.ts';
+import { findStart } from './find-start.ts';
 import { beginSnapshot, type Visibility, waitForEarlierTransactions, wasSeen } from './handover.ts';
 import { Topic, type TopicRecord } from './kafka.ts';
 import { type Names, namesOf } from './names.ts';
 import { Pulse } from './pulse.ts';
 import { Assembler } from './transactions.ts';
 
-const MARKER_EVERY_MS = 1000;
-const MOST_MARKER_WAIT_MS = 60_000;
 const SET_UP = 'Run `liveshelf debezium-config` with --connect-url and the same --topic-prefix first.';
 
 /** It is stored, so its fields are part of the format. */
@@ -60,7 +57,13 @@ export class DebeziumSource implements Source {
       const facts = await checkForDebezium(client, tables);
       await this.checkPublication(client);
       const origin = await originOf(client, this.route, this.names.name, tables, facts);
-      const start = await this.findStart(origin, target.signal);
+      const start = await findStart({
+        topic: this.topic,
+        events: new EventReader([], origin),
+        signal: target.signal,
+        remedy: `Check the connector ${show(this.names.name)} in Kafka Connect. ${SET_UP}`,
+        mark: (marker) => this.mark(marker),
+      });
       await waitForEarlierTransactions(client, target.signal);
       const cursor: TopicCursor = { ...start, seen: await beginSnapshot(client) };
       await copyTables(client, tables, facts, target);
@@ -127,43 +130,5 @@ export class DebeziumSource implements Source {
     if (!gaps)
       throw notReady([`Postgres has no publication ${show(name)}, so no connector is sending changes. ${SET_UP}`]);
     if (gaps.length > 0) throw notReady([`The publication ${show(name)} leaves out ${gaps.join(', ')}. ${SET_UP}`]);
-  }
-
-  /** Sends markers until one comes back. That shows the connector to be streaming, and gives a place to start from. */
-  private async findStart(origin: Origin, signal: AbortSignal): Promise<Omit<TopicCursor, 'seen'>> {
-    const marker = randomUUID();
-    const events = new EventReader([], origin);
-    const searching = new AbortController();
-    let start: Omit<TopicCursor, 'seen'> | undefined;
-    let carrier: number | undefined;
-    let reading: Promise<void> | undefined;
-    const take = async (records: readonly TopicRecord[]) => {
-      for (const { offset, value } of records) {
-        const event = events.read(value, offset);
-        if (event?.kind === 'member' && event.read().marker === marker) carrier = event.xid;
-        if (event?.kind !== 'end' || event.xid !== carrier) continue;
-        start ??= { offset: String(offset + 1n), position: formatPosition(event.lsn) };
-        searching.abort();
-      }
-    };
-    try {
-      for (const deadline = Date.now() + MOST_MARKER_WAIT_MS; !start && Date.now() < deadline; ) {
-        const span = reading ? undefined : await this.topic.span();
-        if (span)
-          reading = this.topic
-            .read(span.end, searching.signal, take)
-            .catch((error) => (start ? undefined : Promise.reject(error)));
-        const pause = this.mark(marker).then(() => sleep(MARKER_EVERY_MS, undefined, { signal }));
-        await Promise.race(reading ? [reading, pause] : [pause]);
-      }
-    } finally {
-      searching.abort();
-    }
-    if (start) return start;
-    const fault = `Nothing from Postgres reached ${this.route} in ${MOST_MARKER_WAIT_MS / 1000} s.`;
-    throw new LiveshelfError(
-      'timed_out',
-      `${fault} Check the connector ${show(this.names.name)} in Kafka Connect. ${SET_UP}`,
-    );
   }
 }

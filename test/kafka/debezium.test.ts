@@ -1,12 +1,15 @@
 import kafkajs from 'kafkajs';
 import { collection, column, table } from 'liveshelf';
-import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { connectorOf } from '../../connectors/debezium/connector.ts';
+import { Topic } from '../../connectors/debezium/kafka.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
 import { Connect } from '../../connectors/debezium/register.ts';
 import { DebeziumSource } from '../../connectors/debezium/source.ts';
 import { Database } from '../../connectors/postgres/database.ts';
+import { freePort } from '../../src/demo/embedded-postgres.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
+import { LiveshelfError } from '../../src/model/errors.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { startShelf } from '../support/shelf.ts';
 import { testAnySource } from '../sync/any-source.ts';
@@ -157,4 +160,21 @@ test('a connector that has stopped shows as an error and as lag, until it is bac
   await shelf.apply(`update item set name = 'two'`);
   expect(namesIn(shelf)).toEqual(['two']);
   await expect.poll(() => shelf.status().error).toBeNull();
+});
+
+test('a warm-up waits for a broker that is still starting, and fails at once for one that is not there', async () => {
+  const database = await createDatabase(SCHEMA);
+  await register(database, MAPPING);
+  const closed = [`127.0.0.1:${await freePort()}`];
+  const createSource = (...args) => new DebeziumSource(...args, closed, database.name);
+  await expect(startShelf(database, MAPPING, { createSource })).rejects.toThrow(
+    /Cannot read Kafka at .* --kafka-brokers/,
+  );
+
+  const starting = new LiveshelfError('unreachable', 'The coordinator is loading.');
+  onTestFinished(() => vi.restoreAllMocks());
+  for (const method of ['span', 'read']) vi.spyOn(Topic.prototype, method).mockRejectedValueOnce(starting);
+  const shelf = await start(database, MAPPING);
+  await shelf.apply(`update item set name = 'two'`);
+  expect(namesIn(shelf)).toEqual(['two']);
 });
