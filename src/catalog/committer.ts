@@ -1,5 +1,5 @@
 import assert from 'node:assert';
-import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { isSystemError, LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Log } from '../storage/log.ts';
 import type { CatalogState, Commit, Progress } from './checkpoint.ts';
 import { Draft } from './collection.ts';
@@ -67,8 +67,9 @@ export class Committer {
   fail(error: unknown): unknown {
     const fault = `Cannot write to ${this.files.disk.path}: ${messageOf(error)}.`;
     const remedy = 'Nothing that was acknowledged is lost. Free some space or mend the disk, and start again.';
-    const isOfTheDisk = error instanceof Error && 'syscall' in error;
-    this.fault ??= isOfTheDisk ? new LiveshelfError('cannot_write', `${fault} ${remedy}`, { cause: error }) : error;
+    this.fault ??= isSystemError(error)
+      ? new LiveshelfError('cannot_write', `${fault} ${remedy}`, { cause: error })
+      : error;
     return this.fault;
   }
 

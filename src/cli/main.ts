@@ -1,8 +1,8 @@
 #!/usr/bin/env node
-// The commands and their flags. Each command's code is loaded when it runs, so that the small ones start quickly.
 import { createRequire } from 'node:module';
 import { Command, CommanderError, type Option } from 'commander';
-import { LiveshelfError } from '../model/errors.ts';
+// The commands and their flags. Each command's code is loaded when it runs, so that the small ones start quickly.
+import { isSystemError, LiveshelfError } from '../model/errors.ts';
 import * as flags from './flags.ts';
 import { printable } from './log.ts';
 
@@ -98,7 +98,7 @@ command('teardown', 'remove the slot and the publication, and with --connect-url
 function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
   // An error of the system, such as a full disk, explains itself as well as ours do. Any other is a bug.
-  const isExpected = error instanceof LiveshelfError || (error instanceof Error && 'syscall' in error);
+  const isExpected = error instanceof LiveshelfError || isSystemError(error);
   console.error(printable(isExpected ? error.message : String(error instanceof Error ? error.stack : error)));
   return error instanceof LiveshelfError && error.code === 'invalid_setting' ? WRONG_USAGE : FAILED;
 }

@@ -1,6 +1,7 @@
 // The commands that talk to a running server.
+
 import { buffer } from 'node:stream/consumers';
-import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { isSystemError, LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Status } from '../sync/service.ts';
 import { printable } from './log.ts';
 import { decodeText, parseJson, readText } from './text-files.ts';
@@ -92,7 +93,7 @@ async function talk<T>(
       : new Error(`it answered with status ${reply.status}`);
   } catch (error) {
     // An error of our own disk is not the server's.
-    if (error instanceof LiveshelfError || (error instanceof Error && 'syscall' in error)) throw error;
+    if (error instanceof LiveshelfError || isSystemError(error)) throw error;
     const problem =
       error instanceof SyntaxError ? 'it does not answer in JSON' : messageOf((error as Error).cause ?? error);
     throw new LiveshelfError('unreachable', `No Liveshelf at ${root}: ${problem}. Start one, or check --url.`);

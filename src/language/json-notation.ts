@@ -1,5 +1,7 @@
 // The tree as JSON: {collection, filterBy, orderBy, require}, where a constraint is {"name": [arguments]}.
+
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
+import { isRecord } from '../model/value.ts';
 import { SizeCheck } from './limits.ts';
 import { toLiteral } from './literal.ts';
 import { type Argument, type Constraint, type Query, SECTIONS } from './tree.ts';
@@ -8,7 +10,7 @@ const FIELDS: readonly string[] = ['collection', ...SECTIONS];
 const NAME = /^[A-Za-z_]\w{0,79}$/;
 
 export function queryFromJson(json: unknown): Query {
-  if (!isObject(json)) throw fault('The query', `must be evitaQL text or an object, but is ${show(json)}.`);
+  if (!isRecord(json)) throw fault('The query', `must be evitaQL text or an object, but is ${show(json)}.`);
   const stray = Object.keys(json).find((field) => !FIELDS.includes(field));
   if (stray !== undefined) throw fault('The query', `has no field ${show(stray)}.${suggest(stray, FIELDS)}`);
   if (typeof json.collection !== 'string') throw fault('collection', 'must be a name, such as "Product".');
@@ -24,20 +26,16 @@ export function queryFromJson(json: unknown): Query {
 
 function readConstraint(json: unknown, path: string, size: SizeCheck, depth: number): Constraint {
   size.constraint(depth);
-  const [entry, ...more] = isObject(json) ? Object.entries(json) : [];
+  const [entry, ...more] = isRecord(json) ? Object.entries(json) : [];
   if (!entry || more.length > 0 || !NAME.test(entry[0]) || !Array.isArray(entry[1])) {
     throw fault(path, 'must be a constraint: one name with a list, such as {"attributeEquals": ["code", "A1"]}.');
   }
   const [name, list] = entry;
   const args = list.map((item, at): Argument => {
     const inner = `${path}.${name}[${at}]`;
-    return isObject(item) ? readConstraint(item, inner, size, depth + 1) : toLiteral(item, inner, size, depth + 1);
+    return isRecord(item) ? readConstraint(item, inner, size, depth + 1) : toLiteral(item, inner, size, depth + 1);
   });
   return { name, args };
-}
-
-function isObject(json: unknown): json is Record<string, unknown> {
-  return typeof json === 'object' && json !== null && !Array.isArray(json) && !(json instanceof Date);
 }
 
 function fault(path: string, message: string): LiveshelfError {

@@ -1,12 +1,12 @@
 import type { Amount, KeyInput, PriceInput, ReferenceInput } from '../mapping/inputs.ts';
 import { toPrice, toPriceName } from '../mapping/prices.ts';
 import { toReferences } from '../mapping/references.ts';
-import { isAbsent, isRecord, toExactScalar, toValue } from '../mapping/values.ts';
+import { isAbsent, toExactScalar, toValue } from '../mapping/values.ts';
 import { GLOBAL, PRICE_MODES, type PriceMode } from '../model/entity.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
 import { toKey } from '../model/key.ts';
 import type { AssociatedDataSchema, CollectionSchema } from '../model/schema.ts';
-import { invalidValue } from '../model/value.ts';
+import { invalidValue, isRecord } from '../model/value.ts';
 import type { Step } from './patch.ts';
 
 export interface AddOptions {

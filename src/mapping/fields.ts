@@ -1,14 +1,15 @@
 // A field is what is worked out in one go: an attribute in all its locales, the prices, a reference.
+
 import { type Fields, GLOBAL } from '../model/entity.ts';
 import type { EntityEdit } from '../model/entity-edit.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import { toKey } from '../model/key.ts';
 import type { CollectionSchema } from '../model/schema.ts';
-import { invalidValue } from '../model/value.ts';
+import { invalidValue, isRecord } from '../model/value.ts';
 import { toPricing } from './prices.ts';
 import { toReferences } from './references.ts';
 import type { RowFunction, ValidCollection } from './validate.ts';
-import { isAbsent, isRecord, toValue } from './values.ts';
+import { isAbsent, toValue } from './values.ts';
 
 export interface Field {
   /** Where it stands in its collection's mapping. */

@@ -1,4 +1,5 @@
 // Turns what a mapping's functions returned for prices into the engine's.
+
 import {
   comparePrices,
   PRICE_MODES,
@@ -8,12 +9,10 @@ import {
   type Pricing,
 } from '../model/entity.ts';
 import { LiveshelfError, show } from '../model/errors.ts';
-import type { ValueType } from '../model/schema.ts';
-import { invalidValue } from '../model/value.ts';
+import { MOMENT, type ValueType } from '../model/schema.ts';
+import { invalidValue, isRecord } from '../model/value.ts';
 import { narrow, type Scalar } from '../structures/scalar.ts';
-import { isAbsent, isRecord, toEnd, toExactScalar } from './values.ts';
-
-const MOMENT: ValueType = { type: 'datetime', scale: 0 };
+import { isAbsent, toEnd, toExactScalar } from './values.ts';
 
 const FIELDS = new Set([
   'priceId',

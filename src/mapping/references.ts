@@ -1,10 +1,11 @@
 // Turns what a mapping's function returned for a reference into the engine's list.
+
 import { compareReferences, isSameReference, type Reference } from '../model/entity.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
 import { keyToJson, toKey } from '../model/key.ts';
 import type { ReferenceSchema } from '../model/schema.ts';
-import { invalidValue } from '../model/value.ts';
-import { isAbsent, isRecord, toValue } from './values.ts';
+import { invalidValue, isRecord } from '../model/value.ts';
+import { isAbsent, toValue } from './values.ts';
 
 const FIELDS = ['key', 'group', 'attributes'];
 

@@ -1,17 +1,14 @@
 // Turns what a mapping's function returned for an attribute into the engine's value.
+
 import { LiveshelfError, show } from '../model/errors.ts';
 import type { AttributeSchema, ValueType } from '../model/schema.ts';
 import { DAY_MS, END_OF_TIME_MS } from '../model/time.ts';
-import { invalidValue, type Range, toScalar, type Value } from '../model/value.ts';
+import { invalidValue, isRecord, type Range, toScalar, type Value } from '../model/value.ts';
 import { narrow, type Scalar } from '../structures/scalar.ts';
 import type { ColumnRange } from './columns.ts';
 
 export function isAbsent(input: unknown): input is null | undefined {
   return input === null || input === undefined;
-}
-
-export function isRecord(input: unknown): input is Record<string, unknown> {
-  return typeof input === 'object' && input !== null && !Array.isArray(input) && !(input instanceof Date);
 }
 
 export function toValue(schema: AttributeSchema, input: unknown): Value | null {

@@ -10,6 +10,9 @@ export interface ValueType {
   readonly scale: number;
 }
 
+/** The type of a price's validity. */
+export const MOMENT: ValueType = { type: 'datetime', scale: 0 };
+
 export interface AttributeSchema extends ValueType {
   readonly name: string;
   readonly array: boolean;

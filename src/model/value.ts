@@ -29,6 +29,10 @@ const EXPECTED: Record<ScalarType, string> = {
   uuid: 'a UUID',
 };
 
+export function isRecord(input: unknown): input is Record<string, unknown> {
+  return typeof input === 'object' && input !== null && !Array.isArray(input) && !(input instanceof Date);
+}
+
 export function invalidValue(expected: string, input: unknown): LiveshelfError {
   return new LiveshelfError('invalid_value', `Expected ${expected}, but got ${show(input)}.`);
 }

@@ -1,8 +1,10 @@
 // The part of `require` that has to be known before the filter is read.
+
 import { LIMITS } from '../language/limits.ts';
 import type { Constraint } from '../language/tree.ts';
 import { Arguments, readAll } from './arguments.ts';
 import { EXTRA_NAMES } from './extras/extras.ts';
+import { FACET_RULES } from './filter/facets.ts';
 import { misplaced } from './keywords.ts';
 import type { Surroundings } from './scope.ts';
 
@@ -46,7 +48,7 @@ export function readRequirements(constraints: readonly Constraint[]): Requiremen
       amount: priceType === 'WITHOUT_TAX' ? 'withoutTax' : 'withTax',
       accompanyingLists: lists && readAll(lists, (args) => args.texts('the name of a price list')),
     },
-    facetRules: extras.filter(({ name }) => name.startsWith('facetGroups')),
+    facetRules: extras.filter(({ name }) => FACET_RULES.has(name)),
   };
   const isTraced = given.queryTelemetry !== undefined;
   return { offset, size, surroundings, entityFetch: given.entityFetch, extras, isTraced };

@@ -1,4 +1,5 @@
 // Changes in JSON. A mutation is a method of the entity builder with a list of its arguments, as a constraint is.
+
 import { z } from 'zod';
 import { EntityBuilder } from '../library/entity-builder.ts';
 import type { LocalCatalog } from '../library/local-catalog.ts';
@@ -6,8 +7,8 @@ import type { Patch, Step } from '../library/patch.ts';
 import { startPatch } from '../library/transaction.ts';
 import type { KeyInput } from '../mapping/inputs.ts';
 import { fields } from '../mapping/shapes.ts';
-import { isRecord } from '../mapping/values.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
+import { isRecord } from '../model/value.ts';
 import { mapNumbered } from './requests.ts';
 
 const METHODS = Object.getOwnPropertyNames(EntityBuilder.prototype).filter((name) => name !== 'constructor');

@@ -50,7 +50,6 @@ export class ColumnWriter<T, P extends Page<T> = T[]> {
 
 /** NaN stands for no value. */
 export type NumberColumn = Column<number, Float64Array>;
-export type NumberColumnWriter = ColumnWriter<number, Float64Array>;
 
 export const NO_NUMBERS: NumberColumn = new Column([], new Float64Array(PAGE_SIZE).fill(Number.NaN));
 

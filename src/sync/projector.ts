@@ -3,7 +3,7 @@ import type { MappedCollection } from '../mapping/compile.ts';
 import { call } from '../mapping/fields.ts';
 import type { Entity } from '../model/entity.ts';
 import { EntityEdit } from '../model/entity-edit.ts';
-import { codeOf, messageOf } from '../model/errors.ts';
+import { codeOf, isSystemError, messageOf } from '../model/errors.ts';
 import { type Key, keyFromParts } from '../model/key.ts';
 import type { Scalar } from '../structures/scalar.ts';
 import { type JoinTree, joinTreeOf } from './join-tree.ts';
@@ -76,5 +76,5 @@ export class Projector {
 
 /** Joins are loaded while a function runs, so not all that it throws is the entity's fault. */
 function isFaultOfTheDisk(error: unknown): boolean {
-  return codeOf(error) === 'damaged' || (error instanceof Error && 'syscall' in error);
+  return codeOf(error) === 'damaged' || isSystemError(error);
 }

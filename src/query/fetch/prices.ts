@@ -2,13 +2,13 @@ import { type AnswerPrice, setField } from '../../model/answer.ts';
 import { formatDecimal } from '../../model/decimal.ts';
 import type { Entity, Price } from '../../model/entity.ts';
 import { partToJson } from '../../model/key.ts';
+import { MOMENT } from '../../model/schema.ts';
 import { isSame, rangeToJson } from '../../model/value.ts';
 import type { Arguments, Translators } from '../arguments.ts';
 import { isValidAt } from '../price/resolve.ts';
 import type { PriceTable } from '../price/table.ts';
 import type { Content, Fetching } from './content.ts';
 
-const MOMENT = { type: 'datetime', scale: 0 } as const;
 const DESCRIPTIONS = ['priceId', 'priceList', 'innerRecordId', 'validity', 'sellable'] as const;
 
 export const PRICE_CONTENTS: Translators<Fetching, Content> = {

@@ -1,4 +1,5 @@
 import type { Constraint } from '../../language/tree.ts';
+import { MOMENT } from '../../model/schema.ts';
 import { toScalar } from '../../model/value.ts';
 import { Arguments } from '../arguments.ts';
 
@@ -18,8 +19,6 @@ export interface AmountRange {
   readonly from: number;
   readonly to: number;
 }
-
-const MOMENT = { type: 'datetime', scale: 0 } as const;
 
 const READERS = new Map<string, (args: Arguments, now: number) => Partial<PriceTerms>>([
   ['priceInCurrency', (args) => ({ currency: args.text("a currency, such as 'EUR'") })],
