@@ -7,6 +7,7 @@ const LAYERS = [
   'src/cli',
   'src/demo',
   'src/server',
+  'src/jobs',
   'connectors/debezium',
   'connectors/postgres',
   'src/sync',

@@ -26,8 +26,13 @@ export async function checkForDebezium(client: Client, tables: readonly MappedTa
   return facts;
 }
 
-function faultOf(subject: string, { type, typeId, holdsDomain }: ColumnFacts, leaves: readonly LeafFacts[]): string[] {
-  if (holdsDomain || (type?.kind === 'range' && typeId >= FIRST_USER_TYPE)) {
+function faultOf(
+  subject: string,
+  { type, typeId, baseName, holdsDomain }: ColumnFacts,
+  leaves: readonly LeafFacts[],
+): string[] {
+  const isMoneyArray = type?.kind === 'array' && baseName === 'money';
+  if (holdsDomain || isMoneyArray || (type?.kind === 'range' && typeId >= FIRST_USER_TYPE)) {
     return [`${subject}, which Debezium leaves out of its events. Leave it out of the mapping, ${OR_DIRECTLY}`];
   }
   const partial = leaves.filter(({ sendsWholeRow }) => !sendsWholeRow);

@@ -6,6 +6,8 @@ import type { Names } from './names.ts';
 
 const JSON_CONVERTER = 'org.apache.kafka.connect.json.JsonConverter';
 
+export const OUR_ENCODINGS = { 'decimal.handling.mode': 'string' };
+
 export interface Connector {
   readonly name: string;
   readonly config: Readonly<Record<string, string>>;
@@ -35,7 +37,7 @@ export function connectorOf({ address }: Database, tables: readonly MappedTable[
     'provide.transaction.metadata': 'true',
     'skipped.operations': 'none',
     'tombstones.on.delete': 'false',
-    'decimal.handling.mode': 'string',
+    ...OUR_ENCODINGS,
     'event.converting.failure.handling.mode': 'fail',
     'poll.interval.ms': '5',
     'heartbeat.interval.ms': '10000',

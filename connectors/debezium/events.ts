@@ -1,134 +1,136 @@
-// Reads the records of Debezium's topic.
-import { parse as parseLosslessly } from 'lossless-json';
-import type { MappedTable } from '../../src/mapping/tables.ts';
+// What the records of Debezium's topics say. Tables are known by an event's `source`, and never by its topic.
 import { show } from '../../src/model/errors.ts';
-import { cannotFollow, type RowChange, type SentCells } from '../../src/sync/source.ts';
-import type { Origin } from '../postgres/origin.ts';
-import { isPlaceholder, type JsonReader, jsonReaderOf } from './json-cells.ts';
-
-const RERUN = 'The connector is not set up as `liveshelf debezium-config` says for this mapping.';
-
-type Fields = Readonly<Record<string, unknown>>;
+import { cannotFollow, type RowChange } from '../../src/sync/source.ts';
+import { MARKER_PREFIX } from '../postgres/marker.ts';
+import type { KafkaRecord } from './kafka.ts';
+import type { Fields, Habits } from './rows.ts';
+import type { FollowedTables } from './tables.ts';
+import type { Value } from './values.ts';
 
 interface Envelope {
   status?: string;
   id?: string;
-  event_count?: number;
+  data_collections?: { data_collection: string; event_count: number }[] | null;
   ts_ms?: number;
   op?: string;
   before?: Fields | null;
   after?: Fields | null;
-  source?: { schema: string; table: string; lsn: number | bigint };
-  message?: { content: string };
-  transaction?: { id: string; total_order: number } | null;
+  source?: {
+    schema: string;
+    table: string;
+    txId: number;
+    ts_ms: number;
+    snapshot?: string;
+    sequence?: string;
+    lsn?: number;
+  };
+  message?: { prefix: string };
+  transaction?: { id: string; data_collection_order: number } | null;
 }
 
-/** One of a transaction's events. It may be of no concern to us, and still counts. */
-export interface Member {
-  readonly kind: 'member';
-  readonly xid: number;
-  /** From 1. */
-  readonly order: number;
-  /** Read only if the transaction turns out to be new: an old one may be of an older schema. */
-  read(): { change?: RowChange; marker?: string; lsn?: unknown };
-}
-
-export interface End {
-  readonly kind: 'end';
-  readonly xid: number;
+/** Where an event stands in the stream. Its own position says little: a later commit may have earlier events. */
+export interface Place {
+  /** The position of the commit before its transaction. Null in the first that a connector sends. */
+  readonly after: bigint | null;
   readonly lsn: bigint;
-  readonly count: number;
   readonly committedAt: number;
 }
 
-export class EventReader {
-  private readonly byName = new Map<string, { table: MappedTable; readers: JsonReader[] }>();
-
-  constructor(tables: readonly MappedTable[], origin: Origin) {
-    for (const [at, table] of tables.entries()) {
-      const readers = table.columns.map(({ type }, place) => jsonReaderOf(type, origin.tables[at].columns[place]));
-      this.byName.set(`${table.schema}\0${table.name}`, { table, readers });
-    }
-  }
-
-  /** Undefined for a record that says nothing new: a BEGIN, a heartbeat, a tombstone, a row of a snapshot. */
-  read(value: Buffer | null, offset: bigint): Member | End | undefined {
-    if (value === null) return undefined;
-    const event = parseEnvelope(value.toString(), offset);
-    if (event.status === 'END') {
-      // The id is the xid and then the record's own position, so only the xid joins a transaction's records.
-      const [xid, lsn] = String(event.id).split(':');
-      return {
-        kind: 'end',
-        xid: Number(xid),
-        lsn: BigInt(lsn),
-        count: Number(event.event_count),
-        committedAt: Number(event.ts_ms),
-      };
-    }
-    if (event.op === undefined) {
-      if (event.status === 'BEGIN' || 'ts_ms' in event) return undefined;
-      throw cannotFollow(`The record at offset ${offset} is no change event. ${RERUN}`);
-    }
-    if (event.op === 'r' || (event.op === 'm' && !event.transaction)) return undefined;
-    if (!event.transaction) throw cannotFollow(`The event at offset ${offset} names no transaction. ${RERUN}`);
-    const { id, total_order: order } = event.transaction;
-    return { kind: 'member', xid: Number.parseInt(id, 10), order, read: () => this.readMember(event) };
-  }
-
-  private readMember({ op, source, before, after, message }: Envelope): ReturnType<Member['read']> {
-    if (op === 'm') return { marker: Buffer.from(message?.content ?? '', 'base64').toString() };
-    const mapped = this.byName.get(`${source?.schema}\0${source?.table}`);
-    if (!mapped) return {};
-    const { table, readers } = mapped;
-    const cellsOf = (fields: Fields | null | undefined, places: readonly number[]) =>
-      readCells(table, readers, fields ?? {}, places);
-    const lsn = source?.lsn;
-    if (op === 't') return { change: { kind: 'truncate', table } };
-    // Of an old row only the key is real. Debezium invents the rest.
-    if (op === 'd') return { change: { kind: 'delete', table, old: cellsOf(before, table.key) }, lsn };
-    const row = cellsOf(after, [...readers.keys()]);
-    if (op === 'c') return { change: { kind: 'insert', table, row }, lsn };
-    if (op === 'u') return { change: { kind: 'update', table, old: before ? cellsOf(before, table.key) : row, row } };
-    throw cannotFollow(`An event of table ${table.title} has the unknown operation ${show(op)}.`);
-  }
+interface Recorded {
+  readonly xid: number;
+  readonly offset: number;
+  /** When it was written to Kafka. */
+  readonly timestamp: number;
 }
 
-function readCells(
-  table: MappedTable,
-  readers: readonly JsonReader[],
-  fields: Fields,
-  places: readonly number[],
-): SentCells {
-  const cells = new Array(readers.length).fill(undefined);
-  for (const place of places) {
-    const { name } = table.columns[place];
-    if (isPlaceholder(fields[name])) continue;
-    cells[place] = Object.hasOwn(fields, name) ? readers[place](fields[name]) : undefined;
-    if (cells[place] !== undefined) continue;
-    const fault = Object.hasOwn(fields, name) ? `has ${show(fields[name])} for` : 'lacks';
-    throw cannotFollow(
-      `An event of table ${table.title} ${fault} the column ${show(name)}. It was changed, or: ${RERUN}`,
-    );
+export interface RowEvent extends Place, Recorded {
+  readonly kind: 'row';
+  readonly op: string;
+  /** As `schema.table`. */
+  readonly table: string;
+  /** Among its transaction's events of that table, from 1. Undefined with no transaction metadata. */
+  readonly order: number | undefined;
+  /** It is the delete or the insert that a change of key is sent as. */
+  readonly isHalf: boolean;
+  /** To be called only if it is new: an old one may be of an older schema. */
+  read(): RowChange;
+}
+
+export interface MarkerEvent extends Place, Recorded {
+  readonly kind: 'marker';
+  readonly hasEnd: boolean;
+}
+
+export interface End extends Recorded {
+  readonly kind: 'end';
+  readonly lsn: bigint;
+  readonly committedAt: number;
+  /** How many events the transaction has, by table. */
+  readonly counts: ReadonlyMap<string, number>;
+}
+
+export type Event = RowEvent | MarkerEvent | End;
+
+/** The field is null in a streamed event, unless the converter puts its default there, as it then does everywhere. */
+export function habitsOf({ payload, forms }: Value): Habits | undefined {
+  const { op, source } = (payload ?? {}) as Envelope;
+  return op && op !== 'r' && source ? { forms, fillsNulls: source.snapshot === 'false' } : undefined;
+}
+
+/** The tables that a record names. */
+export function tablesIn({ payload }: Value): string[] {
+  const { source, data_collections: counted } = (payload ?? {}) as Envelope;
+  if (source?.table) return [`${source.schema}.${source.table}`];
+  return Array.isArray(counted) ? counted.map((entry) => entry.data_collection) : [];
+}
+
+/** Undefined for what is of no concern: a BEGIN, a heartbeat, a row of a snapshot, another table, another's message. */
+export function eventOf(value: Value, record: KafkaRecord, topic: string, tables: FollowedTables): Event | undefined {
+  const event = (value.payload ?? {}) as Envelope;
+  const { offset, timestamp } = record;
+  if (event.status === 'END' && event.id) {
+    // The id is the xid and then the record's own position, so only the xid joins a transaction's records.
+    const [xid, lsn] = event.id.split(':');
+    const counts = new Map(event.data_collections?.map((entry) => [entry.data_collection, entry.event_count]));
+    return {
+      kind: 'end',
+      xid: Number(xid),
+      lsn: BigInt(lsn),
+      committedAt: event.ts_ms ?? 0,
+      counts,
+      offset,
+      timestamp,
+    };
   }
-  return cells;
+  const { op, source, transaction } = event;
+  if (!op || !source) {
+    const isBegin = event.status === 'BEGIN' && 'event_count' in event;
+    if (isBegin || Object.keys(event).join() === 'ts_ms') return undefined;
+    const fault = `The record at offset ${offset} of the topic ${show(topic)} is no change event with a source.`;
+    const cause = 'If it was flattened, truncates and the order of changes are lost: take ExtractNewRecordState out.';
+    throw cannotFollow(`${fault} ${cause}`);
+  }
+  const table = `${source.schema}.${source.table}`;
+  const isMarker = op === 'm' && event.message?.prefix === MARKER_PREFIX;
+  if (!isMarker && (op === 'r' || !tables.has(table))) return undefined;
+
+  const [after, lsn] = source.sequence ? JSON.parse(source.sequence) : [null, source.lsn];
+  const place = { after: after === null ? null : BigInt(after), lsn: BigInt(lsn), committedAt: source.ts_ms };
+  const known = { ...place, xid: source.txId, offset, timestamp };
+  if (isMarker) return { kind: 'marker', ...known, hasEnd: Boolean(transaction) };
+  return {
+    kind: 'row',
+    ...known,
+    op,
+    table,
+    order: transaction?.data_collection_order,
+    isHalf: '__debezium.newkey' in record.headers || '__debezium.oldkey' in record.headers,
+    read: () => tables.readerOf(table, op).read(op, event.before, event.after, habitsOf(value) as Habits),
+  };
 }
 
-function parseEnvelope(text: string, offset: bigint): Envelope {
-  let event: Envelope | undefined;
-  try {
-    event = JSON.parse(text);
-  } catch {}
-  if (typeof event !== 'object' || event === null)
-    throw cannotFollow(`The record at offset ${offset} is not JSON. ${RERUN}`);
-  // JSON.parse rounds large integers. They are rare in rows, so only then is the text read again, slowly.
-  if (!hasRounded(event.before) && !hasRounded(event.after)) return event;
-  const exact = (digits: string) =>
-    /^-?\d+$/.test(digits) && !Number.isSafeInteger(Number(digits)) ? BigInt(digits) : Number(digits);
-  return { ...(parseLosslessly(text, undefined, exact) as Envelope), source: event.source };
-}
-
-function hasRounded(value: unknown): boolean {
-  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER;
-  return typeof value === 'object' && value !== null && Object.values(value).some(hasRounded);
+/** A change of key comes as a delete and an insert with one position. The insert may leave large values out. */
+export function joinHalves(deleted: RowChange, inserted: RowChange): RowChange {
+  if (deleted.kind !== 'delete' || inserted.kind !== 'insert') throw new TypeError('These are no halves.');
+  return { kind: 'update', table: inserted.table, old: deleted.old, row: inserted.row };
 }

@@ -1,70 +1,67 @@
-import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, LiveshelfError, show } from '../../src/model/errors.ts';
-import { formatPosition } from '../../src/model/position.ts';
-import type { EventReader } from './events.ts';
-import type { Topic, TopicRecord } from './kafka.ts';
+import { LiveshelfError } from '../../src/model/errors.ts';
+import type { Marker } from '../postgres/marker.ts';
+import type { ConvergentCursor } from './convergence.ts';
+import { Lanes, partitionsOf, type Reading } from './lanes.ts';
+import type { TransactionCursor } from './transactions.ts';
 
 const MARKER_EVERY_MS = 1000;
-const MOST_WAIT_MS = 60_000;
 
-export interface Start {
-  readonly offset: string;
-  readonly position: string;
-}
+export type Start =
+  | { readonly endTopic: string; readonly cursor: TransactionCursor }
+  | { readonly endTopic: null; readonly cursor: ConvergentCursor };
 
 export interface Search {
-  readonly topic: Topic;
-  readonly events: EventReader;
+  readonly reading: Reading;
   readonly signal: AbortSignal;
-  /** What to do if no marker comes back. */
+  /** For the first marker to come back, not counting the time in which older records come. */
+  readonly mostWaitMs: number;
+  /** What to do if none does. */
   readonly remedy: string;
-  mark(marker: string): Promise<void>;
+  mark(): Promise<Marker>;
 }
 
-/** Sends markers until one comes back. That shows the connector to be streaming, and gives a place to start from. */
-export async function findStart({ topic, events, signal, remedy, mark }: Search): Promise<Start> {
-  const marker = randomUUID();
+/**
+ * Notes where the partitions end, and sends markers until one comes back. All that is committed after that marker then
+ * lies beyond those ends. It also shows that the connector streams this database, and whether transactions have ENDs.
+ */
+export async function findStart({ reading, signal, mostWaitMs, remedy, mark }: Search): Promise<Start> {
+  const offsets: Record<string, number[]> = Object.create(null);
+  for (const partition of await partitionsOf(reading.kafka, reading.topics())) {
+    offsets[partition.topic] ??= [];
+    offsets[partition.topic][partition.number] = await reading.kafka.offsetAt(partition, 'end');
+  }
   const searching = new AbortController();
-  let start: Start | undefined;
-  let carrier: number | undefined;
-  const take = async (records: readonly TopicRecord[]) => {
-    for (const { offset, value } of records) {
-      const event = events.read(value, offset);
-      if (event?.kind === 'member' && event.read().marker === marker) carrier = event.xid;
-      if (event?.kind !== 'end' || event.xid !== carrier) continue;
-      start ??= { offset: String(offset + 1n), position: formatPosition(event.lsn) };
-      searching.abort();
-    }
-  };
-
-  let trouble: unknown;
-  let reading: Promise<void> | undefined;
-  const read = async () => {
-    const span = await topic.span();
-    if (span) await topic.read(span.end, searching.signal, take);
-  };
-  // A wrong address fails at once. What a broker that answers says, such as that it is still starting, may pass.
-  await topic.reach();
   try {
-    for (const deadline = Date.now() + MOST_WAIT_MS; !start && Date.now() < deadline; ) {
-      if (trouble && codeOf(trouble) !== 'unreachable') break;
-      reading ??= read()
-        .catch((error) => {
-          trouble = error;
-        })
-        .finally(() => {
-          reading = undefined;
-        });
-      await mark(marker);
-      await sleep(MARKER_EVERY_MS, undefined, { signal: searching.signal }).catch(() => {});
-      signal.throwIfAborted();
+    const lanes = await new Lanes(reading, offsets, AbortSignal.any([signal, searching.signal])).open();
+    const sent = new Set<number>();
+    const startedAt = Date.now();
+    let [markedAt, progress, waitingSince] = [0, lanes.progress, startedAt];
+    let [isLive, isBack] = [false, false];
+    while (Date.now() - waitingSince < mostWaitMs) {
+      if (Date.now() - markedAt >= MARKER_EVERY_MS) {
+        sent.add((await mark()).xid);
+        markedAt = Date.now();
+      }
+      lanes.hurry();
+      await lanes.more();
+      for (const lane of lanes.all) {
+        for (let event = lane.peek(); event; lane.take(), event = lane.peek()) {
+          isLive ||= event.kind !== 'marker' && event.committedAt > startedAt;
+          if (event.kind === 'row' || !sent.has(event.xid)) continue;
+          const { lsn, committedAt } = event;
+          const { topic } = lane.partition;
+          const ends = lanes.all.filter(({ partition }) => partition.topic === topic).map(() => lsn);
+          if (event.kind === 'end') return { endTopic: topic, cursor: { offsets, lsn, committedAt, ends } };
+          if (!event.hasEnd) return { endTopic: null, cursor: { offsets, lsn: 0n, marks: [] } };
+          isBack = true;
+        }
+      }
+      // The connector may be busy with its own snapshot, or with a backlog.
+      if (lanes.progress !== progress && !isLive && !isBack) [progress, waitingSince] = [lanes.progress, Date.now()];
     }
+    const what = isBack ? "No end of a marker's transaction" : 'No marker from Postgres';
+    throw new LiveshelfError('timed_out', `${what} has come through Kafka in ${mostWaitMs / 1000} s. ${remedy}`);
   } finally {
     searching.abort();
   }
-  if (start) return start;
-  if (trouble && !reading) throw trouble;
-  const fault = `Nothing from Postgres reached the topic ${show(topic.name)} in ${MOST_WAIT_MS / 1000} s.`;
-  throw new LiveshelfError('timed_out', `${fault} ${remedy}`);
 }

@@ -42,9 +42,9 @@ export async function beginSnapshot(client: Client): Promise<Visibility> {
   return rows[0];
 }
 
-/** Whether the snapshot holds the changes of a committed transaction. */
-export function wasSeen({ snapshot, until }: Visibility, xid: number, commitLsn: bigint): boolean {
-  if (commitLsn > parsePosition(until)) return false;
+/** Whether the snapshot holds the changes of a committed transaction. `lsn` is that of any of its records. */
+export function wasSeen({ snapshot, until }: Visibility, xid: number, lsn: bigint): boolean {
+  if (lsn > parsePosition(until)) return false;
   const [, next, running] = snapshot.split(':');
   // Debezium gives 32 bits of an xid. The rest are those that bring it nearest to the snapshot's.
   const full = BigInt(next) + BigInt.asIntN(32, BigInt(xid) - BigInt(next));

@@ -1,168 +1,217 @@
-// All that knows kafkajs. It is no longer maintained, so it is kept where it can be replaced.
-import { randomUUID } from 'node:crypto';
+// All that talks to kafkajs. It is no longer maintained, so it is kept where it can be replaced.
+//
+// Its consumer cannot be given partitions, needs a group, and jumps over what retention has removed. So this sends
+// the fetches itself, through the layer below that. The version is pinned, as that layer is not public.
 import { createRequire } from 'node:module';
-import kafkajs, { type Admin, type EachBatchPayload } from 'kafkajs';
+import net from 'node:net';
+import tls from 'node:tls';
+import kafkajs, { type Broker, type Cluster, type ISocketFactory, type SASLOptions } from 'kafkajs';
 import { LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
 import { cannotFollow } from '../../src/sync/source.ts';
+import { addCodecs } from './compression.ts';
 
-const FETCH_WAIT_MS = 250;
+const PARTITION_BYTES = 512 * 1024;
 const FETCH_BYTES = 4 * 1024 * 1024;
+const READ_COMMITTED = 1;
+const TIMES = { first: -2, end: -1 };
 
-export interface TopicRecord {
-  readonly offset: bigint;
+export interface KafkaSettings {
+  readonly brokers: readonly string[];
+  readonly tls?: tls.ConnectionOptions;
+  readonly sasl?: { readonly mechanism: string; readonly username: string; readonly password: string };
+}
+
+export interface Partition {
+  readonly topic: string;
+  readonly number: number;
+  readonly leader: number;
+}
+
+export interface KafkaRecord {
+  readonly offset: number;
+  readonly timestamp: number;
   readonly value: Buffer | null;
+  readonly headers: Readonly<Record<string, unknown>>;
 }
 
-export interface TopicSpan {
-  readonly first: bigint;
-  /** The offset that the next record will get. */
-  readonly end: bigint;
+export interface Fetched {
+  readonly records: readonly KafkaRecord[];
+  /** Where the next fetch starts. Offsets have holes. */
+  readonly next: number;
+  readonly isAtEnd: boolean;
 }
 
+interface RawMessage extends Omit<KafkaRecord, 'offset' | 'timestamp'> {
+  offset: string;
+  timestamp: string;
+  isControlRecord: boolean;
+  batchContext: { firstOffset: string; lastOffsetDelta: number };
+}
+
+interface RawPartition {
+  partition: number;
+  lastStableOffset: string;
+  messages: RawMessage[];
+}
+
+const require = createRequire(import.meta.url);
+const withoutAborted: (partition: RawPartition) => RawMessage[] = require('kafkajs/src/consumer/filterAbortedMessages');
+
+addCodecs();
 stopIdleTimer();
 
-/** One topic with one partition. We keep our own offsets, so each reading joins a group of its own and commits none. */
-export class Topic {
-  private onOutOfRange = () => {};
-  private readonly kafka: kafkajs.Kafka;
+/** Connections to a cluster. After an error, make another: it does not look for new leaders. */
+export class Kafka {
+  private readonly sockets = new Set<net.Socket>();
+  private readonly cluster: Cluster;
+  private isClosed = false;
 
-  constructor(
-    private readonly brokers: readonly string[],
-    readonly name: string,
+  private constructor(
+    private readonly settings: KafkaSettings,
+    mostSilentMs: number,
   ) {
-    const odd = brokers.find((broker) => !/^[^\s/@]+:\d{1,5}$/.test(broker));
-    if (odd !== undefined)
-      throw new LiveshelfError('invalid_setting', '--kafka-brokers must look like host:9092,other:9092.');
-    this.kafka = new kafkajs.Kafka({
+    const client = new kafkajs.Kafka({
       clientId: 'liveshelf',
-      brokers: [...brokers],
+      brokers: [...settings.brokers],
+      sasl: settings.sasl as SASLOptions | undefined,
+      socketFactory: (address) => this.openSocket(address),
       connectionTimeout: 5000,
-      retry: { retries: 4, initialRetryTime: 150 },
-      logLevel: kafkajs.logLevel.ERROR,
-      // kafkajs jumps over what retention has removed, and this line in its log is the only sign of it.
-      logCreator:
-        () =>
-        ({ log }) =>
-          /^Offset out of range/.test(log.message) && this.onOutOfRange(),
+      requestTimeout: Math.min(30_000, mostSilentMs),
+      retry: { retries: settings.brokers.length + 2, initialRetryTime: 100, maxRetryTime: 500 },
+      logLevel: kafkajs.logLevel.NOTHING,
     });
+    const create = Object.getOwnPropertySymbols(client).find((name) => name.description?.endsWith('createCluster'));
+    this.cluster = Reflect.get(client, create as symbol)({ allowAutoTopicCreation: false, metadataMaxAge: 300_000 });
   }
 
-  /** Throws unless a broker answers. */
-  reach(): Promise<void> {
-    return this.withAdmin(async () => {});
-  }
-
-  /** Undefined if there is no such topic. */
-  span(): Promise<TopicSpan | undefined> {
-    return this.withAdmin(async (admin) => {
-      if (!(await admin.listTopics()).includes(this.name)) return undefined;
-      const partitions = await admin.fetchTopicOffsets(this.name);
-      if (partitions.length === 1) return { first: BigInt(partitions[0].low), end: BigInt(partitions[0].high) };
-      const fault = `The topic ${show(this.name)} has ${partitions.length} partitions, so its events are in no one order.`;
-      throw new LiveshelfError('cannot_follow', `${fault} Make it anew with one partition, and warm up again.`);
-    });
-  }
-
-  /** Hands over the records from the offset on, in order, each once. Ends only by throwing. */
-  async read(
-    from: bigint,
-    signal: AbortSignal,
-    take: (records: TopicRecord[]) => Promise<void>,
-    onOpen = () => {},
-  ): Promise<never> {
-    const { name: topic } = this;
-    const span = await this.span();
-    if (!span || from < span.first || from > span.end) throw this.lost(from);
-    const consumer = this.kafka.consumer({
-      groupId: `liveshelf-${randomUUID()}`,
-      allowAutoTopicCreation: false,
-      maxWaitTimeInMs: FETCH_WAIT_MS,
-      maxBytesPerPartition: FETCH_BYTES,
-      retry: { retries: 8, initialRetryTime: 150, maxRetryTime: 1000, restartOnFailure: async () => false },
-    });
-    let next = from;
-    let isOver = false;
-    const { promise: ended, stop } = stoppable(signal, () => {
-      isOver = true;
-    });
-    this.onOutOfRange = () => stop(this.lost(next));
-    consumer.on(consumer.events.CRASH, ({ payload }) => stop(this.unreachable(payload.error)));
-    consumer.on(consumer.events.GROUP_JOIN, () => {
-      consumer.seek({ topic, partition: 0, offset: String(next) });
-      onOpen();
-    });
-    const eachBatch = async ({ batch, heartbeat }: EachBatchPayload) => {
-      const records = batch.messages.map(({ offset, value }) => ({ offset: BigInt(offset), value }));
-      const fresh = records.filter(({ offset }) => offset >= next);
-      if (isOver || fresh.length === 0) return;
-      next = (fresh.at(-1) as TopicRecord).offset + 1n;
-      // A long commit keeps us from taking more, and the group would count us as gone.
-      const beating = setInterval(() => heartbeat().catch(() => {}), 3000);
-      await take(fresh).catch(stop);
-      clearInterval(beating);
-    };
-    const started = consumer
-      .connect()
-      .then(() => consumer.subscribe({ topic, fromBeginning: true }))
-      .then(() => (isOver ? undefined : consumer.run({ autoCommit: false, eachBatch })))
-      .catch((error) => stop(this.unreachable(error)));
+  static async using<T>(
+    settings: KafkaSettings,
+    { signal, mostSilentMs }: { signal: AbortSignal; mostSilentMs: number },
+    work: (kafka: Kafka) => Promise<T>,
+  ): Promise<T> {
+    signal.throwIfAborted();
+    const kafka = new Kafka(settings, mostSilentMs);
+    const close = () => kafka.close();
+    signal.addEventListener('abort', close);
     try {
-      return await ended;
-    } finally {
-      // Leaving can take seconds when the broker is gone, and nobody has to wait for it.
-      started.then(() => consumer.disconnect()).catch(() => {});
-    }
-  }
-
-  private async withAdmin<T>(work: (admin: Admin) => Promise<T>): Promise<T> {
-    const admin = this.kafka.admin();
-    try {
-      await admin.connect();
-      return await work(admin);
+      await kafka.ask(() => kafka.cluster.connect());
+      return await work(kafka);
     } catch (error) {
-      throw error instanceof LiveshelfError ? error : this.unreachable(error);
+      signal.throwIfAborted();
+      throw error;
     } finally {
-      await admin.disconnect();
+      signal.removeEventListener('abort', close);
+      close();
     }
   }
 
-  private unreachable(error: unknown): LiveshelfError {
-    if ((error as Error).name === 'KafkaJSNotImplemented' || /compression not implemented/.test(messageOf(error))) {
-      return cannotFollow(
-        `The topic ${show(this.name)} is compressed, and not by gzip. Set compression.type to gzip or none.`,
+  /** None if there is no such topic. Asking for all topics would fail for a fault in any that is not ours. */
+  partitionsOf(topic: string): Promise<Partition[]> {
+    return this.ask(async () => {
+      const { brokerPool } = this.cluster as unknown as { brokerPool: { findConnectedBroker(): Promise<Broker> } };
+      const found = await (await brokerPool.findConnectedBroker()).metadata([topic]).catch((error) => {
+        if (error.type !== 'UNKNOWN_TOPIC_OR_PARTITION') throw error;
+      });
+      const partitions = found?.topicMetadata[0].partitionMetadata ?? [];
+      if (partitions.some(({ leader }) => !this.cluster.getNodeIds().map(Number).includes(leader)))
+        await this.cluster.addTargetTopic(topic).then(() => this.cluster.refreshMetadata());
+      return partitions.map(({ partitionId, leader }) => ({ topic, number: partitionId, leader }));
+    }, topic);
+  }
+
+  /** Of the first record, of the next to come, or of the first from a time on. Negative if there is none from then. */
+  offsetAt({ topic, number, leader }: Partition, time: keyof typeof TIMES | number): Promise<number> {
+    return this.ask(async () => {
+      const partitions = [{ partition: number, timestamp: typeof time === 'number' ? time : TIMES[time] }];
+      const request = { isolationLevel: READ_COMMITTED, topics: [{ topic, partitions }] };
+      const { responses } = await (await this.broker(leader)).listOffsets(request);
+      return Number(responses[0].partitions[0].offset);
+    }, topic);
+  }
+
+  /** For partitions with one leader. It waits for records only while none of them has any. */
+  fetch(wanted: readonly { partition: Partition; offset: number }[], waitMs: number): Promise<Fetched[]> {
+    return this.ask(async () => {
+      const topics = wanted.map(({ partition: { topic, number }, offset }) => ({
+        topic,
+        partitions: [{ partition: number, fetchOffset: String(offset), maxBytes: PARTITION_BYTES }],
+      }));
+      const request = { isolationLevel: READ_COMMITTED, maxWaitTime: waitMs, maxBytes: FETCH_BYTES, topics };
+      const { responses } = await (await this.broker(wanted[0].partition.leader)).fetch(request);
+      const found = new Map<string, RawPartition>();
+      for (const { topicName, partitions } of responses) {
+        for (const raw of partitions as RawPartition[]) found.set(`${raw.partition} ${topicName}`, raw);
+      }
+      return wanted.map(({ partition: { topic, number }, offset }) =>
+        fetchedOf(found.get(`${number} ${topic}`) as RawPartition, offset),
       );
-    }
-    const remedy = 'Check that it is running, and --kafka-brokers.';
-    return new LiveshelfError(
-      'unreachable',
-      `Cannot read Kafka at ${this.brokers.join()}: ${messageOf(error)}. ${remedy}`,
-    );
+    });
   }
 
-  private lost(offset: bigint): LiveshelfError {
-    return cannotFollow(
-      `The topic ${show(this.name)} no longer has offset ${offset}: retention passed it, or it was deleted.`,
-    );
+  private broker(nodeId: number) {
+    return this.cluster.findBroker({ nodeId: String(nodeId) }) as unknown as Promise<{
+      fetch(request: object): Promise<{ responses: { topicName: string; partitions: object[] }[] }>;
+      listOffsets(request: object): Promise<{ responses: { partitions: { offset: string }[] }[] }>;
+    }>;
+  }
+
+  private async ask<T>(request: () => Promise<T>, topic?: string): Promise<T> {
+    try {
+      return await request();
+    } catch (error) {
+      const { name, topic: failed } = error as { name: string; topic: string };
+      if (name === 'KafkaJSOffsetOutOfRange') throw retentionPassed(failed);
+      const subject = `${topic ? `the topic ${show(topic)} in ` : ''}Kafka at ${this.settings.brokers.join()}`;
+      const cause = messageOf(error).replace(/\.$/, '');
+      throw new LiveshelfError('unreachable', `Cannot read ${subject}: ${cause}. ${this.remedyFor(cause)}`);
+    }
+  }
+
+  private remedyFor(cause: string): string {
+    if (/SASL|authentication/i.test(cause)) return 'Check --kafka-sasl, --kafka-user and --kafka-password.';
+    if (/certificate/.test(cause)) return "Give its authority's certificate with --kafka-ca.";
+    if (/authoriz/i.test(cause)) return 'Allow this user to describe and to read the topics.';
+    if (/ECONNREFUSED|ENOTFOUND/.test(cause)) return 'Check that it is running, and --kafka-brokers.';
+    return 'Check that it is running, --kafka-brokers, and whether it needs --kafka-tls or --kafka-sasl.';
+  }
+
+  /** Our own sockets, so that closing ends what waits on them, and a late retry opens no more. */
+  private openSocket({ host, port, onConnect }: Parameters<ISocketFactory>[0]): net.Socket {
+    if (this.isClosed) throw new Error('The client is closed');
+    const secure = this.settings.tls && { ...this.settings.tls, ...(!net.isIP(host) && { servername: host }) };
+    const socket = secure ? tls.connect({ host, port, ...secure }, onConnect) : net.connect({ host, port }, onConnect);
+    this.sockets.add(socket.setNoDelay().setKeepAlive(true, 10_000));
+    return socket.once('close', () => this.sockets.delete(socket));
+  }
+
+  private close(): void {
+    this.isClosed = true;
+    for (const socket of this.sockets) socket.on('error', () => {}).destroy(new Error('The client is closed'));
+    this.cluster.disconnect().catch(() => {});
   }
 }
 
-/** A promise that rejects with the first reason to stop. */
-function stoppable(signal: AbortSignal, onStop: () => void) {
-  let stop = (_: unknown) => {};
-  const promise = new Promise<never>((_, reject) => {
-    stop = (error) => {
-      onStop();
-      reject(error);
-    };
-  });
-  if (signal.aborted) stop(signal.reason);
-  signal.addEventListener('abort', () => stop(signal.reason), { once: true });
-  return { promise, stop };
+export function retentionPassed(topic: string): LiveshelfError {
+  return cannotFollow(`The topic ${show(topic)} no longer has the next event: retention passed it, or it was deleted.`);
+}
+
+function fetchedOf(raw: RawPartition, from: number): Fetched {
+  const batch = raw.messages.at(-1)?.batchContext;
+  const next = batch ? Number(batch.firstOffset) + batch.lastOffsetDelta + 1 : from;
+  const records = withoutAborted(raw)
+    .filter(({ offset, isControlRecord }) => !isControlRecord && Number(offset) >= from)
+    .map(({ offset, timestamp, value, headers }) => ({
+      offset: Number(offset),
+      timestamp: Number(timestamp),
+      value,
+      headers,
+    }));
+  return { records, next, isAtEnd: next >= Number(raw.lastStableOffset) };
 }
 
 /** kafkajs re-arms a timer of 1 ms for as long as a connection has nothing to send, which wakes an idle process. */
 function stopIdleTimer(): void {
-  const { prototype } = createRequire(import.meta.url)('kafkajs/src/network/requestQueue');
+  const { prototype } = require('kafkajs/src/network/requestQueue');
   const schedule = prototype.scheduleCheckPendingRequests;
   prototype.scheduleCheckPendingRequests = function (this: { pending: unknown[] }) {
     if (this.pending.length > 0) schedule.call(this);

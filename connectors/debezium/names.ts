@@ -2,9 +2,9 @@ import { LiveshelfError, show } from '../../src/model/errors.ts';
 
 export interface Names {
   readonly prefix: string;
-  /** Of the connector, its slot and its publication. */
+  /** Of the connector that `debezium-config` makes, its slot and its publication. */
   readonly name: string;
-  /** Takes all events, in commit order. */
+  /** Takes all events of that connector, in commit order. */
   readonly topic: string;
 }
 
@@ -14,4 +14,13 @@ export function namesOf(prefix: string): Names {
     throw new LiveshelfError('invalid_setting', `--topic-prefix cannot be ${show(prefix)}. ${rule}`);
   }
   return { prefix, name: `liveshelf_${prefix.toLowerCase().replace(/[.-]/g, '_')}`, topic: `${prefix}.changes` };
+}
+
+/** As Debezium names them by default. A table is given as `schema.table`. */
+export function topicsByTable(names: Names, tables: readonly string[]): string[] {
+  return ['transaction', 'message', ...tables].map((table) => topicOfTable(names, table));
+}
+
+export function topicOfTable({ prefix }: Names, table: string): string {
+  return `${prefix}.${table}`.replace(/[^\w.-]/g, '_');
 }

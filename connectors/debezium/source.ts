@@ -1,134 +1,213 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
 import { formatPosition, parsePosition } from '../../src/model/position.ts';
-import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
-import { notReady } from '../postgres/check.ts';
+import { Pacer } from '../../src/structures/pacer.ts';
+import type { Notes } from '../../src/sync/notes.ts';
+import { cannotFollow, type Snapshot, type SnapshotTarget, type Source, type Stream } from '../../src/sync/source.ts';
+import { type Facts, notReady } from '../postgres/check.ts';
 import { copyTables } from '../postgres/copy.ts';
-import type { Client, Database } from '../postgres/database.ts';
+import type { Database } from '../postgres/database.ts';
+import { checkDrift, ignoreUnreachable, watch } from '../postgres/drift.ts';
+import { inspectTables, type TableFacts } from '../postgres/inspect.ts';
 import { MarkerWriter } from '../postgres/marker.ts';
-import { checkOrigin, checkRoute, ignoreUnreachable, type Origin, originOf, watch } from '../postgres/origin.ts';
-import { inspectPublication } from '../postgres/publication.ts';
+import { checkRoute, type Origin, originOf } from '../postgres/origin.ts';
+import { retainedBytesOf } from '../postgres/slot.ts';
+import { SchemaRegistry } from './avro.ts';
 import { checkForDebezium } from './check.ts';
-import { EventReader } from './events.ts';
+import { Convergence, type ConvergentCursor } from './convergence.ts';
 import { findStart } from './find-start.ts';
-import { beginSnapshot, type Visibility, waitForEarlierTransactions, wasSeen } from './handover.ts';
-import { Topic, type TopicRecord } from './kafka.ts';
-import { type Names, namesOf } from './names.ts';
+import { beginSnapshot, type Visibility, waitForEarlierTransactions } from './handover.ts';
+import { Kafka, type KafkaSettings } from './kafka.ts';
+import { Lanes, type Reading } from './lanes.ts';
+import type { TopicCursor } from './merge.ts';
+import { type Names, namesOf, topicOfTable, topicsByTable } from './names.ts';
 import { Pulse } from './pulse.ts';
-import { Assembler } from './transactions.ts';
+import { checkSamples } from './samples.ts';
+import type { Encodings, Settings } from './settings.ts';
+import { type Survey, survey } from './survey.ts';
+import { FollowedTables } from './tables.ts';
+import { type TransactionCursor, Transactions } from './transactions.ts';
 
-const SET_UP = 'Run `liveshelf debezium-config` with --connect-url and the same --topic-prefix first.';
+export interface DebeziumOptions {
+  readonly kafka: KafkaSettings;
+  readonly topicPrefix: string;
+  /** For a connector that sends its events to other topics than Debezium's own. */
+  readonly topics?: readonly string[];
+  readonly schemaRegistryUrl?: string;
+  /** The connector's settings as they are now, where there is a way to know. */
+  readSettings?(): Promise<Settings>;
+}
 
 /** It is stored, so its fields are part of the format. */
-interface TopicCursor {
-  /** Of the first record that is not in the catalog. */
-  readonly offset: string;
-  /** Of the last commit that is. */
-  readonly position: string;
-  /** Null once the stream has passed the warm-up's snapshot. */
-  readonly seen: Visibility | null;
+interface TopicOrigin extends Origin {
+  /** Null for a topic for each table. */
+  readonly topics: readonly string[] | null;
+  /** Null with no transaction metadata. */
+  readonly endTopic: string | null;
+  readonly encodings: Encodings | null;
+  readonly hasSchemas: boolean;
+  readonly isByLeaf: boolean;
+  readonly seen: Visibility;
 }
+
+type Layout = Pick<TopicOrigin, keyof Origin | 'topics' | 'encodings' | 'isByLeaf'>;
 
 /** Follows Debezium's events in Kafka. The rows of the warm-up come from Postgres itself, which is much faster. */
 export class DebeziumSource implements Source {
   private readonly names: Names;
   private readonly route: string;
-  private readonly topic: Topic;
+  private readonly registry: SchemaRegistry;
   private readonly pulse: Pulse;
   private readonly markers: MarkerWriter;
 
   constructor(
     private readonly database: Database,
     private readonly tables: readonly MappedTable[],
-    brokers: readonly string[],
-    topicPrefix: string,
-    mostSilentMs?: number,
+    private readonly options: DebeziumOptions,
   ) {
-    this.names = namesOf(topicPrefix);
-    this.pulse = new Pulse(this.names, mostSilentMs);
-    this.route = `the topic ${show(this.names.topic)}`;
-    this.topic = new Topic(brokers, this.names.topic);
+    this.names = namesOf(options.topicPrefix);
+    this.route = options.topics
+      ? `the topics ${options.topics.toSorted().join(', ')}`
+      : `the prefix ${show(this.names.prefix)}`;
+    this.registry = new SchemaRegistry(options.schemaRegistryUrl);
     this.markers = new MarkerWriter(database);
+    this.pulse = new Pulse(() => this.mark(), 0.75 * database.mostSilentMs);
   }
 
-  snapshot(target: SnapshotTarget): Promise<Snapshot> {
-    const { database, tables } = this;
+  async check(signal: AbortSignal): Promise<string[]> {
+    return [...(await this.inspect(signal)).found.risks];
+  }
+
+  async checkEvents(signal: AbortSignal): Promise<void> {
+    const { layout } = await this.inspect(signal);
+    await this.reading(layout, signal, (reading) => checkSamples(reading, this.options.readSettings !== undefined));
+  }
+
+  async snapshot(target: SnapshotTarget): Promise<Snapshot> {
+    const { database, tables, names } = this;
+    const { signal } = target;
+    const { facts, found, layout } = await this.inspect(signal);
+    const { endTopic, cursor, habits } = await this.reading(layout, signal, async (reading) => {
+      const remedy = found.isOurs
+        ? `Check the connector ${show(names.name)} in Kafka Connect.`
+        : `Check that a connector with topic.prefix=${names.prefix} is running, and give --topics if it renames its topics. To make one, run \`liveshelf debezium-config\`.`;
+      const mark = () => this.markers.write();
+      const start = await findStart({ reading, signal, mostWaitMs: database.mostSilentMs, remedy, mark });
+      return { ...start, habits: await checkSamples(reading, this.options.readSettings !== undefined) };
+    });
     return database.using(async (client) => {
-      const facts = await checkForDebezium(client, tables);
-      await this.checkPublication(client);
-      const origin = await originOf(client, this.route, this.names.name, tables, facts);
-      const start = await findStart({
-        topic: this.topic,
-        events: new EventReader([], origin),
-        signal: target.signal,
-        remedy: `Check the connector ${show(this.names.name)} in Kafka Connect. ${SET_UP}`,
-        mark: (marker) => this.mark(marker),
-      });
-      await waitForEarlierTransactions(client, target.signal);
-      const cursor: TopicCursor = { ...start, seen: await beginSnapshot(client) };
+      await waitForEarlierTransactions(client, signal);
+      const seen = await beginSnapshot(client);
       await copyTables(client, tables, facts, target);
-      return { origin, progress: { position: start.position, cursor }, keep: async () => {} };
-    }, target.signal);
+      const origin: TopicOrigin = { ...layout, endTopic, hasSchemas: habits?.forms !== undefined, seen };
+      const consistency = endTopic ? 'transactional' : 'convergent';
+      return { origin, progress: { position: null, cursor }, consistency, keep: async () => {} };
+    }, signal);
   }
 
   async abandonSnapshot(): Promise<void> {}
 
-  async stream({ queue, signal, onOpen, ...stored }: Stream): Promise<never> {
-    const { database, tables } = this;
-    const origin = stored.origin as Origin;
-    let cursor = stored.cursor as TopicCursor;
+  async stream({ notes, cursor: stored, lastCursor, queue, signal, onOpen }: Stream): Promise<never> {
+    const origin = notes.origin as TopicOrigin;
+    const cursor = stored as TopicCursor;
     checkRoute(origin, this.route);
-    const check = (client: Client) => checkOrigin(client, origin, tables, cursor.position);
-    await database.using(check, signal).catch(ignoreUnreachable);
-
-    const events = new EventReader(tables, origin);
-    const assembler = new Assembler(parsePosition(cursor.position));
-    const take = async (records: readonly TopicRecord[]) => {
-      for (const { offset, value } of records) {
-        const event = events.read(value, offset);
-        const whole = event && assembler.add(event);
-        if (!whole) continue;
-        const { changes, markers } = whole.read();
-        const { seen } = cursor;
-        for (const change of seen && wasSeen(seen, whole.xid, whole.lsn) ? [] : changes) {
-          queue.add(change);
-          if (queue.isFull) await queue.room();
-        }
-        const isPast = seen !== null && whole.lsn > parsePosition(seen.until);
-        cursor = { offset: String(offset + 1n), position: formatPosition(whole.lsn), seen: isPast ? null : seen };
-        queue.endTransaction({
-          progress: { position: cursor.position, cursor },
-          markers,
-          committedAt: whole.committedAt,
-        });
-      }
-    };
-    const { pulse } = this;
-    const reading = this.topic.read(
-      BigInt(cursor.offset),
-      signal,
-      (records) => pulse.beat(() => take(records), onOpen),
-      () => pulse.open(onOpen),
-    );
-    return Promise.race([reading, pulse.watch(signal), watch(database, check, signal)]);
+    const check = () => this.checkAgain(notes, formatPosition(cursor.lsn), signal);
+    await check().catch(ignoreUnreachable);
+    return this.reading(origin, signal, async (reading) => {
+      const { pulse, names } = this;
+      const { seen, endTopic, topics } = origin;
+      const merging = {
+        lanes: await new Lanes(reading, cursor.offsets, signal).open(),
+        queue,
+        pulse,
+        seen,
+        pacer: new Pacer(signal),
+      };
+      const topicOf = (table: string) => (topics ? undefined : topicOfTable(names, table));
+      const merge = endTopic
+        ? new Transactions(merging, cursor as TransactionCursor, endTopic, topicOf)
+        : new Convergence(merging, cursor as ConvergentCursor, lastCursor as TopicCursor | undefined);
+      pulse.open(onOpen, cursor.lsn < parsePosition(seen.until));
+      return Promise.race([merge.run(), watch(check, this.database.mostSilentMs / 2, signal)]);
+    });
   }
 
   /** Kafka keeps events by time, and not for any reader. */
   acknowledge(): void {}
 
-  mark(marker: string): Promise<void> {
-    return this.markers.write(marker);
+  async mark(): Promise<string> {
+    return (await this.markers.write()).position;
   }
+
+  async retainedBytes(origin: unknown, signal: AbortSignal): Promise<number | null> {
+    const { slot } = origin as Origin;
+    return slot ? retainedBytesOf(this.database, slot, signal) : null;
+  }
+
+  /** Any number of catalogs read the same topics. */
+  async removeSpare(): Promise<void> {}
 
   close(): Promise<void> {
     return this.markers.close();
   }
 
-  private async checkPublication(client: Client): Promise<void> {
-    const { name } = this.names;
-    const gaps = (await inspectPublication(client, name, this.tables))?.gaps;
-    if (!gaps)
-      throw notReady([`Postgres has no publication ${show(name)}, so no connector is sending changes. ${SET_UP}`]);
-    if (gaps.length > 0) throw notReady([`The publication ${show(name)} leaves out ${gaps.join(', ')}. ${SET_UP}`]);
+  private async inspect(signal: AbortSignal): Promise<{ facts: Facts; found: Survey; layout: Layout }> {
+    const { tables, names, route, options } = this;
+    const settings = await options.readSettings?.();
+    const { facts, found } = await this.database.using(async (client) => {
+      const facts = await checkForDebezium(client, tables);
+      return { facts, found: await survey(client, names, tables, facts, settings) };
+    }, signal);
+    if (found.faults.length > 0) throw notReady(found.faults);
+    const { slot, publication, encodings, isByLeaf, isOurs } = found;
+    const topics = options.topics ?? (isOurs ? [names.topic] : null);
+    await this.usingKafka(signal, (kafka) => kafka.partitionsOf(topics?.[0] ?? topicsByTable(names, [])[0]));
+    const origin = originOf({ route, slot, publication: publication?.name ?? null }, tables, facts, publication?.facts);
+    return { facts, found, layout: { ...origin, topics, encodings, isByLeaf } };
+  }
+
+  /** Kafka Connect and Postgres may each be down while the events still come. */
+  private async checkAgain(notes: Notes, position: string, signal: AbortSignal): Promise<void> {
+    const { tables, names } = this;
+    const { encodings, hasSchemas } = notes.origin as TopicOrigin;
+    const settings = await this.options.readSettings?.().catch((error) => ignoreUnreachable(error) ?? null);
+    await this.database.using(async (client) => {
+      const facts = await inspectTables(client, tables);
+      const isWhole = settings !== null && !facts.includes(undefined);
+      const found = isWhole
+        ? await survey(client, names, tables, { tables: facts as TableFacts[] }, settings)
+        : undefined;
+      await checkDrift(client, {
+        tables,
+        notes,
+        position,
+        needs: 'rows',
+        seesTruncates: found?.seesTruncates ?? false,
+      });
+      if (!found) return;
+      if (settings && found.faults.length > 0) throw cannotFollow(found.faults.join(' '));
+      if (settings && encodings && !hasSchemas && !isDeepStrictEqual(found.encodings, encodings)) {
+        throw cannotFollow(
+          'The connector writes values another way than it did, and its events have no schema to say since when.',
+        );
+      }
+      notes.setRisks(found.risks);
+    }, signal);
+  }
+
+  private reading<T>(layout: Layout, signal: AbortSignal, work: (reading: Reading) => Promise<T>): Promise<T> {
+    const { database, registry, names } = this;
+    const inspect = () => database.using((client) => inspectTables(client, this.tables), signal);
+    const tables = new FollowedTables(this.tables, layout, layout.encodings, layout.isByLeaf ? inspect : undefined);
+    const topics = () => layout.topics ?? topicsByTable(names, tables.names);
+    return this.usingKafka(signal, async (kafka) => {
+      await tables.learn();
+      return work({ kafka, registry, tables, topics });
+    });
+  }
+
+  private usingKafka<T>(signal: AbortSignal, work: (kafka: Kafka) => Promise<T>): Promise<T> {
+    return Kafka.using(this.options.kafka, { signal, mostSilentMs: this.database.mostSilentMs }, work);
   }
 }

@@ -1,62 +1,198 @@
+// Puts source transactions together again, in commit order, from topics with transaction metadata.
+//
+// ENDs give the order, and count each table's events. Each event has its number among those. Kafka Connect repeats
+// itself after a crash, but the first time that events come in a partition they come in order. So the event at the
+// head of a lane is an old one, the next one, or a later one, and nothing has to be held back in memory.
+import { show } from '../../src/model/errors.ts';
 import { cannotFollow, type RowChange } from '../../src/sync/source.ts';
-import type { End, Member } from './events.ts';
+import { type End, type Event, joinHalves, type RowEvent } from './events.ts';
+import { wasSeen } from './handover.ts';
+import type { Lane } from './lane.ts';
+import { endBatch, type Merging, mustPause, pause, type TopicCursor } from './merge.ts';
 
-export interface WholeTransaction extends End {
-  /** Throws if one of its events is missing or cannot be read. */
-  read(): { changes: RowChange[]; markers: string[] };
+/** Where ENDs lie in several partitions and nothing proves which is next, it waits this long for an earlier one. */
+const QUIET_MS = 1000;
+
+/** It is stored, so its fields are part of the format. */
+export interface TransactionCursor extends TopicCursor {
+  readonly committedAt: number;
+  /** The highest END that each partition has had. A repeat is never above that. */
+  readonly ends: readonly bigint[];
 }
 
-/**
- * Puts transactions together again from one ordered topic.
- *
- * After a crash, Kafka Connect sends its last minute again, starting anywhere. Whether a transaction is one of those
- * shows only at its end, by its commit position. So its events are held until then, each under its place in it.
- */
-export class Assembler {
-  private readonly open = new Map<number, Member[]>();
-
-  /** `watermark` is the commit position of the last transaction that was taken. */
-  constructor(private watermark: bigint) {}
-
-  /** Gives the transaction that the event ends, if it is a new one. */
-  add(event: Member | End): WholeTransaction | undefined {
-    const members = this.open.get(event.xid) ?? [];
-    if (event.kind === 'member') {
-      members[event.order - 1] = event;
-      this.open.set(event.xid, members);
-      return undefined;
-    }
-    this.open.delete(event.xid);
-    if (event.lsn <= this.watermark) return undefined;
-    // Ends come in commit order, so what else is open is left over from a repeat.
-    this.open.clear();
-    this.watermark = event.lsn;
-    return { ...event, read: () => readMembers(members, event) };
-  }
+/** How far one table of the transaction in hand has come. */
+interface Tally {
+  count: number;
+  lsn: bigint;
+  /** Kept back, as it may be the first half of a change of key. */
+  deleted?: RowChange;
 }
 
-function readMembers(members: readonly Member[], end: End): ReturnType<WholeTransaction['read']> {
-  const arrived = members.filter(() => true).length;
-  if (arrived !== end.count || members.length !== end.count) {
-    throw cannotFollow(
-      `Transaction ${end.xid} has ${end.count} events, but ${arrived} arrived. Kafka or Debezium lost some.`,
-    );
+export class Transactions {
+  private lsn: bigint;
+  private committedAt: number;
+  private ends: readonly bigint[];
+  private xid: number | undefined;
+  private end: { event: End; lane: Lane } | undefined;
+  private readonly tallies = new Map<string, Tally>();
+
+  constructor(
+    private readonly merging: Merging,
+    cursor: TransactionCursor,
+    private readonly endTopic: string,
+    /** The one topic that a table's events can be in, where that is known. */
+    private readonly topicOf: (table: string) => string | undefined,
+  ) {
+    ({ lsn: this.lsn, committedAt: this.committedAt, ends: this.ends } = cursor);
   }
-  const changes: RowChange[] = [];
-  const markers: string[] = [];
-  let previous: ReturnType<Member['read']> = {};
-  for (const member of members) {
-    const current = member.read();
-    const { change, marker } = current;
-    const earlier = previous.lsn === current.lsn ? previous.change : undefined;
-    if (marker !== undefined) markers.push(marker);
-    // A change of key comes as a delete and an insert with one position. The insert may leave large values out.
-    if (change?.kind === 'insert' && earlier?.kind === 'delete' && earlier.table === change.table) {
-      changes[changes.length - 1] = { ...change, kind: 'update', old: earlier.old };
-    } else if (change) {
-      changes.push(change);
+
+  async run(): Promise<never> {
+    const { lanes, pulse } = this.merging;
+    for (;;) {
+      for (let since = performance.now(), last: Event | undefined; this.xid === undefined; ) {
+        const first = this.earliest();
+        if (first !== last) [last, since] = [first, performance.now()];
+        if (first && this.isNext(first, since)) this.xid = first.xid;
+        else await pulse.wait(lanes);
+      }
+      while (!this.isWhole()) {
+        if (mustPause(this.merging)) await pause(this.merging);
+        if (!this.takeSome()) await this.waitForRest();
+      }
+      this.finish();
     }
-    previous = current;
   }
-  return { changes, markers };
+
+  private get endLanes(): Lane[] {
+    return this.merging.lanes.all.filter(({ partition }) => partition.topic === this.endTopic);
+  }
+
+  private earliest(): Event | undefined {
+    const { endLanes } = this;
+    // An event stands between the END before its transaction and its own.
+    const rank = (event: Event) => (event.kind === 'end' ? 2n * event.lsn : 2n * (event.after ?? this.lsn) + 1n);
+    let first: Event | undefined;
+    for (const lane of endLanes.length === 1 ? endLanes : this.merging.lanes.all) {
+      const head = this.headOf(lane);
+      const hasRank = head?.kind === 'end' || head?.after !== null || lane.partition.topic === this.endTopic;
+      if (head && hasRank && (!first || rank(head) < rank(first))) first = head;
+    }
+    return first;
+  }
+
+  private isNext(first: Event, since: number): boolean {
+    const { endLanes } = this;
+    if (endLanes.length === 1 || (first.kind !== 'end' && first.after === this.lsn)) return true;
+    return endLanes.every(({ waiting }) => waiting > 0) || this.merging.lanes.areQuiet(endLanes, since, QUIET_MS);
+  }
+
+  /** Drops what belongs to transactions that are done. */
+  private headOf(lane: Lane): Event | undefined {
+    for (let event = lane.peek(); event; event = lane.peek()) {
+      if (event.kind === 'end' ? event.lsn > this.lsn : event.xid === this.xid || !this.isOld(event)) return event;
+      if (event.kind === 'end' && this.endLanes.length > 1 && event.lsn > (this.ends[lane.partition.number] ?? -1n)) {
+        const fault = `Transaction ${event.xid} came after a later one, through another partition of ${show(this.endTopic)}.`;
+        throw cannotFollow(`${fault} With one partition in that topic, this cannot happen.`);
+      }
+      lane.take();
+    }
+    return undefined;
+  }
+
+  /** Were this to take a new event for an old one, the count in its END would show it. */
+  private isOld({ after, lsn, committedAt }: Exclude<Event, End>): boolean {
+    return after === null ? lsn < this.lsn && committedAt <= this.committedAt : after < this.lsn;
+  }
+
+  /** Says whether there was any. */
+  private takeSome(): boolean {
+    const { lanes, queue } = this.merging;
+    let hasTaken = false;
+    for (const lane of lanes.all) {
+      for (let event = this.headOf(lane); event && event.xid === this.xid && !queue.isFull; event = this.headOf(lane)) {
+        if (event.kind === 'end') this.end = { event, lane };
+        if (event.kind === 'row' && !this.takeRow(event)) break;
+        lane.take();
+        hasTaken = true;
+      }
+    }
+    return hasTaken;
+  }
+
+  /** False if its turn has not come. */
+  private takeRow(event: RowEvent): boolean {
+    const { queue, seen } = this.merging;
+    const { order, table, lsn } = event;
+    if (order === undefined)
+      throw cannotFollow('An event names no transaction, so provide.transaction.metadata was turned off.');
+    const tally = this.tallies.get(table) ?? { count: 0, lsn };
+    if (order <= tally.count && lsn > tally.lsn) {
+      throw cannotFollow(
+        `Transaction ${event.xid} was numbered anew half-way, as Debezium before 3.6.1 does on a restart.`,
+      );
+    }
+    if (order !== tally.count + 1) return order <= tally.count;
+    const { deleted } = tally;
+    const change = wasSeen(seen, event.xid, lsn) ? undefined : event.read();
+    if (deleted && change?.kind === 'insert' && lsn === tally.lsn) {
+      queue.add(joinHalves(deleted, change));
+    } else {
+      if (deleted) queue.add(deleted);
+      if (change && change.kind !== 'delete') queue.add(change);
+    }
+    this.tallies.set(table, { count: order, lsn, deleted: change?.kind === 'delete' ? change : undefined });
+    return true;
+  }
+
+  private isWhole(): boolean {
+    return this.end !== undefined && this.shortTable() === undefined;
+  }
+
+  /** A mapped table that has had another number of events than the END says. */
+  private shortTable(): string | undefined {
+    const { counts } = (this.end as { event: End }).event;
+    const { tables } = this.merging.lanes.reading;
+    const differs = (table: string) => (counts.get(table) ?? 0) !== (this.tallies.get(table)?.count ?? 0);
+    return [...counts.keys(), ...this.tallies.keys()].find((table) => tables.has(table) && differs(table));
+  }
+
+  private async waitForRest(): Promise<void> {
+    const { lanes, pulse } = this.merging;
+    const { end } = this;
+    const table = end && this.shortTable();
+    if (!end || !table) {
+      // In one partition, a transaction that has not ended is followed by repeats or by its rest, never by another.
+      const [only, ...others] = this.endLanes;
+      if (only && others.length === 0 && this.headOf(only))
+        throw cannotFollow(`An event of transaction ${this.xid}, or its end, is lost.`);
+      return pulse.wait(lanes);
+    }
+    const arrived = this.tallies.get(table)?.count ?? 0;
+    const fault = `Transaction ${this.xid} has ${end.event.counts.get(table) ?? 0} events of ${show(table)}, but ${arrived} arrived`;
+    const topic = this.topicOf(table);
+    const carriers = lanes.all.filter(({ partition }) => topic === undefined || partition.topic === topic);
+    if (carriers.length > 0 && carriers.every((lane) => lane.waiting > 0 || lane === end.lane)) {
+      throw cannotFollow(`${fault}. Kafka or Debezium lost some.`);
+    }
+    if (carriers.length === 0 || topic === undefined) lanes.hurry();
+    const remedy =
+      "Check the connector, and that --topics has that table's. If they are lost, run `liveshelf reindex`.";
+    await pulse.wait(lanes, (seconds) => `${fault} in ${seconds} s. ${remedy}`);
+  }
+
+  private finish(): void {
+    const { lanes, queue, pulse } = this.merging;
+    const { event, lane } = this.end as { event: End; lane: Lane };
+    for (const { deleted } of this.tallies.values()) if (deleted) queue.add(deleted);
+    this.tallies.clear();
+    this.xid = undefined;
+    this.end = undefined;
+    this.lsn = event.lsn;
+    this.committedAt = Math.max(this.committedAt, event.committedAt);
+    this.ends = Object.assign([...this.ends], { [lane.partition.number]: event.lsn });
+    const { lsn, committedAt, ends } = this;
+    const cursor: TransactionCursor = { offsets: lanes.offsets, lsn, committedAt, ends };
+    endBatch(this.merging, cursor, event.committedAt);
+    pulse.beat();
+  }
 }

@@ -6,6 +6,7 @@ import { LiveshelfError } from '../../src/model/errors.ts';
 import type { SnapshotTarget } from '../../src/sync/source.ts';
 import type { Facts } from './check.ts';
 import { type Client, qualified, quote } from './database.ts';
+import { tableOriginOf } from './origin.ts';
 import { type TextReader, textReaderOf } from './text-cells.ts';
 
 const BACKSLASH = 92;
@@ -16,8 +17,9 @@ const ESCAPES: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r
 export async function copyTables(client: Client, tables: readonly MappedTable[], facts: Facts, target: SnapshotTarget) {
   await holdTables(client, tables, facts);
   target.expect(facts.tables.reduce((sum, { rows }) => sum + rows, 0));
-  for (const table of tables) {
-    const readers = table.columns.map(({ type }) => textReaderOf(type));
+  for (const [at, table] of tables.entries()) {
+    const { columns } = tableOriginOf(table, facts.tables[at]);
+    const readers = table.columns.map(({ type }, place) => textReaderOf(type, columns[place]));
     const decoder = new StringDecoder();
     let rest = '';
     for await (const chunk of client.query(copyTo(`copy (${selectOf(table)}) to stdout`))) {
@@ -45,7 +47,7 @@ async function holdTables(client: Client, tables: readonly MappedTable[], facts:
   );
   if (rows.length === 0) return;
   const fault = `Table ${quote(rows[0].relname)} was truncated or rewritten just as the warm-up began.`;
-  throw new LiveshelfError('database_not_ready', `${fault} Start again.`);
+  throw new LiveshelfError('unreachable', fault);
 }
 
 /** Reads whole lines of COPY's text format. */

@@ -1,8 +1,10 @@
+import type { Socket } from 'node:net';
 import pg from 'pg';
 import { parse, toClientConfig } from 'pg-connection-string';
 import { codeOf, LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
 
 const CONNECT_MS = 10_000;
+const HANG_UP_MS = 1000;
 const FORM = 'postgres://user:password@host:5432/database';
 
 /** Values are read as text, so the session must write them one way, whatever the server's defaults are. */
@@ -22,18 +24,29 @@ export function qualified({ schema, name }: { schema: string; name: string }): s
   return `${quote(schema)}.${quote(name)}`;
 }
 
+/** Ends a connection, also one whose other end no longer answers. */
+export async function hangUp(client: Client): Promise<void> {
+  const timer = setTimeout(() => client.connection.stream.destroy(), HANG_UP_MS);
+  await client.end().finally(() => clearTimeout(timer));
+}
+
 /** Where the shop's database is. Nothing that it says of itself has the password in it. */
 export class Database {
   readonly title: string;
   readonly address: { host: string; port: number; user: string; database: string; password?: string; sslmode?: string };
   private readonly config: pg.ClientConfig;
 
-  constructor(url: string) {
+  constructor(
+    url: string,
+    /** A connection that owes an answer for this long is taken for cut. The schema is checked twice in that time. */
+    readonly mostSilentMs = 60_000,
+  ) {
     const options = parseUrl(url.trim());
     this.config = {
       application_name: 'liveshelf',
-      connectionTimeoutMillis: CONNECT_MS,
+      connectionTimeoutMillis: Math.min(CONNECT_MS, mostSilentMs),
       keepAlive: true,
+      keepAliveInitialDelayMillis: CONNECT_MS,
       ...toClientConfig(options),
     };
     // The client fills in what the URL leaves out, from the PG* variables and its defaults.
@@ -66,7 +79,13 @@ export class Database {
     client.on('error', () => {});
     try {
       await client.connect();
+      const socket = client.connection.stream as Socket;
+      socket.setTimeout(this.mostSilentMs).on('timeout', () => {
+        if (!(client as { readyForQuery?: boolean }).readyForQuery) socket.destroy(this.silence());
+      });
       await client.query(SESSION);
+      // Making a slot waits for the shop's open transactions, and a stream watches for silence itself.
+      if (replication) socket.setTimeout(0);
       return client;
     } catch (error) {
       destroy();
@@ -86,7 +105,7 @@ export class Database {
       signal?.throwIfAborted();
       throw this.explain(error);
     } finally {
-      await client.end();
+      await hangUp(client);
     }
   }
 
@@ -106,6 +125,10 @@ export class Database {
     )
       return error;
     return new LiveshelfError('unreachable', `Lost ${this.title}: ${sentence(error)}`, { cause: error });
+  }
+
+  silence(): Error {
+    return new Error(`The connection was silent for ${this.mostSilentMs / 1000} s`);
   }
 
   private remedyFor(error: unknown): string {

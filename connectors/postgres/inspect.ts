@@ -9,8 +9,9 @@ export interface ServerFacts {
   isStandby: boolean;
   /** Tells this database from every other, and from a dump of it that was restored. */
   identity: string;
-  /** Where its log ends. Null on a standby. */
+  /** Where its log ends, and on which branch of its history. Both are null on a standby. */
   logEnd: string | null;
+  timeline: string | null;
 }
 
 export interface ColumnFacts {
@@ -22,11 +23,15 @@ export interface ColumnFacts {
   type: ColumnType | undefined;
   /** Of the values, or of the elements: domains looked through. */
   baseName: string;
+  /** Postgres's, but for money: its digits after the point. */
   modifier: number;
   /** It is an array or a range of a domain. */
   holdsDomain?: boolean;
   /** Of an enum, each after the id that it keeps through a renaming. */
   labels: string[];
+  /** Changes whenever the column is altered. */
+  stamp: string;
+  hasDefault: boolean;
   isNullable: boolean;
   isGenerated: boolean;
   isReadable: boolean;
@@ -36,6 +41,12 @@ export interface ColumnFacts {
 export interface LeafFacts {
   id: number;
   title: string;
+  schema: string;
+  name: string;
+  /** Changes whenever the table is truncated or rewritten. */
+  file: number;
+  /** It is a partition that was not made as one, and it is not empty. */
+  mayHaveBroughtRows: boolean;
   isLogged: boolean;
   isTable: boolean;
   sendsWholeRow: boolean;
@@ -73,6 +84,7 @@ const KINDS = new Map<string, ColumnKind>([
   ['float4', 'float'],
   ['float8', 'float'],
   ['numeric', 'decimal'],
+  ['money', 'decimal'],
   ['bool', 'boolean'],
   ['text', 'text'],
   ['varchar', 'text'],
@@ -90,6 +102,7 @@ const KINDS = new Map<string, ColumnKind>([
 const SERVER = `
   select current_setting('server_version_num')::int as version, current_setting('wal_level') as "walLevel",
     pg_is_in_recovery() as "isStandby", case when not pg_is_in_recovery() then pg_current_wal_insert_lsn() end as "logEnd",
+    case when not pg_is_in_recovery() then left(pg_walfile_name(pg_current_wal_lsn()), 8) end as timeline,
     (select system_identifier from pg_control_system()) || '/' || oid as identity
   from pg_database where datname = current_database()`;
 
@@ -107,15 +120,19 @@ const TABLE = `
     (select coalesce(json_agg(json_build_object(
        'name', attname, 'number', attnum, 'typeId', atttypid::bigint, 'typeName', format_type(atttypid, atttypmod),
        'modifier', atttypmod, 'isNullable', not attnotnull, 'isGenerated', attgenerated <> '',
+       'stamp', pg_attribute.xmin::text, 'hasDefault', atthasdef,
        'isReadable', has_schema_privilege(n.oid, 'usage') and has_column_privilege(c.oid, attnum, 'select'))), '[]')
      from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as columns,
     leaves.rows, leaves.list as leaves
   from pg_class c join pg_namespace n on n.oid = c.relnamespace, lateral (
     select coalesce(sum(greatest(l.reltuples, 0)), 0)::float8 as rows, coalesce(json_agg(json_build_object(
       'id', l.oid::bigint, 'title', l.oid::regclass::text, 'isLogged', l.relpersistence = 'p', 'isTable', l.relkind = 'r',
-      'sendsWholeRow', l.relreplident = 'f',
+      'schema', (select nspname from pg_namespace where oid = l.relnamespace), 'name', l.relname,
+      'file', l.relfilenode::bigint, 'sendsWholeRow', l.relreplident = 'f',
+      'mayHaveBroughtRows', case when l.relispartition and l.relkind = 'r' then pg_relation_size(l.oid) > 0 and not exists (
+        select from pg_inherits i, pg_type t where i.inhrelid = l.oid and t.oid = l.reltype and i.xmin = t.xmin) else false end,
       'identity', (select ${KEY_COLUMNS} from pg_index i where i.indrelid = l.oid and i.indimmediate and
-        case l.relreplident when 'd' then i.indisprimary when 'i' then i.indisreplident end))), '[]') as list
+        case l.relreplident when 'd' then i.indisprimary when 'i' then i.indisreplident end)) order by l.oid), '[]') as list
     from pg_class l
     where l.oid = any(array(select relid from pg_partition_tree(c.oid) where isleaf) || c.oid::regclass) and l.relkind <> 'p'
   ) leaves
@@ -123,12 +140,13 @@ const TABLE = `
 
 const TYPES = `
   with recursive all_types as (
-    select t.oid as id, typname as name, typtype as kind, typcategory as category, typtypmod as modifier,
+    select t.oid as id, typname as name, typtype as kind, typcategory as category,
+      case when t.oid = 'money'::regtype then scale(1::money::numeric) else typtypmod end as modifier,
       coalesce(nullif(typbasetype, 0), r.rngsubtype, typelem) as "inner"
     from pg_type t left join pg_range r on r.rngtypid = t.oid
   ), needed as (
     select * from all_types where id = any($1) union select t.* from all_types t join needed on t.id = needed."inner"
-  ) select *, array(select oid || ' ' || enumlabel from pg_enum where enumtypid = needed.id) as labels from needed`;
+  ) select *, array(select oid || ' ' || enumlabel from pg_enum where enumtypid = needed.id order by oid) as labels from needed`;
 
 export async function inspectServer(client: Client): Promise<ServerFacts> {
   return (await client.query<ServerFacts>(SERVER)).rows[0];
@@ -169,5 +187,10 @@ function resolve(
     return { ...inner, type, holdsDomain: types.get(row.inner)?.kind === 'd' };
   }
   const kind = row.kind === 'e' ? 'text' : KINDS.get(row.name);
-  return { type: kind && { kind, nullable: false }, baseName: row.name, modifier, labels: row.labels };
+  return {
+    type: kind && { kind, nullable: false },
+    baseName: row.name,
+    modifier: row.name === 'money' ? row.modifier : modifier,
+    labels: row.labels,
+  };
 }

@@ -1,22 +1,31 @@
-import type { Client, Database } from './database.ts';
+import { type Client, type Database, hangUp } from './database.ts';
 
 export const MARKER_PREFIX = 'liveshelf';
 
-/** Writes markers into the log. They touch no table, and come out of every stream in commit order. */
+export interface Marker {
+  /** Of its message. Its commit comes after that, and every earlier commit before. */
+  readonly position: string;
+  /** The 32 bits of it that streams carry. */
+  readonly xid: number;
+}
+
+const EMIT = `select pg_logical_emit_message(true, $1, '') as position, pg_current_xact_id()::xid::text::float8 as xid`;
+
+/** Writes markers into the log. They touch no table, and give every stream a commit to get to. */
 export class MarkerWriter {
   private client: Promise<Client> | undefined;
   private readonly closing = new AbortController();
 
   constructor(private readonly database: Database) {}
 
-  async write(marker: string): Promise<void> {
+  async write(): Promise<Marker> {
     const wasOpen = this.client !== undefined;
     try {
-      await this.send(marker);
+      return await this.send();
     } catch (error) {
       // A connection that stood idle may have been cut meanwhile.
       if (!wasOpen) throw error;
-      await this.send(marker);
+      return this.send();
     }
   }
 
@@ -24,15 +33,15 @@ export class MarkerWriter {
     this.closing.abort();
   }
 
-  private async send(marker: string): Promise<void> {
+  private async send(): Promise<Marker> {
     this.client ??= this.database.connect({ signal: this.closing.signal });
     const { client } = this;
     try {
-      const query = { text: 'select pg_logical_emit_message(true, $1, $2::text)', query_timeout: 10_000 };
-      await (await client).query(query, [MARKER_PREFIX, marker]);
+      const query = { text: EMIT, query_timeout: Math.min(10_000, this.database.mostSilentMs) };
+      return (await (await client).query<Marker>(query, [MARKER_PREFIX])).rows[0];
     } catch (error) {
       if (this.client === client) this.client = undefined;
-      client.then((open) => open.end()).catch(() => {});
+      client.then(hangUp).catch(() => {});
       throw this.database.explain(error);
     }
   }

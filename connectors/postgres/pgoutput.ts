@@ -4,7 +4,6 @@
 import type { Cell } from '../../src/mapping/cells.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { cannotFollow, type RowChange, type SentCells } from '../../src/sync/source.ts';
-import { MARKER_PREFIX } from './marker.ts';
 import { columnChanged, isSameType, type Origin } from './origin.ts';
 import { type TextReader, textReaderOf } from './text-cells.ts';
 
@@ -14,7 +13,6 @@ export const POSTGRES_EPOCH_MS = 946_684_800_000;
 export interface PgoutputListener {
   begin(): void;
   change(change: RowChange): void;
-  marker(marker: string): void;
   /** `end` is where the commit's record ends: the place to go on from. */
   commit(end: bigint, committedAt: number): void;
 }
@@ -79,9 +77,8 @@ export class PgoutputDecoder {
       this.listener.commit(message.skip(9).uint64(), POSTGRES_EPOCH_MS + Number(message.uint64()) / 1000);
     else if (kind === 'R') this.readRelation(message);
     else if (kind === 'T') this.readTruncate(message);
-    else if (kind === 'M') this.readMarker(message);
-    // A type's name and a transaction's origin are of no use here.
-    else if (kind !== 'Y' && kind !== 'O') throw cannotFollow(`Postgres sent a message of the unknown kind ${kind}.`);
+    // A message, a type's name and a transaction's origin are of no use here.
+    else if (!'MYO'.includes(kind)) throw cannotFollow(`Postgres sent a message of the unknown kind ${kind}.`);
   }
 
   /** It comes before a table's first change, and again after the table is altered. */
@@ -100,7 +97,7 @@ export class PgoutputDecoder {
       const was = this.origin.tables[at].columns[place];
       // A column of a domain has no modifier of its own.
       if (!was || !isSameType(was, typeId, modifier < 0 ? was.modifier : modifier)) return undefined;
-      return { place, read: textReaderOf(table.columns[place].type) };
+      return { place, read: textReaderOf(table.columns[place].type, was) };
     });
     const lost = table.columns.find((_, place) => !columns.some((column) => column?.place === place));
     if (lost) throw columnChanged(table, lost.name);
@@ -132,12 +129,6 @@ export class PgoutputDecoder {
       const relation = this.relations.get(message.uint32());
       if (relation) this.listener.change({ kind: 'truncate', table: relation.table });
     }
-  }
-
-  private readMarker(message: Message): void {
-    const isTransactional = message.letter() === '\x01';
-    if (isTransactional && message.skip(8).name() === MARKER_PREFIX)
-      this.listener.marker(message.text(message.uint32()));
   }
 }
 

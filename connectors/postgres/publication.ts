@@ -1,5 +1,5 @@
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { codeOf, LiveshelfError, show } from '../../src/model/errors.ts';
+import { codeOf, show } from '../../src/model/errors.ts';
 import { notReady } from './check.ts';
 import { type Client, qualified, quote } from './database.ts';
 
@@ -15,22 +15,35 @@ interface Published {
   rowfilter?: string | null;
 }
 
-/** Postgres allows no more in the name of a slot, and ours get a suffix during warm-up. */
-export function checkName(name: string): string {
-  if (/^[a-z0-9_]{1,55}$/.test(name)) return name;
-  const rule = 'It names a slot, so it takes up to 55 lower-case letters, digits and underscores.';
-  throw new LiveshelfError('invalid_setting', `--name cannot be ${show(name)}. ${rule}`);
-}
-
 export interface PublicationFacts {
   /** By its name or its comment. Any other may have subscribers that count on it as it is. */
   readonly isOurs: boolean;
-  /** What it leaves out of the mapping, in words. */
-  readonly gaps: readonly string[];
+  readonly sendsRows: boolean;
+  readonly sendsTruncates: boolean;
   readonly missing: readonly MappedTable[];
+  /** With a filter of rows, or without a mapped column. */
+  readonly partial: readonly MappedTable[];
+  /** Of the missing ones, those whose partitions are all there under their own names. */
+  readonly byLeaf: readonly MappedTable[];
   /** An id for each mapped table's place in it. A table that was taken out and put back has a new one. */
   readonly memberships: readonly number[];
 }
+
+/** Our own publication has to send everything. Of somebody else's, every row's changes under any name will do. */
+export type Needs = 'everything' | 'rows';
+
+const PUBLICATION = `
+  with published as (select * from pg_publication_tables where pubname = $1), named as (
+    select c.oid, relkind, nspname as schemaname, relname as tablename from pg_class c join pg_namespace n on n.oid = relnamespace
+  ), mapped as (select * from named where (schemaname, tablename) in (select * from unnest($2::name[], $3::name[])))
+  select pubinsert and pubupdate and pubdelete as "sendsRows", pubtruncate as "sendsTruncates",
+    obj_description(p.oid, 'pg_publication') as comment,
+    (select coalesce(json_agg(published), '[]') from published) as published,
+    (select coalesce(json_agg(mapped), '[]') from mapped where relkind = 'p' and not pubviaroot and not exists (
+      select from pg_partition_tree(mapped.oid) join named on named.oid = relid
+      where isleaf and (named.schemaname, named.tablename) not in (select schemaname, tablename from published))) as "byLeaf",
+    array(select r.oid from pg_publication_rel r join mapped on mapped.oid = prrelid where prpubid = p.oid) as memberships
+  from pg_publication p where pubname = $1`;
 
 /** Undefined if there is none. */
 export async function inspectPublication(
@@ -38,28 +51,34 @@ export async function inspectPublication(
   name: string,
   tables: readonly MappedTable[],
 ): Promise<PublicationFacts | undefined> {
-  const found = await client.query(
-    `select pubinsert and pubupdate and pubdelete and pubtruncate as "isWhole", obj_description(oid, 'pg_publication') as comment,
-       (select coalesce(json_agg(t), '[]') from pg_publication_tables t where t.pubname = p.pubname) as published,
-       array(select r.oid from pg_publication_rel r join pg_class c on c.oid = prrelid join pg_namespace n on n.oid = relnamespace
-         where prpubid = p.oid and (nspname, relname) in (select * from unnest($2::name[], $3::name[]))) as memberships
-     from pg_publication p where pubname = $1`,
-    [name, tables.map(({ schema }) => schema), tables.map((table) => table.name)],
-  );
-  if (found.rows.length === 0) return undefined;
-  const { isWhole, comment, published, memberships } = found.rows[0];
-  const gaps = isWhole ? [] : ['some kinds of change'];
-  const missing: MappedTable[] = [];
-  for (const table of tables) {
-    const entry = (published as Published[]).find(
-      (each) => each.schemaname === table.schema && each.tablename === table.name,
-    );
-    const isPartial =
-      entry?.rowfilter || table.columns.some((column) => entry?.attnames?.includes(column.name) === false);
-    if (!entry) missing.push(table);
-    if (!entry || isPartial) gaps.push(`${entry ? 'a part of ' : ''}table ${table.title}`);
-  }
-  return { isOurs: name.startsWith('liveshelf') || comment === COMMENT, gaps, missing, memberships };
+  const names = [name, tables.map(({ schema }) => schema), tables.map((table) => table.name)];
+  const [found] = (await client.query(PUBLICATION, names)).rows;
+  if (!found) return undefined;
+  const { sendsRows, sendsTruncates, comment, published, byLeaf, memberships } = found;
+  const entryOf = (table: MappedTable, entries: readonly Published[]) =>
+    entries.find(({ schemaname, tablename }) => schemaname === table.schema && tablename === table.name);
+  const isPartial = (table: MappedTable, entry = entryOf(table, published)) =>
+    entry?.rowfilter || table.columns.some((column) => entry?.attnames?.includes(column.name) === false);
+  return {
+    isOurs: name.startsWith('liveshelf') || comment === COMMENT,
+    sendsRows,
+    sendsTruncates,
+    missing: tables.filter((table) => !entryOf(table, published)),
+    partial: tables.filter((table) => isPartial(table)),
+    byLeaf: tables.filter((table) => entryOf(table, byLeaf)),
+    memberships,
+  };
+}
+
+/** What it leaves out of the mapping, in words. */
+export function gapsOf(facts: PublicationFacts, needs: Needs): string[] {
+  const isWhole = facts.sendsRows && (facts.sendsTruncates || needs === 'rows');
+  const missing = facts.missing.filter((table) => needs === 'everything' || !facts.byLeaf.includes(table));
+  return [
+    ...(isWhole ? [] : ['some kinds of change']),
+    ...missing.map(({ title }) => `table ${title}`),
+    ...facts.partial.map(({ title }) => `a part of table ${title}`),
+  ];
 }
 
 /**
@@ -68,9 +87,10 @@ export async function inspectPublication(
  */
 export async function publish(client: Client, name: string, tables: readonly MappedTable[]): Promise<boolean> {
   const facts = await inspectPublication(client, name, tables);
-  if (facts?.gaps.length === 0) return false;
-  if (facts && (!facts.isOurs || facts.missing.length < facts.gaps.length)) {
-    const fault = `Postgres has a publication ${show(name)} that is not as Liveshelf makes it: it leaves out ${facts.gaps.join(', ')}.`;
+  const gaps = facts ? gapsOf(facts, 'everything') : [];
+  if (facts && gaps.length === 0) return false;
+  if (facts && (!facts.isOurs || facts.missing.length < gaps.length)) {
+    const fault = `Postgres has a publication ${show(name)} that is not as Liveshelf makes it: it leaves out ${gaps.join(', ')}.`;
     throw notReady([`${fault} Use another name, or add what it lacks.`]);
   }
   const subject = `PUBLICATION ${quote(name)}`;

@@ -1,12 +1,11 @@
 // A replication connection while it streams: https://www.postgresql.org/docs/current/protocol-replication.html
 import { formatPosition } from '../../src/model/position.ts';
 import type { Stream } from '../../src/sync/source.ts';
-import type { Client } from './database.ts';
+import type { Client, Database } from './database.ts';
 import { type PgoutputDecoder, type PgoutputListener, POSTGRES_EPOCH_MS } from './pgoutput.ts';
 
 const STATUS_MS = 1000;
 const IDLE_COMMIT_MS = 10_000;
-const MOST_SILENT_MS = 60_000;
 const DATA = 0x77;
 const KEEPALIVE = 0x6b;
 const DATA_HEAD_BYTES = 25;
@@ -27,12 +26,12 @@ export class Replication implements PgoutputListener {
   confirmed: bigint;
   private queued: bigint;
   private position: string;
-  private markers: string[] = [];
   private isInTransaction = false;
   private lastQueuedAt = Date.now();
   private lastHeardAt = Date.now();
 
   constructor(
+    private readonly database: Database,
     private readonly client: Client,
     private readonly stream: Stream,
     start: bigint,
@@ -43,10 +42,11 @@ export class Replication implements PgoutputListener {
   }
 
   /** Ends only by throwing. */
-  async run(name: string, decoder: PgoutputDecoder): Promise<never> {
+  async run(slot: string, publication: string, decoder: PgoutputDecoder): Promise<never> {
     const { client } = this;
     let timer: NodeJS.Timeout | undefined;
-    const options = `proto_version '1', publication_names '"${name}"', messages 'true'`;
+    // A marker is only a message, and without messages Postgres would not send its commit either.
+    const options = `proto_version '1', publication_names '"${publication}"', messages 'true'`;
     try {
       return await new Promise<never>((_, reject) => {
         const stop = (error: unknown) => {
@@ -54,7 +54,7 @@ export class Replication implements PgoutputListener {
           reject(error);
         };
         client.connection.once('replicationStart', () => {
-          timer = setInterval(() => (this.isSilent() ? stop(silence()) : this.sendStatus()), STATUS_MS);
+          timer = setInterval(() => (this.isSilent() ? stop(this.database.silence()) : this.sendStatus()), STATUS_MS);
           this.stream.onOpen();
         });
         client.connection.on('copyData', ({ chunk }: { chunk: Buffer }) => {
@@ -65,7 +65,7 @@ export class Replication implements PgoutputListener {
           }
         });
         client
-          .query(`START_REPLICATION SLOT "${name}" LOGICAL ${formatPosition(this.queued)} (${options})`)
+          .query(`START_REPLICATION SLOT "${slot}" LOGICAL ${formatPosition(this.queued)} (${options})`)
           .then(() => stop(new Error('The server closed the connection')), stop);
       });
     } finally {
@@ -78,10 +78,6 @@ export class Replication implements PgoutputListener {
   }
 
   change: PgoutputListener['change'] = (change) => this.stream.queue.add(change);
-
-  marker(marker: string): void {
-    this.markers.push(marker);
-  }
 
   commit(end: bigint, committedAt: number): void {
     this.isInTransaction = false;
@@ -109,17 +105,16 @@ export class Replication implements PgoutputListener {
   }
 
   private advance(lsn: bigint, committedAt: number): void {
-    const { position, markers } = this;
+    const { position } = this;
     const cursor: SlotCursor = { lsn: formatPosition(lsn), position };
-    this.stream.queue.endTransaction({ progress: { position, cursor }, markers, committedAt });
-    this.markers = [];
+    this.stream.queue.endTransaction({ progress: { position, cursor }, committedAt });
     this.queued = lsn;
     this.lastQueuedAt = Date.now();
   }
 
   private isSilent(): boolean {
     if (this.client.connection.stream.isPaused()) this.lastHeardAt = Date.now();
-    return Date.now() - this.lastHeardAt > MOST_SILENT_MS;
+    return Date.now() - this.lastHeardAt > this.database.mostSilentMs;
   }
 
   private sendStatus(): void {
@@ -131,8 +126,4 @@ export class Replication implements PgoutputListener {
     status[33] = Number(Date.now() - this.lastHeardAt >= STATUS_MS);
     (this.client.connection as unknown as CopyBoth).sendCopyFromChunk(status);
   }
-}
-
-function silence(): Error {
-  return new Error(`The connection was silent for ${MOST_SILENT_MS / 1000} s`);
 }

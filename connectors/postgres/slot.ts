@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { show } from '../../src/model/errors.ts';
+import { LiveshelfError, show } from '../../src/model/errors.ts';
 import { parsePosition } from '../../src/model/position.ts';
 import { cannotFollow } from '../../src/sync/source.ts';
 import { notReady } from './check.ts';
-import type { Client } from './database.ts';
+import type { Client, Database } from './database.ts';
 
 const RELEASE_MS = 3000;
+const SECOND = '__2';
 
 export interface SlotFacts {
   isActive: boolean;
@@ -13,7 +14,18 @@ export interface SlotFacts {
   isLost: boolean;
   isInThisDatabase: boolean;
   confirmed: string | null;
+  retainedBytes: number | null;
 }
+
+/** Postgres allows no more in the name of a slot, and ours get a suffix during warm-up. */
+export function checkName(name: string): string {
+  if (/^[a-z0-9_]{1,55}$/.test(name) && !name.endsWith(SECOND)) return name;
+  const rule = `It names a slot, so it takes up to 55 lower-case letters, digits and underscores, and does not end in ${SECOND}.`;
+  throw new LiveshelfError('invalid_setting', `--name cannot be ${show(name)}. ${rule}`);
+}
+
+/** A slot cannot be renamed, so each reindex takes the one of these two that the catalog before it did not have. */
+export const slotsOf = (name: string): string[] => [name, name + SECOND];
 
 /** The temporary slot that holds the changes during a warm-up. */
 export const warmUpSlotOf = (name: string): string => `${name}_warm_up`;
@@ -21,12 +33,16 @@ export const warmUpSlotOf = (name: string): string => `${name}_warm_up`;
 export async function inspectSlot(client: Client, name: string): Promise<SlotFacts | undefined> {
   const found = await client.query<SlotFacts>(
     `select active as "isActive", wal_status = 'lost' as "isLost", database = current_database() as "isInThisDatabase",
-       confirmed_flush_lsn as confirmed,
+       confirmed_flush_lsn as confirmed, (pg_current_wal_lsn() - restart_lsn)::float8 as "retainedBytes",
        exists (select from pg_stat_replication where pid = active_pid and state is distinct from 'startup') as "isStreaming"
      from pg_replication_slots where slot_name = $1`,
     [name],
   );
   return found.rows[0];
+}
+
+export async function retainedBytesOf(database: Database, name: string, signal: AbortSignal): Promise<number | null> {
+  return (await database.using((client) => inspectSlot(client, name), signal))?.retainedBytes ?? null;
 }
 
 /** Says whether there was one. */
@@ -41,6 +57,12 @@ export async function dropSlot(client: Client, name: string): Promise<boolean> {
     throw notReady([`The slot ${show(name)} is in use. Stop the server or the connector that reads it.`]);
   await client.query('select pg_drop_replication_slot($1)', [name]);
   return true;
+}
+
+/** Ends a connection of ours that was cut, and that Postgres still takes for the slot's reader. */
+export async function releaseSlot(client: Client, name: string, processId: number | undefined): Promise<void> {
+  const holder = 'from pg_replication_slots where slot_name = $1 and active_pid = $2';
+  await client.query(`select pg_terminate_backend(active_pid, ${RELEASE_MS}) ${holder}`, [name, processId]);
 }
 
 /** A warm-up needs two for a moment, when it copies its temporary slot into the one that stays. */
@@ -62,7 +84,7 @@ export async function checkSlotHolds(client: Client, name: string, lsn: bigint):
   if (slot.isLost) throw cannotFollow(`${subject} fell too far behind, and Postgres removed changes that it needed.`);
   if (parsePosition(slot.confirmed) > lsn) {
     throw cannotFollow(
-      `${subject} is ahead of this data folder: something else has read it, or the folder is an old copy.`,
+      `${subject} is ahead of this catalog: it was made anew, something else has read it, or the folder is an old copy.`,
     );
   }
 }

@@ -1,16 +1,29 @@
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
+import { codeOf, LiveshelfError, show } from '../../src/model/errors.ts';
 import { parsePosition } from '../../src/model/position.ts';
 import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
 import { checkDatabase, notReady } from './check.ts';
 import { copyTables } from './copy.ts';
-import type { Client, Database } from './database.ts';
+import { type Client, type Database, hangUp } from './database.ts';
+import { checkDrift, watch } from './drift.ts';
 import { MarkerWriter } from './marker.ts';
-import { checkOrigin, checkRoute, type Origin, originOf, watch } from './origin.ts';
+import { checkRoute, type Origin, originOf } from './origin.ts';
 import { PgoutputDecoder } from './pgoutput.ts';
-import { checkName, publish, unpublish } from './publication.ts';
+import { inspectPublication, publish, unpublish } from './publication.ts';
 import { Replication, type SlotCursor } from './replication.ts';
-import { checkFreeSlots, checkSlotHolds, dropSlot, inspectSlot, warmUpSlotOf } from './slot.ts';
+import {
+  checkFreeSlots,
+  checkName,
+  checkSlotHolds,
+  dropSlot,
+  inspectSlot,
+  releaseSlot,
+  retainedBytesOf,
+  slotsOf,
+  warmUpSlotOf,
+} from './slot.ts';
+
+const NO_SUCH_SLOT = '42704';
 
 /**
  * Follows Postgres directly. A new slot comes with a snapshot of the very moment at which its stream starts, so there
@@ -20,8 +33,9 @@ export class PostgresSource implements Source {
   private readonly route: string;
   private readonly markers: MarkerWriter;
   private slotHolder: Client | undefined;
-  private holderId: number | undefined;
-  private readonly made = { publication: false, slot: false };
+  /** The process in Postgres of our last replication connection. */
+  private processId: number | undefined;
+  private readonly made: { publication?: boolean; slot?: string } = {};
   private replication: Replication | undefined;
 
   constructor(
@@ -34,29 +48,40 @@ export class PostgresSource implements Source {
     this.markers = new MarkerWriter(database);
   }
 
+  async check(signal: AbortSignal): Promise<string[]> {
+    await this.database.using((client) => checkDatabase(client, this.tables), signal);
+    await hangUp(await this.database.connect({ replication: true, signal }));
+    return [];
+  }
+
   snapshot(target: SnapshotTarget): Promise<Snapshot> {
-    const { database, tables, name } = this;
+    const { database, tables, name, route } = this;
+    const beside = target.beside as Origin | undefined;
+    if (beside) checkRoute(beside, route);
     return database.using(async (client) => {
       const facts = await checkDatabase(client, tables);
-      const claim = `${facts.server.identity}/${name}`;
-      await this.makeRoomForSlot(client, target.earlierClaim === claim);
+      const slot = beside ? this.spareOf(beside) : name;
+      const claim = `${facts.server.identity}/${slot}`;
+      await this.makeRoomFor(client, slot, beside !== undefined || target.earlierClaim === claim, beside);
       const position = await this.beginAtNewSlot(client, target.signal);
       await copyTables(client, tables, facts, target);
-      return this.snapshotAt(position, await originOf(client, this.route, name, tables, facts), () =>
-        target.claim(claim),
-      );
+      const publication = await inspectPublication(client, name, tables);
+      return {
+        origin: originOf({ route, slot, publication: name }, tables, facts, publication),
+        progress: { position, cursor: { lsn: position, position } satisfies SlotCursor },
+        consistency: 'transactional',
+        keep: () => target.claim(claim).then(() => this.keep(slot)),
+      };
     }, target.signal);
   }
 
   async abandonSnapshot(): Promise<void> {
-    await this.slotHolder?.end();
     if (!this.slotHolder) return;
+    await hangUp(this.slotHolder);
     const takeBack = async (client: Client) => {
       // One that is waiting for an open transaction does not notice that we have gone.
-      const holder =
-        'select pg_terminate_backend(active_pid, 3000) from pg_replication_slots where slot_name = $1 and active_pid = $2';
-      await client.query(holder, [warmUpSlotOf(this.name), this.holderId]).catch(() => {});
-      if (this.made.slot) await dropSlot(client, this.name);
+      await releaseSlot(client, warmUpSlotOf(this.name), this.processId).catch(() => {});
+      if (this.made.slot) await dropSlot(client, this.made.slot);
       if (this.made.publication) await unpublish(client, this.name);
     };
     // If the database is gone, that is the error to show. The next warm-up takes over what is left.
@@ -65,21 +90,25 @@ export class PostgresSource implements Source {
 
   async stream(stream: Stream): Promise<never> {
     const { database, tables, name } = this;
-    const origin = stream.origin as Origin;
+    const { notes, signal } = stream;
+    const origin = notes.origin as Origin;
     checkRoute(origin, this.route);
+    const slot = origin.slot ?? name;
     const { lsn } = stream.cursor as SlotCursor;
-    const start = parsePosition(lsn);
-    const check = (client: Client) => checkOrigin(client, origin, tables, lsn);
+    const check = (client: Client) =>
+      checkDrift(client, { tables, notes, position: lsn, needs: 'everything', seesTruncates: true });
     await database.using(async (client) => {
       await check(client);
-      await checkSlotHolds(client, name, start);
-    }, stream.signal);
+      await releaseSlot(client, slot, this.processId);
+      await checkSlotHolds(client, slot, parsePosition(lsn));
+    }, signal);
 
-    const client = await database.connect({ replication: true, signal: stream.signal });
-    this.replication = new Replication(client, stream, start);
+    const client = await this.connectToReplicate(signal);
+    this.replication = new Replication(database, client, stream, parsePosition(lsn));
     const decoder = new PgoutputDecoder(tables, origin, this.replication);
     try {
-      return await Promise.race([this.replication.run(name, decoder), watch(database, check, stream.signal)]);
+      const watching = watch(() => database.using(check, signal), database.mostSilentMs / 2, signal);
+      return await Promise.race([this.replication.run(slot, name, decoder), watching]);
     } catch (error) {
       throw database.explain(error);
     } finally {
@@ -91,34 +120,55 @@ export class PostgresSource implements Source {
     if (this.replication) this.replication.confirmed = parsePosition((cursor as SlotCursor).lsn);
   }
 
-  mark(marker: string): Promise<void> {
-    return this.markers.write(marker);
+  async mark(): Promise<string> {
+    return (await this.markers.write()).position;
+  }
+
+  retainedBytes(origin: unknown, signal: AbortSignal): Promise<number | null> {
+    return retainedBytesOf(this.database, (origin as Origin).slot ?? this.name, signal);
+  }
+
+  async removeSpare(origin: unknown, signal: AbortSignal): Promise<void> {
+    if ((origin as Origin).route !== this.route) return;
+    await this.database.using((client) => dropSlot(client, this.spareOf(origin as Origin)), signal);
   }
 
   close(): Promise<void> {
     return this.markers.close();
   }
 
-  private async makeRoomForSlot(client: Client, isOurs: boolean): Promise<void> {
+  private spareOf({ slot }: Origin): string {
+    const [first, second] = slotsOf(this.name);
+    return slot === second ? first : second;
+  }
+
+  private async makeRoomFor(client: Client, slot: string, isOurs: boolean, beside: Origin | undefined): Promise<void> {
     const { name } = this;
-    if (isOurs) await dropSlot(client, name);
+    if (isOurs) await dropSlot(client, slot);
+    await releaseSlot(client, warmUpSlotOf(name), this.processId);
     if (await inspectSlot(client, warmUpSlotOf(name))) {
       const remedy = 'If that one was killed, its slot goes when the transactions that it waited for have ended.';
       throw notReady([`Another warm-up is using the name ${show(name)}. Give this one its own --name. ${remedy}`]);
     }
-    if (await inspectSlot(client, name)) {
+    for (const taken of beside ? [] : slotsOf(name)) {
+      if (!(await inspectSlot(client, taken))) continue;
       const remedy = 'Give this one its own --name. If the other is gone for good, run `liveshelf teardown` first.';
-      throw notReady([`Postgres has a slot ${show(name)} already, which another data folder follows. ${remedy}`]);
+      throw notReady([`Postgres has a slot ${show(taken)} already, which another data folder follows. ${remedy}`]);
     }
     await checkFreeSlots(client);
   }
 
+  private async connectToReplicate(signal: AbortSignal): Promise<Client> {
+    const client = await this.database.connect({ replication: true, signal });
+    this.processId = (client as Client & { processID: number }).processID;
+    return client;
+  }
+
   /** Begins the client's transaction at the moment of a new slot, and gives its position. */
   private async beginAtNewSlot(client: Client, signal: AbortSignal): Promise<string> {
-    this.slotHolder = await this.database.connect({ replication: true, signal });
-    this.holderId = (await this.slotHolder.query('select pg_backend_pid() as id')).rows[0].id;
+    this.slotHolder = await this.connectToReplicate(signal);
     // The stream reads the catalog as it was at each change, so the publication has to be older than the slot.
-    this.made.publication = await publish(client, this.name, this.tables);
+    if (await publish(client, this.name, this.tables)) this.made.publication = true;
     const create = `CREATE_REPLICATION_SLOT "${warmUpSlotOf(this.name)}" TEMPORARY LOGICAL pgoutput EXPORT_SNAPSHOT`;
     const [slot] = (await this.slotHolder.query(create)).rows;
     await client.query('begin isolation level repeatable read read only');
@@ -128,18 +178,15 @@ export class PostgresSource implements Source {
     return slot.consistent_point;
   }
 
-  private snapshotAt(position: string, origin: Origin, claim: () => Promise<void>): Snapshot {
-    const { name } = this;
-    return {
-      origin,
-      progress: { position, cursor: { lsn: position, position } satisfies SlotCursor },
-      keep: async () => {
-        await claim();
-        const copy = 'select pg_copy_logical_replication_slot($1, $2, false)';
-        await this.database.using((client) => client.query(copy, [warmUpSlotOf(name), name]));
-        this.made.slot = true;
-        await this.slotHolder?.end();
-      },
-    };
+  private keep(slot: string): Promise<void> {
+    return this.database.using(async (client) => {
+      const copy = 'select pg_copy_logical_replication_slot($1, $2, false)';
+      await client.query(copy, [warmUpSlotOf(this.name), slot]).catch((error) => {
+        if (codeOf(error) !== NO_SUCH_SLOT) throw error;
+        throw new LiveshelfError('unreachable', "The connection that held the warm-up's slot was cut.");
+      });
+      this.made.slot = slot;
+      await hangUp(this.slotHolder as Client);
+    });
   }
 }

@@ -6,12 +6,13 @@ import { show } from '../../src/model/errors.ts';
 import { DAY_MS } from '../../src/model/time.ts';
 import { narrow } from '../../src/structures/scalar.ts';
 import { cannotFollow } from '../../src/sync/source.ts';
+import type { ColumnOrigin } from './origin.ts';
 
 export type TextReader = (text: string) => Cell;
 
 /** Postgres's ISO style, and ISO 8601 itself. */
 const MOMENT =
-  /^([+-]?\d+)-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?)?)?( BC)?$/;
+  /^([+-]?\d+)-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?)?|Z)?( BC)?$/;
 const RANGE = /^([[(])"?([^",]*)"?,"?([^",]*)"?([\])])$/;
 const DAY_MICROS = BigInt(DAY_MS) * 1000n;
 
@@ -31,9 +32,10 @@ const READERS: Record<ColumnKind, TextReader> = {
   timestamp: readMicros,
 };
 
-export function textReaderOf({ kind, element }: ColumnType): TextReader {
+export function textReaderOf({ kind, element }: ColumnType, origin: ColumnOrigin): TextReader {
+  if (!element && origin.baseName === 'money') return (text) => readMoney(text, origin.modifier);
   if (!element) return READERS[kind as ColumnKind];
-  const read = textReaderOf(element);
+  const read = textReaderOf(element, origin);
   return kind === 'array' ? (text) => readArray(text, read) : (text) => readRange(text, read);
 }
 
@@ -41,6 +43,19 @@ export function clampMicros(micros: bigint): number | bigint {
   return narrow(
     micros > END_OF_TIME_MICROS ? END_OF_TIME_MICROS : micros < -END_OF_TIME_MICROS ? -END_OF_TIME_MICROS : micros,
   );
+}
+
+/** An integer with its last digits after the point, as Postgres would write that decimal. */
+export function decimalText(unscaled: bigint, scale: number): string {
+  if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
+  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
+  return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}
+
+/** The locale decides on symbols, separators and where the sign goes. The digits are all there in each. */
+function readMoney(text: string, scale: number): string {
+  const amount = BigInt(text.replace(/\D/g, ''));
+  return decimalText(/[-(]/.test(text) ? -amount : amount, scale);
 }
 
 /** Several dimensions become one. */
@@ -61,7 +76,7 @@ function readMicros(text: string): number | bigint {
     MOMENT.exec(text) ?? unreadable(text, 'date or a timestamp');
   const [offsetHours = 0, offsetMinutes = 0, offsetSeconds = 0, era] = rest;
   const midnight = new Date(0).setUTCFullYear(era ? 1 - Number(year) : Number(year), Number(month) - 1, Number(day));
-  const days = Number.isNaN(midnight) ? END_OF_TIME_DAYS : midnight / DAY_MS;
+  const days = Number.isNaN(midnight) ? Math.sign(Number(year)) * END_OF_TIME_DAYS : midnight / DAY_MS;
   const offset = (sign === '-' ? -1 : 1) * secondsOf(offsetHours, offsetMinutes, offsetSeconds);
   const micros = (secondsOf(hour, minute, second) - offset) * 1e6 + Number(fraction.padEnd(6, '0').slice(0, 6));
   return clampMicros(BigInt(days) * DAY_MICROS + BigInt(micros));

@@ -2,13 +2,13 @@
 // It travels as one stream: a record with the plan, and then each file's bytes in turn.
 import { setImmediate } from 'node:timers/promises';
 import { LiveshelfError, show } from '../model/errors.ts';
-import type { Disk } from '../storage/disk.ts';
+import { type Disk, OURS } from '../storage/disk.ts';
 import { HEADER, Header } from '../storage/header.ts';
 import { logName } from '../storage/log.ts';
 import { decodeRecord, encodePayload, HEAD_BYTES, isIntact, recordSize, writeRecord } from '../storage/record.ts';
 import { DATA, damaged, RecordFile } from '../storage/record-file.ts';
 import { filesOf, readManifest } from './checkpoint.ts';
-import { checkpointName, type LiveEntry, namesIn, OURS, removeAllBut, sizeOf } from './files.ts';
+import { checkpointName, type LiveEntry, namesIn, removeAllBut, sizeOf } from './files.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 const MOST_PLAN_BYTES = 16 * 1024 * 1024;

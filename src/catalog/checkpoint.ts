@@ -120,13 +120,14 @@ export function filesOf({ segments, others }: Manifest): (readonly [name: string
   return [...segments.map(([number, bytes]) => [segmentName(number), bytes] as const), ...others];
 }
 
-export function loadCheckpoint({ disk, records, objects, entities }: CatalogFiles, manifest: Manifest): Collection[] {
+export async function loadCheckpoint(files: CatalogFiles, manifest: Manifest, pacer: Pacer): Promise<Collection[]> {
+  const { disk, records, objects, entities } = files;
   records.segments.restore(manifest.segments);
   records.nextId = manifest.nextRecord;
   for (const number of [...manifest.chain, manifest.number])
     readEntries(disk, number, (entries) => records.directory.load(entries));
   records.directory.finishLoading();
-  const stored = objects.load(manifest.root, COLLECTIONS);
+  const stored = await objects.load(manifest.root, COLLECTIONS, pacer);
   return stored.map(({ index, parts }, place) => new Collection(manifest.schema[place], index, parts, entities));
 }
 

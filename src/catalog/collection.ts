@@ -23,9 +23,10 @@ export class Collection implements CollectionView {
     return new Collection(schema, emptyCollectionIndex(schema), parts, store);
   }
 
-  entity(id: number): Entity {
+  /** A pass over all entities should not go through the cache. */
+  entity(id: number, isCached = true): Entity {
     const ids = this.parts.map((column) => column.get(id));
-    return new StoredEntity(this.store, ids, true);
+    return new StoredEntity(this.store, ids, isCached);
   }
 
   /** The same collection, but that drafts of it keep what they write in memory. */

@@ -41,7 +41,7 @@ export class Committer {
     return new Transaction(new Draft(this.tip.collections), {
       guard: (write) => this.guard(write),
       log: (item) => this.items.push(item) >= ITEMS_PER_RECORD && !this.syncing && this.writeItems(),
-      commit: (draft, progress) => this.commit(draft, progress),
+      commit: (...args) => this.commit(...args),
       rollBack: () => this.rollBack(),
     });
   }
@@ -82,10 +82,15 @@ export class Committer {
     }
   }
 
-  private async commit(draft: Draft | undefined, { position, cursor }: Progress): Promise<number> {
+  private async commit(
+    draft: Draft | undefined,
+    { position, cursor }: Progress,
+    leastVersion: number,
+  ): Promise<number> {
     assert(!this.syncing, 'An entry is synced before the next is closed.');
     const { tip, files } = this;
-    const commit = { number: tip.commit.number + 1, version: tip.commit.version + (draft ? 1 : 0), position, cursor };
+    const version = Math.max(tip.commit.version + (draft ? 1 : 0), leastVersion);
+    const commit = { number: tip.commit.number + 1, version, position, cursor };
     const durable = async () => {
       this.guard(() => {
         this.tip = { commit, collections: draft?.finish() ?? tip.collections, nextRecord: files.records.nextId };

@@ -1,6 +1,6 @@
 // Which files a data folder holds. docs/storage.md says what is in each.
 import { LiveshelfError, show } from '../model/errors.ts';
-import type { Disk } from '../storage/disk.ts';
+import { type Disk, OURS } from '../storage/disk.ts';
 import { EntityStore } from '../storage/entity-store.ts';
 import { HEADER, Header } from '../storage/header.ts';
 import { logName } from '../storage/log.ts';
@@ -10,7 +10,6 @@ import { RecordStore } from '../storage/record-store.ts';
 import type { Attachment } from './attachment.ts';
 import { type CatalogOptions, sizesOf } from './options.ts';
 
-export const OURS = /^(header-next|(records|checkpoint|log|slice)-\d+)$/;
 const HARMLESS = /^(\..*|lost\+found)$/;
 
 export const checkpointName = (number: number): string => `checkpoint-${number}`;

@@ -29,6 +29,7 @@ export class LiveCatalog {
   private readonly cache: QueryCache;
   private readonly committer: Committer;
   private readonly checkpointer: Checkpointer;
+  private isClosed = false;
 
   constructor(
     private readonly files: CatalogFiles,
@@ -107,19 +108,24 @@ export class LiveCatalog {
     const names = plan.files.map(([name]) => name);
     this.checkpointer.heldFiles.add(names);
     try {
-      yield* readCopy(this.files.disk, plan);
+      for await (const chunk of readCopy(this.files.disk, plan)) {
+        // After a reindex, the same names are another catalog's files.
+        if (this.isClosed) throw new LiveshelfError('not_live', 'The catalog was replaced. Take the backup again.');
+        yield chunk;
+      }
     } finally {
       this.checkpointer.heldFiles.delete(names);
     }
   }
 
   /** No transaction may be open. All that was committed is durable already, so a failure here loses nothing. */
-  async close(): Promise<void> {
+  async close({ isDiscarded = false } = {}): Promise<void> {
     const { committer, checkpointer, files } = this;
+    this.isClosed = true;
     await committer.quiet();
     await checkpointer.idle();
     try {
-      if (committer.fault || this.isReadOnly) return;
+      if (committer.fault || this.isReadOnly || isDiscarded) return;
       if (checkpointer.backlog >= BACKLOG_WORTH_A_LAST_CHECKPOINT) await checkpointer.checkpoint();
       // With the log's size on record, a fault in its last entry is known for damage, and not taken for a torn tail.
       await files.header.append(checkpointer.entry);

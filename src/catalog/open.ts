@@ -36,7 +36,7 @@ async function recover(files: CatalogFiles, entry: LiveEntry): Promise<LiveCatal
   const { disk, attachment, records } = files;
   const retained = entry.checkpoints.map((number) => readManifest(disk, number));
   const manifest = retained[retained.length - 1];
-  const draft = new Draft(loadCheckpoint(files, manifest));
+  const draft = new Draft(await loadCheckpoint(files, manifest, new Pacer(files.options.signal)));
   attachment?.open(manifest.attached);
 
   let { commit } = manifest;

@@ -1,7 +1,8 @@
 import { checkForDebezium } from '../../connectors/debezium/check.ts';
+import { Connect } from '../../connectors/debezium/connect.ts';
 import { connectorOf } from '../../connectors/debezium/connector.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
-import { Connect } from '../../connectors/debezium/register.ts';
+import { register } from '../../connectors/debezium/register.ts';
 import { Database } from '../../connectors/postgres/database.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import { loadMapping } from './load-mapping.ts';
@@ -18,7 +19,7 @@ export interface DebeziumFlags {
 export async function debeziumConfig(flags: DebeziumFlags): Promise<void> {
   const names = namesOf(flags.topicPrefix);
   const database = new Database(flags.databaseUrl);
-  const connect = flags.connectUrl ? new Connect(flags.connectUrl, names.name) : undefined;
+  const connect = flags.connectUrl ? new Connect(flags.connectUrl) : undefined;
   const overrides = Object.fromEntries((flags.set ?? []).map(readSetting));
   const { tables } = await loadMapping(flags.mapping);
   // Debezium would publish a table with no replica identity, and so break the shop's own updates.
@@ -27,7 +28,7 @@ export async function debeziumConfig(flags: DebeziumFlags): Promise<void> {
   const { name, config: defaults } = connectorOf(database, tables, names);
   const config = { ...defaults, ...overrides };
   if (connect) {
-    await connect.register(database, tables, { name, config });
+    await register(connect, database, tables, { name, config });
     createReporter().info(`The connector ${name} is streaming to the topic ${names.topic}.`);
     // Once it is registered, the output is only for the record, and records get kept.
     for (const setting of Object.keys(config)) if (/password|jaas/.test(setting)) config[setting] = '***';

@@ -3,17 +3,16 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Database } from '../../connectors/postgres/database.ts';
-import { PostgresSource } from '../../connectors/postgres/source.ts';
+import { DEFAULT_CACHE_MB, DEFAULT_MIRROR_MB } from '../catalog/options.ts';
 import { EmbeddedPostgres } from '../demo/embedded-postgres.ts';
 import { DEMO_MAPPING, DEMO_QUERY, fillShop, keepEditing } from '../demo/shop.ts';
 import { messageOf } from '../model/errors.ts';
 import type { Address } from '../server/server.ts';
 import type { Service } from '../sync/service.ts';
-import { SyncService } from '../sync/sync-service.ts';
 import { DEFAULT_NAME } from './flags.ts';
-import { host, stopSignal } from './host.ts';
-import { loadMapping } from './load-mapping.ts';
+import { stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
+import { run } from './run.ts';
 
 export interface DemoFlags extends Address {
   readonly products: number;
@@ -29,8 +28,6 @@ export async function demo(flags: DemoFlags): Promise<void> {
   try {
     const database = new Database(postgres.url());
     await fillShop(database, flags.products, signal);
-    const mapping = await loadMapping(DEMO_MAPPING);
-    const source = new PostgresSource(database, mapping.tables, DEFAULT_NAME);
     const onListening = async (url: string, service: Service) => {
       while (!service.catalog) await sleep(50, undefined, { ref: false });
       console.log(invitation(url));
@@ -38,14 +35,9 @@ export async function demo(flags: DemoFlags): Promise<void> {
         if (!signal.aborted) reporter.warn(`The edits have stopped. ${messageOf(error)}`);
       });
     };
-    await host({
-      ...flags,
-      dataDir,
-      reporter,
-      signal,
-      onListening,
-      createService: (disk) => new SyncService({ disk, mapping, source, reporter }),
-    });
+    const source = { mapping: DEMO_MAPPING, databaseUrl: postgres.url(), name: DEFAULT_NAME };
+    const sizes = { cacheMb: DEFAULT_CACHE_MB, mirrorMb: DEFAULT_MIRROR_MB };
+    await run({ ...flags, ...source, ...sizes, dataDir }, { reporter, signal, onListening });
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {

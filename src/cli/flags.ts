@@ -7,7 +7,7 @@ export const DEFAULT_NAME = 'liveshelf';
 export function flag(flags: string, description: string): Option {
   const option = new Option(flags, description);
   const name = option.name().replaceAll('-', '_').toUpperCase();
-  option.env(name === 'DATABASE_URL' ? name : `LIVESHELF_${name}`);
+  option.env(['DATABASE_URL', 'REDIS_URL'].includes(name) ? name : `LIVESHELF_${name}`);
   return option.required ? option.argParser(notEmpty) : option;
 }
 
@@ -28,7 +28,7 @@ export const mapping = () => flag('--mapping <file>', 'the mapping, in TypeScrip
 export const databaseUrl = () => flag('--database-url <url>', "the shop's Postgres").makeOptionMandatory();
 export const dataDir = () => flag('--data-dir <folder>', 'where the catalog is kept').makeOptionMandatory();
 export const name = () => flag('--name <name>', 'of the slot and the publication').default(DEFAULT_NAME);
-export const topicPrefix = () => flag('--topic-prefix <prefix>', 'names the connector, its slot and its topic');
+export const topicPrefix = () => flag('--topic-prefix <prefix>', "the connector's topic.prefix");
 export const connectUrl = () => flag('--connect-url <url>', "Kafka Connect's REST interface");
 export const host = () => flag('--host <address>', 'to listen on').default('127.0.0.1');
 export const port = () => flag('--port <number>', 'to listen on').default(7070).argParser(wholeNumber(0, 65_535));
@@ -44,3 +44,37 @@ export const mirrorMb = () =>
   flag('--mirror-mb <size>', 'memory for the copy of the mapped rows; the rest of it stays on disk')
     .default(DEFAULT_MIRROR_MB)
     .argParser(wholeNumber(1, 1_000_000));
+
+/** Those that say what to follow. */
+export const source = () => [
+  mapping(),
+  databaseUrl(),
+  name(),
+  flag('--kafka-brokers <list>', "follow Debezium's events in this Kafka, and not Postgres directly"),
+  topicPrefix(),
+  flag('--topics <list>', 'all topics to read, if the connector renames them'),
+  connectUrl(),
+  flag('--connector-config <file>', "the connector's settings in JSON, in place of --connect-url"),
+  flag('--schema-registry-url <url>', 'for events in Avro'),
+  flag('--kafka-tls', 'connect to Kafka with TLS'),
+  flag('--kafka-ca <file>', "the certificate of the brokers' authority, in PEM"),
+  flag('--kafka-cert <file>', "this client's certificate, in PEM"),
+  flag('--kafka-key <file>', 'its key, in PEM'),
+  flag('--kafka-sasl <mechanism>', 'plain, scram-sha-256 or scram-sha-512').argParser(saslMechanism),
+  flag('--kafka-user <name>', 'for SASL'),
+  flag('--kafka-password <password>', 'for SASL'),
+];
+
+export const jobs = () => [
+  flag('--redis-url <url>', 'run jobs on BullMQ: with retries, and across restarts'),
+  flag('--reindex-cron <expression>', 'reindex on this schedule, such as "30 3 * * 0"'),
+  flag('--verify-cron <expression>', 'verify on this schedule'),
+  flag('--on-halt <action>', 'what to do when it cannot follow').choices(['wait', 'reindex']).default('wait'),
+];
+
+export const detach = () => flag('--detach', "print the job's id, and do not wait for it");
+
+function saslMechanism(text: string): string {
+  if (/^(plain|scram-sha-(256|512))$/i.test(text)) return text.toLowerCase();
+  throw new InvalidArgumentError('Give plain, scram-sha-256 or scram-sha-512.');
+}

@@ -1,5 +1,5 @@
 // What `run`, `serve` and `demo` have in common: a folder, a service and a server, kept until a signal.
-import { type Address, listen } from '../server/server.ts';
+import { type Address, listen, type Served } from '../server/server.ts';
 import { Folder } from '../storage/folder.ts';
 import type { Reporter } from '../sync/reporter.ts';
 import type { Service } from '../sync/service.ts';
@@ -10,7 +10,7 @@ export interface Hosting extends Address {
   readonly dataDir: string;
   readonly reporter: Reporter;
   readonly signal: AbortSignal;
-  createService(folder: Folder): Service;
+  open(folder: Folder): Promise<Served>;
   onListening?(url: string, service: Service): void;
 }
 
@@ -26,11 +26,12 @@ export function stopSignal(): AbortSignal {
 export async function host(hosting: Hosting): Promise<void> {
   const { reporter, signal } = hosting;
   const folder = await Folder.acquire(hosting.dataDir);
-  let service: Service | undefined;
+  let served: Served | undefined;
   try {
-    service = hosting.createService(folder);
+    served = await hosting.open(folder);
+    const { service } = served;
     // It listens first, so that a port in use is found before a long warm-up, and /healthz answers during one.
-    const server = await listen(service, hosting, reporter);
+    const server = await listen(served, hosting, reporter);
     reporter.info(`Listening on ${server.url}.`);
     if (!LOOPBACK.test(hosting.host))
       reporter.warn('Whoever reaches this address can read every price. Keep it private.');
@@ -39,7 +40,8 @@ export async function host(hosting: Hosting): Promise<void> {
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
-    await service?.close();
+    await served?.jobs?.close();
+    await served?.service.close();
     folder.release();
   }
   reporter.info('Stopped.');

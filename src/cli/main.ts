@@ -26,17 +26,19 @@ command('demo', 'start an embedded Postgres with a demo shop, follow it and keep
 ]).action(async (given) => (await import('./demo.ts')).demo(given));
 
 command('run', 'warm up or resume, follow changes and serve queries', [
-  flags.mapping(),
-  flags.databaseUrl(),
+  ...flags.source(),
   flags.dataDir(),
-  flags.name(),
-  flags.flag('--kafka-brokers <list>', "follow Debezium's events in this Kafka, and not Postgres directly"),
-  flags.topicPrefix(),
+  flags.flag('--from <url>', "if the folder is empty, start from this peer's backup and read no tables"),
+  ...flags.jobs(),
   flags.host(),
   flags.port(),
   flags.cacheMb(),
   flags.mirrorMb(),
 ]).action(async (given) => (await import('./run.ts')).run(given));
+
+command('doctor', 'check all that `run` needs, and change nothing', flags.source()).action(async (given) =>
+  (await import('./doctor.ts')).doctor(given),
+);
 
 command('debezium-config', 'print the connector for Kafka Connect, and register it with --connect-url', [
   flags.mapping(),
@@ -54,7 +56,7 @@ command('serve', 'serve a catalog with no source', [
   flags.host(),
   flags.port(),
   flags.cacheMb(),
-]).action(async (given) => (await import('./run.ts')).serve(given));
+]).action(async (given) => (await import('./serve.ts')).serve(given));
 
 command('status', 'show the state of a running server', [flags.url(), flags.json()]).action(async (given) =>
   (await import('./remote.ts')).status(given),
@@ -69,6 +71,24 @@ command('query', 'ask a running server', [
 ])
   .argument('[query]', 'evitaQL or JSON; without it, standard input is read')
   .action(async (text, given) => (await import('./remote.ts')).query(text, given));
+
+command('reindex', "build a running server's catalog anew, with the mapping as it is now, and swap it in", [
+  flags.url(),
+  flags.detach(),
+  flags.json(),
+]).action(async (given) => (await import('./remote-jobs.ts')).runJob('reindex', given));
+
+command('verify', "compare a running server's catalog with a fresh snapshot", [
+  flags.url(),
+  flags.detach(),
+  flags.json(),
+]).action(async (given) => (await import('./remote-jobs.ts')).runJob('verify', given));
+
+command('jobs', "list a running server's jobs", [
+  flags.url(),
+  flags.flag('--cancel <id>', 'cancel this one'),
+  flags.json(),
+]).action(async (given) => (await import('./remote-jobs.ts')).jobs(given));
 
 command('backup', "copy a running server's catalog into a new folder", [
   flags.url(),

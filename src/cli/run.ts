@@ -1,69 +1,76 @@
-import { Database } from '../../connectors/postgres/database.ts';
-import { PostgresSource } from '../../connectors/postgres/source.ts';
-import { compileSchema } from '../library/schema.ts';
-import type { Mapping } from '../mapping/compile.ts';
-import { LiveshelfError } from '../model/errors.ts';
-import type { Address } from '../server/server.ts';
-import type { Disk } from '../storage/disk.ts';
-import { LocalService } from '../sync/local-service.ts';
-import type { Source } from '../sync/source.ts';
+import { namesIn } from '../catalog/files.ts';
+import { nextTimeOf } from '../jobs/local-queue.ts';
+import { startJobs } from '../jobs/start-jobs.ts';
+import { LiveshelfError, messageOf } from '../model/errors.ts';
+import type { Served } from '../server/server.ts';
+import { OURS } from '../storage/disk.ts';
+import type { Folder } from '../storage/folder.ts';
+import { HEADER } from '../storage/header.ts';
+import type { Reporter } from '../sync/reporter.ts';
 import { SyncService } from '../sync/sync-service.ts';
-import { host, stopSignal } from './host.ts';
-import { loadMapping } from './load-mapping.ts';
+import { type Hosting, host, stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
-import { parseJson, readText } from './text-files.ts';
+import type { ServeFlags } from './serve.ts';
+import { loadSource, type SourceFlags } from './sources.ts';
+import { download } from './talk.ts';
 
-export interface ServeFlags extends Address {
-  readonly dataDir: string;
-  readonly cacheMb: number;
-}
-
-export interface RunFlags extends ServeFlags {
-  readonly mapping: string;
-  readonly databaseUrl: string;
-  readonly name: string;
+export interface RunFlags extends ServeFlags, SourceFlags {
   readonly mirrorMb: number;
-  readonly kafkaBrokers?: string;
-  readonly topicPrefix?: string;
+  readonly from?: string;
+  readonly redisUrl?: string;
+  readonly reindexCron?: string;
+  readonly verifyCron?: string;
+  readonly onHalt?: 'wait' | 'reindex';
 }
 
-export async function run(flags: RunFlags): Promise<void> {
-  const signal = stopSignal();
-  const reporter = createReporter();
-  const mapping = await loadMapping(flags.mapping);
-  const source = await sourceOf(flags, mapping);
-  const { cacheMb, mirrorMb } = flags;
-  await host({
-    ...flags,
-    reporter,
-    signal,
-    createService: (disk) => new SyncService({ disk, mapping, source, reporter, cacheMb, mirrorMb }),
-  });
+export async function run(flags: RunFlags, more: Partial<Hosting> = {}): Promise<void> {
+  const { signal = stopSignal(), reporter = createReporter() } = more;
+  checkFlags(flags);
+  const loaded = await loadSource(flags);
+  const open = async (disk: Folder): Promise<Served> => {
+    const { cacheMb, mirrorMb, redisUrl, from } = flags;
+    if (from) await copyFromPeer(from, disk, reporter, signal);
+    const service = new SyncService({ ...loaded, disk, reporter, cacheMb, mirrorMb });
+    const settings = {
+      service,
+      path: disk.path,
+      reporter,
+      program: { entry: new URL('build.js', import.meta.url), flags },
+      load: () => loadSource(flags),
+      redisUrl,
+      schedule: { reindex: flags.reindexCron, verify: flags.verifyCron },
+      reindexOnHalt: flags.onHalt === 'reindex',
+    };
+    return { service, jobs: await startJobs(settings, signal) };
+  };
+  await host({ ...flags, ...more, reporter, signal, open });
 }
 
-export async function serve(flags: ServeFlags & { readonly schema?: string }): Promise<void> {
-  const reporter = createReporter();
-  const schema = flags.schema === undefined ? undefined : compileSchema(readSchema(flags.schema));
-  const createService = (disk: Disk) => new LocalService(disk, reporter, { schema, cacheMb: flags.cacheMb });
-  await host({ ...flags, reporter, signal: stopSignal(), createService });
-}
-
-function readSchema(path: string): unknown {
-  return parseJson(readText(path, 'the schema'), `The schema ${path}`);
-}
-
-async function sourceOf(
-  { databaseUrl, name, kafkaBrokers, topicPrefix }: RunFlags,
-  { tables }: Mapping,
-): Promise<Source> {
-  const database = new Database(databaseUrl);
-  if (!kafkaBrokers && !topicPrefix) return new PostgresSource(database, tables, name);
-  if (!kafkaBrokers || !topicPrefix) {
-    const remedy = 'Give both to follow Debezium, or neither to follow Postgres directly.';
-    throw new LiveshelfError('invalid_setting', `--kafka-brokers and --topic-prefix go together. ${remedy}`);
+function checkFlags({ from, kafkaBrokers, redisUrl, reindexCron, verifyCron }: RunFlags): void {
+  const wrong = (message: string) => new LiveshelfError('invalid_setting', message);
+  if (from && !kafkaBrokers) throw wrong("--from needs --kafka-brokers: only one server can follow a peer's slot.");
+  if (redisUrl && !(/^rediss?:\/\/./.test(redisUrl) && URL.canParse(redisUrl)))
+    throw wrong('--redis-url must look like redis://host:6379.');
+  for (const [flag, cron] of Object.entries({ '--reindex-cron': reindexCron, '--verify-cron': verifyCron })) {
+    try {
+      if (cron && !/^(@\w+|(\S+\s+){4,5}\S+)$/.test(cron.trim())) throw new Error('it needs five fields');
+      if (cron) nextTimeOf(cron);
+    } catch (error) {
+      throw wrong(`${flag} is no cron expression: ${messageOf(error)}. For 03:30 each night, give "30 3 * * *".`);
+    }
   }
-  // Loaded only here, so that those without Kafka do not wait for its client.
-  const { DebeziumSource } = await import('../../connectors/debezium/source.ts');
-  const brokers = kafkaBrokers.split(',').map((broker) => broker.trim());
-  return new DebeziumSource(database, tables, brokers, topicPrefix);
+}
+
+/** A folder that has a catalog resumes with that, so the flag can stay in a server's command line. */
+async function copyFromPeer(url: string, disk: Folder, reporter: Reporter, signal: AbortSignal): Promise<void> {
+  const names = namesIn(disk);
+  const marker = '.copying';
+  if (names.includes(HEADER)) return disk.remove(marker);
+  // A copy that was killed has files and no header. So has a damaged folder, whose files must stay.
+  if (disk.list().includes(marker)) for (const name of names) if (OURS.test(name)) disk.remove(name);
+  if (namesIn(disk).length > 0) return;
+  reporter.info('Copying the catalog of a peer.');
+  disk.create(marker).close();
+  await disk.syncNames();
+  await download({ url, flag: '--from' }, disk, signal).finally(() => disk.remove(marker));
 }

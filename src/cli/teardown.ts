@@ -1,8 +1,8 @@
+import { Connect } from '../../connectors/debezium/connect.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
-import { Connect } from '../../connectors/debezium/register.ts';
 import { Database } from '../../connectors/postgres/database.ts';
-import { checkName, unpublish } from '../../connectors/postgres/publication.ts';
-import { dropSlot } from '../../connectors/postgres/slot.ts';
+import { unpublish } from '../../connectors/postgres/publication.ts';
+import { checkName, dropSlot, slotsOf } from '../../connectors/postgres/slot.ts';
 import { LiveshelfError } from '../model/errors.ts';
 
 export interface TeardownFlags {
@@ -21,8 +21,10 @@ export async function teardown(flags: TeardownFlags): Promise<void> {
   const report = (what: string, wasThere: boolean) =>
     console.log(`${wasThere ? 'Removed the' : 'There is no'} ${what} ${name}.`);
   await new Database(flags.databaseUrl).using(async (client) => {
-    if (connectUrl) report('connector', await new Connect(connectUrl, name).remove());
-    report('slot', await dropSlot(client, name));
+    if (connectUrl) report('connector', await new Connect(connectUrl).remove(name));
+    const dropped: boolean[] = [];
+    for (const slot of slotsOf(name)) dropped.push(await dropSlot(client, slot));
+    report('slot', dropped.includes(true));
     report('publication of Liveshelf named', await unpublish(client, name));
   });
 }

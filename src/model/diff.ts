@@ -3,7 +3,7 @@ import type { EntityEdit } from './entity-edit.ts';
 import type { Mutation } from './mutation.ts';
 
 /** The fewest mutations that turn the edit's base into the edited entity. */
-export function diff({ base, edited }: EntityEdit): Mutation[] {
+export function diff({ base, edited }: Pick<EntityEdit, 'base' | 'edited'>): Mutation[] {
   const mutations: Mutation[] = [];
   if (edited.core) {
     const { parent, order, attributes } = edited.core;

@@ -5,6 +5,7 @@ export type ErrorCode =
   | 'syntax_error'
   | 'invalid_query'
   | 'unknown_name'
+  | 'not_found'
   | 'not_indexed'
   | 'limit_exceeded'
   | 'invalid_value'

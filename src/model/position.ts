@@ -9,3 +9,8 @@ export function parsePosition(position: string): bigint {
 export function formatPosition(lsn: bigint): string {
   return `${(lsn >> 32n).toString(16)}/${(lsn & 0xffffffffn).toString(16)}`.toUpperCase();
 }
+
+/** Null is before every position. */
+export function hasReached(position: string | null, wanted: string | null): boolean {
+  return wanted === null || (position !== null && parsePosition(position) >= parsePosition(wanted));
+}

@@ -15,6 +15,7 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
   not_indexed: 400,
   limit_exceeded: 400,
   invalid_value: 400,
+  not_found: 404,
   conflict: 409,
   not_unique: 409,
   condition_failed: 409,

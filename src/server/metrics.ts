@@ -36,6 +36,10 @@ export class Metrics {
     this.add('lag_seconds', 'The age of the oldest commit that is not visible yet.', [], () => {
       return single(service.status().lagMs).map(([labels, ms]) => [labels, ms / 1000]);
     });
+    this.add('retained_wal_bytes', 'The log that Postgres keeps for the slot.', [], () =>
+      single(service.status().retainedWalBytes),
+    );
+    this.add('warnings', 'Warnings in the status.', [], () => single(service.status().warnings.length));
     this.add('entities', 'Entities that are indexed.', ['collection'], byCollection('count'));
     this.add('rejected_entities', 'Entities that could not be indexed.', ['collection'], byCollection('rejected'));
     this.add('cache_hits_total', 'Lookups that a cache answered.', ['cache'], byCache('hits'));

@@ -9,11 +9,15 @@ import { mapNumbered, type QueryRequest, readRequest, readRequests } from './req
 const MOST_STALLED_MS = 60_000;
 
 export function addRoutes(app: FastifyInstance, service: Service, metrics: Metrics): void {
-  /** Waits as the requests ask, and gives what answers them from one version and within one limit of time. */
-  async function prepare(requests: readonly QueryRequest[]): Promise<(request: QueryRequest) => Answer> {
-    const catalog = liveCatalog(service);
+  async function waitAsAsked(requests: readonly QueryRequest[]): Promise<void> {
+    liveCatalog(service);
     if (requests.some(({ fresh }) => fresh)) await service.sync();
     for (const { minPosition } of requests) if (minPosition) await service.reach(minPosition);
+  }
+
+  /** Gives what answers requests from one version and within one limit of time. It is good until the next `await`. */
+  function answerer(): (request: QueryRequest) => Answer {
+    const catalog = liveCatalog(service);
     const version = catalog.current;
     const options = { now: Date.now(), deadline: performance.now() + LIMITS.runMs };
     return ({ query }) => {
@@ -26,18 +30,21 @@ export function addRoutes(app: FastifyInstance, service: Service, metrics: Metri
 
   app.post('/v1/query', async ({ body }) => {
     const request = readRequest(body);
-    return (await prepare([request]))(request);
+    await waitAsAsked([request]);
+    return answerer()(request);
   });
 
   app.post('/v1/queries', async ({ body }) => {
     const requests = readRequests(body);
-    return mapNumbered('Query', requests, await prepare(requests));
+    await waitAsAsked(requests);
+    return mapNumbered('Query', requests, answerer());
   });
 
   app.post('/v1/sync', async () => {
-    const catalog = liveCatalog(service);
+    liveCatalog(service);
     await service.sync();
-    return { version: catalog.current.number, position: catalog.current.position };
+    const { number: version, position } = liveCatalog(service).current;
+    return { version, position };
   });
 
   app.get('/v1/backup', { exposeHeadRoute: false }, async ({ socket }, reply) => {

@@ -1,8 +1,10 @@
 import fastify from 'fastify';
+import type { JobQueue } from '../jobs/job.ts';
 import { codeOf, LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
 import type { Reporter } from '../sync/reporter.ts';
 import type { Service } from '../sync/service.ts';
 import { failureOf, MOST_BODY_BYTES } from './failures.ts';
+import { addJobRoutes } from './job-routes.ts';
 import { Metrics } from './metrics.ts';
 import { addRoutes } from './routes.ts';
 import { addWriteRoutes } from './write-routes.ts';
@@ -14,13 +16,18 @@ export interface Address {
   readonly port: number;
 }
 
+export interface Served {
+  readonly service: Service;
+  readonly jobs?: JobQueue;
+}
+
 export interface Server {
   readonly url: string;
   /** Lets the requests that are under way finish, if they do so soon. */
   close(): Promise<void>;
 }
 
-export async function listen(service: Service, { host, port }: Address, reporter: Reporter): Promise<Server> {
+export async function listen({ service, jobs }: Served, { host, port }: Address, reporter: Reporter): Promise<Server> {
   const app = fastify({ bodyLimit: MOST_BODY_BYTES, requestTimeout: 30_000, return503OnClosing: false });
   const metrics = new Metrics(service);
   const routes: string[] = [];
@@ -44,6 +51,7 @@ export async function listen(service: Service, { host, port }: Address, reporter
   });
   addRoutes(app, service, metrics);
   addWriteRoutes(app, service);
+  addJobRoutes(app, service, jobs);
 
   const url = await app.listen({ host, port }).catch((error) => {
     const remedy =

@@ -1,3 +1,6 @@
+/** The names of a catalog's files, but for its header. */
+export const OURS = /^(header-next|(records|checkpoint|log|slice)-\d+)$/;
+
 /** One flat folder. All stored data goes through here, so that a test can make any step fail. */
 export interface Disk {
   /** For messages. */

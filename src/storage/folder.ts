@@ -5,15 +5,17 @@ import { tryLock } from 'fs-native-extensions';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Disk, DiskFile } from './disk.ts';
 import { HEADER } from './header.ts';
+import { chooseSuccessor, hasChosenSuccessor, moveSuccessorUp } from './successor.ts';
 
 const LOCK = 'lock';
 const fdatasync = promisify(fs.fdatasync);
+const fsync = promisify(fs.fsync);
 
 /** A folder of the real file system, held by one process. The kernel frees the lock when that process dies. */
 export class Folder implements Disk {
   private constructor(
-    readonly path: string,
-    private readonly lock: number | undefined,
+    public path: string,
+    private lock: number | undefined,
     private readonly isWritable: boolean,
     /** The topmost folder that had to be made for this one. */
     private readonly made: string | undefined,
@@ -33,6 +35,7 @@ export class Folder implements Disk {
       throw new LiveshelfError('folder_unusable', `Cannot use ${path} for data (${messageOf(cause)}). ${remedy}`);
     }
     takeLock(path, lock, { shared: false });
+    moveSuccessorUp(path);
     return folder;
   }
 
@@ -49,7 +52,10 @@ export class Folder implements Disk {
     }
     const lock = fs.existsSync(join(path, LOCK)) ? fs.openSync(join(path, LOCK), 'r') : undefined;
     if (lock !== undefined) takeLock(path, lock, { shared: true });
-    return new Folder(path, lock, false, undefined);
+    const folder = new Folder(path, lock, false, undefined);
+    if (!hasChosenSuccessor(path)) return folder;
+    folder.release();
+    throw new LiveshelfError('folder_unusable', `A reindex of ${path} was cut short. Start its server to finish it.`);
   }
 
   list(): string[] {
@@ -74,6 +80,19 @@ export class Folder implements Disk {
 
   syncNames(): Promise<void> {
     return syncFolder(this.path);
+  }
+
+  /** For a successor: from this moment it is the catalog of the folder above, though its files have yet to move. */
+  succeed(): void {
+    this.path = chooseSuccessor(dirname(this.path));
+  }
+
+  /** To be called after `succeed`, when the catalog above is closed. That folder's lock is this one's from then on. */
+  moveUp(): void {
+    moveSuccessorUp(dirname(this.path));
+    this.path = dirname(this.path);
+    if (this.lock !== undefined) fs.closeSync(this.lock);
+    this.lock = undefined;
   }
 
   /** Gives up the lock. Where no catalog came to be, it also takes away the lock's file and the folders that it made. */
@@ -104,8 +123,9 @@ function takeLock(path: string, lock: number, options: { shared: boolean }): voi
 async function syncFolder(path: string): Promise<void> {
   // Windows cannot open a folder, and journals its names by itself.
   if (process.platform === 'win32') return;
-  const handle = await fs.promises.open(path, 'r');
-  await handle.sync().finally(() => handle.close());
+  // Opened at once: a successor's folder may have moved by the next turn.
+  const descriptor = fs.openSync(path, 'r');
+  await fsync(descriptor).finally(() => fs.closeSync(descriptor));
 }
 
 function openFile(path: string, flags: string): DiskFile {

@@ -12,6 +12,9 @@ export interface Codec<T> {
   decode(stored: unknown, follow: Follow): T;
 }
 
+const END_OF_TURN = Symbol('the end of a turn');
+const FEWEST_IN_A_TURN = 512;
+
 interface Memo {
   readonly id: number;
   /** Undefined until it is written. */
@@ -48,10 +51,13 @@ export class ObjectStore {
     return reached.map(({ id }) => id);
   }
 
-  load<T extends object>(rootId: number, rootCodec: Codec<T>): T {
+  /** Codecs cannot wait. So a turn ends by throwing, and the next begins at the root, with all that is loaded by then. */
+  async load<T extends object>(rootId: number, rootCodec: Codec<T>, pacer: Pacer): Promise<T> {
     const loaded = new Map<number, object>();
+    let enough = 0;
     const load = <Piece extends object>(id: number, codec: Codec<Piece>, siblings: Memo[]): Piece => {
       if (!loaded.has(id)) {
+        if (loaded.size >= enough && pacer.due()) throw END_OF_TURN;
         const links: Memo[] = [];
         const piece = codec.decode(this.records.read(id).value, (inner, innerCodec) => load(inner, innerCodec, links));
         loaded.set(id, piece);
@@ -61,6 +67,13 @@ export class ObjectStore {
       siblings.push(this.memos.get(piece) as Memo);
       return piece;
     };
-    return load(rootId, rootCodec, []);
+    for (; ; await pacer.pause()) {
+      enough = loaded.size + FEWEST_IN_A_TURN;
+      try {
+        return load(rootId, rootCodec, []);
+      } catch (error) {
+        if (error !== END_OF_TURN) throw error;
+      }
+    }
   }
 }

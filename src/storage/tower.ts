@@ -30,8 +30,9 @@ export class Tower {
   private frozen = NO_CHANGES;
   private flushing: Promise<unknown> | undefined;
   private slices: readonly Slice[] = [];
-  /** Merged away. A cursor of the open transaction may still be reading them. */
+  /** Merged away. A cursor of the open transaction, or of a hold, may still be reading them. */
   private retired: Slice[] = [];
+  private holds = 0;
   private merging: Promise<void> | undefined;
   private readonly closing = new AbortController();
 
@@ -73,6 +74,18 @@ export class Tower {
     return new Cursor(sources, end);
   }
 
+  /** The map as of the last commit, readable until it is released. Its scans go around the cache. */
+  hold(): { scan(prefix: string): Cursor; release(): void } {
+    const { committed, frozen, slices } = this;
+    this.holds++;
+    const scan = (prefix: string) => {
+      const end = prefix + AFTER_ALL;
+      const trees = [committed, frozen].map((tree) => readerOf(tree, prefix, end));
+      return new Cursor([...trees, ...slices.map((slice) => slice.reader(prefix, end, false))], end);
+    };
+    return { scan, release: () => void this.holds-- };
+  }
+
   /** Null deletes. */
   set(key: string, value: Stored): void {
     this.changes.set(key, value);
@@ -89,7 +102,7 @@ export class Tower {
   commit(): void {
     this.committed = this.changes.finish();
     if (this.spilled.length > 0) this.slices = [...this.spilled.splice(0), ...this.slices];
-    for (const slice of this.retired.splice(0)) this.files.release(slice);
+    if (this.holds === 0) for (const slice of this.retired.splice(0)) this.files.release(slice);
   }
 
   rollBack(): void {

@@ -1,4 +1,5 @@
 import type { Progress } from '../catalog/checkpoint.ts';
+import { hasReached } from '../model/position.ts';
 import type { RowChange } from './source.ts';
 
 const MOST_CHANGES = 10_000;
@@ -6,7 +7,6 @@ const MOST_CHANGES = 10_000;
 /** The end of one source transaction, or of several that have merged. */
 export interface Boundary {
   readonly progress: Progress;
-  readonly markers: readonly string[];
   /** When the source committed the earliest of them, in milliseconds. */
   readonly committedAt: number;
 }
@@ -22,21 +22,23 @@ export class ChangeQueue {
   private changes: RowChange[] = [];
   /** How many of the changes belong to transactions that have ended. */
   private ended = 0;
-  private boundary: (Boundary & { markers: string[] }) | undefined;
+  private boundary: Boundary | undefined;
   private failure: { error: unknown } | undefined;
   private wakeTaker = () => {};
   private wakeSource = () => {};
+
+  /** Nothing is accepted after the transaction that reaches `last`. */
+  constructor(private readonly last?: string | null) {}
 
   add(change: RowChange): void {
     if (!this.failure && this.changes.push(change) === MOST_CHANGES) this.wakeTaker();
   }
 
-  endTransaction({ progress, markers, committedAt }: Boundary): void {
+  endTransaction({ progress, committedAt }: Boundary): void {
     if (this.failure) return;
-    const merged = this.boundary?.markers ?? [];
-    merged.push(...markers);
-    this.boundary = { progress, markers: merged, committedAt: this.boundary?.committedAt ?? committedAt };
+    this.boundary = { progress, committedAt: this.boundary?.committedAt ?? committedAt };
     this.ended = this.changes.length;
+    if (this.last && hasReached(progress.position, this.last)) this.fail(new Error('The stream has gone far enough.'));
     this.wakeTaker();
   }
 

@@ -1,47 +1,53 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import type { Progress } from '../catalog/checkpoint.ts';
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
-import { codeOf, messageOf } from '../model/errors.ts';
-import { type Boundary, ChangeQueue } from './change-queue.ts';
+import { hasReached } from '../model/position.ts';
+import { Backoff } from './backoff.ts';
+import { ChangeQueue } from './change-queue.ts';
+import type { Notes } from './notes.ts';
 import type { Pipeline } from './pipeline.ts';
 import type { Reporter } from './reporter.ts';
-import type { Source } from './source.ts';
+import type { Source, Stream } from './source.ts';
 
-const FIRST_RETRY_MS = 100;
-const LAST_RETRY_MS = 10_000;
+export interface Following {
+  readonly signal: AbortSignal;
+  /** Where to stop: at the first commit that reaches this. */
+  readonly until?: Progress;
+  onCommit(): void;
+}
 
 /** Commits what the source streams, and opens the stream again whenever it breaks. */
 export class Follower {
-  /** Why the stream is broken, for as long as it is. */
-  trouble: unknown;
+  readonly backoff: Backoff;
   /** The moment from which the catalog may lack commits. Undefined while it has all that have come. */
   behindSince: number | undefined = Date.now();
-  private retryMs = FIRST_RETRY_MS;
 
   constructor(
     private readonly catalog: LiveCatalog,
     private readonly pipeline: Pipeline,
+    private readonly notes: Notes,
     private readonly source: Source,
     private readonly reporter: Reporter,
-    private readonly onCommit: (boundary: Boundary) => void,
-  ) {}
+  ) {
+    this.backoff = new Backoff(reporter);
+  }
 
-  /** Ends only by throwing: when it is called off, or when another try cannot help. */
-  async run(signal: AbortSignal): Promise<never> {
-    for (;;) {
-      const error = await this.followStream(signal).catch((thrown: unknown) => thrown);
-      this.behindSince ??= Date.now();
-      signal.throwIfAborted();
-      if (codeOf(error) !== 'unreachable') throw error;
-      if (messageOf(error) !== messageOf(this.trouble)) this.reporter.warn(`${messageOf(error)} Trying again.`);
-      this.trouble = error;
-      await sleep(this.retryMs, undefined, { signal });
-      this.retryMs = Math.min(2 * this.retryMs, LAST_RETRY_MS);
+  /** With no `until` it ends only by throwing: when it is called off, or when another try cannot help. */
+  async run(following: Following): Promise<void> {
+    while (!this.isAt(following.until)) {
+      await this.followStream(following).catch((error) => {
+        this.behindSince ??= Date.now();
+        return this.backoff.after(error, following.signal);
+      });
     }
   }
 
-  private async followStream(signal: AbortSignal): Promise<never> {
-    const { catalog, pipeline, source } = this;
-    const queue = new ChangeQueue();
+  private isAt(until: Progress | undefined): boolean {
+    return until !== undefined && hasReached(this.catalog.progress.position, until.position);
+  }
+
+  private async followStream({ signal, until, onCommit }: Following): Promise<void> {
+    const { catalog, pipeline, source, notes } = this;
+    const queue = new ChangeQueue(until?.position);
     const closing = new AbortController();
     const close = () => {
       closing.abort();
@@ -49,24 +55,24 @@ export class Follower {
     };
     signal.throwIfAborted();
     signal.addEventListener('abort', close);
-    const origin = JSON.parse(pipeline.store.fact('origin') as string);
-    const stream = {
-      origin,
+    const stream: Stream = {
+      notes,
       cursor: catalog.progress.cursor,
+      lastCursor: until?.cursor,
       queue,
       signal: closing.signal,
       onOpen: () => this.opened(),
     };
     const streaming = source.stream(stream).catch((error) => queue.fail(error));
     try {
-      for (;;) {
+      while (!this.isAt(until)) {
         const batch = await queue.take();
         this.behindSince = batch.end?.committedAt ?? Date.now();
         const boundary = await pipeline.commit(catalog, batch, () => queue.take(), signal);
         this.behindSince = undefined;
-        this.retryMs = FIRST_RETRY_MS;
+        this.backoff.reset();
         source.acknowledge(boundary.progress.cursor);
-        this.onCommit(boundary);
+        onCommit();
       }
     } finally {
       signal.removeEventListener('abort', close);
@@ -76,8 +82,8 @@ export class Follower {
   }
 
   private opened(): void {
-    this.reporter.info(this.trouble ? 'Following changes again.' : 'Following changes.');
-    this.trouble = undefined;
+    this.reporter.info(this.backoff.trouble ? 'Following changes again.' : 'Following changes.');
+    this.backoff.trouble = undefined;
     this.behindSince = undefined;
   }
 }

@@ -20,19 +20,22 @@ export class Loader {
   constructor(
     private readonly warmUp: WarmUp,
     private readonly pipeline: Pipeline,
-    private readonly reporter: Reporter,
+    private readonly settings: { source: Source; reporter: Reporter; beside?: unknown },
     private readonly signal: AbortSignal,
   ) {
     this.pacer = new Pacer(signal);
   }
 
   /** If it fails or is called off, nothing is left in the folder or at the source. */
-  async load(source: Source): Promise<LiveCatalog> {
+  async load(check: () => Promise<void>): Promise<LiveCatalog> {
     const { warmUp, pipeline } = this;
+    const { source } = this.settings;
     try {
+      await check();
       const snapshot = await this.during({ title: 'Copying', unit: 'rows' }, (stage) => this.copy(source, stage));
       await this.during({ title: 'Indexing', unit: 'entities' }, (stage) => this.index(stage));
       pipeline.store.setFact('origin', JSON.stringify(snapshot.origin));
+      pipeline.store.setFact('consistency', snapshot.consistency);
       pipeline.store.setFact('structure', pipeline.mapping.structure);
       pipeline.store.setFact('code', pipeline.mapping.code);
       await snapshot.keep();
@@ -48,7 +51,7 @@ export class Loader {
 
   private async during<T>(names: Pick<Stage, 'title' | 'unit'>, work: (stage: Stage) => Promise<T>): Promise<T> {
     const stage = { ...names, total: 0, done: 0 };
-    const finish = this.reporter.track(stage);
+    const finish = this.settings.reporter.track(stage);
     return work(stage).finally(finish);
   }
 
@@ -56,6 +59,7 @@ export class Loader {
     const { mirror, store } = this.pipeline;
     const snapshot = await source.snapshot({
       signal: this.signal,
+      beside: this.settings.beside,
       earlierClaim: this.warmUp.claim,
       claim: (claim) => this.warmUp.recordClaim(claim),
       expect: (rows) => {

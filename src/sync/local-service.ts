@@ -3,11 +3,11 @@ import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import { openCatalog, openOrWarmUp } from '../catalog/open.ts';
 import { LocalCatalog } from '../library/local-catalog.ts';
 import { LiveshelfError } from '../model/errors.ts';
+import { hasReached } from '../model/position.ts';
 import type { CatalogSchema } from '../model/schema.ts';
 import type { Disk } from '../storage/disk.ts';
 import type { Reporter } from './reporter.ts';
 import { aborted, errorOf, type Service, type Status, statusOf } from './service.ts';
-import { hasReached } from './waiters.ts';
 
 /** Serves a catalog with no source. With a schema, it starts one in an empty folder. */
 export class LocalService implements Service {

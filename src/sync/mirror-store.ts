@@ -11,6 +11,7 @@ import { FACTS } from './mirror-layout.ts';
 export class MirrorStore implements Attachment {
   private opened: Tower | undefined;
   private transaction: Transaction | undefined;
+  private readonly unsavedFacts = new Map<string, string>();
 
   constructor(
     private readonly disk: Disk,
@@ -41,16 +42,22 @@ export class MirrorStore implements Attachment {
 
   /** Something that sync has to remember beside the rows. */
   fact(name: string): Stored | undefined {
-    return this.get(FACTS + encodePart(name));
+    return this.unsavedFacts.get(name) ?? this.get(FACTS + encodePart(name));
   }
 
   setFact(name: string, value: string | number): void {
     if (this.fact(name) !== value) this.set(FACTS + encodePart(name), value);
   }
 
+  /** For a fact that comes at any moment. It holds at once, and is stored with the next transaction that commits. */
+  setFactSoon(name: string, value: string): void {
+    if (this.fact(name) !== value) this.unsavedFacts.set(name, value);
+  }
+
   /** Logs the changes from here on. A warm-up has no log. */
   join(transaction: Transaction): void {
     this.transaction = transaction;
+    for (const [name, value] of this.unsavedFacts) this.set(FACTS + encodePart(name), value);
   }
 
   open(saved: unknown): void {
@@ -66,6 +73,9 @@ export class MirrorStore implements Attachment {
   commit(): void {
     this.transaction = undefined;
     this.tower.commit();
+    for (const [name, value] of this.unsavedFacts) {
+      if (this.get(FACTS + encodePart(name)) === value) this.unsavedFacts.delete(name);
+    }
   }
 
   rollBack(): void {

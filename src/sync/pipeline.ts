@@ -2,7 +2,6 @@ import type { Progress } from '../catalog/checkpoint.ts';
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { Transaction } from '../catalog/transaction.ts';
 import type { Mapping } from '../mapping/compile.ts';
-import { LiveshelfError } from '../model/errors.ts';
 import { Pacer } from '../structures/pacer.ts';
 import { Affected } from './affected.ts';
 import type { Batch, Boundary } from './change-queue.ts';
@@ -12,7 +11,7 @@ import type { MirrorStore } from './mirror-store.ts';
 import { Projector } from './projector.ts';
 import { ALL_FIELDS, type FieldSet } from './reads.ts';
 import { Refresh } from './refresh.ts';
-import { Rejections } from './rejections.ts';
+import { mostlyRejected, Rejections } from './rejections.ts';
 import type { RowChange } from './source.ts';
 
 /** The way from rows to entities: a mapping at work on a mirror. */
@@ -67,7 +66,7 @@ export class Pipeline {
         const { rejections } = this.collections[place];
         const tolerated = rejections.count + catalog.current.collections[place].index.keys.all.size / 2;
         await this.refresh(place, stale, transaction, pacer);
-        if (rejections.count > tolerated) throw mostlyRejected(rejections);
+        if (rejections.count > tolerated) throw mostlyRejected(rejections.first(1)[0]);
       }
       this.store.setFact('code', this.mapping.code);
       return catalog.progress;
@@ -108,11 +107,4 @@ export class Pipeline {
     const { projector, rejections } = this.collections[place];
     if (stale.size > 0) await new Refresh(projector, rejections, this.mirror, transaction, stale).run(pacer);
   }
-}
-
-/** That is a mistake in the mapping, and not in the data. The catalog as it is serves the shop better. */
-function mostlyRejected(rejections: Rejections): LiveshelfError {
-  const [{ collection, key, reason }] = rejections.first(1);
-  const fault = `The changed mapping would leave out most entities of ${collection}, such as ${JSON.stringify(key)}. ${reason}`;
-  return new LiveshelfError('invalid_mapping', `${fault} Correct the mapping, and start again.`);
 }

@@ -1,3 +1,4 @@
+import { LiveshelfError } from '../model/errors.ts';
 import { type JsonKey, type Key, keyFromParts, keyToJson, partsOfKey } from '../model/key.ts';
 import type { CollectionSchema } from '../model/schema.ts';
 import { decodeTuple, encodePart, encodeTuple } from '../structures/tuple.ts';
@@ -85,4 +86,10 @@ export class Rejections {
     this.store.setFact(this.countFact, this.count + change);
     this.isChanged = true;
   }
+}
+
+/** That is a mistake in the mapping, and not in the data. The catalog as it is serves the shop better. */
+export function mostlyRejected({ collection, key, reason }: Rejection): LiveshelfError {
+  const fault = `The changed mapping would leave out most entities of ${collection}, such as ${JSON.stringify(key)}. ${reason}`;
+  return new LiveshelfError('invalid_mapping', `${fault} Correct the mapping, and try again.`);
 }

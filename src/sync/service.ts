@@ -11,9 +11,13 @@ export interface Status {
   consistency: 'transactional' | 'convergent';
   /** How long ago the oldest commit that the catalog lacks was made. Null where nothing is followed. */
   lagMs: number | null;
+  /** How much log Postgres keeps for the slot that is followed. Null where that is not known. */
+  retainedWalBytes: number | null;
   collections: ByName<{ count: number; rejected: number }>;
   /** The first of the entities that could not be indexed. */
   rejected: readonly Rejection[];
+  /** What may part the catalog from the database with no error, or may have. */
+  warnings: readonly string[];
   /** Why it has halted, or why a live catalog is not following just now. */
   error: { code: ErrorCode | 'internal_error'; message: string } | null;
 }
@@ -45,8 +49,10 @@ export function statusOf(catalog: LiveCatalog | undefined, rejectedCounts: reado
     position: catalog?.current.position ?? null,
     consistency: 'transactional',
     lagMs: null,
+    retainedWalBytes: null,
     collections,
     rejected: [],
+    warnings: [],
     error: null,
   };
 }

@@ -1,126 +1,130 @@
-import { LiveCatalog } from '../catalog/live-catalog.ts';
-import { openOrWarmUp } from '../catalog/open.ts';
-import { DEFAULT_MIRROR_MB, MB } from '../catalog/options.ts';
-import type { Mapping } from '../mapping/compile.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
-import type { Disk } from '../storage/disk.ts';
-import { Follower } from './follower.ts';
-import { Loader } from './loader.ts';
-import { MirrorStore } from './mirror-store.ts';
-import { Pipeline } from './pipeline.ts';
-import type { Rejection } from './rejections.ts';
-import type { Reporter } from './reporter.ts';
-import { aborted, errorOf, type Service, type Status, statusOf } from './service.ts';
-import { cannotFollow, type Source } from './source.ts';
-import { hasReached, Waiters } from './waiters.ts';
+import { Backoff } from './backoff.ts';
+import { errorOf, type Service, type Status, statusOf } from './service.ts';
+import { SyncedCatalog, type SyncSettings } from './synced-catalog.ts';
+import { Waiters } from './waiters.ts';
 
-const MOST_LISTED_REJECTIONS = 100;
+const RETAINED_EVERY_MS = 10_000;
 
-export interface SyncSettings {
-  readonly disk: Disk;
-  readonly mapping: Mapping;
-  readonly source: Source;
-  readonly reporter: Reporter;
-  readonly cacheMb?: number;
-  readonly mirrorMb?: number;
-  readonly checkpointBytes?: number;
-}
-
-/** Warms a catalog up or recovers it, and then follows its source. If it cannot, it halts and serves what it has. */
+/** Keeps a catalog following its source. If it cannot, it halts and serves what it has. */
 export class SyncService implements Service {
-  catalog: LiveCatalog | undefined;
-  private readonly store: MirrorStore;
-  private readonly waiters: Waiters;
-  private follower: Follower | undefined;
-  private halt: unknown;
-  /** As of the last commit. The mirror may hold changes that are not committed yet. */
-  private rejected: { counts: number[]; first: Rejection[] } = { counts: [], first: [] };
+  /** Undefined until the folder has been opened, or warmed up. */
+  synced: SyncedCatalog | undefined;
+  /** Why it has stopped following, if it has. */
+  halt: unknown;
+  onHalt: (error: unknown) => void = () => {};
+  private readonly warming: Backoff;
+  private readonly waiters = new Waiters({
+    position: () => this.synced?.position ?? null,
+    mark: () => (this.synced?.settings ?? this.settings).source.mark(),
+  });
+  private following: { stop(): Promise<void> } | undefined;
+  private signal = AbortSignal.abort();
+  private isAnnounced = false;
+  private retainedWalBytes: number | null = null;
+  private readonly startedAt = performance.now();
 
   constructor(private readonly settings: SyncSettings) {
-    this.store = new MirrorStore(settings.disk, (settings.mirrorMb ?? DEFAULT_MIRROR_MB) * MB);
-    this.waiters = new Waiters(settings.source);
+    this.warming = new Backoff(settings.reporter);
+  }
+
+  /** A catalog that has not caught up with its own snapshot has no position yet, and is not shown. */
+  get catalog(): LiveCatalog | undefined {
+    return this.synced?.position || this.halt ? this.synced?.catalog : undefined;
   }
 
   async run(signal: AbortSignal): Promise<void> {
-    const { reporter } = this.settings;
-    const started = performance.now();
-    const catalog = await this.open(signal);
-    this.catalog = catalog;
-    const counts = catalog.current.collections.map(({ schema, index }) => `${index.keys.all.size} ${schema.name}`);
-    reporter.info(`Live after ${((performance.now() - started) / 1000).toFixed(1)} s, with ${counts.join(', ')}.`);
-
-    const error = await this.follow(catalog, signal).catch((thrown: unknown) => thrown);
-    if (!signal.aborted) {
-      this.halt = error;
-      const halted = `Halted, and serving version ${catalog.current.number}. ${messageOf(error)}`;
-      reporter.error(halted, error instanceof LiveshelfError ? undefined : error);
-      this.waiters.fail(new LiveshelfError('cannot_follow', halted));
-      await aborted(signal);
-    }
+    this.signal = signal;
+    this.synced = await SyncedCatalog.open(this.settings, this.warming, signal);
+    this.startFollowing();
+    await this.watchRetained(signal);
+    await this.following?.stop();
     this.waiters.fail(new LiveshelfError('not_live', 'The server is stopping. Try again when it is back.'));
   }
 
   status(): Status {
-    const status = { ...statusOf(this.catalog, this.rejected.counts), rejected: this.rejected.first };
-    status.error = errorOf(this.halt ?? this.follower?.trouble);
-    if (this.halt) status.state = 'halted';
-    if (this.follower) status.lagMs = Math.max(0, Math.round(Date.now() - (this.follower.behindSince ?? Infinity)));
-    return status;
+    const status = this.synced?.status() ?? { ...statusOf(undefined), error: errorOf(this.warming.trouble) };
+    if (!this.catalog) return { ...statusOf(undefined), error: status.error };
+    const halted = this.halt ? { state: 'halted' as const, error: errorOf(this.halt) } : {};
+    return { ...status, ...halted, retainedWalBytes: this.retainedWalBytes };
   }
 
   sync(): Promise<void> {
     return this.waiters.sync();
   }
 
-  async reach(position: string): Promise<void> {
-    if (!hasReached(this.catalog?.current.position ?? null, position)) await this.waiters.reach(position);
+  reach(position: string): Promise<void> {
+    return this.waiters.reach(position);
+  }
+
+  /**
+   * Serves another catalog from here on, at no earlier a position and under a higher version.
+   * `settle` makes that durable. If anything fails before it, this one goes on following.
+   */
+  async replace(next: SyncedCatalog, signal: AbortSignal, settle: () => void): Promise<void> {
+    const { catalog } = this.synced as SyncedCatalog;
+    await this.following?.stop();
+    try {
+      // A halted catalog may be ahead of its database, as after a restore.
+      const goal = this.halt ? null : catalog.progress.position;
+      await next.follow(signal, () => {}, { position: goal, cursor: undefined });
+      await next.catalog.begin().commit(next.catalog.progress, catalog.current.number + 1);
+      signal.throwIfAborted();
+      settle();
+      this.synced = next;
+      this.halt = undefined;
+      this.waiters.resume();
+    } finally {
+      if (!this.halt) this.startFollowing();
+    }
   }
 
   async close(): Promise<void> {
-    await this.settings.source.close();
-    await this.catalog?.close();
-    await this.store.close();
+    await (this.synced ?? this.settings.source).close();
   }
 
-  private async open(signal: AbortSignal): Promise<LiveCatalog> {
-    const { disk, mapping, source, reporter, cacheMb, checkpointBytes } = this.settings;
-    const schema = mapping.collections.map((collection) => collection.schema);
-    const opened = await openOrWarmUp(disk, schema, { attachment: this.store, cacheMb, checkpointBytes, signal });
-    if (opened instanceof LiveCatalog) return opened;
-    return new Loader(opened, new Pipeline(mapping, this.store), reporter, signal).load(source);
+  private startFollowing(): void {
+    const stopping = new AbortController();
+    const signal = AbortSignal.any([this.signal, stopping.signal]);
+    const ended = this.synced
+      ?.follow(signal, () => this.advanced())
+      .catch((error) => {
+        if (!signal.aborted) this.halted(error);
+      });
+    this.following = {
+      async stop() {
+        stopping.abort();
+        await ended;
+      },
+    };
+    this.advanced();
   }
 
-  private async follow(catalog: LiveCatalog, signal: AbortSignal): Promise<never> {
-    const { mapping, source, reporter } = this.settings;
-    if (this.store.fact('structure') !== mapping.structure) {
-      throw cannotFollow(
-        "The mapping's tables, joins or fields are not those that this data folder was made with. Going back to those resumes.",
-      );
+  private advanced(): void {
+    this.waiters.notify();
+    if (this.isAnnounced || !this.catalog) return;
+    this.isAnnounced = true;
+    const counts = this.catalog.current.collections.map(({ schema, index }) => `${index.keys.all.size} ${schema.name}`);
+    const seconds = ((performance.now() - this.startedAt) / 1000).toFixed(1);
+    this.settings.reporter.info(`Live after ${seconds} s, with ${counts.join(', ')}.`);
+  }
+
+  private halted(error: unknown): void {
+    this.halt = error;
+    const message = `Halted, and serving version ${this.catalog?.current.number}. ${messageOf(error)}`;
+    this.settings.reporter.error(message, error instanceof LiveshelfError ? undefined : error);
+    this.waiters.fail(new LiveshelfError('cannot_follow', message));
+    this.onHalt(error);
+  }
+
+  /** This goes on after a halt, which is when a slot's log grows. */
+  private async watchRetained(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      const { settings, notes } = this.synced as SyncedCatalog;
+      this.retainedWalBytes = await settings.source.retainedBytes(notes.origin, signal).catch(() => null);
+      await sleep(RETAINED_EVERY_MS, undefined, { signal }).catch(() => {});
     }
-    const pipeline = new Pipeline(mapping, this.store);
-    this.follower = new Follower(catalog, pipeline, source, reporter, (boundary) => {
-      this.noteRejections(pipeline);
-      this.waiters.notify(boundary);
-    });
-    if (this.store.fact('code') !== mapping.code) {
-      reporter.info("The mapping's code has changed. Working out every entity again, from the mirror.");
-      await pipeline.reproject(catalog, signal);
-    }
-    this.noteRejections(pipeline);
-    return this.follower.run(signal);
-  }
-
-  private noteRejections({ collections }: Pipeline): void {
-    const changed = collections.filter(({ rejections }) => rejections.takeIsChanged());
-    if (changed.length === 0) return;
-    const counts = collections.map(({ rejections }) => rejections.count);
-    const first = collections.flatMap(({ rejections }) => rejections.first(MOST_LISTED_REJECTIONS));
-    const nameOf = ({ collection, key }: Rejection) => `${collection} ${JSON.stringify(key)}`;
-    const known = new Set(this.rejected.first.map(nameOf));
-    const [news] = first.filter((rejection) => !known.has(nameOf(rejection)));
-    this.rejected = { counts, first };
-    if (!news) return;
-    const total = counts.reduce((sum, count) => sum + count);
-    this.settings.reporter.warn(`${nameOf(news)} is left out (${total} in all; see /v1/status). ${news.reason}`);
   }
 }

@@ -1,18 +1,20 @@
-import { randomUUID } from 'node:crypto';
 import { LiveshelfError } from '../model/errors.ts';
-import { parsePosition } from '../model/position.ts';
-import type { Boundary } from './change-queue.ts';
-import type { Source } from './source.ts';
+import { hasReached } from '../model/position.ts';
 
 const MOST_WAIT_MS = 60_000;
 
-interface Waiter {
-  isMetBy(boundary: Boundary): boolean;
-  settle(error?: unknown): void;
+export interface Followed {
+  /** Of the catalog. */
+  position(): string | null;
+  /** As a source's. */
+  mark(): Promise<string>;
 }
 
-export function hasReached(position: string | null, wanted: string): boolean {
-  return position !== null && parsePosition(position) >= parsePosition(wanted);
+interface Waiter {
+  /** Undefined until its marker has been committed. */
+  position: string | undefined;
+  readonly done: Promise<void>;
+  settle(error?: unknown): void;
 }
 
 /** Those who wait for the catalog to catch up. */
@@ -20,58 +22,67 @@ export class Waiters {
   private readonly waiters = new Set<Waiter>();
   private failure: unknown;
   /** The wait for a marker that has not been sent yet. Whoever comes now can share it. */
-  private nextSync: Promise<void> | undefined;
+  private nextSync: Waiter | undefined;
   private sending: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly source: Pick<Source, 'mark'>) {}
+  constructor(private readonly followed: Followed) {}
 
   /** Resolves once all that the database committed before this call is visible. */
   sync(): Promise<void> {
-    if (this.nextSync) return this.nextSync;
-    const marker = randomUUID();
-    const { waiter, done } = this.add(({ markers }) => markers.includes(marker), 'the database');
-    this.nextSync = done;
+    if (this.nextSync) return this.nextSync.done;
+    const waiter = this.add(undefined);
+    this.nextSync = waiter;
     this.sending = this.sending
-      .then(() => {
+      .then(async () => {
         this.nextSync = undefined;
-        return this.waiters.has(waiter) ? this.source.mark(marker) : undefined;
+        if (!this.waiters.has(waiter)) return;
+        waiter.position = await this.followed.mark();
+        this.notify();
       })
       .catch(waiter.settle);
-    return done;
+    return waiter.done;
   }
 
-  /** For a position that the catalog has not reached. */
-  reach(position: string): Promise<void> {
-    const { done } = this.add(({ progress }) => hasReached(progress.position, position), `position ${position}`);
+  async reach(position: string): Promise<void> {
+    if (hasReached(this.followed.position(), position)) return;
+    const { done } = this.add(position);
     // It may be the position of a commit that we never see. A marker gives the stream a later one.
     this.sync().catch(() => {});
-    return done;
+    await done;
   }
 
-  notify(boundary: Boundary): void {
-    for (const waiter of this.waiters) if (waiter.isMetBy(boundary)) waiter.settle();
+  /** To be called whenever the position may have moved. */
+  notify(): void {
+    const reached = this.followed.position();
+    for (const waiter of this.waiters) if (waiter.position && hasReached(reached, waiter.position)) waiter.settle();
   }
 
-  /** Nothing more will be committed. */
+  /** Nothing more will be committed, until `resume`. */
   fail(error: unknown): void {
-    this.failure ??= error;
+    this.failure = error;
     for (const waiter of this.waiters) waiter.settle(error);
   }
 
-  private add(isMetBy: Waiter['isMetBy'], goal: string): { waiter: Waiter; done: Promise<void> } {
-    const waiter: Waiter = { isMetBy, settle() {} };
+  resume(): void {
+    this.failure = undefined;
+  }
+
+  private add(position: string | undefined): Waiter {
+    let settle: Waiter['settle'] = () => {};
     const done = new Promise<void>((resolve, reject) => {
+      const goal = position ? `position ${position}` : 'the database';
       const late = `The index did not catch up with ${goal} in ${MOST_WAIT_MS / 1000} s. /v1/status shows its lag.`;
-      const timer = setTimeout(() => waiter.settle(new LiveshelfError('timed_out', late)), MOST_WAIT_MS);
-      waiter.settle = (error) => {
+      const timer = setTimeout(() => settle(new LiveshelfError('timed_out', late)), MOST_WAIT_MS);
+      settle = (error) => {
         clearTimeout(timer);
         this.waiters.delete(waiter);
         if (error) reject(error);
         else resolve();
       };
     });
-    if (this.failure) waiter.settle(this.failure);
+    const waiter = { position, done, settle };
+    if (this.failure) settle(this.failure);
     else this.waiters.add(waiter);
-    return { waiter, done };
+    return waiter;
   }
 }

@@ -49,7 +49,9 @@ test('a list of queries is answered from one version, and shows in the status an
     consistency: 'transactional',
     lagMs: expect.any(Number),
     collections: { Item: { count: 1, rejected: 0 } },
+    retainedWalBytes: expect.any(Number),
     rejected: [],
+    warnings: [],
     error: null,
   });
   expect((await send('/metrics')).body.split('\n')).toEqual(

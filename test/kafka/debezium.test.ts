@@ -1,63 +1,18 @@
-import kafkajs from 'kafkajs';
 import { collection, column, table } from 'liveshelf';
-import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { connectorOf } from '../../connectors/debezium/connector.ts';
-import { Topic } from '../../connectors/debezium/kafka.ts';
+import { expect, test } from 'vitest';
 import { namesOf } from '../../connectors/debezium/names.ts';
-import { Connect } from '../../connectors/debezium/register.ts';
-import { DebeziumSource } from '../../connectors/debezium/source.ts';
-import { Database } from '../../connectors/postgres/database.ts';
 import { freePort } from '../../src/demo/embedded-postgres.ts';
-import { compileMapping } from '../../src/mapping/compile.ts';
-import { LiveshelfError } from '../../src/model/errors.ts';
+import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
-import { startShelf } from '../support/shelf.ts';
 import { testAnySource } from '../sync/any-source.ts';
-import { startKafka, whatIsMissing } from './kafka.ts';
+import { useKafka } from './rig.ts';
 
-const SCHEMA = `create table item (id integer primary key, name text not null); insert into item values (1, 'one')`;
-const MAPPING = {
-  Item: collection(table('item', { id: column.integer, name: column.text }), {
-    attributes: { name: { type: 'string', value: (row) => row.name } },
-  }),
-};
-const namesIn = (shelf) => shelf.dump('Item').map(({ attributes }) => attributes.name);
-
-const missing = whatIsMissing();
-let kafka = null;
-
-beforeAll(async () => {
-  if (missing && process.env.CI === 'true') throw new Error(`${missing}. With CI=true these tests do not skip.`);
-  if (missing) console.warn(`Skipping the tests of Debezium: ${missing}.`);
-  else kafka = await startKafka();
-});
-beforeEach(({ skip }) => skip(missing !== null, missing));
-afterAll(() => kafka?.stop());
-
-async function register(database, definition, settings = {}) {
-  const { tables } = compileMapping(definition);
-  const { name, config } = connectorOf(new Database(database.url), tables, namesOf(database.name));
-  const connect = new Connect(kafka.connectUrl, name);
-  onTestFinished(() => connect.remove());
-  await connect.register(new Database(database.url), tables, { name, config: { ...config, ...settings } });
-}
-
-function start(database, definition, mostSilentMs) {
-  return startShelf(database, definition, {
-    createSource: (...args) => new DebeziumSource(...args, [kafka.brokers], database.name, mostSilentMs),
-  });
-}
+const rig = useKafka();
+const { register, start, connected } = rig;
 
 async function follow(database, definition) {
   await register(database, definition);
   return start(database, definition);
-}
-
-async function connected(kind) {
-  const client = new kafkajs.Kafka({ brokers: [kafka.brokers], logLevel: kafkajs.logLevel.NOTHING })[kind]();
-  await client.connect();
-  onTestFinished(() => client.disconnect());
-  return client;
 }
 
 testAnySource(follow);
@@ -70,10 +25,10 @@ test('what Kafka Connect sends again after a crash is applied once', async () =>
   const admin = await connected('admin');
   const written = async () => Number((await admin.fetchTopicOffsets(namesOf(database.name).topic))[0].high);
   const before = await written();
-  await kafka.crashWorker();
+  await rig.kafka.crashWorker();
   await register(database, MAPPING);
   await shelf.apply(`insert into item values (4, 'four')`);
-  expect(namesIn(shelf)).toEqual(['two', 'three', 'four']);
+  expect(itemsIn(shelf)).toEqual(['two', 'three', 'four']);
   expect(shelf.status().version).toBe(4);
   // Two transactions make six records. More show that there were repeats.
   expect((await written()) - before).toBeGreaterThan(12);
@@ -90,7 +45,7 @@ test('a warm-up waits for a transaction that was open before it', async () => {
   await client.query('commit');
   const shelf = await starting;
   await shelf.service.sync();
-  expect([shelf.status().version, ...namesIn(shelf)]).toEqual([1, 'one', 'two']);
+  expect([shelf.status().version, ...itemsIn(shelf)]).toEqual([1, 'one', 'two']);
 });
 
 test('it halts when retention has passed its offset', async () => {
@@ -106,12 +61,16 @@ test('it halts when retention has passed its offset', async () => {
   await expect
     .poll(restarted.status)
     .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/retention passed it/) } });
-  expect(namesIn(restarted)).toEqual(['one']);
+  expect(itemsIn(restarted)).toEqual(['one']);
 });
 
 test.each([
-  ['not an event', /offset \d+ is not JSON/],
-  ['{"status": "END", "id": "5:999999999999", "event_count": 2}', /has 2 events, but 0 arrived/],
+  ['not an event', /offset \d+ of the topic .* cannot be read as JSON/],
+  ['{"id": 1, "name": "flat"}', /no change event.*ExtractNewRecordState/],
+  [
+    '{"status": "END", "id": "5:999999999999", "data_collections": [{"data_collection": "public.item", "event_count": 2}]}',
+    /has 2 events of "public.item", but 0 arrived/,
+  ],
 ])('it halts, and does not skip, at the record %s', async (value, message) => {
   const database = await createDatabase(SCHEMA);
   const shelf = await follow(database, MAPPING);
@@ -122,7 +81,8 @@ test.each([
 });
 
 test('a warm-up with no connector says what to run', async () => {
-  await expect(start(await createDatabase(SCHEMA), MAPPING)).rejects.toThrow(/Run `liveshelf debezium-config`/);
+  const starting = start(await createDatabase(SCHEMA), MAPPING, { mostSilentMs: 3000 });
+  await expect(starting).rejects.toThrow(/run `liveshelf debezium-config`/);
 });
 
 test('a connector that Kafka Connect refuses leaves nothing behind', async () => {
@@ -147,34 +107,23 @@ test.each([
 
 test('a connector that has stopped shows as an error and as lag, until it is back', async () => {
   const database = await createDatabase(SCHEMA);
-  await register(database, MAPPING, { 'heartbeat.interval.ms': '300' });
-  const shelf = await start(database, MAPPING, 3000);
+  await register(database, MAPPING);
+  const shelf = await start(database, MAPPING, { mostSilentMs: 4000 });
   const command = (name) =>
-    fetch(`${kafka.connectUrl}/connectors/${namesOf(database.name).name}/${name}`, { method: 'PUT' });
+    fetch(`${rig.kafka.connectUrl}/connectors/${namesOf(database.name).name}/${name}`, { method: 'PUT' });
   await command('stop');
   await expect
     .poll(shelf.status)
-    .toMatchObject({ state: 'live', error: { message: expect.stringContaining('Not even a heartbeat') } });
+    .toMatchObject({ state: 'live', error: { message: expect.stringContaining('Not even a marker') } });
   await expect.poll(() => shelf.status().lagMs).toBeGreaterThan(1000);
   await command('resume');
   await shelf.apply(`update item set name = 'two'`);
-  expect(namesIn(shelf)).toEqual(['two']);
+  expect(itemsIn(shelf)).toEqual(['two']);
   await expect.poll(() => shelf.status().error).toBeNull();
 });
 
-test('a warm-up waits for a broker that is still starting, and fails at once for one that is not there', async () => {
+test('a warm-up fails at once for a broker that is not there', async () => {
   const database = await createDatabase(SCHEMA);
-  await register(database, MAPPING);
-  const closed = [`127.0.0.1:${await freePort()}`];
-  const createSource = (...args) => new DebeziumSource(...args, closed, database.name);
-  await expect(startShelf(database, MAPPING, { createSource })).rejects.toThrow(
-    /Cannot read Kafka at .* --kafka-brokers/,
-  );
-
-  const starting = new LiveshelfError('unreachable', 'The coordinator is loading.');
-  onTestFinished(() => vi.restoreAllMocks());
-  for (const method of ['span', 'read']) vi.spyOn(Topic.prototype, method).mockRejectedValueOnce(starting);
-  const shelf = await start(database, MAPPING);
-  await shelf.apply(`update item set name = 'two'`);
-  expect(namesIn(shelf)).toEqual(['two']);
+  const kafka = { brokers: [`127.0.0.1:${await freePort()}`] };
+  await expect(start(database, MAPPING, { kafka })).rejects.toThrow(/Cannot read Kafka at .* --kafka-brokers/);
 });

@@ -4,23 +4,25 @@ import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { freePort } from '../../src/demo/embedded-postgres.ts';
+import { AVRO_CONVERTER } from './registry.ts';
 
 const run = promisify(execFile);
 const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
 const CACHE = fileURLToPath(new URL('../../node_modules/.cache', import.meta.url));
 const JARS = join(CACHE, `kafka-${createHash('sha256').update(readFileSync(POM)).digest('hex').slice(0, 8)}`);
+const LOGIN = 'org.apache.kafka.common.security';
 const JAVA = [
   '-Xmx1g',
   '-XX:+UseSerialGC',
   '-XX:TieredStopAtLevel=1',
   '-Djava.net.preferIPv4Stack=true',
   '-cp',
-  join(JARS, '*'),
+  [JARS, join(JARS, '*')].join(delimiter),
 ];
 
 /** Why these tests cannot run here, if they cannot. */
@@ -36,16 +38,40 @@ async function fetchJars() {
   mkdirSync(CACHE, { recursive: true });
   const partial = mkdtempSync(`${JARS}-`);
   writeFileSync(join(partial, 'pom.xml'), readFileSync(POM));
+  // The converter's jar does not announce it, and scanning all jars for plugins would take seconds.
+  mkdirSync(join(partial, 'META-INF/services'), { recursive: true });
+  writeFileSync(join(partial, 'META-INF/services/org.apache.kafka.connect.storage.Converter'), AVRO_CONVERTER);
   await run('mvn', ['-q', '-B', 'dependency:copy-dependencies', `-DoutputDirectory=${partial}`], { cwd: partial });
   renameSync(partial, JARS);
 }
 
-export async function startKafka() {
+export const SASL_USER = { username: 'shelf', password: 'a secret' };
+
+/** The broker's key, and a certificate for it that is its own authority. */
+async function makeCertificate(folder) {
+  const [keyStore, caFile] = [join(folder, 'broker.p12'), join(folder, 'ca.pem')];
+  const store = ['-keystore', keyStore, '-storepass', 'changeit', '-alias', 'broker'];
+  await run('keytool', [
+    '-genkeypair',
+    ...store,
+    '-keyalg',
+    'EC',
+    '-dname',
+    'CN=localhost',
+    '-ext',
+    'san=ip:127.0.0.1',
+  ]);
+  await run('keytool', ['-exportcert', ...store, '-rfc', '-file', caFile]);
+  return { keyStore, caFile };
+}
+
+export async function startKafka({ flushMs = 60_000 } = {}) {
   if (!existsSync(JARS)) await fetchJars();
   const folder = mkdtempSync(join(tmpdir(), 'liveshelf-kafka-'));
-  const [brokers, controller, connect] = [await freePort(), await freePort(), await freePort()].map(
-    (port) => `127.0.0.1:${port}`,
-  );
+  const address = async () => `127.0.0.1:${await freePort()}`;
+  const [brokers, secure, controller, connect] = [await address(), await address(), await address(), await address()];
+  const { keyStore, caFile } = await makeCertificate(folder);
+  const { username, password } = SASL_USER;
   const properties = (name, values) => {
     writeFileSync(
       join(folder, name),
@@ -60,8 +86,17 @@ export async function startKafka() {
     'node.id': 1,
     'controller.quorum.voters': `1@${controller}`,
     'controller.listener.names': 'CONTROLLER',
-    listeners: `PLAINTEXT://${brokers},CONTROLLER://${controller}`,
-    'advertised.listeners': `PLAINTEXT://${brokers}`,
+    listeners: `PLAINTEXT://${brokers},SASL_SSL://${secure},CONTROLLER://${controller}`,
+    'advertised.listeners': `PLAINTEXT://${brokers},SASL_SSL://${secure}`,
+    'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,CONTROLLER:PLAINTEXT',
+    'ssl.keystore.location': keyStore,
+    'ssl.keystore.password': 'changeit',
+    'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-512',
+    'listener.name.sasl_ssl.plain.sasl.jaas.config': `${LOGIN}.plain.PlainLoginModule required user_${username}="${password}";`,
+    'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config': `${LOGIN}.scram.ScramLoginModule required;`,
+    'transaction.state.log.replication.factor': 1,
+    'transaction.state.log.min.isr': 1,
+    'transaction.state.log.num.partitions': 1,
     'log.dirs': join(folder, 'data'),
     'offsets.topic.replication.factor': 1,
     'offsets.topic.num.partitions': 1,
@@ -73,6 +108,7 @@ export async function startKafka() {
     'key.converter': 'org.apache.kafka.connect.json.JsonConverter',
     'value.converter': 'org.apache.kafka.connect.json.JsonConverter',
     'offset.storage.file.filename': join(folder, 'offsets'),
+    'offset.flush.interval.ms': flushMs,
     'plugin.discovery': 'service_load',
   });
 
@@ -82,8 +118,10 @@ export async function startKafka() {
     spawn('java', ['-Duser.timezone=America/St_Johns', ...JAVA, ...args], { stdio: ['ignore', log, log] });
   const kill = async (child) => child?.kill('SIGKILL') && (await once(child, 'exit'));
   const clusterId = randomBytes(16).toString('base64url');
-  await run('java', [...JAVA, 'kafka.tools.StorageTool', 'format', `--cluster-id=${clusterId}`, '-c', brokerFile]);
-  const broker = launch('kafka.Kafka', brokerFile);
+  const format = ['format', `--cluster-id=${clusterId}`, '-c', brokerFile];
+  const scram = ['--add-scram', `SCRAM-SHA-512=[name=${username},password=${password}]`];
+  await run('java', [...JAVA, 'kafka.tools.StorageTool', ...format, ...scram]);
+  let broker = launch('kafka.Kafka', brokerFile);
   let worker = null;
   const killBoth = () => [broker, worker].map((child) => child?.kill('SIGKILL'));
   process.once('exit', killBoth);
@@ -100,7 +138,17 @@ export async function startKafka() {
 
   return {
     brokers,
+    /** With TLS and SASL. */
+    secure: { brokers: secure, caFile },
     connectUrl: `http://${connect}`,
+    log: () => readFileSync(join(folder, 'log'), 'utf8'),
+    /** Kills the broker, and gives what starts it again. */
+    async crashBroker() {
+      await kill(broker);
+      return () => {
+        broker = launch('kafka.Kafka', brokerFile);
+      };
+    },
     /** The worker forgets its connectors, and all offsets that it had not saved. */
     async crashWorker() {
       await kill(worker);

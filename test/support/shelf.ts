@@ -17,7 +17,7 @@ export async function startShelf(database, definition, options = {}) {
   const { name = database.name, cleanUp = onTestFinished, dataDir = scratch(cleanUp), wrap = (disk) => disk } = options;
   const mapping = compileMapping(definition);
   const createSource = options.createSource ?? ((...args) => new PostgresSource(...args, name));
-  const source = createSource(new Database(database.url), mapping.tables);
+  const source = createSource(new Database(options.url ?? database.url, options.mostSilentMs), mapping.tables);
   const log = [];
   const note = (message) => log.push(message);
   const reporter = { info: note, warn: note, error: note, track: () => () => {} };
@@ -43,6 +43,7 @@ export async function startShelf(database, definition, options = {}) {
     return stopped;
   };
   cleanUp(stop);
+  options.onStart?.(service);
   try {
     while (!service.catalog) await Promise.race([running, sleep(10)]);
   } catch (error) {

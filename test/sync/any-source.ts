@@ -5,7 +5,8 @@ import demoShop from '../../mappings/demo-shop.ts';
 import { dice } from '../support/dice.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { commitRandomEdits, createShop, expectSameAsDatabase, runScriptedEdits } from './demo-shop.ts';
-import { EXPECTED_ROWS, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from './types.ts';
+import { expectEverydayChanges } from './everyday.ts';
+import { expectedRows, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from './types.ts';
 
 const { array, bigint, decimal, integer, json, text, uuid } = column;
 
@@ -18,6 +19,8 @@ export function testAnySource(follow) {
     await expectSameAsDatabase(shelf, database);
     await expectSameAsDatabase(await shelf.restart(), database);
   });
+
+  test('everyday changes are followed', () => expectEverydayChanges(follow));
 
   test('random transactions are followed, also while it warms up and while it is down', async () => {
     const d = dice(7);
@@ -49,8 +52,8 @@ export function testAnySource(follow) {
     await insertTypedRows(database, 100);
     await shelf.service.sync();
     expect(shelf.dump('Odd').map(({ associatedData }) => associatedData.seen)).toEqual([
-      ...EXPECTED_ROWS,
-      ...EXPECTED_ROWS,
+      ...expectedRows(),
+      ...expectedRows(),
     ]);
   });
 

@@ -3,17 +3,10 @@ import { collection, column, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
 import { scratch } from '../support/folders.ts';
+import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { startShelf } from '../support/shelf.ts';
 import { testAnySource } from './any-source.ts';
-
-const SCHEMA = `create table item (id integer primary key, name text not null, note text); insert into item values (1, 'one')`;
-const MAPPING = {
-  Item: collection(table('item', { id: column.integer, name: column.text }), {
-    attributes: { name: { type: 'string', value: (row) => row.name } },
-  }),
-};
-const namesIn = (shelf) => shelf.dump('Item').map(({ attributes }) => attributes.name);
 
 testAnySource(startShelf);
 
@@ -24,7 +17,7 @@ test('changes to unmapped columns and tables make no version', async () => {
   );
   expect(shelf.status()).toMatchObject({ state: 'live', version: 1 });
   await shelf.apply(`update item set name = 'two'`);
-  expect([shelf.status().version, ...namesIn(shelf)]).toEqual([2, 'two']);
+  expect([shelf.status().version, ...itemsIn(shelf)]).toEqual([2, 'two']);
 });
 
 test('the slot moves on while only other tables change', async () => {
@@ -46,10 +39,10 @@ test.each(['SIGINT', 'SIGQUIT'])('it serves while Postgres is down after %s, and
   await postgres.interrupt(signal);
   await expect.poll(shelf.status).toMatchObject({ state: 'live', error: { code: 'unreachable' } });
   await expect(shelf.service.sync()).rejects.toMatchObject({ code: 'unreachable' });
-  expect(namesIn(shelf)).toEqual(['one', 'two']);
+  expect(itemsIn(shelf)).toEqual(['one', 'two']);
   await postgres.resume();
   await shelf.apply(`insert into item values (3, 'three')`);
-  expect(namesIn(shelf)).toEqual(['one', 'two', 'three']);
+  expect(itemsIn(shelf)).toEqual(['one', 'two', 'three']);
   expect(shelf.status().error).toBeNull();
 });
 
@@ -59,7 +52,7 @@ describe('it halts, says why and keeps serving', () => {
       .poll(shelf.status)
       .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(message) } });
     await expect(shelf.service.sync()).rejects.toMatchObject({ code: 'cannot_follow' });
-    expect(namesIn(shelf)).toEqual(['one']);
+    expect(itemsIn(shelf)).toEqual(['one']);
   }
 
   test.each([
@@ -70,14 +63,14 @@ describe('it halts, says why and keeps serving', () => {
     const shelf = await startShelf(database, MAPPING);
     await shelf.service.sync();
     await database.sql(sql);
-    await expectHalt(shelf, /Column "name" of table "item" was dropped.*warm up again/);
+    await expectHalt(shelf, /Column "name" of table "item" was dropped.*liveshelf reindex/);
   });
 
   test.each([
     ["select pg_drop_replication_slot('NAME')", /slot .* is gone/],
     [
       `update item set name = 'lost'; commit; select pg_replication_slot_advance('NAME', pg_current_wal_lsn())`,
-      /is ahead of this data folder/,
+      /is ahead of this catalog/,
     ],
     ['alter publication NAME drop table item', /leaves out table "item"/],
     [`drop table item; ${SCHEMA}`, /"item" was dropped, renamed or made anew/],
@@ -117,10 +110,10 @@ describe('it halts, says why and keeps serving', () => {
   test('when the mapping has other fields, and it resumes with the old ones', async () => {
     const shelf = await startShelf(await createDatabase(SCHEMA), MAPPING);
     const changed = await shelf.restart({ Item: { ...MAPPING.Item, attributes: {} } });
-    await expectHalt(changed, /not those that this data folder was made with/);
+    await expectHalt(changed, /not those that this catalog was made with/);
     const resumed = await changed.restart(MAPPING);
     await resumed.apply(`update item set name = 'two'`);
-    expect(namesIn(resumed)).toEqual(['two']);
+    expect(itemsIn(resumed)).toEqual(['two']);
   });
 
   test('when the disk fails, and a restart loses nothing', async () => {
@@ -137,7 +130,7 @@ describe('it halts, says why and keeps serving', () => {
     await expectHalt(shelf, /no space left/);
     const restarted = await shelf.restart(MAPPING, { wrap: undefined });
     await restarted.service.sync();
-    expect(namesIn(restarted)).toEqual(['two']);
+    expect(itemsIn(restarted)).toEqual(['two']);
   });
 });
 

@@ -13,7 +13,15 @@ const span = (lower, upper, lowerIncluded, upperIncluded, empty = false) => ({
   upperIncluded,
 });
 
-/** The Postgres type, how it is declared, and pairs of a literal and what the mapping gets. */
+/** Debezium has no way to send some values in some modes. */
+const needs = {
+  specials: ({ decimals }) => decimals !== 'precise',
+  digits: ({ decimals }) => decimals !== 'double',
+  scale: ({ decimals }) => decimals === 'string',
+  years: ({ times }) => times !== 'nanoseconds',
+};
+
+/** The Postgres type, how it is declared, and cases: a literal, what the mapping gets, and what that needs of a mode. */
 const TYPES = [
   ['smallint', integer, ['-32768', -32768]],
   ['integer', integer, ['2147483647', 2147483647], ['0', 0]],
@@ -27,14 +35,24 @@ const TYPES = [
   ],
   ['real', float, ['0.1', 0.1], ['NaN', 'NaN'], ['-Infinity', '-Infinity']],
   ['double precision', float, ['1e300', 1e300], ['0.30000000000000004', 0.30000000000000004], ['-0', 0]],
-  ['numeric(12,2)', decimal, ['-0.5', '-0.50'], ['1234567890', '1234567890.00'], ['NaN', 'NaN']],
+  ['numeric(12,2)', decimal, ['-0.5', '-0.50'], ['1234567890', '1234567890.00'], ['NaN', 'NaN', needs.specials]],
+  ['numeric(8,0)', decimal, ['1234', '1234'], ['-2658824', '-2658824'], ['0', '0']],
+  ['numeric(3,-2)', decimal, ['12345', '12300']],
+  [
+    'numeric(30,10)',
+    decimal,
+    ['0.00000001', '0.0000000100'],
+    ['12345678901234567890.1', '12345678901234567890.1000000000', needs.digits],
+  ],
+  ['money', decimal, ['-1234.5', '-1234.50'], ['0.07', '0.07']],
   [
     'numeric',
     decimal,
-    ['12345678901234567890.000000000100', '12345678901234567890.000000000100'],
-    ['1e3', '1000'],
+    ['12345678901234567890.000000000100', '12345678901234567890.000000000100', needs.scale],
+    ['-12345678901234567890.01', '-12345678901234567890.01', needs.digits],
+    ['1e3', '1000', needs.digits],
     ['0.00000001', '0.00000001'],
-    ['Infinity', 'Infinity'],
+    ['Infinity', 'Infinity', needs.specials],
   ],
   ['amount', decimal, ['1.5', '1.500']],
   ['boolean', boolean, ['true', true], ['false', false]],
@@ -64,7 +82,7 @@ const TYPES = [
     timestamp,
     ['2026-03-20 12:00:00.123456', '2026-03-20T12:00:00.123Z'],
     ['1969-12-31 23:59:59.9995', '1969-12-31T23:59:59.999Z'],
-    ['9999-12-31', '9999-12-31T00:00:00.000Z'],
+    ['9999-12-31', '9999-12-31T00:00:00.000Z', needs.years],
     ['infinity', END],
     ['-infinity', START],
   ],
@@ -88,6 +106,7 @@ const TYPES = [
   ['boolean[]', array(boolean), ['{t,f}', [true, false]]],
   ['uuid[]', array(uuid), [`{${UUID}}`, [UUID]]],
   ['date[]', array(date), ['{2026-03-20}', ['2026-03-20']]],
+  ['timestamp[]', array(timestamp), ['{"2026-03-20 12:00:00.5"}', ['2026-03-20T12:00:00.500Z']]],
   ['timestamptz[]', array(timestamp), ['{"2026-03-20 12:00:00+01"}', ['2026-03-20T11:00:00.000Z']]],
   [
     'int4range',
@@ -103,7 +122,12 @@ const TYPES = [
 
 const ROWS = Math.max(...TYPES.map((type) => type.length - 2)) + 1;
 const nameOf = (at) => `${TYPES[at][0]} #${at}`.replaceAll(',', ' ');
-const caseOf = (at, row) => TYPES[at][2 + row] ?? [null, null];
+const ALL = { decimals: 'string', times: 'adaptive' };
+
+function caseOf(at, row, modes) {
+  const found = TYPES[at][2 + row];
+  return found && (found[2]?.(modes) ?? true) ? found : [null, null];
+}
 
 export const TYPES_SCHEMA = `
   create type mood as enum ('fine', 'so so');
@@ -124,14 +148,15 @@ export const TYPES_MAPPING = {
   }),
 };
 
-export const EXPECTED_ROWS = Array.from({ length: ROWS }, (_, row) =>
-  Object.fromEntries(TYPES.map((_, at) => [nameOf(at), caseOf(at, row)[1]])),
-);
+export function expectedRows(modes = ALL) {
+  const rowAt = (row) => Object.fromEntries(TYPES.map((_, at) => [nameOf(at), caseOf(at, row, modes)[1]]));
+  return Array.from({ length: ROWS }, (_, row) => rowAt(row));
+}
 
-export async function insertTypedRows(database, firstId) {
+export async function insertTypedRows(database, firstId, modes = ALL) {
   const places = TYPES.map((_, at) => `$${at + 2}`);
   for (let row = 0; row < ROWS; row++) {
-    const literals = TYPES.map((_, at) => caseOf(at, row)[0]);
+    const literals = TYPES.map((_, at) => caseOf(at, row, modes)[0]);
     await database.sql(`insert into "Odd Types" values ($1, ${places})`, [firstId + row, ...literals]);
   }
 }

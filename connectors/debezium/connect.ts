@@ -1,0 +1,52 @@
+import { LiveshelfError, show, suggest } from '../../src/model/errors.ts';
+import { Rest } from './rest.ts';
+import type { Settings } from './settings.ts';
+
+export interface ConnectorState {
+  state: string;
+  trace?: string;
+}
+
+/** Kafka Connect's REST interface. */
+export class Connect {
+  private readonly rest: Rest;
+
+  constructor(url: string) {
+    this.rest = new Rest(url, { title: 'Kafka Connect', flag: '--connect-url', example: 'http://host:8083' });
+  }
+
+  /** Of the connector whose topics have the prefix. */
+  async settingsOf(prefix: string): Promise<Settings> {
+    const found = await this.rest.get<Record<string, { info?: { config?: Settings } }>>('connectors?expand=info');
+    const all = Object.values(found ?? {}).map((entry) => entry?.info?.config ?? {});
+    const settings = all.find((config) => config['topic.prefix'] === prefix);
+    if (settings) return settings;
+    const prefixes = all.flatMap((config) => config['topic.prefix'] ?? []);
+    // A worker that has just started may not have its connectors yet.
+    const hint = suggest(prefix, prefixes) || ' To make one, run `liveshelf debezium-config`.';
+    throw new LiveshelfError(
+      'unreachable',
+      `Kafka Connect has no connector with the topic.prefix ${show(prefix)}.${hint}`,
+    );
+  }
+
+  /** Undefined if there is no such connector. */
+  stateOf(name: string): Promise<{ connector: ConnectorState; tasks: ConnectorState[] } | undefined> {
+    return this.rest.get(`connectors/${name}/status`);
+  }
+
+  async put(name: string, config: Settings): Promise<void> {
+    const { status, json } = await this.rest.request<{ message?: string }>('PUT', `connectors/${name}/config`, config);
+    if (status < 300) return;
+    const remedy = 'If Kafka Connect reaches Postgres by another name, give it with --set database.hostname=NAME.';
+    const cause = (json.message ?? `Status ${status}.`).replace(/\nYou can also find.*/s, '');
+    throw new LiveshelfError('database_not_ready', `Kafka Connect refused the connector. ${cause}\n${remedy}`);
+  }
+
+  /** Says whether there was one. */
+  async remove(name: string): Promise<boolean> {
+    const { status } = await this.rest.request('DELETE', `connectors/${name}`);
+    if (status >= 300 && status !== 404) throw this.rest.unreachable(`it answers with status ${status}`);
+    return status !== 404;
+  }
+}

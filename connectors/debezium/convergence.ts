@@ -1,0 +1,162 @@
+// Follows topics with no transaction metadata. Nothing says where a transaction ends, so changes are committed as they
+// come. A row's changes lie in one partition and keep their order, so the catalog converges on the database.
+//
+// Three things span partitions, and need more: a change of key, a truncate, and a marker.
+import { cannotFollow, type RowChange } from '../../src/sync/source.ts';
+import { joinHalves, type MarkerEvent, type Place, type RowEvent } from './events.ts';
+import { wasSeen } from './handover.ts';
+import type { Lane } from './lane.ts';
+import { endBatch, type Merging, mustPause, pause, type TopicCursor } from './merge.ts';
+
+/** After a marker, each partition has to stay empty for this long before the marker's position is claimed. */
+const QUIET_MS = 100;
+/** How much earlier than a truncate a later event may be stamped. */
+const MOST_SKEW_MS = 60_000;
+const MOST_IN_A_BATCH = 2000;
+
+/** The insert of a change of key comes after its delete. */
+type Rank = Place & { readonly isSecond: boolean };
+
+/** It is stored, so its fields are part of the format. */
+export interface ConvergentCursor extends TopicCursor {
+  /** Each table's last event in each lane, and under the table's name alone its last truncate. A repeat is not later. */
+  readonly marks: readonly (readonly [key: string, rank: Rank])[];
+}
+
+export class Convergence {
+  private lsn: bigint;
+  private readonly marks: Map<string, Rank>;
+  /** The first half of a change of key. No batch ends between the two. */
+  private half: { rank: Rank; change: RowChange } | undefined;
+  private fence: { marker: MarkerEvent; since: number } | undefined;
+  private batch: { size: number; committedAt: number } | undefined;
+
+  constructor(
+    private readonly merging: Merging,
+    cursor: ConvergentCursor,
+    /** Where another catalog stands, to go exactly that far. */
+    private readonly last: TopicCursor | undefined,
+  ) {
+    this.lsn = cursor.lsn;
+    this.marks = new Map(cursor.marks);
+  }
+
+  async run(): Promise<never> {
+    const { lanes, pulse } = this.merging;
+    for (;;) {
+      if (mustPause(this.merging)) await pause(this.merging);
+      const first = this.earliest();
+      const step =
+        first && (first.event.kind === 'marker' ? this.pass(first.event) : this.take(first.event, first.lane));
+      const hasMoved = step instanceof Promise ? await step : step;
+      if (hasMoved) first?.lane.take();
+      if (this.last && lanes.all.every((lane) => lane.offset >= this.limitOf(lane)))
+        this.reach(this.last.lsn, Date.now());
+      if (this.batch && !this.half && (!hasMoved || this.batch.size >= MOST_IN_A_BATCH)) this.endBatch();
+      if (!hasMoved) await pulse.wait(lanes, this.half && missingHalf);
+    }
+  }
+
+  private limitOf({ partition }: Lane): number {
+    return this.last ? (this.last.offsets[partition.topic]?.[partition.number] ?? 0) : Infinity;
+  }
+
+  private earliest(): { event: RowEvent | MarkerEvent; lane: Lane } | undefined {
+    let first: { event: RowEvent | MarkerEvent; lane: Lane } | undefined;
+    for (const lane of this.merging.lanes.all) {
+      // Transaction metadata may have been turned on since the warm-up. A reindex would make use of it.
+      while (lane.peek()?.kind === 'end') lane.take();
+      const event = lane.peek() as RowEvent | MarkerEvent | undefined;
+      if (!event || event.offset >= this.limitOf(lane)) continue;
+      if (!first || compare(rankOf(event), rankOf(first.event)) < 0) first = { event, lane };
+    }
+    return first;
+  }
+
+  /** All that is in hand is later than the marker. False while an earlier event may still be on its way. */
+  private pass(marker: MarkerEvent): boolean {
+    const { lanes } = this.merging;
+    if (marker.lsn <= this.lsn || this.last) return true;
+    // Markers that came together wait together.
+    if (!this.fence || marker.timestamp > this.fence.marker.timestamp + QUIET_MS / 2)
+      this.fence = { marker, since: performance.now() };
+    if (this.half || !lanes.areQuiet(lanes.all, this.fence.since, QUIET_MS)) return false;
+    this.reach(marker.lsn, marker.committedAt);
+    return true;
+  }
+
+  /** False if it has to wait for its other half, or for that of an earlier event. */
+  private take(event: RowEvent, lane: Lane): boolean | Promise<boolean> {
+    const { half, marks } = this;
+    const rank = rankOf(event);
+    const key = `${event.table} in ${lane.name}`;
+    const [mark, truncated] = [marks.get(key), marks.get(event.table)];
+    const againstMark = mark ? compare(rank, mark) : 1;
+    // The rows of a COPY share a position, so one that equals the mark may be new.
+    const mayRepeat = againstMark === 0 && event.op === 'c' && !event.isHalf;
+    const isOld = (againstMark <= 0 && !mayRepeat) || (truncated && compare(rank, truncated) <= 0);
+    if (isOld || wasSeen(this.merging.seen, event.xid, event.lsn)) return true;
+
+    const isOtherHalf = half && rank.isSecond && compare({ ...rank, isSecond: false }, half.rank) === 0;
+    const mustWait = half ? !isOtherHalf && (event.isHalf || compare(rank, half.rank) > 0) : rank.isSecond;
+    if (mustWait) return false;
+    const change = event.read();
+    marks.set(key, rank);
+    if (change.kind === 'truncate') return this.truncate(event, change);
+    if (isOtherHalf) this.half = undefined;
+    if (event.isHalf && !isOtherHalf) this.half = { rank, change };
+    else if (isOtherHalf) this.add(joinHalves(half.change, change), event);
+    else this.add(change.kind === 'insert' ? { ...change, mayRepeat } : change, event);
+    return true;
+  }
+
+  /** It has no key, and so lies in any one partition. Later events that have overtaken it in others are read again. */
+  private async truncate(event: RowEvent, change: RowChange): Promise<boolean> {
+    const { lanes } = this.merging;
+    const rank = rankOf(event);
+    for (const lane of lanes.all) {
+      const key = `${event.table} in ${lane.name}`;
+      if (compare(this.marks.get(key) ?? rank, rank) <= 0) continue;
+      const offset = await lanes.reading.kafka.offsetAt(lane.partition, event.timestamp - MOST_SKEW_MS);
+      if (offset < 0) throw cannotFollow(`A truncate of ${change.table.title} came after later events of that table.`);
+      lane.seek(Math.min(offset, lane.offset));
+      this.marks.delete(key);
+    }
+    this.marks.set(event.table, rank);
+    this.add(change, event);
+    return true;
+  }
+
+  private add(change: RowChange, { committedAt }: RowEvent): void {
+    this.merging.queue.add(change);
+    this.batch ??= { size: 0, committedAt };
+    this.batch.size++;
+  }
+
+  private reach(lsn: bigint, committedAt: number): void {
+    this.lsn = lsn;
+    this.batch ??= { size: 0, committedAt };
+    this.merging.pulse.beat();
+  }
+
+  private endBatch(): void {
+    const cursor: ConvergentCursor = { offsets: this.merging.lanes.offsets, lsn: this.lsn, marks: [...this.marks] };
+    endBatch(this.merging, cursor, this.batch?.committedAt ?? Date.now());
+    this.batch = undefined;
+  }
+}
+
+function rankOf(event: RowEvent | MarkerEvent): Rank {
+  const { after, lsn, committedAt } = event;
+  return { after, lsn, committedAt, isSecond: event.kind === 'row' && event.isHalf && event.op === 'c' };
+}
+
+function compare(a: Rank, b: Rank): number {
+  const byTransaction =
+    a.after === null || b.after === null ? a.committedAt - b.committedAt : Number(a.after - b.after);
+  return byTransaction || Number(a.lsn - b.lsn) || Number(a.isSecond) - Number(b.isSecond);
+}
+
+function missingHalf(seconds: number): string {
+  return `Half of a change of key has not come in ${seconds} s. Check the connector. If it is lost, run \`liveshelf reindex\`.`;
+}

@@ -1,0 +1,47 @@
+import { LiveshelfError, messageOf } from '../../src/model/errors.ts';
+
+const REQUEST_MS = 60_000;
+
+/** A JSON interface beside Kafka. A user and a password may stand in its URL, and nothing that it says has them. */
+export class Rest {
+  private readonly base: URL;
+  private readonly headers: Record<string, string> = { 'content-type': 'application/json' };
+
+  constructor(
+    url: string,
+    private readonly names: { readonly title: string; readonly flag: string; readonly example: string },
+  ) {
+    if (!/^https?:\/\/[^/?#]+(\/[^@]*)?$/.test(url) || !URL.canParse(url)) {
+      throw new LiveshelfError('invalid_setting', `${names.flag} must look like ${names.example}.`);
+    }
+    this.base = new URL(url.replace(/\/?$/, '/'));
+    const { username, password } = this.base;
+    const credentials = Buffer.from(decodeURIComponent(`${username}:${password}`));
+    if (username) this.headers.authorization = `Basic ${credentials.toString('base64')}`;
+    Object.assign(this.base, { username: '', password: '' });
+  }
+
+  async request<T>(method: string, path: string, body?: object): Promise<{ status: number; json: T }> {
+    const { headers } = this;
+    const options = { method, headers, body: JSON.stringify(body), signal: AbortSignal.timeout(REQUEST_MS) };
+    try {
+      const reply = await fetch(new URL(path, this.base), options);
+      return { status: reply.status, json: JSON.parse((await reply.text()) || '{}') };
+    } catch (error) {
+      const isOdd = error instanceof SyntaxError;
+      throw this.unreachable(isOdd ? 'it does not answer in JSON' : messageOf((error as Error).cause ?? error));
+    }
+  }
+
+  /** Undefined if there is no such thing. */
+  async get<T>(path: string): Promise<T | undefined> {
+    const { status, json } = await this.request<T>('GET', path);
+    if (status !== 200 && status !== 404) throw this.unreachable(`it answers with status ${status}`);
+    return status === 200 ? json : undefined;
+  }
+
+  unreachable(cause: string): LiveshelfError {
+    const { title, flag } = this.names;
+    return new LiveshelfError('unreachable', `Cannot use ${title} at ${this.base}: ${cause}. Check ${flag}.`);
+  }
+}

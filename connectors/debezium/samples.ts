@@ -1,0 +1,36 @@
+import { notReady } from '../postgres/check.ts';
+import { habitsOf } from './events.ts';
+import { Lane } from './lane.ts';
+import { partitionsOf, type Reading } from './lanes.ts';
+import type { Habits } from './rows.ts';
+
+/** A partition may end with a tombstone, an END and the marker of a Kafka transaction. */
+const SAMPLED_RECORDS = 4;
+
+/**
+ * Looks at how the topics end, and throws if the connector writes in a way that would corrupt the catalog. Gives the
+ * habits of the newest event. With `forgives`, a record that cannot be read is taken to be from before a setting was mended.
+ */
+export async function checkSamples(reading: Reading, forgives: boolean): Promise<Habits | undefined> {
+  const { kafka, registry, tables } = reading;
+  let newest: { timestamp: number; habits: Habits } | undefined;
+  for (const partition of await partitionsOf(kafka, reading.topics())) {
+    const [first, end] = [await kafka.offsetAt(partition, 'first'), await kafka.offsetAt(partition, 'end')];
+    if (first === end) continue;
+    const offset = Math.max(first, end - SAMPLED_RECORDS);
+    const lane = new Lane(partition, offset, registry, tables);
+    const [{ records }] = await kafka.fetch([{ partition, offset }], 0);
+    for (const record of records.filter(({ value }) => value).toReversed()) {
+      const read = await lane.read(record).catch((error) => {
+        if (!forgives || error.code !== 'cannot_follow') throw error;
+      });
+      const habits = read && habitsOf(read.value);
+      if (habits && record.timestamp >= (newest?.timestamp ?? 0)) newest = { timestamp: record.timestamp, habits };
+      if (habits) break;
+    }
+  }
+  const habits = newest?.habits;
+  const faults = habits ? tables.readers.flatMap((reader) => reader.faultsOf(habits)) : [];
+  if (faults.length > 0) throw notReady(faults);
+  return habits;
+}

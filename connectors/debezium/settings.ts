@@ -1,0 +1,113 @@
+// What a connector's settings mean for a mapping.
+import type { MappedTable } from '../../src/mapping/tables.ts';
+import { show } from '../../src/model/errors.ts';
+import type { TableOrigin } from '../postgres/origin.ts';
+import { MOST_FLOAT_DIGITS, precisionOf } from './decimals.ts';
+
+export const DEFAULT_PLACEHOLDER = '__debezium_unavailable_value';
+export const SKIPS_TRUNCATES =
+  'The connector skips truncates, so a truncated table would keep its rows here. Set skipped.operations=none, and have its publication publish them.';
+
+export type Settings = Readonly<Record<string, string | undefined>>;
+
+/** How values are written. It is stored, so its fields are part of the format. */
+export interface Encodings {
+  readonly decimals: string;
+  readonly times: string;
+  readonly moneyScale: number;
+  readonly placeholder: string;
+}
+
+export function encodingsOf(settings: Settings): Encodings {
+  return {
+    decimals: (settings['decimal.handling.mode'] ?? 'precise').toLowerCase(),
+    times: (settings['time.precision.mode'] ?? 'adaptive').toLowerCase(),
+    moneyScale: Number(settings['money.fraction.digits'] ?? 2),
+    placeholder: settings['unavailable.value.placeholder'] ?? DEFAULT_PLACEHOLDER,
+  };
+}
+
+export function skippedOperations(settings: Settings): string[] {
+  return listOf(settings['skipped.operations'] ?? 't');
+}
+
+export function nullFaults({ title, columns }: MappedTable, origin: TableOrigin): string[] {
+  const column = columns.find(({ type }, place) => type.nullable && origin.columns[place].hasDefault);
+  if (!column) return [];
+  const remedy =
+    "Set value.converter.replace.null.with.default=false, or for Confluent's Avro ignore.default.for.nullables=true.";
+  return [`The connector sends the default for a null in column ${show(column.name)} of table ${title}. ${remedy}`];
+}
+
+/** The settings under which everyday changes would go wrong. */
+export function* settingFaults(settings: Settings): Generator<string> {
+  if (settings['plugin.name'] !== 'pgoutput')
+    yield 'The connector does not use pgoutput, so it sends no markers. Set plugin.name=pgoutput.';
+  if (skippedOperations(settings).some((op) => 'cud'.includes(op)))
+    yield 'The connector skips inserts, updates or deletes. Set skipped.operations=none.';
+  for (const name of listOf(settings.transforms ?? '')) {
+    if (!settings[`transforms.${name}.type`]?.includes('ExtractNewRecordState')) continue;
+    yield `The transform ${show(name)} flattens events, which loses truncates and the order of changes. Take it out, or add a connector without it.`;
+  }
+}
+
+/** `names` are those that the table's events come under. */
+export function* tableFaults(
+  settings: Settings,
+  table: MappedTable,
+  origin: TableOrigin,
+  names: readonly { schema: string; name: string }[],
+): Generator<string> {
+  const mend = 'Change that setting. If the connector is ours, run `liveshelf debezium-config` again.';
+  for (const { schema, name } of names) {
+    const setting = leftOutBy(settings, 'schema', schema) ?? leftOutBy(settings, 'table', `${schema}.${name}`);
+    if (setting) return yield `The connector's ${setting} leaves out table ${table.title}. ${mend}`;
+    for (const column of table.columns) {
+      const qualified = `${schema}.${name}.${column.name}`;
+      const alters = (key: string) => /^column\.(mask|truncate)\./.test(key) && matches(settings[key], qualified);
+      const setting = leftOutBy(settings, 'column', qualified) ?? Object.keys(settings).find(alters);
+      if (setting)
+        return yield `The connector's ${setting} hides column ${show(column.name)} of table ${table.title}. ${mend}`;
+    }
+  }
+  const isJson = settings['value.converter']?.endsWith('.JsonConverter');
+  if (isJson && settings['value.converter.replace.null.with.default']?.toLowerCase() !== 'false')
+    yield* nullFaults(table, origin);
+}
+
+export function* tableRisks(
+  settings: Settings,
+  { title, columns }: MappedTable,
+  origin: TableOrigin,
+): Generator<string> {
+  const wide = columns.find(
+    ({ type }, place) =>
+      (type.kind === 'array' ? type.element : type)?.kind === 'decimal' &&
+      precisionOf(origin.columns[place]) > MOST_FLOAT_DIGITS,
+  );
+  if (!wide || encodingsOf(settings).decimals !== 'double') return;
+  const risk = `The connector rounds column ${show(wide.name)} of table ${title} to about ${MOST_FLOAT_DIGITS} digits.`;
+  yield `${risk} If its values have more, set decimal.handling.mode=string.`;
+}
+
+function leftOutBy(settings: Settings, kind: string, name: string): string | undefined {
+  const [include, exclude] = [`${kind}.include.list`, `${kind}.exclude.list`];
+  if (settings[include]) return matches(settings[include], name) === false ? include : undefined;
+  return matches(settings[exclude], name) ? exclude : undefined;
+}
+
+/** Undefined where an expression is in a syntax that only Java has. */
+function matches(list: string | undefined, name: string): boolean | undefined {
+  // A comma in braces or brackets belongs to its expression.
+  const patterns = list?.match(/(?:\\.|\{[^}]*\}|\[[^\]]*\]|[^,])+/g) ?? [];
+  if (patterns.some((pattern) => /\\[QpP]/.test(pattern))) return undefined;
+  try {
+    return patterns.some((pattern) => new RegExp(`^(?:${pattern.trim()})$`, 'i').test(name));
+  } catch {
+    return undefined;
+  }
+}
+
+function listOf(text: string): string[] {
+  return text.split(',').flatMap((item) => item.trim() || []);
+}

@@ -1,0 +1,84 @@
+// Finds out what can be known of a connector without reading its events: from its settings, and from Postgres.
+import type { MappedTable } from '../../src/mapping/tables.ts';
+import { show } from '../../src/model/errors.ts';
+import type { Facts } from '../postgres/check.ts';
+import type { Client } from '../postgres/database.ts';
+import { tableOriginOf } from '../postgres/origin.ts';
+import { gapsOf, inspectPublication, type PublicationFacts } from '../postgres/publication.ts';
+import { OUR_ENCODINGS } from './connector.ts';
+import type { Names } from './names.ts';
+import {
+  type Encodings,
+  encodingsOf,
+  type Settings,
+  SKIPS_TRUNCATES,
+  settingFaults,
+  skippedOperations,
+  tableFaults,
+  tableRisks,
+} from './settings.ts';
+
+const DEFAULT_PUBLICATION = 'dbz_publication';
+const DEFAULT_SLOT = 'debezium';
+const UNKNOWN_SETTINGS =
+  "The connector's settings are not known, so a table that it leaves out would go unnoticed. Give --connect-url or --connector-config.";
+
+export interface Survey {
+  /** It was made by `debezium-config`. */
+  readonly isOurs: boolean;
+  readonly slot: string | null;
+  readonly publication: { readonly name: string; readonly facts: PublicationFacts } | undefined;
+  readonly encodings: Encodings | null;
+  readonly seesTruncates: boolean;
+  /** Whether partitions may come under their own names. */
+  readonly isByLeaf: boolean;
+  readonly faults: readonly string[];
+  readonly risks: readonly string[];
+}
+
+export async function survey(
+  client: Client,
+  names: Names,
+  tables: readonly MappedTable[],
+  { tables: found }: Pick<Facts, 'tables'>,
+  settings: Settings | undefined,
+): Promise<Survey> {
+  const candidates = settings
+    ? [settings['publication.name'] ?? DEFAULT_PUBLICATION]
+    : [names.name, DEFAULT_PUBLICATION];
+  let publication: Survey['publication'];
+  for (const name of candidates) {
+    const facts = publication ? undefined : await inspectPublication(client, name, tables);
+    if (facts) publication = { name, facts };
+  }
+  const isOurs = publication?.name === names.name;
+  const faults = [...(settings ? settingFaults(settings) : [])];
+  const risks = settings || isOurs ? [] : [UNKNOWN_SETTINGS];
+
+  if (settings && !publication)
+    faults.push(`Postgres has no publication ${show(candidates[0])}. Check --database-url.`);
+  const gaps = publication ? gapsOf(publication.facts, 'rows') : [];
+  const remedy = isOurs ? 'Run `liveshelf debezium-config` again.' : 'Add that with ALTER PUBLICATION.';
+  if (gaps.length > 0)
+    faults.push(`The publication ${show(publication?.name)} leaves out ${gaps.join(', ')}. ${remedy}`);
+
+  const skips = publication?.facts.sendsTruncates === false || (settings && skippedOperations(settings).includes('t'));
+  if (skips) risks.push(SKIPS_TRUNCATES);
+  for (const [at, table] of settings ? tables.entries() : []) {
+    const origin = tableOriginOf(table, found[at]);
+    const eventNames = publication?.facts.byLeaf.includes(table) ? found[at].leaves : [table];
+    faults.push(...tableFaults(settings as Settings, table, origin, eventNames));
+    risks.push(...tableRisks(settings as Settings, table, origin));
+  }
+  const known = settings ?? (isOurs ? OUR_ENCODINGS : undefined);
+  return {
+    isOurs,
+    slot: settings ? (settings['slot.name'] ?? DEFAULT_SLOT) : isOurs ? names.name : null,
+    publication,
+    encodings: known ? encodingsOf(known) : null,
+    seesTruncates: known !== undefined && !skips,
+    isByLeaf: publication ? publication.facts.byLeaf.length > 0 : found.some(({ kind }) => kind === 'p'),
+    faults,
+    risks,
+  };
+}

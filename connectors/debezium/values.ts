@@ -1,0 +1,99 @@
+// From a record's bytes to the event in it, whichever converter wrote it.
+import { parse as parseLosslessly } from 'lossless-json';
+import type { SchemaRegistry } from './avro.ts';
+
+const OPENING = Buffer.from('{"schema":');
+const PAYLOAD = ',"payload":';
+/** A number with a point, and more digits than a float holds. */
+const LONG_DECIMAL = /[:,[]-?(?=[\d.]{17})\d+\./;
+
+/** What a schema says of a column's values, or of its elements. */
+export interface Form {
+  /** Such as `io.debezium.time.MicroTimestamp`. */
+  readonly name?: string;
+  readonly scale?: number;
+}
+
+export type Forms = ReadonlyMap<string, Form>;
+
+export interface Value {
+  readonly payload: unknown;
+  /** By field. Undefined if it has no schema. The same object for as long as the schema is the same. */
+  readonly forms: Forms | undefined;
+}
+
+/** A JSON number that a float would round. */
+export class Digits {
+  constructor(readonly text: string) {}
+
+  toString(): string {
+    return this.text;
+  }
+}
+
+interface JsonSchema {
+  field?: string;
+  name?: string;
+  parameters?: { scale?: string };
+  fields?: JsonSchema[];
+  items?: JsonSchema;
+}
+
+/** Reads the values of one partition. */
+export class ValueReader {
+  /** A schema is most of a message, and nearly always the last one's. */
+  private last: { opening: Buffer; forms: Forms } | undefined;
+
+  constructor(private readonly registry: SchemaRegistry) {}
+
+  /** Gives a promise only when it has to fetch a schema. Throws a SyntaxError for what it cannot read. */
+  read(bytes: Buffer): Value | Promise<Value> {
+    if (bytes[0] === 0) return this.registry.read(bytes);
+    const { last } = this;
+    if (last && startsWith(bytes, last.opening)) {
+      return { payload: parse(bytes.toString('utf8', last.opening.length, bytes.length - 1)), forms: last.forms };
+    }
+    const text = bytes.toString();
+    if (!startsWith(bytes, OPENING)) return { payload: parse(text), forms: undefined };
+    const { schema, payload } = parse(text, true) as { schema: JsonSchema | null; payload: unknown };
+    const forms = formsOf(schema);
+    const opening = Buffer.from(`${OPENING}${JSON.stringify(schema)}${PAYLOAD}`);
+    this.last = { opening, forms };
+    return { payload, forms };
+  }
+}
+
+function startsWith(bytes: Buffer, start: Buffer): boolean {
+  return bytes.length > start.length && bytes.compare(start, 0, start.length, 0, start.length) === 0;
+}
+
+function formsOf(schema: JsonSchema | null): Forms {
+  const columns = schema?.fields?.find(({ field }) => field === 'after')?.fields ?? [];
+  return new Map(
+    columns.map((column) => {
+      const { name, parameters } = column.items ?? column;
+      return [column.field ?? '', { name, scale: parameters?.scale ? Number(parameters.scale) : undefined }];
+    }),
+  );
+}
+
+/** JSON.parse rounds long numbers. They are rare in rows, so only then is the text read again, slowly. */
+function parse(text: string, isWrapped = false): unknown {
+  const parsed = JSON.parse(text);
+  const event = isWrapped ? parsed?.payload : parsed;
+  if (!event?.op || !(hasRounded(event.before) || hasRounded(event.after) || LONG_DECIMAL.test(text))) return parsed;
+  const exact = parseLosslessly(text, undefined, readNumber) as typeof parsed;
+  const { before, after } = isWrapped ? exact.payload : exact;
+  Object.assign(event, { before, after });
+  return parsed;
+}
+
+function readNumber(text: string): number | bigint | Digits {
+  if (!/^-?\d+$/.test(text)) return text.length > 16 ? new Digits(text) : Number(text);
+  return Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text);
+}
+
+function hasRounded(value: unknown): boolean {
+  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  return typeof value === 'object' && value !== null && Object.values(value).some(hasRounded);
+}

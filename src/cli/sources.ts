@@ -1,0 +1,115 @@
+// From the flags of `run` and `doctor` to a source.
+import type { KafkaSettings } from '../../connectors/debezium/kafka.ts';
+import type { Settings } from '../../connectors/debezium/settings.ts';
+import { Database } from '../../connectors/postgres/database.ts';
+import { PostgresSource } from '../../connectors/postgres/source.ts';
+import type { Mapping } from '../mapping/compile.ts';
+import { LiveshelfError, show } from '../model/errors.ts';
+import type { Source } from '../sync/source.ts';
+import { loadMapping } from './load-mapping.ts';
+import { parseJson, readText } from './text-files.ts';
+
+export interface SourceFlags {
+  readonly mapping: string;
+  readonly databaseUrl: string;
+  readonly name: string;
+  readonly kafkaBrokers?: string;
+  readonly topicPrefix?: string;
+  readonly topics?: string;
+  readonly connectUrl?: string;
+  readonly connectorConfig?: string;
+  readonly schemaRegistryUrl?: string;
+  readonly kafkaTls?: boolean;
+  readonly kafkaCa?: string;
+  readonly kafkaCert?: string;
+  readonly kafkaKey?: string;
+  readonly kafkaSasl?: string;
+  readonly kafkaUser?: string;
+  readonly kafkaPassword?: string;
+}
+
+/** Reads the mapping's file anew each time. */
+export async function loadSource(flags: SourceFlags): Promise<{ mapping: Mapping; source: Source }> {
+  const mapping = await loadMapping(flags.mapping);
+  const database = new Database(flags.databaseUrl);
+  const { kafkaBrokers, topicPrefix, schemaRegistryUrl } = flags;
+  if (!kafkaBrokers && !topicPrefix)
+    return { mapping, source: new PostgresSource(database, mapping.tables, flags.name) };
+  if (!kafkaBrokers || !topicPrefix) {
+    throw wrong(
+      '--kafka-brokers and --topic-prefix go together. Give both to follow Debezium, or neither to follow Postgres directly.',
+    );
+  }
+  // Loaded only here, so that those without Kafka do not wait for its client.
+  const { DebeziumSource } = await import('../../connectors/debezium/source.ts');
+  const source = new DebeziumSource(database, mapping.tables, {
+    kafka: kafkaOf(flags, kafkaBrokers),
+    topicPrefix,
+    topics: flags.topics === undefined ? undefined : topicsOf(flags.topics),
+    schemaRegistryUrl,
+    readSettings: await settingsReaderOf(flags, topicPrefix),
+  });
+  return { mapping, source };
+}
+
+function kafkaOf(flags: SourceFlags, list: string): KafkaSettings {
+  const brokers = itemsOf(list);
+  if (brokers.length === 0 || brokers.some((broker) => !/^[^\s/@]+:\d{1,5}$/.test(broker)))
+    throw wrong('--kafka-brokers must look like host:9092,other:9092.');
+  const { kafkaCa, kafkaCert, kafkaKey, kafkaSasl, kafkaUser: username, kafkaPassword: password } = flags;
+  if (!kafkaCert !== !kafkaKey) throw wrong('--kafka-cert and --kafka-key go together. Give both, or neither.');
+  if ((kafkaSasl || username || password) && !(username && password))
+    throw wrong('SASL needs --kafka-user and --kafka-password. Give both.');
+  const tls = {
+    ca: readPem(kafkaCa, '--kafka-ca'),
+    cert: readPem(kafkaCert, '--kafka-cert'),
+    key: readPem(kafkaKey, '--kafka-key'),
+  };
+  return {
+    brokers,
+    tls: flags.kafkaTls || kafkaCa || kafkaCert ? tls : undefined,
+    sasl: username && password ? { mechanism: kafkaSasl ?? 'plain', username, password } : undefined,
+  };
+}
+
+function readPem(path: string | undefined, flag: string): string | undefined {
+  const text = path && readText(path, `the file of ${flag}`);
+  if (text === undefined || text.includes('-----BEGIN ')) return text;
+  throw wrong(`The file of ${flag} is not in PEM form. Export it with \`keytool -exportcert -rfc\` or with openssl.`);
+}
+
+function topicsOf(list: string): string[] {
+  const topics = itemsOf(list);
+  const odd = topics.length === 0 ? list : topics.find((topic) => !/^[\w.-]{1,249}$/.test(topic));
+  if (odd === undefined) return topics;
+  throw wrong(`--topics takes names with commas between them, and ${show(odd)} is no topic's name.`);
+}
+
+async function settingsReaderOf({ connectUrl, connectorConfig }: SourceFlags, prefix: string) {
+  if (connectorConfig) {
+    const settings = readSettings(connectorConfig, prefix);
+    return async () => settings;
+  }
+  if (!connectUrl) return undefined;
+  const connect = new (await import('../../connectors/debezium/connect.ts')).Connect(connectUrl);
+  return () => connect.settingsOf(prefix);
+}
+
+/** As Kafka Connect takes a connector, with or without its name around it. */
+function readSettings(path: string, prefix: string): Settings {
+  const found = parseJson(readText(path, "the connector's settings"), `The file ${path}`) as { config?: object } | null;
+  const entries = Object.entries(found?.config ?? found ?? {});
+  const settings = Object.fromEntries(entries.map(([name, value]) => [name, String(value)]));
+  if (settings['topic.prefix'] === prefix) return settings;
+  throw wrong(
+    `${path} is not the settings of a connector with the topic.prefix ${show(prefix)}. Check --connector-config.`,
+  );
+}
+
+function itemsOf(list: string): string[] {
+  return list.split(',').flatMap((item) => item.trim() || []);
+}
+
+function wrong(message: string): LiveshelfError {
+  return new LiveshelfError('invalid_setting', message);
+}

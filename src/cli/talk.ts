@@ -1,0 +1,51 @@
+// Requests to a running server.
+import { isSystemError, LiveshelfError, messageOf } from '../model/errors.ts';
+import type { Disk } from '../storage/disk.ts';
+
+const REQUEST_MS = 90_000;
+
+export interface Remote {
+  readonly url: string;
+  /** For messages. */
+  readonly flag?: string;
+}
+
+/** `field` is one that the answer has, and that of any other kind of server is unlikely to. */
+export function request<T>(remote: Remote, route: string, field: string, body?: object): Promise<T> {
+  const [method, path] = route.split(' ');
+  const sending = body && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
+  return talk(remote, path, { method, ...sending, signal: AbortSignal.timeout(REQUEST_MS) }, async (reply) => {
+    const json = (await reply.json()) as object;
+    if (field in json) return json as T;
+    throw new Error('something else answered');
+  });
+}
+
+export async function download(remote: Remote, folder: Disk, signal?: AbortSignal): Promise<void> {
+  const { writeCopy } = await import('../catalog/backup.ts');
+  await talk(remote, 'v1/backup', { signal }, (reply) => writeCopy(folder, reply.body as AsyncIterable<Uint8Array>));
+}
+
+async function talk<T>(
+  { url, flag = '--url' }: Remote,
+  path: string,
+  options: RequestInit,
+  read: (reply: Response) => Promise<T>,
+): Promise<T> {
+  const root = `${/^https?:\/\//.test(url) ? '' : 'http://'}${url.replace(/\/?$/, '/')}`;
+  if (!URL.canParse(root)) throw new LiveshelfError('invalid_setting', `${flag} must look like http://127.0.0.1:7070.`);
+  try {
+    const reply = await fetch(new URL(path, root), options);
+    if (reply.ok) return await read(reply);
+    const { error } = (await reply.json()) as { error?: LiveshelfError };
+    throw error?.message
+      ? new LiveshelfError(error.code, error.message)
+      : new Error(`it answered with status ${reply.status}`);
+  } catch (error) {
+    // An error of our own disk is not the server's.
+    if (error instanceof LiveshelfError || isSystemError(error)) throw error;
+    const problem =
+      error instanceof SyntaxError ? 'it does not answer in JSON' : messageOf((error as Error).cause ?? error);
+    throw new LiveshelfError('unreachable', `No Liveshelf at ${root}: ${problem}. Start one, or check ${flag}.`);
+  }
+}

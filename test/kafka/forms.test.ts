@@ -1,0 +1,219 @@
+// Connectors that somebody else set up.
+import { readFileSync } from 'node:fs';
+import { collection, column, table } from 'liveshelf';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { createItems, itemsIn } from '../support/items.ts';
+import { createDatabase } from '../support/postgres.ts';
+import { startShelf } from '../support/shelf.ts';
+import { expectEverydayChanges } from '../sync/everyday.ts';
+import { expectedRows, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from '../sync/types.ts';
+import { SASL_USER } from './kafka.ts';
+import { startRegistry } from './registry.ts';
+import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
+
+const rig = useKafka();
+const { registerTheirs, start } = rig;
+const NO_SCHEMAS = { 'value.converter.schemas.enable': 'false' };
+const routedTo = (topic) => ({
+  transforms: 'all',
+  'transforms.all.type': 'org.apache.kafka.connect.transforms.RegexRouter',
+  'transforms.all.regex': '.*',
+  'transforms.all.replacement': topic,
+});
+
+describe('everyday changes are followed', () => {
+  const IN_THREE = { ...CONVERGENT, 'provide.transaction.metadata': 'true' };
+  test.each([
+    ['a topic for each table', 'transactional', TRANSACTIONAL],
+    ['ENDs in three partitions', 'transactional', IN_THREE],
+    ['one topic with three partitions', 'transactional', IN_THREE, true],
+    ['no transaction metadata', 'convergent', CONVERGENT],
+    ['one topic and no transaction metadata', 'convergent', CONVERGENT, true],
+  ])('with %s, and it reports %s', async (_, consistency, settings, isRouted = false) => {
+    const shelf = await expectEverydayChanges(async (database, mapping) => {
+      const topic = `everything_${database.name}`;
+      await registerTheirs(database, { ...settings, ...(isRouted && routedTo(topic)) });
+      return start(database, mapping, { asksConnect: true, topics: isRouted ? [topic] : undefined });
+    });
+    expect(shelf.status()).toMatchObject({ state: 'live', consistency, warnings: [], error: null });
+  });
+});
+
+test('every type has one value: from COPY, from pgoutput, and in each mode, converter and codec', async () => {
+  const registry = await startRegistry();
+  onTestFinished(registry.stop);
+  const mode = (decimals, times, codec) => ({
+    'decimal.handling.mode': decimals,
+    'time.precision.mode': times,
+    'producer.override.compression.type': codec,
+  });
+  const connectors = [
+    mode('precise', 'adaptive', 'gzip'),
+    { ...mode('precise', 'adaptive_time_microseconds', 'snappy'), ...NO_SCHEMAS },
+    { ...mode('string', 'connect', 'lz4'), ...NO_SCHEMAS },
+    { ...mode('double', 'nanoseconds', 'zstd'), ...NO_SCHEMAS },
+    { ...mode('precise', 'microseconds', 'none'), ...NO_SCHEMAS, 'value.converter.decimal.format': 'NUMERIC' },
+    mode('string', 'isostring', 'none'),
+    mode('double', 'connect', 'none'),
+    { ...mode('precise', 'adaptive', 'snappy'), ...registry.converter },
+    { ...mode('string', 'nanoseconds', 'none'), ...registry.converter, 'field.name.adjustment.mode': 'avro_unicode' },
+  ];
+  for (const settings of connectors) {
+    const limits = { decimals: settings['decimal.handling.mode'], times: settings['time.precision.mode'] };
+    const database = await createDatabase(TYPES_SCHEMA);
+    await insertTypedRows(database, 0, limits);
+    await registerTheirs(database, { ...TRANSACTIONAL, ...settings, 'snapshot.mode': 'no_data' });
+    const asksConnect = 'value.converter.schemas.enable' in settings;
+    const shelves = [
+      await start(database, TYPES_MAPPING, { asksConnect, schemaRegistryUrl: registry.url }),
+      await startShelf(database, TYPES_MAPPING, { name: `${database.name}_direct` }),
+    ];
+    await insertTypedRows(database, 100, limits);
+    for (const shelf of shelves) {
+      await shelf.service.sync();
+      const seen = shelf.dump('Odd').map(({ associatedData }) => associatedData.seen);
+      expect(seen, JSON.stringify(settings)).toEqual([...expectedRows(limits), ...expectedRows(limits)]);
+      await shelf.stop();
+    }
+  }
+});
+
+test('Avro needs its registry, and waits while that is down', async () => {
+  const registry = await startRegistry();
+  onTestFinished(registry.stop);
+  const { database, mapping } = await createItems();
+  const references = { 'value.converter.apicurio.registry.serializer.dereference-schema': 'false' };
+  await registerTheirs(database, { ...TRANSACTIONAL, ...registry.converter, ...references });
+  await expect(start(database, mapping)).rejects.toThrow(/in Avro. Give --schema-registry-url/);
+  const shelf = await start(database, mapping, { schemaRegistryUrl: registry.url });
+  registry.state.isDown = true;
+  await database.sql(`alter table item add more integer; update item set name = 'two'`);
+  await expect
+    .poll(shelf.status)
+    .toMatchObject({ state: 'live', error: { message: expect.stringMatching(/the schema registry/) } });
+  registry.state.isDown = false;
+  await shelf.service.sync();
+  expect(itemsIn(shelf)).toEqual(['two']);
+});
+
+test('TLS and SASL work, and each mistake with them is named', async () => {
+  const { database, mapping } = await createItems();
+  await registerTheirs(database, TRANSACTIONAL);
+  const { brokers, caFile } = rig.kafka.secure;
+  const tls = { ca: readFileSync(caFile) };
+  const startWith = (settings) => start(database, mapping, { kafka: { brokers: [brokers], ...settings } });
+  for (const mechanism of ['plain', 'scram-sha-512']) {
+    const shelf = await startWith({ tls, sasl: { mechanism, ...SASL_USER } });
+    await shelf.apply('update item set name = $1', [mechanism]);
+    expect(itemsIn(shelf)).toEqual([mechanism]);
+  }
+  const sasl = { mechanism: 'plain', ...SASL_USER };
+  await expect(startWith({ tls, sasl: { ...sasl, password: 'not it' } })).rejects.toThrow(/--kafka-password/);
+  await expect(startWith({ tls: {}, sasl })).rejects.toThrow(/--kafka-ca/);
+  await expect(startWith({ sasl })).rejects.toThrow(/--kafka-tls/);
+});
+
+test('partitions that come under their own names are followed, also a new one', async () => {
+  const { database, mapping } = await createItems(`
+    create table item (id integer primary key, name text not null) partition by range (id);
+    create table low partition of item for values from (0) to (10);
+    insert into item values (1, 'one')`);
+  await registerTheirs(database, TRANSACTIONAL);
+  const shelf = await start(database, mapping, { asksConnect: true });
+  await shelf.apply(`insert into item values (2, 'two')`);
+  await database.sql('create table high partition of item for values from (10) to (20)');
+  await shelf.apply(`update item set id = 11 where id = 1`);
+  expect(itemsIn(shelf)).toEqual(['two', 'one']);
+  await database.sql('truncate low');
+  await expect
+    .poll(shelf.status)
+    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/partition .* was truncated/) } });
+});
+
+test("the connector's snapshot rows, heartbeats, other tables and others' messages change nothing", async () => {
+  const { database, mapping } = await createItems();
+  await database.sql('create table signal (id text primary key, type text not null, data text)');
+  const topic = `everything_${database.name}`;
+  await registerTheirs(database, {
+    ...TRANSACTIONAL,
+    ...routedTo(topic),
+    'topic.creation.default.partitions': '1',
+    'heartbeat.interval.ms': '50',
+    'signal.data.collection': 'public.signal',
+    'unavailable.value.placeholder': 'left alone',
+  });
+  const shelf = await start(database, mapping, { asksConnect: true, topics: [topic] });
+  await shelf.apply(
+    `select pg_logical_emit_message(true, 'outbox', 'x'), pg_logical_emit_message(false, 'outbox', 'y')`,
+  );
+  await shelf.apply(`insert into signal values ('1', 'execute-snapshot', '{"data-collections": ["public.item"]}')`);
+  await expect.poll(() => database.sql(`select from signal where type = 'snapshot-window-close'`)).not.toEqual([]);
+  await shelf.service.sync();
+  expect([shelf.status().version, ...itemsIn(shelf)]).toEqual([1, 'one']);
+  await shelf.apply(`update item set name = (select string_agg(md5(i::text), '') from generate_series(1, 500) i)`);
+  await shelf.apply('update item set id = 2');
+  expect(itemsIn(shelf)[0]).toHaveLength(16_000);
+});
+
+test('the records of an aborted Kafka transaction are not read', async () => {
+  const { database, mapping } = await createItems();
+  await registerTheirs(database, TRANSACTIONAL);
+  const shelf = await start(database, mapping);
+  const producer = await rig.connected('producer', { transactionalId: database.name, retry: { retries: 20 } });
+  const transaction = await producer.transaction();
+  await transaction.send({ topic: `${database.name}.transaction`, messages: [{ value: 'not an event' }] });
+  await transaction.abort();
+  await shelf.apply(`update item set name = 'two'`);
+  expect(itemsIn(shelf)).toEqual(['two']);
+});
+
+describe('a setting that would corrupt the index is named at the start', () => {
+  const SCHEMA = `
+    create table item (id integer primary key, colour text default 'grey', made timestamp, cost numeric);
+    insert into item values (1)`;
+  const { integer, nullable, text, timestamp, decimal } = column;
+  const columns = { id: integer, colour: nullable(text), made: nullable(timestamp), cost: nullable(decimal) };
+  const MAPPING = { Item: collection(table('item', columns), {}) };
+  const FLATTENED = { transforms: 'flat', 'transforms.flat.type': 'io.debezium.transforms.ExtractNewRecordState' };
+  const FILLED = { 'value.converter.replace.null.with.default': 'true' };
+
+  test.each([
+    [
+      'nulls replaced by defaults',
+      FILLED,
+      /default for a null in column "colour"/,
+      /default for a null in column "colour"/,
+    ],
+    ['flattened events', FLATTENED, /"flat" flattens events/, /no change event.*ExtractNewRecordState/],
+    ['no schemas', NO_SCHEMAS, null, /how to read column "made".*--connect-url/],
+    [
+      'a table left out of the publication',
+      { 'table.include.list': 'public.other', 'publication.autocreate.mode': 'no_tables' },
+      /leaves out table "item"[^]*table.include.list leaves out table "item"/,
+      /publication "dbz_publication" leaves out table "item"/,
+    ],
+    ['a masked column', { 'column.mask.with.3.chars': '.*\\.colour' }, /hides column "colour"/],
+    ['skipped deletes', { 'skipped.operations': 'd' }, /skips inserts, updates or deletes/, /some kinds of change/],
+  ])('%s', async (_, settings, withSettings, without) => {
+    const database = await createDatabase(SCHEMA);
+    await registerTheirs(database, { ...TRANSACTIONAL, ...settings });
+    if (withSettings) await expect(start(database, MAPPING, { asksConnect: true })).rejects.toThrow(withSettings);
+    if (without) await expect(start(database, MAPPING)).rejects.toThrow(without);
+  });
+
+  test('skipped truncates and rounded decimals are warnings, until one of them happens', async () => {
+    const database = await createDatabase(SCHEMA);
+    await registerTheirs(database, { ...TRANSACTIONAL, 'skipped.operations': 't', 'decimal.handling.mode': 'double' });
+    const shelf = await start(database, MAPPING, { asksConnect: true, mostSilentMs: 4000 });
+    expect(shelf.status().warnings).toEqual([
+      expect.stringMatching(/skips truncates/),
+      expect.stringMatching(/rounds column "cost"/),
+    ]);
+    await shelf.apply('truncate item');
+    await expect.poll(() => shelf.status().warnings[0]).toMatch(/may have been truncated/);
+    await database.sql('insert into item (id, cost) values (2, 1234567890.123456789)');
+    await expect
+      .poll(shelf.status)
+      .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/rounded it/) } });
+  });
+});

@@ -1,0 +1,239 @@
+// The order of events, under faults that a real Kafka Connect has too rarely and too slowly to test them all.
+// A made-up connector crashes, loses what it had not sent, and repeats itself. Its partitions lag each other.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { collection, column, table } from 'liveshelf';
+import { expect, onTestFinished, test } from 'vitest';
+import { Convergence } from '../../connectors/debezium/convergence.ts';
+import { Lanes } from '../../connectors/debezium/lanes.ts';
+import { Pulse } from '../../connectors/debezium/pulse.ts';
+import { FollowedTables } from '../../connectors/debezium/tables.ts';
+import { Transactions } from '../../connectors/debezium/transactions.ts';
+import { compileMapping } from '../../src/mapping/compile.ts';
+import { parsePosition } from '../../src/model/position.ts';
+import { Pacer } from '../../src/structures/pacer.ts';
+import { ChangeQueue } from '../../src/sync/change-queue.ts';
+import { dice } from '../support/dice.ts';
+
+const NAMES = ['a', 'b'];
+const COLUMNS = { id: column.integer, large: column.text, value: column.integer };
+const { tables } = compileMapping(
+  Object.fromEntries(NAMES.map((name) => [name, collection(table(name, COLUMNS), {})])),
+);
+const ORIGIN = {
+  tables: tables.map(() => ({ columns: [{ baseName: 'int4' }, { baseName: 'text' }, { baseName: 'int4' }] })),
+};
+const UNCHANGED = '__debezium_unavailable_value';
+const START = 1000;
+
+const sorted = (rows) => Object.fromEntries([...rows].sort());
+
+/** Random transactions, as events in commit order, and the rows after each. */
+function makeHistory(d, count) {
+  const rows = new Map();
+  const history = { events: [], states: new Map() };
+  for (let xid = 1, commit = START; xid <= count; xid++) {
+    const counts = {};
+    // A transaction may have begun long before the one that commits ahead of it.
+    let lsn = commit - d.below(500);
+    const send = (name, op, fields, headers = {}) => {
+      counts[`public.${name}`] = (counts[`public.${name}`] ?? 0) + 1;
+      const source = { schema: 'public', table: name, txId: xid, ts_ms: xid, sequence: `["${commit}","${lsn}"]` };
+      const transaction = { data_collection_order: counts[`public.${name}`] };
+      const key = (fields.after ?? fields.before)?.id ?? d.below(9);
+      history.events.push({ topic: name, key, headers, value: { op, source, transaction, ...fields } });
+    };
+    const isMarker = xid === count || d.chance(0.02);
+    for (let left = isMarker ? 0 : d.between(1, 6); left > 0; left--) {
+      const [name, id, other, value] = [d.pick([...NAMES, 'unmapped']), d.below(12), d.below(12), d.below(1000)];
+      const row = rows.get(`${name} ${id}`);
+      // Inserts may share a position, as those of a COPY do.
+      if (
+        row ||
+        history.events.at(-1)?.value.op !== 'c' ||
+        history.events.at(-1).headers['__debezium.oldkey'] ||
+        d.chance(0.5)
+      )
+        lsn++;
+      if (!row) {
+        send(name, 'c', { after: { id, large: `of ${xid}`, value } });
+        rows.set(`${name} ${id}`, [id, `of ${xid}`, value]);
+      } else if (d.chance(0.03)) {
+        send(name, 't', {});
+        for (const key of rows.keys()) if (key.startsWith(`${name} `)) rows.delete(key);
+      } else if (d.chance(0.2)) {
+        send(name, 'd', { before: { id } });
+        rows.delete(`${name} ${id}`);
+      } else if (d.chance(0.4) && !rows.has(`${name} ${other}`)) {
+        send(name, 'd', { before: { id } }, { '__debezium.newkey': '1' });
+        send(name, 'c', { after: { id: other, large: UNCHANGED, value } }, { '__debezium.oldkey': '1' });
+        rows.delete(`${name} ${id}`);
+        rows.set(`${name} ${other}`, [other, row[1], value]);
+      } else {
+        send(name, 'u', { after: { id, large: UNCHANGED, value } });
+        rows.set(`${name} ${id}`, [id, row[1], value]);
+      }
+    }
+    if (isMarker) {
+      const source = { txId: xid, ts_ms: xid, sequence: `["${commit}","${commit + 50}"]` };
+      history.events.push({ topic: 'message', key: 0, value: { op: 'm', source, message: { prefix: 'liveshelf' } } });
+      history.lastMarker = BigInt(commit + 50);
+    }
+    commit += 100;
+    const data_collections = Object.entries(counts).map(([data_collection, event_count]) => ({
+      data_collection,
+      event_count,
+    }));
+    const value = { status: 'END', id: `${xid}:${commit}`, ts_ms: xid, data_collections };
+    history.events.push({ topic: 'transaction', key: commit / 100, value });
+    history.states.set(BigInt(commit), sorted([...rows].filter(([key]) => !key.startsWith('unmapped'))));
+  }
+  return history;
+}
+
+/** A Kafka whose partitions are lists. `route` gives an event's topic, and `sizeOf` a topic's number of partitions. */
+function fakeKafka({ route, sizeOf }) {
+  const logs = new Map();
+  const logOf = (topic, number) =>
+    logs.get(`${topic} ${number}`) ?? logs.set(`${topic} ${number}`, []).get(`${topic} ${number}`);
+  return {
+    logOf: (event) => logOf(route(event.topic), event.key % sizeOf(route(event.topic))),
+    write(event) {
+      const log = this.logOf(event);
+      const value = Buffer.from(JSON.stringify(event.value));
+      log.push({ offset: log.length, timestamp: Date.now(), headers: event.headers ?? {}, value });
+    },
+    async partitionsOf(topic) {
+      const exists = [...logs].some(([name, log]) => name.startsWith(`${topic} `) && log.length > 0);
+      return Array.from({ length: exists ? sizeOf(topic) : 0 }, (_, number) => ({ topic, number, leader: number % 2 }));
+    },
+    offsetAt: async () => 0,
+    async fetch(wanted) {
+      await sleep(1);
+      return wanted.map(({ partition, offset }) => {
+        const log = logOf(partition.topic, partition.number);
+        const records = log.slice(offset, offset + 7);
+        return { records, next: offset + records.length, isAtEnd: offset + records.length === log.length };
+      });
+    },
+  };
+}
+
+/** Writes the events some at a time, one partition after another. A crash loses the end of each partition's share. */
+async function produce(d, kafka, events) {
+  for (let from = 0; from < events.length; await sleep(2)) {
+    const some = events.slice(from, from + d.between(1, 25));
+    const isCrash = d.chance(0.15);
+    const shares = new Map();
+    for (const event of some) shares.set(kafka.logOf(event), [...(shares.get(kafka.logOf(event)) ?? []), event]);
+    for (const share of [...shares.values()].reverse()) {
+      for (const event of isCrash ? share.slice(0, d.below(share.length)) : share) kafka.write(event);
+      if (d.chance(0.2)) await sleep(2);
+    }
+    from = isCrash ? Math.max(0, from - d.below(30)) : from + some.length;
+  }
+}
+
+function apply(rows, change) {
+  const { name } = change.table;
+  if (change.kind === 'truncate') return [...rows.keys()].map((key) => key.startsWith(`${name} `) && rows.delete(key));
+  const old = change.old && rows.get(`${name} ${change.old[0]}`);
+  if (change.old) expect(rows.delete(`${name} ${change.old[0]}`), 'the row is there').toBe(true);
+  if (!change.row) return;
+  if (!change.mayRepeat) expect(rows.has(`${name} ${change.row[0]}`), 'the key is taken').toBe(false);
+  rows.set(
+    `${name} ${change.row[0]}`,
+    change.row.map((cell, at) => cell ?? old[at]),
+  );
+}
+
+/** Yields the rows at each commit. Now and then it starts again from its cursor, as after a kill. */
+async function* follow(d, kafka, topics, createMerge, start) {
+  let [rows, cursor] = [new Map(), start];
+  for (;;) {
+    const stopping = new AbortController();
+    onTestFinished(() => stopping.abort());
+    const { signal } = stopping;
+    const reading = { kafka, tables: new FollowedTables(tables, ORIGIN, null), topics: () => topics };
+    const [lanes, queue] = [await new Lanes(reading, cursor.offsets, signal).open(), new ChangeQueue()];
+    const seen = { snapshot: '1:1:', until: '0/0' };
+    const merging = { lanes, queue, pulse: new Pulse(async () => {}, 30_000), seen, pacer: new Pacer(signal) };
+    createMerge(merging, cursor)
+      .run()
+      .catch((error) => queue.fail(error));
+    do {
+      const { changes, end } = await queue.take();
+      rows = new Map(rows);
+      for (const change of changes) apply(rows, change);
+      cursor = end.progress.cursor;
+      yield { rows: sorted(rows), lsn: parsePosition(end.progress.position) };
+    } while (d.chance(0.9));
+    stopping.abort();
+  }
+}
+
+const BY_TABLE = { route: (topic) => topic, topics: [...NAMES, 'message', 'transaction'], endTopic: 'transaction' };
+const IN_ONE = { route: () => 'all', topics: ['all'], endTopic: 'all' };
+const LAYOUTS = {
+  'one partition': { ...IN_ONE, sizeOf: () => 1 },
+  'a topic for each table': { ...BY_TABLE, sizeOf: (topic) => (topic === 'transaction' ? 1 : 3) },
+  'ENDs in three partitions': { ...BY_TABLE, sizeOf: () => 3 },
+  'one topic with three partitions': { ...IN_ONE, sizeOf: () => 3 },
+};
+const inOrder = (layout) => (merging, cursor) =>
+  new Transactions(merging, cursor, layout.endTopic, (name) => layout.route(name.split('.')[1]));
+const FIRST_CURSOR = { offsets: {}, lsn: BigInt(START), committedAt: 0, ends: [1000n, 1000n, 1000n], marks: [] };
+
+test.each(Object.keys(LAYOUTS))('with %s, every commit is the state after a transaction', async (name) => {
+  const [d, layout] = [dice(name.length), LAYOUTS[name]];
+  const [{ events, states }, kafka] = [makeHistory(d, 400), fakeKafka(layout)];
+  const producing = produce(d, kafka, events);
+  const last = [...states.keys()].at(-1);
+  for await (const { rows, lsn } of follow(dice(1), kafka, layout.topics, inOrder(layout), FIRST_CURSOR)) {
+    expect(rows).toEqual(states.get(lsn));
+    if (lsn === last) break;
+  }
+  await producing;
+});
+
+test.each(Object.keys(LAYOUTS))('with %s and no metadata, it converges', async (name) => {
+  const [d, layout] = [dice(name.length), LAYOUTS[name]];
+  const [{ events, states, lastMarker }, kafka] = [makeHistory(d, 400), fakeKafka(layout)];
+  const [marker, ...changes] = events.filter(({ topic }) => topic !== 'transaction').reverse();
+  const producing = produce(d, kafka, changes.reverse()).then(() => kafka.write(marker));
+  const converge = (merging, cursor) => new Convergence(merging, cursor, undefined);
+  for await (const { rows, lsn } of follow(dice(1), kafka, layout.topics, converge, FIRST_CURSOR)) {
+    if (lsn !== lastMarker) continue;
+    expect(rows).toEqual([...states.values()].at(-1));
+    break;
+  }
+  await producing;
+});
+
+async function faultOf(layout, write) {
+  const kafka = fakeKafka(layout);
+  const { events } = makeHistory(dice(3), 60);
+  write(kafka, events);
+  const drain = async () => {
+    for await (const _ of follow({ chance: () => true }, kafka, layout.topics, inOrder(layout), FIRST_CURSOR));
+  };
+  return (await drain().catch((error) => error)).message;
+}
+
+test('an event that is lost for good halts it', async () => {
+  const write = (kafka, events) => {
+    const lost = events.find(({ topic, value }) => topic === 'a' && value.source.txId > 5);
+    for (const event of events) if (event !== lost) kafka.write(event);
+  };
+  for (const name of ['one partition', 'a topic for each table'])
+    expect(await faultOf(LAYOUTS[name], write)).toMatch(/lost/);
+});
+
+test('a transaction that comes after a later one halts it, and is not taken for a repeat', async () => {
+  const write = async (kafka, events) => {
+    const late = events.filter(({ value }) => value.id?.startsWith('59:') || value.source?.txId === 59);
+    for (const event of events) if (!late.includes(event)) kafka.write(event);
+    await sleep(3000);
+    for (const event of late) kafka.write(event);
+  };
+  expect(await faultOf(LAYOUTS['ENDs in three partitions'], write)).toMatch(/Transaction 59 came after a later one/);
+});

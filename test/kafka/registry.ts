@@ -1,0 +1,54 @@
+// A small schema registry. The Avro converter writes to it as to Apicurio's, and Liveshelf reads it as Confluent's.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+
+export const AVRO_CONVERTER = 'io.apicurio.registry.utils.converter.AvroConverter';
+
+export async function startRegistry() {
+  const schemas = [];
+  const state = { isDown: false };
+
+  function register(subject, body) {
+    const sent = JSON.parse(body);
+    const schema = sent.content ?? body;
+    const references = (sent.references ?? []).map(({ name, artifactId, version }) => ({
+      name,
+      subject: artifactId,
+      version: Number(version),
+    }));
+    const entry = { subject, schema, references };
+    const known = schemas.findIndex((each) => JSON.stringify(each) === JSON.stringify(entry));
+    const id = known < 0 ? schemas.push(entry) : known + 1;
+    return { id: subject, groupId: 'default', version: String(id), type: 'AVRO', globalId: id, contentId: id };
+  }
+
+  const server = createServer(async (request, response) => {
+    const isWrite = request.method === 'POST';
+    const id = request.url.match(/^\/(?:schemas\/ids|subjects\/[^/]+\/versions)\/(\d+)$/)?.[1];
+    const found = isWrite ? register(request.headers['x-registry-artifactid'], await text(request)) : schemas[id - 1];
+    const status = state.isDown && !isWrite ? 503 : found ? 200 : 404;
+    response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(found ?? {}));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const url = `http://127.0.0.1:${server.address().port}`;
+  return {
+    url,
+    state,
+    /** The settings of a connector that writes Avro in Confluent's framing. */
+    converter: {
+      'value.converter': AVRO_CONVERTER,
+      'value.converter.apicurio.registry.url': `${url}/apis/registry/v2`,
+      'value.converter.apicurio.registry.auto-register': 'true',
+      'value.converter.apicurio.registry.as-confluent': 'true',
+      'value.converter.apicurio.registry.headers.enabled': 'false',
+      'value.converter.apicurio.registry.use-id': 'contentId',
+      'schema.name.adjustment.mode': 'avro',
+      'field.name.adjustment.mode': 'avro',
+    },
+    stop() {
+      server.close();
+      server.closeAllConnections();
+    },
+  };
+}

@@ -1,0 +1,96 @@
+// A Kafka for the tests of one file, and the ways to put a connector and a shelf on it.
+import kafkajs from 'kafkajs';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished } from 'vitest';
+import { Connect } from '../../connectors/debezium/connect.ts';
+import { connectorOf } from '../../connectors/debezium/connector.ts';
+import { namesOf } from '../../connectors/debezium/names.ts';
+import { register } from '../../connectors/debezium/register.ts';
+import { DebeziumSource } from '../../connectors/debezium/source.ts';
+import { Database } from '../../connectors/postgres/database.ts';
+import { compileMapping } from '../../src/mapping/compile.ts';
+import { startShelf } from '../support/shelf.ts';
+import { startKafka, whatIsMissing } from './kafka.ts';
+
+export const JSON_CONVERTER = 'org.apache.kafka.connect.json.JsonConverter';
+
+/** Debezium's defaults, but for those that lose data, and for its half second of waiting. */
+export const CONVERGENT = {
+  'skipped.operations': 'none',
+  'value.converter': JSON_CONVERTER,
+  'value.converter.replace.null.with.default': 'false',
+  'poll.interval.ms': '10',
+  'topic.creation.default.replication.factor': '1',
+  'topic.creation.default.partitions': '3',
+};
+
+export const TRANSACTIONAL = {
+  ...CONVERGENT,
+  'provide.transaction.metadata': 'true',
+  'topic.creation.groups': 'ordered',
+  'topic.creation.ordered.include': '.*\\.transaction',
+  'topic.creation.ordered.partitions': '1',
+};
+
+export function useKafka(options) {
+  const missing = whatIsMissing();
+  beforeAll(async () => {
+    if (missing && process.env.CI === 'true') throw new Error(`${missing}. With CI=true these tests do not skip.`);
+    if (missing) console.warn(`Skipping the tests of Debezium: ${missing}.`);
+    else rig.kafka = await startKafka(options);
+  });
+  beforeEach(({ skip }) => skip(missing !== null, missing));
+  afterAll(() => rig.kafka?.stop());
+
+  const connect = () => new Connect(rig.kafka.connectUrl);
+  const rig = {
+    kafka: null,
+
+    /** The connector that `debezium-config` makes. */
+    async register(database, definition, settings = {}) {
+      const { tables } = compileMapping(definition);
+      const { name, config } = connectorOf(new Database(database.url), tables, namesOf(database.name));
+      onTestFinished(() => connect().remove(name));
+      await register(connect(), new Database(database.url), tables, { name, config: { ...config, ...settings } });
+    },
+
+    /** A connector that somebody else set up. Resolves when it streams. */
+    async registerTheirs(database, settings, prefix = database.name) {
+      const { port, password } = new URL(database.url);
+      onTestFinished(() => connect().remove(prefix));
+      await connect().put(prefix, {
+        'connector.class': 'io.debezium.connector.postgresql.PostgresConnector',
+        'plugin.name': 'pgoutput',
+        'database.hostname': '127.0.0.1',
+        'database.port': port,
+        'database.user': 'postgres',
+        'database.password': password,
+        'database.dbname': database.name,
+        'slot.name': prefix,
+        'topic.prefix': prefix,
+        ...settings,
+      });
+      const streaming = `select from pg_replication_slots join pg_stat_replication on pid = active_pid
+        where slot_name = $1 and state in ('catchup', 'streaming')`;
+      await expect.poll(() => database.sql(streaming, [prefix]), { interval: 100 }).toHaveLength(1);
+    },
+
+    /** With `asksConnect` it gets the connector's settings from Kafka Connect. */
+    start(database, definition, { asksConnect, mostSilentMs, onStart, ...options } = {}) {
+      const { topicPrefix = database.name } = options;
+      const readSettings = asksConnect ? () => connect().settingsOf(topicPrefix) : undefined;
+      const source = { kafka: { brokers: [rig.kafka.brokers] }, topicPrefix, readSettings, ...options };
+      const createSource = (...args) => new DebeziumSource(...args, source);
+      return startShelf(database, definition, { mostSilentMs, onStart, createSource });
+    },
+
+    /** An admin or a producer. */
+    async connected(kind, options) {
+      const kafka = new kafkajs.Kafka({ brokers: [rig.kafka.brokers], logLevel: kafkajs.logLevel.NOTHING });
+      const client = kafka[kind](options);
+      await client.connect();
+      onTestFinished(() => client.disconnect());
+      return client;
+    },
+  };
+  return rig;
+}

@@ -1,0 +1,17 @@
+import { collection, column, table } from 'liveshelf';
+import { createDatabase } from './postgres.ts';
+
+export const ITEMS_SCHEMA = `create table item (id integer primary key, name text not null, note text); insert into item values (1, 'one')`;
+
+export const ITEMS_MAPPING = {
+  Item: collection(table('item', { id: column.integer, name: column.text }), {
+    attributes: { name: { type: 'string', value: (row) => row.name } },
+  }),
+};
+
+/** The names, in the order of the keys. */
+export const itemsIn = (shelf) => shelf.dump('Item').map(({ attributes }) => attributes.name);
+
+export async function createItems(schema = ITEMS_SCHEMA, options = {}) {
+  return { database: await createDatabase(schema, options), mapping: ITEMS_MAPPING };
+}
