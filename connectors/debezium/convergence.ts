@@ -26,8 +26,8 @@ export interface ConvergentCursor extends TopicCursor {
 export class Convergence {
   private lsn: bigint;
   private readonly marks: Map<string, Rank>;
-  /** The first half of a change of key. No batch ends between the two. */
-  private half: { rank: Rank; change: RowChange } | undefined;
+  /** First halves of changes of key, the earliest last. Nothing later is taken, and no batch ends, until they are whole. */
+  private halves: { rank: Rank; table: string; change: RowChange }[] = [];
   private fence: { marker: MarkerEvent; since: number } | undefined;
   private batch: { size: number; committedAt: number } | undefined;
 
@@ -52,8 +52,8 @@ export class Convergence {
       if (hasMoved) first?.lane.take();
       if (this.last && lanes.all.every((lane) => lane.offset >= this.limitOf(lane)))
         this.reach(this.last.lsn, Date.now());
-      if (this.batch && !this.half && (!hasMoved || this.batch.size >= MOST_IN_A_BATCH)) this.endBatch();
-      if (!hasMoved) await pulse.wait(lanes, this.half && missingHalf);
+      if (this.batch && this.halves.length === 0 && (!hasMoved || this.batch.size >= MOST_IN_A_BATCH)) this.endBatch();
+      if (!hasMoved) await pulse.wait(lanes, this.halves.length > 0 ? missingHalf : undefined);
     }
   }
 
@@ -80,14 +80,14 @@ export class Convergence {
     // Markers that came together wait together.
     if (!this.fence || marker.timestamp > this.fence.marker.timestamp + QUIET_MS / 2)
       this.fence = { marker, since: performance.now() };
-    if (this.half || !lanes.areQuiet(lanes.all, this.fence.since, QUIET_MS)) return false;
+    if (this.halves.length > 0 || !lanes.areQuiet(lanes.all, this.fence.since, QUIET_MS)) return false;
     this.reach(marker.lsn, marker.committedAt);
     return true;
   }
 
   /** False if it has to wait for its other half, or for that of an earlier event. */
   private take(event: RowEvent, lane: Lane): boolean | Promise<boolean> {
-    const { half, marks } = this;
+    const { halves, marks } = this;
     const rank = rankOf(event);
     const key = `${event.table} in ${lane.name}`;
     const [mark, truncated] = [marks.get(key), marks.get(event.table)];
@@ -97,16 +97,18 @@ export class Convergence {
     const isOld = (againstMark <= 0 && !mayRepeat) || (truncated && compare(rank, truncated) <= 0);
     if (isOld || wasSeen(this.merging.seen, event.xid, event.lsn)) return true;
 
-    const isOtherHalf = half && rank.isSecond && compare({ ...rank, isSecond: false }, half.rank) === 0;
-    const mustWait = half ? !isOtherHalf && (event.isHalf || compare(rank, half.rank) > 0) : rank.isSecond;
-    if (mustWait) return false;
+    const half = halves.at(-1);
+    const againstHalf = half ? compare({ ...rank, isSecond: false }, half.rank) : -1;
+    if (rank.isSecond ? againstHalf !== 0 : againstHalf > 0) return false;
     const change = event.read();
     marks.set(key, rank);
     if (change.kind === 'truncate') return this.truncate(event, change);
-    if (isOtherHalf) this.half = undefined;
-    if (event.isHalf && !isOtherHalf) this.half = { rank, change };
-    else if (isOtherHalf) this.add(joinHalves(half.change, change), event);
-    else this.add(change.kind === 'insert' ? { ...change, mayRepeat } : change, event);
+    // The key may be taken: by this very row, or by one that a truncate on its way will remove.
+    if (change.kind === 'insert')
+      this.add({ kind: 'delete', table: change.table, old: change.row, ifThere: true }, event);
+    if (!event.isHalf) this.add(change, event);
+    else if (rank.isSecond) this.add(joinHalves((halves.pop() as { change: RowChange }).change, change), event);
+    else halves.push({ rank, table: event.table, change });
     return true;
   }
 
@@ -122,6 +124,7 @@ export class Convergence {
       lane.seek(Math.min(offset, lane.offset));
       this.marks.delete(key);
     }
+    this.halves = this.halves.filter(({ table }) => table !== event.table);
     this.marks.set(event.table, rank);
     this.add(change, event);
     return true;

@@ -34,10 +34,12 @@ export function precisionOf({ baseName, modifier }: ColumnOrigin): number {
  */
 export function decimalReaderOf(origin: ColumnOrigin, form: Form | undefined): (value: unknown) => string | undefined {
   const scale = scaleOf(origin);
+  // Debezium reads a negative scale without its sign, and pads the value to that.
+  const sentScale = (scale ?? 0) & 0x7ff;
   const isPrecise = form?.name === PRECISE;
-  const fromBytes = (value: unknown, sentScale: number) => {
+  const fromBytes = (value: unknown, digits: number) => {
     const unscaled = unscaledOf(value);
-    return unscaled === undefined ? undefined : atScale(unscaled, sentScale, scale);
+    return unscaled === undefined ? undefined : atScale(unscaled, digits, scale);
   };
   return (value) => {
     if (typeof value === 'number' || typeof value === 'bigint' || value instanceof Digits) {
@@ -51,7 +53,7 @@ export function decimalReaderOf(origin: ColumnOrigin, form: Form | undefined): (
       return typeof variable.scale === 'number' ? fromBytes(variable.value, variable.scale) : undefined;
     }
     const isText = form ? !isPrecise : scale === undefined || !BASE64.test(String(value));
-    return isText ? fromText(String(value), scale) : fromBytes(value, form?.scale ?? scale ?? 0);
+    return isText ? fromText(String(value), scale) : fromBytes(value, form?.scale ?? sentScale);
   };
 }
 

@@ -82,7 +82,8 @@ export class Transactions {
 
   private isNext(first: Event, since: number): boolean {
     const { endLanes } = this;
-    if (endLanes.length === 1 || (first.kind !== 'end' && first.after === this.lsn)) return true;
+    if (endLanes.length <= 1) return endLanes.length === 1;
+    if (first.kind !== 'end' && first.after === this.lsn) return true;
     return endLanes.every(({ waiting }) => waiting > 0) || this.merging.lanes.areQuiet(endLanes, since, QUIET_MS);
   }
 

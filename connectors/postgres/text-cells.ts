@@ -1,6 +1,6 @@
 // Reads values in Postgres's text form, which COPY and pgoutput both send.
 import { parse as parseArray } from 'postgres-array';
-import { type Cell, END_OF_TIME_DAYS, END_OF_TIME_MICROS } from '../../src/mapping/cells.ts';
+import { type Cell, END_OF_TIME_MICROS } from '../../src/mapping/cells.ts';
 import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
 import { show } from '../../src/model/errors.ts';
 import { DAY_MS } from '../../src/model/time.ts';
@@ -76,10 +76,10 @@ function readMicros(text: string): number | bigint {
     MOMENT.exec(text) ?? unreadable(text, 'date or a timestamp');
   const [offsetHours = 0, offsetMinutes = 0, offsetSeconds = 0, era] = rest;
   const midnight = new Date(0).setUTCFullYear(era ? 1 - Number(year) : Number(year), Number(month) - 1, Number(day));
-  const days = Number.isNaN(midnight) ? Math.sign(Number(year)) * END_OF_TIME_DAYS : midnight / DAY_MS;
+  if (Number.isNaN(midnight)) return Number(year) < 0 ? -END_OF_TIME_MICROS : END_OF_TIME_MICROS;
   const offset = (sign === '-' ? -1 : 1) * secondsOf(offsetHours, offsetMinutes, offsetSeconds);
   const micros = (secondsOf(hour, minute, second) - offset) * 1e6 + Number(fraction.padEnd(6, '0').slice(0, 6));
-  return clampMicros(BigInt(days) * DAY_MICROS + BigInt(micros));
+  return clampMicros(BigInt(midnight) * 1000n + BigInt(micros));
 }
 
 function secondsOf(hours: string | number, minutes: string | number, seconds: string | number): number {

@@ -48,8 +48,8 @@ export class Mirror {
   /** Undefined if the change touched no mapped column. */
   apply(change: Exclude<RowChange, { kind: 'truncate' }>): RowDelta | undefined {
     const { table } = change;
-    const old = change.kind === 'insert' ? change.mayRepeat && change.row : change.old;
-    const before = old ? this.get(table, tupleOf(old, table.key) ?? '') : undefined;
+    const before = change.kind === 'insert' ? undefined : this.get(table, tupleOf(change.old, table.key) ?? '');
+    if (change.kind === 'delete' && change.ifThere && !before) return undefined;
     if (change.kind !== 'insert' && !before)
       throw outOfStep(table, change.old, `${change.kind}d, but was never inserted`);
 

@@ -9,11 +9,11 @@ import type { Notes } from './notes.ts';
 /** Undefined is a cell that the source did not send. */
 export type SentCells = readonly (Cell | undefined)[];
 
-/** Of `old`, only the key's cells count. An insert that may be a repeat is no fault if the row is there. */
+/** Of `old`, only the key's cells count. */
 export type RowChange =
-  | { readonly kind: 'insert'; readonly table: MappedTable; readonly row: SentCells; readonly mayRepeat?: boolean }
+  | { readonly kind: 'insert'; readonly table: MappedTable; readonly row: SentCells }
   | { readonly kind: 'update'; readonly table: MappedTable; readonly old: SentCells; readonly row: SentCells }
-  | { readonly kind: 'delete'; readonly table: MappedTable; readonly old: SentCells }
+  | { readonly kind: 'delete'; readonly table: MappedTable; readonly old: SentCells; readonly ifThere?: boolean }
   | { readonly kind: 'truncate'; readonly table: MappedTable };
 
 export interface SnapshotTarget {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { scratch } from '../support/folders.ts';
 import { createDatabase } from '../support/postgres.ts';
 
-const MAPPING = `
+export const MAPPING = `
   import { collection, column, table } from 'liveshelf';
   const item = table('item', { id: column.integer, name: column.text });
   export default { Item: collection(item, { attributes: { name: { type: 'string', filterable: true, value: (row) => row.name } } }) };`;

@@ -7,7 +7,9 @@ import { expect, onTestFinished } from 'vitest';
 const PROGRAM = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
 export function launch(args, { env = {}, input = '', cleanUp = onTestFinished } = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(LIVESHELF_|DATABASE_URL|PG)/.test(name));
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(LIVESHELF_|DATABASE_URL|REDIS_URL|PG)/.test(name),
+  );
   const child = spawn(process.execPath, [PROGRAM, ...args], { env: { ...Object.fromEntries(inherited), ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
@@ -22,14 +24,14 @@ export function launch(args, { env = {}, input = '', cleanUp = onTestFinished } 
     return ended;
   };
   cleanUp(() => stop());
-  return { output, ended, stop };
+  return { pid: child.pid, output, ended, stop };
 }
 
 export const runProgram = (args, options) => launch(args, options).ended;
 
-/** Resolves as soon as it listens, on a port of its own choice. */
+/** Resolves as soon as it listens, on a port of its own choice unless it is given one. */
 export async function startServer(args, options) {
-  const server = launch([...args, '--port', '0'], options);
+  const server = launch([args[0], '--port', '0', ...args.slice(1)], options);
   await expect.poll(() => server.output.stderr).toMatch(/Listening on/);
   const url = server.output.stderr.match(/Listening on (http:[^"]*)\./)[1];
   const send = async (path, body, headers = { 'content-type': 'application/json' }) => {

@@ -1,11 +1,17 @@
+import { execFileSync } from 'node:child_process';
+import { chownSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { collection, column, table } from 'liveshelf';
-import { expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { namesOf } from '../../connectors/debezium/names.ts';
-import { freePort } from '../../src/demo/embedded-postgres.ts';
+import { EmbeddedPostgres, freePort } from '../../src/demo/embedded-postgres.ts';
 import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
-import { createDatabase } from '../support/postgres.ts';
+import { skipIfMissing } from '../support/missing.ts';
+import { createDatabase, runSql } from '../support/postgres.ts';
 import { testAnySource } from '../sync/any-source.ts';
 import { useKafka } from './rig.ts';
+
+const WAITING_FOR_EARLIER = `select from pg_stat_activity where datname = current_database() and query like 'select pg_snapshot_xmin%'`;
 
 const rig = useKafka();
 const { register, start, connected } = rig;
@@ -40,8 +46,7 @@ test('a warm-up waits for a transaction that was open before it', async () => {
   const client = await database.connect();
   await client.query(`begin; insert into item values (2, 'two')`);
   const starting = start(database, MAPPING);
-  const waiting = `select from pg_stat_activity where datname = current_database() and query like 'select pg_snapshot_xmin%'`;
-  await expect.poll(() => database.sql(waiting)).toHaveLength(1);
+  await expect.poll(() => database.sql(WAITING_FOR_EARLIER)).toHaveLength(1);
   await client.query('commit');
   const shelf = await starting;
   await shelf.service.sync();
@@ -126,4 +131,38 @@ test('a warm-up fails at once for a broker that is not there', async () => {
   const database = await createDatabase(SCHEMA);
   const kafka = { brokers: [`127.0.0.1:${await freePort()}`] };
   await expect(start(database, MAPPING, { kafka })).rejects.toThrow(/Cannot read Kafka at .* --kafka-brokers/);
+});
+
+describe('on a Postgres whose xids wrap', () => {
+  const root = '/usr/lib/postgresql';
+  const installed = existsSync(root) ? join(root, String(Math.max(...readdirSync(root).map(Number)))) : null;
+  skipIfMissing(installed ? null : "pg_resetwal comes with Debian's postgresql, which is not installed");
+
+  test('a transaction from before the wrap, which the snapshot saw, is not applied again', async () => {
+    const postgres = await EmbeddedPostgres.start({ autovacuum: 'off' }, installed);
+    onTestFinished(() => postgres.stop());
+    const [{ data_directory: data }] = await runSql(postgres.url(), 'show data_directory');
+    await postgres.interrupt('SIGINT');
+    const { uid, gid } = statSync(data);
+    const first = 2 ** 32 - 200;
+    execFileSync(join(installed, 'bin/pg_resetwal'), ['-x', first, '-u', first, data], { uid, gid, cwd: data });
+    writeFileSync(join(data, 'pg_xact/0FFF'), Buffer.alloc(256 * 1024));
+    chownSync(join(data, 'pg_xact/0FFF'), uid, gid);
+    await postgres.resume();
+
+    const database = await createDatabase(SCHEMA, { serverUrl: postgres.url() });
+    await register(database, MAPPING);
+    const holder = await database.connect();
+    await holder.query('begin; select pg_current_xact_id()');
+    const starting = start(database, MAPPING);
+    await expect.poll(() => database.sql(WAITING_FOR_EARLIER)).toHaveLength(1);
+    const writer = await database.connect();
+    for (let id = 2; id <= 400; id++) await writer.query(`insert into item values (${id}, '')`);
+    await holder.query('commit');
+    const shelf = await starting;
+    await shelf.apply(`insert into item values (401, '')`);
+    const [{ xid }] = await database.sql('select pg_current_xact_id() as xid');
+    expect(Number(xid)).toBeGreaterThan(2 ** 32);
+    expect(shelf.status()).toMatchObject({ state: 'live', version: 2, collections: { Item: { count: 401 } } });
+  });
 });

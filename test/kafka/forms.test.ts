@@ -189,7 +189,7 @@ describe('a setting that would corrupt the index is named at the start', () => {
     [
       'a table left out of the publication',
       { 'table.include.list': 'public.other', 'publication.autocreate.mode': 'no_tables' },
-      /leaves out table "item"[^]*table.include.list leaves out table "item"/,
+      /leaves out table "item".*\n.*table.include.list leaves out table "item"/,
       /publication "dbz_publication" leaves out table "item"/,
     ],
     ['a masked column', { 'column.mask.with.3.chars': '.*\\.colour' }, /hides column "colour"/],

@@ -141,7 +141,11 @@ export async function startKafka({ flushMs = 60_000 } = {}) {
     /** With TLS and SASL. */
     secure: { brokers: secure, caFile },
     connectUrl: `http://${connect}`,
-    log: () => readFileSync(join(folder, 'log'), 'utf8'),
+    /** The broker keeps its connections, and answers nothing. Gives what wakes it. */
+    freezeBroker() {
+      broker.kill('SIGSTOP');
+      return () => broker.kill('SIGCONT');
+    },
     /** Kills the broker, and gives what starts it again. */
     async crashBroker() {
       await kill(broker);

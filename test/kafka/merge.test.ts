@@ -137,9 +137,9 @@ function apply(rows, change) {
   const { name } = change.table;
   if (change.kind === 'truncate') return [...rows.keys()].map((key) => key.startsWith(`${name} `) && rows.delete(key));
   const old = change.old && rows.get(`${name} ${change.old[0]}`);
-  if (change.old) expect(rows.delete(`${name} ${change.old[0]}`), 'the row is there').toBe(true);
+  if (change.old) expect(rows.delete(`${name} ${change.old[0]}`) || change.ifThere, 'the row is there').toBe(true);
   if (!change.row) return;
-  if (!change.mayRepeat) expect(rows.has(`${name} ${change.row[0]}`), 'the key is taken').toBe(false);
+  expect(rows.has(`${name} ${change.row[0]}`), 'the key is taken').toBe(false);
   rows.set(
     `${name} ${change.row[0]}`,
     change.row.map((cell, at) => cell ?? old[at]),

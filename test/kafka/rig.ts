@@ -1,6 +1,6 @@
 // A Kafka for the tests of one file, and the ways to put a connector and a shelf on it.
 import kafkajs from 'kafkajs';
-import { afterAll, beforeAll, beforeEach, expect, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { Connect } from '../../connectors/debezium/connect.ts';
 import { connectorOf } from '../../connectors/debezium/connector.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
@@ -8,6 +8,7 @@ import { register } from '../../connectors/debezium/register.ts';
 import { DebeziumSource } from '../../connectors/debezium/source.ts';
 import { Database } from '../../connectors/postgres/database.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
+import { skipIfMissing } from '../support/missing.ts';
 import { startShelf } from '../support/shelf.ts';
 import { startKafka, whatIsMissing } from './kafka.ts';
 
@@ -33,12 +34,10 @@ export const TRANSACTIONAL = {
 
 export function useKafka(options) {
   const missing = whatIsMissing();
+  skipIfMissing(missing);
   beforeAll(async () => {
-    if (missing && process.env.CI === 'true') throw new Error(`${missing}. With CI=true these tests do not skip.`);
-    if (missing) console.warn(`Skipping the tests of Debezium: ${missing}.`);
-    else rig.kafka = await startKafka(options);
+    if (!missing) rig.kafka = await startKafka(options);
   });
-  beforeEach(({ skip }) => skip(missing !== null, missing));
   afterAll(() => rig.kafka?.stop());
 
   const connect = () => new Connect(rig.kafka.connectUrl);

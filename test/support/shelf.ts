@@ -12,6 +12,12 @@ import { scratch } from './folders.ts';
 const EVERYTHING =
   'attributeContentAll(), associatedDataContentAll(), dataInLocalesAll(), referenceContentAllWithAttributes()';
 
+/** For all of a page of entities. Its parameter is the page's number. */
+export function dumpQuery(collection, hasPrices) {
+  const fetch = `entityFetch(${EVERYTHING}${hasPrices ? ', priceContentAll()' : ''})`;
+  return `query(collection('${collection}'), require(page(?, 500), ${fetch}))`;
+}
+
 /** Resolves when it is live, and rejects if it fails before that. */
 export async function startShelf(database, definition, options = {}) {
   const { name = database.name, cleanUp = onTestFinished, dataDir = scratch(cleanUp), wrap = (disk) => disk } = options;
@@ -73,10 +79,9 @@ export async function startShelf(database, definition, options = {}) {
       const hasPrices = mapping.collections.some(
         ({ schema }) => schema.name === collection && schema.priceScale !== null,
       );
-      const fetch = `entityFetch(${EVERYTHING}${hasPrices ? ', priceContentAll()' : ''})`;
       const entities = [];
       for (let page = 1; entities.length === (page - 1) * 500; page++) {
-        entities.push(...query(`query(collection(?), require(page(?, 500), ${fetch}))`, [collection, page]).entities);
+        entities.push(...query(dumpQuery(collection, hasPrices), [page]).entities);
       }
       return entities.map(({ version: _, ...entity }) => entity);
     },

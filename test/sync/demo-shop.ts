@@ -60,6 +60,11 @@ export function randomEdit(d) {
     `update product_parameter set product_id = ${anyOf('product')} where id = ${anyOf('product_parameter')}`,
     `delete from product_category where ${some('product_id')}`,
     `insert into product_link values (${anyOf('product')}, ${anyOf('product')}, 'accessory', 5)`,
+    `update brand set name = name || 'x' where ${some('id')}`,
+    `insert into brand values (${fresh}, 'b${fresh}', 'New')`,
+    `update category set parent_id = ${anyOf('category')}, visible = not visible where id = ${anyOf('category')}`,
+    `delete from category where id = ${anyOf('category')}`,
+    `update parameter set name = name || 'x' where ${some('id')}`,
     'truncate product_link',
   ]);
 }

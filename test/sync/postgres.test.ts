@@ -1,7 +1,6 @@
 import { cpSync } from 'node:fs';
 import { collection, column, table } from 'liveshelf';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
+import { describe, expect, test } from 'vitest';
 import { scratch } from '../support/folders.ts';
 import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
@@ -29,21 +28,6 @@ test('the slot moves on while only other tables change', async () => {
   const passed = 'select confirmed_flush_lsn >= $1 as passed from pg_replication_slots where slot_name = $2';
   await expect.poll(() => database.sql(passed, [lsn, database.name]), { interval: 250 }).toEqual([{ passed: true }]);
   await (await shelf.restart()).apply(`update item set name = 'two'`);
-});
-
-test.each(['SIGINT', 'SIGQUIT'])('it serves while Postgres is down after %s, and then carries on', async (signal) => {
-  const postgres = await EmbeddedPostgres.start();
-  onTestFinished(() => postgres.stop());
-  const shelf = await startShelf(await createDatabase(SCHEMA, { serverUrl: postgres.url() }), MAPPING);
-  await shelf.apply(`insert into item values (2, 'two')`);
-  await postgres.interrupt(signal);
-  await expect.poll(shelf.status).toMatchObject({ state: 'live', error: { code: 'unreachable' } });
-  await expect(shelf.service.sync()).rejects.toMatchObject({ code: 'unreachable' });
-  expect(itemsIn(shelf)).toEqual(['one', 'two']);
-  await postgres.resume();
-  await shelf.apply(`insert into item values (3, 'three')`);
-  expect(itemsIn(shelf)).toEqual(['one', 'two', 'three']);
-  expect(shelf.status().error).toBeNull();
 });
 
 describe('it halts, says why and keeps serving', () => {

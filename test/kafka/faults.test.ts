@@ -1,0 +1,232 @@
+// Real processes are killed here: Liveshelf's, Kafka Connect's and the broker's.
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import demoShop from '../../mappings/demo-shop.ts';
+import { freePort } from '../../src/demo/embedded-postgres.ts';
+import { DEMO_MAPPING } from '../../src/demo/shop.ts';
+import { createItems as createItemFiles, NAMES, namesIn } from '../cli/items.ts';
+import { runProgram, startServer } from '../cli/program.ts';
+import { repeat } from '../jobs/shop.ts';
+import { dice } from '../support/dice.ts';
+import { scratch } from '../support/folders.ts';
+import { createItems, itemsIn } from '../support/items.ts';
+import { dumpQuery, startShelf } from '../support/shelf.ts';
+import { commitRandomEdits, createShop } from '../sync/demo-shop.ts';
+import { SASL_USER } from './kafka.ts';
+import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
+
+// Kafka Connect saves its offsets now and then, so a crash repeats from the middle of the stream.
+const rig = useKafka({ flushMs: 4000 });
+
+async function serve(...args) {
+  const server = await startServer(args);
+  await server.ready();
+  return server;
+}
+
+test('under random transactions, kills and redelivery, the streamed index always equals a fresh warm-up', async () => {
+  const d = dice(11);
+  const database = await createShop(120);
+  const client = await database.connect();
+  const connectors = { [database.name]: TRANSACTIONAL, [`${database.name}_plain`]: CONVERGENT };
+  async function registerBoth() {
+    for (const [prefix, settings] of Object.entries(connectors))
+      await rig.registerTheirs(database, { ...settings, 'snapshot.mode': 'no_data' }, prefix);
+  }
+  await registerBoth();
+  const kafka = (prefix) => ['--kafka-brokers', rig.kafka.brokers, '--topic-prefix', prefix];
+  const sources = [['--name', `${database.name}_direct`], ...Object.keys(connectors).map(kafka)];
+  const commands = sources.map((source) => [
+    'run',
+    '--mapping',
+    DEMO_MAPPING,
+    '--database-url',
+    database.url,
+    '--data-dir',
+    scratch(),
+    ...source,
+  ]);
+  const edit = async (least, most) => {
+    for (let left = d.between(least, most); left > 0; left--) await commitRandomEdits(client, d);
+  };
+  const [servers] = await Promise.all([Promise.all(commands.map((command) => serve(...command))), edit(20, 20)]);
+  const admin = await rig.connected('admin');
+  const written = async () => Number((await admin.fetchTopicOffsets(`${database.name}.transaction`))[0].high);
+
+  for (let round = 0; round < 6; round++) {
+    const victim = round % servers.length;
+    await edit(3, 10);
+    const killing = sleep(d.below(60)).then(() => servers[victim].stop('SIGKILL'));
+    await edit(5, 10);
+    await killing;
+    if (round % 3 === 1) {
+      const before = await written();
+      await rig.kafka.crashWorker();
+      await registerBoth();
+      await expect.poll(written).toBeGreaterThan(before);
+    }
+    [servers[victim]] = await Promise.all([serve(...commands[victim]), edit(3, 10)]);
+
+    const fresh = await startShelf(database, demoShop, { name: `${database.name}_${round}` });
+    for (const collection of Object.keys(demoShop)) {
+      const query = dumpQuery(collection, collection === 'Product');
+      for (const [at, { send }] of servers.entries()) {
+        const { body } = await send('/v1/query', {
+          query,
+          params: [1],
+          fresh: collection === Object.keys(demoShop)[0],
+        });
+        const entities = body.entities?.map(({ version: _, ...entity }) => entity) ?? body;
+        expect(entities, `${collection}, round ${round}, ${sources[at]}`).toEqual(fresh.dump(collection));
+      }
+    }
+    await fresh.stop();
+    await runProgram(['teardown', '--database-url', database.url, '--name', `${database.name}_${round}`]);
+  }
+
+  const stopWriting = repeat(() => edit(1, 1).then(() => sleep(100)));
+  for (const { url } of servers.slice(1)) expect(await runProgram(['verify', '--url', url])).toMatchObject({ code: 0 });
+  for (const { url } of servers.slice(1))
+    expect(await runProgram(['reindex', '--url', url])).toMatchObject({ code: 0 });
+  await stopWriting();
+}, 400_000);
+
+test('one of two replicas is killed under writes, and a client that passes minPosition never sees time go back', async () => {
+  const { database, run } = await createItemFiles();
+  await rig.registerTheirs(database, TRANSACTIONAL);
+  const { brokers, caFile } = rig.kafka.secure;
+  const kafka = {
+    'kafka-brokers': brokers,
+    'topic-prefix': database.name,
+    'kafka-ca': caFile,
+    'kafka-sasl': 'SCRAM-SHA-512',
+  };
+  const flags = { ...kafka, 'kafka-user': SASL_USER.username, 'kafka-password': SASL_USER.password };
+  const client = await database.connect();
+  await client.query(`insert into item values (2, '0'); update item set name = '0'`);
+  const first = await serve(...run(flags));
+  const stopWriting = repeat((count) => client.query(`update item set name = '${count}'; select pg_sleep(0.01)`));
+
+  // It may not read the table, so it can only have its rows from its peer.
+  await database.sql(`create role ${database.name} login password 'x'`);
+  const url = database.url.replace(/postgres:\w+@/, `${database.name}:x@`);
+  const other = run({
+    ...flags,
+    'database-url': url,
+    'data-dir': scratch(),
+    from: first.url,
+    port: String(await freePort()),
+  });
+  let second = await serve(...other);
+
+  const seen = new Map();
+  const answered = [0, 0];
+  let last = { number: 0, position: undefined };
+  const stopReading = repeat(async (count) => {
+    const reply = await [first, second][count % 2]
+      .send('/v1/query', { query: NAMES, minPosition: last.position })
+      .catch(() => null);
+    if (reply?.status !== 200)
+      return expect([count % 2, reply?.body.error.code ?? 'not_live']).toEqual([1, 'not_live']);
+    const [number, twin] = namesIn(reply.body).map(Number);
+    const { position } = reply.body;
+    expect([twin, seen.get(position) ?? number]).toEqual([number, number]);
+    expect(number).toBeGreaterThanOrEqual(last.number);
+    seen.set(position, number);
+    last = { number, position };
+    answered[count % 2]++;
+  });
+  const answerMore = async (at) => {
+    const [before, positions] = [answered[at], seen.size];
+    await expect.poll(() => answered[at] > before + 20 && seen.size > positions + 20).toBe(true);
+  };
+  try {
+    await answerMore(1);
+    await second.stop('SIGKILL');
+    await answerMore(0);
+    second = await startServer(other);
+    await answerMore(1);
+  } finally {
+    await Promise.all([stopReading(), stopWriting()]);
+  }
+  expect(second.output.stderr).not.toMatch(/Copying/);
+});
+
+test('--from leaves nothing when its peer is not there', async () => {
+  const { database, run, dataDir } = await createItemFiles();
+  const flags = {
+    'kafka-brokers': rig.kafka.brokers,
+    'topic-prefix': database.name,
+    from: `127.0.0.1:${await freePort()}`,
+  };
+  expect(await runProgram(run(flags))).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/No Liveshelf at .* --from/),
+  });
+  expect(existsSync(dataDir)).toBe(false);
+});
+
+test('doctor names the faults and the risks of a connector, and changes nothing', async () => {
+  const { database, mapping, folder } = await createItemFiles();
+  await rig.registerTheirs(database, { ...TRANSACTIONAL, 'skipped.operations': 't' });
+  const source = [
+    '--mapping',
+    mapping,
+    '--database-url',
+    database.url,
+    '--kafka-brokers',
+    rig.kafka.brokers,
+    '--topic-prefix',
+    database.name,
+  ];
+  const doctor = (...more) => runProgram(['doctor', ...source, ...more]);
+  const before = await database.traces();
+  expect(await doctor('--connect-url', rig.kafka.connectUrl)).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^Warning: The connector skips truncates.*\nNothing keeps/),
+  });
+  const file = join(folder, 'connector.json');
+  const config = {
+    'topic.prefix': database.name,
+    'plugin.name': 'pgoutput',
+    'table.exclude.list': 'x{1,2}, public\\.i.*',
+  };
+  writeFileSync(file, JSON.stringify({ name: 'shop', config }));
+  expect(await doctor('--connector-config', file)).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/^Fault: The connector's table.exclude.list leaves out table "item"/),
+  });
+  expect(await database.traces()).toEqual(before);
+});
+
+test('it serves while the broker is silent or dead, and a warm-up outlasts that too', async () => {
+  const { database, mapping } = await createItems();
+  await rig.registerTheirs(database, TRANSACTIONAL);
+  const options = { mostSilentMs: 4000 };
+  const shelf = await rig.start(database, mapping, options);
+  const troubled = { state: 'live', error: { code: 'unreachable' } };
+
+  const wake = rig.kafka.freezeBroker();
+  await database.sql(`insert into item values (2, 'two')`);
+  await expect.poll(shelf.status).toMatchObject(troubled).finally(wake);
+  await shelf.service.sync();
+
+  const command = (name) => fetch(`${rig.kafka.connectUrl}/connectors/${database.name}/${name}`, { method: 'PUT' });
+  await command('pause');
+  let warming = null;
+  const starting = rig.start(database, mapping, { onStart: (service) => (warming = service) });
+  await sleep(1500);
+  const revive = await rig.kafka.crashBroker();
+  await database.sql(`insert into item values (3, 'three')`);
+  await expect.poll(shelf.status).toMatchObject(troubled);
+  await expect.poll(() => warming.status()).toMatchObject({ state: 'warming-up', error: { code: 'unreachable' } });
+  expect(itemsIn(shelf)).toEqual(['one', 'two']);
+  revive();
+  await command('resume');
+  for (const each of [await starting, shelf]) {
+    await each.service.sync();
+    expect(itemsIn(each)).toEqual(['one', 'two', 'three']);
+  }
+});

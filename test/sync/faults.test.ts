@@ -1,0 +1,161 @@
+// What the world does to a sync that follows Postgres directly.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { collection, column, table } from 'liveshelf';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
+import { createItems, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
+import { createDatabase, runSql, uniqueName } from '../support/postgres.ts';
+import { startProxy } from '../support/proxy.ts';
+import { startShelf } from '../support/shelf.ts';
+
+const halted = (message) => ({ state: 'halted', error: { message: expect.stringMatching(message) } });
+
+async function ownPostgres(settings) {
+  const postgres = await EmbeddedPostgres.start({ fsync: 'off', ...settings });
+  onTestFinished(() => postgres.stop());
+  return { postgres, ...(await createItems(ITEMS_SCHEMA, { serverUrl: postgres.url() })) };
+}
+
+test.each(['SIGINT', 'SIGQUIT'])('it serves while Postgres is down after %s, and then carries on', async (signal) => {
+  const { postgres, database, mapping } = await ownPostgres();
+  const shelf = await startShelf(database, mapping);
+  await shelf.apply(`insert into item values (2, 'two')`);
+  await postgres.interrupt(signal);
+  await expect.poll(shelf.status).toMatchObject({ state: 'live', error: { code: 'unreachable' } });
+  await expect(shelf.service.sync()).rejects.toMatchObject({ code: 'unreachable' });
+  expect(itemsIn(shelf)).toEqual(['one', 'two']);
+  await postgres.resume();
+  await shelf.apply(`insert into item values (3, 'three')`);
+  expect(itemsIn(shelf)).toEqual(['one', 'two', 'three']);
+  expect(shelf.status().error).toBeNull();
+});
+
+test('a warm-up outlasts a restart of Postgres', async () => {
+  const { postgres, database, mapping } = await ownPostgres();
+  const client = await database.connect();
+  await client.query(`begin; insert into item values (2, 'never')`);
+  let service = null;
+  const starting = startShelf(database, mapping, { onStart: (started) => (service = started) });
+  await expect.poll(database.traces).toContain(`${database.name}_warm_up`);
+  await postgres.interrupt('SIGQUIT');
+  await expect.poll(() => service.status()).toMatchObject({ state: 'warming-up', error: { code: 'unreachable' } });
+  await postgres.resume();
+  const shelf = await starting;
+  await shelf.apply(`insert into item values (3, 'three')`);
+  expect(itemsIn(shelf)).toEqual(['one', 'three']);
+});
+
+describe.each(['cut', 'silence'])('after a %s of its connections', (fault) => {
+  test.each(['to stdout', 'pg_copy_logical_replication_slot'])('at "%s" a warm-up begins again', async (text) => {
+    const { database, mapping } = await createItems();
+    const proxy = await startProxy(database.url);
+    proxy.trap(text, fault);
+    const shelf = await startShelf(database, mapping, { url: proxy.url, mostSilentMs: 1500 });
+    await shelf.apply(`insert into item values (2, 'two')`);
+    expect(itemsIn(shelf)).toEqual(['one', 'two']);
+    expect(shelf.log).toContainEqual(expect.stringMatching(/Trying again/));
+    expect(await database.traces()).toEqual([database.name, `publication ${database.name}`]);
+  });
+
+  test('in the middle of a transaction, the stream goes on and applies it once', async () => {
+    const { database, mapping } = await createItems();
+    const proxy = await startProxy(database.url);
+    const shelf = await startShelf(database, mapping, { url: proxy.url, mostSilentMs: 2500 });
+    await shelf.service.sync();
+    proxy.trap('item 12000', fault);
+    await database.sql(`insert into item select i, 'item ' || i from generate_series(2, 13000) i`);
+    await expect
+      .poll(shelf.status)
+      .toMatchObject({ version: 2, collections: { Item: { count: 13_000 } }, error: null });
+    expect(shelf.log).toContain('Following changes again.');
+  });
+});
+
+test('it shows the log that its slot retains, and halts when Postgres gives that up', async () => {
+  const { database, mapping } = await ownPostgres({ max_slot_wal_keep_size: '1MB' });
+  const first = await startShelf(database, mapping);
+  await first.stop();
+  await database.sql('create table other as select generate_series(1, 5000)');
+  const held = await first.restart({ Item: { ...mapping.Item, attributes: {} } });
+  await expect.poll(() => held.status().retainedWalBytes).toBeGreaterThan(200_000);
+  await held.stop();
+  for (let left = 3; left > 0; left--) await database.sql(`update item set name = 'lost'; select pg_switch_wal()`);
+  await database.sql('checkpoint');
+  const shelf = await held.restart(mapping);
+  await expect.poll(shelf.status).toMatchObject(halted(/fell too far behind/));
+  expect(itemsIn(shelf)).toEqual(['one']);
+});
+
+test('it halts when Postgres comes back on another timeline', async () => {
+  const { postgres, database, mapping } = await ownPostgres({ restore_command: 'false', hot_standby: 'off' });
+  const shelf = await startShelf(database, mapping);
+  const [{ data_directory: folder }] = await database.sql('show data_directory');
+  await postgres.interrupt('SIGINT');
+  writeFileSync(join(folder, 'recovery.signal'), '');
+  await postgres.resume();
+  await expect.poll(shelf.status).toMatchObject(halted(/another timeline/));
+});
+
+test('text has the same value from a database in another encoding', async () => {
+  const { database: home, mapping } = await createItems();
+  const name = uniqueName();
+  await home.sql(`create database ${name} encoding 'WIN1250' template template0`);
+  const url = home.url.replace(home.name, name);
+  const database = { name, url, sql: (sql) => runSql(url, sql) };
+  await database.sql(`${ITEMS_SCHEMA}; update item set name = 'žluťoučký €'`);
+  const shelf = await startShelf(database, mapping);
+  await shelf.apply('insert into item select 2, name from item');
+  expect(itemsIn(shelf)).toEqual(['žluťoučký €', 'žluťoučký €']);
+});
+
+describe('a change that sends no event', () => {
+  const SCHEMA = `
+    create type mood as enum ('fine');
+    create table item (id integer primary key, mood mood not null, note text) partition by range (id);
+    create table low partition of item for values from (0) to (10);
+    insert into item values (1, 'fine')`;
+  const MAPPING = { Item: collection(table('item', { id: column.integer, mood: column.text }), {}) };
+  const HIGH = 'for values from (10) to (20)';
+
+  /** Runs each statement with the server down. It looks at the schema when it starts. */
+  async function after(statements) {
+    const database = await createDatabase(SCHEMA);
+    let shelf = await startShelf(database, MAPPING);
+    for (const sql of statements) {
+      await shelf.stop();
+      await database.sql(sql);
+      shelf = await shelf.restart();
+      await shelf.service.sync().catch(() => {});
+    }
+    return shelf;
+  }
+
+  test.each([
+    [/partition .* was detached/, 'alter table item detach partition low'],
+    [/partition .* was detached or dropped/, `create table high partition of item ${HIGH}`, 'drop table high'],
+    [/enum .* was renamed/, `alter type mood add value 'bad'`, `alter type mood rename value 'bad' to 'sad'`],
+  ])('halts it with %s', async (message, ...statements) => {
+    expect((await after(statements)).status()).toMatchObject(halted(message));
+  });
+
+  test.each([
+    [/low may have been truncated/, 'truncate low'],
+    [/"mood" .* was altered/, `alter table item alter mood type mood using 'fine'::mood`],
+    [
+      /high was attached/,
+      `create table high (like item including all); insert into high values (11, 'fine'); commit; alter table item attach partition high ${HIGH}`,
+    ],
+  ])('raises the doubt %s, which outlasts a restart', async (message, sql) => {
+    const { state, warnings } = (await after([sql, 'select'])).status();
+    expect([state, ...warnings]).toEqual(['live', expect.stringMatching(message)]);
+  });
+
+  test('does not disturb it, if it is a new partition or a new default', async () => {
+    const shelf = await after([
+      `create table high partition of item ${HIGH}; insert into item values (11, 'fine')`,
+      `alter table item alter mood set default 'fine', drop note`,
+    ]);
+    expect(shelf.status()).toMatchObject({ state: 'live', warnings: [], collections: { Item: { count: 2 } } });
+  });
+});
