@@ -142,6 +142,8 @@ describe('on a Postgres whose xids wrap', () => {
     const postgres = await EmbeddedPostgres.start({ autovacuum: 'off' }, installed);
     onTestFinished(() => postgres.stop());
     const [{ data_directory: data }] = await runSql(postgres.url(), 'show data_directory');
+    // Rows that are not frozen would seem to lie in the future after the leap.
+    for (const name of ['postgres', 'template1']) await runSql(postgres.url(name), 'vacuum freeze');
     await postgres.interrupt('SIGINT');
     const { uid, gid } = statSync(data);
     const first = 2 ** 32 - 200;

@@ -26,6 +26,14 @@ async function serve(...args) {
   return server;
 }
 
+async function dump({ send }, collection) {
+  const query = dumpQuery(collection, collection === 'Product');
+  const entities = [];
+  for (let page = 1; entities.length === (page - 1) * 500; page++)
+    entities.push(...(await send('/v1/query', { query, params: [page] })).body.entities);
+  return entities.map(({ version: _, ...entity }) => entity);
+}
+
 test('under random transactions, kills and redelivery, the streamed index always equals a fresh warm-up', async () => {
   const d = dice(11);
   const database = await createShop(120);
@@ -70,17 +78,12 @@ test('under random transactions, kills and redelivery, the streamed index always
     [servers[victim]] = await Promise.all([serve(...commands[victim]), edit(3, 10)]);
 
     const fresh = await startShelf(database, demoShop, { name: `${database.name}_${round}` });
-    for (const collection of Object.keys(demoShop)) {
-      const query = dumpQuery(collection, collection === 'Product');
-      for (const [at, { send }] of servers.entries()) {
-        const { body } = await send('/v1/query', {
-          query,
-          params: [1],
-          fresh: collection === Object.keys(demoShop)[0],
-        });
-        const entities = body.entities?.map(({ version: _, ...entity }) => entity) ?? body;
-        expect(entities, `${collection}, round ${round}, ${sources[at]}`).toEqual(fresh.dump(collection));
-      }
+    for (const [at, server] of servers.entries()) {
+      expect(await server.send('/v1/sync', {})).toMatchObject({ status: 200 });
+      for (const collection of Object.keys(demoShop))
+        expect(await dump(server, collection), `${collection}, round ${round}, ${sources[at]}`).toEqual(
+          fresh.dump(collection),
+        );
     }
     await fresh.stop();
     await runProgram(['teardown', '--database-url', database.url, '--name', `${database.name}_${round}`]);
