@@ -16,8 +16,11 @@ export class Connect {
   }
 
   /** Of the connector whose topics have the prefix. */
-  async settingsOf(prefix: string): Promise<Settings> {
-    const found = await this.rest.get<Record<string, { info?: { config?: Settings } }>>('connectors?expand=info');
+  async settingsOf(prefix: string, signal?: AbortSignal): Promise<Settings> {
+    const found = await this.rest.get<Record<string, { info?: { config?: Settings } }>>(
+      'connectors?expand=info',
+      signal,
+    );
     const all = Object.values(found ?? {}).map((entry) => entry?.info?.config ?? {});
     const settings = all.find((config) => config['topic.prefix'] === prefix);
     if (settings) return settings;

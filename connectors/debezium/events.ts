@@ -77,6 +77,13 @@ export function habitsOf({ payload, forms }: Value): Habits | undefined {
   return op && op !== 'r' && source ? { forms, fillsNulls: source.snapshot === 'false' } : undefined;
 }
 
+/** Its position, if the record shows a connector that has no offsets: a row of its snapshot, or its first transaction. */
+export function freshStartOf({ payload }: Value): bigint | undefined {
+  const { op, source } = (payload ?? {}) as Envelope;
+  const isFresh = op === 'r' ? source?.snapshot !== 'incremental' : source?.sequence?.startsWith('[null');
+  return isFresh && source?.lsn ? BigInt(source.lsn) : undefined;
+}
+
 /** The tables that a record names. */
 export function tablesIn({ payload }: Value): string[] {
   const { source, data_collections: counted } = (payload ?? {}) as Envelope;

@@ -2,13 +2,19 @@ import { LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
 import type { Pacer } from '../../src/structures/pacer.ts';
 import { cannotFollow } from '../../src/sync/source.ts';
 import type { SchemaRegistry } from './avro.ts';
-import { type Event, eventOf, tablesIn } from './events.ts';
+import { type Event, eventOf, freshStartOf, tablesIn } from './events.ts';
 import type { Fetched, KafkaRecord, Partition } from './kafka.ts';
 import type { FollowedTables } from './tables.ts';
 import { type Value, ValueReader } from './values.ts';
 
 /** With this many in hand it fetches no more. The rest of a large transaction waits in Kafka. */
 const ENOUGH_EVENTS = 1000;
+
+export interface Decoding {
+  readonly registry: SchemaRegistry;
+  readonly tables: FollowedTables;
+  onFreshStart?(lsn: bigint): void;
+}
 
 /** One partition, as a queue of its events. */
 export class Lane {
@@ -26,11 +32,10 @@ export class Lane {
   constructor(
     readonly partition: Partition,
     offset: number,
-    registry: SchemaRegistry,
-    private readonly tables: FollowedTables,
+    private readonly decoding: Decoding,
   ) {
     this.next = offset;
-    this.values = new ValueReader(registry);
+    this.values = new ValueReader(decoding.registry);
   }
 
   get name(): string {
@@ -92,11 +97,14 @@ export class Lane {
   /** For a record that is no tombstone. */
   async read(record: KafkaRecord): Promise<{ value: Value; event: Event | undefined }> {
     const { topic } = this.partition;
+    const { tables, onFreshStart } = this.decoding;
     try {
       const value = await this.values.read(record.value as Buffer);
       const names = tablesIn(value);
-      if (this.tables.mayBeNew(names)) await this.tables.learn(names);
-      return { value, event: eventOf(value, record, topic, this.tables) };
+      if (tables.mayBeNew(names)) await tables.learn(names);
+      const freshStart = freshStartOf(value);
+      if (freshStart) onFreshStart?.(freshStart);
+      return { value, event: eventOf(value, record, topic, tables) };
     } catch (error) {
       if (error instanceof LiveshelfError) throw error;
       const subject = `The record at offset ${record.offset} of the topic ${show(topic)}`;

@@ -1,8 +1,6 @@
 import { Pacer } from '../../src/structures/pacer.ts';
-import type { SchemaRegistry } from './avro.ts';
 import { type Kafka, type Partition, retentionPassed } from './kafka.ts';
-import { Lane } from './lane.ts';
-import type { FollowedTables } from './tables.ts';
+import { type Decoding, Lane } from './lane.ts';
 
 const IDLE_FETCH_MS = 250;
 /** While events are in hand, somebody may be waiting to hear that the other lanes are empty, or about to need more. */
@@ -13,10 +11,8 @@ const HURRIED_LOOK_MS = 50;
 /** By topic, and then by partition. It is stored. */
 export type Offsets = Readonly<Record<string, readonly number[]>>;
 
-export interface Reading {
+export interface Reading extends Decoding {
   readonly kafka: Kafka;
-  readonly registry: SchemaRegistry;
-  readonly tables: FollowedTables;
   /** They need not exist: a table has no topic until its first event. */
   topics(): readonly string[];
 }
@@ -89,14 +85,14 @@ export class Lanes {
   }
 
   private async look(): Promise<void> {
-    const { kafka, registry, tables, topics } = this.reading;
+    const { kafka, topics } = this.reading;
     const startedAt = performance.now();
     this.isHurried = false;
     const known = new Set(this.all.map(({ name }) => name));
     for (const partition of await partitionsOf(kafka, topics())) {
       const { topic, number, leader } = partition;
       const offset = Object.hasOwn(this.start, topic) ? (this.start[topic][number] ?? 0) : 0;
-      const lane = new Lane(partition, offset, registry, tables);
+      const lane = new Lane(partition, offset, this.reading);
       if (!known.has(lane.name)) this.all.push(lane);
       if (known.has(lane.name) || this.leaders.has(leader)) continue;
       this.leaders.add(leader);

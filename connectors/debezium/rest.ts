@@ -1,6 +1,7 @@
 import { LiveshelfError, messageOf } from '../../src/model/errors.ts';
 
-const REQUEST_MS = 60_000;
+const READ_MS = 10_000;
+const WRITE_MS = 60_000;
 
 /** A JSON interface beside Kafka. A user and a password may stand in its URL, and nothing that it says has them. */
 export class Rest {
@@ -21,21 +22,33 @@ export class Rest {
     Object.assign(this.base, { username: '', password: '' });
   }
 
-  async request<T>(method: string, path: string, body?: object): Promise<{ status: number; json: T }> {
+  async request<T>(
+    method: string,
+    path: string,
+    body?: object,
+    signal?: AbortSignal,
+  ): Promise<{ status: number; json: T }> {
     const { headers } = this;
-    const options = { method, headers, body: JSON.stringify(body), signal: AbortSignal.timeout(REQUEST_MS) };
+    const late = AbortSignal.timeout(method === 'GET' ? READ_MS : WRITE_MS);
+    const options = {
+      method,
+      headers,
+      body: JSON.stringify(body),
+      signal: signal ? AbortSignal.any([signal, late]) : late,
+    };
     try {
       const reply = await fetch(new URL(path, this.base), options);
       return { status: reply.status, json: JSON.parse((await reply.text()) || '{}') };
     } catch (error) {
+      signal?.throwIfAborted();
       const isOdd = error instanceof SyntaxError;
       throw this.unreachable(isOdd ? 'it does not answer in JSON' : messageOf((error as Error).cause ?? error));
     }
   }
 
   /** Undefined if there is no such thing. */
-  async get<T>(path: string): Promise<T | undefined> {
-    const { status, json } = await this.request<T>('GET', path);
+  async get<T>(path: string, signal?: AbortSignal): Promise<T | undefined> {
+    const { status, json } = await this.request<T>('GET', path, undefined, signal);
     if (status !== 200 && status !== 404) throw this.unreachable(`it answers with status ${status}`);
     return status === 200 ? json : undefined;
   }

@@ -12,13 +12,13 @@ const SAMPLED_RECORDS = 4;
  * habits of the newest event. With `forgives`, a record that cannot be read is taken to be from before a setting was mended.
  */
 export async function checkSamples(reading: Reading, forgives: boolean): Promise<Habits | undefined> {
-  const { kafka, registry, tables } = reading;
+  const { kafka, tables } = reading;
   let newest: { timestamp: number; habits: Habits } | undefined;
   for (const partition of await partitionsOf(kafka, reading.topics())) {
     const [first, end] = [await kafka.offsetAt(partition, 'first'), await kafka.offsetAt(partition, 'end')];
     if (first === end) continue;
     const offset = Math.max(first, end - SAMPLED_RECORDS);
-    const lane = new Lane(partition, offset, registry, tables);
+    const lane = new Lane(partition, offset, reading);
     const [{ records }] = await kafka.fetch([{ partition, offset }], 0);
     for (const record of records.filter(({ value }) => value).toReversed()) {
       const read = await lane.read(record).catch((error) => {

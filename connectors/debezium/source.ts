@@ -9,7 +9,7 @@ import { type Facts, notReady } from '../postgres/check.ts';
 import { copyTables } from '../postgres/copy.ts';
 import type { Database } from '../postgres/database.ts';
 import { checkDrift, ignoreUnreachable, watch } from '../postgres/drift.ts';
-import { inspectTables, type TableFacts } from '../postgres/inspect.ts';
+import { inspectTables } from '../postgres/inspect.ts';
 import { MarkerWriter } from '../postgres/marker.ts';
 import { checkRoute, type Origin, originOf } from '../postgres/origin.ts';
 import { retainedBytesOf } from '../postgres/slot.ts';
@@ -29,6 +29,9 @@ import { type Survey, survey } from './survey.ts';
 import { FollowedTables } from './tables.ts';
 import { type TransactionCursor, Transactions } from './transactions.ts';
 
+const FRESH_START =
+  'The connector has started afresh. If it lost its slot too, changes are missing. Run `liveshelf verify` to find out, or `liveshelf reindex`.';
+
 export interface DebeziumOptions {
   readonly kafka: KafkaSettings;
   readonly topicPrefix: string;
@@ -36,7 +39,7 @@ export interface DebeziumOptions {
   readonly topics?: readonly string[];
   readonly schemaRegistryUrl?: string;
   /** The connector's settings as they are now, where there is a way to know. */
-  readSettings?(): Promise<Settings>;
+  readSettings?(signal: AbortSignal): Promise<Settings>;
 }
 
 /** It is stored, so its fields are part of the format. */
@@ -48,10 +51,12 @@ interface TopicOrigin extends Origin {
   readonly encodings: Encodings | null;
   readonly hasSchemas: boolean;
   readonly isByLeaf: boolean;
+  readonly seesTruncates: boolean;
   readonly seen: Visibility;
 }
 
-type Layout = Pick<TopicOrigin, keyof Origin | 'topics' | 'encodings' | 'isByLeaf'>;
+/** What is known before a marker has come back. */
+type Layout = Omit<TopicOrigin, 'endTopic' | 'hasSchemas' | 'seen'>;
 
 /** Follows Debezium's events in Kafka. The rows of the warm-up come from Postgres itself, which is much faster. */
 export class DebeziumSource implements Source {
@@ -117,8 +122,10 @@ export class DebeziumSource implements Source {
     return this.reading(origin, signal, async (reading) => {
       const { pulse, names } = this;
       const { seen, endTopic, topics } = origin;
+      const onFreshStart = (lsn: bigint) => lsn > parsePosition(seen.until) && notes.addDoubt(FRESH_START);
+      const lanes = await new Lanes({ ...reading, onFreshStart }, cursor.offsets, signal).open();
       const merging = {
-        lanes: await new Lanes(reading, cursor.offsets, signal).open(),
+        lanes,
         queue,
         pulse,
         seen,
@@ -154,46 +161,34 @@ export class DebeziumSource implements Source {
 
   private async inspect(signal: AbortSignal): Promise<{ facts: Facts; found: Survey; layout: Layout }> {
     const { tables, names, route, options } = this;
-    const settings = await options.readSettings?.();
+    const settings = await options.readSettings?.(signal);
     const { facts, found } = await this.database.using(async (client) => {
       const facts = await checkForDebezium(client, tables);
       return { facts, found: await survey(client, names, tables, facts, settings) };
     }, signal);
     if (found.faults.length > 0) throw notReady(found.faults);
-    const { slot, publication, encodings, isByLeaf, isOurs } = found;
+    const { slot, publication, encodings, isByLeaf, seesTruncates, isOurs } = found;
     const topics = options.topics ?? (isOurs ? [names.topic] : null);
     await this.usingKafka(signal, (kafka) => kafka.partitionsOf(topics?.[0] ?? topicsByTable(names, [])[0]));
     const origin = originOf({ route, slot, publication: publication?.name ?? null }, tables, facts, publication?.facts);
-    return { facts, found, layout: { ...origin, topics, encodings, isByLeaf } };
+    return { facts, found, layout: { ...origin, topics, encodings, isByLeaf, seesTruncates } };
   }
 
   /** Kafka Connect and Postgres may each be down while the events still come. */
   private async checkAgain(notes: Notes, position: string, signal: AbortSignal): Promise<void> {
-    const { tables, names } = this;
-    const { encodings, hasSchemas } = notes.origin as TopicOrigin;
-    const settings = await this.options.readSettings?.().catch((error) => ignoreUnreachable(error) ?? null);
-    await this.database.using(async (client) => {
-      const facts = await inspectTables(client, tables);
-      const isWhole = settings !== null && !facts.includes(undefined);
-      const found = isWhole
-        ? await survey(client, names, tables, { tables: facts as TableFacts[] }, settings)
-        : undefined;
-      await checkDrift(client, {
-        tables,
-        notes,
-        position,
-        needs: 'rows',
-        seesTruncates: found?.seesTruncates ?? false,
-      });
-      if (!found) return;
-      if (settings && found.faults.length > 0) throw cannotFollow(found.faults.join(' '));
-      if (settings && encodings && !hasSchemas && !isDeepStrictEqual(found.encodings, encodings)) {
-        throw cannotFollow(
-          'The connector writes values another way than it did, and its events have no schema to say since when.',
-        );
-      }
-      notes.setRisks(found.risks);
-    }, signal);
+    const { tables, names, database } = this;
+    const { encodings, hasSchemas, seesTruncates } = notes.origin as TopicOrigin;
+    const watched = { tables, notes, position, needs: 'rows', seesTruncates } as const;
+    const facts = await database.using((client) => checkDrift(client, watched), signal);
+    const settings = await this.options.readSettings?.(signal);
+    const found = await database.using((client) => survey(client, names, tables, { tables: facts }, settings), signal);
+    if (settings && found.faults.length > 0) throw cannotFollow(found.faults.join(' '));
+    if (settings && encodings && !hasSchemas && !isDeepStrictEqual(found.encodings, encodings))
+      throw cannotFollow(
+        'The connector writes values another way now, and its events have no schema to say since when.',
+      );
+    notes.setRisks(found.risks);
+    notes.origin = { ...(notes.origin as TopicOrigin), seesTruncates: found.seesTruncates };
   }
 
   private reading<T>(layout: Layout, signal: AbortSignal, work: (reading: Reading) => Promise<T>): Promise<T> {

@@ -22,7 +22,7 @@ export interface Watched {
 }
 
 /** Throws where the catalog is surely wrong, and notes a doubt where it may be. What is new is watched from here on. */
-export async function checkDrift(client: Client, watched: Watched): Promise<void> {
+export async function checkDrift(client: Client, watched: Watched): Promise<TableFacts[]> {
   const { tables, notes } = watched;
   const origin = notes.origin as Origin;
   await checkServer(client, origin, watched.position);
@@ -36,10 +36,11 @@ export async function checkDrift(client: Client, watched: Watched): Promise<void
       notes.addDoubt(`${doubt} Run \`liveshelf verify\` to find out, or \`liveshelf reindex\`.`);
   }
   notes.origin = { ...origin, tables: now };
+  return found as TableFacts[];
 }
 
 /** Repeats a check, and ends only by throwing. What is out of reach is not its concern. */
-export async function watch(check: () => Promise<void>, everyMs: number, signal: AbortSignal): Promise<never> {
+export async function watch(check: () => Promise<unknown>, everyMs: number, signal: AbortSignal): Promise<never> {
   for (;;) {
     await sleep(everyMs, undefined, { signal });
     await check().catch(ignoreUnreachable);

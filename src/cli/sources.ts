@@ -92,7 +92,7 @@ async function settingsReaderOf({ connectUrl, connectorConfig }: SourceFlags, pr
   }
   if (!connectUrl) return undefined;
   const connect = new (await import('../../connectors/debezium/connect.ts')).Connect(connectUrl);
-  return () => connect.settingsOf(prefix);
+  return (signal: AbortSignal) => connect.settingsOf(prefix, signal);
 }
 
 /** As Kafka Connect takes a connector, with or without its name around it. */

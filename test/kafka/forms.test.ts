@@ -6,6 +6,7 @@ import { createItems, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { startShelf } from '../support/shelf.ts';
 import { expectEverydayChanges } from '../sync/everyday.ts';
+import { expectLargeTransactions } from '../sync/large.ts';
 import { expectedRows, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from '../sync/types.ts';
 import { SASL_USER } from './kafka.ts';
 import { startRegistry } from './registry.ts';
@@ -217,3 +218,35 @@ describe('a setting that would corrupt the index is named at the start', () => {
       .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/rounded it/) } });
   });
 });
+
+test('a dropped column halts it, with the column named', async () => {
+  const { database, mapping } = await createItems();
+  await registerTheirs(database, TRANSACTIONAL);
+  const shelf = await start(database, mapping, { asksConnect: true, mostSilentMs: 3000 });
+  await database.sql('alter table item drop name');
+  await expect
+    .poll(shelf.status)
+    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/Column "name"/) } });
+});
+
+test.each(['initial', 'no_data'])('a connector that lost its slot and begins with %s raises a doubt', async (mode) => {
+  const { database, mapping } = await createItems();
+  await registerTheirs(database, TRANSACTIONAL);
+  const shelf = await start(database, mapping, { asksConnect: true });
+  const connector = `${rig.kafka.connectUrl}/connectors/${database.name}`;
+  await fetch(`${connector}/stop`, { method: 'PUT' });
+  await expect.poll(async () => (await fetch(`${connector}/offsets`, { method: 'DELETE' })).status).toBe(200);
+  await expect.poll(() => database.sql('select pg_drop_replication_slot($1)', [database.name])).toHaveLength(1);
+  await database.sql(`update item set name = 'lost'`);
+  expect(shelf.status().warnings).toEqual([]);
+  await fetch(connector, { method: 'DELETE' });
+  await registerTheirs(database, { ...TRANSACTIONAL, 'snapshot.mode': mode });
+  await shelf.service.sync();
+  await expect.poll(() => shelf.status().warnings).toEqual([expect.stringMatching(/started afresh/)]);
+});
+
+test('a large transaction waits in Kafka, and not in memory', () =>
+  expectLargeTransactions(200_000, 96, async (database) => {
+    await registerTheirs(database, { ...TRANSACTIONAL, ...NO_SCHEMAS, 'snapshot.mode': 'no_data' });
+    return ['--kafka-brokers', rig.kafka.brokers, '--topic-prefix', database.name];
+  }));
