@@ -71,7 +71,7 @@ const price = table('price', {
 
 const indexed = { filterable: true, sortable: true };
 const code = { type: 'string', unique: true, ...indexed, value: (row: { code: string }) => row.code } as const;
-const name = { type: 'string', ...indexed, value: (row: { name: string }) => row.name } as const;
+const name = { type: 'string', searchable: true, ...indexed, value: (row: { name: string }) => row.name } as const;
 
 export default defineMapping({
   Brand: collection(brand, { attributes: { code, name } }),
@@ -111,6 +111,7 @@ export default defineMapping({
       name: {
         type: 'string',
         localized: true,
+        searchable: 3,
         ...indexed,
         value: (p) => Object.fromEntries(p.texts.map((t) => [t.locale, t.name])),
       },
@@ -128,7 +129,11 @@ export default defineMapping({
     },
 
     associatedData: {
-      description: { localized: true, value: (p) => Object.fromEntries(p.texts.map((t) => [t.locale, t.description])) },
+      description: {
+        localized: true,
+        searchable: true,
+        value: (p) => Object.fromEntries(p.texts.map((t) => [t.locale, t.description])),
+      },
       specs: { value: (p) => p.specs },
     },
 

@@ -20,6 +20,7 @@ const LAYERS = [
   'src/storage',
   'src/language',
   'src/model',
+  'src/text',
   'src/structures',
 ];
 

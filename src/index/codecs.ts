@@ -29,6 +29,7 @@ import type { PriceIndex } from './price-index.ts';
 import { nextStamp, type PricePage, type PriceRows } from './price-page.ts';
 import type { ReferenceIndex } from './reference-index.ts';
 import type { ScalarIndex } from './scalar-index.ts';
+import type { TextIndex } from './text-index.ts';
 
 const SHARED_UINT32S = shared(UINT32S);
 const SCALAR_INDEX = struct<ScalarIndex>({ values: VALUE_TREE, column: SCALAR_COLUMN });
@@ -91,6 +92,20 @@ const PRICE_PAGE = struct<PricePage>({
   }),
 });
 
+const TEXTS = byName(
+  shared(
+    struct<TextIndex>({
+      vocabulary: tree(plain(), () => 1),
+      spellings: objectColumn<string>(),
+      free: BITMAP,
+      numberLimit: plain(),
+      holders: VALUE_TREE,
+      column: LIST_COLUMN,
+      sizes: plain(),
+    }),
+  ),
+);
+
 export const COLLECTION_INDEX = struct<CollectionIndex>({
   keys: KEYS,
   locales: VALUE_TREE,
@@ -104,4 +119,6 @@ export const COLLECTION_INDEX = struct<CollectionIndex>({
     ({ placements }) => placements,
     (placements) => new HierarchyIndex(placements),
   ),
+  // A checkpoint from before there was search ends before this.
+  texts: { encode: TEXTS.encode, decode: (stored, follow) => TEXTS.decode(stored ?? [], follow) },
 });

@@ -6,6 +6,7 @@ import { HierarchyIndex } from './hierarchy-index.ts';
 import { EMPTY_KEY_INDEX, type KeyIndex, KeyIndexWriter } from './key-index.ts';
 import { EMPTY_PRICE_INDEX, type PriceIndex, PriceIndexWriter } from './price-index.ts';
 import { emptyReferenceIndex, type ReferenceIndex, ReferenceIndexWriter } from './reference-index.ts';
+import { type TextIndexes, TextIndexesWriter } from './text-indexes.ts';
 
 /** All indexes of a collection at one version. One that a commit leaves alone stays the same object. */
 export interface CollectionIndex {
@@ -16,6 +17,7 @@ export interface CollectionIndex {
   readonly references: readonly ReferenceIndex[];
   readonly prices: PriceIndex;
   readonly hierarchy: HierarchyIndex;
+  readonly texts: TextIndexes;
 }
 
 export function emptyCollectionIndex(schema: CollectionSchema): CollectionIndex {
@@ -26,6 +28,7 @@ export function emptyCollectionIndex(schema: CollectionSchema): CollectionIndex 
     references: schema.references.map(emptyReferenceIndex),
     prices: EMPTY_PRICE_INDEX,
     hierarchy: HierarchyIndex.EMPTY,
+    texts: new Map(),
   };
 }
 
@@ -37,6 +40,7 @@ export class CollectionIndexWriter {
   private readonly references;
   private readonly prices;
   private readonly placements;
+  private readonly texts;
 
   constructor(
     private readonly schema: CollectionSchema,
@@ -48,11 +52,13 @@ export class CollectionIndexWriter {
     this.references = schema.references.map((each, place) => new ReferenceIndexWriter(each, base.references[place]));
     this.prices = new PriceIndexWriter(base.prices);
     this.placements = base.hierarchy.placements.edit();
+    this.texts = new TextIndexesWriter(schema, base.texts);
   }
 
   /** `after` holds the parts that changed. A new entity was blank before, and must bring its core. */
   update(id: number, before: Entity, after: Partial<Entity>): void {
     if (after.core) this.updateCore(id, before.core, after.core);
+    this.texts.update(id, before, after);
     if (after.pricing && this.schema.priceScale !== null) this.prices.set(id, after.pricing);
     if (after.references) {
       for (const [place, writer] of this.references.entries()) {
@@ -76,6 +82,7 @@ export class CollectionIndexWriter {
       references: this.references.map((writer) => writer.finish()),
       prices: this.prices.finish(),
       hierarchy: placements === this.base.hierarchy.placements ? this.base.hierarchy : new HierarchyIndex(placements),
+      texts: this.texts.finish(),
     };
   }
 

@@ -1,8 +1,9 @@
 // A catalog's schema, for one with no mapping: the same fields, without tables and functions.
-import type { AttributeFlags, ReferenceFlags } from '../mapping/define.ts';
+import type { AttributeFlags, ReferenceFlags, Searchable, SearchSettings } from '../mapping/define.ts';
 import { schemaOf } from '../mapping/schema.ts';
 import {
   ATTRIBUTE_SHAPE,
+  DATA_SHAPE,
   type Fault,
   fields,
   flag,
@@ -12,11 +13,12 @@ import {
   REFERENCE_SHAPE,
   readCollections,
   scale,
+  search,
 } from '../mapping/shapes.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import type { CatalogSchema, KeyType, ScalarType } from '../model/schema.ts';
 
-interface Attribute extends AttributeFlags {
+interface Attribute extends AttributeFlags, Searchable {
   readonly type: ScalarType;
   readonly array?: boolean;
   readonly range?: boolean;
@@ -28,10 +30,11 @@ interface Collection {
   /** `integer` unless given. */
   readonly key?: KeyType[number] | KeyType;
   readonly attributes?: Readonly<Record<string, Attribute>>;
-  readonly associatedData?: Readonly<Record<string, { readonly localized?: boolean }>>;
+  readonly associatedData?: Readonly<Record<string, Searchable & { readonly localized?: boolean }>>;
   readonly references?: Readonly<Record<string, ReferenceFlags>>;
   readonly prices?: { readonly scale: number };
   readonly hierarchy?: boolean;
+  readonly search?: SearchSettings;
 }
 
 /** The collections, by name. */
@@ -40,10 +43,11 @@ export type Schema = Readonly<Record<string, Collection>>;
 const collection = fields('a collection', {
   key: keyType.default('integer'),
   attributes: named(fields('an attribute, with a type', ATTRIBUTE_SHAPE)).default(NONE),
-  associatedData: named(fields('{} or { localized: true }', { localized: flag })).default(NONE),
+  associatedData: named(fields('{} or { localized: true }', DATA_SHAPE)).default(NONE),
   references: named(fields('a reference, with `to`', REFERENCE_SHAPE)).default(NONE),
   prices: fields('{ scale }', { scale }).optional(),
   hierarchy: flag,
+  search,
 });
 
 const fault: Fault = (path, message) =>

@@ -59,6 +59,20 @@ export interface AttributeFlags {
   readonly sortable?: boolean;
 }
 
+export interface Searchable {
+  /** For text that `fulltext` finds. A number is its weight, and true is 1. */
+  readonly searchable?: boolean | number;
+}
+
+type SynonymGroups = readonly (readonly string[])[];
+
+export interface SearchSettings {
+  /** Such as 'en'. Words are stemmed in it when a query names no locale. */
+  readonly language?: string;
+  /** Groups of texts that mean the same: one list for all locales, or a list for each, where '*' stands for all. */
+  readonly synonyms?: SynonymGroups | Readonly<Record<string, SynonymGroups>>;
+}
+
 type Valued<R, T> =
   | { readonly localized?: false; readonly value: (row: R) => Maybe<T> }
   | { readonly localized: true; readonly value: (row: R) => Localized<T> };
@@ -70,10 +84,8 @@ type Shaped<R, T> =
   | ({ readonly array: true; readonly range: true } & Valued<R, readonly Maybe<RangeInput<T>>[]>);
 
 type Attribute<R> = {
-  [Type in ScalarType]: AttributeFlags & { readonly type: Type; readonly unique?: boolean } & Shaped<
-      R,
-      ScalarInputs[Type]
-    >;
+  [Type in ScalarType]: AttributeFlags &
+    Searchable & { readonly type: Type; readonly unique?: boolean } & Shaped<R, ScalarInputs[Type]>;
 }[ScalarType];
 
 /** The name of a collection, or the type of keys that stand for themselves. */
@@ -90,8 +102,9 @@ export interface ReferenceFlags {
 
 interface Fields<R> {
   readonly attributes?: Readonly<Record<string, Attribute<R>>>;
-  /** Any JSON. It is fetched, and never searched. */
-  readonly associatedData?: Readonly<Record<string, Valued<R, unknown>>>;
+  /** Any JSON. It is stored apart from the attributes, and is never filtered or sorted by. */
+  readonly associatedData?: Readonly<Record<string, Searchable & Valued<R, unknown>>>;
+  readonly search?: SearchSettings;
   readonly references?: Readonly<Record<string, ReferenceFlags & { readonly value: (row: R) => ReferencesInput }>>;
   readonly prices?: {
     /** Digits after the point. */

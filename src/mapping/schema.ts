@@ -1,18 +1,30 @@
 // The catalog's schema, as a mapping or a caller of the library gives it.
 import { show, suggest } from '../model/errors.ts';
-import { type AttributeSchema, type CollectionSchema, isNumeric, type KeyType, type Target } from '../model/schema.ts';
+import {
+  type AttributeSchema,
+  type CollectionSchema,
+  isNumeric,
+  type KeyType,
+  type SearchSchema,
+  type Target,
+} from '../model/schema.ts';
+import { MOST_SEARCHABLE_FIELDS, searchableFieldsOf } from '../model/searchable.ts';
 import type { Fault, ValidAttribute, ValidFields, ValidTarget } from './shapes.ts';
 
 type KeyTypes = ReadonlyMap<string, KeyType>;
 
 export function schemaOf(name: string, collection: ValidFields, keyTypes: KeyTypes, fault: Fault): CollectionSchema {
-  return {
+  const schema: CollectionSchema = {
     name,
     key: keyTypes.get(name) as KeyType,
     hierarchical: Boolean(collection.hierarchy),
     priceScale: collection.prices?.scale ?? null,
     attributes: attributesOf(collection.attributes, name, fault),
-    associatedData: [...collection.associatedData].map(([name, { localized }]) => ({ name, localized })),
+    associatedData: [...collection.associatedData].map(([name, { localized, searchable }]) => ({
+      name,
+      localized,
+      ...weightOf(searchable),
+    })),
     references: [...collection.references].map(([reference, { to, groupedBy, faceted, attributes }]) => {
       const path = `${name}.references.${reference}`;
       return {
@@ -23,7 +35,23 @@ export function schemaOf(name: string, collection: ValidFields, keyTypes: KeyTyp
         attributes: attributesOf(attributes, path, fault),
       };
     }),
+    ...(collection.search && { search: searchOf(collection.search) }),
   };
+  const names = searchableFieldsOf(schema).map((field) => field.name);
+  const twice = names.find((each, at) => names.indexOf(each) < at);
+  if (twice) throw fault(`${name}.associatedData.${twice}`, 'A searchable attribute has this name too. Rename one.');
+  if (names.length <= MOST_SEARCHABLE_FIELDS) return schema;
+  throw fault(name, `It has more than ${MOST_SEARCHABLE_FIELDS} searchable fields. Put some of them in one array.`);
+}
+
+/** What is not searchable has no field for it, so that a schema from before there was one stays the same. */
+function weightOf(searchable: boolean | number | undefined): { searchWeight?: number } {
+  return searchable ? { searchWeight: Number(searchable) } : {};
+}
+
+function searchOf({ language, synonyms }: NonNullable<ValidFields['search']>): SearchSchema {
+  const lists = [...synonyms].map(([locale, groups]) => ({ locale: locale === '*' ? '' : locale, groups }));
+  return { ...(language && { language }), synonyms: lists };
 }
 
 function attributesOf(attributes: ReadonlyMap<string, ValidAttribute>, owner: string, fault: Fault): AttributeSchema[] {
@@ -31,11 +59,23 @@ function attributesOf(attributes: ReadonlyMap<string, ValidAttribute>, owner: st
     const problem = problemOf(attribute);
     if (problem) throw fault(`${owner}.attributes.${name}`, problem);
     const { type, scale = 0, array, range, localized = false, unique = false, filterable, sortable } = attribute;
-    return { name, type, scale, array, range, localized, unique, filterable, sortable };
+    return {
+      name,
+      type,
+      scale,
+      array,
+      range,
+      localized,
+      unique,
+      filterable,
+      sortable,
+      ...weightOf(attribute.searchable),
+    };
   });
 }
 
-function problemOf({ type, scale, array, range, unique, sortable }: ValidAttribute): string | undefined {
+function problemOf({ type, scale, array, range, unique, sortable, searchable }: ValidAttribute): string | undefined {
+  if (searchable && type !== 'string') return 'Only a string is searchable. Add an attribute that has it as text.';
   if (type === 'decimal' && scale === undefined) return 'A decimal needs its digits after the point, as in `scale: 2`.';
   if (type !== 'decimal' && scale !== undefined) return 'Only a decimal takes a scale.';
   if (range && (type === 'boolean' || !isNumeric({ type, scale: 0 })))

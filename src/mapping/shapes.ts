@@ -3,8 +3,11 @@ import { z } from 'zod';
 import { type LiveshelfError, show, suggest } from '../model/errors.ts';
 import { SCALAR_TYPES } from '../model/schema.ts';
 import { compareScalars } from '../structures/scalar.ts';
+import { wordsOf } from '../text/words.ts';
 
 const MOST_SCALE = 18;
+const MOST_WEIGHT = 1000;
+const MOST_SYNONYMS = 100;
 
 export type Fault = (path: string, message: string) => LiveshelfError;
 
@@ -54,7 +57,25 @@ const target = z.union(
   "Expected the name of a collection, or the type of keys that have none, as in { key: 'string' }.",
 );
 
-export const ATTRIBUTE_SHAPE = { ...VALUE_SHAPE, localized: flag, unique: flag };
+const searchable = z
+  .union(
+    [z.boolean(), z.number().positive().max(MOST_WEIGHT)],
+    `Expected true, or a weight above 0 and up to ${MOST_WEIGHT}.`,
+  )
+  .optional();
+
+export const ATTRIBUTE_SHAPE = { ...VALUE_SHAPE, localized: flag, unique: flag, searchable };
+export const DATA_SHAPE = { localized: flag, searchable };
+
+const synonym = z.string().refine((text) => wordsOf(text).length > 0, 'A synonym needs a word.');
+const synonymGroups = z.array(z.array(synonym).min(2).max(MOST_SYNONYMS));
+
+export const search = fields('{ language, synonyms }', {
+  language: z.string().min(2).optional(),
+  synonyms: z
+    .preprocess((input) => (Array.isArray(input) ? { '*': input } : input), named(synonymGroups))
+    .default(NONE),
+}).optional();
 
 export const REFERENCE_SHAPE = {
   to: target,
@@ -63,15 +84,20 @@ export const REFERENCE_SHAPE = {
   attributes: named(referenceAttribute).default(NONE),
 };
 
-export type ValidAttribute = z.infer<typeof referenceAttribute> & { localized?: boolean; unique?: boolean };
+export type ValidAttribute = z.infer<typeof referenceAttribute> & {
+  localized?: boolean;
+  unique?: boolean;
+  searchable?: boolean | number;
+};
 export type ValidTarget = z.infer<typeof target>;
 
 export interface ValidFields {
   readonly attributes: ReadonlyMap<string, ValidAttribute>;
-  readonly associatedData: ReadonlyMap<string, { localized: boolean }>;
+  readonly associatedData: ReadonlyMap<string, z.infer<z.ZodObject<typeof DATA_SHAPE>>>;
   readonly references: ReadonlyMap<string, z.infer<z.ZodObject<typeof REFERENCE_SHAPE>>>;
   readonly prices?: { scale: number };
   readonly hierarchy?: unknown;
+  readonly search?: z.infer<typeof search>;
 }
 
 /** Collections by name. Undefined if there are none, or the input is no object at all. */

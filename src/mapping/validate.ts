@@ -3,7 +3,17 @@ import { z } from 'zod';
 import { PRICE_MODES } from '../model/entity.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import { COLUMN_KINDS, type ColumnType } from './columns.ts';
-import { ATTRIBUTE_SHAPE, fields, flag, NONE, named, REFERENCE_SHAPE, readCollections, scale } from './shapes.ts';
+import {
+  ATTRIBUTE_SHAPE,
+  DATA_SHAPE,
+  fields,
+  NONE,
+  named,
+  REFERENCE_SHAPE,
+  readCollections,
+  scale,
+  search,
+} from './shapes.ts';
 
 const MOST_JOIN_DEPTH = 32;
 
@@ -67,7 +77,7 @@ const collection = fields('a collection(...)', {
       value: rowFunction,
     }),
   ).default(NONE),
-  associatedData: named(fields('{ value }', { localized: flag, value: rowFunction })).default(NONE),
+  associatedData: named(fields('{ value }', { ...DATA_SHAPE, value: rowFunction })).default(NONE),
   references: named(
     fields('a reference, with `to` and a value', {
       ...REFERENCE_SHAPE,
@@ -82,6 +92,7 @@ const collection = fields('a collection(...)', {
     value: rowFunction,
   }).optional(),
   hierarchy: fields('{ parent }', { parent: rowFunction, order: rowFunction.optional() }).optional(),
+  search,
 });
 
 export type ValidCollection = z.infer<typeof collection>;

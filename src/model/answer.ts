@@ -9,6 +9,9 @@ export interface Answer {
   position: string | null;
   total: number;
   entities: AnswerEntity[];
+  /** What `fulltext` left out under DROP_WORDS, as it was typed. */
+  droppedWords?: string[];
+  suggestions?: Suggestion[];
   facets?: AnswerFacetGroup[];
   priceHistogram?: Histogram;
   attributeHistograms?: ByName<Histogram>;
@@ -28,6 +31,7 @@ export interface AnswerEntity extends AnswerFields {
   version?: number;
   /** Steps from the start of `referenceReachable`. */
   distance?: number;
+  highlights?: ByName<Highlight[]>;
   locales?: readonly string[];
   localized?: ByName<AnswerFields>;
   priceForSale?: AnswerPrice;
@@ -36,6 +40,19 @@ export interface AnswerEntity extends AnswerFields {
   references?: ByName<AnswerReference[]>;
   /** From the top down. */
   parents?: AnswerEntity[];
+}
+
+/** In UTF-16 units, as `slice` takes them. */
+export interface Highlight {
+  /** Of a list, from 0. */
+  element?: number;
+  start: number;
+  end: number;
+}
+
+export interface Suggestion {
+  text: string;
+  count: number;
 }
 
 /** A price that is a sum has only the fields on which its parts agree. */

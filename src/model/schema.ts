@@ -21,11 +21,21 @@ export interface AttributeSchema extends ValueType {
   readonly unique: boolean;
   readonly filterable: boolean;
   readonly sortable: boolean;
+  /** Only there if it is searchable. */
+  readonly searchWeight?: number;
 }
 
 export interface AssociatedDataSchema {
   readonly name: string;
   readonly localized: boolean;
+  readonly searchWeight?: number;
+}
+
+export interface SearchSchema {
+  /** Of a query that names no locale. */
+  readonly language?: string;
+  /** The empty locale stands for all. */
+  readonly synonyms: readonly { readonly locale: string; readonly groups: readonly (readonly string[])[] }[];
 }
 
 export interface Target {
@@ -52,6 +62,7 @@ export interface CollectionSchema {
   readonly attributes: readonly AttributeSchema[];
   readonly associatedData: readonly AssociatedDataSchema[];
   readonly references: readonly ReferenceSchema[];
+  readonly search?: SearchSchema;
 }
 
 export type CatalogSchema = readonly CollectionSchema[];

@@ -1,10 +1,11 @@
 import type { Query } from '../language/tree.ts';
 import type { Answer, Telemetry } from '../model/answer.ts';
+import { readAll } from './arguments.ts';
 import type { QueryCache } from './cache.ts';
+import { readCollapse } from './collapse.ts';
 import { readExtras } from './extras/extras.ts';
 import { readEntityFetch, withDistance } from './fetch/entity.ts';
 import { Filter } from './filter/plan.ts';
-import { firstInOrder } from './order/sort.ts';
 import { readRequirements } from './requirements.ts';
 import { Run, type RunOptions } from './run.ts';
 import { EntityScope } from './scope.ts';
@@ -16,7 +17,8 @@ export function execute(query: Query, version: Version, cache: QueryCache, optio
   const required = readRequirements(query.require);
   run.isTraced = required.isTraced;
   const entities = new EntityScope(run, run.collection(query.collection), query.filterBy, required.surroundings);
-  const filter = new Filter(entities, query.filterBy);
+  const collapse = required.collapseBy && readAll(required.collapseBy, (args) => readCollapse(args, entities));
+  const filter = new Filter(entities, query.filterBy, collapse);
   const order = entities.order(query.orderBy);
   const fetch = withDistance(readEntityFetch(required.entityFetch, entities), entities);
   const extras = readExtras(required.extras, filter);
@@ -33,14 +35,18 @@ export function execute(query: Query, version: Version, cache: QueryCache, optio
 
   if (extras.some(({ needsBase }) => needsBase)) filter.shareBase();
   const { offset, size } = required;
-  const total = size === 0 ? filter.formula.count : filter.formula.ids.size;
+  const total = size === 0 && !collapse ? filter.formula.count : filter.tally.size(filter.formula.ids);
   finishStep('filter');
 
   const isEmpty = size === 0 || offset >= total;
-  const ids = isEmpty ? [] : firstInOrder(entities, filter.formula.ids, order, offset + size).slice(offset);
+  const ids = isEmpty
+    ? []
+    : filter.tally.first(filter.formula.ids, order, Math.min(offset + size, total)).slice(offset);
   finishStep('order');
 
   const answer: Answer = { version: version.number, position: version.position, total, entities: ids.map(fetch) };
+  const dropped = [...entities.searches.values()].flatMap((search) => search.dropped);
+  if (dropped.length > 0) answer.droppedWords = dropped;
   finishStep('fetch');
 
   for (const extra of extras) {

@@ -14,6 +14,7 @@ const SETTINGS = [
   'page',
   'strip',
   'entityFetch',
+  'collapseBy',
   'priceType',
   'defaultAccompanyingPriceLists',
   'queryTelemetry',
@@ -24,6 +25,7 @@ export interface Requirements {
   readonly size: number;
   readonly surroundings: Surroundings;
   readonly entityFetch: Arguments | undefined;
+  readonly collapseBy: Arguments | undefined;
   readonly extras: readonly Constraint[];
   readonly isTraced: boolean;
 }
@@ -51,7 +53,7 @@ export function readRequirements(constraints: readonly Constraint[]): Requiremen
     facetRules: extras.filter(({ name }) => FACET_RULES.has(name)),
   };
   const isTraced = given.queryTelemetry !== undefined;
-  return { offset, size, surroundings, entityFetch: given.entityFetch, extras, isTraced };
+  return { offset, size, surroundings, entityFetch: given.entityFetch, collapseBy: given.collapseBy, extras, isTraced };
 }
 
 function readPage(args: Arguments): typeof DEFAULT_PAGE {

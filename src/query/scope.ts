@@ -24,6 +24,8 @@ import { LISTED_ORDERS, VALUE_ORDERS } from './order/values.ts';
 import { Offer } from './price/offer.ts';
 import { type PriceTerms, priceTermsOf } from './price/terms.ts';
 import type { Run } from './run.ts';
+import { SEARCH_FILTERS, SEARCH_ORDERS } from './search/fulltext.ts';
+import type { Search } from './search/search.ts';
 import type { Edges, Entities } from './subject.ts';
 import type { CollectionView } from './version.ts';
 
@@ -37,9 +39,10 @@ const ENTITY_FILTERS = {
   ...REACHABLE_FILTERS,
   ...FACET_FILTERS,
   ...HIERARCHY_FILTERS,
+  ...SEARCH_FILTERS,
 };
 const EDGE_ORDERS = { ...VALUE_ORDERS, ...EDGE_END_ORDERS };
-const ENTITY_ORDERS = { ...VALUE_ORDERS, ...LISTED_ORDERS, ...PRICE_ORDERS, ...REFERENCE_ORDERS };
+const ENTITY_ORDERS = { ...VALUE_ORDERS, ...LISTED_ORDERS, ...PRICE_ORDERS, ...REFERENCE_ORDERS, ...SEARCH_ORDERS };
 
 /** What a scope takes from around it. Its own filter may say otherwise. */
 export interface Surroundings {
@@ -60,6 +63,7 @@ export class EntityScope implements Entities {
   readonly locale;
   readonly facetRules;
   readonly reaches = new Map<Constraint, Reach>();
+  readonly searches = new Map<Constraint, Search>();
   private readonly priceTerms;
   private knownOffer: Offer | undefined;
 

@@ -14,6 +14,7 @@ import type { Reach } from './filter/reachable.ts';
 import type { SortKey } from './order/sort.ts';
 import type { Offer } from './price/offer.ts';
 import type { Run } from './run.ts';
+import type { Search } from './search/search.ts';
 import type { CollectionView } from './version.ts';
 
 /** Things with ids, keys and attributes: the entities of a collection, or the edges of a reference. */
@@ -42,6 +43,8 @@ export interface Entities extends Subject {
   readonly facetRules: readonly Constraint[];
   /** What the filter's `referenceReachable` constraints found. */
   readonly reaches: Map<Constraint, Reach>;
+  /** What the filter's `fulltext` constraints found. */
+  readonly searches: Map<Constraint, Search>;
   /** The prices on offer to this query. Throws if the collection has none. */
   offer(args: Arguments): Offer;
   edges(place: number): Edges;

@@ -2,13 +2,14 @@ import type { Constraint } from '../../language/tree.ts';
 import { readAll, translate } from '../arguments.ts';
 import { FACET_RULES, readFacetRule } from '../filter/facets.ts';
 import type { Filter } from '../filter/plan.ts';
+import { SUGGESTIONS } from '../search/suggestions.ts';
 import type { Extra } from './extra.ts';
 import { readFacetSummary, SUMMARY_NAMES } from './facet-summary.ts';
 import { HISTOGRAMS } from './histograms.ts';
 import { MEASURES } from './measures.ts';
 import { MENUS } from './menus.ts';
 
-const EXTRAS = { ...HISTOGRAMS, ...MENUS, ...MEASURES };
+const EXTRAS = { ...HISTOGRAMS, ...MENUS, ...MEASURES, ...SUGGESTIONS };
 
 export const EXTRA_NAMES: readonly string[] = [...Object.keys(EXTRAS), ...SUMMARY_NAMES, ...FACET_RULES.keys()];
 

@@ -5,6 +5,7 @@ import { PAGE_BITS, PAGE_MASK } from '../../structures/pages.ts';
 import { BITMAP_COST, type Formula } from '../filter/formula.ts';
 import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
+import type { Tally } from '../tally.ts';
 
 /** How many of some entities have each facet, and any facet of each group. Both are by number. */
 export interface FacetCounts {
@@ -13,19 +14,23 @@ export interface FacetCounts {
 }
 
 /** The counts over a formula's matches, which many queries share: they differ only in `userFilter`. */
-export function countMatches(index: FacetIndex, formula: Formula): FacetCounts {
+export function countMatches(index: FacetIndex, formula: Formula, tally: Tally): FacetCounts {
   const { ids } = formula;
   const { run } = formula.subject;
-  const lookup = run.cache.look<FacetCounts>(formula.key && `counts@${stampOf(index)}(${formula.key})`);
+  const lookup = run.cache.look<FacetCounts>(formula.key && `counts@${stampOf(index)}${tally.key}(${formula.key})`);
   if (lookup.value) return lookup.value;
-  const counts = countFacets(run, index, ids);
+  const counts = tally.facets(index, ids, 'some');
   lookup.store(counts, counts.facets.byteLength + counts.groups.byteLength, scanCost(index, ids));
   return counts;
 }
 
+export function emptyCounts({ dictionary }: FacetIndex): FacetCounts {
+  return { facets: new Int32Array(dictionary.size), groups: new Int32Array(dictionary.layout.groups.length) };
+}
+
 export function countFacets(run: Run, index: FacetIndex, ids: Bitmap): FacetCounts {
   const { size, layout } = index.dictionary;
-  const counts = { facets: new Int32Array(size), groups: new Int32Array(layout.groups.length) };
+  const counts = emptyCounts(index);
   if (ids.isEmpty) return counts;
   run.checkTime();
   if (run.prefersScan(scanCost(index, ids), 4 * BITMAP_COST * size)) {

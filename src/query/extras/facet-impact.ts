@@ -6,10 +6,10 @@
 import type { Facet } from '../../index/facet-dictionary.ts';
 import type { Impact } from '../../model/answer.ts';
 import type { Key } from '../../model/key.ts';
-import { type Bitmap, intersect, NO_IDS, subtract } from '../../structures/bitmap.ts';
+import { type Bitmap, NO_IDS } from '../../structures/bitmap.ts';
 import { combine, FacetSelection, facetsOfKey } from '../filter/facet-selection.ts';
 import type { Filter } from '../filter/plan.ts';
-import { countFacets, type FacetCounts } from './facet-counts.ts';
+import type { FacetCounts } from './facet-counts.ts';
 
 type Prediction = (facet: Facet) => Pick<Impact, 'matchCount' | 'refinedCount'>;
 
@@ -26,7 +26,7 @@ export class FacetImpact {
     private readonly candidates: Bitmap,
     private readonly baseCounts: FacetCounts,
   ) {
-    this.total = filter.formula.ids.size;
+    this.total = filter.tally.size(filter.formula.ids);
     this.isTangled = selection.facets.some((facet) => this.spansGroups(facet));
   }
 
@@ -48,35 +48,32 @@ export class FacetImpact {
   }
 
   private predict(group: Key | null): Prediction {
-    const { selection, candidates, total } = this;
+    const { selection, candidates } = this;
     const { role, isConjunctive } = selection.ruleOf(group);
     const ifMet = combine(candidates, [...selection.verdicts(group), { role, met: candidates }]);
     const ifUnmet = combine(candidates, [...selection.verdicts(group), { role, met: NO_IDS }]);
-    const unmet = ifUnmet.size;
-    const met = selection.meeting(group);
-    const inside = this.gains(intersect(ifMet, met), intersect(ifUnmet, met));
-    const outside = this.gains(subtract(ifMet, met), subtract(ifUnmet, met));
+    const alone = this.sizes(ifMet, ifUnmet);
+    // Beside others, a facet can only fail a conjunction by its lack, and only meet a disjunction by being there.
+    const { ids: now } = this.filter.formula;
     const isSelected = selection.byGroup.has(group);
-
-    return ({ number }) => {
-      const refinedCount = unmet + inside(number) + outside(number);
-      if (!isSelected) return { matchCount: refinedCount, refinedCount };
-      return { matchCount: isConjunctive ? unmet + inside(number) : total + outside(number), refinedCount };
-    };
+    const added = !isSelected ? alone : isConjunctive ? this.sizes(now, ifUnmet) : this.sizes(ifMet, now);
+    return ({ number }) => ({ matchCount: added(number), refinedCount: alone(number) });
   }
 
-  /** By how much the result grows when those of some entities that have a facet come to meet its group. */
-  private gains(ifMet: Bitmap, ifUnmet: Bitmap): (facet: number) => number {
-    const won = this.count(ifMet);
-    const lost = this.count(ifUnmet);
-    return (facet) => (won ? won[facet] : 0) - (lost ? lost[facet] : 0);
+  /** The result's size for each facet, from who passes with it and who passes without. One set holds the other. */
+  private sizes(ifHas: Bitmap, ifLacks: Bitmap): (facet: number) => number {
+    const { tally } = this.filter;
+    const size = tally.size(ifLacks);
+    const won = this.count(tally.without(ifHas, ifLacks), 'some');
+    const lost = this.count(tally.without(ifLacks, ifHas), 'every');
+    return (facet) => size + (won ? won[facet] : 0) - (lost ? lost[facet] : 0);
   }
 
-  private count(ids: Bitmap): Int32Array | undefined {
+  private count(ids: Bitmap, having: 'some' | 'every'): Int32Array | undefined {
     if (ids.isEmpty) return undefined;
     // Every set here lies within the base, so one of the same size is the base.
-    if (ids.size === this.filter.base.ids.size) return this.baseCounts.facets;
-    return countFacets(this.filter.entities.run, this.selection.index, ids).facets;
+    if (having === 'some' && ids.size === this.filter.base.ids.size) return this.baseCounts.facets;
+    return this.filter.tally.facets(this.selection.index, ids, having).facets;
   }
 
   /** Where entities disagree on a key's group, selecting the key changes several groups at once. */
@@ -89,7 +86,9 @@ export class FacetImpact {
     const { index, facets, ruleOf, byGroup } = this.selection;
     this.filter.entities.run.checkTime();
     const sizeWith = (kept: readonly Facet[]) =>
-      new FacetSelection(index, [...kept, ...facetsOfKey(index, key)], ruleOf).select(this.candidates).size;
+      this.filter.tally.size(
+        new FacetSelection(index, [...kept, ...facetsOfKey(index, key)], ruleOf).select(this.candidates),
+      );
     const dropped = new Set(byGroup.get(group)?.map((facet) => facet.key));
     return { matchCount: sizeWith(facets), refinedCount: sizeWith(facets.filter((facet) => !dropped.has(facet.key))) };
   }

@@ -1,4 +1,5 @@
 import type { Facet, FacetGroup } from '../../index/facet-dictionary.ts';
+import type { FacetIndex } from '../../index/facet-index.ts';
 import type { Constraint } from '../../language/tree.ts';
 import type { AnswerFacet, AnswerFacetGroup } from '../../model/answer.ts';
 import { type Key, keyToJson } from '../../model/key.ts';
@@ -10,6 +11,7 @@ import { readFetchByKey } from '../fetch/entity.ts';
 import { FacetFormula } from '../filter/facets.ts';
 import type { Condition, Filter } from '../filter/plan.ts';
 import { compareReferenced, keysPassing } from '../referenced.ts';
+import { keysByLabel } from '../search/labels.ts';
 import { type Edges, type Entities, groupTargetOf, readFacetedReference } from '../subject.ts';
 import type { Extra } from './extra.ts';
 import { countMatches } from './facet-counts.ts';
@@ -67,19 +69,25 @@ function readSummary(args: Arguments, edges: Edges, isNamed: boolean): Summary {
   const { owner, schema } = edges;
   const ofFacets = [parts.filterBy, parts.orderBy, parts.entityFetch];
   const ofGroups = [parts.filterGroupBy, parts.orderGroupBy, parts.entityGroupFetch];
+  const byLabel = isNamed && parts.filterBy ? keysByLabel(edges, parts.filterBy) : undefined;
   const listsFacets = isNamed || schema.target.collection !== null;
   const listsGroups = ofGroups.some((part) => part) && (isNamed || schema.group?.collection);
   return {
     edges,
     withImpact,
-    facets: listsFacets ? readListing(owner, schema.target, ofFacets) : AS_THEY_ARE,
+    facets: listsFacets ? readListing(owner, schema.target, ofFacets, byLabel) : AS_THEY_ARE,
     groups: listsGroups ? readListing(owner, groupTargetOf(edges, args), ofGroups) : AS_THEY_ARE,
   };
 }
 
-function readListing(owner: Entities, target: Target, parts: readonly (Arguments | undefined)[]): Listing {
+function readListing(
+  owner: Entities,
+  target: Target,
+  parts: readonly (Arguments | undefined)[],
+  chosen?: Set<Key>,
+): Listing {
   const [filterBy, orderBy, entityFetch] = parts;
-  const passing = filterBy && keysPassing(owner, target, filterBy);
+  const passing = chosen ?? (filterBy && keysPassing(owner, target, filterBy));
   const compare = orderBy && compareReferenced(owner, target, orderBy);
   return {
     arrange(items) {
@@ -97,7 +105,8 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
     formula instanceof FacetFormula && formula.edges.index === edges.index;
   const { selection } = (filter.user.find(isSelection)?.formula as FacetFormula) ?? new FacetFormula(edges, []);
   const requested = new Set(selection.facets);
-  const counts = countMatches(index, filter.base);
+  const counts = countMatches(index, filter.base, filter.tally);
+  let lacking: ((facet: number) => number) | undefined;
   const impact = withImpact ? new FacetImpact(filter, selection, filter.ignoring(isSelection), counts) : undefined;
 
   const describe = (facet: Facet, count: number) => {
@@ -112,7 +121,8 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
     if (!isNegated && counts.groups[group.number] === 0) return [];
     const countOf = ({ number }: Facet) => {
       if (!isNegated) return counts.facets[number];
-      return index.holders.countOf(number) > 0 ? filter.base.ids.size - counts.facets[number] : 0;
+      lacking ??= countLacking(index, filter);
+      return index.holders.countOf(number) > 0 ? lacking(number) : 0;
     };
     const shown = facets.arrange(group.facets.filter((facet) => countOf(facet) > 0));
     edges.run.addItems(shown.length);
@@ -126,4 +136,10 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
     const groupEntity = groups.fetch?.(group.key);
     return { reference, group: key, count: counts.groups[group.number], values, ...(groupEntity && { groupEntity }) };
   });
+}
+
+/** The results of the base that would stay if a facet were forbidden. */
+function countLacking(index: FacetIndex, { base, tally }: Filter): (facet: number) => number {
+  const [size, { facets }] = [tally.size(base.ids), tally.facets(index, base.ids, 'every')];
+  return (facet) => size - facets[facet];
 }

@@ -5,6 +5,7 @@ import type { Formula } from '../filter/formula.ts';
 import { allOf } from '../filter/logic.ts';
 import { type Filter, formulasOf } from '../filter/plan.ts';
 import type { Edges } from '../subject.ts';
+import type { Tally } from '../tally.ts';
 
 const BYTES_PER_NODE = 80;
 
@@ -30,7 +31,7 @@ export class MenuTree {
 
   counts(withUserFilter: boolean): NodeCounts {
     const conditions = withUserFilter ? [...this.conditions, ...formulasOf(this.filter.user)] : this.conditions;
-    return new NodeCounts(this.branches, allOf(this.filter.entities, conditions));
+    return new NodeCounts(this.branches, allOf(this.filter.entities, conditions), this.filter.tally);
   }
 }
 
@@ -46,11 +47,12 @@ export class NodeCounts {
   constructor(
     private readonly branches: Branches,
     private readonly formula: Formula,
+    private readonly tally: Tally,
   ) {}
 
   of(node: TreeNode): number {
     const { entities } = this.counted;
-    const count = entities.get(node) ?? this.branches.idsUnder(node).andCardinality(this.formula.ids);
+    const count = entities.get(node) ?? this.tally.sizeOfBoth(this.branches.idsUnder(node), this.formula.ids);
     entities.set(node, count);
     return count;
   }
@@ -71,7 +73,7 @@ export class NodeCounts {
     const { branches, formula } = this;
     // The key of a formula of prices is only known once it has run.
     const { size } = formula.ids;
-    const key = branches.key && formula.key && `menu(${branches.key},${formula.key})`;
+    const key = branches.key && formula.key && `menu${this.tally.key}(${branches.key},${formula.key})`;
     const lookup = formula.subject.run.cache.look<Counted>(key);
     this.known = lookup.value ?? { entities: new Map(), isFilled: new Map() };
     if (!lookup.value) lookup.store(this.known, branches.forest.byId.size * BYTES_PER_NODE, size);

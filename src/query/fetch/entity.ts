@@ -6,6 +6,7 @@ import type { Target } from '../../model/schema.ts';
 import { type Arguments, readAll, type Translators, translate } from '../arguments.ts';
 import { readLocale } from '../filter/locale.ts';
 import { distanceIn, reachOf } from '../filter/reachable.ts';
+import { HIGHLIGHT_CONTENTS } from '../search/highlights.ts';
 import type { Entities } from '../subject.ts';
 import type { Content, FetchByKey, Fetching } from './content.ts';
 import { FIELD_CONTENTS } from './fields.ts';
@@ -24,6 +25,7 @@ const CONTENTS: Translators<Fetching, Content> = {
   ...PRICE_CONTENTS,
   ...REFERENCE_CONTENTS,
   ...PARENT_CONTENTS,
+  ...HIGHLIGHT_CONTENTS,
   dataInLocalesAll: () => listLocales,
   dataInLocales: (args) => {
     readLocales(args);

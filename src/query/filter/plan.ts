@@ -4,6 +4,7 @@ import type { Bitmap } from '../../structures/bitmap.ts';
 import { Arguments, readAll } from '../arguments.ts';
 import { PRICE_TERMS } from '../price/terms.ts';
 import type { Edges, Entities } from '../subject.ts';
+import { type Tally, tallyOfEntities } from '../tally.ts';
 import { FacetFormula, readFacetHaving } from './facets.ts';
 import type { Formula } from './formula.ts';
 import { isHierarchyFilter, readWithin, type Within } from './hierarchy.ts';
@@ -32,6 +33,7 @@ export class Filter {
   constructor(
     readonly entities: Entities,
     constraints: readonly Constraint[],
+    readonly tally: Tally = tallyOfEntities(entities),
   ) {
     const conjuncts = conjunctsOf(constraints);
     const fixed = conjuncts.filter(({ name }) => name !== 'userFilter');

@@ -1,0 +1,159 @@
+// The words of a collection's searchable fields in one locale, both ways: postings match, and the column ranks.
+//
+// It holds words as they are folded. Stems, typos and synonyms are worked out by the query, from the vocabulary.
+// An entity's old words are read from the column, so a later Unicode version cannot leave any behind.
+import { type Bitmap, BitmapWriter, NO_IDS } from '../structures/bitmap.ts';
+import { type Column, emptyColumn } from '../structures/column.ts';
+import { editLists, type ListColumn, readList } from '../structures/list-column.ts';
+import { Tree } from '../structures/tree.ts';
+import { ValueTree } from '../structures/value-tree.ts';
+import { tokensOf } from '../text/words.ts';
+
+/** An entry of the column is a word's number, five bits for its field, and two for its kind. */
+export const NUMBER_SHIFT = 7;
+export const FIELD_SHIFT = 2;
+export const FIELD_MASK = 31;
+export const KIND_MASK = 3;
+/** It comes right after the entry before it. */
+export const FOLLOWING = 0;
+const FIRST = 1;
+/** A compound as one word. These stand after their field's other words, and are no part of its length. */
+export const JOINED = 2;
+
+export interface FieldSize {
+  readonly entities: number;
+  readonly words: number;
+}
+
+export interface TextIndex {
+  /** The number of each word that some entity has. It stays the same object while no word comes or goes. */
+  readonly vocabulary: Tree<string, number>;
+  readonly spellings: Column<string | undefined>;
+  readonly free: Bitmap;
+  readonly numberLimit: number;
+  /** Ids by the word's number. */
+  readonly holders: ValueTree;
+  /** Each entity's words, by field and then in order. */
+  readonly column: ListColumn;
+  readonly sizes: readonly FieldSize[];
+}
+
+export const EMPTY_TEXT_INDEX: TextIndex = {
+  vocabulary: Tree.of<string, number>([], [], () => 1),
+  spellings: emptyColumn(),
+  free: NO_IDS,
+  numberLimit: 0,
+  holders: ValueTree.EMPTY,
+  column: [],
+  sizes: [],
+};
+
+export type Texts = string | readonly string[];
+
+export class TextIndexWriter {
+  private readonly vocabulary;
+  private readonly spellings;
+  private readonly free;
+  private readonly holders;
+  private readonly column;
+  private readonly sizes;
+  private numberLimit;
+  private hasNewWords = false;
+  private readonly numbers = new Map<string, number>();
+  private readonly lost = new Set<number>();
+
+  constructor(private readonly base: TextIndex) {
+    this.vocabulary = base.vocabulary.edit();
+    this.spellings = base.spellings.edit();
+    this.free = new BitmapWriter(base.free);
+    this.holders = base.holders.edit();
+    this.column = editLists(base.column);
+    this.sizes = [...base.sizes];
+    this.numberLimit = base.numberLimit;
+  }
+
+  /** The entity's other fields keep their words. */
+  update(id: number, changed: ReadonlyMap<number, Texts>): void {
+    const before = this.column.get(id, readList);
+    let after = before.filter((entry) => !changed.has(fieldOf(entry)));
+    for (const [field, texts] of changed) {
+      const entries = this.entriesOf(field, texts);
+      this.resize(field, before, entries);
+      const place = after.findLastIndex((entry) => fieldOf(entry) < field) + 1;
+      after = after.slice(0, place).concat(entries, after.slice(place));
+    }
+    const [was, is] = [new Set(before.map(numberOf)), new Set(after.map(numberOf))];
+    for (const number of is) if (!was.delete(number)) this.holders.add(number, id);
+    for (const number of was) {
+      this.holders.remove(number, id);
+      this.lost.add(number);
+    }
+    this.column.set(id, after);
+  }
+
+  finish(): TextIndex {
+    const holders = this.holders.finish();
+    const unused = [...this.lost].filter((number) => holders.postings.get(number) === undefined);
+    for (const number of unused) {
+      this.vocabulary.delete(this.spellings.get(number) as string);
+      this.spellings.set(number, undefined);
+      this.free.set(number, true);
+    }
+    this.lost.clear();
+    this.numbers.clear();
+    this.hasNewWords ||= unused.length > 0;
+    return {
+      vocabulary: this.hasNewWords ? this.vocabulary.finish() : this.base.vocabulary,
+      spellings: this.spellings.finish(),
+      free: this.free.finish(),
+      numberLimit: this.numberLimit,
+      holders,
+      column: this.column.finish(),
+      sizes: [...this.sizes],
+    };
+  }
+
+  private entriesOf(field: number, texts: Texts): number[] {
+    const entries: number[] = [];
+    const joinedEntries: number[] = [];
+    const entryOf = (word: string, kind: number) =>
+      ((this.numberOf(word) << NUMBER_SHIFT) | (field << FIELD_SHIFT) | kind) >>> 0;
+    for (const text of typeof texts === 'string' ? [texts] : texts) {
+      const start = entries.length;
+      for (const { parts, joined } of tokensOf(text)) {
+        for (const part of parts) entries.push(entryOf(part.text, entries.length === start ? FIRST : FOLLOWING));
+        if (joined) joinedEntries.push(entryOf(joined.text, JOINED));
+      }
+    }
+    return entries.concat(joinedEntries);
+  }
+
+  private numberOf(word: string): number {
+    let number = this.numbers.get(word);
+    if (number !== undefined) return number;
+    number = this.vocabulary.get(word);
+    // A slice of a long text would keep all of it alive.
+    const own = Buffer.from(word).toString();
+    if (number === undefined) {
+      number = this.free.lowest() ?? this.numberLimit++;
+      this.free.set(number, false);
+      this.vocabulary.set(own, number);
+      this.spellings.set(number, own);
+      this.hasNewWords = true;
+    }
+    this.numbers.set(own, number);
+    return number;
+  }
+
+  private resize(field: number, before: readonly number[], after: readonly number[]): void {
+    const lengthIn = (entries: readonly number[]) =>
+      entries.reduce((sum, entry) => sum + Number(fieldOf(entry) === field && (entry & KIND_MASK) !== JOINED), 0);
+    const [was, is] = [lengthIn(before), lengthIn(after)];
+    while (this.sizes.length <= field) this.sizes.push({ entities: 0, words: 0 });
+    const { entities, words } = this.sizes[field];
+    this.sizes[field] = { entities: entities + Math.sign(is) - Math.sign(was), words: words + is - was };
+  }
+}
+
+const numberOf = (entry: number) => entry >>> NUMBER_SHIFT;
+const fieldOf = (entry: number) => (entry >>> FIELD_SHIFT) & FIELD_MASK;

@@ -1,0 +1,30 @@
+import type { FacetIndex } from '../index/facet-index.ts';
+import { type Bitmap, subtract } from '../structures/bitmap.ts';
+import { countFacets, type FacetCounts } from './extras/facet-counts.ts';
+import { firstInOrder, type SortKey } from './order/sort.ts';
+import type { Entities } from './subject.ts';
+
+/** What counts as one result: an entity, or under `collapseBy` all that share a product. */
+export interface Tally {
+  /** Stands for it in a cache key. */
+  readonly key: string;
+  size(ids: Bitmap): number;
+  sizeOfBoth(a: Bitmap, b: Bitmap): number;
+  /** The ids whose result has none of the others. */
+  without(ids: Bitmap, others: Bitmap): Bitmap;
+  /** For each facet, the results among the ids of which some entity has it, or of which every one has. */
+  facets(index: FacetIndex, ids: Bitmap, having: 'some' | 'every'): FacetCounts;
+  /** The best entity of each of the first results. */
+  first(ids: Bitmap, order: readonly SortKey[], count: number): number[];
+}
+
+export function tallyOfEntities(entities: Entities): Tally {
+  return {
+    key: '',
+    size: (ids) => ids.size,
+    sizeOfBoth: (a, b) => a.andCardinality(b),
+    without: subtract,
+    facets: (index, ids) => countFacets(entities.run, index, ids),
+    first: (ids, order, count) => firstInOrder(entities, ids, order, count),
+  };
+}
