@@ -15,13 +15,19 @@ export class Connect {
     this.rest = new Rest(url, { title: 'Kafka Connect', flag: '--connect-url', example: 'http://host:8083' });
   }
 
-  /** Of the connector whose topics have the prefix. */
-  async settingsOf(prefix: string, signal?: AbortSignal): Promise<Settings> {
+  /** The settings of each connector, by its name. */
+  async connectors(signal?: AbortSignal): Promise<Map<string, Settings>> {
     const found = await this.rest.get<Record<string, { info?: { config?: Settings } }>>(
       'connectors?expand=info',
       signal,
     );
-    const all = Object.values(found ?? {}).map((entry) => entry?.info?.config ?? {});
+    if (!found) throw this.rest.unreachable('something else answers there');
+    return new Map(Object.entries(found).map(([name, entry]) => [name, entry?.info?.config ?? {}]));
+  }
+
+  /** Of the connector whose topics have the prefix. */
+  async settingsOf(prefix: string, signal?: AbortSignal): Promise<Settings> {
+    const all = [...(await this.connectors(signal)).values()];
     const settings = all.find((config) => config['topic.prefix'] === prefix);
     if (settings) return settings;
     const prefixes = all.flatMap((config) => config['topic.prefix'] ?? []);

@@ -80,7 +80,9 @@ export class Convergence {
     // Markers that came together wait together.
     if (!this.fence || marker.timestamp > this.fence.marker.timestamp + QUIET_MS / 2)
       this.fence = { marker, since: performance.now() };
-    if (this.halves.length > 0 || !lanes.areQuiet(lanes.all, this.fence.since, QUIET_MS)) return false;
+    // A lane that is busy with records of no concern is never quiet, but it does get past the marker.
+    const behind = lanes.all.filter(({ timestamp }) => timestamp <= marker.timestamp);
+    if (this.halves.length > 0 || !lanes.areQuiet(behind, this.fence.since, QUIET_MS)) return false;
     this.reach(marker.lsn, marker.committedAt);
     return true;
   }

@@ -50,6 +50,7 @@ export interface RowEvent extends Place, Recorded {
   readonly table: string;
   /** Among its transaction's events of that table, from 1. Undefined with no transaction metadata. */
   readonly order: number | undefined;
+  readonly hasKey: boolean;
   /** It is the delete or the insert that a change of key is sent as. */
   readonly isHalf: boolean;
   /** To be called only if it is new: an old one may be of an older schema. */
@@ -131,6 +132,7 @@ export function eventOf(value: Value, record: KafkaRecord, topic: string, tables
     op,
     table,
     order: transaction?.data_collection_order,
+    hasKey: record.key !== null,
     isHalf: '__debezium.newkey' in record.headers || '__debezium.oldkey' in record.headers,
     read: () => tables.readerOf(table, op).read(op, event.before, event.after, habitsOf(value) as Habits),
   };

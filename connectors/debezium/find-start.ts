@@ -50,8 +50,8 @@ export async function findStart({ reading, signal, mostWaitMs, remedy, mark }: S
           if (event.kind === 'row' || !sent.has(event.xid)) continue;
           const { lsn, committedAt } = event;
           const { topic } = lane.partition;
-          const ends = lanes.all.filter(({ partition }) => partition.topic === topic).map(() => lsn);
-          if (event.kind === 'end') return { endTopic: topic, cursor: { offsets, lsn, committedAt, ends } };
+          if (event.kind === 'end')
+            return { endTopic: topic, cursor: { offsets, lsn, committedAt, start: lsn, marks: {} } };
           if (!event.hasEnd) return { endTopic: null, cursor: { offsets, lsn: 0n, marks: [] } };
           isBack = true;
         }

@@ -30,6 +30,7 @@ export interface Partition {
 export interface KafkaRecord {
   readonly offset: number;
   readonly timestamp: number;
+  readonly key: Buffer | null;
   readonly value: Buffer | null;
   readonly headers: Readonly<Record<string, unknown>>;
 }
@@ -169,6 +170,7 @@ export class Kafka {
 
   private remedyFor(cause: string): string {
     if (/SASL|authentication/i.test(cause)) return 'Check --kafka-sasl, --kafka-user and --kafka-password.';
+    if (/altnames/.test(cause)) return 'Reach it by a name that its certificate has.';
     if (/certificate/.test(cause)) return "Give its authority's certificate with --kafka-ca.";
     if (/authoriz/i.test(cause)) return 'Allow this user to describe and to read the topics.';
     if (/ECONNREFUSED|ENOTFOUND/.test(cause)) return 'Check that it is running, and --kafka-brokers.';
@@ -200,9 +202,10 @@ function fetchedOf(raw: RawPartition, from: number): Fetched {
   const next = batch ? Number(batch.firstOffset) + batch.lastOffsetDelta + 1 : from;
   const records = withoutAborted(raw)
     .filter(({ offset, isControlRecord }) => !isControlRecord && Number(offset) >= from)
-    .map(({ offset, timestamp, value, headers }) => ({
+    .map(({ offset, timestamp, key, value, headers }) => ({
       offset: Number(offset),
       timestamp: Number(timestamp),
+      key,
       value,
       headers,
     }));

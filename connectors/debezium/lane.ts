@@ -23,6 +23,8 @@ export class Lane {
   /** When a record last came, and when a fetch last began that then reached the end. By `performance.now()`. */
   heardAt = 0;
   emptiedAt = -Infinity;
+  /** Of the last record that was fetched, of whatever kind. */
+  timestamp = 0;
   private events: Event[] = [];
   private taken = 0;
   /** Comes after the events, so that all before an unreadable record still counts. */
@@ -69,6 +71,7 @@ export class Lane {
     this.taken = 0;
     this.next = offset;
     this.emptiedAt = -Infinity;
+    this.timestamp = 0;
     this.fault = undefined;
   }
 
@@ -90,6 +93,7 @@ export class Lane {
     if (this.next !== from) return;
     if (events.length > 0) [this.events, this.taken] = [this.events.slice(this.taken).concat(events), 0];
     [this.fault, this.next] = [fault, next];
+    if (!fault) this.timestamp = fetched.records.at(-1)?.timestamp ?? this.timestamp;
     if (next > from) this.heardAt = performance.now();
     if (fetched.isAtEnd && !fault) this.emptiedAt = askedAt;
   }

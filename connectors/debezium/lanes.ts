@@ -69,6 +69,12 @@ export class Lanes {
     if (this.failure) throw this.failure.error;
   }
 
+  /** If it has not looked for new partitions since then, it soon will. */
+  hasLookedSince(time: number): boolean {
+    if (this.lookedAt < time) this.hurry();
+    return this.lookedAt >= time;
+  }
+
   /** Something is missing that may be in a topic which is new. */
   hurry(): void {
     this.isHurried = true;
@@ -79,9 +85,8 @@ export class Lanes {
    * event in hand, or has been empty for a while. Partitions lag each other a little, as they are written apart.
    */
   areQuiet(lanes: readonly Lane[], since: number, forMs: number): boolean {
-    if (this.lookedAt < since) this.hurry();
     const isQuiet = (lane: Lane) => lane.waiting > 0 || lane.emptiedAt >= Math.max(since, lane.heardAt) + forMs;
-    return this.lookedAt >= since && lanes.every(isQuiet);
+    return this.hasLookedSince(since) && lanes.every(isQuiet);
   }
 
   private async look(): Promise<void> {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { LiveshelfError } from '../../src/model/errors.ts';
+import { LiveshelfError, show } from '../../src/model/errors.ts';
 import type { Client, Database } from '../postgres/database.ts';
 import { publish, unpublish } from '../postgres/publication.ts';
 import { dropSlot, inspectSlot } from '../postgres/slot.ts';
@@ -17,7 +17,19 @@ export async function register(
   tables: readonly MappedTable[],
   { name, config }: Connector,
 ): Promise<void> {
-  const isNew = (await connect.stateOf(name)) === undefined;
+  const connectors = await connect.connectors();
+  const [rival] =
+    [...connectors].find(
+      ([other, settings]) => other !== name && settings['topic.prefix'] === config['topic.prefix'],
+    ) ?? [];
+  if (rival) {
+    const remedy = 'Follow that one with `liveshelf run`, or give this one another --topic-prefix.';
+    throw new LiveshelfError(
+      'database_not_ready',
+      `The connector ${show(rival)} has this topic.prefix already. ${remedy}`,
+    );
+  }
+  const isNew = !connectors.has(name);
   await database.using(async (client) => {
     const hadSlot = (await inspectSlot(client, name)) !== undefined;
     const isNewPublication = await publish(client, name, tables);

@@ -31,11 +31,18 @@ export function skippedOperations(settings: Settings): string[] {
   return listOf(settings['skipped.operations'] ?? 't');
 }
 
+/** Whether its events may be in other topics than Debezium's own. */
+export function mayRenameTopics(settings: Settings): boolean {
+  const routes = (name: string) => /Rout/.test(settings[`transforms.${name}.type`] ?? '');
+  const hasOwnNames = ['topic.naming.strategy', 'topic.delimiter', 'topic.transaction'].some((name) => settings[name]);
+  return hasOwnNames || listOf(settings.transforms ?? '').some(routes);
+}
+
 export function nullFaults({ title, columns }: MappedTable, origin: TableOrigin): string[] {
   const column = columns.find(({ type }, place) => type.nullable && origin.columns[place].hasDefault);
   if (!column) return [];
   const remedy =
-    "Set value.converter.replace.null.with.default=false, or for Confluent's Avro ignore.default.for.nullables=true.";
+    "Name value.converter in the connector's own settings, and beside it set value.converter.replace.null.with.default=false, or for Confluent's Avro value.converter.ignore.default.for.nullables=true.";
   return [`The connector sends the default for a null in column ${show(column.name)} of table ${title}. ${remedy}`];
 }
 
@@ -88,6 +95,20 @@ export function* tableRisks(
   if (!wide || encodingsOf(settings).decimals !== 'double') return;
   const risk = `The connector rounds column ${show(wide.name)} of table ${title} to about ${MOST_FLOAT_DIGITS} digits.`;
   yield `${risk} If its values have more, set decimal.handling.mode=string.`;
+}
+
+/** With no transaction metadata, only the partition keeps a row's changes in order, so its key has to decide on that. */
+export function* keyFaults(
+  settings: Settings | undefined,
+  table: MappedTable,
+  primaryKey: readonly string[] | null,
+): Generator<string> {
+  const entries = (settings?.['message.key.columns'] ?? '').split(';').map((entry) => entry.split(':'));
+  const own = entries.find(([pattern, columns]) => columns && matches(pattern, `${table.schema}.${table.name}`));
+  const sent = own ? listOf(own[1]) : primaryKey;
+  if (sent?.every((name) => table.key.some((place) => table.columns[place].name === name))) return;
+  const fault = `The events of table ${table.title} are not partitioned by the mapping's key, so they may come out of order.`;
+  yield `${fault} Set provide.transaction.metadata=true, or make that key the table's primary key and the records' key.`;
 }
 
 function leftOutBy(settings: Settings, kind: string, name: string): string | undefined {

@@ -1,10 +1,9 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
+import { codeOf, messageOf, show } from '../../src/model/errors.ts';
 import { formatPosition, parsePosition } from '../../src/model/position.ts';
 import { Pacer } from '../../src/structures/pacer.ts';
 import type { Notes } from '../../src/sync/notes.ts';
-import { cannotFollow, type Snapshot, type SnapshotTarget, type Source, type Stream } from '../../src/sync/source.ts';
+import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
 import { type Facts, notReady } from '../postgres/check.ts';
 import { copyTables } from '../postgres/copy.ts';
 import type { Database } from '../postgres/database.ts';
@@ -17,16 +16,18 @@ import { SchemaRegistry } from './avro.ts';
 import { checkForDebezium } from './check.ts';
 import { Convergence, type ConvergentCursor } from './convergence.ts';
 import { findStart } from './find-start.ts';
-import { beginSnapshot, type Visibility, waitForEarlierTransactions } from './handover.ts';
+import { beginSnapshot, waitForEarlierTransactions } from './handover.ts';
 import { Kafka, type KafkaSettings } from './kafka.ts';
 import { Lanes, type Reading } from './lanes.ts';
 import type { TopicCursor } from './merge.ts';
 import { type Names, namesOf, topicOfTable, topicsByTable } from './names.ts';
+import { checkDefaults, checkSettings, type Layout, type TopicOrigin } from './origin.ts';
 import { Pulse } from './pulse.ts';
 import { checkSamples } from './samples.ts';
-import type { Encodings, Settings } from './settings.ts';
+import type { Settings } from './settings.ts';
 import { type Survey, survey } from './survey.ts';
-import { FollowedTables } from './tables.ts';
+import { FollowedTables, nameOf } from './tables.ts';
+import { absentTopics, checkTopics } from './topics.ts';
 import { type TransactionCursor, Transactions } from './transactions.ts';
 
 const FRESH_START =
@@ -41,22 +42,6 @@ export interface DebeziumOptions {
   /** The connector's settings as they are now, where there is a way to know. */
   readSettings?(signal: AbortSignal): Promise<Settings>;
 }
-
-/** It is stored, so its fields are part of the format. */
-interface TopicOrigin extends Origin {
-  /** Null for a topic for each table. */
-  readonly topics: readonly string[] | null;
-  /** Null with no transaction metadata. */
-  readonly endTopic: string | null;
-  readonly encodings: Encodings | null;
-  readonly hasSchemas: boolean;
-  readonly isByLeaf: boolean;
-  readonly seesTruncates: boolean;
-  readonly seen: Visibility;
-}
-
-/** What is known before a marker has come back. */
-type Layout = Omit<TopicOrigin, 'endTopic' | 'hasSchemas' | 'seen'>;
 
 /** Follows Debezium's events in Kafka. The rows of the warm-up come from Postgres itself, which is much faster. */
 export class DebeziumSource implements Source {
@@ -84,14 +69,26 @@ export class DebeziumSource implements Source {
     return [...(await this.inspect(signal)).found.risks];
   }
 
-  async checkEvents(signal: AbortSignal): Promise<void> {
+  async checkEvents(signal: AbortSignal): Promise<string[]> {
     const { layout } = await this.inspect(signal);
-    await this.reading(layout, signal, (reading) => checkSamples(reading, this.options.readSettings !== undefined));
+    const sampling = this.reading(layout, signal, (reading) =>
+      checkSamples(reading, this.options.readSettings !== undefined),
+    );
+    const habits = await sampling.catch((error) => {
+      if (codeOf(error) !== 'database_not_ready') throw error;
+      throw notReady([
+        `${messageOf(error)} This goes by the last event. If you have mended it since, \`run\` will start.`,
+      ]);
+    });
+    return habits ? [] : ['There is no change event to look at yet, so `run` may find more.'];
   }
 
   async snapshot(target: SnapshotTarget): Promise<Snapshot> {
     const { database, tables, names } = this;
     const { signal } = target;
+    // A slot that a reindex left behind would keep the log for ever.
+    const beside = target.beside as Origin | undefined;
+    if (beside && !('topics' in beside)) checkRoute(beside, this.route);
     const { facts, found, layout } = await this.inspect(signal);
     const { endTopic, cursor, habits } = await this.reading(layout, signal, async (reading) => {
       const remedy = found.isOurs
@@ -101,11 +98,18 @@ export class DebeziumSource implements Source {
       const start = await findStart({ reading, signal, mostWaitMs: database.mostSilentMs, remedy, mark });
       return { ...start, habits: await checkSamples(reading, this.options.readSettings !== undefined) };
     });
+    if (!endTopic && found.keyFaults.length > 0) throw notReady(found.keyFaults);
     return database.using(async (client) => {
       await waitForEarlierTransactions(client, signal);
       const seen = await beginSnapshot(client);
       await copyTables(client, tables, facts, target);
-      const origin: TopicOrigin = { ...layout, endTopic, hasSchemas: habits?.forms !== undefined, seen };
+      const origin: TopicOrigin = {
+        ...layout,
+        endTopic,
+        hasSchemas: habits?.forms !== undefined,
+        fillsNulls: habits?.fillsNulls ?? false,
+        seen,
+      };
       const consistency = endTopic ? 'transactional' : 'convergent';
       return { origin, progress: { position: null, cursor }, consistency, keep: async () => {} };
     }, signal);
@@ -117,7 +121,7 @@ export class DebeziumSource implements Source {
     const origin = notes.origin as TopicOrigin;
     const cursor = stored as TopicCursor;
     checkRoute(origin, this.route);
-    const check = () => this.checkAgain(notes, formatPosition(cursor.lsn), signal);
+    const check = (lanes?: Lanes) => this.checkAgain(notes, formatPosition(cursor.lsn), signal, lanes);
     await check().catch(ignoreUnreachable);
     return this.reading(origin, signal, async (reading) => {
       const { pulse, names } = this;
@@ -136,7 +140,7 @@ export class DebeziumSource implements Source {
         ? new Transactions(merging, cursor as TransactionCursor, endTopic, topicOf)
         : new Convergence(merging, cursor as ConvergentCursor, lastCursor as TopicCursor | undefined);
       pulse.open(onOpen, cursor.lsn < parsePosition(seen.until));
-      return Promise.race([merge.run(), watch(check, this.database.mostSilentMs / 2, signal)]);
+      return Promise.race([merge.run(), watch(() => check(lanes), this.database.mostSilentMs / 2, signal)]);
     });
   }
 
@@ -169,25 +173,37 @@ export class DebeziumSource implements Source {
     if (found.faults.length > 0) throw notReady(found.faults);
     const { slot, publication, encodings, isByLeaf, seesTruncates, isOurs } = found;
     const topics = options.topics ?? (isOurs ? [names.topic] : null);
-    await this.usingKafka(signal, (kafka) => kafka.partitionsOf(topics?.[0] ?? topicsByTable(names, [])[0]));
+    const whole = tables.filter((table) => !publication?.facts.byLeaf.includes(table));
+    const usual = isOurs ? [names.topic] : topicsByTable(names, whole.map(nameOf));
+    const listed = options.topics ?? null;
+    const risks = await this.usingKafka(signal, (kafka) =>
+      checkTopics(kafka, listed, usual, isOurs ? undefined : settings),
+    );
     const origin = originOf({ route, slot, publication: publication?.name ?? null }, tables, facts, publication?.facts);
-    return { facts, found, layout: { ...origin, topics, encodings, isByLeaf, seesTruncates } };
+    return {
+      facts,
+      found: { ...found, risks: [...found.risks, ...risks] },
+      layout: { ...origin, topics, encodings, isByLeaf, seesTruncates },
+    };
   }
 
   /** Kafka Connect and Postgres may each be down while the events still come. */
-  private async checkAgain(notes: Notes, position: string, signal: AbortSignal): Promise<void> {
+  private async checkAgain(notes: Notes, position: string, signal: AbortSignal, lanes?: Lanes): Promise<void> {
     const { tables, names, database } = this;
-    const { encodings, hasSchemas, seesTruncates } = notes.origin as TopicOrigin;
-    const watched = { tables, notes, position, needs: 'rows', seesTruncates } as const;
+    const watched = {
+      tables,
+      notes,
+      position,
+      needs: 'rows',
+      seesTruncates: (notes.origin as TopicOrigin).seesTruncates,
+    } as const;
     const facts = await database.using((client) => checkDrift(client, watched), signal);
+    checkDefaults(notes.origin as TopicOrigin, tables);
     const settings = await this.options.readSettings?.(signal);
     const found = await database.using((client) => survey(client, names, tables, { tables: facts }, settings), signal);
-    if (settings && found.faults.length > 0) throw cannotFollow(found.faults.join(' '));
-    if (settings && encodings && !hasSchemas && !isDeepStrictEqual(found.encodings, encodings))
-      throw cannotFollow(
-        'The connector writes values another way now, and its events have no schema to say since when.',
-      );
-    notes.setRisks(found.risks);
+    if (settings) checkSettings(notes.origin as TopicOrigin, settings, found);
+    const read = lanes?.all.map(({ partition }) => partition.topic);
+    notes.setRisks([...found.risks, ...(read ? absentTopics(this.options.topics ?? [], read) : [])]);
     notes.origin = { ...(notes.origin as TopicOrigin), seesTruncates: found.seesTruncates };
   }
 

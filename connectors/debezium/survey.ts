@@ -10,6 +10,7 @@ import type { Names } from './names.ts';
 import {
   type Encodings,
   encodingsOf,
+  keyFaults,
   type Settings,
   SKIPS_TRUNCATES,
   settingFaults,
@@ -33,6 +34,8 @@ export interface Survey {
   /** Whether partitions may come under their own names. */
   readonly isByLeaf: boolean;
   readonly faults: readonly string[];
+  /** These count only with no transaction metadata. */
+  readonly keyFaults: readonly string[];
   readonly risks: readonly string[];
 }
 
@@ -79,6 +82,7 @@ export async function survey(
     seesTruncates: known !== undefined && !skips,
     isByLeaf: publication ? publication.facts.byLeaf.length > 0 : found.some(({ kind }) => kind === 'p'),
     faults,
+    keyFaults: tables.flatMap((table, at) => [...keyFaults(settings, table, found[at].primaryKey)]),
     risks,
   };
 }

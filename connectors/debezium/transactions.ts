@@ -12,12 +12,15 @@ import { endBatch, type Merging, mustPause, pause, type TopicCursor } from './me
 
 /** Where ENDs lie in several partitions and nothing proves which is next, it waits this long for an earlier one. */
 const QUIET_MS = 1000;
+const LOOK_AFTER_MS = 100;
 
 /** It is stored, so its fields are part of the format. */
 export interface TransactionCursor extends TopicCursor {
   readonly committedAt: number;
-  /** The highest END that each partition has had. A repeat is never above that. */
-  readonly ends: readonly bigint[];
+  /** Where the warm-up began to follow. */
+  readonly start: bigint;
+  /** By topic and partition, the last transaction that had a record there. A repeat is never of a later one. */
+  readonly marks: Readonly<Record<string, readonly bigint[]>>;
 }
 
 /** How far one table of the transaction in hand has come. */
@@ -31,7 +34,11 @@ interface Tally {
 export class Transactions {
   private lsn: bigint;
   private committedAt: number;
-  private ends: readonly bigint[];
+  private marks: TransactionCursor['marks'];
+  private readonly start: bigint;
+  private readonly touched = new Set<Lane>();
+  /** Since when an event has been missing from every lane that is known. */
+  private missedAt: number | undefined;
   private xid: number | undefined;
   private end: { event: End; lane: Lane } | undefined;
   private readonly tallies = new Map<string, Tally>();
@@ -43,7 +50,7 @@ export class Transactions {
     /** The one topic that a table's events can be in, where that is known. */
     private readonly topicOf: (table: string) => string | undefined,
   ) {
-    ({ lsn: this.lsn, committedAt: this.committedAt, ends: this.ends } = cursor);
+    ({ lsn: this.lsn, committedAt: this.committedAt, marks: this.marks, start: this.start } = cursor);
   }
 
   async run(): Promise<never> {
@@ -91,13 +98,23 @@ export class Transactions {
   private headOf(lane: Lane): Event | undefined {
     for (let event = lane.peek(); event; event = lane.peek()) {
       if (event.kind === 'end' ? event.lsn > this.lsn : event.xid === this.xid || !this.isOld(event)) return event;
-      if (event.kind === 'end' && this.endLanes.length > 1 && event.lsn > (this.ends[lane.partition.number] ?? -1n)) {
-        const fault = `Transaction ${event.xid} came after a later one, through another partition of ${show(this.endTopic)}.`;
-        throw cannotFollow(`${fault} With one partition in that topic, this cannot happen.`);
-      }
+      this.checkIsRepeat(event, lane);
       lane.take();
     }
     return undefined;
+  }
+
+  /** What is from before the last transaction, and was never taken, must not be dropped as if it had been. */
+  private checkIsRepeat(event: Event, { partition }: Lane): void {
+    if (event.kind === 'marker' || (event.kind === 'row' && wasSeen(this.merging.seen, event.xid, event.lsn))) return;
+    const marks = this.marks[partition.topic] ?? [];
+    // A record with no key is sent again to any partition.
+    const reached = event.kind === 'row' && !event.hasKey ? marks : [marks[partition.number]];
+    const isPassed = (mark = this.start) => (event.kind === 'end' ? event.lsn <= mark : (event.after ?? 0n) < mark);
+    if (isPassed() || reached.some((mark) => isPassed(mark ?? undefined))) return;
+    if (event.kind === 'row' && event.order === undefined) throw metadataTurnedOff();
+    const remedy = this.endLanes.length > 1 ? ` With one partition in ${show(this.endTopic)}, none can come late.` : '';
+    throw cannotFollow(`Transaction ${event.xid} came after a later one, or its end was lost.${remedy}`);
   }
 
   /** Were this to take a new event for an old one, the count in its END would show it. */
@@ -114,6 +131,8 @@ export class Transactions {
         if (event.kind === 'end') this.end = { event, lane };
         if (event.kind === 'row' && !this.takeRow(event)) break;
         lane.take();
+        this.touched.add(lane);
+        this.missedAt = undefined;
         hasTaken = true;
       }
     }
@@ -124,8 +143,7 @@ export class Transactions {
   private takeRow(event: RowEvent): boolean {
     const { queue, seen } = this.merging;
     const { order, table, lsn } = event;
-    if (order === undefined)
-      throw cannotFollow('An event names no transaction, so provide.transaction.metadata was turned off.');
+    if (order === undefined) throw metadataTurnedOff();
     const tally = this.tallies.get(table) ?? { count: 0, lsn };
     if (order <= tally.count && lsn > tally.lsn) {
       throw cannotFollow(
@@ -172,10 +190,12 @@ export class Transactions {
     const fault = `Transaction ${this.xid} has ${end.event.counts.get(table) ?? 0} events of ${show(table)}, but ${arrived} arrived`;
     const topic = this.topicOf(table);
     const carriers = lanes.all.filter(({ partition }) => topic === undefined || partition.topic === topic);
-    if (carriers.length > 0 && carriers.every((lane) => lane.waiting > 0 || lane === end.lane)) {
+    const mayStillCome = carriers.some((lane) => lane.waiting === 0 && lane !== end.lane);
+    this.missedAt ??= performance.now();
+    // It may lie in a topic or a partition that is new.
+    if (!mayStillCome && lanes.hasLookedSince(this.missedAt) && carriers.length > 0)
       throw cannotFollow(`${fault}. Kafka or Debezium lost some.`);
-    }
-    if (carriers.length === 0 || topic === undefined) lanes.hurry();
+    if (carriers.length === 0 || performance.now() - this.missedAt > LOOK_AFTER_MS) lanes.hurry();
     const remedy =
       "Check the connector, and that --topics has that table's. If they are lost, run `liveshelf reindex`.";
     await pulse.wait(lanes, (seconds) => `${fault} in ${seconds} s. ${remedy}`);
@@ -183,17 +203,27 @@ export class Transactions {
 
   private finish(): void {
     const { lanes, queue, pulse } = this.merging;
-    const { event, lane } = this.end as { event: End; lane: Lane };
+    const { event } = this.end as { event: End };
     for (const { deleted } of this.tallies.values()) if (deleted) queue.add(deleted);
     this.tallies.clear();
     this.xid = undefined;
     this.end = undefined;
     this.lsn = event.lsn;
     this.committedAt = Math.max(this.committedAt, event.committedAt);
-    this.ends = Object.assign([...this.ends], { [lane.partition.number]: event.lsn });
-    const { lsn, committedAt, ends } = this;
-    const cursor: TransactionCursor = { offsets: lanes.offsets, lsn, committedAt, ends };
+    const marks = { ...this.marks };
+    for (const {
+      partition: { topic, number },
+    } of this.touched)
+      marks[topic] = Object.assign([...(marks[topic] ?? [])], { [number]: event.lsn });
+    this.touched.clear();
+    this.marks = marks;
+    const { lsn, committedAt, start } = this;
+    const cursor: TransactionCursor = { offsets: lanes.offsets, lsn, committedAt, start, marks };
     endBatch(this.merging, cursor, event.committedAt);
     pulse.beat();
   }
+}
+
+export function metadataTurnedOff(): Error {
+  return cannotFollow('The events name no transaction any more: provide.transaction.metadata was turned off.');
 }

@@ -90,7 +90,7 @@ function* publishingFaults(table: MappedTable, facts: TableFacts, { version }: S
     const remedy = `Give it a primary key, and run: ALTER TABLE ${title} REPLICA IDENTITY DEFAULT;`;
     yield `Table ${title} has REPLICA IDENTITY FULL and the generated column ${show(generated?.name)}, ${harm} ${remedy}`;
   }
-  if (facts.kind === 'p' && !facts.hasPrimaryKey) {
+  if (facts.kind === 'p' && !facts.primaryKey) {
     yield `A new partition of ${table.title} would have no primary key, ${harm} Add one to the partitioned table.`;
   }
 }

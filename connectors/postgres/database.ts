@@ -10,12 +10,12 @@ const FORM = 'postgres://user:password@host:5432/database';
 /** Values are read as text, so the session must write them one way, whatever the server's defaults are. */
 const SESSION = `
   set timezone = 'UTC'; set datestyle = 'ISO'; set extra_float_digits = 3; set row_security = off;
-  set statement_timeout = 0; set idle_in_transaction_session_timeout = 0; set synchronous_commit = local;
+  set statement_timeout = 0; set lock_timeout = 0; set idle_in_transaction_session_timeout = 0; set synchronous_commit = local;
   set search_path = pg_catalog;
   select set_config(name, '0', false) from pg_settings where name in ('idle_session_timeout', 'transaction_timeout')`;
 
-/** Connection faults, too few resources, a server that is stopping, and a slot that is still in use. */
-const PASSING = /^(08|53|57|55006)/;
+/** Connection faults, too few resources, a server that is stopping, a slot that is still in use, and a deadlock. */
+const PASSING = /^(08|53|57|55006|40P01)/;
 
 export type Client = pg.Client;
 export const quote = pg.escapeIdentifier;

@@ -59,7 +59,7 @@ export interface TableFacts {
   kind: string;
   rows: number;
   hasHeirs: boolean;
-  hasPrimaryKey: boolean;
+  primaryKey: string[] | null;
   hidesRows: boolean;
   uniqueKeys: string[][];
   columns: ColumnFacts[];
@@ -113,7 +113,7 @@ const KEY_COLUMNS = `(
 const TABLE = `
   select c.oid as id, c.relkind as kind, row_security_active(c.oid) as "hidesRows",
     c.relkind = 'r' and exists (select from pg_inherits where inhparent = c.oid) as "hasHeirs",
-    exists (select from pg_index where indrelid = c.oid and indisprimary) as "hasPrimaryKey",
+    (select ${KEY_COLUMNS} from pg_index i where indrelid = c.oid and indisprimary) as "primaryKey",
     (select coalesce(json_agg(${KEY_COLUMNS}), '[]') from pg_index i
      where i.indrelid = c.oid and i.indisunique and i.indimmediate and i.indisvalid
        and i.indpred is null and i.indexprs is null) as "uniqueKeys",

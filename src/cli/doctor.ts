@@ -11,7 +11,7 @@ export async function doctor(flags: SourceFlags): Promise<void> {
   };
   try {
     for (const risk of await source.check(signal)) print('Warning:', risk);
-    await source.checkEvents?.(signal);
+    for (const risk of (await source.checkEvents?.(signal)) ?? []) print('Warning:', risk);
     console.log('Nothing keeps this mapping from being followed.');
   } catch (error) {
     if (!(error instanceof LiveshelfError) || error.code === 'invalid_setting') throw error;

@@ -7,7 +7,11 @@ export const DEFAULT_NAME = 'liveshelf';
 export function flag(flags: string, description: string): Option {
   const option = new Option(flags, description);
   const name = option.name().replaceAll('-', '_').toUpperCase();
-  option.env(['DATABASE_URL', 'REDIS_URL'].includes(name) ? name : `LIVESHELF_${name}`);
+  const variable = ['DATABASE_URL', 'REDIS_URL'].includes(name) ? name : `LIVESHELF_${name}`;
+  // Commander takes any variable that is there for given, and a switch for on. Compose writes an empty one for none.
+  const unset = option.required ? /^\s*$/ : /^\s*(false|0|no|off)?\s*$/i;
+  if (unset.test(process.env[variable] ?? '')) delete process.env[variable];
+  option.env(variable);
   return option.required ? option.argParser(notEmpty) : option;
 }
 

@@ -9,11 +9,13 @@ import { readText } from './text-files.ts';
 export async function loadMapping(path: string): Promise<Mapping> {
   const filename = resolve(path);
   const source = readSource(path);
-  const jiti = createJiti(filename, { virtualModules: { liveshelf }, fsCache: false, interopDefault: false });
+  const jiti = createJiti(filename, { virtualModules: { liveshelf }, fsCache: false });
   const loadedBefore = new Set(Object.keys(jiti.cache));
   let exported: unknown;
   try {
-    exported = await jiti.evalModule(source, { filename, async: true, forceTranspile: true });
+    // Loaded asynchronously, an ES module that it imports would stay in Node's own cache, and outlast a reindex.
+    const isAsync = /^(?![ \t]).*\bawait\b/m.test(source.replace(/\/\/.*|\/\*.*?\*\//g, ''));
+    exported = await jiti.evalModule(source, { filename, async: isAsync, forceTranspile: true });
   } catch (error) {
     const [summary, place = ''] = messageOf(error).split('\n');
     const cause = `${summary.trim()}${place.includes(filename) ? ` at${place}` : ''}`.replace(/\.$/, '');
@@ -23,8 +25,10 @@ export async function loadMapping(path: string): Promise<Mapping> {
   // The next load must read them again.
   for (const file of loaded) delete jiti.cache[file];
   const imported = loaded.filter((file) => file !== filename && !file.includes(`${sep}node_modules${sep}`));
-  const { default: named, __esModule: isModule } = (exported ?? {}) as { default?: unknown; __esModule?: boolean };
-  const definition = named ?? (isModule ? undefined : exported);
+  // Only its own fields: jiti makes up a default export where there is none.
+  const module = Object(exported) as { default?: unknown };
+  const isModule = Object.hasOwn(module, '__esModule');
+  const definition = Object.hasOwn(module, 'default') ? module.default : isModule ? undefined : exported;
   return compileMapping(definition, [source, ...imported.map(readSource)]);
 }
 

@@ -12,7 +12,9 @@ const WRONG_USAGE = 2;
 const program = new Command('liveshelf')
   .description("An in-memory search index that follows a shop's Postgres catalog.")
   .version(createRequire(import.meta.url)('liveshelf/package.json').version)
-  .configureOutput({ outputError: (text, write) => write(printable(text)) })
+  .configureOutput({
+    outputError: (text, write) => write(printable(text.replace(/(unknown option '[^'=]*)=.*'/, "$1'"))),
+  })
   .exitOverride();
 
 function command(name: string, description: string, options: readonly Option[]): Command {

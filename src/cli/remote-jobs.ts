@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Comparison } from '../jobs/compare.ts';
 import type { Job, JobKind } from '../jobs/job.ts';
-import { codeOf } from '../model/errors.ts';
+import { codeOf, messageOf } from '../model/errors.ts';
 import { createReporter, printable } from './log.ts';
 import type { RemoteFlags } from './remote.ts';
 import { request } from './talk.ts';
@@ -39,6 +39,9 @@ async function waitFor(id: string, flags: RemoteFlags): Promise<Job> {
   for (; ; await sleep(POLL_MS)) {
     const job = await request<Job>(flags, `GET v1/jobs/${encodeURIComponent(id)}`, 'state').catch((error) => {
       if (codeOf(error) !== 'unreachable' || Date.now() - heardAt > MOST_ABSENT_MS) throw error;
+      const line = `${messageOf(error)} Job ${id} is out of sight. Waiting up to ${MOST_ABSENT_MS / 1000} s.`;
+      if (line !== said) reporter.warn(line);
+      said = line;
     });
     if (!job) continue;
     if (job.state === 'completed' || job.state === 'failed') return job;

@@ -50,7 +50,9 @@ function checkFlags({ from, kafkaBrokers, redisUrl, reindexCron, verifyCron }: R
   const wrong = (message: string) => new LiveshelfError('invalid_setting', message);
   if (from && !kafkaBrokers) throw wrong("--from needs --kafka-brokers: only one server can follow a peer's slot.");
   if (redisUrl && !(/^rediss?:\/\/./.test(redisUrl) && URL.canParse(redisUrl)))
-    throw wrong('--redis-url must look like redis://host:6379.');
+    throw wrong(
+      '--redis-url must look like redis://:password@host:6379. In a password, write / ? # @ as %2F %3F %23 %40.',
+    );
   for (const [flag, cron] of Object.entries({ '--reindex-cron': reindexCron, '--verify-cron': verifyCron })) {
     try {
       if (cron && !/^(@\w+|(\S+\s+){4,5}\S+)$/.test(cron.trim())) throw new Error('it needs five fields');

@@ -1,4 +1,6 @@
 // From the flags of `run` and `doctor` to a source.
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import type { KafkaSettings } from '../../connectors/debezium/kafka.ts';
 import type { Settings } from '../../connectors/debezium/settings.ts';
 import { Database } from '../../connectors/postgres/database.ts';
@@ -60,22 +62,35 @@ function kafkaOf(flags: SourceFlags, list: string): KafkaSettings {
   if (!kafkaCert !== !kafkaKey) throw wrong('--kafka-cert and --kafka-key go together. Give both, or neither.');
   if ((kafkaSasl || username || password) && !(username && password))
     throw wrong('SASL needs --kafka-user and --kafka-password. Give both.');
-  const tls = {
-    ca: readPem(kafkaCa, '--kafka-ca'),
-    cert: readPem(kafkaCert, '--kafka-cert'),
-    key: readPem(kafkaKey, '--kafka-key'),
-  };
   return {
     brokers,
-    tls: flags.kafkaTls || kafkaCa || kafkaCert ? tls : undefined,
+    tls: flags.kafkaTls || kafkaCa || kafkaCert ? tlsOf(flags) : undefined,
     sasl: username && password ? { mechanism: kafkaSasl ?? 'plain', username, password } : undefined,
   };
 }
 
-function readPem(path: string | undefined, flag: string): string | undefined {
-  const text = path && readText(path, `the file of ${flag}`);
-  if (text === undefined || text.includes('-----BEGIN ')) return text;
-  throw wrong(`The file of ${flag} is not in PEM form. Export it with \`keytool -exportcert -rfc\` or with openssl.`);
+function tlsOf({ kafkaCa, kafkaCert, kafkaKey }: SourceFlags): KafkaSettings['tls'] {
+  const readCertificate = (pem: string) => new X509Certificate(pem);
+  const ca = readPem(kafkaCa, '--kafka-ca', 'a certificate', readCertificate);
+  const cert = readPem(kafkaCert, '--kafka-cert', 'a certificate', readCertificate);
+  const key = readPem(kafkaKey, '--kafka-key', 'a private key with no passphrase', createPrivateKey);
+  if (cert && key && !readCertificate(cert).checkPrivateKey(createPrivateKey(key)))
+    throw wrong('--kafka-key is not the key of --kafka-cert. Give the two that belong together.');
+  return { ca, cert, key };
+}
+
+function readPem(path: string | undefined, flag: string, what: string, parse: (pem: string) => unknown) {
+  if (path === undefined) return undefined;
+  try {
+    const pem = readText(path, `the file of ${flag}`);
+    parse(pem);
+    return pem;
+  } catch (error) {
+    if (!existsSync(path)) throw error;
+    throw wrong(
+      `${path} is not ${what} in PEM form, as ${flag} needs. Export one with \`keytool -exportcert -rfc\` or openssl.`,
+    );
+  }
 }
 
 function topicsOf(list: string): string[] {

@@ -22,9 +22,9 @@ export async function teardown(flags: TeardownFlags): Promise<void> {
     console.log(`${wasThere ? 'Removed the' : 'There is no'} ${what} ${name}.`);
   await new Database(flags.databaseUrl).using(async (client) => {
     if (connectUrl) report('connector', await new Connect(connectUrl).remove(name));
-    const dropped: boolean[] = [];
-    for (const slot of slotsOf(name)) dropped.push(await dropSlot(client, slot));
-    report('slot', dropped.includes(true));
+    const dropped: string[] = [];
+    for (const slot of slotsOf(name)) if (await dropSlot(client, slot)) dropped.push(slot);
+    console.log(dropped.length > 0 ? `Removed the slot ${dropped.join(' and ')}.` : `There is no slot ${name}.`);
     report('publication of Liveshelf named', await unpublish(client, name));
   });
 }

@@ -30,6 +30,8 @@ export function parseJson(text: string, what: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new LiveshelfError('syntax_error', `${what} is not JSON: ${messageOf(error)}.`);
+    // V8 quotes the text around the fault, which may be a password.
+    const cause = messageOf(error).replace(/, (\.\.\.)?".*/s, '');
+    throw new LiveshelfError('syntax_error', `${what} is not JSON: ${cause}.`);
   }
 }

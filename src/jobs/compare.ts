@@ -1,7 +1,10 @@
 // How two catalogs of one mapping differ: in their entities, and in the rows behind those.
+
+import { isDeepStrictEqual } from 'node:util';
 import type { Collection } from '../catalog/collection.ts';
 import { idOfKey, keyOfId } from '../index/key-index.ts';
-import type { Cells } from '../mapping/cells.ts';
+import { type Cell, type Cells, readerOf } from '../mapping/cells.ts';
+import type { ColumnType } from '../mapping/columns.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import { diff } from '../model/diff.ts';
@@ -97,11 +100,16 @@ function* rowDifferences(
   while (hasLive || hasFresh) {
     const was = hasLive && (!hasFresh || live.key <= fresh.key) ? (live.value as Cells) : undefined;
     const is = hasFresh && (!hasLive || fresh.key <= live.key) ? (fresh.value as Cells) : undefined;
-    const changed = was && is ? table.columns.filter((_, place) => !isSame(was[place], is[place])) : [];
+    const changed = was && is ? table.columns.filter(({ type }, place) => differs(type, was[place], is[place])) : [];
     const fault = !was ? 'missing' : !is ? 'extra' : changed.length > 0 && 'different';
     const key = () => table.key.map((place) => String((was ?? is)?.[place]));
     yield fault ? { table: table.title, key: key(), fault, columns: changed.map(({ name }) => name) } : undefined;
     if (was) hasLive = live.next();
     if (is) hasFresh = fresh.next();
   }
+}
+
+/** As a mapping sees it. A connector may drop the microseconds that no Date holds anyway. */
+function differs(type: ColumnType, was: Cell, is: Cell): boolean {
+  return !isSame(was, is) && !isDeepStrictEqual(readerOf(type)(was), readerOf(type)(is));
 }

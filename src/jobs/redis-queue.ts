@@ -24,6 +24,8 @@ const OPTIONS = {
   removeOnComplete: MOST_KEPT_JOBS,
   removeOnFail: MOST_KEPT_JOBS,
 };
+/** How soon the job of a server that was killed is taken up again. */
+const AFTER_A_KILL = { lockDuration: 10_000, stalledInterval: 5000, maxStalledCount: 2 };
 /** Another attempt would fail the same way. */
 const FINAL = ['invalid_mapping', 'invalid_request', 'invalid_setting'];
 
@@ -56,7 +58,7 @@ export class RedisQueue implements JobQueue {
     this.redis.on('ready', () => this.setUp().catch((error) => this.complain(error)));
     const options = { connection: this.redis, prefix: 'liveshelf' };
     this.queue = new Queue<Stored>(settings.name, { ...options, defaultJobOptions: OPTIONS });
-    this.worker = new Worker(settings.name, (job: Stored) => this.run(job), options);
+    this.worker = new Worker(settings.name, (job: Stored) => this.run(job), { ...options, ...AFTER_A_KILL });
     this.queue.on('error', (error) => this.complain(error));
     this.worker.on('error', (error) => this.complain(error));
   }

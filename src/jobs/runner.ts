@@ -49,7 +49,9 @@ export class JobRunner {
         await this.tidy();
         return await this.withFresh(kind, attempt);
       } catch (error) {
-        const ending = attempt.signal.aborted ? 'was called off.' : `has failed. ${messageOf(error)}`;
+        const ending = attempt.signal.aborted
+          ? 'was cancelled, or the server is stopping.'
+          : `has failed. ${messageOf(error)}`;
         const isBug = !attempt.signal.aborted && !(error instanceof LiveshelfError);
         if (isBug) reporter.error(`The ${kind} job ${ending}`, error);
         else reporter.warn(`The ${kind} job ${ending}`);
@@ -87,6 +89,8 @@ export class JobRunner {
       const fault = 'The mapping is no longer the one that the catalog was made with.';
       throw new LiveshelfError('invalid_mapping', `${fault} Run \`liveshelf reindex\` to deploy it.`);
     }
+    // What raises a doubt after the snapshot may be missing from both catalogs alike.
+    const { doubts } = live.notes;
     mkdirSync(nextPath);
     await live.settings.disk.syncNames();
     await buildApart(program, { path: nextPath, beside: live.notes.origin }, attempt, reporter);
@@ -96,7 +100,9 @@ export class JobRunner {
     let fresh: SyncedCatalog | undefined;
     try {
       fresh = await SyncedCatalog.open({ ...live.settings, ...loaded, disk }, new Backoff(reporter), attempt.signal);
-      return await (kind === 'verify' ? this.verify(fresh, attempt.signal) : this.swap(fresh, disk, attempt.signal));
+      return await (kind === 'verify'
+        ? this.verify(fresh, doubts, attempt.signal)
+        : this.swap(fresh, disk, attempt.signal));
     } finally {
       if (fresh !== this.settings.service.synced) {
         await fresh?.close({ isDiscarded: true });
@@ -124,10 +130,9 @@ export class JobRunner {
   }
 
   /** The live catalog goes on. One version of it is held, and the fresh one is brought to exactly that position. */
-  private async verify(fresh: SyncedCatalog, signal: AbortSignal): Promise<Comparison> {
+  private async verify(fresh: SyncedCatalog, doubts: readonly string[], signal: AbortSignal): Promise<Comparison> {
     const { live } = this;
     const { service, reporter } = this.settings;
-    const { doubts } = live.notes;
     if (!service.halt) await service.sync();
     const held = live.hold();
     try {
@@ -139,9 +144,11 @@ export class JobRunner {
           'A verify job has found that the catalog differs from the database. Run `liveshelf reindex`.',
         );
       } else {
-        live.notes.removeDoubts(doubts);
+        live.notes.removeDoubts(doubts.filter((doubt) => !fresh.notes.doubts.includes(doubt)));
         reporter.info(`All ${compared} entities equal the database.`);
       }
+      // Any commit stores them.
+      if (!service.halt) await service.sync();
       return comparison;
     } finally {
       held.release();

@@ -22,6 +22,10 @@ export class MirrorStore implements Attachment {
     return this.tower.files.filesInUse;
   }
 
+  get hasUnsavedFacts(): boolean {
+    return this.unsavedFacts.size > 0;
+  }
+
   get tower(): Tower {
     return this.opened as Tower;
   }

@@ -57,7 +57,7 @@ export interface Source {
   /** Throws what keeps it from being followed, and gives what may go wrong later. It changes nothing. */
   check(signal: AbortSignal): Promise<string[]>;
   /** The same, going by the last events. Those may be older than a setting, so a warm-up sends one first. */
-  checkEvents?(signal: AbortSignal): Promise<void>;
+  checkEvents?(signal: AbortSignal): Promise<string[]>;
   snapshot(target: SnapshotTarget): Promise<Snapshot>;
   /** Takes back all that `snapshot` made, whether it succeeded or not. */
   abandonSnapshot(): Promise<void>;

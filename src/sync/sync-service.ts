@@ -18,7 +18,7 @@ export class SyncService implements Service {
   private readonly warming: Backoff;
   private readonly waiters = new Waiters({
     position: () => this.synced?.position ?? null,
-    mark: () => (this.synced?.settings ?? this.settings).source.mark(),
+    mark: () => this.mark(),
   });
   private following: { stop(): Promise<void> } | undefined;
   private signal = AbortSignal.abort();
@@ -68,7 +68,9 @@ export class SyncService implements Service {
     await this.following?.stop();
     try {
       // A halted catalog may be ahead of its database, as after a restore.
-      const goal = this.halt ? null : catalog.progress.position;
+      let goal = this.halt ? null : catalog.progress.position;
+      // A convergent one holds more than its position says.
+      if (goal && this.status().consistency === 'convergent') goal = await next.settings.source.mark();
       await next.follow(signal, () => {}, { position: goal, cursor: undefined });
       await next.catalog.begin().commit(next.catalog.progress, catalog.current.number + 1);
       signal.throwIfAborted();
@@ -83,6 +85,15 @@ export class SyncService implements Service {
 
   async close(): Promise<void> {
     await (this.synced ?? this.settings.source).close();
+  }
+
+  /** A catalog that is replaced closes its connections, whatever is under way on them. */
+  private async mark(): Promise<string> {
+    const { synced } = this;
+    return (synced?.settings ?? this.settings).source.mark().catch((error) => {
+      if (this.synced === synced) throw error;
+      return this.mark();
+    });
   }
 
   private startFollowing(): void {

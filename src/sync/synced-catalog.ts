@@ -63,7 +63,8 @@ export class SyncedCatalog {
         const opened = await openOrWarmUp(disk, schema, { attachment: store, cacheMb, checkpointBytes, signal });
         if (opened instanceof LiveCatalog) return new SyncedCatalog(settings, opened, store);
         const catalog = await new Loader(opened, new Pipeline(mapping, store), settings, signal).load(async () => {
-          await source.check(signal);
+          const risks = await source.check(signal);
+          if (!wasReached) for (const risk of risks) settings.reporter.warn(risk);
           wasReached = true;
           backoff.trouble = undefined;
         });
@@ -134,8 +135,17 @@ export class SyncedCatalog {
 
   async close({ isDiscarded = false } = {}): Promise<void> {
     await this.settings.source.close();
+    // They are found again at the next start, but for the word of a verify.
+    if (!isDiscarded) await this.saveFacts().catch(() => {});
     await this.catalog.close({ isDiscarded });
     await this.store.close();
+  }
+
+  private async saveFacts(): Promise<void> {
+    if (!this.store.hasUnsavedFacts) return;
+    const transaction = this.catalog.begin();
+    this.store.join(transaction);
+    await transaction.commit(this.catalog.progress);
   }
 
   private noteRejections({ collections }: Pipeline): void {

@@ -1,8 +1,8 @@
-import { cpSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { MAPPING, NAMES, namesIn } from '../cli/items.ts';
+import { createItems, MAPPING, NAMES, namesIn } from '../cli/items.ts';
 import { runProgram, startServer } from '../cli/program.ts';
 import { scratch } from '../support/folders.ts';
 import { repeat, startShop } from './shop.ts';
@@ -30,6 +30,8 @@ test('a changed mapping is swapped in under writes: no query fails, time never g
     await sleep(5);
   });
 
+  const stopSyncing = repeat(async () => expect((await send('/v1/sync', {})).status).toBe(200));
+
   writeFileSync(shop.mapping, WITH_TAGS);
   expect(await shop.command('reindex')).toMatchObject({
     code: 0,
@@ -41,7 +43,7 @@ test('a changed mapping is swapped in under writes: no query fails, time never g
     progress: 100,
   });
   await shop.expectNothingLeft();
-  const [written] = [await stopWriting(), await stopReading()];
+  const [written] = [await stopWriting(), await stopReading(), await stopSyncing()];
 
   await shop.stop('SIGKILL');
   const restarted = await shop.restart();
@@ -204,4 +206,40 @@ test('a scheduled verify settles a doubt', async () => {
   await expect.poll(() => restarted.output.stderr).toMatch(/was altered/);
   await expect.poll(restarted.jobs).toContainEqual(expect.objectContaining({ kind: 'verify', state: 'completed' }));
   expect((await restarted.status()).warnings).toEqual([]);
+});
+
+test('a reindex takes up a changed module that the mapping imports', async () => {
+  const items = await createItems();
+  const writeHelper = (text) => writeFileSync(join(items.folder, 'suffix.mjs'), `export const suffix = '${text}';`);
+  writeHelper('1');
+  writeFileSync(
+    items.mapping,
+    `import { suffix } from './suffix.mjs'; ${MAPPING.replace('row.name', 'row.name + suffix')}`,
+  );
+  const shop = await startShop({}, items);
+  writeHelper('2');
+  await shop.command('reindex');
+  await shop.database.sql(`insert into item values (2, 'two')`);
+  expect(await shop.names()).toEqual(['one2', 'two2']);
+});
+
+test('a verify leaves a doubt standing that arose after its snapshot', async () => {
+  const items = await createItems();
+  // The job's process waits here for a file, with its snapshot taken.
+  const [waiting, go] = [join(items.folder, 'waiting'), join(items.folder, 'go')];
+  const wait = `(process.send && (fs.writeFileSync('${waiting}', ''), execFileSync('sh', ['-c', 'until [ -e ${go} ]; do sleep 0.05; done'])), row.name)`;
+  const imports = `import fs from 'node:fs'; import { execFileSync } from 'node:child_process';`;
+  writeFileSync(items.mapping, imports + MAPPING.replace('row.name', () => wait));
+  const shop = await startShop({}, items);
+  const verifying = shop.command('verify');
+  await expect.poll(() => existsSync(waiting)).toBe(true);
+  await shop.database.sql(`alter table item alter name type text using 'rewritten'`);
+  await shop.database.sql('select pg_terminate_backend(active_pid) from pg_replication_slots where slot_name = $1', [
+    shop.database.name,
+  ]);
+  await expect.poll(async () => (await shop.status()).warnings).toHaveLength(1);
+  writeFileSync(go, '');
+  await verifying;
+  await shop.stop();
+  expect((await (await shop.restart()).status()).warnings).toEqual([expect.stringMatching(/was altered/)]);
 });

@@ -188,7 +188,7 @@ test('doctor names the faults and the risks of a connector, and changes nothing'
   const before = await database.traces();
   expect(await doctor('--connect-url', rig.kafka.connectUrl)).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/^Warning: The connector skips truncates.*\nNothing keeps/),
+    stdout: expect.stringMatching(/^Warning: The connector skips truncates.*\nNothing keeps/s),
   });
   const file = join(folder, 'connector.json');
   const config = {

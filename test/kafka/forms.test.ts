@@ -194,12 +194,28 @@ describe('a setting that would corrupt the index is named at the start', () => {
       /publication "dbz_publication" leaves out table "item"/,
     ],
     ['a masked column', { 'column.mask.with.3.chars': '.*\\.colour' }, /hides column "colour"/],
+    [
+      'another key, and no metadata',
+      { 'provide.transaction.metadata': 'false', 'message.key.columns': 'public.item:colour' },
+      /not partitioned by the mapping's key/,
+    ],
+    ['renamed topics', routedTo('elsewhere'), /renames its topics.*--topics/],
     ['skipped deletes', { 'skipped.operations': 'd' }, /skips inserts, updates or deletes/, /some kinds of change/],
   ])('%s', async (_, settings, withSettings, without) => {
     const database = await createDatabase(SCHEMA);
     await registerTheirs(database, { ...TRANSACTIONAL, ...settings });
     if (withSettings) await expect(start(database, MAPPING, { asksConnect: true })).rejects.toThrow(withSettings);
     if (without) await expect(start(database, MAPPING)).rejects.toThrow(without);
+  });
+
+  test('a topic that --topics leaves out, and a second connector with the same prefix', async () => {
+    const database = await createDatabase(SCHEMA);
+    await registerTheirs(database, CONVERGENT);
+    const topics = [`${database.name}.message`, `${database.name}.public.itme`];
+    const leftOut = /topic "\w+.public.item", which --topics leaves out/;
+    await expect(start(database, MAPPING, { topics, asksConnect: true })).rejects.toThrow(leftOut);
+    await expect(start(database, MAPPING, { topics })).rejects.toThrow(leftOut);
+    await expect(rig.register(database, MAPPING)).rejects.toThrow(/has this topic.prefix already/);
   });
 
   test('skipped truncates and rounded decimals are warnings, until one of them happens', async () => {
@@ -219,14 +235,26 @@ describe('a setting that would corrupt the index is named at the start', () => {
   });
 });
 
-test('a dropped column halts it, with the column named', async () => {
-  const { database, mapping } = await createItems();
-  await registerTheirs(database, TRANSACTIONAL);
+test.each([
+  ['alter table item drop name', {}, /Column "name"/],
+  [`alter table item alter note set default 'x'`, {}, /default for a null in column "note"/],
+  ['select', { 'provide.transaction.metadata': 'false' }, /metadata was turned off/],
+  ['select', { 'unavailable.value.placeholder': 'other' }, /writes values another way/],
+])('it halts after %s, with %o', async (sql, changed, message) => {
+  const { database } = await createItems();
+  const { integer, nullable, text } = column;
+  const mapping = { Item: collection(table('item', { id: integer, name: text, note: nullable(text) }), {}) };
+  // The worker's own converter puts defaults in place of nulls, and no setting of the connector shows it.
+  const settings = Object.fromEntries(
+    Object.entries(TRANSACTIONAL).filter(([name]) => !name.startsWith('value.converter')),
+  );
+  await registerTheirs(database, settings);
   const shelf = await start(database, mapping, { asksConnect: true, mostSilentMs: 3000 });
-  await database.sql('alter table item drop name');
+  await database.sql(sql);
+  if (sql === 'select') await registerTheirs(database, { ...settings, ...changed });
   await expect
     .poll(shelf.status)
-    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/Column "name"/) } });
+    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(message) } });
 });
 
 test.each(['initial', 'no_data'])('a connector that lost its slot and begins with %s raises a doubt', async (mode) => {

@@ -100,7 +100,13 @@ function fakeKafka({ route, sizeOf }) {
     write(event) {
       const log = this.logOf(event);
       const value = Buffer.from(JSON.stringify(event.value));
-      log.push({ offset: log.length, timestamp: Date.now(), headers: event.headers ?? {}, value });
+      log.push({
+        offset: log.length,
+        timestamp: Date.now(),
+        key: event.value.op === 't' ? null : Buffer.from('key'),
+        headers: event.headers ?? {},
+        value,
+      });
     },
     async partitionsOf(topic) {
       const exists = [...logs].some(([name, log]) => name.startsWith(`${topic} `) && log.length > 0);
@@ -181,7 +187,7 @@ const LAYOUTS = {
 };
 const inOrder = (layout) => (merging, cursor) =>
   new Transactions(merging, cursor, layout.endTopic, (name) => layout.route(name.split('.')[1]));
-const FIRST_CURSOR = { offsets: {}, lsn: BigInt(START), committedAt: 0, ends: [1000n, 1000n, 1000n], marks: [] };
+const FIRST_CURSOR = { offsets: {}, lsn: BigInt(START), committedAt: 0, start: BigInt(START), marks: [] };
 
 test.each(Object.keys(LAYOUTS))('with %s, every commit is the state after a transaction', async (name) => {
   const [d, layout] = [dice(name.length), LAYOUTS[name]];
@@ -236,4 +242,47 @@ test('a transaction that comes after a later one halts it, and is not taken for 
     for (const event of late) kafka.write(event);
   };
   expect(await faultOf(LAYOUTS['ENDs in three partitions'], write)).toMatch(/Transaction 59 came after a later one/);
+});
+
+test('the rows of a transaction whose END is lost are not taken for repeats', async () => {
+  const write = (kafka, events) => {
+    const { source } = events.find(({ topic, value }) => topic === 'a' && value.source.txId > 5).value;
+    for (const event of events) if (!event.value.id?.startsWith(`${source.txId}:`)) kafka.write(event);
+  };
+  expect(await faultOf(LAYOUTS['a topic for each table'], write)).toMatch(/its end was lost|are lost|lost some/);
+});
+
+test('a partition that is added is looked for, before its events are taken for lost', async () => {
+  let size = 1;
+  const layout = { ...BY_TABLE, sizeOf: (topic) => (topic === 'a' ? size : 1) };
+  const [kafka, { events, states }] = [fakeKafka(layout), makeHistory(dice(3), 60)];
+  const half = events.findIndex(({ value }) => value.id?.startsWith('30:')) + 1;
+  for (const event of events.slice(0, half)) kafka.write(event);
+  for await (const { rows, lsn } of follow(
+    { chance: () => true },
+    kafka,
+    layout.topics,
+    inOrder(layout),
+    FIRST_CURSOR,
+  )) {
+    expect(rows).toEqual(states.get(lsn));
+    if (lsn === [...states.keys()].at(-1)) break;
+    if (lsn !== [...states.keys()][29]) continue;
+    size = 2;
+    for (const event of events.slice(half)) kafka.write(event);
+  }
+});
+
+test('with no metadata, a partition that is busy with other tables does not hold a marker up', async () => {
+  const layout = LAYOUTS['one topic with three partitions'];
+  const [kafka, { events, lastMarker }] = [fakeKafka(layout), makeHistory(dice(3), 20)];
+  for (const event of events) if (event.topic !== 'transaction') kafka.write(event);
+  const other = events.find(({ topic }) => topic === 'unmapped');
+  const busy = setInterval(() => kafka.write({ ...other, key: 1 }), 5);
+  onTestFinished(() => clearInterval(busy));
+  const converge = (merging, cursor) => new Convergence(merging, cursor, undefined);
+  const positions = [];
+  for await (const { lsn } of follow(dice(1), kafka, layout.topics, converge, FIRST_CURSOR))
+    if (positions.push(lsn) && lsn === lastMarker) break;
+  expect(positions.at(-1)).toBe(lastMarker);
 });

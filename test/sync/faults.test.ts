@@ -159,3 +159,14 @@ describe('a change that sends no event', () => {
     expect(shelf.status()).toMatchObject({ state: 'live', warnings: [], collections: { Item: { count: 2 } } });
   });
 });
+
+test("the database's lock_timeout does not turn a long ALTER TABLE into a halt", async () => {
+  const { database, mapping } = await createItems(`
+    create table item (id integer primary key, name text not null) partition by range (id);
+    create table low partition of item default`);
+  await database.sql(`alter database ${database.name} set lock_timeout = '10ms'`);
+  const shelf = await startShelf(database, mapping, { mostSilentMs: 2000 });
+  await database.sql('set lock_timeout = 0; alter table item add other integer; select pg_sleep(1.5)');
+  await shelf.apply(`insert into item values (1, 'one')`);
+  expect(itemsIn(shelf)).toEqual(['one']);
+});
