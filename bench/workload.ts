@@ -1,4 +1,6 @@
 // Seeded queries for the demo shop: what a storefront sends.
+import { dice } from './dice.ts';
+
 export const KINDS = [
   'listing',
   'listingCounts',
@@ -43,23 +45,6 @@ const WHOLE_PRODUCT = call('entityFetch', [
   'priceContentRespectingFilter()',
   'referenceContentAllWithAttributes()',
 ]);
-
-function dice(seed: number) {
-  let state = seed >>> 0;
-  const next = () => {
-    state = (state + 0x6d2b79f5) >>> 0;
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-  const below = (limit: number, skew = 1) => Math.floor(limit * next() ** skew);
-  return {
-    below,
-    chance: (share: number) => next() < share,
-    pick: <T>(...choices: T[]) => choices[below(choices.length)],
-    some: <T>(most: number, make: () => T) => [...new Set(Array.from({ length: 1 + below(most) }, make))],
-  };
-}
 
 export function workload(products: number, countPerKind: number, seed: number): Record<Kind, string[]> {
   const { below, chance, pick, some } = dice(seed);

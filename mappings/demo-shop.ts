@@ -1,5 +1,5 @@
 // The demo shop of demo/schema.sql.
-import { collection, column, defineMapping, many, one, table } from 'liveshelf';
+import { collection, column, defineMapping, many, one, type RowOf, table } from 'liveshelf';
 
 const { array, bigint, boolean, decimal, integer, json, nullable, range, text, timestamp } = column;
 
@@ -18,7 +18,7 @@ const category = table('category', {
   visible: boolean,
 });
 
-const product = table('product', {
+export const product = table('product', {
   id: integer,
   code: text,
   brand_id: nullable(integer),
@@ -69,6 +69,27 @@ const price = table('price', {
   valid_to: nullable(timestamp),
 });
 
+export const productTexts = many(productText, { product_id: 'id' });
+export const productCategories = many(productCategory, { product_id: 'id' });
+export const stocks = many(stock, { variant_id: 'id' });
+export const prices = many(price, { variant_id: 'id' }, { with: { list: one(priceList, { id: 'price_list_id' }) } });
+
+export function priceOf({ id, variant_id, list, currency, gross, net, valid_from, valid_to }: RowOf<typeof prices>) {
+  return (
+    list && {
+      priceId: id,
+      innerRecordId: variant_id,
+      priceList: list.code,
+      sellable: list.sellable,
+      currency,
+      withTax: gross,
+      withoutTax: net,
+      validFrom: valid_from,
+      validTo: valid_to,
+    }
+  );
+}
+
 const indexed = { filterable: true, sortable: true };
 const code = { type: 'string', unique: true, ...indexed, value: (row: { code: string }) => row.code } as const;
 const name = { type: 'string', searchable: true, ...indexed, value: (row: { name: string }) => row.name } as const;
@@ -85,24 +106,15 @@ export default defineMapping({
 
   Product: collection(product, {
     with: {
-      texts: many(productText, { product_id: 'id' }),
-      categories: many(productCategory, { product_id: 'id' }),
+      texts: productTexts,
+      categories: productCategories,
       links: many(productLink, { product_id: 'id' }),
       parameters: many(
         productParameter,
         { product_id: 'id' },
         { with: { value: one(parameterValue, { id: 'value_id' }) } },
       ),
-      variants: many(
-        variant,
-        { product_id: 'id' },
-        {
-          with: {
-            stock: many(stock, { variant_id: 'id' }),
-            prices: many(price, { variant_id: 'id' }, { with: { list: one(priceList, { id: 'price_list_id' }) } }),
-          },
-        },
-      ),
+      variants: many(variant, { product_id: 'id' }, { with: { stock: stocks, prices } }),
     },
     where: (p) => p.status === 'active' && p.deleted_at === null,
 
@@ -140,23 +152,7 @@ export default defineMapping({
     prices: {
       scale: 2,
       mode: (p) => (p.pricing === 'single' ? 'NONE' : p.pricing === 'variants' ? 'LOWEST_PRICE' : 'SUM'),
-      value: (p) =>
-        p.variants.flatMap((v) =>
-          v.prices.map(
-            ({ id, list, currency, gross, net, valid_from, valid_to }) =>
-              list && {
-                priceId: id,
-                innerRecordId: v.id,
-                priceList: list.code,
-                sellable: list.sellable,
-                currency,
-                withTax: gross,
-                withoutTax: net,
-                validFrom: valid_from,
-                validTo: valid_to,
-              },
-          ),
-        ),
+      value: (p) => p.variants.flatMap((v) => v.prices.map(priceOf)),
     },
 
     references: {

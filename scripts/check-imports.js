@@ -43,7 +43,8 @@ function importsOf(file) {
 /** @param {string} file */
 function faultsOf(file) {
   if (isIn(file, 'mappings')) {
-    return importsOf(file).flatMap((name) => (name === 'liveshelf' ? [] : `imports ${name}, which is not public`));
+    const others = importsOf(file).filter((name) => name !== 'liveshelf' && !isIn(name, 'mappings'));
+    return others.map((name) => `imports ${name}, which is not public`);
   }
   if (layerOf(file) < 0) return ['is in no layer'];
   const reached = new Set([file]);

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import demoShop from '../mappings/demo-shop.ts';
+import demoVariants from '../mappings/demo-variants.ts';
 import { LIMITS } from '../src/language/limits.ts';
 import { TRANSACTION_LIMITS } from '../src/library/leases.ts';
 import { UNSUPPORTED_KEYWORDS } from '../src/query/keywords.ts';
@@ -14,7 +14,8 @@ import { createShop } from './sync/demo-shop.ts';
 
 const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
 const reference = read('docs/queries.md');
-const examples = [...reference.matchAll(/```evitaql\n(.*?)```\n+```json\n(.*?)```/gs)].map(([, query, answer]) => ({
+const pages = reference + read('docs/search.md');
+const examples = [...pages.matchAll(/```evitaql\n(.*?)```\n+```json\n(.*?)```/gs)].map(([, query, answer]) => ({
   query,
   answer,
 }));
@@ -26,7 +27,7 @@ let shelf = null;
 
 beforeAll(async () => {
   database = await createShop(5000, { cleanUp });
-  shelf = await startShelf(database, demoShop, { cleanUp });
+  shelf = await startShelf(database, demoVariants, { cleanUp });
 });
 afterAll(async () => {
   for (const work of cleanUps) await work();
@@ -38,7 +39,7 @@ test.for(examples)('example %# of the query reference gives the answer that it s
 });
 
 test('the query reference has an answer for each example, every limit, and every keyword that is missing', () => {
-  expect(examples).toHaveLength(reference.split('```evitaql').length - 1);
+  expect(examples).toHaveLength(pages.split('```evitaql').length - 1);
   const limits = reference.split('## Limits')[1].split('##')[0];
   expect(limits.match(/\d+(?= \|$)/gm).map(Number)).toEqual(Object.values(LIMITS));
   expect(UNSUPPORTED_KEYWORDS.filter((keyword) => !reference.includes(`\`${keyword}\``))).toEqual([]);

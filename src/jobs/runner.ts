@@ -89,6 +89,8 @@ export class JobRunner {
       const fault = 'The mapping is no longer the one that the catalog was made with.';
       throw new LiveshelfError('invalid_mapping', `${fault} Run \`liveshelf reindex\` to deploy it.`);
     }
+    // Just after a start, the stream may not have looked at the schema yet.
+    if (kind === 'verify' && !this.settings.service.halt) await this.settings.service.sync();
     // What raises a doubt after the snapshot may be missing from both catalogs alike.
     const { doubts } = live.notes;
     mkdirSync(nextPath);

@@ -44,13 +44,15 @@ export interface Token {
   readonly parts: readonly Word[];
   /** Its parts as one word, if it has several. */
   readonly joined?: Word;
+  /** In a script with no spaces, it and the next as one word: the segmenter may not split them where they stand alone. */
+  readonly withNext?: Word;
 }
 
 export function tokensOf(text: string): Token[] {
   const tokens: Token[] = [];
   for (const { 0: found, index } of text.matchAll(COMPOUND)) {
     if (PLAIN.test(found)) tokens.push({ parts: [wordAt(index, found, found.toLowerCase())] });
-    else if (UNSPACED.test(found)) for (const word of segmentsOf(found, index)) tokens.push({ parts: [word] });
+    else if (UNSPACED.test(found)) addSegments(tokens, segmentsOf(found, index));
     else if (DECIMAL.test(found)) tokens.push({ parts: [wordAt(index, found, fold(found).replace(',', '.'))] });
     else addCompound(tokens, found, index);
   }
@@ -62,6 +64,11 @@ export function wordsOf(text: string): string[] {
   return tokensOf(text).flatMap(({ parts }) => parts.map((part) => part.text));
 }
 
+/** The words by which a token is found, beside its parts. */
+export function longerWordsOf({ joined, withNext }: Token): Word[] {
+  return joined ? [joined] : withNext ? [withNext] : [];
+}
+
 export function fold(word: string): string {
   const bare = word.normalize('NFKD').toLowerCase().replace(ACCENTS, '').normalize('NFC');
   return bare.replace(HAS_ALIKE, (letter) => ALIKE[letter]);
@@ -71,6 +78,14 @@ function addCompound(tokens: Token[], found: string, start: number): void {
   const parts = [...found.matchAll(WORD)].map((part) => wordAt(start + part.index, part[0])).filter(isSomething);
   const joined = parts.length > 1 ? wordAt(start, found, parts.map(({ text }) => text).join('')) : undefined;
   if (parts.length > 0) tokens.push({ parts, joined });
+}
+
+function addSegments(tokens: Token[], words: readonly Word[]): void {
+  for (const [at, word] of words.entries()) {
+    const next = words[at + 1];
+    const withNext = next && { ...wordAt(word.start, '', word.text + next.text), end: next.end };
+    tokens.push({ parts: [word], withNext });
+  }
 }
 
 /** The dictionaries of these scripts do not depend on the locale. */

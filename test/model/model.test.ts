@@ -97,7 +97,7 @@ test('the predicted impact of a facet equals the count after selecting it', asyn
   let checked = 0;
   while (checked < 3000) {
     const { query, now } = randomQuery(d, 150);
-    const rules = query.require.filter((each) => /^(facetGroups|priceType)/.test(Object.keys(each)[0]));
+    const rules = query.require.filter((each) => /^(facetGroups|priceType|collapseBy)/.test(Object.keys(each)[0]));
     const { facets, total } = ask({ ...query, require: [...rules, { facetSummary: ['IMPACT'] }] }, now);
     for (const { reference, values } of facets) {
       for (const { key, impact } of values) {

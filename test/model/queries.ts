@@ -247,10 +247,13 @@ export function randomQuery(d, size) {
   const shape = () => [d.between(1, 14), ...maybe(0.7, () => pick(['STANDARD', 'OPTIMIZED']))];
   const numbers = type === 'Product' ? ['rank', 'rating', 'big', '__proto__'] : ['rank'];
   const charted = type === 'Product' ? [...numbers, 'born', 'seen'] : numbers;
+  const shared = ['rank', 'shown', ...(hasLocale ? ['title'] : [])];
+  if (type === 'Product') shared.push('brand', 'categories', 'links', 'options', 'code', 'big');
   const require = [
     ...maybe(0.8, () => (chance(0.6) ? c('page', d.between(1, 2), d.below(9)) : c('strip', d.below(12), d.below(25)))),
     ...maybe(0.5, () => c('entityFetch', ...contents(type, 1))),
     ...maybe(0.3, () => c('priceType', pick(['WITH_TAX', 'WITHOUT_TAX']))),
+    ...maybe(0.3, () => c('collapseBy', pick(shared))),
     ...maybe(0.4, menus),
     ...maybe(0.3, () => c('attributeHistogram', ...shape(), ...times(1, 2, () => pick(charted)))),
     ...maybe(0.3, () => c('attributeMeasures', ...times(1, 2, () => pick(numbers)))),

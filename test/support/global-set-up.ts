@@ -4,8 +4,9 @@ import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
 export default async function setUp(project) {
   const postgres = await EmbeddedPostgres.start({
     fsync: 'off',
-    max_replication_slots: 100,
+    max_replication_slots: 400,
     max_wal_senders: 100,
+    max_connections: 200,
     // Unusual defaults, which no value may depend on.
     timezone: 'Asia/Kathmandu',
     datestyle: 'German',

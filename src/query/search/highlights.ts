@@ -1,7 +1,7 @@
 import { type Highlight, setField } from '../../model/answer.ts';
 import { GLOBAL } from '../../model/entity.ts';
 import { searchableFieldsOf, textOf } from '../../model/searchable.ts';
-import { tokensOf, type Word } from '../../text/words.ts';
+import { longerWordsOf, tokensOf, type Word } from '../../text/words.ts';
 import type { Translators } from '../arguments.ts';
 import type { Content, Fetching } from '../fetch/content.ts';
 import type { Search } from './search.ts';
@@ -39,7 +39,7 @@ function matchesIn(text: string, { corpus, kept }: Search, at: number): Highligh
   if (at < 0) return [];
   const tokens = tokensOf(text);
   const parts = tokens.flatMap((token) => token.parts);
-  const words = [...parts, ...tokens.flatMap(({ joined }) => joined ?? [])];
+  const words = [...parts, ...tokens.flatMap(longerWordsOf)];
   const numbers = new Map(words.map((word) => [word, corpus.indexes[at].vocabulary.get(word.text) ?? -1]));
   return kept.flatMap(({ ways }) =>
     ways.flatMap(({ slots, isPhrase }): Highlight[] => {

@@ -1,4 +1,5 @@
 import { REFERENCES } from '../world.ts';
+import { collapsed } from './collapse.ts';
 import { summaryOf } from './facets.ts';
 import { bodyOf } from './fetch.ts';
 import { distanceOf, resultOf } from './filter.ts';
@@ -22,7 +23,8 @@ export function naiveAnswer(world, { collection: type, filterBy, orderBy, requir
   const scope = { world: { ...world }, now, type, locale, terms, rules: require, conjuncts: [...fixed, ...chosen] };
   const filter = { fixed, chosen };
 
-  const result = byKey(resultOf(scope, fixed, chosen)).sort(comparatorOf(scope, orderBy));
+  const matches = byKey(resultOf(scope, fixed, chosen)).sort(comparatorOf(scope, orderBy));
+  const result = collapsed(scope, matches);
   const [number, size] = named(require, 'page') ?? [1, 20];
   const [offset, length] = named(require, 'strip') ?? [(number - 1) * size, size];
   const reach = named(fixed, 'referenceReachable');
@@ -45,7 +47,7 @@ export function naiveAnswer(world, { collection: type, filterBy, orderBy, requir
     attributeHistograms: asked('attributeHistogram', (args) =>
       byName(charted(args), (name) => attributeHistogramOf(scope, filter, args, name)),
     ),
-    attributeMeasures: asked('attributeMeasures', (names) => byName(names, (name) => measuresOf(scope, result, name))),
+    attributeMeasures: asked('attributeMeasures', (names) => byName(names, (name) => measuresOf(scope, matches, name))),
     hierarchies:
       asked('hierarchyOfSelf', (args) => ({ self: menusOf(scope, filter, args) })) ??
       asked('hierarchyOfReference', (args) => ({ categories: menusOf(scope, filter, args) })),

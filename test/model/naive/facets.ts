@@ -1,4 +1,5 @@
 import { REFERENCES } from '../world.ts';
+import { collapsed } from './collapse.ts';
 import { bodyAt } from './fetch.ts';
 import { facetsOf, hasFacet, hasRule, isPicked, resultOf, selectionsOf } from './filter.ts';
 import { byEntity, byKey } from './order.ts';
@@ -7,10 +8,11 @@ import { named } from './values.ts';
 /** The impact is found by selecting the facet and running the filter again. */
 export function summaryOf(scope, { fixed, chosen }, reference, args) {
   const base = resultOf(scope, fixed, []);
-  const total = resultOf(scope, fixed, chosen).length;
+  const count = (entities) => collapsed(scope, entities).length;
+  const total = count(resultOf(scope, fixed, chosen));
   const selections = selectionsOf(scope, chosen);
   const selected = selections.get(reference) ?? [];
-  const sizeWith = (keys) => resultOf(scope, fixed, chosen, new Map(selections).set(reference, keys)).length;
+  const sizeWith = (keys) => count(resultOf(scope, fixed, chosen, new Map(selections).set(reference, keys)));
   const facets = byKey(facetsOf(scope, reference));
   const arrange = (items, type, filter, order, keyOf) => {
     const kept = items.filter(
@@ -29,9 +31,11 @@ export function summaryOf(scope, { fixed, chosen }, reference, args) {
   };
   const describe = (facet) => ({
     key: facet.key,
-    count: base.filter(
-      (entity) => hasFacet(entity, reference, facet) !== hasRule(scope, 'Negation', reference, facet.group),
-    ).length,
+    count: count(
+      base.filter(
+        (entity) => hasFacet(entity, reference, facet) !== hasRule(scope, 'Negation', reference, facet.group),
+      ),
+    ),
     requested: selected.includes(String(facet.key)),
     impact: args.includes('IMPACT') ? impactOf(facet) : undefined,
     entity: bodyAt(scope, REFERENCES[reference].to, facet.key, named(args, 'entityFetch')),
@@ -45,7 +49,7 @@ export function summaryOf(scope, { fixed, chosen }, reference, args) {
       return {
         reference,
         group,
-        count: base.filter((entity) => members.some((facet) => hasFacet(entity, reference, facet))).length,
+        count: count(base.filter((entity) => members.some((facet) => hasFacet(entity, reference, facet)))),
         values: shown.map(describe).filter(({ count }) => count > 0),
         groupEntity: bodyAt(scope, 'Group', group, named(args, 'entityGroupFetch')),
       };

@@ -1,3 +1,4 @@
+import { collapsed } from './collapse.ts';
 import { bodyAt, isStopNode, upFrom } from './fetch.ts';
 import { pathOf, placesOf, readWithin, resultOf } from './filter.ts';
 import { byKey, comparatorOf } from './order.ts';
@@ -27,7 +28,8 @@ export function menusOf(scope, { fixed, chosen }, args) {
     );
     const countOf = (node) => {
       const keys = subtreeOf(node);
-      return counted.filter((entity) => placesOf(entity).some((key) => keys.includes(key))).length;
+      const inside = counted.filter((entity) => placesOf(entity).some((key) => keys.includes(key)));
+      return collapsed(scope, inside).length;
     };
     const shown = (nodes) => nodes.filter((node) => args.includes('LEAVE_EMPTY') || countOf(node) > 0).sort(order);
     const describe = (node, children) => ({

@@ -1,0 +1,200 @@
+import { Catalog } from 'liveshelf';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { scratch } from '../support/folders.ts';
+
+const SCHEMA = {
+  Brand: { attributes: { name: { type: 'string', searchable: true } } },
+  Item: {
+    attributes: {
+      name: { type: 'string', localized: true, searchable: 3 },
+      codes: { type: 'string', array: true, searchable: true },
+      stock: { type: 'integer', filterable: true, sortable: true },
+    },
+    associatedData: { about: { localized: true, searchable: true } },
+    references: { brand: { to: 'Brand', faceted: true }, colour: { to: { key: 'string' }, faceted: true } },
+    search: { synonyms: { '*': [['tv', 'television']], en: [['sofa', 'couch', 'love seat']] } },
+  },
+  Plain: {},
+};
+
+const ITEMS = {
+  kettle: { en: 'Steel kettle', about: 'Boils water quietly', brand: 1, colour: 'Sky blue', stock: 5 },
+  kettles: { en: 'Steel kettles', brand: 2, colour: 'Red', stock: 9 },
+  kettlebell: { en: 'Steel kettlebell', brand: 2, colour: 'Navy blue' },
+  nettle: { en: 'Steel nettle', stock: 1 },
+  teapot: { en: 'Teapot', about: 'A kettle of steel is its friend' },
+  creme: { en: 'Crème BRÛLÉE torch', de: 'Große Häuser', cs: 'Žluťoučký kůň' },
+  pump: { en: 'Pump 1.5 l', codes: ['X9', 'AB-123/4'] },
+  other: { en: 'Pump 15 l', codes: ['AB-124/4', '1234567'] },
+  couch: { en: 'Leather couch' },
+  seat: { en: 'Love seat for watching television' },
+  loveless: { en: 'Seat with love' },
+  asia: { zh: '不锈钢电热水壶', ja: 'ステンレスの電気ケトル', th: 'กาต้มน้ำไฟฟ้าสแตนเลส' },
+  markup: { en: '😀 <b>Bold</b> & "Mug"', codes: ['__proto__'] },
+};
+const NAMES = Object.keys(ITEMS);
+
+const cleanUps = [];
+let catalog = null;
+
+beforeAll(async () => {
+  catalog = await Catalog.create(
+    scratch((work) => cleanUps.push(work)),
+    SCHEMA,
+  );
+  for (const [at, name] of ['Northwind Metals', 'Südmetall'].entries())
+    catalog.load('Brand', at + 1, (brand) => brand.setAttribute('name', name));
+  for (const [key, { about, codes, brand, colour, stock, ...names }] of Object.values(ITEMS).entries()) {
+    catalog.load('Item', key, (item) => {
+      for (const [locale, name] of Object.entries(names)) item.setAttribute('name', name, locale);
+      item.setAttribute('codes', codes).setAttribute('stock', stock).setAssociatedData('about', about, 'en');
+      if (brand) item.setReference('brand', brand).setReference('colour', colour);
+    });
+  }
+  await catalog.goLive();
+});
+afterAll(async () => {
+  await catalog.close();
+  for (const work of cleanUps) work();
+});
+
+function ask(text, { locale = 'en', options = [], filterBy = [], orderBy = [], require = [] } = {}, from = catalog) {
+  return from.query({
+    collection: 'Item',
+    filterBy: [{ entityLocaleEquals: [locale] }, { fulltext: [text, ...options] }, ...filterBy],
+    orderBy: [{ relevance: [] }, ...orderBy],
+    require,
+  });
+}
+const found = (...args) => ask(...args).entities.map(({ key }) => NAMES[key]);
+
+test.each([
+  ['exact, another form, a prefix, a typo', 'kettle', ['kettle', 'teapot', 'kettles', 'kettlebell', 'nettle']],
+  ['only the last word as a prefix', 'leath couch', []],
+  ['words in any order and field', 'quietly steel', ['kettle']],
+  ['no typo in a short word', 'pomp', []],
+  ['no typo in a word with a digit', 'kettlebel1', []],
+  ['two typos in a long word', 'kattlebel', ['kettlebell']],
+  ['swapped letters', 'laether', ['couch']],
+  ['case and accents', 'creme brulee', ['creme']],
+  ['accents as separate marks', 'CRE\u0300ME', ['creme']],
+  ['a phrase', '"steel kettle"', ['kettle']],
+  ['a phrase in the quotes of a phone', '“kettle of steel”', ['teapot']],
+  ['no phrase across fields', '"kettle boils"', []],
+  ['a quote that is not closed', '"leather cou', ['couch']],
+  ['a code as typed', 'AB-123/4', ['pump']],
+  ['a code without its punctuation', 'ab1234', ['pump']],
+  ['a code with other punctuation', 'ab 123 4', ['pump']],
+  ['the start of a code', 'AB-12', ['pump', 'other']],
+  ['the start of a code, run together', 'ab123', ['pump']],
+  ['no typo in a number', '1234568', []],
+  ['a decimal', 'pump 1,5 l', ['pump']],
+  ['a whole number', 'pump 15 l', ['other']],
+  ['synonyms, and one of two words only in a row', 'sofa', ['couch', 'seat']],
+  ['a synonym of all locales', 'tv', ['seat']],
+  ['a word that objects have', '__proto__', ['markup']],
+])('it finds by %s', (_, text, expected) => {
+  expect(found(text)).toEqual(expected);
+});
+
+test.each([
+  ['de', 'grosses haus', ['creme']],
+  ['cs', 'zlutoucky kun', ['creme']],
+  ['de', 'torch', []],
+  ['zh', '水壶', ['asia']],
+  ['ja', '電気ケトル', ['asia']],
+  // Within the name, the segmenter splits this word in two.
+  ['th', 'ไฟฟ้า', ['asia']],
+  ['th', 'ไฟฟ้า กาต้มน้ำ', ['asia']],
+])('in the locale %s, "%s" finds %j', (locale, text, expected) => {
+  expect(found(text, { locale })).toEqual(expected);
+});
+
+test('options switch off typos and prefixes, and drop words and say so', () => {
+  expect(found('kettle', { options: ['NO_TYPOS', 'NO_PREFIX'] })).toEqual(['kettle', 'teapot', 'kettles']);
+  expect(found('steel teapot purple')).toEqual([]);
+  expect(ask('steel teapot Purple', { options: ['DROP_WORDS'] })).toMatchObject({ total: 1, droppedWords: ['Purple'] });
+  expect(ask('steel leather', { options: ['DROP_WORDS'] })).toMatchObject({ total: 1, droppedWords: ['steel'] });
+  expect(ask('steel teapot', { options: ['DROP_WORDS'] })).not.toHaveProperty('droppedWords');
+});
+
+test('it combines with other filters, and later keys break the ties of relevance', () => {
+  const filterBy = [{ attributeGreaterThan: ['stock', 0] }, { not: [{ fulltext: ['quietly'] }] }];
+  const by = (direction) => found('steel', { filterBy, orderBy: [{ attributeNatural: ['stock', direction] }] });
+  expect([by('ASC'), by('DESC')]).toEqual([
+    ['nettle', 'kettles'],
+    ['kettles', 'nettle'],
+  ]);
+});
+
+test('highlights are offsets into the text as it is stored', () => {
+  const highlightsOf = (text) =>
+    ask(text, { require: [{ entityFetch: [{ highlightContent: [] }] }] }).entities[0].highlights;
+  expect(highlightsOf('mug bold')).toEqual({
+    name: [
+      { start: 6, end: 10 },
+      { start: 18, end: 21 },
+    ],
+  });
+  expect(highlightsOf('ab1234')).toEqual({ codes: [{ element: 1, start: 0, end: 8 }] });
+  expect(highlightsOf('"boils water" ketle')).toEqual({
+    name: [{ start: 6, end: 12 }],
+    about: [{ start: 0, end: 11 }],
+  });
+});
+
+test('suggestions complete the last word within the filter, as it is spelt', () => {
+  const suggest = (text, ...filterBy) =>
+    catalog.query({
+      collection: 'Item',
+      filterBy: [{ entityLocaleEquals: ['en'] }, ...filterBy],
+      require: [{ suggestions: [text, 2] }],
+    }).suggestions;
+  expect(suggest('Steel ket')).toEqual([
+    { text: 'Steel kettle', count: 2 },
+    { text: 'Steel kettlebell', count: 1 },
+  ]);
+  expect(suggest('ket', { attributeEquals: ['stock', 9] })).toEqual([{ text: 'kettles', count: 1 }]);
+  expect(suggest('bru')).toEqual([{ text: 'brûlée', count: 1 }]);
+  expect(suggest('!')).toEqual([]);
+});
+
+test.each([
+  ['brand', 'sudmet', [{ key: 2, count: 2 }]],
+  [
+    'colour',
+    'blu',
+    [
+      { key: 'Navy blue', count: 1 },
+      { key: 'Sky blue', count: 1 },
+    ],
+  ],
+])('the facets of %s are searched by label', (reference, label, values) => {
+  const require = [{ facetSummaryOfReference: [reference, 'COUNTS', { filterBy: [{ fulltext: [label] }] }] }];
+  expect(ask('steel', { require }).facets).toMatchObject([{ values }]);
+});
+
+test('a transaction finds its own words, and nobody else does', () => {
+  const transaction = catalog.begin();
+  transaction.patch('Item', NAMES.indexOf('couch')).setAttribute('name', 'Velvet divan', 'en');
+  expect(['divan', 'leather'].map((text) => found(text, {}, transaction))).toEqual([['couch'], []]);
+  expect(['divan', 'leather'].map((text) => found(text))).toEqual([[], ['couch']]);
+  transaction.rollBack();
+});
+
+test.each(['', '   ', '?!.-/', '""', '😀👍🏽', '\ud83d', '\0', 'x'.repeat(1000)])('%j finds nothing', (text) => {
+  const require = [{ suggestions: [text] }, { facetSummary: ['IMPACT'] }, { entityFetch: [{ highlightContent: [] }] }];
+  for (const options of [[], ['DROP_WORDS']]) expect(ask(text, { options, require }).total).toBe(0);
+});
+
+test('an unknown locale finds nothing, and what cannot be searched is refused with the remedy', () => {
+  expect(['xx', '__proto__', 'not a locale'].flatMap((locale) => found('steel', { locale }))).toEqual([]);
+  expect(() => ask('word '.repeat(1000))).toThrow(/more than 1000 characters/);
+  expect(() => ask('a '.repeat(65))).toThrow(/more than 64 words/);
+  const query = (text) => () => catalog.query(`query(${text})`);
+  expect(query("collection('Plain'), filterBy(fulltext('a'))")).toThrow(/searchable: true/);
+  expect(query("collection('Item'), filterBy(fulltext('a'))")).toThrow(/entityLocaleEquals/);
+  expect(query("collection('Brand'), orderBy(relevance())")).toThrow(/needs a fulltext/);
+  expect(query("collection('Item'), require(collapseBy('brnd'))")).toThrow(/"brand"/);
+  expect(query("collection('Item'), require(collapseBy('codes'))")).toThrow(/codes/);
+});
