@@ -6,12 +6,15 @@ import { posix } from 'node:path';
 const LAYERS = [
   'src/cli',
   'src/demo',
+  'src/console',
   'src/server',
   'src/jobs',
+  'src/init',
   'connectors/debezium',
   'connectors/postgres',
   'src/sync',
   'src/public.ts',
+  'src/client',
   'src/library',
   'src/mapping',
   'src/catalog',
@@ -25,7 +28,7 @@ const LAYERS = [
 ];
 
 /** These files, and all that they import, must load where no native addon does. */
-const PORTABLE = ['src/language'];
+const PORTABLE = ['src/client', 'src/language'];
 const NATIVE = /^(roaring|msgpackr|fs-native-extensions|@node-rs\/)/;
 
 /** @type {(path: string, folder: string) => boolean} */
@@ -35,8 +38,11 @@ const isIn = (path, folder) => path === folder || path.startsWith(`${folder}/`);
 const layerOf = (path) => LAYERS.findIndex((folder) => isIn(path, folder));
 
 /** @param {string} file */
-function importsOf(file) {
-  const found = readFileSync(file, 'utf8').matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm);
+function importsOf(file, { withTypes = true } = {}) {
+  const source = readFileSync(file, 'utf8');
+  const found = (withTypes ? source : source.replace(/^(im|ex)port type [^;]* from .*/gm, '')).matchAll(
+    /(?:\bfrom |^import |\bimport\()'([^']+)'/gm,
+  );
   return [...found].map(([, name]) => (name.startsWith('.') ? posix.join(posix.dirname(file), name) : name));
 }
 
@@ -48,7 +54,8 @@ function faultsOf(file) {
   }
   if (layerOf(file) < 0) return ['is in no layer'];
   const reached = new Set([file]);
-  for (const name of reached) if (layerOf(name) >= 0) for (const next of importsOf(name)) reached.add(next);
+  for (const name of reached)
+    if (layerOf(name) >= 0) for (const next of importsOf(name, { withTypes: false })) reached.add(next);
   const upward = importsOf(file).filter((name) => layerOf(name) >= 0 && layerOf(name) < layerOf(file));
   const native = PORTABLE.some((folder) => isIn(file, folder)) ? [...reached].filter((name) => NATIVE.test(name)) : [];
   return [...upward.map((name) => `imports ${name} from above`), ...native.map((name) => `needs the addon ${name}`)];
@@ -57,7 +64,7 @@ function faultsOf(file) {
 for (const root of ['src', 'connectors', 'mappings']) {
   for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' })) {
     const file = `${root}/${name.replaceAll('\\', '/')}`;
-    for (const fault of file.endsWith('.ts') ? faultsOf(file) : []) {
+    for (const fault of /\.tsx?$/.test(file) ? faultsOf(file) : []) {
       console.error(`${file} ${fault}`);
       process.exitCode = 1;
     }

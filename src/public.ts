@@ -3,8 +3,18 @@ export type { Snapshot, Transaction } from './library/api.ts';
 export { Catalog } from './library/catalog.ts';
 export type { EntityBuilder } from './library/entity-builder.ts';
 export type { Schema } from './library/schema.ts';
-export { type ColumnRange, column } from './mapping/columns.ts';
-export { collection, defineMapping, many, one, type RowOf, table } from './mapping/define.ts';
+export { type ColumnRange, type ColumnType, column } from './mapping/columns.ts';
+export {
+  type Collection,
+  collection,
+  defineMapping,
+  type Join,
+  many,
+  one,
+  type RowOf,
+  type Table,
+  table,
+} from './mapping/define.ts';
 export type { PriceInput, ReferenceInput } from './mapping/inputs.ts';
 export type { Answer } from './model/answer.ts';
 export { LiveshelfError } from './model/errors.ts';

@@ -1,14 +1,18 @@
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { execFile, execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import demoVariants from '../mappings/demo-variants.ts';
 import { LIMITS } from '../src/language/limits.ts';
 import { TRANSACTION_LIMITS } from '../src/library/leases.ts';
 import { UNSUPPORTED_KEYWORDS } from '../src/query/keywords.ts';
-import { runProgram, startServer } from './cli/program.ts';
+import { listen } from '../src/server/server.ts';
+import { startServer } from './cli/program.ts';
+import { hasDumps, loadDump } from './platforms/dumps.ts';
+import { compile, createProject } from './support/compile.ts';
 import { scratch } from './support/folders.ts';
-import { uniqueName } from './support/postgres.ts';
+import { createDatabase, uniqueName } from './support/postgres.ts';
 import { startShelf } from './support/shelf.ts';
 import { createShop } from './sync/demo-shop.ts';
 
@@ -45,26 +49,100 @@ test('the query reference has an answer for each example, every limit, and every
   expect(UNSUPPORTED_KEYWORDS.filter((keyword) => !reference.includes(`\`${keyword}\``))).toEqual([]);
 });
 
-test.each([
-  ['README.md', read('README.md').match(/liveshelf query "(.*?)"/s)[1]],
-  ['docs/mapping.md', "query(collection('Product'), filterBy(priceInCurrency('EUR')), require(facetSummary()))"],
-])('the mapping in %s runs on the demo shop', async (page, query) => {
-  const [mapping, dataDir] = ['shop.ts', 'data'].map((name) => join(scratch(), name));
-  writeFileSync(mapping, read(page).match(/```ts\n(.*?)```/s)[1]);
-  const flags = ['--mapping', mapping, '--database-url', database.url, '--data-dir', dataDir, '--name', uniqueName()];
-  const server = await startServer(['run', ...flags]);
-  await server.ready();
-  const { total, facets } = JSON.parse((await runProgram(['query', query, '--fresh', '--url', server.url])).stdout);
-  expect(total).toBeGreaterThan(100);
+const blocksIn = (page, language) =>
+  [...read(page).matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
+
+/** Follows a database with a mapping of the docs, which must also compile. */
+async function follow(source, code) {
+  const folder = createProject({ 'shop.ts': code });
+  expect(compile(folder)).toBe('');
+  const { default: mapping } = await import(join(folder, 'out/shop.js'));
+  const followed = await startShelf(source, mapping, { name: uniqueName() });
+  expect(followed.status().rejected).toEqual([]);
+  return followed;
+}
+
+test('the mapping of the reference runs on the demo shop', async () => {
+  const { query } = await follow(await createShop(100), blocksIn('docs/mapping.md', 'ts')[0]);
+  const { total, facets } = query(
+    "query(collection('Product'), filterBy(priceInCurrency('EUR')), require(facetSummary()))",
+  );
+  expect(total).toBeGreaterThan(50);
   expect(facets.at(-1).values.map(({ key }) => key)).toContain('red');
-  expect((await server.send('/v1/status')).body.rejected).toEqual([]);
+});
+
+test('the recipes give what they say, and a change of the settings reaches the product', async () => {
+  const shop = await follow(await createDatabase(read('test/recipes.sql')), blocksIn('docs/recipes.md', 'ts').join(''));
+  const [{ attributes, localized, associatedData, prices, references }] = shop.dump('Product');
+  expect(attributes).toEqual({ shown: ['2026-01-01T00:00:00.000Z', null], watts: 1800, depth: 20, traits: ['quiet'] });
+  expect(Object.entries(localized).map(([locale, fields]) => `${locale} ${fields.attributes.title}`)).toEqual([
+    'cs Konvice',
+    'de Wasserkocher',
+    'de-AT Wasserkocher',
+    'en Kettle',
+    'fr Bouilloire',
+  ]);
+  expect(associatedData).toEqual({ words: 'Boils fast Steel' });
+  expect(prices.map((price) => `${price.priceList}: ${price.withTax} ${price.withoutTax}`).sort()).toEqual([
+    'spring: 12.50 12.50',
+    'trade: 20.00 20.00',
+    'was: 29.90 29.90',
+    'web from 10: 18.00 15.00',
+    'web: 24.00 20.00',
+  ]);
+  expect(references).toMatchObject({
+    facets: [
+      { key: 1, group: 1 },
+      { key: 3, group: 1 },
+    ],
+    specs: [{ key: 'cordless' }, { key: 'size' }],
+    brand: [{ key: 'Acme' }],
+    channels: [
+      { key: 'app', attributes: { stock: 4 } },
+      { key: 'web', attributes: { stock: 7 } },
+    ],
+  });
+  const { hierarchies } = shop.query(
+    "query(collection('Product'), require(hierarchyOfReference('categories', fromRoot('top'))))",
+  );
+  expect(hierarchies.categories.top).toMatchObject([
+    { key: 5, children: [] },
+    { key: 4, children: [] },
+  ]);
+  await shop.apply('update settings set tax_percent = 10');
+  expect(shop.dump('Product')[0].prices.find(({ priceList }) => priceList === 'web').withTax).toBe('22.00');
+});
+
+test.skipIf(!hasDumps).for([
+  [0, 'vendure'],
+  [1, 'medusa'],
+])('example %i of the ready mappings runs on %s, with no package beside it', async ([at, name]) => {
+  const mapping = join(scratch(), 'shop.ts');
+  writeFileSync(mapping, blocksIn('docs/platforms.md', 'ts')[at]);
+  const flags = ['--mapping', mapping, '--database-url', (await loadDump(name)).url, '--name', uniqueName()];
+  const server = await startServer(['run', ...flags, '--data-dir', scratch()]);
+  await server.ready();
+  const { body } = await server.send('/v1/query', { query: blocksIn('docs/platforms.md', 'evitaql')[at] });
+  expect(body.entities[0].priceForSale.withTax).toMatch(/^\d+\.\d\d$/);
+});
+
+test('the examples of the client and of curl run', async () => {
+  const listening = { host: '127.0.0.1', port: 0 };
+  const server = await listen(shelf, listening, console);
+  onTestFinished(() => server.close());
+  const [code, curl] = ['ts', 'sh'].map((language) =>
+    blocksIn('docs/client.md', language)[0].replace('http://127.0.0.1:7070', server.url),
+  );
+  const folder = createProject({ 'backend.ts': code, 'demo-shop.ts': read('mappings/demo-shop.ts') });
+  expect(compile(folder)).toBe('');
+  const run = async (...args) => (await promisify(execFile)(...args, { cwd: folder })).stdout;
+  expect(await run(process.execPath, ['out/backend.js'])).toMatch(/^\w+ \w+ .* \d+\.\d\d$/m);
+  expect(JSON.parse(await run('sh', ['-c', curl])).total).toBeGreaterThan(0);
 });
 
 test('the example of the library runs against the built package, and its limits are the real ones', () => {
-  const [page, folder] = [read('docs/library.md'), scratch()];
-  mkdirSync(join(folder, 'node_modules'));
-  symlinkSync(new URL('..', import.meta.url), join(folder, 'node_modules/liveshelf'));
-  writeFileSync(join(folder, 'example.mjs'), page.match(/```ts\n(.*?)```/s)[1]);
+  const page = read('docs/library.md');
+  const folder = createProject({ 'example.mjs': blocksIn('docs/library.md', 'ts')[0] });
   const printed = execFileSync(process.execPath, ['example.mjs'], { cwd: folder, encoding: 'utf8', env: {} });
   expect(printed.trim()).toBe(page.match(/console\.log.*\/\/ (.*)/)[1]);
   expect(page.match(/\d+(?= \|$)/gm).map(Number)).toEqual(Object.values(TRANSACTION_LIMITS));

@@ -39,6 +39,16 @@ export class Connect {
     );
   }
 
+  async checkRunning(prefix: string): Promise<void> {
+    const { name = prefix } = await this.settingsOf(prefix);
+    const found = await this.stateOf(encodeURIComponent(name));
+    const idle = [found?.connector, found?.tasks[0]].findIndex((part) => part?.state !== 'RUNNING');
+    if (idle < 0) return;
+    const { state = 'not started', trace = '' } = (idle === 0 ? found?.connector : found?.tasks[0]) ?? {};
+    const fault = `The connector ${show(name)} is ${state.toLowerCase()}. ${trace.split('\n')[0]}`.trim();
+    throw new LiveshelfError('database_not_ready', `${fault} Resume or restart it in Kafka Connect.`);
+  }
+
   /** Undefined if there is no such connector. */
   stateOf(name: string): Promise<{ connector: ConnectorState; tasks: ConnectorState[] } | undefined> {
     return this.rest.get(`connectors/${name}/status`);

@@ -29,22 +29,29 @@ export function notReady(faults: readonly string[]): LiveshelfError {
 /** Throws one error that lists all that is wrong. */
 export async function checkDatabase(client: Client, tables: readonly MappedTable[]): Promise<Facts> {
   const server = await inspectServer(client);
-  if (server.version < OLDEST_VERSION) throw notReady(['Liveshelf needs Postgres 14 or later. Upgrade the server.']);
-  const found = await inspectTables(client, tables);
-  const existing = found.includes(undefined) ? await listTables(client) : [];
-  const user = quote(client.user ?? '');
-  const faults = tables.flatMap((table, at) => {
-    const facts = found[at];
-    return facts
-      ? [...tableFaults(table, facts, user), ...publishingFaults(table, facts, server)]
-      : missing(table, existing);
-  });
+  if (server.version < OLDEST_VERSION) throw notReady([...serverFaults(server)]);
+  const { found, faults } = await checkTables(client, tables, server);
   faults.unshift(...serverFaults(server));
   if (faults.length > 0) throw notReady(faults);
   return { server, tables: found as TableFacts[] };
 }
 
-function* serverFaults({ walLevel, isStandby }: ServerFacts): Generator<string> {
+export async function checkTables(client: Client, tables: readonly MappedTable[], server: ServerFacts) {
+  const found = await inspectTables(client, tables);
+  const existing = found.includes(undefined) ? await listTables(client) : [];
+  const faults = tables.flatMap((table, at) => {
+    const facts = found[at];
+    return facts ? faultsOf(table, facts, server, client) : missing(table, existing);
+  });
+  return { found, faults };
+}
+
+export function faultsOf(table: MappedTable, facts: TableFacts, server: ServerFacts, { user }: Client): string[] {
+  return [...tableFaults(table, facts, quote(user ?? '')), ...publishingFaults(table, facts, server)];
+}
+
+export function* serverFaults({ version, walLevel, isStandby }: ServerFacts): Generator<string> {
+  if (version < OLDEST_VERSION) yield 'Liveshelf needs Postgres 14 or later. Upgrade the server.';
   if (isStandby) yield 'This Postgres is a standby. Give --database-url the primary.';
   if (walLevel === 'logical') return;
   const remedy = 'Run: ALTER SYSTEM SET wal_level = logical; and restart Postgres.';

@@ -14,7 +14,13 @@ const CAPITAL_N = 78;
 const ESCAPES: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 
 /** Sends all tables to the target, in the client's repeatable-read transaction. */
-export async function copyTables(client: Client, tables: readonly MappedTable[], facts: Facts, target: SnapshotTarget) {
+export async function copyTables(
+  client: Client,
+  tables: readonly MappedTable[],
+  facts: Facts,
+  target: SnapshotTarget,
+  whereOf: (table: MappedTable) => string = () => '',
+) {
   await holdTables(client, tables, facts);
   target.expect(facts.tables.reduce((sum, { rows }) => sum + rows, 0));
   for (const [at, table] of tables.entries()) {
@@ -22,7 +28,7 @@ export async function copyTables(client: Client, tables: readonly MappedTable[],
     const readers = table.columns.map(({ type }, place) => textReaderOf(type, columns[place]));
     const decoder = new StringDecoder();
     let rest = '';
-    for await (const chunk of client.query(copyTo(`copy (${selectOf(table)}) to stdout`))) {
+    for await (const chunk of client.query(copyTo(`copy (${selectOf(table)}${whereOf(table)}) to stdout`))) {
       const more = decoder.write(chunk);
       const end = more.lastIndexOf('\n') + 1;
       if (end > 0) await target.add(table, readRows(rest + more.slice(0, end), readers));

@@ -1,11 +1,11 @@
 import type { Socket } from 'node:net';
 import pg from 'pg';
-import { parse, toClientConfig } from 'pg-connection-string';
-import { codeOf, LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
+import { toClientConfig } from 'pg-connection-string';
+import { codeOf, LiveshelfError, messageOf } from '../../src/model/errors.ts';
+import { parseUrl } from './url.ts';
 
 const CONNECT_MS = 10_000;
 const HANG_UP_MS = 1000;
-const FORM = 'postgres://user:password@host:5432/database';
 
 /** Values are read as text, so the session must write them one way, whatever the server's defaults are. */
 const SESSION = `
@@ -24,10 +24,27 @@ export function qualified({ schema, name }: { schema: string; name: string }): s
   return `${quote(schema)}.${quote(name)}`;
 }
 
+export const POOLER =
+  'This connection goes through a pooler, such as PgBouncer. Give --database-url the address of Postgres itself.';
+
+export function processIdOf(client: Client): number {
+  return (client as Client & { processID: number }).processID;
+}
+
+/** A pooler greets its clients with a process id of its own making. */
+export async function isPooled(client: Client): Promise<boolean> {
+  return (await client.query('select pg_backend_pid() as id')).rows[0].id !== processIdOf(client);
+}
+
 /** Ends a connection, also one whose other end no longer answers. */
 export async function hangUp(client: Client): Promise<void> {
   const timer = setTimeout(() => client.connection.stream.destroy(), HANG_UP_MS);
   await client.end().finally(() => clearTimeout(timer));
+}
+
+interface ConnectOptions {
+  readonly replication?: boolean;
+  readonly signal?: AbortSignal;
 }
 
 /** Where the shop's database is. Nothing that it says of itself has the password in it. */
@@ -35,6 +52,8 @@ export class Database {
   readonly title: string;
   readonly address: { host: string; port: number; user: string; database: string; password?: string; sslmode?: string };
   private readonly config: pg.ClientConfig;
+  /** With TLS and without, in the order in which `sslmode` tries them. */
+  private readonly encryptions: pg.ClientConfig['ssl'][];
 
   constructor(
     url: string,
@@ -49,6 +68,12 @@ export class Database {
       keepAliveInitialDelayMillis: CONNECT_MS,
       ...toClientConfig(options),
     };
+    const { sslmode = 'allow' } = options;
+    const unverified = { ...Object(this.config.ssl), rejectUnauthorized: false };
+    if (sslmode === 'prefer') this.encryptions = [unverified, false];
+    else
+      this.encryptions =
+        sslmode === 'allow' && (options.sslmode || !options.ssl) ? [false, unverified] : [this.config.ssl];
     // The client fills in what the URL leaves out, from the PG* variables and its defaults.
     const { host, port, user = '', database = '', password } = new pg.Client(this.config);
     this.address = {
@@ -63,15 +88,21 @@ export class Database {
   }
 
   /** The signal closes the connection, and so ends whatever waits on it. */
-  async connect({
-    replication = false,
-    signal,
-  }: {
-    replication?: boolean;
-    signal?: AbortSignal;
-  } = {}): Promise<Client> {
+  async connect(options: ConnectOptions = {}): Promise<Client> {
+    const [first, ...others] = this.encryptions;
+    try {
+      return await this.connectWith(first, options);
+    } catch (error) {
+      if (others.length === 0 || !/pg_hba|SSL|TLS|insecure/.test(messageOf(error))) throw error;
+      return this.connectWith(others[0], options).catch((second) => {
+        throw /not support SSL/.test(messageOf(second)) ? error : second;
+      });
+    }
+  }
+
+  private async connectWith(ssl: pg.ClientConfig['ssl'], { replication, signal }: ConnectOptions): Promise<Client> {
     signal?.throwIfAborted();
-    const client = new pg.Client({ ...this.config, ...(replication && { replication: 'database' }) });
+    const client = new pg.Client({ ...this.config, ssl, ...(replication && { replication: 'database' }) });
     const destroy = () => client.connection.stream.destroy();
     signal?.addEventListener('abort', destroy);
     client.once('end', () => signal?.removeEventListener('abort', destroy));
@@ -133,6 +164,7 @@ export class Database {
 
   private remedyFor(error: unknown): string {
     const message = messageOf(error);
+    if (/unsupported startup parameter/.test(message)) return POOLER;
     if (/password must be/.test(message)) return 'It needs a password. Give one in --database-url or in PGPASSWORD.';
     if (/password/i.test(message)) return 'Check the user and the password in --database-url.';
     if (/pg_hba/.test(message)) return 'Allow this host and user in pg_hba.conf, or add ?sslmode=require to the URL.';
@@ -146,18 +178,4 @@ export class Database {
 
 function sentence(error: unknown): string {
   return messageOf(error).replace(/\.?$/, '.');
-}
-
-function parseUrl(url: string): ReturnType<typeof parse> {
-  // With one of these in a password, the rest of it would be taken for a database's name, and be shown as one.
-  const isSplitWrongly = /^[^/]*\/\/[^/?#]*[/?#].*@/s.test(url);
-  let cause = '';
-  try {
-    if (/^postgres(ql)?:\/\//.test(url) && !isSplitWrongly) return parse(url, { useLibpqCompat: true });
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT')
-      cause = ` It names a file that is missing: ${show((error as { path?: string }).path)}.`;
-  }
-  const encoding = 'In a password, write / ? # @ % as %2F %3F %23 %40 %25.';
-  throw new LiveshelfError('invalid_setting', `--database-url must look like ${FORM}.${cause || ` ${encoding}`}`);
 }

@@ -1,6 +1,5 @@
 // What Postgres's catalog says of the server and of the mapped tables. Nothing here reads a shop's rows.
 import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
-import type { MappedTable } from '../../src/mapping/tables.ts';
 import type { Client } from './database.ts';
 
 export interface ServerFacts {
@@ -155,7 +154,7 @@ export async function inspectServer(client: Client): Promise<ServerFacts> {
 /** Undefined for a table that is not there. */
 export async function inspectTables(
   client: Client,
-  tables: readonly MappedTable[],
+  tables: readonly { schema: string; name: string }[],
 ): Promise<(TableFacts | undefined)[]> {
   const found: (TableFacts | undefined)[] = [];
   for (const { schema, name } of tables) found.push((await client.query<TableFacts>(TABLE, [schema, name])).rows[0]);
@@ -169,7 +168,7 @@ export async function inspectTables(
 export async function listTables(client: Client): Promise<{ schema: string; name: string }[]> {
   const listed = await client.query(`
     select nspname as schema, relname as name from pg_class c join pg_namespace n on n.oid = relnamespace
-    where relkind in ('r', 'p') and nspname !~ '^(pg_|information_schema$)'`);
+    where relkind in ('r', 'p') and not relispartition and nspname !~ '^(pg_|information_schema$)' order by 1, 2`);
   return listed.rows;
 }
 

@@ -4,6 +4,7 @@ import { notReady } from './check.ts';
 import { type Client, qualified, quote } from './database.ts';
 
 const INSUFFICIENT_PRIVILEGE = '42501';
+const PUBLISHING = 'publish the tables';
 const COMMENT = 'Made by Liveshelf.';
 const SETTINGS = `publish = 'insert, update, delete, truncate', publish_via_partition_root = true`;
 
@@ -44,6 +45,14 @@ const PUBLICATION = `
       where isleaf and (named.schemaname, named.tablename) not in (select schemaname, tablename from published))) as "byLeaf",
     array(select r.oid from pg_publication_rel r join mapped on mapped.oid = prrelid where prpubid = p.oid) as memberships
   from pg_publication p where pubname = $1`;
+
+const MAY_PUBLISH = `
+  select coalesce((select pg_has_role(pubowner, 'usage') from pg_publication where pubname = $1),
+      has_database_privilege(current_database(), 'create'))
+    and not exists (
+      select from pg_class c join pg_namespace n on n.oid = relnamespace
+      where (nspname, relname) in (select * from unnest($2::name[], $3::name[])) and not pg_has_role(relowner, 'usage')
+    ) as "isAllowed"`;
 
 /** Undefined if there is none. */
 export async function inspectPublication(
@@ -86,18 +95,36 @@ export function gapsOf(facts: PublicationFacts, needs: Needs): string[] {
  * It has no column lists: with one, a later change of replica identity would make the shop's own updates fail.
  */
 export async function publish(client: Client, name: string, tables: readonly MappedTable[]): Promise<boolean> {
+  const change = await changeFor(client, name, tables);
+  if (change) await runAsOwner(client, change.sql, PUBLISHING);
+  return change?.isNew ?? false;
+}
+
+/** Throws what `publish` would, and changes nothing. */
+export async function checkPublishing(client: Client, name: string, tables: readonly MappedTable[]): Promise<void> {
+  const change = await changeFor(client, name, tables);
+  if (!change) return;
+  const { rows } = await client.query(MAY_PUBLISH, [
+    name,
+    change.added.map(({ schema }) => schema),
+    change.added.map((table) => table.name),
+  ]);
+  if (!rows[0].isAllowed) throw onlyOwnerMay(PUBLISHING, change.sql);
+}
+
+async function changeFor(client: Client, name: string, tables: readonly MappedTable[]) {
   const facts = await inspectPublication(client, name, tables);
   const gaps = facts ? gapsOf(facts, 'everything') : [];
-  if (facts && gaps.length === 0) return false;
+  if (facts && gaps.length === 0) return undefined;
   if (facts && (!facts.isOurs || facts.missing.length < gaps.length)) {
     const fault = `Postgres has a publication ${show(name)} that is not as Liveshelf makes it: it leaves out ${gaps.join(', ')}.`;
     throw notReady([`${fault} Use another name, or add what it lacks.`]);
   }
   const subject = `PUBLICATION ${quote(name)}`;
-  const list = (facts?.missing ?? tables).map(qualified).join(', ');
+  const added = facts?.missing ?? tables;
+  const list = added.map(qualified).join(', ');
   const create = `CREATE ${subject} FOR TABLE ${list} WITH (${SETTINGS}); COMMENT ON ${subject} IS '${COMMENT}';`;
-  await runAsOwner(client, facts ? `ALTER ${subject} ADD TABLE ${list};` : create, 'publish the tables');
-  return !facts;
+  return { sql: facts ? `ALTER ${subject} ADD TABLE ${list};` : create, added, isNew: !facts };
 }
 
 /** Says whether there was one of ours. */
@@ -111,8 +138,10 @@ async function runAsOwner(client: Client, sql: string, purpose: string): Promise
   try {
     await client.query(sql);
   } catch (error) {
-    throw codeOf(error) === INSUFFICIENT_PRIVILEGE
-      ? notReady([`This user may not ${purpose}. Have the owner run: ${sql}`])
-      : error;
+    throw codeOf(error) === INSUFFICIENT_PRIVILEGE ? onlyOwnerMay(purpose, sql) : error;
   }
+}
+
+function onlyOwnerMay(purpose: string, sql: string): Error {
+  return notReady([`This user may not ${purpose}. Have the owner run: ${sql}`]);
 }

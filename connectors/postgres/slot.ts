@@ -3,7 +3,7 @@ import { LiveshelfError, show } from '../../src/model/errors.ts';
 import { parsePosition } from '../../src/model/position.ts';
 import { cannotFollow } from '../../src/sync/source.ts';
 import { notReady } from './check.ts';
-import type { Client, Database } from './database.ts';
+import { type Client, type Database, hangUp, isPooled, POOLER } from './database.ts';
 
 const RELEASE_MS = 3000;
 const SECOND = '__2';
@@ -73,6 +73,26 @@ export async function checkFreeSlots(client: Client): Promise<void> {
   if (rows[0].free >= 2) return;
   const remedy = 'Drop one that is unused, or raise max_replication_slots and restart Postgres.';
   throw notReady([`A warm-up needs 2 free replication slots, and Postgres has ${rows[0].free}. ${remedy}`]);
+}
+
+/** Some poolers take a replication connection, and hand out an ordinary one. */
+export async function checkReplication(database: Database, signal?: AbortSignal): Promise<void> {
+  const client = await database.connect({ replication: true, signal });
+  try {
+    await client.query('IDENTIFY_SYSTEM');
+  } catch (error) {
+    throw (await isPooled(client).catch(() => false)) ? notReady([POOLER]) : database.explain(error);
+  } finally {
+    await hangUp(client);
+  }
+}
+
+export async function retentionRisks(client: Client): Promise<string[]> {
+  const { rows } = await client.query(`select current_setting('max_slot_wal_keep_size') as size`);
+  const remedy = `Run: ALTER SYSTEM SET max_slot_wal_keep_size = '10GB'; SELECT pg_reload_conf();`;
+  return rows[0].size === '-1'
+    ? [`A slot that nobody reads could fill Postgres's disk, as its log has no limit. ${remedy}`]
+    : [];
 }
 
 /** Postgres starts a stream wherever the slot is, without a word, even if that is not where we asked. */

@@ -4,7 +4,7 @@ import { parsePosition } from '../../src/model/position.ts';
 import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
 import { checkDatabase, notReady } from './check.ts';
 import { copyTables } from './copy.ts';
-import { type Client, type Database, hangUp } from './database.ts';
+import { type Client, type Database, hangUp, processIdOf } from './database.ts';
 import { checkDrift, watch } from './drift.ts';
 import { MarkerWriter } from './marker.ts';
 import { checkRoute, type Origin, originOf } from './origin.ts';
@@ -14,11 +14,13 @@ import { Replication, type SlotCursor } from './replication.ts';
 import {
   checkFreeSlots,
   checkName,
+  checkReplication,
   checkSlotHolds,
   dropSlot,
   inspectSlot,
   releaseSlot,
   retainedBytesOf,
+  retentionRisks,
   slotsOf,
   warmUpSlotOf,
 } from './slot.ts';
@@ -50,8 +52,8 @@ export class PostgresSource implements Source {
 
   async check(signal: AbortSignal): Promise<string[]> {
     await this.database.using((client) => checkDatabase(client, this.tables), signal);
-    await hangUp(await this.database.connect({ replication: true, signal }));
-    return [];
+    await checkReplication(this.database, signal);
+    return this.database.using(retentionRisks, signal);
   }
 
   snapshot(target: SnapshotTarget): Promise<Snapshot> {
@@ -160,7 +162,7 @@ export class PostgresSource implements Source {
 
   private async connectToReplicate(signal: AbortSignal): Promise<Client> {
     const client = await this.database.connect({ replication: true, signal });
-    this.processId = (client as Client & { processID: number }).processID;
+    this.processId = processIdOf(client);
     return client;
   }
 

@@ -5,24 +5,26 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Database } from '../../connectors/postgres/database.ts';
 import { DEFAULT_CACHE_MB, DEFAULT_MIRROR_MB } from '../catalog/options.ts';
 import { EmbeddedPostgres } from '../demo/embedded-postgres.ts';
-import { DEMO_MAPPING, DEMO_QUERY, fillShop, keepEditing } from '../demo/shop.ts';
+import { DEMO_QUERY, fillShop, keepEditing, VARIANTS_MAPPING } from '../demo/shop.ts';
 import { messageOf } from '../model/errors.ts';
-import type { Address } from '../server/server.ts';
+import { checkKeys } from '../server/access.ts';
+import type { Listening } from '../server/server.ts';
 import type { Service } from '../sync/service.ts';
 import { DEFAULT_NAME } from './flags.ts';
 import { stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
 import { run } from './run.ts';
 
-export interface DemoFlags extends Address {
+export interface DemoFlags extends Listening {
   readonly products: number;
 }
 
 export async function demo(flags: DemoFlags): Promise<void> {
+  checkKeys(flags);
   const signal = stopSignal();
   const reporter = createReporter();
   reporter.info(`Starting Postgres, with a shop of ${flags.products} products.`);
-  const postgres = await EmbeddedPostgres.start();
+  const postgres = await EmbeddedPostgres.start({ max_slot_wal_keep_size: '1GB' });
   const dataDir = mkdtempSync(join(tmpdir(), 'liveshelf-demo-'));
   process.once('exit', () => rmSync(dataDir, { recursive: true, force: true }));
   try {
@@ -35,7 +37,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
         if (!signal.aborted) reporter.warn(`The edits have stopped. ${messageOf(error)}`);
       });
     };
-    const source = { mapping: DEMO_MAPPING, databaseUrl: postgres.url(), name: DEFAULT_NAME };
+    const source = { mapping: VARIANTS_MAPPING, databaseUrl: postgres.url(), name: DEFAULT_NAME };
     const sizes = { cacheMb: DEFAULT_CACHE_MB, mirrorMb: DEFAULT_MIRROR_MB };
     await run({ ...flags, ...source, ...sizes, dataDir }, { reporter, signal, onListening });
   } catch (error) {
@@ -48,7 +50,8 @@ export async function demo(flags: DemoFlags): Promise<void> {
 function invitation(url: string): string {
   return `
 The demo shop is live. Its prices and stock change in Postgres several times a second.
-Run this twice in another terminal, and watch the version, the price and the stock move:
+Open ${url} for the console.
+Or run this twice in another terminal, and watch the version, the price and the stock move:
 
 curl -s ${url}/v1/query -H 'content-type: application/json' -d @- <<'JSON'
 {"query": "${DEMO_QUERY}"}

@@ -1,6 +1,7 @@
 // The flags that commands share. Each also reads an environment variable.
 import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_CACHE_MB, DEFAULT_MIRROR_MB } from '../catalog/options.ts';
+import { DEFAULT_QUEUE_MS } from '../server/turns.ts';
 
 export const DEFAULT_NAME = 'liveshelf';
 
@@ -29,15 +30,33 @@ function notEmpty(text: string): string {
 }
 
 export const mapping = () => flag('--mapping <file>', 'the mapping, in TypeScript or JavaScript').makeOptionMandatory();
-export const databaseUrl = () => flag('--database-url <url>', "the shop's Postgres").makeOptionMandatory();
 export const dataDir = () => flag('--data-dir <folder>', 'where the catalog is kept').makeOptionMandatory();
 export const name = () => flag('--name <name>', 'of the slot and the publication').default(DEFAULT_NAME);
 export const topicPrefix = () => flag('--topic-prefix <prefix>', "the connector's topic.prefix");
 export const connectUrl = () => flag('--connect-url <url>', "Kafka Connect's REST interface");
-export const host = () => flag('--host <address>', 'to listen on').default('127.0.0.1');
-export const port = () => flag('--port <number>', 'to listen on').default(7070).argParser(wholeNumber(0, 65_535));
-export const url = () => flag('--url <url>', 'a running server').default('http://127.0.0.1:7070');
-export const json = () => flag('--json', 'print JSON, on one line');
+
+export function databaseUrl(): Option {
+  const option = flag('--database-url <url>', "the shop's Postgres; the PG* variables fill in what it leaves out");
+  const isInEnvironment = process.env.PGHOST || process.env.PGDATABASE;
+  return isInEnvironment ? option.default('postgres://', 'the PG* variables') : option.makeOptionMandatory();
+}
+
+export const listening = () => [
+  flag('--host <address>', 'to listen on; beyond loopback it needs both keys').default('127.0.0.1'),
+  flag('--port <number>', 'to listen on').default(7070).argParser(wholeNumber(0, 65_535)),
+  flag('--query-key <key>', 'needed for queries, the status and metrics'),
+  flag('--admin-key <key>', 'needed for jobs, backups and writes; it also does for queries'),
+  flag('--queue-ms <time>', 'how long a query may wait for its turn before it gets 503')
+    .default(DEFAULT_QUEUE_MS)
+    .argParser(wholeNumber(1, 600_000)),
+];
+
+/** Those of a command that talks to a server. */
+export const remote = () => [
+  flag('--url <url>', 'a running server').default('http://127.0.0.1:7070'),
+  flag('--key <key>', "one of the server's keys; LIVESHELF_ADMIN_KEY and LIVESHELF_QUERY_KEY also do"),
+  flag('--json', 'print JSON, on one line'),
+];
 
 export const cacheMb = () =>
   flag('--cache-mb <size>', 'memory for entity bodies and partial results; 0 for none')
@@ -69,8 +88,10 @@ export const source = () => [
   flag('--kafka-password <password>', 'for SASL'),
 ];
 
+export const redisUrl = () => flag('--redis-url <url>', 'run jobs on BullMQ: with retries, and across restarts');
+
 export const jobs = () => [
-  flag('--redis-url <url>', 'run jobs on BullMQ: with retries, and across restarts'),
+  redisUrl(),
   flag('--reindex-cron <expression>', 'reindex on this schedule, such as "30 3 * * 0"'),
   flag('--verify-cron <expression>', 'verify on this schedule'),
   flag('--on-halt <action>', 'what to do when it cannot follow').choices(['wait', 'reindex']).default('wait'),

@@ -1,12 +1,11 @@
 // What `run`, `serve` and `demo` have in common: a folder, a service and a server, kept until a signal.
-import { type Address, listen, type Served } from '../server/server.ts';
+import { checkKeys } from '../server/access.ts';
+import { type Listening, listen, type Served } from '../server/server.ts';
 import { Folder } from '../storage/folder.ts';
 import type { Reporter } from '../sync/reporter.ts';
 import type { Service } from '../sync/service.ts';
 
-const LOOPBACK = /^(127(\.\d+){3}|::1|localhost)$/;
-
-export interface Hosting extends Address {
+export interface Hosting extends Listening {
   readonly dataDir: string;
   readonly reporter: Reporter;
   readonly signal: AbortSignal;
@@ -25,6 +24,7 @@ export function stopSignal(): AbortSignal {
 
 export async function host(hosting: Hosting): Promise<void> {
   const { reporter, signal } = hosting;
+  checkKeys(hosting);
   const folder = await Folder.acquire(hosting.dataDir);
   let served: Served | undefined;
   try {
@@ -33,8 +33,6 @@ export async function host(hosting: Hosting): Promise<void> {
     // It listens first, so that a port in use is found before a long warm-up, and /healthz answers during one.
     const server = await listen(served, hosting, reporter);
     reporter.info(`Listening on ${server.url}.`);
-    if (!LOOPBACK.test(hosting.host))
-      reporter.warn('Whoever reaches this address can read every price. Keep it private.');
     hosting.onListening?.(server.url, service);
     await service.run(signal).finally(() => server.close());
   } catch (error) {

@@ -1,15 +1,19 @@
-import { resolve, sep } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { createJiti } from 'jiti';
 import { compileMapping, type Mapping } from '../mapping/compile.ts';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { PACKAGE_FOLDER } from '../model/package.ts';
 import * as liveshelf from '../public.ts';
 import { readText } from './text-files.ts';
+
+const READY_MAPPINGS = join(PACKAGE_FOLDER, 'mappings');
 
 /** Loads a TypeScript or JavaScript mapping from anywhere. Its `liveshelf` is the one that is running. */
 export async function loadMapping(path: string): Promise<Mapping> {
   const filename = resolve(path);
   const source = readSource(path);
-  const jiti = createJiti(filename, { virtualModules: { liveshelf }, fsCache: false });
+  const alias = { 'liveshelf/mappings': READY_MAPPINGS };
+  const jiti = createJiti(filename, { virtualModules: { liveshelf }, alias, fsCache: false });
   const loadedBefore = new Set(Object.keys(jiti.cache));
   let exported: unknown;
   try {
@@ -24,7 +28,8 @@ export async function loadMapping(path: string): Promise<Mapping> {
   const loaded = Object.keys(jiti.cache).filter((file) => !loadedBefore.has(file));
   // The next load must read them again.
   for (const file of loaded) delete jiti.cache[file];
-  const imported = loaded.filter((file) => file !== filename && !file.includes(`${sep}node_modules${sep}`));
+  const isWatched = (file: string) => file.startsWith(READY_MAPPINGS) || !file.includes(`${sep}node_modules${sep}`);
+  const imported = loaded.filter((file) => file !== filename && isWatched(file));
   // Only its own fields: jiti makes up a default export where there is none.
   const module = Object(exported) as { default?: unknown };
   const isModule = Object.hasOwn(module, '__esModule');

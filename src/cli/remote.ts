@@ -2,13 +2,14 @@
 
 import { buffer } from 'node:stream/consumers';
 import { LiveshelfError } from '../model/errors.ts';
-import type { Status } from '../sync/service.ts';
+import type { Status } from '../model/status.ts';
 import { printable } from './log.ts';
 import { download, request } from './talk.ts';
 import { decodeText, parseJson, readText } from './text-files.ts';
 
 export interface RemoteFlags {
   readonly url: string;
+  readonly key?: string;
   readonly json?: boolean;
 }
 
@@ -18,8 +19,8 @@ export interface QueryFlags extends RemoteFlags {
   readonly fresh?: boolean;
 }
 
-export async function status({ url, json }: RemoteFlags): Promise<void> {
-  const found = await request<Status>({ url }, 'GET v1/status', 'version');
+export async function status({ json, ...remote }: RemoteFlags): Promise<void> {
+  const found = await request<Status>(remote, 'GET v1/status', 'version');
   console.log(json ? JSON.stringify(found) : printable(describe(found).join('\n')));
   if (found.state === 'halted') process.exitCode = 1;
 }
@@ -51,10 +52,10 @@ function describe(found: Status): string[] {
   ];
 }
 
-export async function backup({ url, out, json }: RemoteFlags & { readonly out: string }): Promise<void> {
+export async function backup({ out, json, ...remote }: RemoteFlags & { readonly out: string }): Promise<void> {
   const { Folder } = await import('../storage/folder.ts');
   const path = await Folder.filling(out, async (folder) => {
-    await download({ url }, folder);
+    await download(remote, folder);
     return folder.path;
   });
   console.log(json ? JSON.stringify({ path }) : printable(`Backed up to ${path}, and verified every checksum.`));

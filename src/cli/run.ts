@@ -1,4 +1,5 @@
 import { namesIn } from '../catalog/files.ts';
+import { checkRedisUrl } from '../jobs/check-redis.ts';
 import { nextTimeOf } from '../jobs/local-queue.ts';
 import { startJobs } from '../jobs/start-jobs.ts';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
@@ -12,7 +13,7 @@ import { type Hosting, host, stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
 import type { ServeFlags } from './serve.ts';
 import { loadSource, type SourceFlags } from './sources.ts';
-import { download } from './talk.ts';
+import { download, type Remote } from './talk.ts';
 
 export interface RunFlags extends ServeFlags, SourceFlags {
   readonly mirrorMb: number;
@@ -29,7 +30,7 @@ export async function run(flags: RunFlags, more: Partial<Hosting> = {}): Promise
   const loaded = await loadSource(flags);
   const open = async (disk: Folder): Promise<Served> => {
     const { cacheMb, mirrorMb, redisUrl, from } = flags;
-    if (from) await copyFromPeer(from, disk, reporter, signal);
+    if (from) await copyFromPeer({ url: from, key: flags.adminKey, flag: '--from' }, disk, reporter, signal);
     const service = new SyncService({ ...loaded, disk, reporter, cacheMb, mirrorMb });
     const settings = {
       service,
@@ -49,10 +50,7 @@ export async function run(flags: RunFlags, more: Partial<Hosting> = {}): Promise
 function checkFlags({ from, kafkaBrokers, redisUrl, reindexCron, verifyCron }: RunFlags): void {
   const wrong = (message: string) => new LiveshelfError('invalid_setting', message);
   if (from && !kafkaBrokers) throw wrong("--from needs --kafka-brokers: only one server can follow a peer's slot.");
-  if (redisUrl && !(/^rediss?:\/\/./.test(redisUrl) && URL.canParse(redisUrl)))
-    throw wrong(
-      '--redis-url must look like redis://:password@host:6379. In a password, write / ? # @ as %2F %3F %23 %40.',
-    );
+  if (redisUrl) checkRedisUrl(redisUrl);
   for (const [flag, cron] of Object.entries({ '--reindex-cron': reindexCron, '--verify-cron': verifyCron })) {
     try {
       if (cron && !/^(@\w+|(\S+\s+){4,5}\S+)$/.test(cron.trim())) throw new Error('it needs five fields');
@@ -64,7 +62,7 @@ function checkFlags({ from, kafkaBrokers, redisUrl, reindexCron, verifyCron }: R
 }
 
 /** A folder that has a catalog resumes with that, so the flag can stay in a server's command line. */
-async function copyFromPeer(url: string, disk: Folder, reporter: Reporter, signal: AbortSignal): Promise<void> {
+async function copyFromPeer(peer: Remote, disk: Folder, reporter: Reporter, signal: AbortSignal): Promise<void> {
   const names = namesIn(disk);
   const marker = '.copying';
   if (names.includes(HEADER)) return disk.remove(marker);
@@ -74,5 +72,5 @@ async function copyFromPeer(url: string, disk: Folder, reporter: Reporter, signa
   reporter.info('Copying the catalog of a peer.');
   disk.create(marker).close();
   await disk.syncNames();
-  await download({ url, flag: '--from' }, disk, signal).finally(() => disk.remove(marker));
+  await download(peer, disk, signal).finally(() => disk.remove(marker));
 }

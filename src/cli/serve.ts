@@ -1,11 +1,11 @@
 import { compileSchema } from '../library/schema.ts';
-import type { Address } from '../server/server.ts';
+import type { Listening } from '../server/server.ts';
 import { LocalService } from '../sync/local-service.ts';
 import { host, stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
 import { parseJson, readText } from './text-files.ts';
 
-export interface ServeFlags extends Address {
+export interface ServeFlags extends Listening {
   readonly dataDir: string;
   readonly cacheMb: number;
 }

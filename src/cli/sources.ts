@@ -54,7 +54,7 @@ export async function loadSource(flags: SourceFlags): Promise<{ mapping: Mapping
   return { mapping, source };
 }
 
-function kafkaOf(flags: SourceFlags, list: string): KafkaSettings {
+export function kafkaOf(flags: SourceFlags, list: string): KafkaSettings {
   const brokers = itemsOf(list);
   if (brokers.length === 0 || brokers.some((broker) => !/^[^\s/@]+:\d{1,5}$/.test(broker)))
     throw wrong('--kafka-brokers must look like host:9092,other:9092.');

@@ -1,4 +1,6 @@
 // Requests to a running server.
+
+import { headersOf } from '../client/headers.ts';
 import { isSystemError, LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Disk } from '../storage/disk.ts';
 
@@ -6,6 +8,7 @@ const REQUEST_MS = 90_000;
 
 export interface Remote {
   readonly url: string;
+  readonly key?: string;
   /** For messages. */
   readonly flag?: string;
 }
@@ -13,8 +16,8 @@ export interface Remote {
 /** `field` is one that the answer has, and that of any other kind of server is unlikely to. */
 export function request<T>(remote: Remote, route: string, field: string, body?: object): Promise<T> {
   const [method, path] = route.split(' ');
-  const sending = body && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
-  return talk(remote, path, { method, ...sending, signal: AbortSignal.timeout(REQUEST_MS) }, async (reply) => {
+  const signal = AbortSignal.timeout(REQUEST_MS);
+  return talk(remote, path, { method, body: JSON.stringify(body), signal }, async (reply) => {
     const json = (await reply.json()) as object;
     if (field in json) return json as T;
     throw new Error('something else answered');
@@ -27,7 +30,7 @@ export async function download(remote: Remote, folder: Disk, signal?: AbortSigna
 }
 
 async function talk<T>(
-  { url, flag = '--url' }: Remote,
+  { url, key = keyInEnvironment(), flag = '--url' }: Remote,
   path: string,
   options: RequestInit,
   read: (reply: Response) => Promise<T>,
@@ -35,9 +38,11 @@ async function talk<T>(
   const root = `${/^https?:\/\//.test(url) ? '' : 'http://'}${url.replace(/\/?$/, '/')}`;
   if (!URL.canParse(root)) throw new LiveshelfError('invalid_setting', `${flag} must look like http://127.0.0.1:7070.`);
   try {
-    const reply = await fetch(new URL(path, root), options);
+    const reply = await fetch(new URL(path, root), { ...options, headers: headersOf(key, options.body !== undefined) });
     if (reply.ok) return await read(reply);
     const { error } = (await reply.json()) as { error?: LiveshelfError };
+    if (error?.code === 'unauthorized' && flag === '--url')
+      throw new LiveshelfError(error.code, `${key ? 'The key is wrong' : 'The server needs a key'}. Give it as --key.`);
     throw error?.message
       ? new LiveshelfError(error.code, error.message)
       : new Error(`it answered with status ${reply.status}`);
@@ -48,4 +53,9 @@ async function talk<T>(
       error instanceof SyntaxError ? 'it does not answer in JSON' : messageOf((error as Error).cause ?? error);
     throw new LiveshelfError('unreachable', `No Liveshelf at ${root}: ${problem}. Start one, or check ${flag}.`);
   }
+}
+
+/** So that the server's own settings serve the commands that talk to it. */
+function keyInEnvironment(): string | undefined {
+  return process.env.LIVESHELF_ADMIN_KEY || process.env.LIVESHELF_QUERY_KEY || undefined;
 }

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../../connectors/postgres/database.ts';
+import { PACKAGE_FOLDER } from '../model/package.ts';
 
-const PACKAGE = dirname(createRequire(import.meta.url).resolve('liveshelf/package.json'));
 const EDIT_MS = 250;
 
-export const DEMO_MAPPING = join(PACKAGE, 'mappings/demo-shop.ts');
+export const DEMO_MAPPING = join(PACKAGE_FOLDER, 'mappings/demo-shop.ts');
+export const VARIANTS_MAPPING = join(PACKAGE_FOLDER, 'mappings/demo-variants.ts');
 
 export const DEMO_QUERY = `query(collection('Product'),
   filterBy(entityLocaleEquals('en'), priceInCurrency('EUR'), priceInPriceLists('sale', 'basic'), priceValidInNow()),
@@ -28,7 +28,7 @@ export function fillShop(database: Database, products: number, signal?: AbortSig
   return database.using(async (client) => {
     await client.query('reset search_path');
     for (const file of ['schema.sql', 'populate.sql'])
-      await client.query(readFileSync(join(PACKAGE, 'demo', file), 'utf8'));
+      await client.query(readFileSync(join(PACKAGE_FOLDER, 'demo', file), 'utf8'));
     await client.query('select populate_shop($1, 1)', [products]);
     await client.query('analyze');
   }, signal);

@@ -1,6 +1,6 @@
 import { type Argument, isConstraint, type Query, SECTIONS } from './tree.ts';
 
-const OPTION = /^(ASC|DESC|COUNTS|IMPACT|STANDARD|OPTIMIZED|NULL|NOT_NULL|WITH_TAX|WITHOUT_TAX)$/;
+const OPTION = /^(ASC|DESC|COUNTS|IMPACT|STANDARD|OPTIMIZED|NULL|NOT_NULL|WITH_TAX|WITHOUT_TAX|NONE|DROP_WORDS)$/;
 
 /** evitaQL text that parses back to the same tree. */
 export function printQuery(query: Query): string {

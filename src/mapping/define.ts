@@ -9,12 +9,21 @@ type Columns = Readonly<Record<string, ColumnType>>;
 type Name<C> = keyof C & string;
 type ValueOf<Declared> = Declared extends { readonly value?: infer T } ? T : never;
 
-export interface Table<C extends Columns = Columns> {
+export interface Table<C extends Columns = Columns, Key = unknown> {
   readonly schema: string;
   readonly name: string;
   readonly columns: C;
   readonly key: readonly string[];
+  /** Never there. It only carries the type of the key, as answers show it. */
+  readonly keyValue?: Key;
 }
+
+type KeyPartOf<C, N> = N extends keyof C ? (ValueOf<C[N]> extends bigint ? number | string : ValueOf<C[N]>) : unknown;
+type KeyOf<C, K> = K extends readonly unknown[]
+  ? K['length'] extends 1
+    ? KeyPartOf<C, K[0]>
+    : { -readonly [At in keyof K]: KeyPartOf<C, K[At]> }
+  : KeyPartOf<C, K>;
 
 /** The name of a column of the row above, or a constant. */
 type Match<Above extends string> = Above | { readonly equals: string | number | bigint | boolean };
@@ -34,13 +43,13 @@ export interface Join<T = unknown, Above extends string = string> {
 }
 
 type Joins<C> = Readonly<Record<string, Join<unknown, Name<C>>>>;
-type NoJoins = Record<never, never>;
+type None = Record<never, never>;
 type Row<C, W> = { readonly [Field in keyof (C & W)]: ValueOf<(C & W)[Field]> };
 
 /** The row that functions get from a table or a join. */
 export type RowOf<Source extends Table | Join> =
   Source extends Table<infer C>
-    ? Row<C, NoJoins>
+    ? Row<C, None>
     : ValueOf<Source> extends (infer Each)[]
       ? Each
       : NonNullable<ValueOf<Source>>;
@@ -100,12 +109,20 @@ export interface ReferenceFlags {
   >;
 }
 
-interface Fields<R> {
-  readonly attributes?: Readonly<Record<string, Attribute<R>>>;
+type Attributes<R> = Readonly<Record<string, Attribute<R>>>;
+type Data<R> = Readonly<Record<string, Searchable & Valued<R, unknown>>>;
+type References<R> = Readonly<Record<string, ReferenceFlags & { readonly value: (row: R) => ReferencesInput }>>;
+
+/** The compiler finds no misspelt flag by itself in what it infers. */
+type Exactly<Given, Known extends Readonly<Record<string, object>>> = Given &
+  NoInfer<{ readonly [N in keyof Given]: { readonly [Stray in Exclude<keyof Given[N], keyof Known[string]>]: never } }>;
+
+interface Fields<R, A = Attributes<R>, D = Data<R>, L = References<R>> {
+  readonly attributes?: A;
   /** Any JSON. It is stored apart from the attributes, and is never filtered or sorted by. */
-  readonly associatedData?: Readonly<Record<string, Searchable & Valued<R, unknown>>>;
+  readonly associatedData?: D;
   readonly search?: SearchSettings;
-  readonly references?: Readonly<Record<string, ReferenceFlags & { readonly value: (row: R) => ReferencesInput }>>;
+  readonly references?: L;
   readonly prices?: {
     /** Digits after the point. */
     readonly scale: number;
@@ -119,20 +136,39 @@ interface Fields<R> {
   };
 }
 
-export interface Collection extends Fields<never>, Pick<Join, 'table' | 'with' | 'where'> {}
+/** What the client has to know of a collection. */
+export interface Shape {
+  readonly key: unknown;
+  readonly attributes: object;
+  readonly associatedData: object;
+  readonly references: object;
+}
+
+export interface Collection<S extends Shape = Shape> extends Fields<never>, Pick<Join, 'table' | 'with' | 'where'> {
+  /** Never there. It only carries the type. */
+  readonly shape?: S;
+}
+
+/** A flag that comes from a variable is only known as a boolean, and counts as set. */
+type Narrowed<T> = boolean extends T ? true : { [K in keyof T]: Narrowed<T[K]> };
+
+/** Fields that were not given are inferred as having every name. */
+type Flags<F> = string extends keyof F
+  ? None
+  : { [N in keyof F]: { [Flag in keyof F[N] as Exclude<Flag, 'value'>]: Narrowed<F[N][Flag]> } } & {};
 
 /** A table, and those of its columns that the mapping uses. The key is its primary key, and `id` unless given. */
-export function table<const C extends Columns>(
+export function table<const C extends Columns, const K extends Name<C> | readonly Name<C>[] = never>(
   name: string,
   columns: C,
-  options: { readonly key?: Name<C> | readonly Name<C>[]; readonly schema?: string } = {},
-): Table<C> {
+  options: { readonly key?: K; readonly schema?: string } = {},
+): Table<C, NoInfer<KeyOf<C, [K] extends [never] ? 'id' : K>>> {
   const { key = 'id', schema = 'public', ...unknown } = options;
   return { ...unknown, schema, name, columns, key: typeof key === 'string' ? [key] : key };
 }
 
 /** The rows of a table that match, in the order of their keys. `on` has this table's columns on the left. */
-export function many<C extends Columns, const O extends On, W extends Joins<C> = NoJoins>(
+export function many<C extends Columns, const O extends On, W extends Joins<C> = None>(
   table: Table<C>,
   on: O & Only<O, C>,
   rows: Rows<C, W> = {},
@@ -141,7 +177,7 @@ export function many<C extends Columns, const O extends On, W extends Joins<C> =
 }
 
 /** The first row of a table that matches, or null. */
-export function one<C extends Columns, const O extends On, W extends Joins<C> = NoJoins>(
+export function one<C extends Columns, const O extends On, W extends Joins<C> = None>(
   table: Table<C>,
   on: O & Only<O, C>,
   rows: Rows<C, W> = {},
@@ -150,10 +186,23 @@ export function one<C extends Columns, const O extends On, W extends Joins<C> = 
 }
 
 /** An entity for each row of a table, with that row's key. */
-export function collection<C extends Columns, W extends Joins<C> = NoJoins>(
-  table: Table<C>,
-  definition: Rows<C, W> & Fields<Row<NoInfer<C>, NoInfer<W>>>,
-): Collection {
+export function collection<
+  C extends Columns,
+  Key,
+  W extends Joins<C> = None,
+  const A extends Attributes<Row<C, W>> = Attributes<Row<C, W>>,
+  const D extends Data<Row<C, W>> = Data<Row<C, W>>,
+  const L extends References<Row<C, W>> = References<Row<C, W>>,
+>(
+  table: Table<C, Key>,
+  definition: Rows<C, W> &
+    Fields<
+      Row<NoInfer<C>, NoInfer<W>>,
+      Exactly<A, Attributes<never>>,
+      Exactly<D, Data<never>>,
+      Exactly<L, References<never>>
+    >,
+): Collection<NoInfer<{ key: Key; attributes: Flags<A>; associatedData: Flags<D>; references: Flags<L> }>> {
   return { ...definition, table };
 }
 

@@ -52,6 +52,12 @@ const KEY_TYPES: typeof FAMILIES = { integer: 'integer', bigint: 'integer', text
 
 const nameOf = ({ schema, name }: { schema: string; name: string }) => `${schema}\0${name}`;
 
+export const familyOf = ({ kind }: ColumnType): string | undefined => FAMILIES[kind];
+
+export function titleOf({ schema, name }: { schema: string; name: string }): string {
+  return schema === 'public' ? show(name) : `${show(schema)}.${show(name)}`;
+}
+
 /** All tables of a mapping. One that is declared several times has the columns of all its declarations. */
 export class Tables {
   private readonly byName = new Map<string, MappedTable>();
@@ -76,7 +82,7 @@ export class Tables {
 
   private declare({ schema, name, columns: declared, key: keyNames }: ValidRows['table'], path: string): void {
     const earlier = this.byName.get(nameOf({ schema, name }));
-    const title = schema === 'public' ? show(name) : `${show(schema)}.${show(name)}`;
+    const title = titleOf({ schema, name });
     const types = new Map(declared);
     for (const column of earlier?.columns ?? []) {
       const type = types.get(column.name) ?? column.type;
@@ -96,7 +102,7 @@ export class Tables {
       throw mappingFault(path, `Table ${title} is declared with two different keys. Make them agree.`);
     }
     for (const { name, type } of key.map((place) => columns[place])) {
-      if (!type.nullable && (FAMILIES[type.kind] || type.kind === 'decimal')) continue;
+      if (!type.nullable && (familyOf(type) || type.kind === 'decimal')) continue;
       throw mappingFault(`${path}.key`, `${show(name)} is ${describeColumn(type)}, which cannot be part of a key.`);
     }
     this.byName.set(nameOf({ schema, name }), { schema, name, title, columns, key });
@@ -115,8 +121,8 @@ export class Tables {
       const other = typeof match === 'string' ? placeOf(above, match, `${path}.on.${own}`) : undefined;
       const cell =
         typeof match === 'string' ? null : typeof match.equals === 'bigint' ? narrow(match.equals) : match.equals;
-      const family = other === undefined ? familyOf(cell) : FAMILIES[above.columns[other].type.kind];
-      if (!family || family !== FAMILIES[type.kind]) {
+      const family = other === undefined ? familyOfConstant(cell) : familyOf(above.columns[other].type);
+      if (!family || family !== familyOf(type)) {
         const what =
           other === undefined ? show(cell) : `${show(match)}, which is ${describeColumn(above.columns[other].type)}`;
         throw mappingFault(
@@ -144,7 +150,7 @@ export function keyTypeOf({ key, columns }: MappedTable, path: string): KeyType 
   });
 }
 
-function familyOf(constant: Cell): string {
+function familyOfConstant(constant: Cell): string {
   return typeof constant === 'number' || typeof constant === 'bigint' ? 'integer' : typeof constant;
 }
 

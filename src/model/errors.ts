@@ -22,6 +22,9 @@ export type ErrorCode =
   | 'not_unique'
   | 'expired'
   | 'cannot_follow'
+  | 'unauthorized'
+  | 'forbidden'
+  | 'overloaded'
   | 'not_live'
   | 'timed_out';
 

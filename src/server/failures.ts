@@ -15,6 +15,8 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
   not_indexed: 400,
   limit_exceeded: 400,
   invalid_value: 400,
+  unauthorized: 401,
+  forbidden: 403,
   not_found: 404,
   conflict: 409,
   not_unique: 409,

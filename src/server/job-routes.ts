@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { JOB_KINDS, type JobQueue } from '../jobs/job.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import { liveCatalog, type Service } from '../sync/service.ts';
+import { READING } from './access.ts';
 
 type OfJob = { Params: { id: string } };
 
@@ -18,8 +19,8 @@ export function addJobRoutes(app: FastifyInstance, service: Service, queue: JobQ
       return reply.code(202).send({ id });
     });
   }
-  app.get('/v1/jobs', async () => ({ jobs: await jobs().list() }));
-  app.get<OfJob>('/v1/jobs/:id', ({ params }) => jobs().get(params.id));
+  app.get('/v1/jobs', READING, async () => ({ jobs: await jobs().list() }));
+  app.get<OfJob>('/v1/jobs/:id', READING, ({ params }) => jobs().get(params.id));
   app.delete<OfJob>('/v1/jobs/:id', async ({ params }, reply) => {
     await jobs().cancel(params.id);
     return reply.code(202).send({ id: params.id });

@@ -18,6 +18,7 @@ const FIELDS = {
     .custom<Params>((params) => typeof params === 'object', 'Give a list for ? or an object for @name.')
     .nullish(),
   fresh: z.boolean('Give true or false.').nullish(),
+  telemetry: z.boolean('Give true or false.').nullish(),
   minPosition: z.string('Give a position as text.').regex(POSITION, 'Give a position such as 0/16B3748.').nullish(),
 };
 
@@ -32,10 +33,19 @@ export function readRequest(body: unknown): QueryRequest {
   const { data, error } = request.safeParse(body);
   if (data) {
     const query = readQuery(data.query, data.params ?? undefined);
-    return { query, fresh: data.fresh ?? false, minPosition: data.minPosition ?? undefined };
+    return {
+      query: data.telemetry ? withTelemetry(query) : query,
+      fresh: data.fresh ?? false,
+      minPosition: data.minPosition ?? undefined,
+    };
   }
   const { path, message } = error.issues.find(({ code }) => code === 'unrecognized_keys') ?? error.issues[0];
   throw new LiveshelfError('invalid_request', `${path.length > 0 ? path.join('.') : 'The body'}: ${message}`);
+}
+
+function withTelemetry(query: Query): Query {
+  const others = query.require.filter(({ name }) => name !== 'queryTelemetry');
+  return { ...query, require: [...others, { name: 'queryTelemetry', args: [] }] };
 }
 
 export function readRequests(body: unknown): QueryRequest[] {

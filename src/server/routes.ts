@@ -3,12 +3,15 @@ import type { FastifyInstance } from 'fastify';
 import { LIMITS } from '../language/limits.ts';
 import type { Answer } from '../model/answer.ts';
 import { liveCatalog, type Service } from '../sync/service.ts';
+import { OPEN, READING } from './access.ts';
+import { describe } from './describe.ts';
 import type { Metrics } from './metrics.ts';
 import { mapNumbered, type QueryRequest, readRequest, readRequests } from './requests.ts';
+import type { Turns } from './turns.ts';
 
 const MOST_STALLED_MS = 60_000;
 
-export function addRoutes(app: FastifyInstance, service: Service, metrics: Metrics): void {
+export function addRoutes(app: FastifyInstance, service: Service, metrics: Metrics, turns: Turns): void {
   async function waitAsAsked(requests: readonly QueryRequest[]): Promise<void> {
     liveCatalog(service);
     if (requests.some(({ fresh }) => fresh)) await service.sync();
@@ -28,19 +31,23 @@ export function addRoutes(app: FastifyInstance, service: Service, metrics: Metri
     };
   }
 
-  app.post('/v1/query', async ({ body }) => {
+  app.post('/v1/query', READING, async ({ body }) => {
     const request = readRequest(body);
-    await waitAsAsked([request]);
-    return answerer()(request);
+    return turns.take(
+      () => waitAsAsked([request]),
+      () => answerer()(request),
+    );
   });
 
-  app.post('/v1/queries', async ({ body }) => {
+  app.post('/v1/queries', READING, async ({ body }) => {
     const requests = readRequests(body);
-    await waitAsAsked(requests);
-    return mapNumbered('Query', requests, answerer());
+    return turns.take(
+      () => waitAsAsked(requests),
+      () => mapNumbered('Query', requests, answerer()),
+    );
   });
 
-  app.post('/v1/sync', async () => {
+  app.post('/v1/sync', READING, async () => {
     liveCatalog(service);
     await service.sync();
     const { number: version, position } = liveCatalog(service).current;
@@ -54,10 +61,11 @@ export function addRoutes(app: FastifyInstance, service: Service, metrics: Metri
     return reply.type('application/octet-stream').send(bytes);
   });
 
-  app.get('/v1/status', async () => service.status());
-  app.get('/healthz', async () => ({ ok: true }));
-  app.get('/readyz', async () => ({ ok: true, version: liveCatalog(service).current.number }));
-  app.get('/metrics', async (_, reply) =>
+  app.get('/v1/status', READING, async () => service.status());
+  app.get('/v1/schema', READING, async () => describe(liveCatalog(service).current));
+  app.get('/healthz', OPEN, async () => ({ ok: true }));
+  app.get('/readyz', OPEN, async () => ({ ok: true, version: liveCatalog(service).current.number }));
+  app.get('/metrics', READING, async (_, reply) =>
     reply.type(metrics.registry.contentType).send(await metrics.registry.metrics()),
   );
 }

@@ -3,17 +3,21 @@ import type { JobQueue } from '../jobs/job.ts';
 import { codeOf, LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
 import type { Reporter } from '../sync/reporter.ts';
 import type { Service } from '../sync/service.ts';
+import { Access, type Keys, OPEN } from './access.ts';
+import { addConsoleRoutes } from './console-routes.ts';
 import { failureOf, MOST_BODY_BYTES } from './failures.ts';
 import { addJobRoutes } from './job-routes.ts';
 import { Metrics } from './metrics.ts';
+import type { Route } from './openapi.ts';
 import { addRoutes } from './routes.ts';
+import { DEFAULT_QUEUE_MS, Turns } from './turns.ts';
 import { addWriteRoutes } from './write-routes.ts';
 
 const MOST_CLOSING_MS = 3000;
 
-export interface Address {
-  readonly host: string;
+export interface Listening extends Keys {
   readonly port: number;
+  readonly queueMs?: number;
 }
 
 export interface Served {
@@ -27,11 +31,18 @@ export interface Server {
   close(): Promise<void>;
 }
 
-export async function listen({ service, jobs }: Served, { host, port }: Address, reporter: Reporter): Promise<Server> {
+export async function listen({ service, jobs }: Served, listening: Listening, reporter: Reporter): Promise<Server> {
+  const { host, port, queueMs = DEFAULT_QUEUE_MS } = listening;
+  const access = new Access(listening);
   const app = fastify({ bodyLimit: MOST_BODY_BYTES, requestTimeout: 30_000, return503OnClosing: false });
   const metrics = new Metrics(service);
-  const routes: string[] = [];
-  app.addHook('onRoute', ({ method, url }) => void (method !== 'HEAD' && routes.push(`${method} ${url}`)));
+  const routes: Route[] = [];
+  app.addHook('onRoute', ({ method, url, config }) => {
+    if (method !== 'HEAD') routes.push({ name: `${method} ${url}`, need: config?.need ?? 'admin' });
+  });
+  app.addHook('onRequest', async ({ is404, routeOptions, headers }) =>
+    access.check(is404 ? 'none' : (routeOptions.config.need ?? 'admin'), headers),
+  );
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('application/json', { parseAs: 'string' }, async (_: unknown, text: string) =>
     parseBody(text),
@@ -42,16 +53,21 @@ export async function listen({ service, jobs }: Served, { host, port }: Address,
     metrics.errors.inc({ code: error.code });
     if (status === 500)
       reporter.error(`A request failed. ${messageOf(thrown)}`, thrown instanceof LiveshelfError ? undefined : thrown);
+    if (status === 401) reply.header('www-authenticate', 'Bearer');
+    if (status === 503) reply.header('retry-after', 1);
     return reply.code(status).send({ error });
   });
   app.setNotFoundHandler(async ({ method, url }, reply) => {
     const asked = `${method} ${url}`;
-    const message = `There is no route ${show(asked)}.${url === '/' ? ` There are ${routes.join(', ')}.` : suggest(asked, routes)}`;
+    const known = routes.map(({ name }) => name);
+    const message = `There is no route ${show(asked)}.${suggest(asked, known)}`;
     return reply.code(404).send({ error: { code: 'invalid_request', message } });
   });
-  addRoutes(app, service, metrics);
+  addRoutes(app, service, metrics, new Turns(queueMs));
   addWriteRoutes(app, service);
   addJobRoutes(app, service, jobs);
+  addConsoleRoutes(app);
+  app.get('/openapi.json', OPEN, async () => (await import('./openapi.ts')).openApiOf(routes));
 
   const url = await app.listen({ host, port }).catch((error) => {
     const remedy =

@@ -11,9 +11,7 @@ import { readRequest } from './requests.ts';
 export function addWriteRoutes(app: FastifyInstance, service: Service): void {
   const transactions = new Map<string, OpenTransaction>();
 
-  /** A web page can post to loopback, but not with JSON. So even a request that needs no body must have one. */
-  function localOf({ body }: FastifyRequest): LocalCatalog {
-    if (body === undefined) throw new LiveshelfError('invalid_request', 'Send a body in JSON, if only {}.');
+  function localOf(): LocalCatalog {
     if (service.local) return service.local;
     if (!service.catalog)
       throw new LiveshelfError('not_live', 'The catalog is not open yet. Wait until /readyz answers 200.');
@@ -30,19 +28,19 @@ export function addWriteRoutes(app: FastifyInstance, service: Service): void {
   }
 
   app.post('/v1/load', async (request) => {
-    const { patches, keys } = await readChanges(request.body, localOf(request));
-    localOf(request).loadAll(patches);
+    const { patches, keys } = await readChanges(request.body, localOf());
+    localOf().loadAll(patches);
     return { keys };
   });
 
-  app.post('/v1/go-live', async (request) => {
-    await localOf(request).goLive();
+  app.post('/v1/go-live', async () => {
+    await localOf().goLive();
     return { version: service.catalog?.current.number };
   });
 
   app.post('/v1/commit', async (request) => {
-    const { patches, keys } = await readChanges(request.body, localOf(request));
-    const transaction = localOf(request).begin({ isBlind: true });
+    const { patches, keys } = await readChanges(request.body, localOf());
+    const transaction = localOf().begin({ isBlind: true });
     try {
       transaction.addAll(patches);
       return { version: await transaction.commit(), keys };
@@ -51,14 +49,14 @@ export function addWriteRoutes(app: FastifyInstance, service: Service): void {
     }
   });
 
-  app.post('/v1/transactions', async (request, reply) => {
+  app.post('/v1/transactions', async (_, reply) => {
     const id = randomUUID();
-    transactions.set(id, localOf(request).begin({ onEnd: () => transactions.delete(id) }));
+    transactions.set(id, localOf().begin({ onEnd: () => transactions.delete(id) }));
     return reply.code(201).send({ id });
   });
 
   app.post('/v1/transactions/:id/changes', async (request) => {
-    const { patches, keys } = await readChanges(request.body, localOf(request));
+    const { patches, keys } = await readChanges(request.body, localOf());
     transactionOf(request).addAll(patches);
     return { keys };
   });

@@ -12,6 +12,8 @@ import type { Reporter, Stage } from './reporter.ts';
 import { rivalsOf } from './rivals.ts';
 import type { Snapshot, Source } from './source.ts';
 
+type SnapshotSource = Pick<Source, 'snapshot' | 'abandonSnapshot'>;
+
 export class Loader {
   private readonly pacer: Pacer;
   private readonly sorters = new Map<RowIndex, SliceSorter>();
@@ -20,7 +22,7 @@ export class Loader {
   constructor(
     private readonly warmUp: WarmUp,
     private readonly pipeline: Pipeline,
-    private readonly settings: { source: Source; reporter: Reporter; beside?: unknown },
+    private readonly settings: { source: SnapshotSource; reporter: Reporter; beside?: unknown },
     private readonly signal: AbortSignal,
   ) {
     this.pacer = new Pacer(signal);
@@ -55,7 +57,7 @@ export class Loader {
     return work(stage).finally(finish);
   }
 
-  private async copy(source: Source, stage: Stage): Promise<Snapshot> {
+  private async copy(source: SnapshotSource, stage: Stage): Promise<Snapshot> {
     const { mirror, store } = this.pipeline;
     const snapshot = await source.snapshot({
       signal: this.signal,

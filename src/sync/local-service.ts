@@ -5,9 +5,10 @@ import { LocalCatalog } from '../library/local-catalog.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import { hasReached } from '../model/position.ts';
 import type { CatalogSchema } from '../model/schema.ts';
+import type { Status } from '../model/status.ts';
 import type { Disk } from '../storage/disk.ts';
 import type { Reporter } from './reporter.ts';
-import { aborted, errorOf, type Service, type Status, statusOf } from './service.ts';
+import { aborted, errorOf, type Service, statusOf } from './service.ts';
 
 /** Serves a catalog with no source. With a schema, it starts one in an empty folder. */
 export class LocalService implements Service {

@@ -1,15 +1,10 @@
 import { LiveshelfError } from '../model/errors.ts';
-import { type JsonKey, type Key, keyFromParts, keyToJson, partsOfKey } from '../model/key.ts';
+import { type Key, keyFromParts, keyToJson, partsOfKey } from '../model/key.ts';
 import type { CollectionSchema } from '../model/schema.ts';
+import type { Rejection } from '../model/status.ts';
 import { decodeTuple, encodePart, encodeTuple } from '../structures/tuple.ts';
 import { REJECTED, WAITING } from './mirror-layout.ts';
 import type { MirrorStore } from './mirror-store.ts';
-
-export interface Rejection {
-  readonly collection: string;
-  readonly key: JsonKey;
-  readonly reason: string;
-}
 
 type Entry = readonly [reason: string, rival: string | null];
 

@@ -1,26 +1,8 @@
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { LocalCatalog } from '../library/local-catalog.ts';
-import { type ByName, setField } from '../model/answer.ts';
-import { type ErrorCode, LiveshelfError, messageOf } from '../model/errors.ts';
-import type { Rejection } from './rejections.ts';
-
-export interface Status {
-  state: 'warming-up' | 'live' | 'halted';
-  version: number | null;
-  position: string | null;
-  consistency: 'transactional' | 'convergent';
-  /** How long ago the oldest commit that the catalog lacks was made. Null where nothing is followed. */
-  lagMs: number | null;
-  /** How much log Postgres keeps for the slot that is followed. Null where that is not known. */
-  retainedWalBytes: number | null;
-  collections: ByName<{ count: number; rejected: number }>;
-  /** The first of the entities that could not be indexed. */
-  rejected: readonly Rejection[];
-  /** What may part the catalog from the database with no error, or may have. */
-  warnings: readonly string[];
-  /** Why it has halted, or why a live catalog is not following just now. */
-  error: { code: ErrorCode | 'internal_error'; message: string } | null;
-}
+import { setField } from '../model/answer.ts';
+import { LiveshelfError, messageOf } from '../model/errors.ts';
+import type { Status } from '../model/status.ts';
 
 /** A catalog as a server sees it, with whatever keeps it current. */
 export interface Service {
@@ -45,6 +27,7 @@ export function statusOf(catalog: LiveCatalog | undefined, rejectedCounts: reado
   }
   return {
     state: catalog ? 'live' : 'warming-up',
+    progress: null,
     version: catalog?.current.number ?? null,
     position: catalog?.current.position ?? null,
     consistency: 'transactional',

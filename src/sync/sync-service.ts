@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
+import type { Status } from '../model/status.ts';
 import { Backoff } from './backoff.ts';
-import { errorOf, type Service, type Status, statusOf } from './service.ts';
+import type { Stage } from './reporter.ts';
+import { errorOf, type Service, statusOf } from './service.ts';
 import { SyncedCatalog, type SyncSettings } from './synced-catalog.ts';
 import { Waiters } from './waiters.ts';
 
@@ -22,6 +24,7 @@ export class SyncService implements Service {
   });
   private following: { stop(): Promise<void> } | undefined;
   private signal = AbortSignal.abort();
+  private stage: Stage | null = null;
   private isAnnounced = false;
   private retainedWalBytes: number | null = null;
   private readonly startedAt = performance.now();
@@ -37,7 +40,12 @@ export class SyncService implements Service {
 
   async run(signal: AbortSignal): Promise<void> {
     this.signal = signal;
-    this.synced = await SyncedCatalog.open(this.settings, this.warming, signal);
+    const track = (stage: Stage) => {
+      this.stage = stage;
+      return this.settings.reporter.track(stage);
+    };
+    const reporter = { ...this.settings.reporter, track };
+    this.synced = await SyncedCatalog.open({ ...this.settings, reporter }, this.warming, signal);
     this.startFollowing();
     await this.watchRetained(signal);
     await this.following?.stop();
@@ -46,7 +54,7 @@ export class SyncService implements Service {
 
   status(): Status {
     const status = this.synced?.status() ?? { ...statusOf(undefined), error: errorOf(this.warming.trouble) };
-    if (!this.catalog) return { ...statusOf(undefined), error: status.error };
+    if (!this.catalog) return { ...statusOf(undefined), progress: this.stage, error: status.error };
     const halted = this.halt ? { state: 'halted' as const, error: errorOf(this.halt) } : {};
     return { ...status, ...halted, retainedWalBytes: this.retainedWalBytes };
   }

@@ -3,6 +3,7 @@ import { type CatalogVersion, LiveCatalog } from '../catalog/live-catalog.ts';
 import { openOrWarmUp } from '../catalog/open.ts';
 import { DEFAULT_MIRROR_MB, MB } from '../catalog/options.ts';
 import type { Mapping } from '../mapping/compile.ts';
+import type { Rejection, Status } from '../model/status.ts';
 import type { Cursor } from '../storage/cursor.ts';
 import type { Disk } from '../storage/disk.ts';
 import type { Backoff } from './backoff.ts';
@@ -11,9 +12,8 @@ import { Loader } from './loader.ts';
 import { MirrorStore } from './mirror-store.ts';
 import { Notes } from './notes.ts';
 import { Pipeline } from './pipeline.ts';
-import type { Rejection } from './rejections.ts';
 import type { Reporter } from './reporter.ts';
-import { errorOf, type Status, statusOf } from './service.ts';
+import { errorOf, statusOf } from './service.ts';
 import { cannotFollow, type Source } from './source.ts';
 
 const MOST_LISTED_REJECTIONS = 100;

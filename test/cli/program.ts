@@ -2,15 +2,15 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 
 const PROGRAM = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
-export function launch(args, { env = {}, input = '', cleanUp = onTestFinished } = {}) {
+export function launch(args, { env = {}, input = '', cwd, cleanUp = onTestFinished } = {}) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(LIVESHELF_|DATABASE_URL|REDIS_URL|PG)/.test(name),
   );
-  const child = spawn(process.execPath, [PROGRAM, ...args], { env: { ...Object.fromEntries(inherited), ...env } });
+  const child = spawn(process.execPath, [PROGRAM, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {
@@ -29,16 +29,19 @@ export function launch(args, { env = {}, input = '', cleanUp = onTestFinished } 
 
 export const runProgram = (args, options) => launch(args, options).ended;
 
+/** Unlike `expect.poll`, this also works outside a test. */
+const waitFor = (check) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
+
 /** Resolves as soon as it listens, on a port of its own choice unless it is given one. */
 export async function startServer(args, options) {
   const server = launch([args[0], '--port', '0', ...args.slice(1)], options);
-  await expect.poll(() => server.output.stderr).toMatch(/Listening on/);
+  await waitFor(() => expect(server.output.stderr).toMatch(/Listening on/));
   const url = server.output.stderr.match(/Listening on (http:[^"]*)\./)[1];
   const send = async (path, body, headers = { 'content-type': 'application/json' }) => {
     const text = typeof body === 'string' ? body : JSON.stringify(body);
     const reply = await fetch(url + path, body === undefined ? {} : { method: 'POST', headers, body: text });
-    const isJson = reply.headers.get('content-type').includes('json');
+    const isJson = reply.headers.get('content-type')?.includes('json');
     return { status: reply.status, body: await (isJson ? reply.json() : reply.text()) };
   };
-  return { ...server, url, send, ready: () => expect.poll(async () => (await send('/readyz')).status).toBe(200) };
+  return { ...server, url, send, ready: () => waitFor(async () => expect((await send('/readyz')).status).toBe(200)) };
 }

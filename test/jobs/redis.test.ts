@@ -1,32 +1,10 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { expect, onTestFinished, test } from 'vitest';
-import { freePort } from '../../src/demo/embedded-postgres.ts';
-import { scratch } from '../support/folders.ts';
+import { expect, test } from 'vitest';
+import { checkRedis } from '../../src/jobs/check-redis.ts';
 import { skipIfMissing } from '../support/missing.ts';
+import { REDIS_MISSING, startRedis } from './redis.ts';
 import { startShop } from './shop.ts';
 
-skipIfMissing(spawnSync('redis-server', ['--version']).status === 0 ? null : 'redis-server is not installed');
-
-/** It saves nothing, so a restart empties it. */
-async function startRedis() {
-  const port = await freePort();
-  const flags = ['--bind', '127.0.0.1', '--port', port, '--save', '', '--dir', scratch(), '--requirepass', 'secret'];
-  let server = null;
-  const redis = {
-    url: `redis://:secret@127.0.0.1:${port}`,
-    async start() {
-      server = spawn('redis-server', flags);
-      let log = '';
-      server.stdout.on('data', (text) => (log += text));
-      await expect.poll(() => log).toMatch(/Ready to accept/);
-    },
-    kill: async () => server.kill('SIGKILL') && (await once(server, 'exit')),
-  };
-  onTestFinished(redis.kill);
-  await redis.start();
-  return redis;
-}
+skipIfMissing(REDIS_MISSING);
 
 test('jobs run one at a time, show their progress, can be cancelled, and are tried again', async () => {
   const redis = await startRedis();
@@ -88,4 +66,13 @@ test('it serves and follows while Redis is down, finishes its job, and keeps its
     await expect.poll(restarted.jobs).toContainEqual(expect.objectContaining({ kind: 'verify', state: 'completed' }));
     await redis.kill();
   }
+});
+
+test('the check of Redis names a wrong password, a wrong database and a server that is down', async () => {
+  const { url, kill } = await startRedis();
+  expect(await checkRedis(url)).toEqual([]);
+  await expect(checkRedis(url.replace('secret', 'other'))).rejects.toThrow(/WRONGPASS/);
+  await expect(checkRedis(`${url}/99`)).rejects.toThrow(/out of range/);
+  await kill();
+  await expect(checkRedis(url)).rejects.toThrow(/ECONNREFUSED/);
 });

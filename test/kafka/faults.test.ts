@@ -1,13 +1,16 @@
 // Real processes are killed here: Liveshelf's, Kafka Connect's and the broker's.
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { fileURLToPath } from 'node:url';
+import { expect, onTestFinished, test } from 'vitest';
+import { parse } from 'yaml';
 import demoShop from '../../mappings/demo-shop.ts';
 import { freePort } from '../../src/demo/embedded-postgres.ts';
 import { DEMO_MAPPING } from '../../src/demo/shop.ts';
 import { createItems as createItemFiles, NAMES, namesIn } from '../cli/items.ts';
 import { runProgram, startServer } from '../cli/program.ts';
+import { REDIS_MISSING, startRedis } from '../jobs/redis.ts';
 import { repeat } from '../jobs/shop.ts';
 import { dice } from '../support/dice.ts';
 import { scratch } from '../support/folders.ts';
@@ -63,7 +66,7 @@ test('under random transactions, kills and redelivery, the streamed index always
   const admin = await rig.connected('admin');
   const written = async () => Number((await admin.fetchTopicOffsets(`${database.name}.transaction`))[0].high);
 
-  for (let round = 0; round < 6; round++) {
+  for (let round = 0; round < servers.length; round++) {
     const victim = round % servers.length;
     await edit(3, 10);
     const killing = sleep(d.below(60)).then(() => servers[victim].stop('SIGKILL'));
@@ -188,7 +191,9 @@ test('doctor names the faults and the risks of a connector, and changes nothing'
   const before = await database.traces();
   expect(await doctor('--connect-url', rig.kafka.connectUrl)).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/^Warning: The connector skips truncates.*\nNothing keeps/s),
+    stdout: expect.stringMatching(
+      /OK: +Kafka Connect runs.*\nWarning: The connector skips truncates.*\nNothing keeps/s,
+    ),
   });
   const file = join(folder, 'connector.json');
   const config = {
@@ -199,9 +204,44 @@ test('doctor names the faults and the risks of a connector, and changes nothing'
   writeFileSync(file, JSON.stringify({ name: 'shop', config }));
   expect(await doctor('--connector-config', file)).toMatchObject({
     code: 1,
-    stdout: expect.stringMatching(/^Fault: The connector's table.exclude.list leaves out table "item"/),
+    stdout: expect.stringMatching(/^Fault: +The connector's table.exclude.list leaves out table "item"/m),
   });
   expect(await database.traces()).toEqual(before);
+});
+
+test.skipIf(REDIS_MISSING)("the compose file's own services run with its variables", async () => {
+  const { services } = parse(readFileSync(new URL('../../docker-compose.yml', import.meta.url), 'utf8'), {
+    merge: true,
+  });
+  for (const { image = 'built:1.0', healthcheck } of Object.values(services)) {
+    expect(image).toMatch(/:\d+\.\d+/);
+    expect(healthcheck).toBeDefined();
+  }
+  const [database, redis] = [await createShop(100), await startRedis()];
+  const here = (value) =>
+    value
+      .replace('postgres://postgres:shop@postgres/shop', database.url)
+      .replace('/app/', fileURLToPath(new URL('../..', import.meta.url)))
+      .replace(/^shop$/, database.name)
+      .replace('http://connect:8083', rig.kafka.connectUrl)
+      .replace('kafka:9092', rig.kafka.brokers)
+      .replace('redis://redis', redis.url)
+      .replace(/^\$\{(\w+):.*/, '$1');
+  const optionsOf = ({ environment }) => ({
+    env: {
+      ...Object.fromEntries(Object.entries(environment).map(([name, value]) => [name, here(value)])),
+      LIVESHELF_DATA_DIR: scratch(),
+    },
+  });
+  const registering = optionsOf(services.register);
+  onTestFinished(() => runProgram(['teardown'], { ...registering, cleanUp() {} }), 60_000);
+  expect(await runProgram(services.register.command, registering)).toMatchObject({ code: 0 });
+  const options = optionsOf(services.liveshelf);
+  expect(await runProgram(['doctor'], options)).toMatchObject({ code: 0, stdout: expect.stringMatching(/OK: +Redis/) });
+  const server = await startServer(services.liveshelf.command, options);
+  await server.ready();
+  expect((await server.send('/v1/status')).status).toBe(401);
+  expect((await runProgram(['status', '--url', server.url], options)).stdout).toMatch(/^live.*Variant: \d/s);
 });
 
 test('it serves while the broker is silent or dead, and a warm-up outlasts that too', async () => {

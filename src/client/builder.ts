@@ -1,0 +1,35 @@
+// Every method of the builder does the same: it makes `{ name: [arguments] }`. Only their types differ.
+import type { Shape } from '../mapping/define.ts';
+import type { Contents } from './contents.ts';
+import type { OnEntity } from './filters.ts';
+import type { List } from './parts.ts';
+import type { Requirements } from './requirements.ts';
+
+export type Builder<M, S extends Shape> = OnEntity<M, S> & Contents<M, S> & Requirements<M, S>;
+
+export interface Sections<Required> {
+  readonly filterBy?: List<'filter'>;
+  readonly orderBy?: List<'order'>;
+  readonly require?: Required;
+}
+
+const builder: unknown = new Proxy(
+  {},
+  {
+    get:
+      (_, name: string) =>
+      (...args: unknown[]) => ({ [name]: argumentsOf(name, args) }),
+  },
+);
+
+export function buildQuery(collection: string, build: (builder: never) => Sections<List<'requirement'>>): object {
+  const sections = Object.entries(build(builder as never));
+  return { collection, ...Object.fromEntries(sections.map(([name, parts]) => [name, argumentsOf(name, parts ?? [])])) };
+}
+
+function argumentsOf(name: string, args: readonly unknown[]): unknown[] {
+  if (name.endsWith('Between')) return args.map((end) => end ?? null);
+  const given = args.flatMap((each) => (typeof each === 'function' ? each(builder) : [each]));
+  // Only an attribute is ever compared with false. Anywhere else it is a constraint whose condition failed.
+  return given.filter((each) => each !== undefined && (each !== false || name.startsWith('attribute')));
+}

@@ -1,0 +1,70 @@
+// All that `import ... from 'liveshelf/client'` gives. What is exported here stays.
+import type { Answer } from '../model/answer.ts';
+import type { Status } from '../model/status.ts';
+import { type Builder, buildQuery, type Sections } from './builder.ts';
+import { type ClientOptions, Nodes } from './nodes.ts';
+import type { Given, List, Part } from './parts.ts';
+import type { Result } from './results.ts';
+import type { Collections, Names, ShapeOf } from './shapes.ts';
+
+export { LiveshelfError } from '../model/errors.ts';
+export type { ClientOptions };
+
+export interface QueryOptions {
+  readonly signal?: AbortSignal;
+  /** First wait for all that Postgres has committed. */
+  readonly fresh?: boolean;
+  /** First wait for this position, such as that of an earlier answer. */
+  readonly minPosition?: string | null;
+}
+
+type Build<M, N, Required> = (q: Builder<M, ShapeOf<M, N>>) => Sections<Required>;
+type ResultOf<M, N, Required extends readonly unknown[]> = Result<N, ShapeOf<M, N>, Given<Required>>;
+type Answers<Queries> = { -readonly [At in keyof Queries]: Queries[At] extends Part<'query', infer R> ? R : never };
+
+/** `M` is the type of a mapping. With none, any name compiles. */
+export class Client<M extends Collections = Collections> {
+  private readonly nodes: Nodes;
+
+  constructor(options: ClientOptions) {
+    this.nodes = new Nodes(options);
+  }
+
+  async query<N extends Names<M>, const Required extends List<'requirement'> = []>(
+    collection: N,
+    build: Build<M, N, Required>,
+    { signal, ...waits }: QueryOptions = {},
+  ): Promise<ResultOf<M, N, Required>> {
+    return this.nodes.send('v1/query', { query: buildQuery(collection, build), ...waits }, signal);
+  }
+
+  /** Gives a query in the JSON notation, for `queries`. */
+  build<N extends Names<M>, const Required extends List<'requirement'> = []>(
+    collection: N,
+    build: Build<M, N, Required>,
+  ): Part<'query', ResultOf<M, N, Required>> {
+    return buildQuery(collection, build) as never;
+  }
+
+  /** Answers them all from one version. */
+  queries<const Queries extends readonly Part<'query'>[]>(
+    queries: Queries,
+    { signal, ...waits }: QueryOptions = {},
+  ): Promise<Answers<Queries>> {
+    return this.nodes.send(
+      'v1/queries',
+      queries.map((query) => ({ query, ...waits })),
+      signal,
+    );
+  }
+
+  /** For evitaQL text, with a list of parameters for `?` or an object for `@name`. */
+  text(query: string, params?: object, { signal, ...waits }: QueryOptions = {}): Promise<Answer> {
+    return this.nodes.send('v1/query', { query, params, ...waits }, signal);
+  }
+
+  /** Of whichever node answers. */
+  status({ signal }: Pick<QueryOptions, 'signal'> = {}): Promise<Status> {
+    return this.nodes.send('v1/status', undefined, signal);
+  }
+}

@@ -1,0 +1,123 @@
+// The filters and orders of docs/queries.md, as the builder's methods.
+import type { Shape } from '../mapping/define.ts';
+import type { Filter, Inner, List, Order, Part } from './parts.ts';
+import type {
+  AttributesOf,
+  Filterable,
+  Input,
+  Names,
+  NamesWith,
+  ReferenceOf,
+  Sortable,
+  Target,
+  Typed,
+} from './shapes.ts';
+
+type Direction = 'ASC' | 'DESC';
+type Comparison = 'GreaterThan' | 'GreaterThanEquals' | 'LessThan' | 'LessThanEquals';
+type End<T> = T | null | undefined;
+type InputOf<A, N> = Input<A[N & keyof A]>;
+type Compare<A, Flags = Filterable> = <N extends NamesWith<A, Flags>>(name: N, value: InputOf<A, N>) => Filter;
+type Ranged = Filterable & { range: true };
+
+/** What entities and references both have: attributes, and a key. */
+type ValueFilters<A, Key> = Record<`attribute${'Equals' | Comparison}`, Compare<A>> &
+  Record<`attribute${'Contains' | 'StartsWith' | 'EndsWith'}`, Compare<A, Typed<'string'>>> &
+  Record<`attributeEquals${'True' | 'False'}`, (name: NamesWith<A, Typed<'boolean'>>) => Filter> &
+  Record<`attributeIs${'Null' | 'NotNull'}`, (name: NamesWith<A, Filterable>) => Filter> &
+  Record<`entityPrimaryKey${Comparison}`, (key: Key) => Filter> & {
+    and(...filters: List<'filter'>): Filter;
+    or(...filters: List<'filter'>): Filter;
+    not(filter: Filter): Filter;
+    attributeInSet<N extends NamesWith<A, Filterable>>(name: N, ...values: InputOf<A, N>[]): Filter;
+    attributeBetween<N extends NamesWith<A, Filterable>>(
+      name: N,
+      from: End<InputOf<A, N>>,
+      to: End<InputOf<A, N>>,
+    ): Filter;
+    attributeInRange: Compare<A, Ranged>;
+    attributeInRangeNow(name: NamesWith<A, Ranged>): Filter;
+    attributeIs(name: NamesWith<A, Filterable>, state: 'NULL' | 'NOT_NULL'): Filter;
+    entityPrimaryKeyInSet(...keys: Key[]): Filter;
+    entityPrimaryKeyBetween(from: End<Key>, to: End<Key>): Filter;
+  };
+
+interface ValueOrders<A, Key> {
+  attributeNatural(name: NamesWith<A, Sortable>, direction?: Direction): Order;
+  attributeSetExact<N extends NamesWith<A, Sortable>>(name: N, ...values: InputOf<A, N>[]): Order;
+  entityPrimaryKeyNatural(direction?: Direction): Order;
+  entityPrimaryKeyExact(...keys: Key[]): Order;
+}
+
+export type OnReference<M, R> = ValueFilters<AttributesOf<R>, Target<M, R>['key']> &
+  ValueOrders<AttributesOf<R>, Target<M, R>['key']> & {
+    entityHaving(filters: Inner<OnEntity<M, Target<M, R>>, 'filter'>): Filter;
+    groupHaving(filters: Inner<OnEntity<M, Target<M, R, 'groupedBy'>>, 'filter'>): Filter;
+    entityProperty(orders: Inner<OnEntity<M, Target<M, R>>, 'order'>): Order;
+    entityGroupProperty(orders: Inner<OnEntity<M, Target<M, R, 'groupedBy'>>, 'order'>): Order;
+  };
+
+type OnNode<M, S extends Shape> = OnEntity<M, S> &
+  Record<'directRelation' | 'excludingRoot', () => Part<'within'>> &
+  Record<'excluding' | 'having', (...filters: List<'filter'>) => Part<'within'>>;
+
+interface OnPath<M, R> {
+  edgeHaving(filters: Inner<OnReference<M, R>, 'filter'>): Part<'path'>;
+  nodeHaving(filters: Inner<OnEntity<M, Target<M, R>>, 'filter'>): Part<'path'>;
+}
+
+export type OnEntity<M, S extends Shape> = ValueFilters<S['attributes'], S['key']> &
+  ValueOrders<S['attributes'], S['key']> &
+  EntityFilters<M, S> &
+  EntityOrders<M, S>;
+
+interface EntityFilters<M, S extends Shape> {
+  userFilter(...filters: List<'filter'>): Filter;
+  entityLocaleEquals(locale: string): Filter;
+  fulltext(text: string, ...options: ('DROP_WORDS' | 'NO_TYPOS' | 'NO_PREFIX')[]): Filter;
+  priceInCurrency(currency: string): Filter;
+  priceInPriceLists(...lists: string[]): Filter;
+  priceValidIn(moment: Date | string): Filter;
+  priceValidInNow(): Filter;
+  priceBetween(from: End<number | string>, to: End<number | string>): Filter;
+  referenceHaving<N extends Names<S['references']>>(
+    name: N,
+    filters?: Inner<OnReference<M, ReferenceOf<S, N>>, 'filter'>,
+  ): Filter;
+  facetHaving<N extends NamesWith<S['references'], { faceted: true }>>(
+    name: N,
+    filter: (facet: OnReference<M, ReferenceOf<S, N>>) => Filter,
+  ): Filter;
+  referenceReachable<N extends Names<S['references']>>(
+    name: N,
+    start: Filter,
+    steps: number,
+    way?: 'FORWARD' | 'BACKWARD',
+    limits?: Inner<OnPath<M, ReferenceOf<S, N>>, 'path'>,
+  ): Filter;
+  hierarchyWithin<N extends Names<S['references']>>(
+    name: N,
+    node: Inner<OnNode<M, Target<M, ReferenceOf<S, N>>>, 'filter' | 'within'>,
+  ): Filter;
+  hierarchyWithinRoot<N extends Names<S['references']>>(
+    name: N,
+    options?: Inner<OnNode<M, Target<M, ReferenceOf<S, N>>>, 'within'>,
+  ): Filter;
+  hierarchyWithinSelf(node: Inner<OnNode<M, S>, 'filter' | 'within'>): Filter;
+  hierarchyWithinRootSelf(options?: Inner<OnNode<M, S>, 'within'>): Filter;
+}
+
+interface EntityOrders<M, S extends Shape> {
+  attributeSetInFilter(name: NamesWith<S['attributes'], Sortable>): Order;
+  entityPrimaryKeyInFilter(): Order;
+  priceNatural(direction?: Direction): Order;
+  priceDiscount(direction: Direction, ...lists: string[]): Order;
+  referenceProperty<N extends Names<S['references']>>(
+    name: N,
+    orders: Inner<OnReference<M, ReferenceOf<S, N>>, 'order'>,
+  ): Order;
+  referenceDistance(direction?: Direction): Order;
+  relevance(): Order;
+  random(): Order;
+  randomWithSeed(seed: number): Order;
+}

@@ -1,0 +1,11 @@
+import { LiveshelfError } from '../model/errors.ts';
+
+export function headersOf(key: string | undefined, hasBody: boolean): Record<string, string> {
+  // The error of `fetch` would quote it.
+  if (key && !/^[!-~]+$/.test(key.trim()))
+    throw new LiveshelfError('invalid_setting', 'A key is ASCII characters, with no spaces. Check it.');
+  return {
+    ...(hasBody && { 'content-type': 'application/json' }),
+    ...(key && { authorization: `Bearer ${key.trim()}` }),
+  };
+}

@@ -1,0 +1,138 @@
+// Sends a request to one node after another, until one answers. All that the client sends is safe to repeat.
+import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { headersOf } from './headers.ts';
+
+const FIRST_PAUSE_MS = 100;
+const MOST_PAUSE_MS = 2000;
+/** For so long after a failure, a node is asked only when the others have failed too. */
+const AVOID_MS = 5000;
+
+export interface ClientOptions {
+  /** One server, or several that follow the same database. */
+  readonly url: string | readonly string[];
+  readonly key?: string;
+  /** For each attempt. 10 seconds unless given. */
+  readonly timeoutMs?: number;
+  /** 3 unless given, or one for each node if they are more. */
+  readonly attempts?: number;
+}
+
+interface Node {
+  readonly root: URL;
+  avoidUntil: number;
+}
+
+export class Nodes {
+  private readonly nodes: Node[];
+  private readonly key: string | undefined;
+  private readonly timeoutMs: number;
+  private readonly attempts: number;
+  private turn = 0;
+
+  constructor({ url, key, timeoutMs = 10_000, attempts }: ClientOptions) {
+    this.nodes = [url].flat().map((each) => ({ root: rootOf(each), avoidUntil: 0 }));
+    this.key = key;
+    this.timeoutMs = timeoutMs;
+    this.attempts = attempts ?? Math.max(3, this.nodes.length);
+    if (this.nodes.length === 0) throw wrong('`url` is an empty list. Give at least one.');
+    if (![timeoutMs, this.attempts].every((number) => Number.isInteger(number) && number > 0 && number < 2 ** 31))
+      throw wrong('`timeoutMs` and `attempts` must be whole numbers from 1.');
+  }
+
+  /** With a body it is a POST. */
+  async send<T>(path: string, body: object | undefined, signal: AbortSignal | undefined): Promise<T> {
+    const request = {
+      method: body ? 'POST' : 'GET',
+      headers: headersOf(this.key, body !== undefined),
+      body: JSON.stringify(body, toJson),
+    };
+    const order = this.order();
+    for (let attempt = 0; ; attempt++) {
+      const round = attempt / order.length;
+      if (round >= 1 && Number.isInteger(round)) await pause(FIRST_PAUSE_MS * 2 ** round, signal);
+      const node = order[attempt % order.length];
+      signal?.throwIfAborted();
+      const outcome = await this.attempt(new URL(path, node.root), request, signal);
+      signal?.throwIfAborted();
+      if (!outcome.error) return outcome.answer as T;
+      if (!outcome.isNodesFault) throw outcome.error;
+      node.avoidUntil = Date.now() + AVOID_MS;
+      if (attempt + 1 === this.attempts) throw outcome.error;
+    }
+  }
+
+  private order(): Node[] {
+    const now = Date.now();
+    const healthy = this.nodes.filter(({ avoidUntil }) => avoidUntil <= now);
+    const first = this.turn++ % Math.max(1, healthy.length);
+    return [
+      ...healthy.slice(first),
+      ...healthy.slice(0, first),
+      ...this.nodes.filter((node) => !healthy.includes(node)),
+    ];
+  }
+
+  private async attempt(url: URL, request: RequestInit, signal: AbortSignal | undefined) {
+    // AbortSignal.any would leave something behind on a signal that lives long.
+    const ending = new AbortController();
+    const end = () => ending.abort();
+    const timer = setTimeout(end, this.timeoutMs);
+    signal?.addEventListener('abort', end);
+    try {
+      const reply = await fetch(url, { ...request, signal: ending.signal });
+      const isJson = reply.headers.get('content-type')?.includes('json');
+      const answer = (isJson ? await reply.json() : await reply.body?.cancel()) as
+        | { error?: LiveshelfError }
+        | undefined;
+      if (reply.ok && answer) return { answer };
+      if (!answer?.error?.code) throw new Error(`something else answered, with status ${reply.status}`);
+      return { error: new LiveshelfError(answer.error.code, answer.error.message), isNodesFault: reply.status >= 500 };
+    } catch (cause) {
+      const problem = messageOf((cause as Error).cause ?? cause);
+      const error = ending.signal.aborted
+        ? new LiveshelfError(
+            'timed_out',
+            `${url.origin} gave no answer in ${this.timeoutMs} ms. Check it, or raise timeoutMs.`,
+          )
+        : new LiveshelfError('unreachable', `No Liveshelf at ${url.origin}: ${problem}. Start one, or check the URL.`, {
+            cause,
+          });
+      return { error, isNodesFault: true };
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+    }
+  }
+}
+
+function rootOf(url: string): URL {
+  const root = /^https?:\/\//.test(url) && URL.canParse(url) ? new URL(url.replace(/\/?$/, '/')) : undefined;
+  if (root && !root.username && !root.password) return root;
+  throw wrong('`url` must look like http://127.0.0.1:7070, with no user or password.');
+}
+
+/** JSON would make null of NaN and of an invalid Date, and null is an open end. */
+function toJson(this: Record<string, unknown>, name: string, value: unknown): unknown {
+  const given = this[name];
+  const number = given instanceof Date ? given.getTime() : given;
+  if (typeof number === 'number' && !Number.isFinite(number))
+    throw new LiveshelfError('invalid_value', `The query holds ${given}. Check where that comes from.`);
+  return typeof value === 'bigint' ? String(value) : value;
+}
+
+/** Of a random length, so that clients that failed together do not all come back together. */
+function pause(mostMs: number, signal: AbortSignal | undefined): Promise<void> {
+  return new Promise((resolve) => {
+    const end = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = setTimeout(end, (Math.min(mostMs, MOST_PAUSE_MS) * (1 + Math.random())) / 2);
+    signal?.addEventListener('abort', end);
+  });
+}
+
+function wrong(message: string): LiveshelfError {
+  return new LiveshelfError('invalid_setting', message);
+}

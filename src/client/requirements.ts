@@ -1,0 +1,83 @@
+// What a query can require, as the builder's methods.
+import type { Shape } from '../mapping/define.ts';
+import type { Histogram, Measures, Suggestion, Telemetry } from '../model/answer.ts';
+import type { Fetch, TreeParts } from './contents.ts';
+import type { OnEntity } from './filters.ts';
+import type { Given, Inner, List, Part } from './parts.ts';
+import type { FacetGroup, Node } from './results.ts';
+import type { Indexed, Names, NamesWith, ReferenceOf, Target, Typed } from './shapes.ts';
+
+type Requirement<Gives = unknown> = Part<'requirement', Gives>;
+type Depth = 'COUNTS' | 'IMPACT';
+type Faceted<S extends Shape> = NamesWith<S['references'], { faceted: true }>;
+type Facets<M, S extends Shape> = Requirement<{ facets: FacetGroup<M, S, Faceted<S>>[] }>;
+type Numeric<S extends Shape, More = never> = NamesWith<S['attributes'], Typed<'integer' | 'decimal' | More, Indexed>>;
+
+interface SummaryParts<M, R> {
+  filterBy(filters: Inner<OnEntity<M, Target<M, R>>, 'filter'>): Part<'summary'>;
+  orderBy(orders: Inner<OnEntity<M, Target<M, R>>, 'order'>): Part<'summary'>;
+  entityFetch: Fetch<M, Target<M, R>, 'summary'>;
+  filterGroupBy(filters: Inner<OnEntity<M, Target<M, R, 'groupedBy'>>, 'filter'>): Part<'summary'>;
+  orderGroupBy(orders: Inner<OnEntity<M, Target<M, R, 'groupedBy'>>, 'order'>): Part<'summary'>;
+  entityGroupFetch: Fetch<M, Target<M, R, 'groupedBy'>, 'summary'>;
+}
+
+type GroupRule<M, S extends Shape> = <N extends Faceted<S>>(
+  name: N,
+  groups?: (rule: {
+    filterBy(filters: Inner<OnEntity<M, Target<M, ReferenceOf<S, N>, 'groupedBy'>>, 'filter'>): Part<'groups'>;
+  }) => Part<'groups'>,
+) => Requirement;
+
+type Menu<N extends string> = Part<'menu', Record<N, true>>;
+type Statistic = 'COMPLETE_FILTER' | 'WITHOUT_USER_FILTER' | 'CHILDREN_COUNT' | 'QUERIED_ENTITY_COUNT';
+
+interface MenuParts<M, S extends Shape> extends TreeParts<M, S> {
+  orderBy(orders: Inner<OnEntity<M, S>, 'order'>): Part<'menu'>;
+  statistics(...which: Statistic[]): Part<'tree'>;
+  fromRoot<N extends string>(name: N, ...parts: List<'tree'>): Menu<N>;
+  fromNode<N extends string>(name: N, node: Part<'node'>, ...parts: List<'tree'>): Menu<N>;
+  children<N extends string>(name: N, ...parts: List<'tree'>): Menu<N>;
+  parents<N extends string>(name: N, ...parts: List<'tree' | 'siblings'>): Menu<N>;
+  siblings<N extends string>(name: N, ...parts: List<'tree'>): Menu<N>;
+  siblings(...parts: List<'tree'>): Part<'siblings'>;
+}
+
+type MenuList = readonly (List<'menu'>[number] | 'LEAVE_EMPTY' | 'REMOVE_EMPTY')[];
+type Menus<M, S extends Shape, Of extends string, Parts extends MenuList> = Requirement<{
+  hierarchies: Record<Of, { [N in keyof Given<Parts>]: Node<M, S>[] }>;
+}>;
+
+export interface Requirements<M, S extends Shape> {
+  page(number: number, size: number): Requirement;
+  strip(offset: number, size: number): Requirement;
+  entityFetch<Parts extends List<'content'>>(
+    ...contents: Parts
+  ): Requirement<{ fetched: { version: number } & Given<Parts> }>;
+  collapseBy(name: Names<S['references']> | NamesWith<S['attributes'], Indexed>): Requirement;
+  priceType(amount: 'WITH_TAX' | 'WITHOUT_TAX'): Requirement;
+  defaultAccompanyingPriceLists(...lists: string[]): Requirement;
+  facetSummary(depth?: Depth): Facets<M, S>;
+  facetSummaryOfReference<N extends Faceted<S>>(
+    name: N,
+    depth?: Depth,
+    parts?: Inner<SummaryParts<M, ReferenceOf<S, N>>, 'summary'>,
+  ): Facets<M, S>;
+  facetGroupsConjunction: GroupRule<M, S>;
+  facetGroupsDisjunction: GroupRule<M, S>;
+  facetGroupsNegation: GroupRule<M, S>;
+  priceHistogram(buckets: number, way?: 'STANDARD' | 'OPTIMIZED'): Requirement<{ priceHistogram?: Histogram }>;
+  attributeHistogram<N extends Numeric<S, 'date' | 'datetime'>>(
+    buckets: number,
+    way: 'STANDARD' | 'OPTIMIZED',
+    ...names: N[]
+  ): Requirement<{ attributeHistograms: { [Name in N]?: Histogram } }>;
+  attributeMeasures<N extends Numeric<S>>(...names: N[]): Requirement<{ attributeMeasures: Record<N, Measures> }>;
+  hierarchyOfReference<N extends Names<S['references']>, const Parts extends MenuList>(
+    name: N,
+    menus: (tree: MenuParts<M, Target<M, ReferenceOf<S, N>>>) => Parts,
+  ): Menus<M, Target<M, ReferenceOf<S, N>>, N, Parts>;
+  hierarchyOfSelf<const Parts extends MenuList>(menus: (tree: MenuParts<M, S>) => Parts): Menus<M, S, 'self', Parts>;
+  suggestions(text: string, count?: number): Requirement<{ suggestions: Suggestion[] }>;
+  queryTelemetry(): Requirement<{ telemetry: Telemetry }>;
+}

@@ -1,0 +1,77 @@
+// What follows from the type of a mapping: names, keys and values. Nothing here exists at run time.
+import type { Collection, Shape } from '../mapping/define.ts';
+import type { JsonKey } from '../model/key.ts';
+import type { Json } from '../model/value.ts';
+
+export type Collections = Readonly<Record<string, Collection>>;
+
+type Unknown = Record<string, unknown>;
+type None = Record<never, never>;
+
+/** Of a client that was given no mapping: any name will do. */
+interface AnyShape {
+  readonly key: JsonKey;
+  readonly attributes: Unknown;
+  readonly associatedData: Unknown;
+  readonly references: Unknown;
+}
+
+export type ShapeOf<M, N> = string extends keyof M ? AnyShape : M[N & keyof M] extends Collection<infer S> ? S : never;
+
+/** The names of the fields that have one of these flags. */
+export type NamesWith<Fields, Flags> = string extends keyof Fields
+  ? string
+  : { [N in keyof Fields]: Fields[N] extends Flags ? N : never }[keyof Fields] & string;
+
+export type Names<Fields> = keyof Fields & string;
+export type Filterable = { filterable: true } | { unique: true };
+export type Sortable = { sortable: true };
+export type Indexed = Filterable | Sortable;
+export type Typed<Type, Flags = Filterable> = Flags & { type: Type };
+
+type PlainKey<K> = K extends readonly unknown[]
+  ? { -readonly [At in keyof K]: PlainKey<K[At]> }
+  : K extends 'integer'
+    ? number
+    : string;
+
+/** What a reference's `to` or `groupedBy` leads to. */
+export type Target<M, Reference, End extends 'to' | 'groupedBy' = 'to'> = unknown extends Reference
+  ? AnyShape
+  : Reference extends Record<End, infer To>
+    ? To extends { key: infer K }
+      ? { key: PlainKey<K>; attributes: None; associatedData: None; references: None }
+      : ShapeOf<M, To>
+    : never;
+
+export type AttributesOf<Reference> = unknown extends Reference
+  ? Unknown
+  : Reference extends { attributes: infer A }
+    ? A
+    : None;
+
+/** The name of each reference of a shape, with what is known of it. */
+export type ReferenceOf<S extends Shape, N> = S['references'][N & keyof S['references']];
+
+interface Inputs {
+  string: string;
+  boolean: boolean;
+  integer: number | bigint;
+  decimal: number | string;
+  date: string;
+  datetime: Date | string;
+  uuid: string;
+}
+
+export type Input<Attribute> = Attribute extends { type: infer Type extends keyof Inputs }
+  ? Inputs[Type]
+  : Inputs[keyof Inputs];
+
+type Scalar<Type> = Type extends 'integer' ? number : Type extends 'boolean' ? boolean : string;
+type Element<Attribute, T> = Attribute extends { range: true } ? [from: T | null, to: T | null] : T;
+
+export type Output<Attribute> = Attribute extends { type: infer Type }
+  ? Attribute extends { array: true }
+    ? Element<Attribute, Scalar<Type>>[]
+    : Element<Attribute, Scalar<Type>>
+  : Json;

@@ -1,0 +1,60 @@
+import { useState } from 'preact/hooks';
+import type { AnswerFacet, AnswerFacetGroup } from '../model/answer.ts';
+import { type Choices, type Choose, isSameKey, labelOf } from './listing.ts';
+
+const FIRST_GROUPS = 6;
+const FIRST_VALUES = 6;
+
+interface Props {
+  readonly chosen: Choices['facets'];
+  readonly choose: Choose;
+}
+
+export function Facets({ groups, ...props }: Props & { groups: readonly AnswerFacetGroup[] }) {
+  const [shown, more] = useCommonest(groups, FIRST_GROUPS, ({ values }) => values.some(({ requested }) => requested));
+  return (
+    <>
+      {shown.map((group) => (
+        <Group key={JSON.stringify([group.reference, group.group])} group={group} {...props} />
+      ))}
+      {more}
+    </>
+  );
+}
+
+function Group({ group, chosen, choose }: Props & { group: AnswerFacetGroup }) {
+  const { reference } = group;
+  const choiceOf = ({ key }: AnswerFacet) =>
+    chosen.find((each) => each.reference === reference && isSameKey(each.key, key));
+  const toggle = (facet: AnswerFacet) => {
+    const choice = choiceOf(facet);
+    choose({ facets: choice ? chosen.filter((each) => each !== choice) : [...chosen, { reference, key: facet.key }] });
+  };
+  const [shown, more] = useCommonest(group.values, FIRST_VALUES, ({ requested }) => requested);
+  return (
+    <fieldset>
+      <legend>{group.group === null ? reference : labelOf(group.group, group.groupEntity)}</legend>
+      {shown.map((facet) => (
+        <label key={JSON.stringify(facet.key)} class={facet.impact?.refinedCount ? 'choice' : 'choice quiet'}>
+          <input type="checkbox" checked={choiceOf(facet) !== undefined} onChange={() => toggle(facet)} />
+          <span>{labelOf(facet.key, facet.entity)}</span> <span class="count">{facet.impact?.refinedCount}</span>
+        </label>
+      ))}
+      {more}
+    </fieldset>
+  );
+}
+
+/** The first few by count and all that are chosen, with a button for the rest. */
+function useCommonest<T extends { count: number }>(items: readonly T[], most: number, isChosen: (item: T) => boolean) {
+  const [showsAll, setShowsAll] = useState(false);
+  const shown = items
+    .toSorted((a, b) => b.count - a.count)
+    .filter((item, at) => showsAll || at < most || isChosen(item));
+  const more = items.length > most && (
+    <button type="button" class="more" onClick={() => setShowsAll(!showsAll)}>
+      {showsAll ? 'Show fewer' : `Show all ${items.length}`}
+    </button>
+  );
+  return [shown, more] as const;
+}

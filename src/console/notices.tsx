@@ -1,0 +1,27 @@
+import { type Fault, saveKey } from './api.ts';
+
+export function Alert({ fault }: { fault: Fault | null | undefined }) {
+  return fault ? (
+    <p class="alert" role="alert">
+      {fault.message}
+    </p>
+  ) : null;
+}
+
+export function KeyForm({ purpose, onKey }: { purpose: string; onKey?: () => void }) {
+  const submit = (event: Event) => {
+    event.preventDefault();
+    const form = event.currentTarget as HTMLFormElement;
+    saveKey(String(new FormData(form).get('key')));
+    form.reset();
+    onKey?.();
+  };
+  return (
+    <form class="row" onSubmit={submit}>
+      <label>
+        {purpose} <input name="key" type="password" autocomplete="off" required />
+      </label>
+      <button type="submit">Use this key</button>
+    </form>
+  );
+}

@@ -1,0 +1,73 @@
+import type { Answer, AnswerEntity, Highlight } from '../model/answer.ts';
+import { type Choose, type Listing, PAGE_SIZE } from './listing.ts';
+
+export function Results({ listing, answer, choose }: { listing: Listing; answer: Answer; choose: Choose }) {
+  const { page, facets, path, priceRange } = listing.choices;
+  const pages = Math.ceil(answer.total / PAGE_SIZE);
+  const isFiltered = facets.length > 0 || path.length > 0 || priceRange !== undefined;
+  return (
+    <section aria-label="Results">
+      <div class="row">
+        <h2 aria-live="polite">
+          {answer.total.toLocaleString('en')} {answer.total === 1 ? 'result' : 'results'}
+          {answer.droppedWords && `, without "${answer.droppedWords.join(' ')}"`}
+        </h2>
+        {isFiltered && (
+          <button type="button" onClick={() => choose({ facets: [], path: [], priceRange: undefined })}>
+            Clear filters
+          </button>
+        )}
+        <button type="button" disabled={page <= 1} onClick={() => choose({ page: page - 1 })}>
+          Previous
+        </button>
+        <button type="button" disabled={page >= pages} onClick={() => choose({ page: page + 1 })}>
+          Next
+        </button>
+      </div>
+      <ul class="tiles">
+        {answer.entities.map((entity) => (
+          <Tile key={JSON.stringify(entity.key)} entity={entity} listing={listing} />
+        ))}
+      </ul>
+    </section>
+  );
+}
+
+/** A value is keyed by itself, so that one that changes is a new element, and flashes. */
+function Tile({ entity, listing }: { entity: AnswerEntity; listing: Listing }) {
+  const { label = '', details } = listing;
+  const [attributes, highlights] = [entity.attributes, entity.highlights].map(
+    (all) => new Map(Object.entries(all ?? {})),
+  );
+  const price = entity.priceForSale;
+  return (
+    <li class="card">
+      <h3>{marked(String(attributes.get(label) ?? entity.key), (highlights.get(label) ?? []) as Highlight[])}</h3>
+      <p class="quiet">
+        {details
+          .filter((name) => attributes.has(name))
+          .map((name) => (
+            <span class="value" key={`${name} ${attributes.get(name)}`}>
+              {name} {String(attributes.get(name))}
+            </span>
+          ))}
+      </p>
+      {price && (
+        <p>
+          <strong class="value" key={price.withTax}>
+            {price.withTax} {price.currency}
+          </strong>
+          <span class="quiet">{price.priceList}</span>
+        </p>
+      )}
+    </li>
+  );
+}
+
+function marked(text: string, highlights: readonly Highlight[]) {
+  const pieces = highlights.flatMap(({ start, end }, at) => [
+    text.slice(highlights[at - 1]?.end ?? 0, start),
+    <mark key={start}>{text.slice(start, end)}</mark>,
+  ]);
+  return [...pieces, text.slice(highlights.at(-1)?.end ?? 0)];
+}

@@ -1,0 +1,41 @@
+import type { MenuNode } from '../model/answer.ts';
+import type { JsonKey } from '../model/key.ts';
+import { type Choose, isSameKey, labelOf } from './listing.ts';
+
+interface Props {
+  readonly nodes: readonly MenuNode[];
+  readonly path: readonly JsonKey[];
+  readonly choose: Choose;
+}
+
+export function Tree({ title, ...props }: Props & { title: string }) {
+  return (
+    <nav class="tree" aria-label={title}>
+      <h2>{title}</h2>
+      <Level {...props} depth={0} />
+    </nav>
+  );
+}
+
+/** Choosing the chosen node again goes up to its parent. */
+function Level({ nodes, path, choose, depth }: Props & { depth: number }) {
+  return (
+    <ul>
+      {nodes.map(({ key, entity, count, children }) => {
+        const isOnPath = isSameKey(key, path[depth]);
+        const isChosen = isOnPath && depth === path.length - 1;
+        const next = isChosen ? path.slice(0, depth) : [...path.slice(0, depth), key];
+        return (
+          <li key={JSON.stringify(key)}>
+            <button type="button" class="choice" aria-pressed={isChosen} onClick={() => choose({ path: next })}>
+              <span>{labelOf(key, entity)}</span> <span class="count">{count}</span>
+            </button>
+            {isOnPath && children.length > 0 && (
+              <Level nodes={children} path={path} choose={choose} depth={depth + 1} />
+            )}
+          </li>
+        );
+      })}
+    </ul>
+  );
+}

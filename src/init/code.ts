@@ -1,0 +1,49 @@
+// Pieces of TypeScript. Whatever comes from the database goes through `literal`, `member` or `property`, and so stays text.
+import { format } from 'prettier';
+import { phraseOf } from './names.ts';
+
+const IDENTIFIER = /^[A-Za-z_$][\w$]*$/;
+
+export function literal(text: string): string {
+  const escaped = text.replace(/[\\']/g, '\\$&');
+  return `'${escaped.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (sign) => `\\u{${sign.codePointAt(0)?.toString(16)}}`)}'`;
+}
+
+export function member(of: string, name: string, { mayBeNull = false } = {}): string {
+  if (IDENTIFIER.test(name)) return `${of}${mayBeNull ? '?.' : '.'}${name}`;
+  return `${of}${mayBeNull ? '?.' : ''}[${literal(name)}]`;
+}
+
+/** Unless it is computed, `__proto__` sets the prototype. */
+export function property(name: string, value: string): string {
+  return `${name === '__proto__' ? `[${literal(name)}]` : IDENTIFIER.test(name) ? name : literal(name)}: ${value}`;
+}
+
+/** Each entry is a property, or a comment of ours. */
+export function object(given: readonly (string | false | undefined)[]): string {
+  const entries = given.filter((entry) => typeof entry === 'string');
+  return `{ ${entries.map((entry) => (entry.startsWith('//') ? `\n${entry}\n` : `${entry}, `)).join('')} }`;
+}
+
+export function layOut(code: string): Promise<string> {
+  return format(code, { parser: 'typescript', singleQuote: true, printWidth: 120, objectWrap: 'collapse' });
+}
+
+/** Gives identifiers in camel case, and never the same one twice. */
+export class Names {
+  private readonly taken: Set<string>;
+
+  constructor(taken: Iterable<string> = []) {
+    this.taken = new Set([...taken, ...Object.getOwnPropertyNames(Object.prototype)]);
+  }
+
+  add(text: string, { isCapital = false } = {}): string {
+    const words: string[] = phraseOf(text.normalize('NFKD').replace(/\p{M}/gu, '')).match(/[a-z\d]+/g) ?? [];
+    if (!/^[a-z]/.test(words[0] ?? '')) words.unshift('field');
+    const base = words.map((word, at) => (at > 0 || isCapital ? word[0].toUpperCase() + word.slice(1) : word)).join('');
+    let name = base;
+    for (let number = 2; this.taken.has(name); number++) name = base + number;
+    this.taken.add(name);
+    return name;
+  }
+}

@@ -1,0 +1,23 @@
+// The databases that Vendure and Medusa seed. They are not ours to copy, so these tests run only where they lie beside us.
+import { existsSync, readFileSync } from 'node:fs';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { from as copyFrom } from 'pg-copy-streams';
+import { createDatabase } from '../support/postgres.ts';
+
+const FOLDER = new URL('../../../shared/databases/', import.meta.url);
+
+export const hasDumps = existsSync(FOLDER);
+
+export async function loadDump(name, options) {
+  const database = await createDatabase(null, options);
+  const client = await database.connect();
+  const pieces = readFileSync(new URL(`${name}.sql`, FOLDER), 'utf8').split(
+    /^(COPY .* FROM stdin);\n([\s\S]*?)^\\\.$/m,
+  );
+  for (let at = 0; at < pieces.length; at += 3) {
+    await client.query(pieces[at]);
+    if (pieces[at + 2]) await pipeline(Readable.from([pieces[at + 2]]), client.query(copyFrom(pieces[at + 1])));
+  }
+  return database;
+}

@@ -1,0 +1,134 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { createItems } from '../cli/items.ts';
+import { startServer } from '../cli/program.ts';
+import { skipIfMissing } from '../support/missing.ts';
+import { useDemoServer } from './demo-server.ts';
+
+const found = spawnSync('sh', ['-c', 'command -v chromium || command -v google-chrome'], { encoding: 'utf8' });
+const executablePath = found.stdout?.trim();
+skipIfMissing(executablePath ? null : 'Chromium is not installed');
+
+const demo = useDemoServer(400);
+let browser = null;
+beforeAll(async () => {
+  if (executablePath) browser = await chromium.launch({ executablePath, args: ['--disable-quic'] });
+});
+afterAll(() => browser?.close());
+
+/** The test fails if the page throws, breaks its policy, or asks any other server for anything. */
+async function open(url, viewport = { width: 1280, height: 900 }) {
+  const context = await browser.newContext({ viewport, permissions: ['clipboard-read', 'clipboard-write'] });
+  const page = await context.newPage();
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+  page.on('request', (request) => !request.url().startsWith(url) && faults.push(request.url()));
+  onTestFinished(async () => {
+    await context.close();
+    expect(faults).toEqual([]);
+  });
+  await page.goto(url);
+  return page;
+}
+
+const totalOn = async (page) =>
+  Number.parseInt(await page.getByRole('heading', { name: /results?/ }).textContent(), 10);
+const countIn = async (choice) => Number(await choice.locator('.count').textContent());
+
+async function press(locator, key) {
+  await locator.focus();
+  await locator.page().keyboard.press(key);
+}
+
+test('the storefront works by keyboard, each count is what a choice gives, and the copied query gives the view', async () => {
+  const page = await open(demo.url);
+  const node = page.getByRole('navigation', { name: 'categories' }).getByRole('button').first();
+  const inNode = await countIn(node);
+  await press(node, 'Enter');
+  await expect.poll(() => totalOn(page)).toBe(inNode);
+
+  const facet = page.getByRole('group', { name: 'brand' }).locator('label').first();
+  const withFacet = await countIn(facet);
+  await press(facet.getByRole('checkbox'), 'Space');
+  await expect.poll(() => totalOn(page)).toBe(withFacet);
+  expect(await facet.getByRole('checkbox').evaluate((box) => box === document.activeElement)).toBe(true);
+  await press(page.getByLabel('Highest price'), 'PageDown');
+  await expect.poll(() => totalOn(page)).toBeLessThan(withFacet);
+
+  await press(page.getByRole('button', { name: 'Copy' }), 'Enter');
+  await page.getByRole('button', { name: 'Copied' }).waitFor();
+  const query = await page.evaluate(() => navigator.clipboard.readText());
+  expect((await demo.send('/v1/query', { query })).body.total).toBe(await totalOn(page));
+
+  await page.getByRole('button', { name: 'Clear filters' }).click();
+  await page.getByLabel('Currency').selectOption('USD');
+  await page.getByLabel('vip').check();
+  await page.locator('.tiles').getByText('USD').first().waitFor();
+  expect(await page.locator('#query-text').textContent()).toContain("priceInPriceLists('vip', 'basic')");
+});
+
+test('results follow the database, and catalog text stays text, also on a narrow screen', async () => {
+  const page = await open(demo.url, { width: 360, height: 700 });
+  const name = `<img src=x onerror="throw 1"> Zeppelin ${'W'.repeat(60)}`;
+  await page.getByLabel('Search').fill('zepelin');
+  await expect.poll(() => totalOn(page)).toBe(0);
+  await demo.database.sql(`update product_text set name = $1 where locale = 'en' and product_id <= 20`, [name]);
+  await demo.database.sql('update brand set name = $1', [name]);
+  const tile = page.locator('.tiles h3').first();
+  expect([await tile.textContent(), await tile.locator('mark').textContent()]).toEqual([name, 'Zeppelin']);
+  await press(page.getByText('Filters', { exact: true }), 'Enter');
+  await page.getByRole('group', { name: 'brand' }).getByText(name).first().waitFor();
+  expect(await page.locator('img').count()).toBe(0);
+  for (const view of ['Storefront', 'Query', 'Status']) {
+    await page.getByRole('link', { name: view }).click();
+    await page.locator('[aria-current]').getByText(view).waitFor();
+    expect(await page.evaluate(() => document.documentElement.scrollWidth), view).toBeLessThanOrEqual(360);
+  }
+});
+
+test('the editor shows the answer and its plan, or the mistake', async () => {
+  const page = await open(demo.url);
+  await page.getByRole('button', { name: 'Edit' }).click();
+  const editor = page.getByLabel('evitaQL or JSON');
+  await press(editor, 'Control+Enter');
+  await page.getByRole('region', { name: 'Answer' }).getByText('"priceHistogram"').waitFor();
+  await page
+    .getByRole('region', { name: 'Plan' })
+    .getByText(/found \d+ by/)
+    .first()
+    .waitFor();
+  await editor.fill("query(collection('Prodcut'))");
+  await page.getByRole('button', { name: 'Run' }).click();
+  expect(await page.getByRole('alert').textContent()).toMatch(/Did you mean "Product"/);
+});
+
+test('it asks for keys, and shows the warm-up, what was left out, the lag and a reindex', async () => {
+  const { database, run, mapping } = await createItems();
+  writeFileSync(mapping, readFileSync(mapping, 'utf8').replace('row.name', "row.name === 'bad' ? 5 : row.name"));
+  // The warm-up waits for this transaction.
+  const client = await database.connect();
+  await client.query(`begin; insert into item values (2, 'bad')`);
+  const keys = { 'query-key': 'a-key-for-the-queries', 'admin-key': 'a-key-for-administration' };
+  const server = await startServer(run(keys));
+  const page = await open(server.url);
+  const giveKey = async (label, key) => {
+    await page.getByLabel(label).fill(key);
+    await page.keyboard.press('Enter');
+  };
+  await giveKey('needs a key', keys['query-key']);
+  await page.getByRole('region', { name: 'Warm-up' }).getByText('Copying: 0 rows').waitFor();
+  await client.query('commit');
+  await page.locator('.tiles').getByText('one').waitFor();
+
+  await page.getByRole('link', { name: 'Status' }).click();
+  await page.getByRole('region', { name: 'Left out' }).getByText('Item 2').waitFor();
+  await page.getByRole('img', { name: 'Lag over time' }).waitFor();
+  await page.getByRole('button', { name: 'Reindex' }).click();
+  await giveKey('key for administration', keys['admin-key']);
+  await page.getByText('reindex: completed').waitFor();
+  await server.stop();
+  expect(await page.getByRole('alert').textContent()).toMatch(/does not answer/);
+});

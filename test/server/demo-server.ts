@@ -1,0 +1,22 @@
+// One server with the demo shop and its variants, for all tests of a file.
+import { afterAll, beforeAll } from 'vitest';
+import { VARIANTS_MAPPING } from '../../src/demo/shop.ts';
+import { startServer } from '../cli/program.ts';
+import { scratch } from '../support/folders.ts';
+import { createShop } from '../sync/demo-shop.ts';
+
+export function useDemoServer(products) {
+  const cleanUps = [];
+  const cleanUp = (work) => cleanUps.unshift(work);
+  const demo = { cleanUp };
+  beforeAll(async () => {
+    demo.database = await createShop(products, { cleanUp });
+    const source = ['--mapping', VARIANTS_MAPPING, '--database-url', demo.database.url, '--name', demo.database.name];
+    Object.assign(demo, await startServer(['run', ...source, '--data-dir', scratch(cleanUp)], { cleanUp }));
+    await demo.ready();
+  });
+  afterAll(async () => {
+    for (const work of cleanUps) await work();
+  });
+  return demo;
+}
