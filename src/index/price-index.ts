@@ -14,6 +14,15 @@ export interface PriceIndex {
 
 export const EMPTY_PRICE_INDEX: PriceIndex = { books: new Map(), bookCount: 0, pages: [] };
 
+const shapes = new WeakMap<PriceIndex, object>();
+
+/** Stands for all of the index but its amounts. It stays the same through commits that change only those. */
+export function shapeOf(index: PriceIndex): object {
+  const shape = shapes.get(index) ?? {};
+  shapes.set(index, shape);
+  return shape;
+}
+
 export class PriceIndexWriter {
   private readonly pages: PageRewriter<PricePage, Pricing>;
   private books: Books;
@@ -36,7 +45,13 @@ export class PriceIndexWriter {
 
   finish(): PriceIndex {
     const pages = this.pages.finish();
-    return pages === this.base.pages ? this.base : { books: this.books, bookCount: this.bookCount, pages };
+    const { base, books, bookCount } = this;
+    if (pages === base.pages) return base;
+    const index = { books, bookCount, pages };
+    const isSameShape = (page: PricePage, at: number) =>
+      page === base.pages[at] || page.slotStarts === base.pages[at]?.slotStarts;
+    if (pages.every(isSameShape)) shapes.set(index, shapeOf(base));
+    return index;
   }
 
   private sellableBookOf({ priceList, currency }: Price): number {

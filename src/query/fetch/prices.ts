@@ -5,8 +5,8 @@ import { partToJson } from '../../model/key.ts';
 import { MOMENT } from '../../model/schema.ts';
 import { isSame, rangeToJson } from '../../model/value.ts';
 import type { Arguments, Translators } from '../arguments.ts';
-import { isValidAt } from '../price/resolve.ts';
 import type { PriceTable } from '../price/table.ts';
+import { isValidAt } from '../price/validity.ts';
 import type { Content, Fetching } from './content.ts';
 
 const DESCRIPTIONS = ['priceId', 'priceList', 'innerRecordId', 'validity', 'sellable'] as const;

@@ -1,6 +1,7 @@
 import { type Bitmap, intersect, keep } from '../../structures/bitmap.ts';
 import type { Arguments, Translators } from '../arguments.ts';
 import type { Offer } from '../price/offer.ts';
+import { COST_PER_ENTITY } from '../price/table.ts';
 import { type AmountRange, PRICE_TERMS } from '../price/terms.ts';
 import type { Entities } from '../subject.ts';
 import { Formula } from './formula.ts';
@@ -32,29 +33,34 @@ export class PriceFormula extends Formula {
     this.estimate = entities.all.size;
   }
 
-  /** The table keeps its own bitmap of what is for sale, so only a range is worth caching here. */
+  /** Who is priced is cached book by book, so only a range is worth caching here. */
   get cost(): number {
     return this.range ? this.estimate : 0;
   }
 
   override get remainingCost(): number {
-    return super.remainingCost + this.offer.table.remainingCost;
+    return this.range ? super.remainingCost : this.offer.table.priced.remainingCost;
   }
 
   get key(): string | undefined {
-    const { key } = this.offer.table;
-    return key && (this.range ? `${key}[${this.range.from},${this.range.to}]` : key);
+    const { table } = this.offer;
+    return this.range ? table.key && `${table.key}[${this.range.from},${this.range.to}]` : table.priced.key;
   }
 
   protected narrow(candidates: Bitmap): Bitmap {
     const { table } = this.offer;
-    if (!this.range && !table.prefersPagesOf(candidates.size)) {
-      this.method = table.remainingCost === 0 ? 'cache' : 'index';
-      return intersect(candidates, table.priced());
+    const { range, remainingCost } = this;
+    const { run, all } = this.subject;
+    const isFew = range
+      ? run.prefersScan(3 * candidates.size, all.size)
+      : run.prefersScan(candidates.size * COST_PER_ENTITY, remainingCost);
+    if (!isFew) {
+      this.method = remainingCost === 0 ? 'cache' : 'index';
+      return intersect(candidates, range ? table.within(range) : table.priced.ids);
     }
     this.method = 'scan';
     const ids = candidates.toUint32Array();
-    const amounts = table.amountsOf(ids, this.range);
+    const amounts = table.amountsOf(ids, range);
     return keep(ids, (_, at) => !Number.isNaN(amounts[at]));
   }
 }

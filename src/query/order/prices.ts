@@ -6,8 +6,11 @@ import { readIsDescending } from './values.ts';
 export const PRICE_ORDERS: Translators<Entities, SortKey> = {
   priceNatural: (args, entities) => {
     const { table, range } = entities.offer(args).forSale(args);
-    const key = byNumber((id) => table.amountOf(id, range), readIsDescending(args));
-    return { ...key, numbersOf: (ids) => table.amountsOf(ids, range) };
+    return {
+      ...byNumber((id) => table.amountOf(id, range), readIsDescending(args)),
+      numbersOf: (ids) => table.amountsOf(ids, range),
+      numbersIn: range ? undefined : (page) => table.amountsIn(page),
+    };
   },
   priceDiscount: (args, entities) => {
     const offer = entities.offer(args).forSale(args);

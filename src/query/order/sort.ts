@@ -3,6 +3,7 @@
 import { Bitmap, intersect } from '../../structures/bitmap.ts';
 import { gather } from '../../structures/column.ts';
 import { Heap } from '../../structures/heap.ts';
+import { PAGE_BITS, PAGE_SIZE } from '../../structures/pages.ts';
 import { type Posting, postingIds } from '../../structures/posting.ts';
 import { compareScalars } from '../../structures/scalar.ts';
 import type { ScalarColumn } from '../../structures/scalar-column.ts';
@@ -20,6 +21,8 @@ export interface SortKey {
   readonly isDescending?: boolean;
   /** A number for each id that never contradicts the ascending order, or NaN for those that come last. */
   numbersOf?(ids: Uint32Array): Float64Array;
+  /** The same for all ids of a page. */
+  numbersIn?(page: number): Float64Array;
   /** An index that holds the ids in ascending order, but for those that come last. */
   readonly tree?: ValueTree;
 }
@@ -42,9 +45,12 @@ export function comparatorOf({ run }: Subject, keys: readonly SortKey[]): Compar
 
 /** Sorts by a number that is worked out for each id. NaN is an absent value. */
 export function byNumber(numberOf: (id: number) => number, isDescending: boolean): SortKey {
+  // Only the few ids of a shortlist are compared, but each of them again and again.
+  const known = new Map<number, number>();
+  const remembered = (id: number) => known.get(id) ?? (known.set(id, numberOf(id)).get(id) as number);
   const compare: Comparator = (a, b) => {
-    const first = numberOf(a);
-    const second = numberOf(b);
+    const first = remembered(a);
+    const second = remembered(b);
     if (Number.isNaN(first) || Number.isNaN(second)) return Number(Number.isNaN(first)) - Number(Number.isNaN(second));
     return isDescending ? second - first : first - second;
   };
@@ -93,6 +99,10 @@ function shortlist(subject: Subject, matches: Bitmap, key: SortKey, count: numbe
     const found = walkInOrder(key.tree, key.isDescending ?? false, matches, count, matches.size + 4 * expectedProbes);
     if (found.length >= count) return found;
   }
+  if (key.numbersIn && !subject.run.prefersScan(4 * matches.size, subject.all.size)) {
+    const found = lowestByPage(matches, key.numbersIn, key.isDescending ? -1 : 1, count);
+    if (found.length >= count) return found;
+  }
   const ids = matches.toUint32Array();
   return key.numbersOf ? lowest(ids, key.numbersOf(ids), key.isDescending ? -1 : 1, count) : ids;
 }
@@ -129,4 +139,34 @@ function lowest(ids: Uint32Array, numbers: Float64Array, sign: number, count: nu
   const kept: number[] = [];
   for (let at = 0; at < numbers.length; at++) if (numbers[at] * sign <= limit) kept.push(ids[at]);
   return kept;
+}
+
+/** The same for matches that are many. It asks whether an id matches only if its number would be among the lowest. */
+function lowestByPage(
+  matches: Bitmap,
+  numbersIn: (page: number) => Float64Array,
+  sign: number,
+  count: number,
+): number[] {
+  const best = new Heap<number>((a, b) => b - a);
+  const seen: { id: number; number: number }[] = [];
+  let limit = Infinity;
+  for (let page = matches.minimum() >>> PAGE_BITS, last = matches.maximum() >>> PAGE_BITS; page <= last; page++) {
+    const numbers = numbersIn(page);
+    for (let at = nextUpTo(numbers, sign, limit, 0); at < PAGE_SIZE; at = nextUpTo(numbers, sign, limit, at + 1)) {
+      const [id, number] = [page * PAGE_SIZE + at, numbers[at] * sign];
+      if (!matches.has(id)) continue;
+      seen.push({ id, number });
+      if (best.size < count) best.push(number);
+      else best.replaceTop(number);
+      if (best.size === count) limit = best.top;
+    }
+  }
+  return seen.filter(({ number }) => number <= limit).map(({ id }) => id);
+}
+
+function nextUpTo(numbers: Float64Array, sign: number, limit: number, start: number): number {
+  let at = start;
+  while (at < PAGE_SIZE && !(numbers[at] * sign <= limit)) at++;
+  return at;
 }

@@ -1,11 +1,11 @@
 // The rules of the price for sale. Filter, sort, histogram and fetch all read what is decided here.
 import type { PricePage } from '../../index/price-page.ts';
-import type { NumberColumn } from '../../structures/column.ts';
-import { PAGE_SIZE } from '../../structures/pages.ts';
-import { lowerBound } from '../../structures/scalar.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
 import type { AmountRange, PriceTerms } from './terms.ts';
+import { Calm, isValidAt, type Lasting } from './validity.ts';
 
 export const NO_WINNER = -1;
+const NUMBERS_PER_SPAN = 4;
 
 /** Books from `first` up to `end` that compete as equals. An earlier run beats a later one. */
 export interface BookRun {
@@ -13,110 +13,176 @@ export interface BookRun {
   readonly end: number;
 }
 
-/** A page of prices with every contest decided. */
-export interface ResolvedPage {
-  /** Of the page that it was made from. */
-  readonly stamp: number;
-  /** It holds for every moment from `since` to `until`, both included. */
-  readonly since: number;
-  readonly until: number;
+/** The contests of some or all of a page's entities. */
+export interface Decided {
   /** The winning row by slot. */
   readonly winners: Int32Array;
   /** The price for sale by place, or NaN. */
   readonly amounts: Float64Array;
-  /** A bit for each place that has one. */
-  readonly priced: Int32Array;
 }
 
-export function resolvePage(page: PricePage, runs: readonly BookRun[], { moment, amount }: PriceTerms): ResolvedPage {
-  const { isValid, since, until } = validityAt(page, moment);
-  const slots = page.slotStarts[PAGE_SIZE];
-  const memory = new ArrayBuffer(8 * PAGE_SIZE + PAGE_SIZE / 8 + 4 * slots);
-  const amounts = new Float64Array(memory, 0, PAGE_SIZE);
-  const priced = new Int32Array(memory, amounts.byteLength, PAGE_SIZE / 32);
-  const winners = new Int32Array(memory, amounts.byteLength + priced.byteLength).fill(NO_WINNER);
-  for (const { first, end } of runs) {
+export interface ResolvedPage extends Decided, Lasting {
+  /** Of the page that it was made from. */
+  readonly stamp: number;
+}
+
+type Amounts = readonly Float64Array[];
+
+let scratch: Decided = { winners: new Int32Array(8 * PAGE_SIZE), amounts: new Float64Array(PAGE_SIZE) };
+
+export class Resolver {
+  private spanned: PricePage | undefined;
+  /** For each book in that page, by priority: where its rows start and end, and where those of its run do. */
+  private spans: number[] = [];
+
+  constructor(
+    private readonly runs: readonly BookRun[],
+    private readonly terms: PriceTerms,
+  ) {}
+
+  page(page: PricePage): ResolvedPage {
+    const memory = new ArrayBuffer(8 * PAGE_SIZE + 4 * page.slotStarts[PAGE_SIZE]);
+    const amounts = new Float64Array(memory, 0, PAGE_SIZE);
+    const winners = new Int32Array(memory, amounts.byteLength).fill(NO_WINNER);
+    const [spans, amount] = [this.spansOf(page), page.rows[this.terms.amount].pages];
+    for (let at = 0; at < spans.length; at += NUMBERS_PER_SPAN) {
+      contest(page, amount, this.terms.moment, spans, at, spans[at], winners.length, winners);
+    }
+    settle(page, amount, 0, PAGE_SIZE, winners, amounts);
+    const calm = new Calm(this.terms.moment);
+    for (let window = 0; window < page.validFrom.length; window++)
+      calm.add(page.validFrom[window], page.validTo[window]);
+    return { stamp: page.stamp, since: calm.since, until: calm.until, winners, amounts };
+  }
+
+  /** Decides one entity alone. What it gives is overwritten by the next call. */
+  entity(page: PricePage, place: number): Decided {
+    const firstSlot = page.slotStarts[place];
+    const endSlot = page.slotStarts[place + 1];
+    if (endSlot > scratch.winners.length) scratch = { ...scratch, winners: new Int32Array(2 * endSlot) };
+    const { winners, amounts } = scratch;
+    for (let slot = firstSlot; slot < endSlot; slot++) winners[slot] = NO_WINNER;
+    const spans = this.spansOf(page);
+    const amount = page.rows[this.terms.amount].pages;
+    for (let at = 0; at < spans.length; at += NUMBERS_PER_SPAN) {
+      const start = firstRowOf(page.rows.slot, firstSlot, spans[at], spans[at + 1]);
+      contest(page, amount, this.terms.moment, spans, at, start, endSlot, winners);
+    }
+    settle(page, amount, place, place + 1, winners, amounts);
+    return scratch;
+  }
+
+  private spansOf(page: PricePage): readonly number[] {
+    if (page === this.spanned) return this.spans;
     const { books, bookStarts } = page;
-    contest(
-      page,
-      page.rows[amount],
-      bookStarts[lowerBound(books, first)],
-      bookStarts[lowerBound(books, end)],
-      isValid,
-      winners,
-    );
+    this.spanned = page;
+    this.spans = [];
+    for (const { first, end } of this.runs) {
+      const from = firstRowOf(books, first, 0, books.length);
+      const to = firstRowOf(books, end, from, books.length);
+      for (let at = from; at < to; at++)
+        this.spans.push(bookStarts[at], bookStarts[at + 1], bookStarts[from], bookStarts[to]);
+    }
+    return this.spans;
   }
-  settle(page, page.rows[amount], winners, amounts, priced);
-  return { stamp: page.stamp, since, until, winners, amounts, priced };
 }
 
-export function isValidAt(from: number, to: number, moment: number | undefined): boolean {
-  return moment === undefined || (from <= moment && moment <= to);
-}
-
-/** Which windows are open at the moment, and for how long around it none opens or closes. */
-function validityAt({ validFrom, validTo }: PricePage, moment: number | undefined) {
-  const isValid = validFrom.map((from, window) => isValidAt(from, validTo[window], moment));
-  let since = -Infinity;
-  let until = Infinity;
-  for (const change of moment === undefined ? [] : [...validFrom, ...validTo.map((to) => to + 1)]) {
-    if (change <= (moment as number)) since = Math.max(since, change);
-    else until = Math.min(until, change - 1);
+/** `lowerBound`, for one kind of array. The shared one sees so many that V8 cannot specialise it. */
+function firstRowOf(sorted: Uint32Array, value: number, start: number, end: number): number {
+  let low = start;
+  let high = end;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
   }
-  return { isValid, since, until };
+  return low;
 }
 
-/** The rows of one list take the slots that no earlier list took. Among them, the cheapest wins. */
+function amountAt(amounts: Amounts, row: number): number {
+  return amounts[row >>> PAGE_BITS][row & PAGE_MASK];
+}
+
+/** The rows of one book, up to a slot, take the slots that no earlier list took. Within a list, the cheapest wins. */
 function contest(
-  page: PricePage,
-  amount: NumberColumn,
+  { rows: { slot, window, ordinal }, validFrom, validTo }: PricePage,
+  amount: Amounts,
+  moment: number | undefined,
+  spans: readonly number[],
+  span: number,
   start: number,
-  end: number,
-  isValid: boolean[],
+  endSlot: number,
   winners: Int32Array,
-) {
-  const { slot, window, ordinal } = page.rows;
-  for (let row = start; row < end; row++) {
-    if (!isValid[window[row]]) continue;
+): void {
+  const end = spans[span + 1];
+  const listStart = spans[span + 2];
+  const listEnd = spans[span + 3];
+  for (let row = start; row < end && slot[row] < endSlot; row++) {
+    if (!isValidAt(validFrom[window[row]], validTo[window[row]], moment)) continue;
     const rival = winners[slot[row]];
     if (rival === NO_WINNER) winners[slot[row]] = row;
-    else if (rival >= start && rival < end) {
-      const margin = amount.get(rival) - amount.get(row) || ordinal[rival] - ordinal[row];
+    else if (rival >= listStart && rival < listEnd) {
+      const margin = amountAt(amount, rival) - amountAt(amount, row) || ordinal[rival] - ordinal[row];
       if (margin > 0) winners[slot[row]] = row;
     }
   }
 }
 
 /** Adds up each entity's winners, or takes the cheapest. */
-function settle(page: PricePage, amount: NumberColumn, winners: Int32Array, amounts: Float64Array, priced: Int32Array) {
-  const { slotStarts, sums } = page;
-  for (let place = 0; place < PAGE_SIZE; place++) {
-    let price = Number.NaN;
-    for (let slot = slotStarts[place]; slot < slotStarts[place + 1]; slot++) {
+function settle(
+  { slotStarts, sums }: PricePage,
+  amount: Amounts,
+  start: number,
+  end: number,
+  winners: Int32Array,
+  amounts: Float64Array,
+): void {
+  for (let place = start; place < end; place++) {
+    let sum = 0;
+    let least = Infinity;
+    for (let slot = slotStarts[place], endSlot = slotStarts[place + 1]; slot < endSlot; slot++) {
       if (winners[slot] === NO_WINNER) continue;
-      const won = amount.get(winners[slot]);
-      if (Number.isNaN(price)) price = won;
-      else if (sums[place] === 1) price += won;
-      else if (won < price) price = won;
+      const won = amountAt(amount, winners[slot]);
+      sum += won;
+      if (won < least) least = won;
     }
-    amounts[place] = price;
-    if (!Number.isNaN(price)) priced[place >>> 5] |= 1 << place;
+    amounts[place] = least === Infinity ? Number.NaN : sums[place] === 1 ? sum : least;
   }
 }
 
 /** The slot of the entity's cheapest winner in the range, or `NO_WINNER`. Not for an entity that is a sum. */
 export function cheapestSlot(
   { slotStarts }: PricePage,
-  amount: NumberColumn,
+  amount: Amounts,
   winners: Int32Array,
   place: number,
   { from, to }: AmountRange,
 ): number {
   let best = NO_WINNER;
-  for (let slot = slotStarts[place]; slot < slotStarts[place + 1]; slot++) {
+  let least = Infinity;
+  for (let slot = slotStarts[place], endSlot = slotStarts[place + 1]; slot < endSlot; slot++) {
     if (winners[slot] === NO_WINNER) continue;
-    const won = amount.get(winners[slot]);
-    if (won >= from && won <= to && (best === NO_WINNER || won < amount.get(winners[best]))) best = slot;
+    const won = amountAt(amount, winners[slot]);
+    if (won < from || won > to || won >= least) continue;
+    best = slot;
+    least = won;
   }
   return best;
+}
+
+/** The price for sale within the range, or NaN. */
+export function amountWithin(
+  page: PricePage,
+  amount: Amounts,
+  { amounts, winners }: Decided,
+  place: number,
+  range: AmountRange,
+): number {
+  const cheapest = amounts[place];
+  if (!(cheapest <= range.to)) return Number.NaN;
+  if (cheapest >= range.from) return cheapest;
+  // The cheapest is too cheap, but another inner record's price may do.
+  if (page.sums[place] === 1 || page.slotStarts[place + 1] - page.slotStarts[place] === 1) return Number.NaN;
+  const slot = cheapestSlot(page, amount, winners, place, range);
+  return slot === NO_WINNER ? Number.NaN : amountAt(amount, winners[slot]);
 }

@@ -3,33 +3,44 @@ import { BLANK_PRICE_PAGE, type PricePage } from '../../index/price-page.ts';
 import type { Bitmap } from '../../structures/bitmap.ts';
 import { bitsetToBitmap, createBitset } from '../../structures/bitset.ts';
 import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
-import { bytesOf, keyPart } from '../filter/formula.ts';
+import type { Lookup } from '../cache.ts';
+import { keyPart } from '../filter/formula.ts';
 import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
 import type { CollectionView } from '../version.ts';
-import { type BookRun, cheapestSlot, NO_WINNER, type ResolvedPage, resolvePage } from './resolve.ts';
+import { Priced } from './priced.ts';
+import {
+  amountWithin,
+  type BookRun,
+  cheapestSlot,
+  type Decided,
+  NO_WINNER,
+  type ResolvedPage,
+  Resolver,
+} from './resolve.ts';
 import type { AmountRange, PriceTerms } from './terms.ts';
+import { lastsTo } from './validity.ts';
 
 const COST_PER_PAGE = 4 * PAGE_SIZE;
-const PAGE_OVERHEAD_BYTES = 500;
+export const COST_PER_ENTITY = 30;
+const PAGE_BYTES = 8 * PAGE_SIZE + 500;
 const ANY_AMOUNT: AmountRange = { from: -Infinity, to: Infinity };
 
-interface Resolved {
-  readonly pages: readonly ResolvedPage[];
-  readonly priced: Bitmap;
-}
+type Pages = (ResolvedPage | undefined)[];
 
 /**
- * Every entity's winning prices on some terms. Pages are resolved as they are needed. The cache holds the last whole
- * table for the same books, and each of its pages serves until a commit changes it or a validity begins or ends.
+ * The winning prices on some terms. A page is resolved whole where many of its entities are asked for, and other entities
+ * one by one. The cache holds the pages for the same books, each until a commit changes it or a validity begins or ends.
  */
 export class PriceTable {
-  private readonly source: readonly PricePage[];
+  private readonly index: PriceIndex;
   private readonly runs: BookRun[];
-  private readonly lookup;
-  private readonly pages: (ResolvedPage | undefined)[];
-  private missing: number;
-  private whole: Resolved | undefined;
+  private readonly resolver: Resolver;
+  private readonly name: string;
+  private readonly lookup: Lookup<Pages>;
+  private readonly pages: Pages;
+  private isStored: boolean;
+  private knownPriced: Priced | undefined;
 
   constructor(
     private readonly run: Run,
@@ -38,104 +49,134 @@ export class PriceTable {
     kind: 'sellable' | 'any',
   ) {
     run.open('priceTables');
-    this.source = index.prices.pages;
+    this.index = index.prices;
     this.runs = bookRunsOf(index.prices, terms, kind === 'any' ? 2 : 1);
-    const { moment, amount } = terms;
+    this.resolver = new Resolver(this.runs, terms);
     const books = this.runs.map(({ first }) => first);
-    this.lookup = run.cache.look<Resolved>(
-      `prices(${keyPart([schema.name, kind, amount, moment === undefined])},${books})`,
+    this.name = `prices(${keyPart([schema.name, kind, terms.amount, terms.moment === undefined])},${books})`;
+    this.lookup = run.cache.look<Pages>(this.name);
+    this.pages = this.lookup.value ?? new Array(this.index.pages.length);
+    this.isStored = this.pages.length >= this.index.pages.length && this.lookup.value !== undefined;
+  }
+
+  /** The entities that have a winning price. Only for sellable prices. */
+  get priced(): Priced {
+    this.knownPriced ??= new Priced(
+      this.run,
+      this.index,
+      this.runs.map(({ first }) => first),
+      this.terms.moment,
     );
-
-    const known = this.lookup.value;
-    const holds = (page: ResolvedPage) => moment === undefined || (page.since <= moment && moment <= page.until);
-    this.pages = this.source.map(({ stamp }, number) => {
-      const page = known?.pages[number];
-      return page?.stamp === stamp && holds(page) ? page : undefined;
-    });
-    this.missing = this.pages.filter((page) => !page).length;
-    if (this.missing === 0 && known?.pages.length === this.pages.length) this.whole = known;
+    return this.knownPriced;
   }
 
-  /** Stands for the whole table in a cache key, once there is a whole table. */
+  /** Stands for all its amounts in a cache key. That of who is priced changes whenever a validity begins or ends. */
   get key(): string | undefined {
-    return this.whole && `prices@${stampOf(this.whole)}`;
-  }
-
-  get remainingCost(): number {
-    return this.missing * COST_PER_PAGE;
-  }
-
-  /** Whether to resolve only the pages of so many entities, and not all. */
-  prefersPagesOf(entities: number): boolean {
-    return this.run.prefersScan(entities * COST_PER_PAGE, this.remainingCost / 2);
-  }
-
-  /** The entities that have a winning price. */
-  priced(): Bitmap {
-    if (this.whole) return this.whole.priced;
-    const pages = this.source.map((_, number) => this.page(number));
-    const words = createBitset(pages.length * PAGE_SIZE);
-    let bytes = 0;
-    for (const [number, page] of pages.entries()) {
-      words.set(page.priced, number * page.priced.length);
-      bytes += PAGE_OVERHEAD_BYTES + page.amounts.buffer.byteLength;
-    }
-    this.whole = { pages, priced: bitsetToBitmap(words) };
-    this.lookup.store(this.whole, bytes + bytesOf(this.whole.priced), pages.length * COST_PER_PAGE);
-    return this.whole.priced;
+    const { key } = this.priced;
+    return key && `${this.name}@${stampOf(this.index)},${key}`;
   }
 
   /** The price for sale within the range, or NaN. */
-  amountOf(id: number, { from, to } = ANY_AMOUNT): number {
-    const place = id & PAGE_MASK;
-    const { amounts, winners } = this.page(id >>> PAGE_BITS);
-    const amount = amounts[place];
-    if (!(amount <= to)) return Number.NaN;
-    if (amount >= from) return amount;
-    // The cheapest is too cheap, but another inner record's price may do.
-    const source = this.source[id >>> PAGE_BITS];
-    if (source.sums[place] === 1) return Number.NaN;
-    const column = source.rows[this.terms.amount];
-    const slot = cheapestSlot(source, column, winners, place, { from, to });
-    return slot === NO_WINNER ? Number.NaN : column.get(winners[slot]);
+  amountOf(id: number, range = ANY_AMOUNT): number {
+    const source = this.sourceOf(id >>> PAGE_BITS);
+    return amountWithin(source, this.columnOf(source), this.decide(id), id & PAGE_MASK, range);
   }
 
+  /** The ids must be ascending. */
   amountsOf(ids: Uint32Array, range = ANY_AMOUNT): Float64Array {
     const amounts = new Float64Array(ids.length);
-    for (let at = 0; at < ids.length; at++) amounts[at] = this.amountOf(ids[at], range);
+    for (let at = 0, end = 0; at < ids.length; ) {
+      const number = ids[at] >>> PAGE_BITS;
+      while (end < ids.length && ids[end] >>> PAGE_BITS === number) end++;
+      const isFew = this.run.prefersScan((end - at) * COST_PER_ENTITY, COST_PER_PAGE);
+      const page = isFew ? this.known(number) : this.page(number);
+      const source = this.sourceOf(number);
+      const column = this.columnOf(source);
+      for (; at < end; at++) {
+        const place = ids[at] & PAGE_MASK;
+        amounts[at] = amountWithin(source, column, page ?? this.resolver.entity(source, place), place, range);
+      }
+    }
     return amounts;
+  }
+
+  /** The price for sale of each entity of a page, or NaN. */
+  amountsIn(number: number): Float64Array {
+    return this.page(number).amounts;
+  }
+
+  /** All entities with a price for sale in the range. */
+  within(range: AmountRange): Bitmap {
+    const words = createBitset(this.index.pages.length * PAGE_SIZE);
+    for (const [number, source] of this.index.pages.entries())
+      markWithin(source, this.columnOf(source), this.page(number), range, words, number * PAGE_SIZE);
+    return bitsetToBitmap(words);
   }
 
   /** The slots whose winners make up the entity's price for sale within the range. */
   slotsOf(id: number, range = ANY_AMOUNT): number[] {
-    if (Number.isNaN(this.amountOf(id, range))) return [];
     const place = id & PAGE_MASK;
-    const source = this.source[id >>> PAGE_BITS];
-    const { winners } = this.page(id >>> PAGE_BITS);
-    if (source.sums[place] === 0) return [cheapestSlot(source, source.rows[this.terms.amount], winners, place, range)];
+    const source = this.sourceOf(id >>> PAGE_BITS);
+    const [column, decided] = [this.columnOf(source), this.decide(id)];
+    if (Number.isNaN(amountWithin(source, column, decided, place, range))) return [];
+    if (source.sums[place] === 0) return [cheapestSlot(source, column, decided.winners, place, range)];
     const slots: number[] = [];
     for (let slot = source.slotStarts[place]; slot < source.slotStarts[place + 1]; slot++) {
-      if (winners[slot] !== NO_WINNER) slots.push(slot);
+      if (decided.winners[slot] !== NO_WINNER) slots.push(slot);
     }
     return slots;
   }
 
   /** The winner of one of the entity's slots: its amount, and its place in the entity's prices. */
   winnerOf(id: number, slot: number): { amount: number; ordinal: number } | undefined {
-    const row = this.page(id >>> PAGE_BITS).winners[slot];
-    const { rows } = this.source[id >>> PAGE_BITS];
+    const row = this.decide(id).winners[slot];
+    const { rows } = this.sourceOf(id >>> PAGE_BITS);
     return row === NO_WINNER ? undefined : { amount: rows[this.terms.amount].get(row), ordinal: rows.ordinal[row] };
   }
 
-  private page(number: number): ResolvedPage {
-    return this.pages[number] ?? this.resolve(number);
+  private decide(id: number): Decided {
+    return this.known(id >>> PAGE_BITS) ?? this.resolver.entity(this.sourceOf(id >>> PAGE_BITS), id & PAGE_MASK);
   }
 
-  private resolve(number: number): ResolvedPage {
-    if (number < this.source.length) this.missing--;
-    const page = resolvePage(this.source[number] ?? BLANK_PRICE_PAGE, this.runs, this.terms);
+  private known(number: number): ResolvedPage | undefined {
+    const page = this.pages[number];
+    return page?.stamp === this.sourceOf(number).stamp && lastsTo(page, this.terms.moment) ? page : undefined;
+  }
+
+  private page(number: number): ResolvedPage {
+    const page = this.known(number) ?? this.resolver.page(this.sourceOf(number));
     this.pages[number] = page;
+    if (!this.isStored) this.store();
     return page;
+  }
+
+  /** The pages are filled in while they are in the cache, so they enter it with the size that they can reach. */
+  private store(): void {
+    const { pages } = this.index;
+    const bytes = pages.reduce((sum, { slotStarts }) => sum + PAGE_BYTES + 4 * slotStarts[PAGE_SIZE], 0);
+    this.lookup.store(this.pages, bytes, pages.length * COST_PER_PAGE);
+    this.isStored = true;
+  }
+
+  private sourceOf(number: number): PricePage {
+    return number < this.index.pages.length ? this.index.pages[number] : BLANK_PRICE_PAGE;
+  }
+
+  private columnOf({ rows }: PricePage): readonly Float64Array[] {
+    return (this.terms.amount === 'withTax' ? rows.withTax : rows.withoutTax).pages;
+  }
+}
+
+function markWithin(
+  page: PricePage,
+  column: readonly Float64Array[],
+  decided: Decided,
+  range: AmountRange,
+  words: Int32Array,
+  firstId: number,
+): void {
+  for (let place = 0; place < PAGE_SIZE; place++) {
+    if (!Number.isNaN(amountWithin(page, column, decided, place, range))) words[(firstId + place) >>> 5] |= 1 << place;
   }
 }
 

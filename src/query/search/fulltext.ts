@@ -47,10 +47,7 @@ export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
       for (const ranker of rankers) rank += ranker.rankOf(id);
       return rank;
     };
-    // All matches are ranked once, and only the few that are then compared again and again are worth remembering.
-    const known = new Map<number, number>();
-    const remembered = (id: number) => known.get(id) ?? (known.set(id, rankOf(id)).get(id) as number);
-    return { ...byNumber(rankOf, false), compare: byNumber(remembered, false).compare };
+    return byNumber(rankOf, false);
   },
 };
 
