@@ -1,5 +1,5 @@
 // The tables of Medusa 2, and the joins between them. Nearly every row can be deleted softly, links too.
-import { column, many, one, table } from 'liveshelf';
+import { column, many, one, type RowOf, table } from 'liveshelf';
 
 const { boolean, decimal, float, integer, json, nullable, text, timestamp } = column;
 
@@ -151,10 +151,13 @@ const channel = one(
   },
 );
 
+export const isShown = (c: RowOf<typeof category>): boolean => isLive(c) && c.is_active && !c.is_internal;
+const shownCategory = one(category, { id: 'product_category_id' }, { where: isShown });
+
 export const ofProduct = {
   ...translationsOf(product),
   channels: many(productChannel, { product_id: 'id' }, { ...live, with: { channel } }),
-  categories: many(productCategory, { product_id: 'id' }),
+  categories: many(productCategory, { product_id: 'id' }, { with: { shownCategory } }),
   tags: many(productTag, { product_id: 'id' }, { with: { tag: one(tag, { id: 'product_tag_id' }, live) } }),
   collection: one(productCollection, { id: 'collection_id' }, live),
   type: one(productType, { id: 'type_id' }, live),

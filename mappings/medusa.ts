@@ -94,7 +94,7 @@ function channelsOf(product: Product | null, variants: readonly Variant[]) {
 
 const optionsOf = ({ options }: Variant) =>
   options.map(({ value }) => value && { key: value.id, group: value.option_id });
-const categoriesOf = (product: Product | null) => product?.categories.map((link) => link.product_category_id);
+const categoriesOf = (product: Product | null) => product?.categories.map((link) => link.shownCategory?.id);
 
 const localized = { type: 'string', localized: true, searchable: true, sortable: true } as const;
 const handle = { type: 'string', filterable: true, value: (row: { handle: string }) => row.handle } as const;
@@ -140,7 +140,7 @@ export function medusa({ locale = 'en-US', taxCountry = '', scale = 2 }: MedusaO
 
     Category: collection(tables.category, {
       with: translationsOf(tables.category),
-      where: (c) => isLive(c) && c.is_active && !c.is_internal,
+      where: tables.isShown,
       attributes: { name: { ...localized, value: (c) => translated(c, 'name') }, handle },
       hierarchy: { parent: (c) => c.parent_category_id, order: (c) => c.rank },
     }),
@@ -178,6 +178,9 @@ export function medusa({ locale = 'en-US', taxCountry = '', scale = 2 }: MedusaO
         product: { to: 'Product', value: (v) => v.product_id },
         channels: { ...channels, value: (v) => channelsOf(v.product, [v]) },
         categories: { to: 'Category', value: (v) => categoriesOf(v.product) },
+        collection: { to: 'Collection', faceted: true, value: (v) => v.product?.collection?.id },
+        type: { to: 'Type', faceted: true, value: (v) => v.product?.type?.id },
+        tags: { to: 'Tag', faceted: true, value: (v) => v.product?.tags.map((link) => link.tag?.id) },
         options: { ...options, value: optionsOf },
       },
     }),

@@ -9,12 +9,15 @@ const TLS_SETTINGS = ['sslmode', 'sslrootcert', 'sslcert', 'sslkey'];
 
 export function parseUrl(url: string): ReturnType<typeof parse> {
   // With one of these in a password, the rest of it would be taken for a database's name, and be shown as one.
-  const isSplitWrongly = /^[^/]*\/\/[^/?#]*[/?#].*@/s.test(url);
+  const isSplitWrongly = /^[^/]*\/\/[^/?#]*[/?#].*@/s.test(
+    url.replace(/([?&](user|password|application_name)=)[^&]*/g, '$1'),
+  );
   const encoding = 'In a password, write / ? # @ % as %2F %3F %23 %40 %25.';
   if (!/^postgres(ql)?:\/\//.test(url) || isSplitWrongly) throw wrong(`must look like ${FORM}. ${encoding}`);
 
-  const [address, query] = url.split(/\?(.*)/s);
-  const settings = new URLSearchParams(query);
+  const [address, query] = url.replaceAll(' ', '%20').split(/\?(.*)/s);
+  // In a web form a plus is a space, but not to libpq.
+  const settings = new URLSearchParams(query?.replaceAll('+', '%2B'));
   for (const name of TLS_SETTINGS) {
     const value = process.env[`PG${name.toUpperCase()}`];
     if (value && !settings.has(name)) settings.set(name, value);

@@ -11,6 +11,6 @@ export function loadEnvFile(): void {
   // Python keeps a folder of that name.
   if (!named && !statSync('.env', { throwIfNoEntry: false })?.isFile()) return;
   for (const [name, value] of Object.entries(parse(readText(named || '.env', 'the settings in')))) {
-    if (OURS.test(name)) process.env[name] ??= value;
+    if (OURS.test(name)) process.env[name] ||= value;
   }
 }

@@ -45,6 +45,7 @@ export async function init({ databaseUrl, table: wanted, out }: InitFlags): Prom
     ...(platform
       ? [`This looks like ${platform}. Its ready mapping in docs/platforms.md also knows tax, channels and stock.`]
       : []),
+    ...(wanted === undefined ? ['If those are not your products, give --table.'] : []),
     `Next, with --mapping ${out} and the same database: liveshelf doctor, and liveshelf run --data-dir data`,
   ];
   console.log(printable(lines.join('\n')));

@@ -7,7 +7,7 @@ import { type Column, emptyColumn } from '../structures/column.ts';
 import { editLists, type ListColumn, readList } from '../structures/list-column.ts';
 import { Tree } from '../structures/tree.ts';
 import { ValueTree } from '../structures/value-tree.ts';
-import { longerWordsOf, tokensOf } from '../text/words.ts';
+import { otherWordsOf, tokensOf } from '../text/words.ts';
 
 /** An entry of the column is a word's number, five bits for its field, and two for its kind. */
 export const NUMBER_SHIFT = 7;
@@ -122,7 +122,7 @@ export class TextIndexWriter {
       const start = entries.length;
       for (const token of tokensOf(text)) {
         for (const part of token.parts) entries.push(entryOf(part.text, entries.length === start ? FIRST : FOLLOWING));
-        for (const word of longerWordsOf(token)) joinedEntries.push(entryOf(word.text, JOINED));
+        for (const word of otherWordsOf(token)) joinedEntries.push(entryOf(word.text, JOINED));
       }
     }
     return entries.concat(joinedEntries);

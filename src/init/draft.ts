@@ -2,8 +2,8 @@
 import { layOut, literal, Names, object } from './code.ts';
 import { Fields } from './fields.ts';
 import { COLUMNS, TABLES } from './names.ts';
-import { type Holder, printPrices, wayToPrices } from './prices.ts';
-import { findColumn, groupOf, isDescriptive, otherEndOf, parentOf, variantsOf } from './roles.ts';
+import { type Holder, printPrices } from './prices.ts';
+import { findColumn, groupOf, isDescriptive, isLink, otherEndOf, parentOf, variantsOf } from './roles.ts';
 import { Declarations, Rows } from './rows.ts';
 import type { Link, Table } from './schema.ts';
 
@@ -62,14 +62,7 @@ export class Draft {
     const { rows } = this.product;
     const fields = new Fields(rows, true);
     this.addFromVariants(fields);
-    const priced = this.holders.find((holder) => wayToPrices(holder.rows.table));
-    const prices =
-      priced &&
-      printPrices(
-        priced,
-        wayToPrices(priced.rows.table) ?? [],
-        priced === this.variant ? this.variant.join : undefined,
-      );
+    const prices = printPrices(this.product, this.variant);
     const references = this.references();
     return this.printCollection(rows, fields, [
       prices ? `prices: ${prices}` : '// No prices were found. docs/mapping.md says how to give them.',
@@ -121,11 +114,13 @@ export class Draft {
         ];
         return `${names.add(this.shortNameOf(table))}: ${object(entries)}`;
       });
-    const { variant } = this;
-    for (const column of variant?.rows.table.columns ?? []) {
-      if (!variant || column.type.kind !== 'text' || !COLUMNS.axis.test(column.phrase)) continue;
-      const value = `value: (row) => row.${variant.join}.map((v) => ${variant.rows.read('v', column)})`;
-      references.push(`${names.add(column.name)}: ${object(["to: { key: 'string' }", 'faceted: true', value])}`);
+    for (const holder of this.holders) {
+      const { table } = holder.rows;
+      for (const column of table.columns) {
+        if (column.type.kind !== 'text' || !COLUMNS.facet.test(column.phrase) || isLink(column, table)) continue;
+        const value = `value: (row) => ${this.ofProduct(holder, holder.rows.read(holder.variable, column))}`;
+        references.push(`${names.add(column.name)}: ${object(["to: { key: 'string' }", 'faceted: true', value])}`);
+      }
     }
     return references;
   }
@@ -178,6 +173,8 @@ export class Draft {
   ): string {
     const entries = [
       ...rows.print(),
+      rows === this.product.rows &&
+        '// Is anything left that shoppers must not see, such as drafts? Leave it out with `where`.',
       attributes.length > 0 && `attributes: ${object(attributes)}`,
       data.length > 0 && `associatedData: ${object(data)}`,
       ...more,

@@ -1,9 +1,9 @@
 // The attributes and the associated data of a collection.
 import { Names, object } from './code.ts';
 import { COLUMNS } from './names.ts';
-import { findColumn, labelOf, translationsOf } from './roles.ts';
+import { findColumn, isLink, labelOf, translationsOf } from './roles.ts';
 import type { Rows } from './rows.ts';
-import type { Column, Table } from './schema.ts';
+import type { Column, Link, Table } from './schema.ts';
 
 /** A first mapping should be short enough to read. */
 const MOST_PLAIN_ATTRIBUTES = 10;
@@ -22,19 +22,10 @@ const TYPES: Readonly<Record<string, string>> = {
   timestamp: 'datetime',
 };
 
-/** Columns that `where`, the references or the prices take care of, and those that nobody searches by. */
-const HANDLED = [
-  COLUMNS.deletedAt,
-  COLUMNS.shown,
-  COLUMNS.hidden,
-  COLUMNS.status,
-  COLUMNS.bookkeeping,
-  COLUMNS.amount,
-  COLUMNS.gross,
-  COLUMNS.net,
-  COLUMNS.currency,
-  / id$/,
-];
+/** Columns that the references or the prices take care of, and those that nobody searches by. */
+const HANDLED = [COLUMNS.bookkeeping, COLUMNS.amount, COLUMNS.gross, COLUMNS.net, COLUMNS.currency, / id$/];
+
+type TextKind = 'label' | 'short' | 'long';
 
 export class Fields {
   readonly attributes: string[] = [];
@@ -42,27 +33,20 @@ export class Fields {
   private readonly names = new Names();
 
   /** Of a product it takes all that it can. Of a brand or a category, the name and the code. */
-  constructor(rows: Rows, isProduct: boolean) {
+  constructor(
+    rows: Rows,
+    private readonly isProduct: boolean,
+  ) {
     const { table } = rows;
-    const translations = translationsOf(table);
-    const translated = translations ? textsOf(translations.from, isProduct) : [];
-    for (const column of translated) {
-      const texts = rows.many(translations as NonNullable<typeof translations>, 'translations');
-      const locale = findColumn(texts.rows.table, COLUMNS.locale, ['text']) as Column;
-      if (locale.type.nullable && column === translated[0])
-        texts.rows.require(`${texts.rows.read('row', locale)} !== null`);
-      const pair = `[${texts.rows.read('t', locale)}, ${texts.rows.read('t', column)}]`;
-      this.addText(
-        column,
-        texts.rows.table,
-        isProduct,
-        `Object.fromEntries(row.${texts.name}.map((t) => ${pair}))`,
-        true,
-      );
-    }
     const texts = textsOf(table, isProduct);
-    for (const column of texts) this.addText(column, table, isProduct, rows.read('row', column), false);
-    const others = table.columns.filter((column) => !texts.includes(column) && isWorthIndexing(column, table));
+    for (const column of texts) {
+      const isByLocale = column.type.kind === 'json';
+      const value = rows.read('row', column) + (isByLocale ? ' as Record<string, string>' : '');
+      this.addText(column.name, kindOf(column, table), value, isByLocale);
+    }
+    const translations = translationsOf(table);
+    if (translations) this.addTranslated(rows, translations, texts);
+    const others = table.columns.filter((column) => !texts.includes(column) && isWorthIndexing(column, rows));
     for (const column of isProduct ? others.slice(0, MOST_PLAIN_ATTRIBUTES) : [])
       this.addPlain(column, rows.read('row', column));
   }
@@ -71,14 +55,24 @@ export class Fields {
     list.push(`${this.names.add(name)}: ${object([...flags, `value: (row) => ${value}`])}`);
   }
 
-  private addText(column: Column, table: Table, isProduct: boolean, value: string, isLocalized: boolean): void {
+  private addTranslated(owner: Rows, link: Link, own: readonly Column[]): void {
+    const { name: join, rows } = owner.many(link, 'translations');
+    const locale = findColumn(rows.table, COLUMNS.locale, ['text']) as Column;
+    if (locale.type.nullable) rows.require(`${rows.read('row', locale)} !== null`);
+    for (const column of textsOf(rows.table, this.isProduct)) {
+      const name = own.some(({ phrase }) => phrase === column.phrase) ? `translated ${column.phrase}` : column.name;
+      const pair = `[${rows.read('t', locale)}, ${rows.read('t', column)}]`;
+      this.addText(name, kindOf(column, rows.table), `Object.fromEntries(row.${join}.map((t) => ${pair}))`, true);
+    }
+  }
+
+  private addText(name: string, kind: TextKind, value: string, isLocalized: boolean): void {
+    const { isProduct } = this;
     const localized = isLocalized && 'localized: true';
     const string = ["type: 'string'", localized];
-    if (column === labelOf(table))
-      this.add(column.name, [...string, `searchable: ${isProduct ? 3 : true}`, 'sortable: true'], value);
-    else if (COLUMNS.code.test(column.phrase))
-      this.add(column.name, [...string, isProduct && 'searchable: true', 'filterable: true'], value);
-    else this.add(column.name, [localized, 'searchable: true'], value, this.data);
+    if (kind === 'label') this.add(name, [...string, `searchable: ${isProduct ? 3 : true}`, 'sortable: true'], value);
+    else if (kind === 'short') this.add(name, [...string, isProduct && 'searchable: true', 'filterable: true'], value);
+    else this.add(name, [localized, 'searchable: true'], value, this.data);
   }
 
   private addPlain({ name, type, scale }: Column, value: string): void {
@@ -94,16 +88,22 @@ export class Fields {
   }
 }
 
+function kindOf(column: Column, table: Table): TextKind {
+  if (column === labelOf(table)) return 'label';
+  return COLUMNS.longText.test(column.phrase) ? 'long' : 'short';
+}
+
 function textsOf(table: Table, isProduct: boolean): Column[] {
   const label = labelOf(table);
-  const isText = ({ phrase, type }: Column) =>
-    type.kind === 'text' && (COLUMNS.code.test(phrase) || (isProduct && COLUMNS.longText.test(phrase)));
+  const patterns = isProduct ? [COLUMNS.code, COLUMNS.longText, COLUMNS.facet] : [COLUMNS.code];
+  const isText = (column: Column) =>
+    column.type.kind === 'text' && !isLink(column, table) && patterns.some((pattern) => pattern.test(column.phrase));
   return [...(label ? [label] : []), ...table.columns.filter((column) => column !== label && isText(column))];
 }
 
-function isWorthIndexing(column: Column, { key, links }: Table): boolean {
+function isWorthIndexing(column: Column, rows: Rows): boolean {
   const { phrase, type } = column;
-  if (!TYPES[(type.element ?? type).kind] || key.includes(column) || links.some((link) => link.column === column))
-    return false;
+  if (!TYPES[(type.element ?? type).kind] || rows.table.key.includes(column)) return false;
+  if (isLink(column, rows.table) || rows.decides(column)) return false;
   return phrase.startsWith('created') || !HANDLED.some((pattern) => pattern.test(phrase));
 }

@@ -12,7 +12,7 @@ export function phraseOf(name: string): string {
 }
 
 export function singularOf(phrase: string): string {
-  return phrase.replace(/ies\b/g, 'y').replace(/(?<=ss|x|ch|sh)es\b|(?<=[^su\s])s\b/g, '');
+  return phrase.replace(/ies\b/g, 'y').replace(/(?<=ss|x|ch|sh)es\b|(?<=\S\S[^su\s])s\b/g, '');
 }
 
 const anyOf = (words: string) => new RegExp(`\\b(${words})\\b`);
@@ -24,7 +24,8 @@ export const TABLES = {
   private: anyOf(
     'customer|client|user|person|people|member|staff|employee|partner|contact|subscriber|account|admin|administrator|role|' +
       'permission|address|order|purchase|cart|basket|checkout|line item|payment|invoice|refund|return|shipment|fulfillment|' +
-      'subscription|wishlist|review|session|auth|authentication|identity|login|token|password|credential|secret|api key|invite',
+      'subscription|wishlist|review|session|auth|authentication|identity|login|token|password|credential|secret|api key|invite|' +
+      '(order|cart|basket|invoice|sale|purchase) ?(item|line|detail)',
   ),
   /** What no shopper filters by. */
   machinery: anyOf(
@@ -39,24 +40,27 @@ export const TABLES = {
 };
 
 export const COLUMNS = {
+  /** A table that has one is about purchases, whatever its name. */
+  purchase: oneOf('(order|cart|basket|invoice|shipment) id'),
   private: anyOf(
     'password|secret|token|hash|salt|email|phone|cost|margin|purchase|supplier|internal note|private note|created by|updated by',
   ),
   /** They say nothing of a product, and a table with only these and two links is a link table. */
   bookkeeping: oneOf(
-    'id|(created|updated|modified|deleted|inserted)( at| on)?|version|position|rank|(sort )?order|sort|sequence',
+    'id|(create|write) (uid|date)|(created|updated|modified|deleted|inserted)( at| on)?|version|position|rank|(sort )?order|sort|sequence',
   ),
   label: [/^name$/, /^title$/, /^(label|value|display name)$/, / (name|title)$/],
   code: oneOf('code|slug|handle|sku|ean|barcode'),
   longText: anyOf('description|body|summary|content'),
   locale: oneOf('(locale|language|lang)( code)?'),
-  axis: oneOf('colou?r|size|material'),
+  /** Text that shoppers tick. */
+  facet: oneOf('colou?r|size|material|brand|manufacturer|vendor|category|(product )?type'),
   parent: anyOf('parent'),
   position: oneOf('position|rank|sort order|sequence'),
   quantity: oneOf('quantity|qty|stock|(stock|count|quantity) on hand|stock quantity'),
   gross: oneOf('(price |amount )?(gross|with tax|incl tax)( price| amount)?'),
   net: oneOf('(price |amount )?(net|without tax|excl tax)( price| amount)?'),
-  amount: oneOf('(unit |list |base |retail )?(price|amount)( amount| cents)?'),
+  amount: oneOf('(unit |list |base |retail )?(price|amount)( amount|( in)? cents)?'),
   currency: oneOf('currency( code)?'),
   leastQuantity: oneOf('min(imum)? (quantity|qty)'),
   from: oneOf('valid from|starts? (at|on|date)|date start'),

@@ -27,7 +27,7 @@ function amountsOf(table: Table): { withTax: Column; withoutTax: Column | undefi
 }
 
 /** The shortest way through tables of prices to one that has an amount. It is empty if the table has one itself. */
-export function wayToPrices(start: Table): Step[] | undefined {
+function wayToPrices(start: Table): Step[] | undefined {
   const ways = [{ table: start, steps: [] as Step[] }];
   for (const { table, steps } of ways) {
     if (steps.length > 0 && amountsOf(table)) return steps;
@@ -42,8 +42,25 @@ export function wayToPrices(start: Table): Step[] | undefined {
   return amountsOf(start) ? [] : undefined;
 }
 
-/** The `prices` of a collection. `variants` is the join that leads to the holder. */
-export function printPrices(holder: Holder, steps: readonly Step[], variants: string | undefined): string {
+/** The `prices` of the products, if any can be found. Their own price stands in for variants that have none. */
+export function printPrices(
+  product: Holder,
+  variant: (Holder & { readonly join: string }) | undefined,
+): string | undefined {
+  const ofVariant = variant && listOf(variant, product);
+  const own = listOf(product, product, ofVariant !== undefined);
+  const header = ['// Digits after the point.', 'scale: 2'];
+  if (!variant || !ofVariant) return own && object([...header, `value: (row) => ${own}`]);
+  const variants = `row.${variant.join}`;
+  const all = `${variants}.flatMap((v) => ${ofVariant})`;
+  const withOwn = `{ const prices = ${all}; const own = ${own}; return prices.length === 0 || prices.includes(null) ? [...prices, ...own] : prices; }`;
+  return object([...header, "mode: 'LOWEST_PRICE'", `value: (row) => ${own ? withOwn : all}`]);
+}
+
+/** Code for a list of the holder's prices, with null for each that has no amount. */
+function listOf(holder: Holder, product: Holder, isFallback = false): string | undefined {
+  const steps = wayToPrices(holder.rows.table);
+  if (!steps || (isFallback && steps.length > 0)) return undefined;
   let { rows } = holder;
   let list = `[${holder.variable}]`;
   for (const [at, { link, isMany }] of steps.entries()) {
@@ -52,25 +69,20 @@ export function printPrices(holder: Holder, steps: readonly Step[], variants: st
     else list += `.flatMap((each) => each.${join.name}${isMany ? '' : ' ?? []'})`;
     rows = join.rows;
   }
-  const inner =
-    variants !== undefined &&
-    holder.rows.table.key.length === 1 &&
-    `innerRecordId: ${holder.rows.read(holder.variable, holder.rows.table.key[0])}`;
-  const { conditions, entries } = priceOf(rows, steps.length > 0);
-  const kept =
-    conditions.length > 0
-      ? `${conditions.join(' && ')} ? ${object([inner, ...entries])} : null`
-      : `(${object([inner, ...entries])})`;
-  const prices = `${list}.map((price) => ${kept})`;
-  return object([
-    '// Digits after the point.',
-    'scale: 2',
-    variants !== undefined && "mode: 'LOWEST_PRICE'",
-    `value: (row) => ${variants ? `row.${variants}.flatMap((${holder.variable}) => ${prices})` : prices}`,
-  ]);
+  const { conditions, entries } = priceOf(rows, steps.length > 0, product);
+  const [key, second] = holder.rows.table.key;
+  const ids = isFallback ? ["priceId: 'own'"] : [`priceId: ${idOf(rows)}`];
+  if (holder !== product && !second) ids.push(`innerRecordId: ${holder.rows.read(holder.variable, key)}`);
+  const price = object([...ids, ...entries]);
+  return `${list}.map((price) => ${conditions.length > 0 ? `${conditions.join(' && ')} ? ${price} : null` : `(${price})`})`;
 }
 
-function priceOf(rows: Rows, isOwnTable: boolean) {
+function idOf(rows: Rows): string {
+  const parts = rows.table.key.map((column) => rows.read('price', column));
+  return parts.length === 1 ? parts[0] : `[${parts.join(', ')}].join(' ')`;
+}
+
+function priceOf(rows: Rows, isOwnTable: boolean, product: Holder) {
   const { table } = rows;
   const { withTax, withoutTax } = amountsOf(table) as NonNullable<ReturnType<typeof amountsOf>>;
   const read = (column: Column) => rows.read('price', column);
@@ -95,9 +107,9 @@ function priceOf(rows: Rows, isOwnTable: boolean) {
   };
   const entryOf = (name: string, code: string | undefined) => code !== undefined && `${name}: ${code}`;
   const listName = list && fromList(findColumn(list.rows.table, COLUMNS.code, ['text']) ?? list.rows.table.key[0]);
-  const currency = find(COLUMNS.currency, ['text']);
+  const shared = findColumn(product.rows.table, COLUMNS.currency, ['text']);
+  const currency = find(COLUMNS.currency, ['text']) ?? (shared && product.rows.read('row', shared));
   const entries = [
-    `priceId: ${table.key.length === 1 ? read(table.key[0]) : `[${table.key.map(read).join(', ')}].join(' ')`}`,
     `priceList: ${listName ? `String(${listName} ?? 'basic')` : "'basic'"}`,
     !currency && '// No column names the currency. Put in yours.',
     `currency: ${currency ? `String(${currency}).toUpperCase()` : "'USD'"}`,

@@ -13,14 +13,22 @@ export function findColumn(
   return columns.find(({ phrase, type }) => pattern.test(phrase) && kinds.includes(type.kind));
 }
 
+export function isLink(column: Column, { links }: Table): boolean {
+  return links.some((link) => link.column === column);
+}
+
+/** In JSON, it is taken for an object by locale. */
 export function labelOf(table: Table): Column | undefined {
-  return COLUMNS.label.flatMap((pattern) => findColumn(table, pattern, ['text']) ?? [])[0];
+  return COLUMNS.label.flatMap(
+    (pattern, at) => findColumn(table, pattern, at === 0 ? ['text', 'json'] : ['text']) ?? [],
+  )[0];
 }
 
 /** The name counts most, and then how many tables refer to it. */
 export function likeliestProducts(tables: readonly Table[]): Table | undefined {
   const scoreOf = (table: Table) => {
-    const byName = /product( template)?$/.test(table.phrase) ? 200 : TABLES.product.test(table.phrase) ? 100 : 0;
+    const isProducts = /product( template)?$/.test(table.phrase) && !TABLES.variant.test(table.phrase);
+    const byName = isProducts ? 200 : TABLES.product.test(table.phrase) ? 100 : 0;
     const byPrice = findColumn(table, COLUMNS.amount, NUMBERS) ? 50 : 0;
     const isSingle = table.key.length <= 1 && !TABLES.machinery.test(table.phrase);
     return isSingle && byName + byPrice > 0
@@ -39,7 +47,10 @@ export function variantsOf({ backLinks }: Table): Link | undefined {
 
 export function translationsOf({ backLinks }: Table): Link | undefined {
   const isTranslation = ({ from, to }: Link) =>
-    from !== to && !TABLES.machinery.test(from.phrase) && findColumn(from, COLUMNS.locale, ['text']) && labelOf(from);
+    from !== to &&
+    !TABLES.machinery.test(from.phrase) &&
+    findColumn(from, COLUMNS.locale, ['text']) &&
+    labelOf(from)?.type.kind === 'text';
   return backLinks.filter(isTranslation).sort((a, b) => a.from.links.length - b.from.links.length)[0];
 }
 
@@ -50,8 +61,7 @@ export function parentOf(table: Table): Link | undefined {
 /** If the link starts in a table that only pairs two others, its other link. */
 export function otherEndOf(link: Link): Link | undefined {
   const { links, columns } = link.from;
-  const isPlain = (column: Column) =>
-    COLUMNS.bookkeeping.test(column.phrase) || links.some((each) => each.column === column);
+  const isPlain = (column: Column) => COLUMNS.bookkeeping.test(column.phrase) || isLink(column, link.from);
   return links.length === 2 && columns.every(isPlain) ? links.find((each) => each !== link) : undefined;
 }
 

@@ -82,6 +82,10 @@ export class Rows {
     return member(variable, column.name, options);
   }
 
+  decides(column: Column): boolean {
+    return this.conditionOn(column) !== undefined;
+  }
+
   /** Whether some rows are left out. */
   get isFiltered(): boolean {
     return this.conditions.length > 0;
@@ -132,7 +136,7 @@ export class Rows {
     if (['timestamp', 'date'].includes(type.kind) && type.nullable && COLUMNS.deletedAt.test(phrase))
       return `${read()} === null`;
     if (type.kind === 'boolean' && COLUMNS.shown.test(phrase)) return read();
-    if (type.kind === 'boolean' && COLUMNS.hidden.test(phrase)) return `!${read()}`;
+    if (['boolean', 'integer'].includes(type.kind) && COLUMNS.hidden.test(phrase)) return `!${read()}`;
     const shown =
       type.kind === 'text' && COLUMNS.status.test(phrase) && values.find((value) => SHOWN_STATUS.test(value));
     return shown ? `${read()} === ${literal(shown)}` : undefined;

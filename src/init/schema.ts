@@ -79,10 +79,11 @@ export async function readTables(
       .toSorted((a, b) => a.number - b.number)
       .flatMap((column) => columnOf(column, own) ?? []);
     const [title, key] = [titleOf({ schema, name }), keyOf(facts, columns)];
-    const faults = faultsOf({ schema, name, title, columns: key, key: [...key.keys()] }, facts, server, client);
-    if (key.length === 0) faults.push(`Table ${title} has no key of integers, text or UUIDs. Give it a primary key.`);
-    const isPrivate =
-      [schema, name].some((each) => TABLES.private.test(singularOf(phraseOf(each)))) && !isWanted({ schema, name });
+    const faults =
+      key.length > 0
+        ? faultsOf({ schema, name, title, columns: key, key: [...key.keys()] }, facts, server, client)
+        : [`Table ${title} has no primary key of integers, text or UUIDs. Give it one.`];
+    const isPrivate = isAboutPeople([schema, name], columns) && !isWanted({ schema, name });
     const phrase = singularOf(phraseOf(name));
     byId.set(facts.id, { schema, name, title, phrase, isPrivate, faults, columns, key, links: [], backLinks: [] });
   }
@@ -103,6 +104,11 @@ export async function readTables(
   return [...byId.values()];
 }
 
+function isAboutPeople(names: readonly string[], columns: readonly Column[]): boolean {
+  const byName = names.some((name) => TABLES.private.test(singularOf(phraseOf(name))));
+  return byName || columns.some(({ phrase }) => COLUMNS.purchase.test(phrase));
+}
+
 function columnOf(facts: ColumnFacts, constraints: readonly Constraint[]): Column | undefined {
   const { name, type, baseName, modifier, labels } = facts;
   const phrase = phraseOf(name);
@@ -116,11 +122,15 @@ function columnOf(facts: ColumnFacts, constraints: readonly Constraint[]): Colum
   return { name, phrase, type: { ...type, nullable: facts.isNullable }, scale, values };
 }
 
-function keyOf({ leaves, primaryKey }: TableFacts, columns: readonly Column[]): Column[] {
-  const key = (leaves[0]?.identity ?? primaryKey ?? []).map((name) => columns.find((column) => column.name === name));
-  return key.every((column) => column && ['integer', 'bigint', 'text', 'uuid'].includes(column.type.kind))
-    ? (key as Column[])
-    : [];
+function keyOf({ leaves, primaryKey, uniqueKeys }: TableFacts, columns: readonly Column[]): Column[] {
+  const fitting = columns.filter(
+    ({ type }) => !type.nullable && ['integer', 'bigint', 'text', 'uuid'].includes(type.kind),
+  );
+  const own = leaves[0]?.identity ?? primaryKey;
+  const keys = (own ? [own] : uniqueKeys).map((names) =>
+    names.map((name) => fitting.find((each) => each.name === name)),
+  );
+  return keys.find((key): key is Column[] => !key.includes(undefined)) ?? [];
 }
 
 /** Many shops declare no foreign keys. `variant_id` then means `variant`, or in `product_variant_x` also `product_variant`. */

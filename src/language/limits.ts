@@ -18,9 +18,10 @@ export const LIMITS = {
   buckets: 500,
   /** Levels of a menu or of a list of parents, and steps of a traversal. */
   depth: 64,
+  searches: 32,
   /** Of the text of one search. A compound counts by its parts. */
   searchCharacters: 1000,
-  searchWords: 64,
+  searchWords: 128,
   suggestions: 50,
   runMs: 5000,
   queriesPerRequest: 100,

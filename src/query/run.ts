@@ -3,6 +3,12 @@ import { LiveshelfError, show, suggest } from '../model/errors.ts';
 import type { QueryCache } from './cache.ts';
 import type { CollectionView, Version } from './version.ts';
 
+const COSTLY = {
+  scopes: 'uses of references and other collections',
+  priceTables: 'sets of price lists',
+  searches: 'searches',
+};
+
 export interface RunOptions {
   /** The moment of `priceValidInNow` and `attributeInRangeNow`, in milliseconds. */
   readonly now?: number;
@@ -18,7 +24,7 @@ export class Run {
   readonly started = performance.now();
   isTraced = false;
   private items = 0;
-  private readonly opened = { scopes: 0, priceTables: 0 };
+  private readonly opened = { scopes: 0, priceTables: 0, searches: 0 };
 
   constructor(
     readonly version: Version,
@@ -53,11 +59,10 @@ export class Run {
   }
 
   /** Counts what is costly to set up. One constraint may stand for many: it is read anew for each reference that it names. */
-  open(kind: 'scopes' | 'priceTables'): void {
+  open(kind: keyof typeof COSTLY): void {
     this.checkTime();
     if (++this.opened[kind] <= LIMITS[kind]) return;
-    const what = kind === 'scopes' ? 'uses of references and other collections' : 'sets of price lists';
-    throw limitExceeded(`The query has more than ${LIMITS[kind]} ${what}.`, 'Nest less, or split it.');
+    throw limitExceeded(`The query has more than ${LIMITS[kind]} ${COSTLY[kind]}.`, 'Nest less, or split it.');
   }
 
   /** Counts things that go into the answer. */

@@ -18,7 +18,7 @@ const position = text.describe("A place in Postgres's log, such as 0/16B3748.");
 const fields = { attributes: byName(value).optional(), associatedData: byName(value).optional() };
 
 const Key = z.union([count, text, list(keyPart)]);
-const entity = z.lazy(() => Entity);
+const Entity: z.ZodType = z.lazy(() => entity);
 
 const Price = objectOf<answer.AnswerPrice>({
   priceId: keyPart.optional(),
@@ -34,10 +34,10 @@ const Reference = objectOf<answer.AnswerReference>({
   key: Key,
   group: Key.optional(),
   attributes: fields.attributes,
-  entity: entity.optional(),
-  groupEntity: entity.optional(),
+  entity: Entity.optional(),
+  groupEntity: Entity.optional(),
 });
-const Entity: z.ZodType = objectOf<answer.AnswerEntity>({
+const entity = objectOf<answer.AnswerEntity>({
   type: text,
   key: Key,
   version: count.optional(),
@@ -52,7 +52,7 @@ const Entity: z.ZodType = objectOf<answer.AnswerEntity>({
   accompanyingPrices: byName(Price).optional(),
   prices: list(Price).optional(),
   references: byName(list(Reference)).optional(),
-  parents: list(entity).optional(),
+  parents: list(Entity).optional(),
 });
 const Facet = objectOf<answer.AnswerFacet>({
   key: Key,
@@ -79,13 +79,14 @@ const Histogram = objectOf<answer.Histogram>({
   count,
   buckets: list(z.object({ threshold: value, count, requested: flag })),
 });
-const MenuNode: z.ZodType = objectOf<answer.MenuNode>({
+const MenuNode: z.ZodType = z.lazy(() => menuNode);
+const menuNode = objectOf<answer.MenuNode>({
   key: Key,
   count: count.optional(),
   childrenCount: count.optional(),
   requested: z.literal(true).optional(),
   entity: Entity.optional(),
-  children: list(z.lazy(() => MenuNode)),
+  children: list(MenuNode),
 });
 const Measures = objectOf<answer.Measures>({
   count,

@@ -3,14 +3,16 @@
 /** The rest of a longer word is ignored. */
 export const MOST_WORD_LENGTH = 64;
 
-const LETTERS = '[\\p{L}\\p{N}\\p{M}]+';
-const WORD = new RegExp(LETTERS, 'gu');
-/** Words with one sign between each two, as in AB-123/4. */
-const COMPOUND = new RegExp(`${LETTERS}(?:[-‐‑_/.,:+#&'’]${LETTERS})*`, 'gu');
-/** It stays one word, as 1.5 is not 15. */
-const DECIMAL = /^\d{1,3}[.,]\d{1,2}\p{L}*$/u;
-const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u;
-const PLAIN = /^[A-Za-z\d]+$/;
+const UNSPACED_SCRIPTS =
+  '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\p{sc=Lao}\\p{sc=Khmer}\\p{sc=Myanmar}\\u3099\\u309aーｰﾞﾟ';
+const UNSPACED = `[[${UNSPACED_SCRIPTS}]&&[\\p{L}\\p{N}\\p{M}]]+`;
+const SPACED = `[[\\p{L}\\p{N}\\p{M}]--[${UNSPACED_SCRIPTS}]]+`;
+/** A run of a script with no spaces, or words with one sign between each two, as in AB-123/4. */
+const TOKEN = new RegExp(`(${UNSPACED})|${SPACED}(?:(?:[\\-‐‑_\\/.:+#&'’]|(?<=\\d),(?=\\d))${SPACED})*`, 'gv');
+/** Letters, or a number. A decimal stays one part, as 1.5 is not 15. */
+const PART = /(?<!\d[.,])\d{1,3}[.,]\d{1,2}(?![.,]?\d)|\p{N}+|[\p{L}\p{M}]+/gu;
+const PLAIN = /^(?:[A-Za-z]+|\d+)$/;
+const HAN = /\p{sc=Han}/gu;
 /** In other scripts a mark makes another letter, as in й or が. */
 const ACCENTS = /(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Arabic}\p{sc=Hebrew}\d])\p{M}+|\p{Variation_Selector}/gu;
 const ALIKE: Readonly<Record<string, string>> = {
@@ -44,16 +46,15 @@ export interface Token {
   readonly parts: readonly Word[];
   /** Its parts as one word, if it has several. */
   readonly joined?: Word;
-  /** In a script with no spaces, it and the next as one word: the segmenter may not split them where they stand alone. */
-  readonly withNext?: Word;
+  /** In a script with no spaces, the other words that a text may be split into here. */
+  readonly overlapping?: readonly Word[];
 }
 
 export function tokensOf(text: string): Token[] {
   const tokens: Token[] = [];
-  for (const { 0: found, index } of text.matchAll(COMPOUND)) {
-    if (PLAIN.test(found)) tokens.push({ parts: [wordAt(index, found, found.toLowerCase())] });
-    else if (UNSPACED.test(found)) addSegments(tokens, segmentsOf(found, index));
-    else if (DECIMAL.test(found)) tokens.push({ parts: [wordAt(index, found, fold(found).replace(',', '.'))] });
+  for (const { 0: found, 1: unspaced, index } of text.matchAll(TOKEN)) {
+    if (unspaced) addSegments(tokens, text, segmentsOf(found, index));
+    else if (PLAIN.test(found)) tokens.push({ parts: [wordAt(index, found, found.toLowerCase())] });
     else addCompound(tokens, found, index);
   }
   return tokens;
@@ -65,8 +66,8 @@ export function wordsOf(text: string): string[] {
 }
 
 /** The words by which a token is found, beside its parts. */
-export function longerWordsOf({ joined, withNext }: Token): Word[] {
-  return joined ? [joined] : withNext ? [withNext] : [];
+export function otherWordsOf({ joined, overlapping = [] }: Token): readonly Word[] {
+  return joined ? [joined] : overlapping;
 }
 
 export function fold(word: string): string {
@@ -75,16 +76,25 @@ export function fold(word: string): string {
 }
 
 function addCompound(tokens: Token[], found: string, start: number): void {
-  const parts = [...found.matchAll(WORD)].map((part) => wordAt(start + part.index, part[0])).filter(isSomething);
-  const joined = parts.length > 1 ? wordAt(start, found, parts.map(({ text }) => text).join('')) : undefined;
-  if (parts.length > 0) tokens.push({ parts, joined });
+  const partOf = (part: RegExpExecArray) => wordAt(start + part.index, part[0], fold(part[0]).replace(',', '.'));
+  const parts = [...found.matchAll(PART)].map(partOf).filter(isSomething);
+  // Only a decimal that leads keeps its point, so that 1.5l is not found as 15, and M8x1.25 is as m8x125.
+  const whole = parts.map(({ text }, at) => (at === 0 ? text : text.replace('.', ''))).join('');
+  if (parts.length > 0) tokens.push({ parts, joined: parts.length > 1 ? wordAt(start, found, whole) : undefined });
 }
 
-function addSegments(tokens: Token[], words: readonly Word[]): void {
+/** The segmenter goes by the neighbours, so it may split a query elsewhere than the same words in a longer text. */
+function addSegments(tokens: Token[], text: string, words: readonly Word[]): void {
   for (const [at, word] of words.entries()) {
-    const next = words[at + 1];
-    const withNext = next && { ...wordAt(word.start, '', word.text + next.text), end: next.end };
-    tokens.push({ parts: [word], withNext });
+    const both = text.slice(word.start, (words[at + 1] ?? word).end);
+    const spans = [{ from: 0, found: both }];
+    for (const { 0: sign, index } of text.slice(word.start, word.end).matchAll(HAN)) {
+      const pair = [...both.slice(index, index + 4)].slice(0, 2).join('');
+      spans.push({ from: index, found: sign }, { from: index, found: pair });
+    }
+    const others = spans.map(({ from, found }) => wordAt(word.start + from, found));
+    const distinct = new Map(others.filter(({ text }) => text !== word.text).map((other) => [other.text, other]));
+    tokens.push({ parts: [word], overlapping: [...distinct.values()] });
   }
 }
 

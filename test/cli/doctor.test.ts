@@ -99,6 +99,15 @@ test('each sslmode means what it does to libpq, and too few slots and an unlimit
   expect(() => new Database(`${url}?sslmode=required`)).toThrow(/Did you mean "require"/);
 });
 
+test.each([
+  ['postgres://h/db?user=me@corp.test&password=a+b', { user: 'me@corp.test', password: 'a+b' }],
+  ['postgresql://u:p%2Fx@h:6000/my db?schema=public', { password: 'p/x', port: 6000, database: 'my db' }],
+  ['postgres://u:p@ss@[::1]/db', { password: 'p@ss', database: 'db' }],
+  ['postgres:///db?host=/run/postgresql', { host: '/run/postgresql' }],
+])('%s is read as libpq reads it', (url, address) => {
+  expect(new Database(url).address).toMatchObject(address);
+});
+
 describe('with PgBouncer in between', () => {
   const env = { PATH: `${process.env.PATH}:/usr/sbin` };
   skipIfMissing(spawnSync('pgbouncer', ['--version'], { env }).status === 0 ? null : 'PgBouncer is not installed');

@@ -90,6 +90,31 @@ test('odd names stay text, and private tables and columns are left out', async (
   expect(code).not.toMatch(/api_token|cost_price/);
 });
 
+test('it takes the price of a product for variants with none, and takes no order lines for variants or stock', async () => {
+  const database = await createDatabase(`
+    create table store_product (id int primary key, name jsonb not null, brand text, status text, discontinued int, "priceInCents" int not null, currency text);
+    create table store_orderitem (id int primary key, store_product_id int, sku text, price numeric);
+    create table store_variant (id int primary key, store_product_id int, price numeric);
+    create table inventory_unit (id int primary key, store_variant_id int, order_id int, quantity int);
+    create table tag (id int primary key, name text);
+    create table "_ProductToTag" ("A" int not null references store_product, "B" int not null references tag, unique ("A", "B"));
+    alter table "_ProductToTag" replica identity full;
+    insert into store_product select id, '{"en": "Desk"}', 'Acme', 'any', (id = 4)::int, 500, 'eur' from generate_series(1, 4) id;
+    insert into store_variant values (1, 1, 7), (2, 1, null), (3, 2, 9)`);
+  const { entities, tables, schemaOf } = await initAndRun(database);
+  expect(entities.map(({ prices }) => prices.map((price) => `${price.withTax} ${price.currency}`))).toEqual([
+    ['7.00 EUR', '5.00 EUR'],
+    ['9.00 EUR'],
+    ['5.00 EUR'],
+  ]);
+  expect(entities[0]).toMatchObject({
+    attributes: { status: 'any' },
+    localized: { en: { attributes: { name: 'Desk' } } },
+  });
+  expect(tables.map(({ name }) => name)).toEqual(['_ProductToTag', 'store_product', 'store_variant', 'tag']);
+  expect(schemaOf('Product').references).toMatchObject([{ name: 'brand', faceted: true }, { name: 'tag' }]);
+});
+
 test('it says what to do when it cannot go on, and overwrites nothing', async () => {
   const database = await createDatabase('create table things (id int primary key); create table log (id int)');
   const out = join(scratch(), 'shop.ts');

@@ -12,7 +12,8 @@ const SAME_IN_SQL = `
     round(sale.amount / case when inclusive then factor else 1 end, 2) as "withoutTax",
     round(sale.amount * case when inclusive then 1 else factor end, 2) as "withTax",
     array(select option_value_id from product_variant_option where variant_id = v.id order by option_value_id collate "C") as options,
-    array(select product_category_id from product_category_product where product_id = p.id) as categories,
+    array(select product_category_id from product_category_product join product_category c on c.id = product_category_id
+      where product_id = p.id and is_active) as categories,
     (select min(floor((select coalesce(sum(stocked_quantity - reserved_quantity), 0) from inventory_level l
         where l.inventory_item_id = i.inventory_item_id and l.deleted_at is null) / required_quantity))::int
       from product_variant_inventory_item i where variant_id = v.id and deleted_at is null) as stock
@@ -51,7 +52,7 @@ const EDITS = [
      select 't', 'product', id, 'de-DE', '{"title": "Kurze Hose"}' from product where handle = 'shorts'`,
   `update price set deleted_at = now() where id = (select min(id) from price where price_list_id = 'summer');
    update product set status = 'draft' where handle = 'sweatpants'`,
-  `update price_list set status = 'draft'`,
+  `update price_list set status = 'draft'; update product_category set is_active = false where handle = 'shirts'`,
 ];
 
 describe.skipIf(!hasDumps)('Medusa', () => {

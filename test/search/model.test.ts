@@ -18,7 +18,7 @@ const SEARCH = `query(collection('Item'), filterBy(fulltext(?)), orderBy(relevan
 test('matches, counts and order are those of brute force as items change, whatever order they came in', async () => {
   const d = dice(71);
   const letters = (least, most) => d.times(least, most, () => d.pick([...'aaabbbc'])).join('');
-  const pool = d.times(60, 60, () => letters(2, 10) + d.pick(['', '', '', '1']));
+  const pool = d.times(60, 60, () => (d.chance(0.8) ? letters(2, 10) : String(d.between(10_000, 10_030))));
   // A few words are rare, so that they leave the vocabulary and their numbers are used again.
   const word = () => (d.chance(0.9) ? d.pick(pool) : letters(3, 10));
   const itemAt = (key) => ({ key, kind: d.below(3), fields: [d.times(0, 4, word), d.times(0, 8, word)] });

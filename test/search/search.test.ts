@@ -26,6 +26,7 @@ const ITEMS = {
   creme: { en: 'Crème BRÛLÉE torch', de: 'Große Häuser', cs: 'Žluťoučký kůň' },
   pump: { en: 'Pump 1.5 l', codes: ['X9', 'AB-123/4'] },
   other: { en: 'Pump 15 l', codes: ['AB-124/4', '1234567'] },
+  trap: { en: 'Fly trap 2.5-litre iPhone15 M8x1.25', codes: ['702.611.45', '型番CD-77/1の電気'] },
   couch: { en: 'Leather couch' },
   seat: { en: 'Love seat for watching television' },
   loveless: { en: 'Seat with love' },
@@ -85,10 +86,19 @@ test.each([
   ['a code as typed', 'AB-123/4', ['pump']],
   ['a code without its punctuation', 'ab1234', ['pump']],
   ['a code with other punctuation', 'ab 123 4', ['pump']],
-  ['the start of a code', 'AB-12', ['pump', 'other']],
+  ['the start of a code', 'AB-12', ['other', 'pump']],
   ['the start of a code, run together', 'ab123', ['pump']],
   ['no typo in a number', '1234568', []],
   ['a decimal', 'pump 1,5 l', ['pump']],
+  ['a decimal within a compound', '2.5 litre', ['trap']],
+  ['a decimal after letters', '1.25', ['trap']],
+  ['no decimal by its digits', '25', []],
+  ['the start of a code that looks like a decimal', '702.6', ['trap']],
+  ['letters and digits apart', 'iphone 15', ['trap']],
+  ['letters and digits together', '15l', ['other']],
+  ['a code amid Japanese', 'cd771', ['trap']],
+  ['a short stem', 'flies trap', ['trap']],
+  ['words with a comma between them', 'couch,leather', ['couch']],
   ['a whole number', 'pump 15 l', ['other']],
   ['synonyms, and one of two words only in a row', 'sofa', ['couch', 'seat']],
   ['a synonym of all locales', 'tv', ['seat']],
@@ -102,6 +112,7 @@ test.each([
   ['cs', 'zlutoucky kun', ['creme']],
   ['de', 'torch', []],
   ['zh', '水壶', ['asia']],
+  ['zh', '热水壶', ['asia']],
   ['ja', '電気ケトル', ['asia']],
   // Within the name, the segmenter splits this word in two.
   ['th', 'ไฟฟ้า', ['asia']],
@@ -190,7 +201,8 @@ test.each(['', '   ', '?!.-/', '""', '😀👍🏽', '\ud83d', '\0', 'x'.repeat(
 test('an unknown locale finds nothing, and what cannot be searched is refused with the remedy', () => {
   expect(['xx', '__proto__', 'not a locale'].flatMap((locale) => found('steel', { locale }))).toEqual([]);
   expect(() => ask('word '.repeat(1000))).toThrow(/more than 1000 characters/);
-  expect(() => ask('a '.repeat(65))).toThrow(/more than 64 words/);
+  expect(() => ask('a '.repeat(129))).toThrow(/more than 128 words/);
+  expect(() => ask('a', { filterBy: Array(32).fill({ fulltext: ['a'] }) })).toThrow(/more than 32 searches/);
   const query = (text) => () => catalog.query(`query(${text})`);
   expect(query("collection('Plain'), filterBy(fulltext('a'))")).toThrow(/searchable: true/);
   expect(query("collection('Item'), filterBy(fulltext('a'))")).toThrow(/entityLocaleEquals/);

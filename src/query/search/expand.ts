@@ -60,5 +60,5 @@ export function forEachWith(
 
 /** What other forms of a word begin with. A stem's last letter may be none of theirs, as in "batteri" and "battery". */
 function startOfForms(word: string, stem: string): string {
-  return word.slice(0, Math.max(SHORTEST_STEM, Math.min(stem.length - 1, word.length)));
+  return word.slice(0, Math.max(SHORTEST_STEM - 1, Math.min(stem.length - 1, word.length)));
 }

@@ -14,6 +14,7 @@ import { type Corpus, Search } from './search.ts';
 import { type Synonyms, synonymsOf, termsOf } from './terms.ts';
 
 const OPTIONS = ['DROP_WORDS', 'NO_TYPOS', 'NO_PREFIX'] as const;
+const RANKS_PER_LOOK_AT_THE_CLOCK = 256;
 
 export const SEARCH_FILTERS: Translators<Entities, Formula> = {
   fulltext: (args, entities) => {
@@ -40,9 +41,11 @@ export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
     const searches = entities.conjuncts.flatMap((constraint) => entities.searches.get(constraint) ?? []);
     if (searches.length === 0) throw args.fault('It needs a fulltext in the filter, outside or() and not().');
     const weights = searchableFieldsOf(entities.schema).map(({ weight }) => weight);
+    let ranked = 0;
     let rankers: Ranker[] | undefined;
     const rankOf = (id: number) => {
       rankers ??= searches.map((search) => new Ranker(search, weights, entities.all.size));
+      if (++ranked % RANKS_PER_LOOK_AT_THE_CLOCK === 0) entities.run.checkTime();
       let rank = 0;
       for (const ranker of rankers) rank += ranker.rankOf(id);
       return rank;
@@ -65,6 +68,7 @@ export function corpusOf(args: Arguments, { run, schema, index, locale, title }:
 }
 
 export function readSearch(args: Arguments, corpus: Corpus, synonyms: Synonyms | undefined): Search {
+  corpus.run.open('searches');
   const text = readSearchText(args);
   const options = args.each(() => args.option(OPTIONS));
   const leniency = { hasTypos: !options.includes('NO_TYPOS'), hasPrefix: !options.includes('NO_PREFIX') };

@@ -1,7 +1,7 @@
 import { type Highlight, setField } from '../../model/answer.ts';
 import { GLOBAL } from '../../model/entity.ts';
 import { searchableFieldsOf, textOf } from '../../model/searchable.ts';
-import { longerWordsOf, tokensOf, type Word } from '../../text/words.ts';
+import { otherWordsOf, tokensOf, type Word } from '../../text/words.ts';
 import type { Translators } from '../arguments.ts';
 import type { Content, Fetching } from '../fetch/content.ts';
 import type { Search } from './search.ts';
@@ -15,7 +15,7 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
     const named = args.each(() => searchable[args.placeIn(searchable, entities.title, 'searchable field')]);
     return (entity, _, answer) => {
       answer.highlights ??= {};
-      for (const field of named.length > 0 ? named : searchable) {
+      for (const field of named.length > 0 ? new Set(named) : searchable) {
         const locale = field.localized ? (entities.locale as string) : GLOBAL;
         const index = entities.index.texts.get(locale);
         const spansIn = (text: string) =>
@@ -37,9 +37,10 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
 /** `at` is the place of the text's index in the search's. */
 function matchesIn(text: string, { corpus, kept }: Search, at: number): Highlight[] {
   if (at < 0) return [];
+  corpus.run.checkTime();
   const tokens = tokensOf(text);
   const parts = tokens.flatMap((token) => token.parts);
-  const words = [...parts, ...tokens.flatMap(longerWordsOf)];
+  const words = [...parts, ...tokens.flatMap(otherWordsOf)];
   const numbers = new Map(words.map((word) => [word, corpus.indexes[at].vocabulary.get(word.text) ?? -1]));
   return kept.flatMap(({ ways }) =>
     ways.flatMap(({ slots, isPhrase }): Highlight[] => {

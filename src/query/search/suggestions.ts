@@ -4,7 +4,7 @@ import { GLOBAL } from '../../model/entity.ts';
 import { searchableFieldsOf, textOf } from '../../model/searchable.ts';
 import { type Bitmap, intersect, unite } from '../../structures/bitmap.ts';
 import { compareScalars } from '../../structures/scalar.ts';
-import { longerWordsOf, tokensOf } from '../../text/words.ts';
+import { otherWordsOf, tokensOf } from '../../text/words.ts';
 import type { Translators } from '../arguments.ts';
 import type { Extra } from '../extras/extra.ts';
 import type { Filter } from '../filter/plan.ts';
@@ -77,7 +77,7 @@ function spellingOf({ word, ids }: Completion, entities: Entities): string {
   const entity = entities.view.entity(firstInOrder(entities, ids, [], 1)[0]);
   for (const field of searchableFieldsOf(entities.schema)) {
     for (const text of [textOf(entity, field, entities.locale ?? GLOBAL)].flat()) {
-      const words = tokensOf(text).flatMap((token) => [...longerWordsOf(token), ...token.parts]);
+      const words = tokensOf(text).flatMap((token) => [...otherWordsOf(token), ...token.parts]);
       const found = words.find((each) => each.text === word);
       if (found) return text.slice(found.start, found.end).toLowerCase();
     }

@@ -121,9 +121,14 @@ function waysOf(tokens: readonly Token[], { hasTypos, hasPrefix }: Leniency): Wa
     parts.map((part) => slotOf(part.text, (joined ?? part).text, part === last)),
   );
   const [{ joined }] = tokens;
-  if (tokens.length > 1 || !joined) return [{ slots, isPhrase: false }];
-  return [
-    { slots, isPhrase: true },
-    { slots: [slotOf(joined.text, joined.text, true)], isPhrase: false },
-  ];
+  if (tokens.length > 1) return [{ slots, isPhrase: false }];
+  const ways = [{ slots, isPhrase: true }];
+  if (joined) ways.push({ slots: [slotOf(joined.text, joined.text, true)], isPhrase: false });
+  // What looks like a decimal may be the start of a code, such as 702.611.45.
+  const [whole, fraction] = last?.text.split('.') ?? [];
+  if (hasPrefix && fraction) {
+    const split = [...slots.slice(0, -1), slotOf(whole, whole, false), slotOf(fraction, fraction, true)];
+    ways.push({ slots: split, isPhrase: true });
+  }
+  return ways;
 }
