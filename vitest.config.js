@@ -3,7 +3,16 @@ import { defineConfig } from 'vitest/config';
 
 const built = (path) => fileURLToPath(new URL(`dist/${path}.js`, import.meta.url));
 
-export default defineConfig({
+/** These kill and restart servers, or move millions of rows. `npm run test:long` runs them. */
+const LONG = [
+  'test/jobs/reindex.test.ts',
+  'test/kafka/faults.test.ts',
+  'test/kafka/forms.test.ts',
+  'test/kafka/large.test.ts',
+  'test/sync/large.test.ts',
+];
+
+export default defineConfig(({ mode }) => ({
   // Tests run the build, as Node loads it. Through Vite, each call from one module to another costs several times more.
   resolve: {
     alias: [
@@ -12,7 +21,8 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['test/**/*.test.ts'],
+    include: mode === 'long' ? LONG : ['test/**/*.test.ts'],
+    exclude: mode === 'long' ? [] : LONG,
     server: { deps: { external: [/\/dist\//] } },
     globalSetup: 'test/support/global-set-up.ts',
     // These only end a test that hangs. No test passes or fails by its speed.
@@ -21,4 +31,4 @@ export default defineConfig({
     expect: { poll: { timeout: 60_000, interval: 25 } },
     maxWorkers: 2,
   },
-});
+}));

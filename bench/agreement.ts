@@ -8,7 +8,7 @@ const byKey = (list: Counted) => new Map(list?.filter(({ key }) => key !== null)
 const flatten = (nodes: readonly MenuNode[]): MenuNode[] => nodes.flatMap((node) => [node, ...flatten(node.children)]);
 
 /** Throws unless both sides gave the same page. Their buckets have different edges, so only the sum is compared. */
-export function checkAgreement(ours: Answer, theirs: Listing, query: string): void {
+export function checkAgainstPostgres(ours: Answer, theirs: Listing, query: string): void {
   const facetsOf = (name: string) =>
     ours.facets?.flatMap(({ reference, values }) => (reference === name ? values : []));
   const fromLiveshelf = {
@@ -28,4 +28,26 @@ export function checkAgreement(ours: Answer, theirs: Listing, query: string): vo
     menu: byKey(theirs.menu),
   };
   assert.deepEqual(fromLiveshelf, fromPostgres, `Liveshelf and Postgres disagree on ${query}`);
+}
+
+/** Throws unless all that evitaDB gives is in our answer too. Under a range of prices, it may show another variant's. */
+export function checkAgainstEvita(ours: Answer, theirs: object, query: string): void {
+  const ignored = query.includes('priceBetween') ? 'priceForSale' : undefined;
+  const difference = firstDifference(ours, theirs, ignored);
+  assert(difference === undefined, `Liveshelf and evitaDB disagree at ${difference} on ${query}`);
+}
+
+function firstDifference(ours: unknown, theirs: unknown, ignored: string | undefined): string | undefined {
+  if (typeof theirs !== 'object' || theirs === null) {
+    // It writes all thresholds as decimals.
+    const isSame = ours === theirs || (typeof ours === 'number' && ours === Number(theirs));
+    return isSame ? undefined : `: ${ours} and ${theirs}`;
+  }
+  const own = Object(ours);
+  if (Array.isArray(theirs) && theirs.length !== own.length) return `: ${own.length} and ${theirs.length} items`;
+  for (const [name, value] of Object.entries(theirs)) {
+    const difference = name === ignored ? undefined : firstDifference(own[name], value, ignored);
+    if (difference !== undefined) return `.${name}${difference}`;
+  }
+  return undefined;
 }

@@ -47,13 +47,11 @@ export class ServerProcess {
     return bytes;
   }
 
-  async memory(): Promise<string> {
-    const metrics = String(await this.send('/metrics'));
-    const megabytes = (name: string) =>
-      Math.round(Number(metrics.match(new RegExp(`^${name} (.*)`, 'm'))?.[1]) / 2 ** 20);
+  /** In bytes. The peak is known only on Linux. */
+  async memory(): Promise<{ resident: number; peak: number }> {
+    const resident = Number(String(await this.send('/metrics')).match(/^process_resident_memory_bytes (.*)/m)?.[1]);
     const status = process.platform === 'linux' ? readFileSync(`/proc/${this.child.pid}/status`, 'utf8') : '';
-    const peak = status && `, peak ${Math.round(Number(status.match(/VmHWM:\s*(\d+)/)?.[1]) / 1024)} MB`;
-    return `resident ${megabytes('process_resident_memory_bytes')} MB${peak}`;
+    return { resident, peak: 1024 * Number(status.match(/VmHWM:\s*(\d+)/)?.[1]) };
   }
 
   async stop(): Promise<void> {

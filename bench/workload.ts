@@ -14,6 +14,9 @@ export const KINDS = [
 ] as const;
 
 export type Kind = (typeof KINDS)[number];
+export type Workload = Record<Kind, string[]>;
+/** In milliseconds, for the first queries of each kind or for all. */
+export type Times = Record<Kind, number[]>;
 
 /** False leaves an argument out. */
 type Part = string | number | false | readonly Part[];
@@ -46,7 +49,7 @@ const WHOLE_PRODUCT = call('entityFetch', [
   'referenceContentAllWithAttributes()',
 ]);
 
-export function workload(products: number, countPerKind: number, seed: number): Record<Kind, string[]> {
+export function workload(products: number, countPerKind: number, seed: number): Workload {
   const { below, chance, pick, some } = dice(seed);
   let clock = Date.parse('2026-03-20T12:00:00Z');
 

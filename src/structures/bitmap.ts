@@ -17,7 +17,8 @@ export function subtract(a: Bitmap, b: Bitmap): Bitmap {
 
 export function unite(bitmaps: readonly Bitmap[]): Bitmap {
   const filled = bitmaps.filter((bitmap) => bitmap !== NO_IDS);
-  return filled.length > 1 ? Bitmap.orMany(filled) : (filled[0] ?? NO_IDS);
+  if (filled.length === 2) return Bitmap.or(filled[0], filled[1]);
+  return filled.length > 2 ? Bitmap.orMany(filled) : (filled[0] ?? NO_IDS);
 }
 
 /** The candidates that pass the test, which also gets each one's place among them. */

@@ -6,7 +6,6 @@ import { createItems, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { startShelf } from '../support/shelf.ts';
 import { expectEverydayChanges } from '../sync/everyday.ts';
-import { expectLargeTransactions } from '../sync/large.ts';
 import { expectedRows, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from '../sync/types.ts';
 import { SASL_USER } from './kafka.ts';
 import { startRegistry } from './registry.ts';
@@ -272,9 +271,3 @@ test.each(['initial', 'no_data'])('a connector that lost its slot and begins wit
   await shelf.service.sync();
   await expect.poll(() => shelf.status().warnings).toEqual([expect.stringMatching(/started afresh/)]);
 });
-
-test('a large transaction waits in Kafka, and not in memory', () =>
-  expectLargeTransactions(200_000, 96, async (database) => {
-    await registerTheirs(database, { ...TRANSACTIONAL, ...NO_SCHEMAS, 'snapshot.mode': 'no_data' });
-    return ['--kafka-brokers', rig.kafka.brokers, '--topic-prefix', database.name];
-  }));

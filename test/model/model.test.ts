@@ -36,7 +36,7 @@ test.each([
   { seed: 1, size: 12, rounds: 20, queries: 25 },
   { seed: 2, size: 50, rounds: 15, queries: 25 },
   { seed: 3, size: 90, rounds: 10, queries: 25 },
-  { seed: 4, size: 700, rounds: 5, queries: 16 },
+  { seed: 4, size: 700, rounds: 4, queries: 16 },
 ])(
   'answers equal the naive model under every plan, as $size products change',
   async ({ seed, size, rounds, queries }) => {

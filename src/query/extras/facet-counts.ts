@@ -67,7 +67,7 @@ function scan(
       const facet = items[item];
       const group = groupOf[facet];
       facets[facet]++;
-      if (lastCounted[group] !== at) groups[group]++;
+      groups[group] += +(lastCounted[group] !== at);
       lastCounted[group] = at;
     }
   }

@@ -39,7 +39,7 @@ export class MenuForm {
   /** Those of the nodes that are shown, in order. */
   arrange(nodes: readonly TreeNode[]): TreeNode[] {
     const { compare } = this.menu;
-    const shown = this.shownOf(nodes);
+    const shown = this.shownOf(nodes, this.figures.includes('QUERIED_ENTITY_COUNT'));
     return compare ? shown.sort((a, b) => compare(a.id, b.id)) : shown;
   }
 
@@ -63,9 +63,12 @@ export class MenuForm {
     return Object.assign(json, { children });
   }
 
-  private shownOf(nodes: readonly TreeNode[]): TreeNode[] {
+  /** Nodes that will be counted anyway need no test of their own. */
+  private shownOf(nodes: readonly TreeNode[], areCounted = false): TreeNode[] {
     if (nodes.length > 64) this.menu.tree.branches.nodes.run.checkTime();
-    return nodes.filter((node) => this.menu.keepsEmpty || this.counts.isFilled(node));
+    return nodes.filter(
+      (node) => this.menu.keepsEmpty || (areCounted ? this.counts.of(node) > 0 : this.counts.isFilled(node)),
+    );
   }
 }
 

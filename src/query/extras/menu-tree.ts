@@ -52,15 +52,18 @@ export class NodeCounts {
 
   of(node: TreeNode): number {
     const { entities } = this.counted;
-    const count = entities.get(node) ?? this.tally.sizeOfBoth(this.branches.idsUnder(node), this.formula.ids);
-    entities.set(node, count);
+    let count = entities.get(node);
+    if (count === undefined) {
+      count = this.tally.sizeOfBoth(this.branches.idsUnder(node), this.formula.ids);
+      entities.set(node, count);
+    }
     return count;
   }
 
   /** Cheaper than counting: it stops at the first entity. */
   isFilled(node: TreeNode): boolean {
-    const { isFilled } = this.counted;
-    let filled = isFilled.get(node);
+    const { isFilled, entities } = this.counted;
+    let filled = entities.has(node) ? entities.get(node) !== 0 : isFilled.get(node);
     if (filled === undefined) {
       filled = this.branches.idsUnder(node).intersects(this.formula.ids);
       isFilled.set(node, filled);

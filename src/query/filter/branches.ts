@@ -53,8 +53,10 @@ export class Branches {
   /** The entities at the node and below it. This is the reduced index of the node. */
   idsUnder(top: TreeNode): Bitmap {
     const { subtrees } = this;
+    const known = subtrees.get(top);
+    if (known) return known;
     // A list stands in for recursion, as nothing bounds the depth of a shop's tree.
-    const missing = subtrees.has(top) ? [] : [top];
+    const missing = [top];
     for (const node of missing)
       for (const child of this.childrenOf(node)) if (!subtrees.has(child)) missing.push(child);
     for (const node of missing.reverse()) {

@@ -1,6 +1,8 @@
 // Comparisons of scalars, which attributes and keys have in common.
 import type { ScalarIndex } from '../../index/scalar-index.ts';
 import type { Literal } from '../../language/tree.ts';
+import type { Bitmap } from '../../structures/bitmap.ts';
+import { idsBetween } from '../../structures/column.ts';
 import type { Scalar } from '../../structures/scalar.ts';
 import { isInRange, type ValueRange } from '../../structures/value-tree.ts';
 import type { Arguments } from '../arguments.ts';
@@ -9,6 +11,8 @@ import type { Subject } from '../subject.ts';
 import { BITMAP_COST, type Formula, keyPart, Leaf } from './formula.ts';
 
 const LOOKUP_COST = 30;
+/** A pass over a whole column reads it in order, and calls nothing. */
+const IDS_SWEPT_PER_COST = 6;
 
 /** Gives the nearest value of the type on the given side. 4.25 at scale 1 lies between 4.2 and 4.3. */
 export type Convert = (value: Literal, rounding: 'down' | 'up') => Scalar;
@@ -77,13 +81,25 @@ export function within(subject: Subject, compared: Compared, range: ValueRange, 
     const value = index.column.get(id);
     return value !== undefined && isInRange(value, range) && (!pattern || pattern.test(value));
   };
+  // The column of an index that has only numbers is exact.
+  const canSweep = !isMultiple && !pattern && index.column.others.pages.length === 0 && estimate > 0;
+  const sweepCost = index.values.idLimit / IDS_SWEPT_PER_COST;
+  const sweeps = canSweep && subject.run.prefersScan(sweepCost, estimate);
   return new Leaf(subject, {
     label,
     key: `within@${stampOf(index.values)}${rangeKey(range)}${pattern?.key ?? ''}`,
     estimate,
     isExact: !isMultiple && !pattern,
-    cost: BITMAP_COST + estimate,
-    find: () => index.values.idsIn(range, pattern?.test),
+    cost: BITMAP_COST + (sweeps ? sweepCost : estimate),
+    find: () => (sweeps ? sweep(index, range) : index.values.idsIn(range, pattern?.test)),
     test: isMultiple ? undefined : test,
   });
+}
+
+/** All numbers are integers, so an end that is left out is the next one in. */
+function sweep(
+  { column }: ScalarIndex,
+  { from = -Infinity, to = Infinity, fromExclusive, toExclusive }: ValueRange,
+): Bitmap {
+  return idsBetween(column.numbers, Number(from) + (fromExclusive ? 1 : 0), Number(to) - (toExclusive ? 1 : 0));
 }

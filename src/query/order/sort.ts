@@ -96,7 +96,13 @@ export function firstInOrder(subject: Subject, matches: Bitmap, given: readonly 
 function shortlist(subject: Subject, matches: Bitmap, key: SortKey, count: number): ArrayLike<number> {
   const expectedProbes = (count * subject.all.size) / matches.size;
   if (key.tree && !subject.run.prefersScan(matches.size, expectedProbes * PROBE_COST)) {
-    const found = walkInOrder(key.tree, key.isDescending ?? false, matches, count, matches.size + 4 * expectedProbes);
+    const found = walkInOrder(
+      key.tree,
+      key.isDescending ?? false,
+      matches,
+      count,
+      matches.size / PROBE_COST + 4 * expectedProbes,
+    );
     if (found.length >= count) return found;
   }
   if (key.numbersIn && !subject.run.prefersScan(4 * matches.size, subject.all.size)) {

@@ -90,6 +90,10 @@ export class PriceTable {
       while (end < ids.length && ids[end] >>> PAGE_BITS === number) end++;
       const isFew = this.run.prefersScan((end - at) * COST_PER_ENTITY, COST_PER_PAGE);
       const page = isFew ? this.known(number) : this.page(number);
+      if (page && range === ANY_AMOUNT) {
+        for (const whole = page.amounts; at < end; at++) amounts[at] = whole[ids[at] & PAGE_MASK];
+        continue;
+      }
       const source = this.sourceOf(number);
       const column = this.columnOf(source);
       for (; at < end; at++) {

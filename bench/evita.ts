@@ -1,0 +1,82 @@
+// evitaDB, embedded in a Java process of its own. EvitaPeer.java times each query there.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Database } from '../connectors/postgres/database.ts';
+import { PACKAGE_FOLDER } from '../src/model/package.ts';
+import { KINDS, type Kind, type Times, type Workload } from './workload.ts';
+
+/** The first is the one whose answers are compared: partitioned, it gives other menus and totals. */
+export const EVITA_SETTINGS = { plain: [], 'with its cache': ['-Dcache=true'], partitioned: ['-Dpartitioned=true'] };
+
+/** It takes a large part of a second for some kinds, so those get fewer queries. */
+const LEAST_QUERIES = { warming: 20, timed: 50 };
+const MS_PER_KIND = 4000;
+const COMMITS = 200;
+
+export interface EvitaFigures {
+  readonly setting: string;
+  readonly times: Times;
+  readonly answers: Record<Kind, object[]>;
+  readonly loadMs: number;
+  readonly liveHeapBytes: number;
+  readonly restartMs: number;
+  readonly commitsPerSecond: number;
+}
+
+export function writeEntities(database: Database, file: string): Promise<void> {
+  const [setUp, ...selects] = readFileSync(join(PACKAGE_FOLDER, 'bench/entities.sql'), 'utf8').trim().split(/;$/m);
+  return database.using(async (client) => {
+    await client.query(`reset search_path; ${setUp}`);
+    for (const select of selects.filter((each) => each !== '')) {
+      const { rows } = await client.query(`select entity::text from (${select}) as found (entity)`);
+      for (const { entity } of rows) appendFileSync(file, `${entity}\n`);
+    }
+  });
+}
+
+export async function measureEvita(
+  jars: string,
+  entities: string,
+  setting: keyof typeof EVITA_SETTINGS,
+  { warming, timed }: { warming: Workload; timed: Workload },
+): Promise<EvitaFigures> {
+  const folder = mkdtempSync(join(dirname(entities), 'evita-'));
+  const flags = ['-Xmx12g', '-XX:+UseParallelGC', '-Dslf4j.internal.verbosity=ERROR', ...EVITA_SETTINGS[setting]];
+  const program = ['-cp', join(jars, '*'), join(PACKAGE_FOLDER, 'bench/EvitaPeer.java'), entities, folder];
+  const peer = spawn('java', [...flags, ...program], { stdio: ['pipe', 'pipe', 'inherit'] });
+  process.once('exit', () => peer.kill());
+  const lines = createInterface({ input: peer.stdout })[Symbol.asyncIterator]();
+
+  async function ask(request?: string) {
+    if (request) peer.stdin.write(`${request}\n`);
+    const { done, value } = await lines.next();
+    const reply = done ? { error: 'It has exited. Check EVITA_JARS.' } : JSON.parse(value);
+    if (reply.error) throw new Error(`evitaDB failed on ${request ?? 'loading'}: ${reply.error}`);
+    return reply;
+  }
+  async function askSome(queries: readonly string[], least: number) {
+    const replies: { ms: number; answer: object }[] = [];
+    for (const end = performance.now() + MS_PER_KIND; replies.length < queries.length; ) {
+      replies.push(await ask(queries[replies.length]));
+      if (replies.length >= least && performance.now() > end) break;
+    }
+    return replies;
+  }
+
+  const loaded = await ask();
+  const [times, answers] = [{} as Times, {} as EvitaFigures['answers']];
+  for (const kind of KINDS) await askSome(warming[kind], LEAST_QUERIES.warming);
+  for (const kind of KINDS) {
+    const replies = await askSome(timed[kind], LEAST_QUERIES.timed);
+    times[kind] = replies.map(({ ms }) => ms);
+    answers[kind] = replies.slice(0, LEAST_QUERIES.timed).map(({ answer }) => answer);
+  }
+  const rest = { ...(await ask(':memory')), ...(await ask(':restart')), ...(await ask(`:commits ${COMMITS}`)) };
+  peer.stdin.end();
+  await once(peer, 'exit');
+  rmSync(folder, { recursive: true });
+  return { setting, times, answers, ...loaded, ...rest };
+}

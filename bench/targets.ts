@@ -1,0 +1,79 @@
+// What Liveshelf aims at, each as a ratio to a peer within one run.
+import type { EvitaFigures } from './evita.ts';
+import type { ServerFigures } from './liveshelf.ts';
+import { median } from './timing.ts';
+import { KINDS, type Kind, type Times } from './workload.ts';
+
+export interface Figures {
+  readonly server: ServerFigures;
+  readonly inProcess: Times;
+  readonly cacheOff: Times;
+  readonly commitsPerSecond: number;
+  /** Of the first `listingCounts` queries. */
+  readonly postgres: readonly number[];
+  /** One for each of its settings, or none. */
+  readonly evita: readonly EvitaFigures[];
+}
+
+/** Less is better for both figures, so the ratio is theirs over ours. */
+export interface Outcome {
+  readonly measure: string;
+  readonly peer: string;
+  readonly unit: string;
+  readonly ours: number;
+  readonly theirs: number;
+  readonly target: number;
+}
+
+const QUERY_TARGETS: Readonly<Record<Kind, number>> = {
+  listing: 100,
+  listingCounts: 100,
+  prices: 100,
+  categoryPrices: 30,
+  histograms: 30,
+  attributes: 10,
+  menu: 10,
+  facets: 3,
+  detail: 3,
+};
+
+export function outcomesOf({ server, inProcess, cacheOff, commitsPerSecond, postgres, evita }: Figures): Outcome[] {
+  /** Against evitaDB's best setting for it. */
+  const against = (measure: string, unit: string, target: number, figures: (peer: EvitaFigures) => [number, number]) =>
+    evita
+      .map((peer) => ({
+        measure,
+        unit,
+        target,
+        peer: `evitaDB, ${peer.setting}`,
+        ours: figures(peer)[0],
+        theirs: figures(peer)[1],
+      }))
+      .sort((a, b) => a.theirs / a.ours - b.theirs / b.ours)
+      .slice(0, 1);
+  const ofQueries = (kind: Kind, way: string, times: Times, target: number) =>
+    against(kind + way, 'ms', target, (peer) => onTheSame(times[kind], peer.times[kind]));
+  const [ours, theirs] = onTheSame(server.times.listingCounts, postgres);
+
+  return [
+    ...KINDS.toSorted((a, b) => QUERY_TARGETS[b] - QUERY_TARGETS[a]).flatMap((kind) => [
+      ...ofQueries(kind, '', inProcess, QUERY_TARGETS[kind]),
+      ...(QUERY_TARGETS[kind] === 100
+        ? [...ofQueries(kind, ', cache off', cacheOff, 25), ...ofQueries(kind, ' over HTTP', server.times, 50)]
+        : []),
+    ]),
+    { measure: 'listingCounts over HTTP', peer: 'Postgres', unit: 'ms', ours, theirs, target: 300 },
+    ...against('Warm-up', 's', 5, (peer) => [server.warmUp.ms / 1000, peer.loadMs / 1000]),
+    ...against('Restart', 's', 10, (peer) => [server.restart.ms / 1000, peer.restartMs / 1000]),
+    ...against('Memory while serving', 'MB', 3, (peer) => [
+      server.serving.resident / 2 ** 20,
+      peer.liveHeapBytes / 2 ** 20,
+    ]),
+    ...against('One-price commit', 'ms', 30, (peer) => [1000 / commitsPerSecond, 1000 / peer.commitsPerSecond]),
+  ];
+}
+
+/** A peer may have been asked only the first of the queries. */
+function onTheSame(ours: readonly number[], theirs: readonly number[]): [number, number] {
+  return [median(ours.slice(0, theirs.length)), median(theirs)];
+}
