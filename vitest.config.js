@@ -3,12 +3,13 @@ import { defineConfig } from 'vitest/config';
 
 const built = (path) => fileURLToPath(new URL(`dist/${path}.js`, import.meta.url));
 
-/** These kill and restart servers, or move millions of rows. `npm run test:long` runs them. */
+/** These kill and restart servers, cut the power at every step, or move millions of rows. `npm run test:long` runs them. */
 const LONG = [
-  'test/jobs/reindex.test.ts',
+  'test/jobs/*.test.ts',
   'test/kafka/faults.test.ts',
   'test/kafka/forms.test.ts',
   'test/kafka/large.test.ts',
+  'test/storage/crash.test.ts',
   'test/sync/large.test.ts',
 ];
 

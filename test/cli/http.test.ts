@@ -44,6 +44,7 @@ test('a list of queries is answered from one version, and shows in the status an
   ]);
   expect((await send('/v1/status')).body).toEqual({
     state: 'live',
+    progress: null,
     version: 1,
     position: body[0].position,
     consistency: 'transactional',
