@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const built = (path) => fileURLToPath(new URL(`dist/${path}.js`, import.meta.url));
 
@@ -12,6 +13,14 @@ const LONG = [
   'test/storage/crash.test.ts',
   'test/sync/large.test.ts',
 ];
+
+/** A long file that started last would leave the other worker idle. */
+class LongestFirst extends BaseSequencer {
+  async sort(files) {
+    const isLong = ({ moduleId }) => /install|kafka|model|commands/.test(moduleId);
+    return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));
+  }
+}
 
 export default defineConfig(({ mode }) => ({
   // Tests run the build, as Node loads it. Through Vite, each call from one module to another costs several times more.
@@ -31,5 +40,6 @@ export default defineConfig(({ mode }) => ({
     hookTimeout: 400_000,
     expect: { poll: { timeout: 60_000, interval: 25 } },
     maxWorkers: 2,
+    sequence: { sequencer: LongestFirst },
   },
 }));

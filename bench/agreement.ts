@@ -30,9 +30,14 @@ export function checkAgainstPostgres(ours: Answer, theirs: Listing, query: strin
   assert.deepEqual(fromLiveshelf, fromPostgres, `Liveshelf and Postgres disagree on ${query}`);
 }
 
-/** Throws unless all that evitaDB gives is in our answer too. Under a range of prices, it may show another variant's. */
+/**
+ * Throws unless all that evitaDB gives is in our answer too. It differs in two ways: under a range of prices it may show
+ * another variant's, and for a page past the end it gives the first.
+ */
 export function checkAgainstEvita(ours: Answer, theirs: object, query: string): void {
-  const ignored = query.includes('priceBetween') ? 'priceForSale' : undefined;
+  const [, page = 1, size = 20] = /page\((\d+), (\d+)\)/.exec(query) ?? [];
+  const isPastTheEnd = (Number(page) - 1) * Number(size) >= ours.total;
+  const ignored = isPastTheEnd ? 'entities' : query.includes('priceBetween') ? 'priceForSale' : undefined;
   const difference = firstDifference(ours, theirs, ignored);
   assert(difference === undefined, `Liveshelf and evitaDB disagree at ${difference} on ${query}`);
 }

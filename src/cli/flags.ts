@@ -46,7 +46,7 @@ export const listening = () => [
   flag('--port <number>', 'to listen on').default(7070).argParser(wholeNumber(0, 65_535)),
   flag('--query-key <key>', 'needed for queries, the status and metrics'),
   flag('--admin-key <key>', 'needed for jobs, backups and writes; it also does for queries'),
-  flag('--queue-ms <time>', 'how long a query may wait for its turn before it gets 503')
+  flag('--queue-ms <time>', 'how long a query may wait behind others before it gets 503')
     .default(DEFAULT_QUEUE_MS)
     .argParser(wholeNumber(1, 600_000)),
 ];

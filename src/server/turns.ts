@@ -16,6 +16,8 @@ interface Waiting {
 export class Turns {
   private readonly line: Waiting[] = [];
   private unanswered = 0;
+  /** The clock of the line. It runs only during queries, so that one long commit is not taken for overload. */
+  private busyMs = 0;
 
   constructor(private readonly mostWaitMs: number) {}
 
@@ -28,13 +30,13 @@ export class Turns {
       return await new Promise((resolve, reject) => {
         const run = (isLate: boolean) => {
           try {
-            if (isLate) throw overloaded(`the query waited over ${this.mostWaitMs} ms for its turn`);
+            if (isLate) throw overloaded(`the query waited over ${this.mostWaitMs} ms behind others`);
             resolve(work());
           } catch (error) {
             reject(error);
           }
         };
-        if (this.line.push({ since: performance.now(), run }) === 1) void this.serve();
+        if (this.line.push({ since: this.busyMs, run }) === 1) void this.serve();
       });
     } finally {
       this.unanswered--;
@@ -46,7 +48,9 @@ export class Turns {
       await setImmediate();
       for (const end = performance.now() + SLICE_MS; this.line.length > 0 && performance.now() < end; ) {
         const { since, run } = this.line.shift() as Waiting;
-        run(performance.now() - since > this.mostWaitMs);
+        const started = performance.now();
+        run(this.busyMs - since > this.mostWaitMs);
+        this.busyMs += performance.now() - started;
       }
     }
   }

@@ -105,6 +105,16 @@ test('under overload it answers what it can, sheds the rest with 503, and recove
   await expect.poll(async () => (await server.send('/v1/query', { query: NAMES })).status).toBe(200);
 });
 
+test('a query is not shed for a pause that no other query caused', async () => {
+  const answer = new Turns(1).take(
+    async () => {},
+    () => 'answered',
+  );
+  await null;
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+  expect(await answer).toBe('answered');
+});
+
 test('no more than 2000 requests wait at once', async () => {
   const turns = new Turns(600_000);
   const gate = setImmediate();
