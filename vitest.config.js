@@ -6,18 +6,20 @@ const built = (path) => fileURLToPath(new URL(`dist/${path}.js`, import.meta.url
 
 /** These kill and restart servers, cut the power at every step, or move millions of rows. `npm run test:long` runs them. */
 const LONG = [
+  'test/cli/commands.test.ts',
   'test/jobs/*.test.ts',
   'test/kafka/faults.test.ts',
   'test/kafka/forms.test.ts',
   'test/kafka/large.test.ts',
   'test/storage/crash.test.ts',
+  'test/sync/faults.test.ts',
   'test/sync/large.test.ts',
 ];
 
 /** A long file that started last would leave the other worker idle. */
 class LongestFirst extends BaseSequencer {
   async sort(files) {
-    const isLong = ({ moduleId }) => /install|kafka|model|commands/.test(moduleId);
+    const isLong = ({ moduleId }) => /install|kafka|model/.test(moduleId);
     return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));
   }
 }

@@ -41,7 +41,7 @@ export class Fields {
     const texts = textsOf(table, isProduct);
     for (const column of texts) {
       const isByLocale = column.type.kind === 'json';
-      const value = rows.read('row', column) + (isByLocale ? ' as Record<string, string>' : '');
+      const value = isByLocale ? `Object(${rows.read('row', column)})` : rows.read('row', column);
       this.addText(column.name, kindOf(column, table), value, isByLocale);
     }
     const translations = translationsOf(table);
