@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Database } from '../connectors/postgres/database.ts';
 import { PACKAGE_FOLDER } from '../src/model/package.ts';
-import { KINDS, type Kind, type Times, type Workload } from './workload.ts';
+import { KINDS, type Kind, type Times, type Workloads } from './workload.ts';
 
 /** The first is the one whose answers are compared: partitioned, it gives other menus and totals. */
 export const EVITA_SETTINGS = { plain: [], 'with its cache': ['-Dcache=true'], partitioned: ['-Dpartitioned=true'] };
@@ -41,7 +41,7 @@ export async function measureEvita(
   jars: string,
   entities: string,
   setting: keyof typeof EVITA_SETTINGS,
-  { warming, timed }: { warming: Workload; timed: Workload },
+  { warming, timed }: Workloads,
 ): Promise<EvitaFigures> {
   const folder = mkdtempSync(join(dirname(entities), 'evita-'));
   const flags = ['-Xmx12g', '-XX:+UseParallelGC', '-Dslf4j.internal.verbosity=ERROR', ...EVITA_SETTINGS[setting]];

@@ -1,20 +1,22 @@
 // Measures Liveshelf beside evitaDB and Postgres on the demo shop, in one run. docs/performance.md gives the method.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Database } from '../connectors/postgres/database.ts';
+import { whatIsMissing } from '../rig/kafka.ts';
 import { EmbeddedPostgres } from '../src/demo/embedded-postgres.ts';
 import { fillShop } from '../src/demo/shop.ts';
 import { parseQuery } from '../src/language/parser.ts';
 import { checkAgainstEvita, checkAgainstPostgres } from './agreement.ts';
+import { measureDebezium } from './debezium.ts';
 import { EVITA_SETTINGS, type EvitaFigures, measureEvita, writeEntities } from './evita.ts';
 import { INDEX, type Listing, listingSql, SETTINGS } from './listing-sql.ts';
-import { commitsPerSecond, measureServer, timeInProcess } from './liveshelf.ts';
+import { commitsPerSecond, measureServer, timeInProcess, timeUnderWrites } from './liveshelf.ts';
 import { chartOf, tablesOf } from './report.ts';
+import { scratchFolder } from './scratch.ts';
 import { outcomesOf } from './targets.ts';
 import { timeEach } from './timing.ts';
-import { KINDS, workload } from './workload.ts';
+import { KINDS, workloadsOf } from './workload.ts';
 
 /** Postgres takes about a second for each. */
 const IN_POSTGRES = { warming: 5, timed: 50 };
@@ -24,14 +26,13 @@ const { values } = parseArgs({
     products: { type: 'string', default: '100000' },
     queries: { type: 'string', default: '1000' },
     chart: { type: 'string' },
+    'without-kafka': { type: 'boolean' },
   },
 });
 const products = Number(values.products);
-const [warming, timed] = [1, 2].map((seed) => workload(products, Number(values.queries), seed));
-const workloads = { warming, timed };
-const root = mkdtempSync(join(tmpdir(), 'liveshelf-bench-'));
-process.once('exit', () => rmSync(root, { recursive: true, force: true }));
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+const workloads = workloadsOf(products, Number(values.queries));
+const { warming, timed } = workloads;
+const root = scratchFolder();
 
 function timePostgres(database: Database): Promise<{ times: number[]; listings: Listing[] }> {
   return database.using(async (client) => {
@@ -61,6 +62,12 @@ async function measureEachEvita(database: Database): Promise<EvitaFigures[]> {
   return figures;
 }
 
+async function measureKafka(databaseUrl: string) {
+  const hindrance = values['without-kafka'] ? '--without-kafka is given' : whatIsMissing();
+  console.error(hindrance ? `Skipping Debezium: ${hindrance}.` : 'Measuring behind Debezium.');
+  return hindrance ? undefined : measureDebezium(databaseUrl, join(root, 'behind-kafka'), products);
+}
+
 console.error(`Filling Postgres with ${products} products. At 100,000 this takes a minute or two.`);
 const postgres = await EmbeddedPostgres.start(SETTINGS);
 const database = new Database(postgres.url(), 600_000);
@@ -77,7 +84,6 @@ const server = await measureServer(postgres.url(), dataDir, workloads, async (as
       checkAgainstEvita(await ask(timed[kind][at]), answer, timed[kind][at]);
   }
 });
-await postgres.stop();
 
 const figures = {
   server,
@@ -86,7 +92,10 @@ const figures = {
   inProcess: await timeInProcess(dataDir, workloads),
   cacheOff: await timeInProcess(dataDir, workloads, 0),
   commitsPerSecond: await commitsPerSecond(join(root, 'commits'), products),
+  underWrites: await timeUnderWrites(postgres.url(), dataDir, workloads),
+  debezium: await measureKafka(postgres.url()),
 };
+await postgres.stop();
 const outcomes = outcomesOf(figures);
 if (values.chart) writeFileSync(values.chart, chartOf(outcomes));
 process.stdout.write(`${tablesOf(figures, outcomes)}\n`, () => process.exit(0));

@@ -3,17 +3,20 @@ import type { Figures, Outcome } from './targets.ts';
 import { median, percentile } from './timing.ts';
 import { KINDS, type Times } from './workload.ts';
 
-const CHART = { width: 760, left: 250, row: 20, top: 30, decade: 125, least: 0.5 };
+const CHART = { width: 760, left: 270, row: 20, top: 30, decade: 105, least: 0.1 };
 
-const short = (number: number) => String(Number(number.toPrecision(3)));
-const megabytes = (bytes: number) => Math.round(bytes / 2 ** 20);
+export const short = (number: number) => String(Number(number.toPrecision(3)));
+export const megabytes = (bytes: number) => Math.round(bytes / 2 ** 20);
 const ratioOf = ({ ours, theirs }: Outcome) => theirs / ours;
 
-function table(heads: readonly string[], rows: readonly (readonly unknown[])[]): string {
+export function table(heads: readonly string[], rows: readonly (readonly unknown[])[]): string {
   return [heads, heads.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-export function tablesOf({ server, inProcess, cacheOff, evita }: Figures, outcomes: readonly Outcome[]): string {
+export function tablesOf(
+  { server, inProcess, cacheOff, evita, underWrites }: Figures,
+  outcomes: readonly Outcome[],
+): string {
   const columns: [string, Times][] = [
     ['in process', inProcess],
     ['cache off', cacheOff],
@@ -30,7 +33,7 @@ export function tablesOf({ server, inProcess, cacheOff, evita }: Figures, outcom
       peer,
       `${short(theirs)} ${unit}`,
       short(ratioOf(outcome)),
-      target,
+      short(target),
       verdict,
     ];
   };
@@ -45,6 +48,7 @@ export function tablesOf({ server, inProcess, cacheOff, evita }: Figures, outcom
       ['MB', 'Peak of the warm-up', 'After a restart', 'With full caches', 'On disk'],
       [['Liveshelf', ...[warmUp.peak, restart.resident, serving.resident, diskBytes].map(megabytes)]],
     ),
+    `Under writes, the database took ${short(underWrites.writesPerSecond)} transactions a second.`,
   ].join('\n\n');
 }
 
@@ -59,7 +63,7 @@ export function chartOf(outcomes: readonly Outcome[]): string {
   );
   const bars = outcomes.map((outcome, at) => {
     const [y, ratio] = [top + at * row, ratioOf(outcome)];
-    const label = outcome.peer === 'Postgres' ? `${outcome.measure}, Postgres` : outcome.measure;
+    const label = outcome.peer.startsWith('evitaDB') ? outcome.measure : `${outcome.measure} (${outcome.peer})`;
     return [
       `<text x="${left - 8}" y="${y + 11}" text-anchor="end">${label}</text>`,
       `<rect x="${left}" y="${y}" width="${x(ratio) - left}" height="14" fill="${ratio >= outcome.target ? '#0b6b57' : '#d9a441'}"/>`,

@@ -6,6 +6,9 @@ import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { freePort } from '../src/demo/embedded-postgres.ts';
+import { DEMO_MAPPING } from '../src/demo/shop.ts';
+
+export const SMALLEST_QUERY = "query(collection('Product'), require(page(1, 1)))";
 
 const PROGRAM = fileURLToPath(new URL('../src/cli/main.js', import.meta.url));
 
@@ -19,19 +22,20 @@ export class ServerProcess {
   ) {}
 
   /** Resolves when it is live. */
-  static async start(flags: readonly string[]): Promise<ServerProcess> {
+  static async start(databaseUrl: string, dataDir: string, more: readonly string[] = []): Promise<ServerProcess> {
+    const flags = ['--mapping', DEMO_MAPPING, '--database-url', databaseUrl, '--data-dir', dataDir, ...more];
     const port = await freePort();
     const env = { ...process.env, NODE_OPTIONS: '' };
     const child = spawn(process.execPath, [PROGRAM, 'run', ...flags, '--port', String(port)], {
       env,
       stdio: ['ignore', 2, 2],
     });
-    process.once('exit', () => child.kill());
+    process.once('exit', () => child.kill('SIGKILL'));
     const server = new ServerProcess(child, port);
     while (!(await server.send('/readyz').catch(() => undefined))) {
       if (child.exitCode !== null || child.signalCode !== null)
         throw new Error('Liveshelf stopped before it was live.');
-      await sleep(25);
+      await sleep(10);
     }
     return server;
   }
@@ -52,6 +56,16 @@ export class ServerProcess {
     const resident = Number(String(await this.send('/metrics')).match(/^process_resident_memory_bytes (.*)/m)?.[1]);
     const status = process.platform === 'linux' ? readFileSync(`/proc/${this.child.pid}/status`, 'utf8') : '';
     return { resident, peak: 1024 * Number(status.match(/VmHWM:\s*(\d+)/)?.[1]) };
+  }
+
+  query(query: string, more: { fresh?: boolean; minPosition?: string } = {}): Promise<Buffer> {
+    return this.send('/v1/query', JSON.stringify({ query, ...more }));
+  }
+
+  /** It does nothing at all while the work goes on. */
+  async frozenDuring<T>(work: () => Promise<T>): Promise<T> {
+    this.child.kill('SIGSTOP');
+    return work().finally(() => this.child.kill('SIGCONT'));
   }
 
   async stop(): Promise<void> {

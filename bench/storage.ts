@@ -1,6 +1,4 @@
 // Measures commits and the record directory's hash, in one run. docs/performance.md gives the method.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
@@ -8,6 +6,7 @@ import type { Disk, DiskFile } from '../src/storage/disk.ts';
 import { Folder } from '../src/storage/folder.ts';
 import { compareHashWithMap } from './hash.ts';
 import { createProducts, type Products } from './products.ts';
+import { scratchFolder } from './scratch.ts';
 import { median, timeEach } from './timing.ts';
 
 const COMMITTERS = 64;
@@ -16,9 +15,7 @@ const ROUNDS = 10;
 
 const { values } = parseArgs({ options: { products: { type: 'string', default: '100000' } } });
 const size = Number(values.products);
-const root = mkdtempSync(join(tmpdir(), 'liveshelf-bench-'));
-process.once('exit', () => rmSync(root, { recursive: true, force: true }));
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+const root = scratchFolder();
 
 let syncing: 'as it is' | 'a millisecond slower' | 'left out' = 'as it is';
 

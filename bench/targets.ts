@@ -1,7 +1,8 @@
 // What Liveshelf aims at, each as a ratio to a peer within one run.
+import type { DebeziumFigures } from './debezium.ts';
 import type { EvitaFigures } from './evita.ts';
 import type { ServerFigures } from './liveshelf.ts';
-import { median } from './timing.ts';
+import { median, percentile } from './timing.ts';
 import { KINDS, type Kind, type Times } from './workload.ts';
 
 export interface Figures {
@@ -13,6 +14,8 @@ export interface Figures {
   readonly postgres: readonly number[];
   /** One for each of its settings, or none. */
   readonly evita: readonly EvitaFigures[];
+  readonly underWrites: { readonly idle: number[]; readonly busy: number[]; readonly writesPerSecond: number };
+  readonly debezium: DebeziumFigures | undefined;
 }
 
 /** Less is better for both figures, so the ratio is theirs over ours. */
@@ -37,17 +40,18 @@ const QUERY_TARGETS: Readonly<Record<Kind, number>> = {
   detail: 3,
 };
 
-export function outcomesOf({ server, inProcess, cacheOff, commitsPerSecond, postgres, evita }: Figures): Outcome[] {
+export function outcomesOf(figures: Figures): Outcome[] {
+  const { server, inProcess, cacheOff, commitsPerSecond, postgres, evita, underWrites, debezium } = figures;
   /** Against evitaDB's best setting for it. */
-  const against = (measure: string, unit: string, target: number, figures: (peer: EvitaFigures) => [number, number]) =>
+  const against = (measure: string, unit: string, target: number, both: (peer: EvitaFigures) => [number, number]) =>
     evita
       .map((peer) => ({
         measure,
         unit,
         target,
         peer: `evitaDB, ${peer.setting}`,
-        ours: figures(peer)[0],
-        theirs: figures(peer)[1],
+        ours: both(peer)[0],
+        theirs: both(peer)[1],
       }))
       .sort((a, b) => a.theirs / a.ours - b.theirs / b.ours)
       .slice(0, 1);
@@ -70,6 +74,31 @@ export function outcomesOf({ server, inProcess, cacheOff, commitsPerSecond, post
       peer.liveHeapBytes / 2 ** 20,
     ]),
     ...against('One-price commit', 'ms', 30, (peer) => [1000 / commitsPerSecond, 1000 / peer.commitsPerSecond]),
+    ...(debezium ? outcomesBehind(debezium) : []),
+    {
+      measure: 'listing under writes, 99th percentile',
+      peer: 'idle',
+      unit: 'ms',
+      ours: percentile(underWrites.busy, 0.99),
+      theirs: percentile(underWrites.idle, 0.99),
+      target: 1 / 3,
+    },
+  ];
+}
+
+function outcomesBehind({ large, scattered, latencies }: DebeziumFigures): Outcome[] {
+  const drains = Object.entries({ 'one large update': large, 'one-row transactions': scattered });
+  const [ours, theirs] = [latencies.ours, latencies.bare].map(median);
+  return [
+    ...drains.map(([backlog, { drainedMs, writtenMs }]) => ({
+      measure: `Draining ${backlog}`,
+      peer: 'Debezium',
+      unit: 's',
+      ours: drainedMs / 1000,
+      theirs: writtenMs / 1000,
+      target: 1,
+    })),
+    { measure: 'Commit to visible', peer: 'bare consumer', unit: 'ms', ours, theirs, target: 1 / 1.5 },
   ];
 }
 

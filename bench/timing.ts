@@ -1,3 +1,9 @@
+export async function timeOf(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return performance.now() - started;
+}
+
 /** The milliseconds that each item takes, one after the other. */
 export async function timeEach<T>(items: readonly T[], work: (item: T) => unknown): Promise<number[]> {
   const times: number[] = [];

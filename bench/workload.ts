@@ -15,6 +15,8 @@ export const KINDS = [
 
 export type Kind = (typeof KINDS)[number];
 export type Workload = Record<Kind, string[]>;
+/** Of different seeds. */
+export type Workloads = Readonly<Record<'warming' | 'timed' | 'underWrites', Workload>>;
 /** In milliseconds, for the first queries of each kind or for all. */
 export type Times = Record<Kind, number[]>;
 
@@ -48,6 +50,11 @@ const WHOLE_PRODUCT = call('entityFetch', [
   'priceContentRespectingFilter()',
   'referenceContentAllWithAttributes()',
 ]);
+
+export function workloadsOf(products: number, countPerKind: number): Workloads {
+  const [warming, timed, underWrites] = [1, 2, 3].map((seed) => workload(products, countPerKind, seed));
+  return { warming, timed, underWrites };
+}
 
 export function workload(products: number, countPerKind: number, seed: number): Workload {
   const { below, chance, pick, some } = dice(seed);

@@ -14,7 +14,7 @@ function bench(name, ...args) {
 }
 
 test('the benchmark of queries runs, and says that it skips evitaDB', async () => {
-  const { stdout, stderr } = await bench('main', '--products', '200', '--queries', '5');
+  const { stdout, stderr } = await bench('main', '--products', '200', '--queries', '5', '--without-kafka');
   expect(stderr).toMatch(/Skipping evitaDB/);
   expect(stdout).toMatch(/listingCounts over HTTP \| [\d.]+ ms \| Postgres/);
 });

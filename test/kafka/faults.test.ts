@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import demoShop from '../../mappings/demo-shop.ts';
+import { SASL_USER } from '../../rig/kafka.ts';
 import { freePort } from '../../src/demo/embedded-postgres.ts';
 import { DEMO_MAPPING } from '../../src/demo/shop.ts';
 import { createItems as createItemFiles, NAMES, namesIn } from '../cli/items.ts';
@@ -17,7 +18,6 @@ import { scratch } from '../support/folders.ts';
 import { createItems, itemsIn } from '../support/items.ts';
 import { dumpQuery, startShelf } from '../support/shelf.ts';
 import { commitRandomEdits, createShop } from '../sync/demo-shop.ts';
-import { SASL_USER } from './kafka.ts';
 import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
 
 // Kafka Connect saves its offsets now and then, so a crash repeats from the middle of the stream.

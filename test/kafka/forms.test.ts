@@ -2,12 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { collection, column, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { SASL_USER } from '../../rig/kafka.ts';
 import { createItems, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { startShelf } from '../support/shelf.ts';
 import { expectEverydayChanges } from '../sync/everyday.ts';
 import { expectedRows, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from '../sync/types.ts';
-import { SASL_USER } from './kafka.ts';
 import { startRegistry } from './registry.ts';
 import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
 

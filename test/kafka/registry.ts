@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 
-export const AVRO_CONVERTER = 'io.apicurio.registry.utils.converter.AvroConverter';
+import { AVRO_CONVERTER } from '../../rig/kafka.ts';
 
 export async function startRegistry() {
   const schemas = [];

@@ -7,10 +7,10 @@ import { namesOf } from '../../connectors/debezium/names.ts';
 import { register } from '../../connectors/debezium/register.ts';
 import { DebeziumSource } from '../../connectors/debezium/source.ts';
 import { Database } from '../../connectors/postgres/database.ts';
+import { startKafka, whatIsMissing } from '../../rig/kafka.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
 import { skipIfMissing } from '../support/missing.ts';
 import { startShelf } from '../support/shelf.ts';
-import { startKafka, whatIsMissing } from './kafka.ts';
 
 export const JSON_CONVERTER = 'org.apache.kafka.connect.json.JsonConverter';
 

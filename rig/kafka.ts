@@ -1,32 +1,34 @@
-// A real Kafka broker, and a Kafka Connect worker with Debezium, on loopback. Maven fetches the jars once.
-import { execFile, spawn, spawnSync } from 'node:child_process';
+// A real Kafka broker, and a Kafka Connect worker with Debezium, on loopback, for tests and benchmarks.
+// Maven fetches the jars once.
+import { type ChildProcess, execFile, spawn, spawnSync } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { freePort } from '../../src/demo/embedded-postgres.ts';
-import { AVRO_CONVERTER } from './registry.ts';
+import { freePort } from '../src/demo/embedded-postgres.ts';
+import { PACKAGE_FOLDER } from '../src/model/package.ts';
+
+export const AVRO_CONVERTER = 'io.apicurio.registry.utils.converter.AvroConverter';
 
 const run = promisify(execFile);
-const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
-const CACHE = fileURLToPath(new URL('../../node_modules/.cache', import.meta.url));
+const POM = join(PACKAGE_FOLDER, 'rig/pom.xml');
+const CACHE = join(PACKAGE_FOLDER, 'node_modules/.cache');
 const JARS = join(CACHE, `kafka-${createHash('sha256').update(readFileSync(POM)).digest('hex').slice(0, 8)}`);
 const LOGIN = 'org.apache.kafka.common.security';
+const QUICK_START = '-XX:TieredStopAtLevel=1';
 const JAVA = [
   '-Xmx1g',
   '-XX:+UseSerialGC',
-  '-XX:TieredStopAtLevel=1',
   '-Djava.net.preferIPv4Stack=true',
   '-cp',
   [JARS, join(JARS, '*')].join(delimiter),
 ];
 
-/** Why these tests cannot run here, if they cannot. */
-export function whatIsMissing() {
+/** Why Kafka cannot run here, if it cannot. */
+export function whatIsMissing(): string | null {
   const version = spawnSync('java', ['-version'], { encoding: 'utf8' }).stderr?.match(/version "(\d+)/)?.[1];
   if (!(Number(version) >= 17)) return 'Kafka needs Java 17 or later, which is not installed';
   if (!existsSync(JARS) && spawnSync('mvn', ['-version']).status !== 0)
@@ -48,7 +50,7 @@ async function fetchJars() {
 export const SASL_USER = { username: 'shelf', password: 'a secret' };
 
 /** The broker's key, and a certificate for it that is its own authority. */
-async function makeCertificate(folder) {
+async function makeCertificate(folder: string) {
   const [keyStore, caFile] = [join(folder, 'broker.p12'), join(folder, 'ca.pem')];
   const store = ['-keystore', keyStore, '-storepass', 'changeit', '-alias', 'broker'];
   await run('keytool', [
@@ -65,14 +67,15 @@ async function makeCertificate(folder) {
   return { keyStore, caFile };
 }
 
-export async function startKafka({ flushMs = 60_000 } = {}) {
+/** Java starts sooner without its optimising compiler, which only a benchmark needs. */
+export async function startKafka({ flushMs = 60_000, isOptimised = false } = {}) {
   if (!existsSync(JARS)) await fetchJars();
   const folder = mkdtempSync(join(tmpdir(), 'liveshelf-kafka-'));
   const address = async () => `127.0.0.1:${await freePort()}`;
   const [brokers, secure, controller, connect] = [await address(), await address(), await address(), await address()];
   const { keyStore, caFile } = await makeCertificate(folder);
   const { username, password } = SASL_USER;
-  const properties = (name, values) => {
+  const properties = (name: string, values: object) => {
     writeFileSync(
       join(folder, name),
       Object.entries(values)
@@ -114,15 +117,15 @@ export async function startKafka({ flushMs = 60_000 } = {}) {
 
   const log = openSync(join(folder, 'log'), 'a');
   // A time zone that no value may depend on.
-  const launch = (...args) =>
-    spawn('java', ['-Duser.timezone=America/St_Johns', ...JAVA, ...args], { stdio: ['ignore', log, log] });
-  const kill = async (child) => child?.kill('SIGKILL') && (await once(child, 'exit'));
+  const java = ['-Duser.timezone=America/St_Johns', ...(isOptimised ? [] : [QUICK_START]), ...JAVA];
+  const launch = (...args: string[]) => spawn('java', [...java, ...args], { stdio: ['ignore', log, log] });
+  const kill = async (child: ChildProcess | undefined) => child?.kill('SIGKILL') && (await once(child, 'exit'));
   const clusterId = randomBytes(16).toString('base64url');
   const format = ['format', `--cluster-id=${clusterId}`, '-c', brokerFile];
   const scram = ['--add-scram', `SCRAM-SHA-512=[name=${username},password=${password}]`];
-  await run('java', [...JAVA, 'kafka.tools.StorageTool', ...format, ...scram]);
+  await run('java', [QUICK_START, ...JAVA, 'kafka.tools.StorageTool', ...format, ...scram]);
   let broker = launch('kafka.Kafka', brokerFile);
-  let worker = null;
+  let worker: ChildProcess | undefined;
   const killBoth = () => [broker, worker].map((child) => child?.kill('SIGKILL'));
   process.once('exit', killBoth);
 

@@ -1,0 +1,62 @@
+// The shop's own writes: transactions of one row, scattered over the catalog.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Client } from '../connectors/postgres/database.ts';
+import { dice } from './dice.ts';
+
+const STATEMENTS = [
+  { name: 'price', keys: 'select id from price', update: 'update price set gross = gross + 0.01 where id = $1' },
+  {
+    name: 'stock',
+    keys: 'select variant_id from stock',
+    update: `update stock set quantity = quantity + 1 where variant_id = $1
+      and warehouse = (select min(warehouse) from stock where variant_id = $1)`,
+  },
+];
+const MOST_KEYS = 100_000;
+
+/** Commits the next write, and gives a position that lies after all earlier commits and not after this one. */
+export type Write = () => Promise<string>;
+
+/** They change a price and a stock row in turn. */
+export async function scatteredWrites(client: Client): Promise<Write> {
+  const { below } = dice(3);
+  await client.query('reset search_path; select setseed(0)');
+  const keys: unknown[][][] = [];
+  for (const statement of STATEMENTS) {
+    const text = `${statement.keys} order by random() limit ${MOST_KEYS}`;
+    keys.push((await client.query({ text, rowMode: 'array' })).rows);
+  }
+  let count = 0;
+  return async () => {
+    const kind = count++ % STATEMENTS.length;
+    const { name, update } = STATEMENTS[kind];
+    const values = keys[kind][below(keys[kind].length)];
+    return (await client.query({ name, text: withPosition(update), values })).rows[0].lsn;
+  };
+}
+
+/** One transaction that changes so many prices. Gives its position, as a `Write` does. */
+export async function updateMany(client: Client, rows: number): Promise<string> {
+  const update = 'update price set gross = gross + 0.01 where id in (select id from price order by id limit $1)';
+  return (await client.query(withPosition(update), [rows])).rows[0].lsn;
+}
+
+function withPosition(update: string): string {
+  return `with changed as (${update} returning 1) select count(*), pg_current_wal_insert_lsn() as lsn from changed`;
+}
+
+/** Does the work so many times a second for as long as it is wanted, catching up after a delay. Gives the rate that it kept. */
+export async function atRate(
+  perSecond: number,
+  isWanted: (done: number) => boolean,
+  work: (done: number) => Promise<unknown>,
+) {
+  const started = performance.now();
+  let done = 0;
+  for (; isWanted(done); done++) {
+    const early = started + (1000 * done) / perSecond - performance.now();
+    if (early > 0) await sleep(early);
+    await work(done);
+  }
+  return (1000 * done) / (performance.now() - started);
+}
