@@ -40,6 +40,10 @@ export function bitsetToBitmap(words: Int32Array): Bitmap {
   return Bitmap.deserialize(bytes.subarray(0, end), true);
 }
 
+export function lowestBit(word: number): number {
+  return 31 - Math.clz32(word & -word);
+}
+
 function countBits(words: Int32Array): number {
   let count = 0;
   for (let at = 0; at < words.length; at++) {
@@ -53,6 +57,6 @@ function countBits(words: Int32Array): number {
 function listBits(words: Int32Array, list: Uint16Array): void {
   let count = 0;
   for (let at = 0; at < words.length; at++) {
-    for (let word = words[at]; word !== 0; word &= word - 1) list[count++] = at * 32 + 31 - Math.clz32(word & -word);
+    for (let word = words[at]; word !== 0; word &= word - 1) list[count++] = at * 32 + lowestBit(word);
   }
 }

@@ -1,6 +1,6 @@
 import type { Bitmap } from './bitmap.ts';
 import { bitsetToBitmap, createBitset } from './bitset.ts';
-import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from './pages.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PAGE_WORDS } from './pages.ts';
 
 export interface Page<T> {
   [place: number]: T;
@@ -83,7 +83,7 @@ export function gather({ pages }: NumberColumn, ids: Uint32Array): Float64Array 
 /** The ids whose number lies in the range, both ends included. */
 export function idsBetween({ pages }: NumberColumn, from: number, to: number): Bitmap {
   const words = createBitset(pages.length * PAGE_SIZE);
-  for (let page = 0; page < pages.length; page++) markBetween(pages[page], from, to, words, page * (PAGE_SIZE / 32));
+  for (let page = 0; page < pages.length; page++) markBetween(pages[page], from, to, words, page * PAGE_WORDS);
   return bitsetToBitmap(words);
 }
 

@@ -3,6 +3,8 @@
 export const PAGE_BITS = 9;
 export const PAGE_SIZE = 1 << PAGE_BITS;
 export const PAGE_MASK = PAGE_SIZE - 1;
+/** What a page takes of a bitset. */
+export const PAGE_WORDS = PAGE_SIZE / 32;
 
 const MOST_PENDING_ROWS = 4 * PAGE_SIZE;
 

@@ -29,10 +29,12 @@ export function allOf(subject: Subject, formulas: readonly Formula[]): Formula {
 
 /** The constraints, with each of the named containers replaced by what it holds. */
 export function conjunctsOf(constraints: readonly Constraint[], containers = ['and']): Constraint[] {
-  return constraints.flatMap((constraint) => {
-    if (!containers.includes(constraint.name)) return constraint;
-    return conjunctsOf(new Arguments(constraint).inners('a filter'), containers);
-  });
+  const conjuncts: Constraint[] = [];
+  for (const constraint of constraints) {
+    if (!containers.includes(constraint.name)) conjuncts.push(constraint);
+    else for (const inner of conjunctsOf(new Arguments(constraint).inners('a filter'), containers)) conjuncts.push(inner);
+  }
+  return conjuncts;
 }
 
 /** Whether the constraint passes the test, or one that it combines does. A filter of other entities is not looked into. */

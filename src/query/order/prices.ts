@@ -6,10 +6,12 @@ import { readIsDescending } from './values.ts';
 export const PRICE_ORDERS: Translators<Entities, SortKey> = {
   priceNatural: (args, entities) => {
     const { table, range } = entities.offer(args).forSale(args);
+    const isDescending = readIsDescending(args);
+    const numberOf = (id: number) => table.amountOf(id, range);
     return {
-      ...byNumber((id) => table.amountOf(id, range), readIsDescending(args)),
+      ...byNumber(numberOf, isDescending),
       numbersOf: (ids) => table.amountsOf(ids, range),
-      numbersIn: range ? undefined : (page) => table.amountsIn(page),
+      paged: { numberOf, boundsIn: (page) => table.boundsIn(page, isDescending ? 'most' : 'least', range) },
     };
   },
   priceDiscount: (args, entities) => {

@@ -16,13 +16,19 @@ const COMPARISONS_PER_LOOK_AT_THE_CLOCK = 64;
 
 export type Comparator = (a: number, b: number) => number;
 
+/** A sort key's numbers, for matches that are many. */
+interface PagedNumbers {
+  numberOf(id: number): number;
+  /** For all ids of a page, a number that comes no later in the key's order than their own. */
+  boundsIn(page: number): Float64Array;
+}
+
 export interface SortKey {
   readonly compare: Comparator;
   readonly isDescending?: boolean;
   /** A number for each id that never contradicts the ascending order, or NaN for those that come last. */
   numbersOf?(ids: Uint32Array): Float64Array;
-  /** The same for all ids of a page. */
-  numbersIn?(page: number): Float64Array;
+  readonly paged?: PagedNumbers;
   /** An index that holds the ids in ascending order, but for those that come last. */
   readonly tree?: ValueTree;
 }
@@ -105,8 +111,8 @@ function shortlist(subject: Subject, matches: Bitmap, key: SortKey, count: numbe
     );
     if (found.length >= count) return found;
   }
-  if (key.numbersIn && !subject.run.prefersScan(4 * matches.size, subject.all.size)) {
-    const found = lowestByPage(matches, key.numbersIn, key.isDescending ? -1 : 1, count);
+  if (key.paged && !subject.run.prefersScan(4 * matches.size, subject.all.size)) {
+    const found = lowestByPage(matches, key.paged, key.isDescending ? -1 : 1, count);
     if (found.length >= count) return found;
   }
   const ids = matches.toUint32Array();
@@ -147,10 +153,10 @@ function lowest(ids: Uint32Array, numbers: Float64Array, sign: number, count: nu
   return kept;
 }
 
-/** The same for matches that are many. It asks whether an id matches only if its number would be among the lowest. */
+/** The same for matches that are many. It looks at an id only if its bound would be among the lowest. */
 function lowestByPage(
   matches: Bitmap,
-  numbersIn: (page: number) => Float64Array,
+  { numberOf, boundsIn }: PagedNumbers,
   sign: number,
   count: number,
 ): number[] {
@@ -158,10 +164,11 @@ function lowestByPage(
   const seen: { id: number; number: number }[] = [];
   let limit = Infinity;
   for (let page = matches.minimum() >>> PAGE_BITS, last = matches.maximum() >>> PAGE_BITS; page <= last; page++) {
-    const numbers = numbersIn(page);
-    for (let at = nextUpTo(numbers, sign, limit, 0); at < PAGE_SIZE; at = nextUpTo(numbers, sign, limit, at + 1)) {
-      const [id, number] = [page * PAGE_SIZE + at, numbers[at] * sign];
-      if (!matches.has(id)) continue;
+    const bounds = boundsIn(page);
+    for (let at = nextUpTo(bounds, sign, limit, 0); at < PAGE_SIZE; at = nextUpTo(bounds, sign, limit, at + 1)) {
+      const id = page * PAGE_SIZE + at;
+      const number = matches.has(id) ? numberOf(id) * sign : Number.NaN;
+      if (!(number <= limit)) continue;
       seen.push({ id, number });
       if (best.size < count) best.push(number);
       else best.replaceTop(number);

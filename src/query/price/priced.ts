@@ -4,14 +4,13 @@ import { type PriceIndex, shapeOf } from '../../index/price-index.ts';
 import type { PricePage } from '../../index/price-page.ts';
 import { type Bitmap, unite } from '../../structures/bitmap.ts';
 import { bitsetToBitmap, createBitset } from '../../structures/bitset.ts';
-import { PAGE_SIZE } from '../../structures/pages.ts';
+import { PAGE_SIZE, PAGE_WORDS } from '../../structures/pages.ts';
 import type { Lookup } from '../cache.ts';
 import { bytesOf } from '../filter/formula.ts';
 import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
 import { Calm, isValidAt, type Lasting, lastsTo } from './validity.ts';
 
-const PAGE_WORDS = PAGE_SIZE / 32;
 const COST_PER_PAGE = 100;
 
 interface Holders extends Lasting {

@@ -1,11 +1,13 @@
 // The rules of the price for sale. Filter, sort, histogram and fetch all read what is decided here.
 import type { PricePage } from '../../index/price-page.ts';
+import { lowestBit } from '../../structures/bitset.ts';
 import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
 import type { AmountRange, PriceTerms } from './terms.ts';
 import { Calm, isValidAt, type Lasting } from './validity.ts';
 
 export const NO_WINNER = -1;
 const NUMBERS_PER_SPAN = 4;
+const NEAR_ROWS = 15;
 
 /** Books from `first` up to `end` that compete as equals. An earlier run beats a later one. */
 export interface BookRun {
@@ -32,7 +34,7 @@ let scratch: Decided = { winners: new Int32Array(8 * PAGE_SIZE), amounts: new Fl
 
 export class Resolver {
   private spanned: PricePage | undefined;
-  /** For each book in that page, by priority: where its rows start and end, and where those of its run do. */
+  /** For each book in that page, the weakest first: where its rows start and end, and where those of its run do. */
   private spans: number[] = [];
 
   constructor(
@@ -65,7 +67,7 @@ export class Resolver {
     const spans = this.spansOf(page);
     const amount = page.rows[this.terms.amount].pages;
     for (let at = 0; at < spans.length; at += NUMBERS_PER_SPAN) {
-      const start = firstRowOf(page.rows.slot, firstSlot, spans[at], spans[at + 1]);
+      const start = firstRowNear(page, firstSlot, spans[at], spans[at + 1]);
       contest(page, amount, this.terms.moment, spans, at, start, endSlot, winners);
     }
     settle(page, amount, place, place + 1, winners, amounts);
@@ -77,7 +79,8 @@ export class Resolver {
     const { books, bookStarts } = page;
     this.spanned = page;
     this.spans = [];
-    for (const { first, end } of this.runs) {
+    for (let run = this.runs.length - 1; run >= 0; run--) {
+      const { first, end } = this.runs[run];
       const from = firstRowOf(books, first, 0, books.length);
       const to = firstRowOf(books, end, from, books.length);
       for (let at = from; at < to; at++)
@@ -99,11 +102,24 @@ function firstRowOf(sorted: Uint32Array, value: number, start: number, end: numb
   return low;
 }
 
+/** A book's rows are mostly spread evenly over the slots. Looking there first spares most reads from memory. */
+function firstRowNear({ rows: { slot }, slotStarts }: PricePage, firstSlot: number, start: number, end: number): number {
+  const guess = (start + ((end - start) * firstSlot) / (slotStarts[PAGE_SIZE] + 1)) | 0;
+  let low = guess - NEAR_ROWS;
+  let high = guess + NEAR_ROWS;
+  if (low < start || slot[low] >= firstSlot) low = start;
+  if (high >= end || slot[high] < firstSlot) high = end;
+  return firstRowOf(slot, firstSlot, low, high);
+}
+
 function amountAt(amounts: Amounts, row: number): number {
   return amounts[row >>> PAGE_BITS][row & PAGE_MASK];
 }
 
-/** The rows of one book, up to a slot, take the slots that no earlier list took. Within a list, the cheapest wins. */
+/**
+ * The rows of one book, up to a slot, take their slots from weaker lists. Within a list, the cheapest wins.
+ * Going from the weakest up, a row nearly always wins, which the processor can predict.
+ */
 function contest(
   { rows: { slot, window, ordinal }, validFrom, validTo }: PricePage,
   amount: Amounts,
@@ -116,15 +132,13 @@ function contest(
 ): void {
   const end = spans[span + 1];
   const listStart = spans[span + 2];
-  const listEnd = spans[span + 3];
+  const listRows = spans[span + 3] - listStart;
   for (let row = start; row < end && slot[row] < endSlot; row++) {
     if (!isValidAt(validFrom[window[row]], validTo[window[row]], moment)) continue;
     const rival = winners[slot[row]];
-    if (rival === NO_WINNER) winners[slot[row]] = row;
-    else if (rival >= listStart && rival < listEnd) {
-      const margin = amountAt(amount, rival) - amountAt(amount, row) || ordinal[rival] - ordinal[row];
-      if (margin > 0) winners[slot[row]] = row;
-    }
+    const isOfSameList = (rival - listStart) >>> 0 < listRows;
+    if (isOfSameList && (amountAt(amount, rival) - amountAt(amount, row) || ordinal[rival] - ordinal[row]) < 0) continue;
+    winners[slot[row]] = row;
   }
 }
 
@@ -168,6 +182,34 @@ export function cheapestSlot(
     least = won;
   }
   return best;
+}
+
+/** Sets the bit of each entity of the page that has a price for sale within the range. */
+export function markWithin(
+  page: PricePage,
+  amount: Amounts,
+  decided: Decided,
+  range: AmountRange,
+  words: Int32Array,
+  firstWord: number,
+): void {
+  const { slotStarts } = page;
+  const { amounts } = decided;
+  const { from, to } = range;
+  for (let start = 0; start < PAGE_SIZE; start += 32) {
+    // With no branch: whose cheapest price is in the range, and who has other prices beside one that is too cheap.
+    let within = 0;
+    let open = 0;
+    for (let place = start; place < start + 32; place++) {
+      within |= (+(amounts[place] >= from) & +(amounts[place] <= to)) << place;
+      open |= (+(amounts[place] < from) & +(slotStarts[place + 1] - slotStarts[place] > 1)) << place;
+    }
+    for (; open !== 0; open &= open - 1) {
+      const place = start + lowestBit(open);
+      within |= +!Number.isNaN(amountWithin(page, amount, decided, place, range)) << place;
+    }
+    words[firstWord + (start >>> 5)] = within;
+  }
 }
 
 /** The price for sale within the range, or NaN. */

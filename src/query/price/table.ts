@@ -2,18 +2,20 @@ import type { PriceIndex } from '../../index/price-index.ts';
 import { BLANK_PRICE_PAGE, type PricePage } from '../../index/price-page.ts';
 import type { Bitmap } from '../../structures/bitmap.ts';
 import { bitsetToBitmap, createBitset } from '../../structures/bitset.ts';
-import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PAGE_WORDS } from '../../structures/pages.ts';
 import type { Lookup } from '../cache.ts';
 import { keyPart } from '../filter/formula.ts';
 import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
 import type { CollectionView } from '../version.ts';
+import { type Bounds, boundsReader } from './bounds.ts';
 import { Priced } from './priced.ts';
 import {
   amountWithin,
   type BookRun,
   cheapestSlot,
   type Decided,
+  markWithin,
   NO_WINNER,
   type ResolvedPage,
   Resolver,
@@ -41,6 +43,7 @@ export class PriceTable {
   private readonly pages: Pages;
   private isStored: boolean;
   private knownPriced: Priced | undefined;
+  private boundsOf: ((page: PricePage) => Bounds) | undefined;
 
   constructor(
     private readonly run: Run,
@@ -104,16 +107,19 @@ export class PriceTable {
     return amounts;
   }
 
-  /** The price for sale of each entity of a page, or NaN. */
-  amountsIn(number: number): Float64Array {
-    return this.page(number).amounts;
+  /** For each entity of a page, a bound on its price for sale. On terms that the cache wants, the very price. */
+  boundsIn(number: number, side: keyof Bounds, range?: AmountRange): Float64Array {
+    const page = range ? undefined : this.lookup.isWanted ? this.page(number) : this.known(number);
+    if (page) return page.amounts;
+    this.boundsOf ??= boundsReader(this.index, this.terms);
+    return this.boundsOf(this.sourceOf(number))[side];
   }
 
   /** All entities with a price for sale in the range. */
   within(range: AmountRange): Bitmap {
     const words = createBitset(this.index.pages.length * PAGE_SIZE);
     for (const [number, source] of this.index.pages.entries())
-      markWithin(source, this.columnOf(source), this.page(number), range, words, number * PAGE_SIZE);
+      markWithin(source, this.columnOf(source), this.page(number), range, words, number * PAGE_WORDS);
     return bitsetToBitmap(words);
   }
 
@@ -168,19 +174,6 @@ export class PriceTable {
 
   private columnOf({ rows }: PricePage): readonly Float64Array[] {
     return (this.terms.amount === 'withTax' ? rows.withTax : rows.withoutTax).pages;
-  }
-}
-
-function markWithin(
-  page: PricePage,
-  column: readonly Float64Array[],
-  decided: Decided,
-  range: AmountRange,
-  words: Int32Array,
-  firstId: number,
-): void {
-  for (let place = 0; place < PAGE_SIZE; place++) {
-    if (!Number.isNaN(amountWithin(page, column, decided, place, range))) words[(firstId + place) >>> 5] |= 1 << place;
   }
 }
 
