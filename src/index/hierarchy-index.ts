@@ -1,5 +1,6 @@
 import type { Key } from '../model/key.ts';
 import { type Column, emptyColumn } from '../structures/column.ts';
+import { PAGE_SIZE } from '../structures/pages.ts';
 import { compareScalars } from '../structures/scalar.ts';
 
 /** Where an entity says that it hangs. The parent need not exist. */
@@ -22,6 +23,8 @@ export interface TreeNode {
 export interface Forest {
   readonly roots: readonly TreeNode[];
   readonly byId: ReadonlyMap<number, TreeNode>;
+  /** Above every node's id. */
+  readonly idLimit: number;
 }
 
 /**
@@ -60,6 +63,6 @@ export class HierarchyIndex {
     attachChildren(null);
     // The map grows under the loop, which so visits every level in turn.
     for (const node of byId.values()) attachChildren(node);
-    return { roots, byId };
+    return { roots, byId, idLimit: this.placements.pages.length * PAGE_SIZE };
   }
 }

@@ -1,6 +1,7 @@
 import type { Bitmap } from './bitmap.ts';
 import { bitsetToBitmap, createBitset } from './bitset.ts';
 import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PAGE_WORDS } from './pages.ts';
+import { bitsBetween } from './sweep.ts';
 
 export interface Page<T> {
   [place: number]: T;
@@ -83,15 +84,6 @@ export function gather({ pages }: NumberColumn, ids: Uint32Array): Float64Array 
 /** The ids whose number lies in the range, both ends included. */
 export function idsBetween({ pages }: NumberColumn, from: number, to: number): Bitmap {
   const words = createBitset(pages.length * PAGE_SIZE);
-  for (let page = 0; page < pages.length; page++) markBetween(pages[page], from, to, words, page * PAGE_WORDS);
+  for (let page = 0; page < pages.length; page++) words.set(bitsBetween(pages[page], from, to), page * PAGE_WORDS);
   return bitsetToBitmap(words);
-}
-
-/** With no branch, as the processor could not predict one. */
-function markBetween(numbers: Float64Array, from: number, to: number, words: Int32Array, firstWord: number): void {
-  for (let start = 0; start < PAGE_SIZE; start += 32) {
-    let word = 0;
-    for (let bit = 0; bit < 32; bit++) word |= (+(numbers[start + bit] >= from) & +(numbers[start + bit] <= to)) << bit;
-    words[firstWord + (start >>> 5)] = word;
-  }
 }

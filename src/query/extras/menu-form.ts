@@ -23,7 +23,8 @@ export interface Menu {
 /** Which nodes one menu shows, and what it says of each. */
 export class MenuForm {
   private readonly counts: NodeCounts;
-  private readonly figures: readonly string[];
+  private readonly showsCount: boolean;
+  private readonly showsChildrenCount: boolean;
   private readonly fetch: Fetch | undefined;
 
   constructor(
@@ -32,14 +33,15 @@ export class MenuForm {
   ) {
     const statistics = parts.statistics && readAll(parts.statistics, readStatistics);
     this.counts = menu.tree.counts(statistics?.base === 'COMPLETE_FILTER');
-    this.figures = statistics?.figures ?? [];
+    this.showsCount = statistics?.figures.includes('QUERIED_ENTITY_COUNT') ?? false;
+    this.showsChildrenCount = statistics?.figures.includes('CHILDREN_COUNT') ?? false;
     this.fetch = parts.entityFetch && readEntityFetch(parts.entityFetch, menu.tree.branches.nodes);
   }
 
   /** Those of the nodes that are shown, in order. */
   arrange(nodes: readonly TreeNode[]): TreeNode[] {
     const { compare } = this.menu;
-    const shown = this.shownOf(nodes, this.figures.includes('QUERIED_ENTITY_COUNT'));
+    const shown = this.shownOf(nodes, this.showsCount);
     return compare ? shown.sort((a, b) => compare(a.id, b.id)) : shown;
   }
 
@@ -47,20 +49,20 @@ export class MenuForm {
     return this.arrange(nodes).map((node) => {
       checkDepth(depth);
       const children = stop(node, distance) ? [] : this.menu.tree.branches.childrenOf(node);
-      return this.node(node, this.subtrees(children, stop, distance + 1, depth + 1));
+      return this.node(node, children.length === 0 ? [] : this.subtrees(children, stop, distance + 1, depth + 1));
     });
   }
 
   node(node: TreeNode, children: MenuNode[]): MenuNode {
     const { branches, requested } = this.menu.tree;
     branches.nodes.run.addItems(1);
-    branches.nodes.run.checkTime();
-    const json: Omit<MenuNode, 'children'> = { key: keyToJson(branches.target.key, node.key) };
-    if (this.figures.includes('QUERIED_ENTITY_COUNT')) json.count = this.counts.of(node);
-    if (this.figures.includes('CHILDREN_COUNT')) json.childrenCount = this.shownOf(branches.childrenOf(node)).length;
+    const json = { key: keyToJson(branches.target.key, node.key) } as MenuNode;
+    if (this.showsCount) json.count = this.counts.of(node);
+    if (this.showsChildrenCount) json.childrenCount = this.shownOf(branches.childrenOf(node)).length;
     if (requested?.has(node)) json.requested = true;
     if (this.fetch) json.entity = this.fetch(node.id);
-    return Object.assign(json, { children });
+    json.children = children;
+    return json;
   }
 
   /** Nodes that will be counted anyway need no test of their own. */

@@ -1,4 +1,5 @@
 import type { TreeNode } from '../../index/hierarchy-index.ts';
+import type { Bitmap } from '../../structures/bitmap.ts';
 import type { Arguments } from '../arguments.ts';
 import { Branches } from '../filter/branches.ts';
 import type { Formula } from '../filter/formula.ts';
@@ -7,7 +8,10 @@ import { type Filter, formulasOf } from '../filter/plan.ts';
 import type { Edges } from '../subject.ts';
 import type { Tally } from '../tally.ts';
 
-const BYTES_PER_NODE = 80;
+/** In place of a count: nothing is known of the node, or only that it is not empty. */
+const UNKNOWN = -1;
+const SOME = -2;
+const NODES_PER_LOOK_AT_THE_CLOCK = 16;
 
 /** A hierarchy as the menus of one query see it: pruned as the filter prunes it, but not confined to its node. */
 export class MenuTree {
@@ -35,14 +39,11 @@ export class MenuTree {
   }
 }
 
-interface Counted {
-  readonly entities: Map<TreeNode, number>;
-  readonly isFilled: Map<TreeNode, boolean>;
-}
-
 /** How many of a formula's matches lie under each node. A node is counted when it is first asked for. */
 export class NodeCounts {
-  private known: Counted | undefined;
+  private knownCounts: Int32Array | undefined;
+  private knownMatches: Bitmap | undefined;
+  private asked = 0;
 
   constructor(
     private readonly branches: Branches,
@@ -51,35 +52,38 @@ export class NodeCounts {
   ) {}
 
   of(node: TreeNode): number {
-    const { entities } = this.counted;
-    let count = entities.get(node);
-    if (count === undefined) {
-      count = this.tally.sizeOfBoth(this.branches.idsUnder(node), this.formula.ids);
-      entities.set(node, count);
-    }
-    return count;
+    const { counts } = this;
+    if (counts[node.id] < 0) counts[node.id] = this.tally.sizeOfBoth(this.idsUnder(node), this.matches);
+    return counts[node.id];
   }
 
   /** Cheaper than counting: it stops at the first entity. */
   isFilled(node: TreeNode): boolean {
-    const { isFilled, entities } = this.counted;
-    let filled = entities.has(node) ? entities.get(node) !== 0 : isFilled.get(node);
-    if (filled === undefined) {
-      filled = this.branches.idsUnder(node).intersects(this.formula.ids);
-      isFilled.set(node, filled);
-    }
-    return filled;
+    const { counts } = this;
+    if (counts[node.id] === UNKNOWN) counts[node.id] = this.idsUnder(node).intersects(this.matches) ? SOME : 0;
+    return counts[node.id] !== 0;
   }
 
-  private get counted(): Counted {
-    if (this.known) return this.known;
+  private idsUnder(node: TreeNode): Bitmap {
+    if (++this.asked % NODES_PER_LOOK_AT_THE_CLOCK === 0) this.formula.subject.run.checkTime();
+    return this.branches.idsUnder(node);
+  }
+
+  private get matches(): Bitmap {
+    this.knownMatches ??= this.formula.ids;
+    return this.knownMatches;
+  }
+
+  /** By the node's id. */
+  private get counts(): Int32Array {
+    if (this.knownCounts) return this.knownCounts;
     const { branches, formula } = this;
     // The key of a formula of prices is only known once it has run.
-    const { size } = formula.ids;
+    const { size } = this.matches;
     const key = branches.key && formula.key && `menu${this.tally.key}(${branches.key},${formula.key})`;
-    const lookup = formula.subject.run.cache.look<Counted>(key);
-    this.known = lookup.value ?? { entities: new Map(), isFilled: new Map() };
-    if (!lookup.value) lookup.store(this.known, branches.forest.byId.size * BYTES_PER_NODE, size);
-    return this.known;
+    const lookup = formula.subject.run.cache.look<Int32Array>(key);
+    this.knownCounts = lookup.value ?? new Int32Array(branches.forest.idLimit).fill(UNKNOWN);
+    if (!lookup.value) lookup.store(this.knownCounts, this.knownCounts.byteLength, size);
+    return this.knownCounts;
   }
 }

@@ -32,7 +32,8 @@ export function conjunctsOf(constraints: readonly Constraint[], containers = ['a
   const conjuncts: Constraint[] = [];
   for (const constraint of constraints) {
     if (!containers.includes(constraint.name)) conjuncts.push(constraint);
-    else for (const inner of conjunctsOf(new Arguments(constraint).inners('a filter'), containers)) conjuncts.push(inner);
+    else
+      for (const inner of conjunctsOf(new Arguments(constraint).inners('a filter'), containers)) conjuncts.push(inner);
   }
   return conjuncts;
 }

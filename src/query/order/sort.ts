@@ -154,12 +154,7 @@ function lowest(ids: Uint32Array, numbers: Float64Array, sign: number, count: nu
 }
 
 /** The same for matches that are many. It looks at an id only if its bound would be among the lowest. */
-function lowestByPage(
-  matches: Bitmap,
-  { numberOf, boundsIn }: PagedNumbers,
-  sign: number,
-  count: number,
-): number[] {
+function lowestByPage(matches: Bitmap, { numberOf, boundsIn }: PagedNumbers, sign: number, count: number): number[] {
   const best = new Heap<number>((a, b) => b - a);
   const seen: { id: number; number: number }[] = [];
   let limit = Infinity;

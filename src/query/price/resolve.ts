@@ -1,9 +1,10 @@
 // The rules of the price for sale. Filter, sort, histogram and fetch all read what is decided here.
 import type { PricePage } from '../../index/price-page.ts';
 import { lowestBit } from '../../structures/bitset.ts';
-import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PAGE_WORDS } from '../../structures/pages.ts';
+import { bitsBetween } from '../../structures/sweep.ts';
 import type { AmountRange, PriceTerms } from './terms.ts';
-import { Calm, isValidAt, type Lasting } from './validity.ts';
+import { isValidAt } from './validity.ts';
 
 export const NO_WINNER = -1;
 const NUMBERS_PER_SPAN = 4;
@@ -23,11 +24,6 @@ export interface Decided {
   readonly amounts: Float64Array;
 }
 
-export interface ResolvedPage extends Decided, Lasting {
-  /** Of the page that it was made from. */
-  readonly stamp: number;
-}
-
 type Amounts = readonly Float64Array[];
 
 let scratch: Decided = { winners: new Int32Array(8 * PAGE_SIZE), amounts: new Float64Array(PAGE_SIZE) };
@@ -42,19 +38,13 @@ export class Resolver {
     private readonly terms: PriceTerms,
   ) {}
 
-  page(page: PricePage): ResolvedPage {
-    const memory = new ArrayBuffer(8 * PAGE_SIZE + 4 * page.slotStarts[PAGE_SIZE]);
-    const amounts = new Float64Array(memory, 0, PAGE_SIZE);
-    const winners = new Int32Array(memory, amounts.byteLength).fill(NO_WINNER);
+  page(page: PricePage, { winners, amounts }: Decided): void {
+    winners.fill(NO_WINNER);
     const [spans, amount] = [this.spansOf(page), page.rows[this.terms.amount].pages];
     for (let at = 0; at < spans.length; at += NUMBERS_PER_SPAN) {
       contest(page, amount, this.terms.moment, spans, at, spans[at], winners.length, winners);
     }
     settle(page, amount, 0, PAGE_SIZE, winners, amounts);
-    const calm = new Calm(this.terms.moment);
-    for (let window = 0; window < page.validFrom.length; window++)
-      calm.add(page.validFrom[window], page.validTo[window]);
-    return { stamp: page.stamp, since: calm.since, until: calm.until, winners, amounts };
   }
 
   /** Decides one entity alone. What it gives is overwritten by the next call. */
@@ -103,7 +93,12 @@ function firstRowOf(sorted: Uint32Array, value: number, start: number, end: numb
 }
 
 /** A book's rows are mostly spread evenly over the slots. Looking there first spares most reads from memory. */
-function firstRowNear({ rows: { slot }, slotStarts }: PricePage, firstSlot: number, start: number, end: number): number {
+function firstRowNear(
+  { rows: { slot }, slotStarts }: PricePage,
+  firstSlot: number,
+  start: number,
+  end: number,
+): number {
   const guess = (start + ((end - start) * firstSlot) / (slotStarts[PAGE_SIZE] + 1)) | 0;
   let low = guess - NEAR_ROWS;
   let high = guess + NEAR_ROWS;
@@ -137,7 +132,8 @@ function contest(
     if (!isValidAt(validFrom[window[row]], validTo[window[row]], moment)) continue;
     const rival = winners[slot[row]];
     const isOfSameList = (rival - listStart) >>> 0 < listRows;
-    if (isOfSameList && (amountAt(amount, rival) - amountAt(amount, row) || ordinal[rival] - ordinal[row]) < 0) continue;
+    if (isOfSameList && (amountAt(amount, rival) - amountAt(amount, row) || ordinal[rival] - ordinal[row]) < 0)
+      continue;
     winners[slot[row]] = row;
   }
 }
@@ -194,21 +190,14 @@ export function markWithin(
   firstWord: number,
 ): void {
   const { slotStarts } = page;
-  const { amounts } = decided;
-  const { from, to } = range;
-  for (let start = 0; start < PAGE_SIZE; start += 32) {
-    // With no branch: whose cheapest price is in the range, and who has other prices beside one that is too cheap.
-    let within = 0;
-    let open = 0;
-    for (let place = start; place < start + 32; place++) {
-      within |= (+(amounts[place] >= from) & +(amounts[place] <= to)) << place;
-      open |= (+(amounts[place] < from) & +(slotStarts[place + 1] - slotStarts[place] > 1)) << place;
+  words.set(bitsBetween(decided.amounts, range.from, range.to), firstWord);
+  const tooCheap = bitsBetween(decided.amounts, -Infinity, range.from);
+  for (let word = 0; word < PAGE_WORDS; word++) {
+    for (let open = tooCheap[word]; open !== 0; open &= open - 1) {
+      const place = 32 * word + lowestBit(open);
+      if (slotStarts[place + 1] - slotStarts[place] === 1) continue;
+      words[firstWord + word] |= +!Number.isNaN(amountWithin(page, amount, decided, place, range)) << place;
     }
-    for (; open !== 0; open &= open - 1) {
-      const place = start + lowestBit(open);
-      within |= +!Number.isNaN(amountWithin(page, amount, decided, place, range)) << place;
-    }
-    words[firstWord + (start >>> 5)] = within;
   }
 }
 

@@ -10,38 +10,27 @@ import { stampOf } from '../stamp.ts';
 import type { CollectionView } from '../version.ts';
 import { type Bounds, boundsReader } from './bounds.ts';
 import { Priced } from './priced.ts';
-import {
-  amountWithin,
-  type BookRun,
-  cheapestSlot,
-  type Decided,
-  markWithin,
-  NO_WINNER,
-  type ResolvedPage,
-  Resolver,
-} from './resolve.ts';
+import { amountWithin, type BookRun, cheapestSlot, type Decided, markWithin, NO_WINNER, Resolver } from './resolve.ts';
+import { ResolvedPages } from './resolved-pages.ts';
 import type { AmountRange, PriceTerms } from './terms.ts';
-import { lastsTo } from './validity.ts';
 
 const COST_PER_PAGE = 4 * PAGE_SIZE;
 export const COST_PER_ENTITY = 30;
-const PAGE_BYTES = 8 * PAGE_SIZE + 500;
+/** Room for new entities, so that each new page of them does not start the table anew. */
+const HEADROOM = 1.05;
 const ANY_AMOUNT: AmountRange = { from: -Infinity, to: Infinity };
-
-type Pages = (ResolvedPage | undefined)[];
 
 /**
  * The winning prices on some terms. A page is resolved whole where many of its entities are asked for, and other entities
- * one by one. The cache holds the pages for the same books, each until a commit changes it or a validity begins or ends.
+ * one by one. The cache holds the pages for the same books.
  */
 export class PriceTable {
   private readonly index: PriceIndex;
   private readonly runs: BookRun[];
   private readonly resolver: Resolver;
   private readonly name: string;
-  private readonly lookup: Lookup<Pages>;
-  private readonly pages: Pages;
-  private isStored: boolean;
+  private readonly lookup: Lookup<ResolvedPages>;
+  private resolved: ResolvedPages | undefined;
   private knownPriced: Priced | undefined;
   private boundsOf: ((page: PricePage) => Bounds) | undefined;
 
@@ -57,9 +46,9 @@ export class PriceTable {
     this.resolver = new Resolver(this.runs, terms);
     const books = this.runs.map(({ first }) => first);
     this.name = `prices(${keyPart([schema.name, kind, terms.amount, terms.moment === undefined])},${books})`;
-    this.lookup = run.cache.look<Pages>(this.name);
-    this.pages = this.lookup.value ?? new Array(this.index.pages.length);
-    this.isStored = this.pages.length >= this.index.pages.length && this.lookup.value !== undefined;
+    this.lookup = run.cache.look<ResolvedPages>(this.name);
+    const cached = this.lookup.value;
+    this.resolved = cached && cached.capacity >= this.index.pages.length ? cached : undefined;
   }
 
   /** The entities that have a winning price. Only for sellable prices. */
@@ -93,8 +82,8 @@ export class PriceTable {
       while (end < ids.length && ids[end] >>> PAGE_BITS === number) end++;
       const isFew = this.run.prefersScan((end - at) * COST_PER_ENTITY, COST_PER_PAGE);
       const page = isFew ? this.known(number) : this.page(number);
-      if (page && range === ANY_AMOUNT) {
-        for (const whole = page.amounts; at < end; at++) amounts[at] = whole[ids[at] & PAGE_MASK];
+      if (page && this.resolved && range === ANY_AMOUNT) {
+        for (const byId = this.resolved.amounts; at < end; at++) amounts[at] = byId[ids[at]];
         continue;
       }
       const source = this.sourceOf(number);
@@ -119,7 +108,7 @@ export class PriceTable {
   within(range: AmountRange): Bitmap {
     const words = createBitset(this.index.pages.length * PAGE_SIZE);
     for (const [number, source] of this.index.pages.entries())
-      markWithin(source, this.columnOf(source), this.page(number), range, words, number * PAGE_WORDS);
+      markWithin(source, this.columnOf(source), this.page(number) as Decided, range, words, number * PAGE_WORDS);
     return bitsetToBitmap(words);
   }
 
@@ -148,24 +137,24 @@ export class PriceTable {
     return this.known(id >>> PAGE_BITS) ?? this.resolver.entity(this.sourceOf(id >>> PAGE_BITS), id & PAGE_MASK);
   }
 
-  private known(number: number): ResolvedPage | undefined {
-    const page = this.pages[number];
-    return page?.stamp === this.sourceOf(number).stamp && lastsTo(page, this.terms.moment) ? page : undefined;
+  private known(number: number): Decided | undefined {
+    const { resolved } = this;
+    return resolved?.holds(number, this.sourceOf(number), this.terms.moment) ? resolved.get(number) : undefined;
   }
 
-  private page(number: number): ResolvedPage {
-    const page = this.known(number) ?? this.resolver.page(this.sourceOf(number));
-    this.pages[number] = page;
-    if (!this.isStored) this.store();
-    return page;
+  /** Undefined beyond the last page with prices. */
+  private page(number: number): Decided | undefined {
+    if (number >= this.index.pages.length) return undefined;
+    this.resolved ??= this.startResolving();
+    return this.known(number) ?? this.resolved.resolve(number, this.sourceOf(number), this.resolver, this.terms.moment);
   }
 
   /** The pages are filled in while they are in the cache, so they enter it with the size that they can reach. */
-  private store(): void {
+  private startResolving(): ResolvedPages {
     const { pages } = this.index;
-    const bytes = pages.reduce((sum, { slotStarts }) => sum + PAGE_BYTES + 4 * slotStarts[PAGE_SIZE], 0);
-    this.lookup.store(this.pages, bytes, pages.length * COST_PER_PAGE);
-    this.isStored = true;
+    const resolved = new ResolvedPages(Math.ceil(pages.length * HEADROOM));
+    this.lookup.store(resolved, resolved.bytesWith(pages), pages.length * COST_PER_PAGE);
+    return resolved;
   }
 
   private sourceOf(number: number): PricePage {
