@@ -12,8 +12,11 @@ export interface Tally {
   sizeOfBoth(a: Bitmap, b: Bitmap): number;
   /** The ids whose result has none of the others. */
   without(ids: Bitmap, others: Bitmap): Bitmap;
-  /** For each facet, the results among the ids of which some entity has it, or of which every one has. */
-  facets(index: FacetIndex, ids: Bitmap, having: 'some' | 'every'): FacetCounts;
+  /**
+   * For each facet, the results among the ids of which some entity has it, or of which every one has.
+   * The groups' counts may be left out unless they are asked for.
+   */
+  facets(index: FacetIndex, ids: Bitmap, having: 'some' | 'every', withGroups?: boolean): FacetCounts;
   /** The best entity of each of the first results. */
   first(ids: Bitmap, order: readonly SortKey[], count: number): number[];
 }
@@ -24,7 +27,7 @@ export function tallyOfEntities(entities: Entities): Tally {
     size: (ids) => ids.size,
     sizeOfBoth: (a, b) => a.andCardinality(b),
     without: subtract,
-    facets: (index, ids) => countFacets(entities.run, index, ids),
+    facets: (index, ids, _, withGroups = false) => countFacets(entities.run, index, ids, withGroups),
     first: (ids, order, count) => firstInOrder(entities, ids, order, count),
   };
 }

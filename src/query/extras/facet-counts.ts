@@ -19,7 +19,7 @@ export function countMatches(index: FacetIndex, formula: Formula, tally: Tally):
   const { run } = formula.subject;
   const lookup = run.cache.look<FacetCounts>(formula.key && `counts@${stampOf(index)}${tally.key}(${formula.key})`);
   if (lookup.value) return lookup.value;
-  const counts = tally.facets(index, ids, 'some');
+  const counts = tally.facets(index, ids, 'some', true);
   lookup.store(counts, counts.facets.byteLength + counts.groups.byteLength, scanCost(index, ids));
   return counts;
 }
@@ -28,13 +28,13 @@ export function emptyCounts({ dictionary }: FacetIndex): FacetCounts {
   return { facets: new Int32Array(dictionary.size), groups: new Int32Array(dictionary.layout.groups.length) };
 }
 
-export function countFacets(run: Run, index: FacetIndex, ids: Bitmap): FacetCounts {
+export function countFacets(run: Run, index: FacetIndex, ids: Bitmap, withGroups: boolean): FacetCounts {
   const { size, layout } = index.dictionary;
   const counts = emptyCounts(index);
   if (ids.isEmpty) return counts;
   run.checkTime();
   if (run.prefersScan(scanCost(index, ids), 4 * BITMAP_COST * size)) {
-    scan(ids.toUint32Array(), index.column, layout.groupOf, counts.facets, counts.groups);
+    scan(ids.toUint32Array(), index.column, withGroups ? layout.groupOf : undefined, counts);
     return counts;
   }
   for (const group of layout.groups) {
@@ -53,9 +53,8 @@ function scanCost({ holders }: FacetIndex, ids: Bitmap): number {
 function scan(
   ids: Uint32Array,
   column: ListColumn,
-  groupOf: Uint32Array,
-  facets: Int32Array,
-  groups: Int32Array,
+  groupOf: Uint32Array | undefined,
+  { facets, groups }: FacetCounts,
 ): void {
   // An entity with two facets of a group counts once for the group.
   const lastCounted = new Int32Array(groups.length).fill(-1);
@@ -65,8 +64,9 @@ function scan(
     const place = ids[at] & PAGE_MASK;
     for (let item = starts[place], end = starts[place + 1]; item < end; item++) {
       const facet = items[item];
-      const group = groupOf[facet];
       facets[facet]++;
+      if (groupOf === undefined) continue;
+      const group = groupOf[facet];
       groups[group] += +(lastCounted[group] !== at);
       lastCounted[group] = at;
     }

@@ -11,8 +11,8 @@ import type { Subject } from '../subject.ts';
 import { BITMAP_COST, type Formula, keyPart, Leaf } from './formula.ts';
 
 const LOOKUP_COST = 30;
-/** A pass over a whole column reads it in order, and calls nothing. */
-const IDS_SWEPT_PER_COST = 6;
+/** A pass over a whole column reads it in order, with vector code. */
+const IDS_SWEPT_PER_COST = 30;
 
 /** Gives the nearest value of the type on the given side. 4.25 at scale 1 lies between 4.2 and 4.3. */
 export type Convert = (value: Literal, rounding: 'down' | 'up') => Scalar;

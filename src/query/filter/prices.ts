@@ -4,7 +4,7 @@ import type { Offer } from '../price/offer.ts';
 import { COST_PER_ENTITY } from '../price/table.ts';
 import { type AmountRange, PRICE_TERMS } from '../price/terms.ts';
 import type { Entities } from '../subject.ts';
-import { Formula } from './formula.ts';
+import { BITMAP_COST, Formula } from './formula.ts';
 
 function refuseHere(args: Arguments): never {
   throw args.fault('It sets the prices of the whole query, so it cannot stand inside or(), not() or userFilter.');
@@ -52,8 +52,8 @@ export class PriceFormula extends Formula {
     const { range, remainingCost } = this;
     const { run, all } = this.subject;
     const isFew = range
-      ? run.prefersScan(3 * candidates.size, all.size)
-      : run.prefersScan(candidates.size * COST_PER_ENTITY, remainingCost);
+      ? run.prefersScan(8 * candidates.size, all.size)
+      : run.prefersScan(candidates.size * COST_PER_ENTITY, remainingCost + BITMAP_COST);
     if (!isFew) {
       this.method = remainingCost === 0 ? 'cache' : 'index';
       return intersect(candidates, range ? table.within(range) : table.priced.ids);
