@@ -1,15 +1,21 @@
 // From the flags of `run` and `doctor` to a source.
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import type { KafkaSettings } from '../../connectors/debezium/kafka.ts';
 import type { Settings } from '../../connectors/debezium/settings.ts';
 import { Database } from '../../connectors/postgres/database.ts';
 import { PostgresSource } from '../../connectors/postgres/source.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { LiveshelfError, show } from '../model/errors.ts';
+import type { ThreadSettings } from '../sync/projection-threads.ts';
 import type { Source } from '../sync/source.ts';
 import { loadMapping } from './load-mapping.ts';
 import { parseJson, readText } from './text-files.ts';
+
+/** Beside the one that indexes, which could not keep up with more. */
+const MOST_THREADS = 2;
+const LEAST_ENTITIES_FOR_THREADS = 10_000;
 
 export interface SourceFlags {
   readonly mapping: string;
@@ -31,12 +37,22 @@ export interface SourceFlags {
 }
 
 /** Reads the mapping's file anew each time. */
-export async function loadSource(flags: SourceFlags): Promise<{ mapping: Mapping; source: Source }> {
+export async function loadSource(
+  flags: SourceFlags,
+): Promise<{ mapping: Mapping; source: Source; threads: ThreadSettings }> {
   const mapping = await loadMapping(flags.mapping);
+  return { mapping, source: await sourceOf(flags, mapping), threads: threadsFor(flags.mapping) };
+}
+
+function threadsFor(mapping: string): ThreadSettings {
+  const count = Math.min(availableParallelism() - 1, MOST_THREADS);
+  return { entry: new URL('project.js', import.meta.url), mapping, count, leastEntities: LEAST_ENTITIES_FOR_THREADS };
+}
+
+async function sourceOf(flags: SourceFlags, mapping: Mapping): Promise<Source> {
   const database = new Database(flags.databaseUrl);
   const { kafkaBrokers, topicPrefix, schemaRegistryUrl } = flags;
-  if (!kafkaBrokers && !topicPrefix)
-    return { mapping, source: new PostgresSource(database, mapping.tables, flags.name) };
+  if (!kafkaBrokers && !topicPrefix) return new PostgresSource(database, mapping.tables, flags.name);
   if (!kafkaBrokers || !topicPrefix) {
     throw wrong(
       '--kafka-brokers and --topic-prefix go together. Give both to follow Debezium, or neither to follow Postgres directly.',
@@ -44,14 +60,13 @@ export async function loadSource(flags: SourceFlags): Promise<{ mapping: Mapping
   }
   // Loaded only here, so that those without Kafka do not wait for its client.
   const { DebeziumSource } = await import('../../connectors/debezium/source.ts');
-  const source = new DebeziumSource(database, mapping.tables, {
+  return new DebeziumSource(database, mapping.tables, {
     kafka: kafkaOf(flags, kafkaBrokers),
     topicPrefix,
     topics: flags.topics === undefined ? undefined : topicsOf(flags.topics),
     schemaRegistryUrl,
     readSettings: await settingsReaderOf(flags, topicPrefix),
   });
-  return { mapping, source };
 }
 
 export function kafkaOf(flags: SourceFlags, list: string): KafkaSettings {

@@ -60,7 +60,7 @@ export class TextIndexWriter {
   private numberLimit;
   private hasNewWords = false;
   private readonly numbers = new Map<string, number>();
-  private readonly lost = new Set<number>();
+  private readonly mayBeLost = new Set<number>();
 
   constructor(private readonly base: TextIndex) {
     this.vocabulary = base.vocabulary.edit();
@@ -82,24 +82,20 @@ export class TextIndexWriter {
       const place = after.findLastIndex((entry) => fieldOf(entry) < field) + 1;
       after = after.slice(0, place).concat(entries, after.slice(place));
     }
-    const [was, is] = [new Set(before.map(numberOf)), new Set(after.map(numberOf))];
-    for (const number of is) if (!was.delete(number)) this.holders.add(number, id);
-    for (const number of was) {
-      this.holders.remove(number, id);
-      this.lost.add(number);
-    }
+    this.holders.replace(id, before.map(numberOf), after.map(numberOf));
+    for (const entry of before) this.mayBeLost.add(numberOf(entry));
     this.column.set(id, after);
   }
 
   finish(): TextIndex {
     const holders = this.holders.finish();
-    const unused = [...this.lost].filter((number) => holders.postings.get(number) === undefined);
+    const unused = [...this.mayBeLost].filter((number) => holders.postings.get(number) === undefined);
     for (const number of unused) {
       this.vocabulary.delete(this.spellings.get(number) as string);
       this.spellings.set(number, undefined);
       this.free.set(number, true);
     }
-    this.lost.clear();
+    this.mayBeLost.clear();
     this.numbers.clear();
     this.hasNewWords ||= unused.length > 0;
     return {

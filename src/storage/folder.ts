@@ -58,6 +58,11 @@ export class Folder implements Disk {
     throw new LiveshelfError('folder_unusable', `A reindex of ${path} was cut short. Start its server to finish it.`);
   }
 
+  /** For another thread of the process that holds it, only to read. */
+  static borrow(path: string): Folder {
+    return new Folder(path, undefined, false, undefined);
+  }
+
   list(): string[] {
     return fs.readdirSync(this.path).filter((name) => name !== LOCK);
   }

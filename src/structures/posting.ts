@@ -24,7 +24,7 @@ export function editPosting(posting: Posting | undefined, edits: readonly number
   if (posting === undefined && edits.length === 1 && edits[0] >= 0) return edits[0];
   if (posting instanceof Bitmap || edits.length > MOST_INLINE) {
     const bitmap = new Bitmap(posting instanceof Bitmap ? posting : postingIds(posting));
-    if (edits.every((edit) => edit >= 0)) bitmap.addMany(Uint32Array.from(edits));
+    if (edits.every((edit) => edit >= 0)) bitmap.addMany(new Uint32Array(edits));
     else for (const edit of edits) edit >= 0 ? bitmap.add(edit) : bitmap.delete(~edit);
     return bitmap.size > MOST_INLINE ? bitmap : inline(bitmap.toArray());
   }
@@ -53,7 +53,7 @@ export class PostingUnion {
   }
 
   finish(): Bitmap {
-    if (this.listed.length > 0) this.bitmaps.push(new Bitmap(Uint32Array.from(this.listed)));
+    if (this.listed.length > 0) this.bitmaps.push(new Bitmap(new Uint32Array(this.listed)));
     if (this.words) this.bitmaps.push(bitsetToBitmap(this.words));
     return unite(this.bitmaps);
   }

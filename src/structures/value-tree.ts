@@ -106,8 +106,8 @@ export class ValueTreeWriter {
 
   private note(value: Scalar, edit: number): void {
     const edits = this.edits.get(value);
-    if (edits) edits.push(edit);
-    else this.edits.set(value, [edit]);
+    if (!edits) this.edits.set(value, [edit]);
+    else if (edits[edits.length - 1] !== edit) edits.push(edit);
   }
 
   private build(): Tree<Scalar, Posting> {

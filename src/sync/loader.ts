@@ -7,12 +7,21 @@ import { SliceSorter } from '../storage/slice-sorter.ts';
 import { Pacer } from '../structures/pacer.ts';
 import { entryKey, type RowIndex, tupleOf } from './mirror-layout.ts';
 import type { Pipeline } from './pipeline.ts';
-import { ALL_FIELDS } from './reads.ts';
+import { ProjectionThreads, type ThreadSettings } from './projection-threads.ts';
+import { type Projected, projectRow } from './projections.ts';
+import type { Projector } from './projector.ts';
 import type { Reporter, Stage } from './reporter.ts';
 import { rivalsOf } from './rivals.ts';
 import type { Snapshot, Source } from './source.ts';
 
 type SnapshotSource = Pick<Source, 'snapshot' | 'abandonSnapshot'>;
+
+interface LoaderSettings {
+  readonly source: SnapshotSource;
+  readonly reporter: Reporter;
+  readonly beside?: unknown;
+  readonly threads?: ThreadSettings;
+}
 
 export class Loader {
   private readonly pacer: Pacer;
@@ -22,7 +31,7 @@ export class Loader {
   constructor(
     private readonly warmUp: WarmUp,
     private readonly pipeline: Pipeline,
-    private readonly settings: { source: SnapshotSource; reporter: Reporter; beside?: unknown },
+    private readonly settings: LoaderSettings,
     private readonly signal: AbortSignal,
   ) {
     this.pacer = new Pacer(signal);
@@ -91,23 +100,53 @@ export class Loader {
   }
 
   private async index(stage: Stage): Promise<void> {
-    const { mirror, store, mapping, collections } = this.pipeline;
+    const { store, mapping, collections } = this.pipeline;
     stage.total = mapping.collections.reduce((sum, { root }) => sum + (this.rowCounts.get(root.table) ?? 0), 0);
-    for (const { projector, rejections } of collections) {
-      const { schema, root } = projector.collection;
-      const draft = this.warmUp.collection(projector.place);
-      // Rows come by ascending key, so a rival is always a lower one, and wins.
-      for (const row of mirror.rowsOf(root.table)) {
-        const key = projector.keyOf(row);
-        const { edit, reason } = projector.project(row, BLANK_ENTITY, ALL_FIELDS);
-        const [rival] = edit ? rivalsOf(schema, draft, key, edit) : [];
-        if (reason !== undefined || rival) rejections.add(rejections.rowOf(key), reason ?? rival.reason, rival?.key);
-        else if (edit) draft.insert(key, edit.edited);
-        stage.done++;
-        if (this.pacer.due()) await this.pacer.pause();
+    const threads = await this.startThreads(stage.total);
+    try {
+      for (const collection of collections) {
+        const { projector } = collection;
+        for await (const batch of threads?.batchesOf(projector) ?? [this.projectHere(projector)]) {
+          for (const projected of batch) {
+            this.insert(collection, projected);
+            stage.done++;
+            if (this.pacer.due()) await this.pacer.pause();
+          }
+        }
+        projector.finish();
       }
-      projector.finish();
+    } finally {
+      await threads?.close();
     }
     store.tower.files.dropCache();
+  }
+
+  private async startThreads(entities: number): Promise<ProjectionThreads | undefined> {
+    const { store, mapping } = this.pipeline;
+    const { threads: settings, reporter } = this.settings;
+    if (!settings || settings.count === 0 || entities < settings.leastEntities) return undefined;
+    const files = {
+      path: store.disk.path,
+      slices: await store.tower.flush(),
+      memoryBytes: store.memoryBytes / settings.count,
+    };
+    const threads = new ProjectionThreads(settings, files, this.signal);
+    if (await threads.haveLoaded(mapping)) return threads;
+    await threads.close();
+    this.signal.throwIfAborted();
+    reporter.info('The mapping does not load alike in another thread, so one thread does all the indexing.');
+    return undefined;
+  }
+
+  private *projectHere(projector: Projector): Generator<Projected> {
+    for (const row of this.pipeline.mirror.rowsOf(projector.collection.root.table)) yield projectRow(projector, row);
+  }
+
+  /** Entities come by ascending key, so a rival is always a lower one, and wins. */
+  private insert({ projector, rejections }: Pipeline['collections'][number], { key, parts, reason }: Projected): void {
+    const draft = this.warmUp.collection(projector.place);
+    const [rival] = parts ? rivalsOf(projector.collection.schema, draft, key, { ...BLANK_ENTITY, ...parts }) : [];
+    if (reason !== undefined || rival) rejections.add(rejections.rowOf(key), reason ?? rival.reason, rival?.key);
+    else if (parts) draft.insert(key, parts);
   }
 }

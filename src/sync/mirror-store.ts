@@ -14,7 +14,7 @@ export class MirrorStore implements Attachment {
   private readonly unsavedFacts = new Map<string, string>();
 
   constructor(
-    private readonly disk: Disk,
+    readonly disk: Disk,
     readonly memoryBytes: number,
   ) {}
 

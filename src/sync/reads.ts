@@ -40,9 +40,19 @@ export class Reads {
     return this.readers[slot];
   }
 
+  /** As it is stored. */
+  get saved(): string {
+    return this.marks.toString('latin1');
+  }
+
+  /** Adds what the same fields have read in another thread. */
+  include(saved: string): void {
+    for (let at = 0; at < saved.length; at++) this.marks[at] |= saved.charCodeAt(at);
+  }
+
   /** To be called after fields have run, so that what they read commits with what they gave. */
   save(): void {
-    const marks = this.marks.toString('latin1');
+    const marks = this.saved;
     if (marks === this.store.fact(this.fact)) return;
     this.store.setFact(this.fact, marks);
     this.readers = [];

@@ -12,6 +12,7 @@ import { Loader } from './loader.ts';
 import { MirrorStore } from './mirror-store.ts';
 import { Notes } from './notes.ts';
 import { Pipeline } from './pipeline.ts';
+import type { ThreadSettings } from './projection-threads.ts';
 import type { Reporter } from './reporter.ts';
 import { errorOf, statusOf } from './service.ts';
 import { cannotFollow, type Source } from './source.ts';
@@ -28,6 +29,7 @@ export interface SyncSettings {
   readonly checkpointBytes?: number;
   /** For a warm-up beside a catalog that goes on following: that one's origin. */
   readonly beside?: unknown;
+  readonly threads?: ThreadSettings;
 }
 
 /** The entities and the mirror as of one commit. */
