@@ -19,6 +19,11 @@ test('the benchmark of queries runs, and says that it skips evitaDB', async () =
   expect(stdout).toMatch(/listingCounts over HTTP \| [\d.]+ ms \| Postgres/);
 });
 
+test('the benchmark of scale runs', async () => {
+  const { stdout } = await bench('scale', '--products', '100', '--queries', '2');
+  expect(stdout).toMatch(/Products \| 100 \| 1000 \| Ratio.*Restart, s \| [\d.]+ \| [\d.]+/s);
+});
+
 test('the benchmark of search runs', async () => {
   const file = join(scratch(), 'parts.ndjson.gz');
   const lineOf = (name) => JSON.stringify({ category: 'Fan', product: { metadata: { name, manufacturer: 'Acme' } } });

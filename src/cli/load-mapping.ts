@@ -7,13 +7,15 @@ import * as liveshelf from '../public.ts';
 import { readText } from './text-files.ts';
 
 const READY_MAPPINGS = join(PACKAGE_FOLDER, 'mappings');
+/** It spares a start the loading of Babel. Unlike the system's temporary folder, only who may change our code can write here. */
+const TRANSPILED = join(PACKAGE_FOLDER, 'node_modules/.cache/liveshelf');
 
 /** Loads a TypeScript or JavaScript mapping from anywhere. Its `liveshelf` is the one that is running. */
 export async function loadMapping(path: string): Promise<Mapping> {
   const filename = resolve(path);
   const source = readSource(path);
   const alias = { 'liveshelf/mappings': READY_MAPPINGS };
-  const jiti = createJiti(filename, { virtualModules: { liveshelf }, alias, fsCache: false });
+  const jiti = createJiti(filename, { virtualModules: { liveshelf }, alias, fsCache: TRANSPILED });
   const loadedBefore = new Set(Object.keys(jiti.cache));
   let exported: unknown;
   try {

@@ -15,6 +15,11 @@ import { addWriteRoutes } from './write-routes.ts';
 
 const MOST_CLOSING_MS = 3000;
 
+/** No route has a schema for Fastify. Given no compilers, it would take a tenth of a second to load its own. */
+const noCompiler = (): never => {
+  throw new Error('Routes check their own input.');
+};
+
 export interface Listening extends Keys {
   readonly port: number;
   readonly queueMs?: number;
@@ -34,7 +39,12 @@ export interface Server {
 export async function listen({ service, jobs }: Served, listening: Listening, reporter: Reporter): Promise<Server> {
   const { host, port, queueMs = DEFAULT_QUEUE_MS } = listening;
   const access = new Access(listening);
-  const app = fastify({ bodyLimit: MOST_BODY_BYTES, requestTimeout: 30_000, return503OnClosing: false });
+  const app = fastify({
+    bodyLimit: MOST_BODY_BYTES,
+    requestTimeout: 30_000,
+    return503OnClosing: false,
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
+  });
   const metrics = new Metrics(service);
   const routes: Route[] = [];
   app.addHook('onRoute', ({ method, url, config }) => {

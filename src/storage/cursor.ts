@@ -4,11 +4,10 @@ import { compareScalars } from '../structures/scalar.ts';
 /** What a slice can hold under a key. Null is a tombstone: it hides the key in older slices. */
 export type Stored = null | boolean | number | bigint | string | readonly Stored[];
 
-/** Entries in key order, of which those from `start` count. */
+/** Entries in key order. */
 export interface Chunk {
   readonly keys: readonly string[];
   readonly values: readonly Stored[];
-  readonly start: number;
 }
 
 /** Gives a source's chunks in order, none of them empty, and then undefined. */
@@ -39,7 +38,7 @@ export class Cursor {
   ) {
     for (const [age, read] of sources.entries()) {
       const chunk = read();
-      if (chunk) this.heads.push({ age, read, chunk, at: chunk.start });
+      if (chunk) this.heads.push({ age, read, chunk, at: 0 });
     }
   }
 
@@ -63,7 +62,7 @@ export class Cursor {
       const chunk = head.read();
       if (!chunk) return void this.heads.pop();
       head.chunk = chunk;
-      head.at = chunk.start;
+      head.at = 0;
     }
     if (this.heads.size > 1) this.heads.replaceTop(head);
   }

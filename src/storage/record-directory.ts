@@ -51,10 +51,8 @@ export class RecordDirectory {
   }
 
   put(id: number, place: number, size: number, flags: number, link: number): void {
-    this.countLive(id, -1);
-    this.entries.set(id, PLACE, place);
-    this.entries.set(id, SIZE_AND_FLAGS, size * FLAG_SPAN + flags);
-    this.entries.set(id, LINK, link);
+    this.uncount(id);
+    this.entries.set(id, PLACE, place, size * FLAG_SPAN + flags, link);
     if (!(flags & TINY)) this.segments.countLive(place, size);
   }
 
@@ -63,7 +61,7 @@ export class RecordDirectory {
   }
 
   delete(id: number): void {
-    this.countLive(id, -1);
+    this.uncount(id);
     this.entries.delete(id);
   }
 
@@ -87,24 +85,23 @@ export class RecordDirectory {
   load(numbers: Float64Array): void {
     for (let at = 0; at < numbers.length; at += ENTRY_NUMBERS) {
       const id = numbers[at];
-      if (numbers[at + 2] < 0) {
-        this.entries.delete(id);
-        continue;
-      }
-      this.entries.set(id, PLACE, numbers[at + 1]);
-      this.entries.set(id, SIZE_AND_FLAGS, numbers[at + 2] + LISTED + SAVED);
-      this.entries.set(id, LINK, numbers[at + 3]);
+      if (numbers[at + 2] < 0) this.entries.delete(id);
+      else this.entries.set(id, PLACE, numbers[at + 1], numbers[at + 2] + LISTED + SAVED, numbers[at + 3]);
     }
   }
 
   finishLoading(): void {
-    for (const id of this.ids()) this.countLive(id, 1);
+    this.entries.forEachRow((cells, at) => this.countLive(cells[at + PLACE], cells[at + SIZE_AND_FLAGS], 1));
   }
 
-  private countLive(id: number, sign: number): void {
+  private uncount(id: number): void {
     const both = this.entries.get(id, SIZE_AND_FLAGS);
-    if (Number.isNaN(both) || (both % FLAG_SPAN) & TINY) return;
-    this.segments.countLive(this.placeOf(id), sign * Math.floor(both / FLAG_SPAN));
+    if (!Number.isNaN(both)) this.countLive(this.placeOf(id), both, -1);
+  }
+
+  private countLive(place: number, sizeAndFlags: number, sign: number): void {
+    if (!((sizeAndFlags % FLAG_SPAN) & TINY))
+      this.segments.countLive(place, sign * Math.floor(sizeAndFlags / FLAG_SPAN));
   }
 }
 

@@ -19,6 +19,11 @@ export function decodePayload<T>(payload: Buffer): T {
   return packr.unpack(payload);
 }
 
+/** For values that lie one after the other. */
+export function decodeSeries(bytes: Buffer): unknown[] {
+  return packr.unpackMultiple(bytes);
+}
+
 /** Writes a record at the place, and gives the place after it. */
 export function writeRecord(target: Buffer, at: number, kind: number, payload: Buffer): number {
   const end = at + HEAD_BYTES + payload.length;

@@ -49,7 +49,7 @@ export class SliceSorter {
   async spill(pacer: Pacer): Promise<void> {
     if (this.held.length === 0) return;
     const sorted = this.held.sort((a, b) => (a.key < b.key ? -1 : 1));
-    const chunks = [{ keys: sorted.map(({ key }) => key), values: sorted.map(({ value }) => value), start: 0 }];
+    const chunks = [{ keys: sorted.map(({ key }) => key), values: sorted.map(({ value }) => value) }];
     this.held = [];
     this.heldBytes = 0;
     this.runs.push(await this.slices.write([() => chunks.pop()], false, pacer));

@@ -1,15 +1,9 @@
 import { bloomHash, buildBloom } from '../structures/bloom.ts';
+import type { StoredBlock } from './block.ts';
 import { type Stored, weighStored } from './cursor.ts';
 import type { Disk } from './disk.ts';
 import { RecordFile } from './record-file.ts';
-import {
-  BLOCKS_PER_SECTION,
-  type Fences,
-  type Section,
-  type SliceName,
-  type StoredBlock,
-  sliceFileName,
-} from './slice.ts';
+import { BLOCKS_PER_SECTION, type Fences, type Section, type SliceName, sliceFileName } from './slice.ts';
 
 const BLOCK_HEAP_BYTES = 16 * 1024;
 

@@ -7,9 +7,10 @@
 import type { LRUCache } from 'lru-cache';
 import { bloomHash, bloomMayHold } from '../structures/bloom.ts';
 import { lowerBound } from '../structures/scalar.ts';
-import type { Chunk, ChunkReader, Stored } from './cursor.ts';
+import { Block } from './block.ts';
+import type { ChunkReader, Stored } from './cursor.ts';
 import type { Disk } from './disk.ts';
-import { decodeRecord } from './record.ts';
+import { decodeRecord, HEAD_BYTES } from './record.ts';
 import { RecordFile } from './record-file.ts';
 
 export const BLOCKS_PER_SECTION = 64;
@@ -34,10 +35,7 @@ export interface Section extends Fences {
   readonly filter: Uint8Array;
 }
 
-/** The keys are joined, because one long string decodes much faster than many short ones. */
-export type StoredBlock = [keys: string, keyLengths: number[], values: Stored[]];
-
-export type BlockCache = LRUCache<number, Chunk | Section>;
+export type BlockCache = LRUCache<number, Block | Section>;
 
 export const sliceFileName = (number: number): string => `slice-${number}`;
 
@@ -76,12 +74,10 @@ export class Slice {
     const at = lowerBound(this.summary.lastKeys, key);
     const section = this.section(at);
     if (!bloomMayHold(section.filter, bloomHash(key))) return undefined;
-    const { keys, values } = this.block(at, section, lowerBound(section.lastKeys, key), true);
-    const place = lowerBound(keys, key);
-    return keys[place] === key ? values[place] : undefined;
+    return this.block(at, section, lowerBound(section.lastKeys, key), true).get(key);
   }
 
-  /** Reads from the key on, through the blocks that may hold keys up to `to`. */
+  /** Reads the entries from one key up to another. */
   reader(from: string, to: string, cached = true): ChunkReader {
     const { firstKeys, lastKeys } = this.summary;
     let at = lowerBound(lastKeys, from);
@@ -95,8 +91,7 @@ export class Slice {
         block = lowerBound(section.lastKeys, from);
       }
       if (section.firstKeys[block] > to) return undefined;
-      const { keys, values } = this.block(at, section, block++, cached);
-      return { keys, values, start: lowerBound(keys, from) };
+      return this.block(at, section, block++, cached).between(from, to);
     };
   }
 
@@ -114,19 +109,12 @@ export class Slice {
     return section;
   }
 
-  private block(sectionAt: number, { offsets, sizes, heapBytes }: Section, at: number, cached: boolean): Chunk {
+  private block(sectionAt: number, { offsets, sizes }: Section, at: number, cached: boolean): Block {
     const cacheKey = this.cacheKey(sectionAt, at);
     const known = this.cache.get(cacheKey);
-    if (known) return known as Chunk;
-    const [joined, lengths, values] = decodeRecord<StoredBlock>(this.file.read(offsets[at], sizes[at]));
-    const keys: string[] = [];
-    let start = 0;
-    for (const length of lengths) {
-      keys.push(joined.slice(start, start + length));
-      start += length;
-    }
-    const block = { keys, values, start: 0 };
-    if (cached) this.cache.set(cacheKey, block, { size: heapBytes[at] });
+    if (known) return known as Block;
+    const block = new Block(this.file.read(offsets[at], sizes[at]).subarray(HEAD_BYTES));
+    if (cached) this.cache.set(cacheKey, block, { size: block.bytes });
     return block;
   }
 

@@ -176,7 +176,7 @@ function readerOf(changes: Changes, from: string, end: string): ChunkReader {
     let chunk: Chunk | undefined;
     // Copied, because a writer edits its leaves in place.
     changes.walk(range, (keys, values, start, stop) => {
-      chunk = { keys: keys.slice(start, stop), values: values.slice(start, stop), start: 0 };
+      chunk = { keys: keys.slice(start, stop), values: values.slice(start, stop) };
       range = { from: keys[stop - 1], fromExclusive: true, to: end };
       return false;
     });

@@ -37,8 +37,8 @@ export class ExtendibleHash {
     return cells[at] === VACANT ? Number.NaN : cells[at + 1 + field];
   }
 
-  /** A new key's other numbers are zero. */
-  set(key: number, field: number, value: number): void {
+  /** Sets numbers of the key's row, from a field on. A new key's others are zero. */
+  set(key: number, field: number, ...values: number[]): void {
     const hash = hashOf(key);
     while (this.pageOf(hash).count === MOST_ENTRIES) this.split(hash);
     const page = this.pageOf(hash);
@@ -48,7 +48,7 @@ export class ExtendibleHash {
       page.count++;
       this.size++;
     }
-    page.cells[at + 1 + field] = value;
+    for (let each = 0; each < values.length; each++) page.cells[at + 1 + field + each] = values[each];
   }
 
   delete(key: number): void {
@@ -73,10 +73,17 @@ export class ExtendibleHash {
   keys(): Float64Array {
     const keys = new Float64Array(this.size);
     let count = 0;
-    for (const { cells } of this.pages) {
-      for (let at = 0; at < cells.length; at += this.stride) if (cells[at] !== VACANT) keys[count++] = cells[at];
-    }
+    this.forEachRow((cells, at) => {
+      keys[count++] = cells[at - 1];
+    });
     return keys;
+  }
+
+  /** In no order. A row's numbers lie in the cells from `at` on. */
+  forEachRow(visit: (cells: Float64Array, at: number) => void): void {
+    for (const { cells } of this.pages) {
+      for (let at = 0; at < cells.length; at += this.stride) if (cells[at] !== VACANT) visit(cells, at + 1);
+    }
   }
 
   private pageOf(hash: number): Page {

@@ -3,6 +3,7 @@ import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { WarmUp } from '../catalog/warm-up.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import { BLANK_ENTITY } from '../model/entity.ts';
+import type { Slice } from '../storage/slice.ts';
 import { SliceSorter } from '../storage/slice-sorter.ts';
 import { Pacer } from '../structures/pacer.ts';
 import { entryKey, type RowIndex, tupleOf } from './mirror-layout.ts';
@@ -95,7 +96,10 @@ export class Loader {
         if (this.pacer.due()) await this.pacer.pause();
       },
     });
-    for (const sorter of this.sorters.values()) store.tower.add(await sorter.finish(this.pacer));
+    const slices: Slice[] = [];
+    for (const sorter of this.sorters.values()) slices.push(await sorter.finish(this.pacer));
+    // Their keys lie apart, so any order will do. With the largest on top, the first few changes set off no merge of all.
+    for (const slice of slices.sort((a, b) => a.bytes - b.bytes)) store.tower.add(slice);
     return snapshot;
   }
 

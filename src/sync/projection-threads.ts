@@ -5,6 +5,7 @@
 import { on, once } from 'node:events';
 import { type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
 import type { Mapping } from '../mapping/compile.ts';
+import { LiveshelfError } from '../model/errors.ts';
 import { Folder } from '../storage/folder.ts';
 import type { SliceName } from '../storage/slice.ts';
 import { MirrorStore } from './mirror-store.ts';
@@ -43,6 +44,11 @@ type News = { digests: string } | { batch: Uint8Array } | { marks: string };
 
 const digestsOf = ({ structure, code }: Mapping) => `${structure} ${code}`;
 
+function endedEarly(code: number): LiveshelfError {
+  const fault = `A thread that runs the mapping's functions ended with ${code}.`;
+  return new LiveshelfError('invalid_mapping', `${fault} They may only read their rows, and must not exit.`);
+}
+
 export class ProjectionThreads {
   private readonly threads: { readonly worker: Worker; readonly inbox: AsyncIterator<News[]> }[];
 
@@ -51,9 +57,7 @@ export class ProjectionThreads {
       const order: Order = { ...files, mapping, share: { turn, of: count } };
       const worker = new Worker(entry, { workerData: order, resourceLimits });
       // A thread has no reason to end by itself. One that does must not leave us waiting.
-      worker
-        .on('error', () => {})
-        .on('exit', (code) => worker.emit('error', new Error(`A thread ended with ${code}.`)));
+      worker.on('error', () => {}).on('exit', (code) => worker.emit('error', endedEarly(code)));
       return { worker, inbox: on(worker, 'message', { signal }) };
     });
   }

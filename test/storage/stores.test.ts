@@ -154,6 +154,18 @@ test('a tower equals a plain map through spills, rollbacks, flushes, merges and 
   await tower.close();
 });
 
+test('a slice gives back each value alone, whatever form MessagePack gives it', async () => {
+  const integers = [0, 7, 8, 15, 16, 31, 32, 52].flatMap((bits) => [2 ** bits, -(2 ** bits) - 1]);
+  const bigints = [60n, 63n, 64n, 120n, 200n, 3000n].flatMap((bits) => [2n ** bits, -(2n ** bits)]);
+  const texts = [0, 31, 32, 255, 256, 70_000].flatMap((length) => ['x'.repeat(length), 'ž'.repeat(length)]);
+  const lists = [0, 15, 16, 70_000].map((length) => Array(length).fill([null, 'a']));
+  const values = [true, false, 0.1, Number.NaN, -Infinity, ...integers, ...bigints, ...texts, ...lists];
+  const tower = new Tower(new SimulatedDisk(), 10_000_000);
+  for (const [at, value] of values.entries()) tower.set(encodeTuple([at]), value);
+  await tower.flush();
+  expect(values.map((_, at) => tower.get(encodeTuple([at])))).toEqual(values);
+});
+
 test('looking for a key that a slice lacks seldom reads a block', async () => {
   const tower = new Tower(new SimulatedDisk(), 40_000);
   for (let key = 0; key < 5000; key++) tower.set(encodeTuple([2 * key]), 'x');

@@ -21,7 +21,7 @@ export function dumpQuery(collection, hasPrices) {
 /** Resolves when it is live, and rejects if it fails before that. */
 export async function startShelf(database, definition, options = {}) {
   const { name = database.name, cleanUp = onTestFinished, dataDir = scratch(cleanUp), wrap = (disk) => disk } = options;
-  const mapping = compileMapping(definition);
+  const mapping = options.mapping ?? compileMapping(definition);
   const createSource = options.createSource ?? ((...args) => new PostgresSource(...args, name));
   const source = createSource(new Database(options.url ?? database.url, options.mostSilentMs), mapping.tables);
   const log = [];
@@ -34,6 +34,7 @@ export async function startShelf(database, definition, options = {}) {
     mapping,
     source,
     reporter,
+    threads: options.threads,
     mirrorMb: 1,
     checkpointBytes: 100_000,
   });

@@ -1,0 +1,45 @@
+// Steps over MessagePack without decoding it, which its library cannot do.
+// The format: https://github.com/msgpack/msgpack/blob/master/spec.md
+
+const ARRAY_16 = 0xdc;
+const ARRAY_32 = 0xdd;
+
+/** By a value's first byte: its whole size, where that byte tells it. Otherwise 0. */
+const SIZES = new Uint8Array(256).fill(1, 0, 0x80).fill(1, 0xe0).fill(1, 0xc0, 0xc4);
+for (let length = 0; length < 32; length++) SIZES[0xa0 + length] = 1 + length;
+// Two floats, four unsigned and four signed integers, and five extensions.
+SIZES.set([5, 9, 2, 3, 5, 9, 2, 3, 5, 9, 3, 4, 6, 10, 18], 0xca);
+
+/** Where the first item of the array at a place is. */
+export function itemsAt(bytes: Buffer, at: number): number {
+  return at + (bytes[at] === ARRAY_16 ? 3 : bytes[at] === ARRAY_32 ? 5 : 1);
+}
+
+/** The place after the value at a place. It knows no maps and no binary data, which a slice's values never hold. */
+export function endOfValue(bytes: Buffer, start: number): number {
+  let at = start;
+  for (let left = 1; left > 0; left--) {
+    const first = bytes[at];
+    if (SIZES[first] > 0) {
+      at += SIZES[first];
+    } else if (first >= 0x90 && first <= 0x9f) {
+      left += first - 0x90;
+      at++;
+    } else if (first === ARRAY_16 || first === ARRAY_32) {
+      left += bytes.readUIntBE(at + 1, first === ARRAY_16 ? 2 : 4);
+      at = itemsAt(bytes, at);
+    } else {
+      at = endOfSized(bytes, at);
+    }
+  }
+  return at;
+}
+
+/** Text and extensions that give their length in 1, 2 or 4 bytes. An extension has its type after that. */
+function endOfSized(bytes: Buffer, at: number): number {
+  const isText = bytes[at] >= 0xd9 && bytes[at] <= 0xdb;
+  const isExtension = bytes[at] >= 0xc7 && bytes[at] <= 0xc9;
+  if (!isText && !isExtension) throw new TypeError(`No value of a slice starts with the byte ${bytes[at]}.`);
+  const width = 1 << (bytes[at] - (isText ? 0xd9 : 0xc7));
+  return at + 1 + width + Number(isExtension) + bytes.readUIntBE(at + 1, width);
+}
