@@ -22,7 +22,8 @@ const ITEMS = {
     hierarchy: { parent: ({ key }) => (key > 0 && key < 100 ? key - 1 : null) },
   }),
 };
-const itemRows = () => Array.from({ length: 3000 }, (_, key) => ({ key, weight: (key * 7) % 1000, size: key % 900 }));
+const itemRows = (length = 3000) =>
+  Array.from({ length }, (_, key) => ({ key, weight: (key * 7) % 1000, size: key % 900 }));
 
 async function createItems(rows = itemRows(), options = {}) {
   const shop = await plainCatalog(ITEMS, { Item: rows }, options);
@@ -157,7 +158,8 @@ test('measures over a range of the attribute are found without running the filte
 });
 
 test('a formula is cached on its second use, whatever the order of its operands, until its own inputs change', async () => {
-  const shop = await createItems();
+  // So many that a sweep of them costs more than a look in the cache.
+  const shop = await createItems(itemRows(6000));
   const [a, b] = ["attributeLessThan('weight', 500)", "attributeLessThan('size', 400)"];
   const methods = [`or(${a}, ${b})`, `or(${b}, ${a})`, `or(${a}, ${b})`].map((filter) => shop.plan(filter).method);
   expect(methods).toEqual(['index', 'index', 'cache']);

@@ -10,7 +10,7 @@ import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
 import { naiveAnswer } from './naive/answer.ts';
 import { randomQuery } from './queries.ts';
-import { MAPPING, moment, randomChange, randomEntity, randomWorld } from './world.ts';
+import { LISTS, MAPPING, moment, randomChange, randomEntity, randomWorld } from './world.ts';
 
 const NO_CACHE = new QueryCache(0);
 const comparable = (answer) =>
@@ -105,6 +105,39 @@ test('the predicted impact of a facet equals the count after selecting it', asyn
         const after = ask({ ...query, filterBy: [...query.filterBy, click], require: rules }, now).total;
         expect(impact, printQuery(readQuery(query))).toMatchObject({ matchCount: after, difference: after - total });
         checked++;
+      }
+    }
+  }
+});
+
+// A sort passes over what its bounds rule out, so the first few must be found among sums and discounts of all sizes.
+test('the cheapest and the dearest are found under every plan, as the catalog grows by pages', async () => {
+  const d = dice(15);
+  const world = randomWorld(d, 200);
+  const shop = await plainCatalog(MAPPING, world);
+  const caches = { roomy: new QueryCache(64_000_000), tight: new QueryCache(30_000) };
+  for (let round = 0; round < 4; round++) {
+    const added = Array.from({ length: 350 }, (_, at) => randomEntity(d, 'Product', 200, 1000 * (round + 1) + at));
+    for (const price of added.flatMap(({ prices }) => prices)) price.withTax = String(d.between(-5000, 5000));
+    world.Product.push(...added);
+    await shop.commit(added.map((product) => ['Product', product.key, product]));
+    const { current } = shop.catalog;
+    for (const direction of ['ASC', 'DESC']) {
+      for (const range of [[], [{ priceBetween: ['-7000', '7000'] }], [{ priceBetween: ['100', '4000'] }]]) {
+        const lists = d.pick([LISTS, LISTS.toReversed()]);
+        const filterBy = [
+          { priceInCurrency: ['EUR'] },
+          { priceInPriceLists: lists },
+          { priceValidInNow: [] },
+          ...range,
+        ];
+        const orderBy = [{ priceNatural: [direction] }];
+        const query = { collection: 'Product', filterBy, orderBy, require: [{ page: [1, 5] }] };
+        const now = Date.parse(moment(d.below(12)));
+        const expected = comparable(naiveAnswer(world, query, now));
+        expect(expected.entities).toHaveLength(5);
+        for (const [way, answer] of answersByWay(readQuery(query), current, now, caches))
+          expect(comparable(answer), `round ${round}, ${direction}, ${way}`).toStrictEqual(expected);
       }
     }
   }

@@ -138,7 +138,7 @@ function randomPrices(d) {
       priceList: d.pick(LISTS),
       currency: d.pick(['EUR', 'EUR', 'EUR', 'USD']),
       innerRecordId: d.orNull(0.85, () => d.below(3)),
-      withTax: ((d.chance(0.95) ? d.below(12) : 90) + d.pick([0, 0, 0.37])).toFixed(2),
+      withTax: ((d.chance(0.95) ? d.below(12) - 3 : 90) + d.pick([0, 0, 0.37])).toFixed(2),
       withoutTax: (d.below(900) / 100).toFixed(2),
       validFrom: d.orNull(0.25, () => moment(from)),
       validTo: d.orNull(0.25, () => moment(from + d.below(5))),
