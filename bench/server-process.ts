@@ -2,7 +2,6 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { Agent, request } from 'node:http';
-import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { freePort } from '../src/demo/embedded-postgres.ts';
@@ -46,7 +45,12 @@ export class ServerProcess {
     const headers = { 'content-type': 'application/json' };
     const sent = request({ host: '127.0.0.1', port, path, agent, headers, method: body ? 'POST' : 'GET' }).end(body);
     const [reply] = await once(sent, 'response');
-    const bytes = await buffer(reply);
+    const chunks: Buffer[] = [];
+    await once(
+      reply.on('data', (chunk: Buffer) => chunks.push(chunk)),
+      'end',
+    );
+    const bytes = Buffer.concat(chunks);
     if (reply.statusCode !== 200) throw new Error(`${path} gave ${reply.statusCode}: ${bytes}`);
     return bytes;
   }

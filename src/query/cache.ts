@@ -87,7 +87,6 @@ export class QueryCache {
       if (this.bytes <= this.mostBytes * SHARE_KEPT) break;
       this.evict(hash, entry);
     }
-    this.cool();
   }
 
   private cool(): void {

@@ -35,6 +35,7 @@ export function readCollapse(args: Arguments, entities: Entities): Tally {
 }
 
 class Collapse implements Tally {
+  readonly addsUp = false;
   readonly key: string;
   private readonly products: Products;
   /** Scratch, by product. A pass marks with its own number, so nothing has to be cleared. */

@@ -8,6 +8,8 @@ import type { Entities } from './subject.ts';
 export interface Tally {
   /** Stands for it in a cache key. */
   readonly key: string;
+  /** Whether the counts of two sets with no id in common add up to those of both. */
+  readonly addsUp: boolean;
   size(ids: Bitmap): number;
   sizeOfBoth(a: Bitmap, b: Bitmap): number;
   /** The ids whose result has none of the others. */
@@ -24,6 +26,7 @@ export interface Tally {
 export function tallyOfEntities(entities: Entities): Tally {
   return {
     key: '',
+    addsUp: true,
     size: (ids) => ids.size,
     sizeOfBoth: (a, b) => a.andCardinality(b),
     without: subtract,

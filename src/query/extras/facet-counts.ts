@@ -1,11 +1,15 @@
 import type { FacetIndex } from '../../index/facet-index.ts';
-import { type Bitmap, intersect } from '../../structures/bitmap.ts';
+import { type Bitmap, intersect, subtract } from '../../structures/bitmap.ts';
 import type { ListColumn } from '../../structures/list-column.ts';
 import { PAGE_BITS, PAGE_MASK } from '../../structures/pages.ts';
+import type { Lookup } from '../cache.ts';
 import { BITMAP_COST, type Formula } from '../filter/formula.ts';
+import type { Filter } from '../filter/plan.ts';
 import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
 import type { Tally } from '../tally.ts';
+
+const MOST_SHARE_UNPRICED = 1 / 4;
 
 /** How many of some entities have each facet, and any facet of each group. Both are by number. */
 export interface FacetCounts {
@@ -13,11 +17,35 @@ export interface FacetCounts {
   readonly groups: Int32Array;
 }
 
-/** The counts over a formula's matches, which many queries share: they differ only in `userFilter`. */
-export function countMatches(index: FacetIndex, formula: Formula, tally: Tally): FacetCounts {
+/**
+ * The counts over a filter's base, which many queries share: they differ only in `userFilter`. Customers differ in the
+ * few entities that they have no price for, so where that pays, those are taken from counts that all of them share.
+ */
+export function countBase(index: FacetIndex, { base, baseOnAnyTerms: wider, tally }: Filter): FacetCounts {
+  if (wider && tally.addsUp && lookFor(index, wider, tally).isWanted) {
+    const unpriced = subtract(wider.ids, base.ids);
+    if (unpriced.size <= MOST_SHARE_UNPRICED * wider.count) {
+      return difference(countMatches(index, wider, tally), tally.facets(index, unpriced, 'some', true));
+    }
+  }
+  return countMatches(index, base, tally);
+}
+
+function difference(all: FacetCounts, some: FacetCounts): FacetCounts {
+  for (const kind of ['facets', 'groups'] as const) {
+    const [from, into] = [all[kind], some[kind]];
+    for (let number = 0; number < into.length; number++) into[number] = from[number] - into[number];
+  }
+  return some;
+}
+
+function lookFor(index: FacetIndex, { key, subject }: Formula, tally: Tally): Lookup<FacetCounts> {
+  return subject.run.cache.look(key && `counts@${stampOf(index)}${tally.key}(${key})`);
+}
+
+function countMatches(index: FacetIndex, formula: Formula, tally: Tally): FacetCounts {
   const { ids } = formula;
-  const { run } = formula.subject;
-  const lookup = run.cache.look<FacetCounts>(formula.key && `counts@${stampOf(index)}${tally.key}(${formula.key})`);
+  const lookup = lookFor(index, formula, tally);
   if (lookup.value) return lookup.value;
   const counts = tally.facets(index, ids, 'some', true);
   lookup.store(counts, counts.facets.byteLength + counts.groups.byteLength, scanCost(index, ids));

@@ -14,7 +14,7 @@ import { compareReferenced, keysPassing } from '../referenced.ts';
 import { keysByLabel } from '../search/labels.ts';
 import { type Edges, type Entities, groupTargetOf, readFacetedReference } from '../subject.ts';
 import type { Extra } from './extra.ts';
-import { countMatches } from './facet-counts.ts';
+import { countBase } from './facet-counts.ts';
 import { FacetImpact } from './facet-impact.ts';
 
 const OF_ALL = ['facetSummary', 'referenceSummary'];
@@ -105,7 +105,7 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
     formula instanceof FacetFormula && formula.edges.index === edges.index;
   const { selection } = (filter.user.find(isSelection)?.formula as FacetFormula) ?? new FacetFormula(edges, []);
   const requested = new Set(selection.facets);
-  const counts = countMatches(index, filter.base, filter.tally);
+  const counts = countBase(index, filter);
   let lacking: ((facet: number) => number) | undefined;
   const impact = withImpact ? new FacetImpact(filter, selection, filter.ignoring(isSelection), counts) : undefined;
 

@@ -27,6 +27,8 @@ export class Filter {
   readonly withins: Within[] = [];
   /** The conditions outside `userFilter`. */
   readonly base: Formula;
+  /** The base, whether an entity has a price or not. Undefined if the filter names no terms of prices. */
+  readonly baseOnAnyTerms: Formula | undefined;
   readonly formula: Formula;
   private readonly subsets = new Map<string, Bitmap>();
 
@@ -43,6 +45,8 @@ export class Filter {
     this.addFixed(fixed);
     this.addUsers(user, fixed);
     this.base = allOf(entities, formulasOf(this.fixed));
+    const others = this.fixed.filter(({ constraint }) => !PRICE_TERMS.includes(constraint.name));
+    this.baseOnAnyTerms = others.length < this.fixed.length ? allOf(entities, formulasOf(others)) : undefined;
     this.formula = allOf(entities, [...(this.fixed.length > 0 ? [this.base] : []), ...formulasOf(this.user)]);
   }
 
