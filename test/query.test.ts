@@ -184,7 +184,7 @@ test('the cache stays in its budget, keeps what is worth most, and forgets what 
     for (const _ of [1, 2]) use(`cheap ${round}`, 10);
     if (use('dear', 1000) === undefined) expect(round).toBeLessThan(2);
   }
-  for (let round = 0; round < 200_000; round++) cache.look('never stored');
+  for (let round = 0; round < 250_000; round++) cache.look('never stored');
   expect(cache.statistics).toMatchObject({ entries: 0, bytes: 0 });
 });
 

@@ -9,6 +9,8 @@ import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
 import type { Tally } from '../tally.ts';
 
+/** Of finding a facet's holders, and counting those that are among some ids. */
+export const COST_PER_FACET = 2 * BITMAP_COST;
 const MOST_SHARE_UNPRICED = 1 / 4;
 
 /** How many of some entities have each facet, and any facet of each group. Both are by number. */
@@ -61,7 +63,7 @@ export function countFacets(run: Run, index: FacetIndex, ids: Bitmap, withGroups
   const counts = emptyCounts(index);
   if (ids.isEmpty) return counts;
   run.checkTime();
-  if (run.prefersScan(scanCost(index, ids), 4 * BITMAP_COST * size)) {
+  if (run.prefersScan(scanCost(index, ids), COST_PER_FACET * size)) {
     scan(ids.toUint32Array(), index.column, withGroups ? layout.groupOf : undefined, counts);
     return counts;
   }
@@ -74,7 +76,7 @@ export function countFacets(run: Run, index: FacetIndex, ids: Bitmap, withGroups
   return counts;
 }
 
-function scanCost({ holders }: FacetIndex, ids: Bitmap): number {
+export function scanCost({ holders }: FacetIndex, ids: Bitmap): number {
   return ids.size * (1 + holders.postings.weight / Math.max(1, holders.idLimit));
 }
 

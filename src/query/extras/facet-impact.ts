@@ -9,8 +9,10 @@ import type { Key } from '../../model/key.ts';
 import { type Bitmap, NO_IDS } from '../../structures/bitmap.ts';
 import { combine, FacetSelection, facetsOfKey } from '../filter/facet-selection.ts';
 import type { Filter } from '../filter/plan.ts';
-import type { FacetCounts } from './facet-counts.ts';
+import { COST_PER_FACET, type FacetCounts, scanCost } from './facet-counts.ts';
 
+/** By the facet's number. */
+type Counter = (facet: number) => number;
 type Prediction = (facet: Facet) => Pick<Impact, 'matchCount' | 'refinedCount'>;
 
 export class FacetImpact {
@@ -52,28 +54,37 @@ export class FacetImpact {
     const { role, isConjunctive } = selection.ruleOf(group);
     const ifMet = combine(candidates, [...selection.verdicts(group), { role, met: candidates }]);
     const ifUnmet = combine(candidates, [...selection.verdicts(group), { role, met: NO_IDS }]);
-    const alone = this.sizes(ifMet, ifUnmet);
+    const isSelected = selection.byGroup.has(group);
+    const { layout, size } = selection.index.dictionary;
+    const asked = isSelected ? (layout.groups.find(({ key }) => key === group)?.facets.length ?? 0) : size;
+    const alone = this.sizes(ifMet, ifUnmet, asked);
     // Beside others, a facet can only fail a conjunction by its lack, and only meet a disjunction by being there.
     const { ids: now } = this.filter.formula;
-    const isSelected = selection.byGroup.has(group);
-    const added = !isSelected ? alone : isConjunctive ? this.sizes(now, ifUnmet) : this.sizes(ifMet, now);
+    const added = !isSelected ? alone : isConjunctive ? this.sizes(now, ifUnmet, asked) : this.sizes(ifMet, now, asked);
     return ({ number }) => ({ matchCount: added(number), refinedCount: alone(number) });
   }
 
   /** The result's size for each facet, from who passes with it and who passes without. One set holds the other. */
-  private sizes(ifHas: Bitmap, ifLacks: Bitmap): (facet: number) => number {
+  private sizes(ifHas: Bitmap, ifLacks: Bitmap, asked: number): Counter {
     const { tally } = this.filter;
     const size = tally.size(ifLacks);
-    const won = this.count(tally.without(ifHas, ifLacks), 'some');
-    const lost = this.count(tally.without(ifLacks, ifHas), 'every');
-    return (facet) => size + (won ? won[facet] : 0) - (lost ? lost[facet] : 0);
+    const won = this.counter(tally.without(ifHas, ifLacks), 'some', asked);
+    const lost = this.counter(tally.without(ifLacks, ifHas), 'every', asked);
+    return (facet) => size + won(facet) - lost(facet);
   }
 
-  private count(ids: Bitmap, having: 'some' | 'every'): Int32Array | undefined {
-    if (ids.isEmpty) return undefined;
+  /** It will be asked for so many facets. For the few of one group, an intersection each may beat a pass for all. */
+  private counter(ids: Bitmap, having: 'some' | 'every', asked: number): Counter {
+    const { tally, base, entities } = this.filter;
+    const { index } = this.selection;
+    if (ids.isEmpty) return () => 0;
     // Every set here lies within the base, so one of the same size is the base.
-    if (having === 'some' && ids.size === this.filter.base.ids.size) return this.baseCounts.facets;
-    return this.filter.tally.facets(this.selection.index, ids, having).facets;
+    const isBase = having === 'some' && ids.size === base.ids.size;
+    if (!isBase && tally.addsUp && !entities.run.prefersScan(scanCost(index, ids), asked * COST_PER_FACET)) {
+      return (facet) => ids.andCardinality(index.holders.idsOf([facet]));
+    }
+    const { facets } = isBase ? this.baseCounts : tally.facets(index, ids, having);
+    return (facet) => facets[facet];
   }
 
   /** Where entities disagree on a key's group, selecting the key changes several groups at once. */
