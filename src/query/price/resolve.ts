@@ -191,6 +191,7 @@ export function markWithin(
 ): void {
   const { slotStarts } = page;
   words.set(bitsBetween(decided.amounts, range.from, range.to), firstWord);
+  // Only those with several slots can still have a price in the range.
   const tooCheap = bitsBetween(decided.amounts, -Infinity, range.from);
   for (let word = 0; word < PAGE_WORDS; word++) {
     for (let open = tooCheap[word]; open !== 0; open &= open - 1) {
