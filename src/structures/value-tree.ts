@@ -63,7 +63,8 @@ export class ValueTree {
 
 /** Gathers edits by value, so that a posting is copied once however many of its ids change. */
 export class ValueTreeWriter {
-  private readonly edits = new Map<Scalar, number[]>();
+  /** Most values of a large batch have one edit, and a list for each would take more memory than their tree. */
+  private readonly edits = new Map<Scalar, number | number[]>();
   private idLimit: number;
 
   constructor(private base: ValueTree) {
@@ -94,7 +95,7 @@ export class ValueTreeWriter {
   idsOf(value: Scalar): number[] {
     const posting = this.base.postings.get(value);
     const edits = this.edits.get(value);
-    return postingIds(edits ? editPosting(posting, edits) : posting);
+    return postingIds(edits === undefined ? posting : editPosting(posting, listOf(edits)));
   }
 
   finish(): ValueTree {
@@ -106,7 +107,8 @@ export class ValueTreeWriter {
 
   private note(value: Scalar, edit: number): void {
     const edits = this.edits.get(value);
-    if (!edits) this.edits.set(value, [edit]);
+    if (edits === undefined) this.edits.set(value, edit);
+    else if (typeof edits === 'number') this.edits.set(value, [edits, edit]);
     else if (edits[edits.length - 1] !== edit) edits.push(edit);
   }
 
@@ -114,7 +116,7 @@ export class ValueTreeWriter {
     const values: Scalar[] = [];
     const postings: Posting[] = [];
     for (const value of [...this.edits.keys()].sort(compareScalars)) {
-      const posting = editPosting(undefined, this.edits.get(value) ?? []);
+      const posting = editPosting(undefined, listOf(this.edits.get(value) ?? []));
       if (posting === undefined) continue;
       values.push(value);
       postings.push(posting);
@@ -125,10 +127,14 @@ export class ValueTreeWriter {
   private patch(): Tree<Scalar, Posting> {
     const tree = this.base.postings.edit();
     for (const [value, edits] of this.edits) {
-      const posting = editPosting(tree.get(value), edits);
+      const posting = editPosting(tree.get(value), listOf(edits));
       if (posting === undefined) tree.delete(value);
       else tree.set(value, posting);
     }
     return tree.finish();
   }
+}
+
+function listOf(edits: number | number[]): number[] {
+  return typeof edits === 'number' ? [edits] : edits;
 }

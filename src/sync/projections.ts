@@ -1,6 +1,6 @@
 // The entities of a warm-up in batches, and the form in which a batch goes from one thread to another.
 import type { Cells } from '../mapping/cells.ts';
-import { BLANK_ENTITY, type Entity } from '../model/entity.ts';
+import { BLANK_ENTITY, type Entity, type PartName } from '../model/entity.ts';
 import type { Key } from '../model/key.ts';
 import { CODECS, type StoredPart } from '../storage/entity-codec.ts';
 import { PARTS } from '../storage/entity-store.ts';
@@ -24,8 +24,13 @@ export interface Share {
   readonly of: number;
 }
 
-type StoredParts = { [Name in keyof Entity]?: StoredPart<Name> };
-type Packed = [key: Key, parts: StoredParts | null, reason: string | null];
+/**
+ * A batch goes column by column. Decoded text is cut from one long string, which the text that an index keeps would
+ * keep alive. So that must not lie among the prices and descriptions.
+ */
+type Packed = { keys: Key[]; reasons: (string | null)[]; areIn: boolean[] } & {
+  [Name in PartName]: (StoredPart<Name> | null)[];
+};
 
 export function projectRow(projector: Projector, row: Cells): Projected {
   const { edit, reason } = projector.project(row, BLANK_ENTITY, ALL_FIELDS);
@@ -34,12 +39,11 @@ export function projectRow(projector: Projector, row: Cells): Projected {
 
 /** A share of a collection's batches, by ascending key. */
 export function* packedBatches(projector: Projector, mirror: Mirror, { turn, of }: Share): Generator<Uint8Array> {
-  let batch: Packed[] = [];
+  let batch: Projected[] = [];
   let count = 0;
   for (const row of mirror.rowsOf(projector.collection.root.table)) {
     if (Math.floor(count++ / ROWS_PER_BATCH) % of !== turn) continue;
-    const { key, parts, reason } = projectRow(projector, row);
-    if (batch.push([key, parts ? encodeParts(parts) : null, reason ?? null]) < ROWS_PER_BATCH) continue;
+    if (batch.push(projectRow(projector, row)) < ROWS_PER_BATCH) continue;
     yield pack(batch);
     batch = [];
   }
@@ -47,24 +51,26 @@ export function* packedBatches(projector: Projector, mirror: Mirror, { turn, of 
 }
 
 export function unpackBatch(bytes: Uint8Array): Projected[] {
-  return decodePayload<Packed[]>(Buffer.from(bytes.buffer)).map(([key, parts, reason]) => ({
-    key,
-    parts: parts ? decodeParts(parts) : undefined,
-    reason: reason ?? undefined,
-  }));
+  const packed = decodePayload<Packed>(Buffer.from(bytes.buffer));
+  return packed.keys.map((key, at) => {
+    const decode = <Name extends PartName>(name: Name) => CODECS[name].decode(packed[name][at] as StoredPart<Name>);
+    const parts = Object.fromEntries(PARTS.filter((name) => packed[name][at]).map((name) => [name, decode(name)]));
+    return { key, parts: packed.areIn[at] ? parts : undefined, reason: packed.reasons[at] ?? undefined };
+  });
 }
 
 /** Into memory of its own, which can be handed over. */
-function pack(batch: readonly Packed[]): Uint8Array {
-  return new Uint8Array(encodePayload(batch));
-}
-
-function encodeParts(parts: Partial<Entity>): StoredParts {
-  const encode = <Name extends keyof Entity>(name: Name) => CODECS[name].encode(parts[name] as Entity[Name]);
-  return Object.fromEntries(PARTS.filter((name) => parts[name]).map((name) => [name, encode(name)]));
-}
-
-function decodeParts(stored: StoredParts): Partial<Entity> {
-  const decode = <Name extends keyof Entity>(name: Name) => CODECS[name].decode(stored[name] as StoredPart<Name>);
-  return Object.fromEntries(PARTS.filter((name) => stored[name]).map((name) => [name, decode(name)]));
+function pack(batch: readonly Projected[]): Uint8Array {
+  const columnOf = <Name extends PartName>(name: Name) =>
+    batch.map(({ parts }) => (parts?.[name] ? CODECS[name].encode(parts[name] as Entity[Name]) : null));
+  const packed: Packed = {
+    keys: batch.map(({ key }) => key),
+    core: columnOf('core'),
+    references: columnOf('references'),
+    pricing: columnOf('pricing'),
+    data: columnOf('data'),
+    areIn: batch.map(({ parts }) => parts !== undefined),
+    reasons: batch.map(({ reason }) => reason ?? null),
+  };
+  return new Uint8Array(encodePayload(packed));
 }
