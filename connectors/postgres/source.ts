@@ -112,7 +112,11 @@ export class PostgresSource implements Source {
       const watching = watch(() => database.using(check, signal), database.mostSilentMs / 2, signal);
       return await Promise.race([this.replication.run(slot, name, decoder), watching]);
     } catch (error) {
-      throw database.explain(error);
+      const explained = database.explain(error);
+      // The slot may have been dropped or invalidated since we looked, which Postgres reports like any refusal.
+      if (codeOf(explained) === 'database_not_ready')
+        await database.using((other) => checkSlotHolds(other, slot, parsePosition(lsn)), signal);
+      throw explained;
     } finally {
       client.connection.stream.destroy();
     }

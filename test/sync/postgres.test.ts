@@ -1,6 +1,7 @@
 import { cpSync } from 'node:fs';
 import { collection, column, table } from 'liveshelf';
 import { describe, expect, test } from 'vitest';
+import { PostgresSource } from '../../connectors/postgres/source.ts';
 import { scratch } from '../support/folders.ts';
 import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
@@ -48,6 +49,24 @@ describe('it halts, says why and keeps serving', () => {
     await shelf.service.sync();
     await database.sql(sql);
     await expectHalt(shelf, /Column "name" of table "item" was dropped.*liveshelf reindex/);
+  });
+
+  test('when the slot goes just before the stream starts', async () => {
+    const database = await createDatabase(SCHEMA);
+    const createSource = (reached, tables) => {
+      const connect = reached.connect.bind(reached);
+      reached.connect = async (options) => {
+        if (options?.replication) await database.sql('select pg_drop_replication_slot($1)', [database.name]);
+        return connect(options);
+      };
+      return new PostgresSource(reached, tables, database.name);
+    };
+    const first = await startShelf(database, MAPPING);
+    await first.stop();
+    await expect
+      .poll(() => database.sql('select from pg_replication_slots where active and slot_name = $1', [database.name]))
+      .toEqual([]);
+    await expectHalt(await first.restart(MAPPING, { createSource }), /slot .* is gone/);
   });
 
   test.each([
