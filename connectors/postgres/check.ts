@@ -13,7 +13,8 @@ import {
 } from './inspect.ts';
 
 /** The first to send markers through pgoutput. */
-const OLDEST_VERSION = 140_000;
+export const OLDEST_MAJOR_VERSION = 14;
+const OLDEST_VERSION = OLDEST_MAJOR_VERSION * 10_000;
 const FIRST_STRICT_ON_GENERATED = 180_000;
 
 export interface Facts {
@@ -51,7 +52,7 @@ export function faultsOf(table: MappedTable, facts: TableFacts, server: ServerFa
 }
 
 export function* serverFaults({ version, walLevel, isStandby }: ServerFacts): Generator<string> {
-  if (version < OLDEST_VERSION) yield 'Liveshelf needs Postgres 14 or later. Upgrade the server.';
+  if (version < OLDEST_VERSION) yield `Liveshelf needs Postgres ${OLDEST_MAJOR_VERSION} or later. Upgrade the server.`;
   if (isStandby) yield 'This Postgres is a standby. Give --database-url the primary.';
   if (walLevel === 'logical') return;
   const remedy = 'Run: ALTER SYSTEM SET wal_level = logical; and restart Postgres.';

@@ -1,10 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { chownSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { chownSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { collection, column, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { namesOf } from '../../connectors/debezium/names.ts';
 import { EmbeddedPostgres, freePort } from '../../src/demo/embedded-postgres.ts';
+import { installedPrograms } from '../../src/demo/postgres-programs.ts';
 import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
 import { skipIfMissing } from '../support/missing.ts';
 import { createDatabase, runSql } from '../support/postgres.ts';
@@ -134,12 +135,11 @@ test('a warm-up fails at once for a broker that is not there', async () => {
 });
 
 describe('on a Postgres whose xids wrap', () => {
-  const root = '/usr/lib/postgresql';
-  const installed = existsSync(root) ? join(root, String(Math.max(...readdirSync(root).map(Number)))) : null;
-  skipIfMissing(installed ? null : "pg_resetwal comes with Debian's postgresql, which is not installed");
+  const installed = installedPrograms();
+  skipIfMissing(installed ? null : 'pg_resetwal comes with an installed Postgres, and there is none');
 
   test('a transaction from before the wrap, which the snapshot saw, is not applied again', async () => {
-    const postgres = await EmbeddedPostgres.start({ autovacuum: 'off' }, installed);
+    const postgres = await EmbeddedPostgres.start({ autovacuum: 'off' });
     onTestFinished(() => postgres.stop());
     const [{ data_directory: data }] = await runSql(postgres.url(), 'show data_directory');
     // Rows that are not frozen would seem to lie in the future after the leap.
@@ -147,7 +147,7 @@ describe('on a Postgres whose xids wrap', () => {
     await postgres.interrupt('SIGINT');
     const { uid, gid } = statSync(data);
     const first = 2 ** 32 - 200;
-    execFileSync(join(installed, 'bin/pg_resetwal'), ['-x', first, '-u', first, data], { uid, gid, cwd: data });
+    execFileSync(join(installed, 'pg_resetwal'), ['-x', first, '-u', first, data], { uid, gid, cwd: data });
     writeFileSync(join(data, 'pg_xact/0FFF'), Buffer.alloc(256 * 1024));
     chownSync(join(data, 'pg_xact/0FFF'), uid, gid);
     await postgres.resume();

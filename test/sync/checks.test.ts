@@ -46,10 +46,6 @@ test.each([
   ],
   ["create view item as select 1 as id, 'x' as name", /is not a table/],
   [
-    `${SCHEMA}; alter table item add twice int generated always as (2 * id) stored, replica identity full`,
-    /generated column "twice", so publishing/,
-  ],
-  [
     'create table item (id integer not null unique, name text not null) partition by range (id)',
     /A new partition of "item"/,
   ],
@@ -57,6 +53,18 @@ test.each([
   [`${SCHEMA}; create table heir () inherits (item)`, /inherit from "item"/],
 ])('a warm-up is refused, and nothing is made, after: %s', async (schema, message) => {
   await expectRefusal(await createDatabase(schema), message);
+});
+
+test('a whole row with a generated column is refused from Postgres 18 on, and followed before', async () => {
+  const database = await createDatabase(
+    `${SCHEMA}; alter table item add twice int generated always as (2 * id) stored, replica identity full`,
+  );
+  const [{ server_version_num: version }] = await database.sql('show server_version_num');
+  if (Number(version) >= 180_000) return expectRefusal(database, /generated column "twice", so publishing/);
+  const shelf = await startShelf(database, MAPPING);
+  await shelf.apply(`insert into item values (1, 'one'), (2, 'two')`);
+  await shelf.apply('update item set id = 3 where id = 1');
+  expect(shelf.dump('Item').map(({ key }) => key)).toEqual([2, 3]);
 });
 
 test('a user is told each right that it lacks, and with those it can follow', async () => {
