@@ -1,14 +1,13 @@
-import { chmodSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { chmodSync, mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { EmbeddedPostgres } from '../src/demo/embedded-postgres.ts';
 import { installedPrograms } from '../src/demo/postgres-programs.ts';
+import { scratch } from './support/folders.ts';
 import { runSql } from './support/postgres.ts';
 
 test('an installed Postgres is passed over if it is too old, broken or only a client', () => {
-  const root = realpathSync(mkdtempSync(join(tmpdir(), 'liveshelf-programs-')));
-  onTestFinished(() => rmSync(root, { recursive: true }));
+  const root = realpathSync(scratch());
   chmodSync(root, 0o755);
   const install = (name, script) => {
     const folder = join(root, name);

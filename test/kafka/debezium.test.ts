@@ -139,7 +139,7 @@ describe('on a Postgres whose xids wrap', () => {
   skipIfMissing(installed ? null : 'pg_resetwal comes with an installed Postgres, and there is none');
 
   test('a transaction from before the wrap, which the snapshot saw, is not applied again', async () => {
-    const postgres = await EmbeddedPostgres.start({ autovacuum: 'off' });
+    const postgres = await EmbeddedPostgres.start({ autovacuum: 'off' }, installed);
     onTestFinished(() => postgres.stop());
     const [{ data_directory: data }] = await runSql(postgres.url(), 'show data_directory');
     // Rows that are not frozen would seem to lie in the future after the leap.
