@@ -6,6 +6,7 @@ const built = (path) => fileURLToPath(new URL(`dist/${path}.js`, import.meta.url
 
 /** These kill and restart servers, cut the power at every step, or move millions of rows. `npm run test:long` runs them. */
 const LONG = [
+  'test/**/*.long.test.ts',
   'test/cli/commands.test.ts',
   'test/jobs/*.test.ts',
   'test/kafka/faults.test.ts',

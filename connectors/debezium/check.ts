@@ -1,7 +1,7 @@
 // Debezium cannot deliver every column that Postgres can.
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
-import { checkDatabase, type Facts, notReady } from '../postgres/check.ts';
+import { type CheckOptions, checkDatabase, type Facts, notReady } from '../postgres/check.ts';
 import type { Client } from '../postgres/database.ts';
 import type { ColumnFacts, LeafFacts } from '../postgres/inspect.ts';
 
@@ -12,8 +12,12 @@ const ARRAYS_WITH_A_PLACEHOLDER = [1009, 1015, 1014, 199, 3807, 1007, 1016, 1182
 
 const OR_DIRECTLY = 'or follow Postgres directly.';
 
-export async function checkForDebezium(client: Client, tables: readonly MappedTable[]): Promise<Facts> {
-  const facts = await checkDatabase(client, tables);
+export async function checkForDebezium(
+  client: Client,
+  tables: readonly MappedTable[],
+  options?: CheckOptions,
+): Promise<Facts> {
+  const facts = await checkDatabase(client, tables, options);
   const faults = tables.flatMap(({ title, columns }, at) => {
     const { columns: found, leaves } = facts.tables[at];
     return found

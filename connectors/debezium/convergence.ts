@@ -2,17 +2,17 @@
 // come. A row's changes lie in one partition and keep their order, so the catalog converges on the database.
 //
 // Three things span partitions, and need more: a change of key, a truncate, and a marker.
-import { cannotFollow, type RowChange } from '../../src/sync/source.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
+import type { RowChange } from '../../src/sync/row-change.ts';
 import { joinHalves, type MarkerEvent, type Place, type RowEvent } from './events.ts';
-import { wasSeen } from './handover.ts';
 import type { Lane } from './lane.ts';
-import { endBatch, type Merging, mustPause, pause, type TopicCursor } from './merge.ts';
+import { endBatch, type Merging, mustPause, pause, type TopicCursor, wasCopied } from './merge.ts';
 
 /** After a marker, each partition has to stay empty for this long before the marker's position is claimed. */
 const QUIET_MS = 100;
 /** How much earlier than a truncate a later event may be stamped. */
-const MOST_SKEW_MS = 60_000;
-const MOST_IN_A_BATCH = 2000;
+const MAX_SKEW_MS = 60_000;
+const MAX_IN_A_BATCH = 2000;
 
 /** The insert of a change of key comes after its delete. */
 type Rank = Place & { readonly isSecond: boolean };
@@ -30,6 +30,7 @@ export class Convergence {
   private halves: { rank: Rank; table: string; change: RowChange }[] = [];
   private fence: { marker: MarkerEvent; since: number } | undefined;
   private batch: { size: number; committedAt: number } | undefined;
+  private readonly xids = new Set<number>();
 
   constructor(
     private readonly merging: Merging,
@@ -52,7 +53,7 @@ export class Convergence {
       if (hasMoved) first?.lane.take();
       if (this.last && lanes.all.every((lane) => lane.offset >= this.limitOf(lane)))
         this.reach(this.last.lsn, Date.now());
-      if (this.batch && this.halves.length === 0 && (!hasMoved || this.batch.size >= MOST_IN_A_BATCH)) this.endBatch();
+      if (this.batch && this.halves.length === 0 && (!hasMoved || this.batch.size >= MAX_IN_A_BATCH)) this.endBatch();
       if (!hasMoved) await pulse.wait(lanes, this.halves.length > 0 ? missingHalf : undefined);
     }
   }
@@ -97,7 +98,7 @@ export class Convergence {
     // The rows of a COPY share a position, so one that equals the mark may be new.
     const mayRepeat = againstMark === 0 && event.op === 'c' && !event.isHalf;
     const isOld = (againstMark <= 0 && !mayRepeat) || (truncated && compare(rank, truncated) <= 0);
-    if (isOld || wasSeen(this.merging.seen, event.xid, event.lsn)) return true;
+    if (isOld || wasCopied(this.merging, event)) return true;
 
     const half = halves.at(-1);
     const againstHalf = half ? compare({ ...rank, isSecond: false }, half.rank) : -1;
@@ -121,7 +122,7 @@ export class Convergence {
     for (const lane of lanes.all) {
       const key = `${event.table} in ${lane.name}`;
       if (compare(this.marks.get(key) ?? rank, rank) <= 0) continue;
-      const offset = await lanes.reading.kafka.offsetAt(lane.partition, event.timestamp - MOST_SKEW_MS);
+      const offset = await lanes.reading.kafka.offsetAt(lane.partition, event.timestamp - MAX_SKEW_MS);
       if (offset < 0) throw cannotFollow(`A truncate of ${change.table.title} came after later events of that table.`);
       lane.seek(Math.min(offset, lane.offset));
       this.marks.delete(key);
@@ -132,7 +133,8 @@ export class Convergence {
     return true;
   }
 
-  private add(change: RowChange, { committedAt }: RowEvent): void {
+  private add(change: RowChange, { committedAt, xid }: RowEvent): void {
+    this.xids.add(xid);
     this.merging.queue.add(change);
     this.batch ??= { size: 0, committedAt };
     this.batch.size++;
@@ -146,7 +148,8 @@ export class Convergence {
 
   private endBatch(): void {
     const cursor: ConvergentCursor = { offsets: this.merging.lanes.offsets, lsn: this.lsn, marks: [...this.marks] };
-    endBatch(this.merging, cursor, this.batch?.committedAt ?? Date.now());
+    endBatch(this.merging, cursor, this.batch?.committedAt ?? Date.now(), [...this.xids]);
+    this.xids.clear();
     this.batch = undefined;
   }
 }
@@ -163,5 +166,5 @@ function compare(a: Rank, b: Rank): number {
 }
 
 function missingHalf(seconds: number): string {
-  return `Half of a change of key has not come in ${seconds} s. Check the connector. If it is lost, run \`liveshelf reindex\`.`;
+  return `Half of a change of key has not come in ${seconds} s. Check the connector. If it is lost, run \`liveshelf repair\`.`;
 }

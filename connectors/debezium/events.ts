@@ -1,6 +1,7 @@
 // What the records of Debezium's topics say. Tables are known by an event's `source`, and never by its topic.
 import { show } from '../../src/model/errors.ts';
-import { cannotFollow, type RowChange } from '../../src/sync/source.ts';
+import { cannotFollow, readingRowOf } from '../../src/sync/doubt.ts';
+import type { RowChange } from '../../src/sync/row-change.ts';
 import { MARKER_PREFIX } from '../postgres/marker.ts';
 import type { KafkaRecord } from './kafka.ts';
 import type { Fields, Habits } from './rows.ts';
@@ -134,7 +135,11 @@ export function eventOf(value: Value, record: KafkaRecord, topic: string, tables
     order: transaction?.data_collection_order,
     hasKey: record.key !== null,
     isHalf: '__debezium.newkey' in record.headers || '__debezium.oldkey' in record.headers,
-    read: () => tables.readerOf(table, op).read(op, event.before, event.after, habitsOf(value) as Habits),
+    read() {
+      const reader = tables.readerOf(table, op);
+      if (op === 't') return { kind: 'truncate', table: reader.table, xid: source.txId };
+      return readingRowOf(reader.table, () => reader.read(op, event.before, event.after, habitsOf(value) as Habits));
+    },
   };
 }
 

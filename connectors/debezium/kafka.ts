@@ -7,7 +7,7 @@ import net from 'node:net';
 import tls from 'node:tls';
 import kafkajs, { type Broker, type Cluster, type ISocketFactory, type SASLOptions } from 'kafkajs';
 import { LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
-import { cannotFollow } from '../../src/sync/source.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
 import { addCodecs } from './compression.ts';
 
 const PARTITION_BYTES = 512 * 1024;

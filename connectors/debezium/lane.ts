@@ -1,6 +1,6 @@
 import { LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
 import type { Pacer } from '../../src/structures/pacer.ts';
-import { cannotFollow } from '../../src/sync/source.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { SchemaRegistry } from './avro.ts';
 import { type Event, eventOf, freshStartOf, tablesIn } from './events.ts';
 import type { Fetched, KafkaRecord, Partition } from './kafka.ts';
@@ -25,6 +25,8 @@ export class Lane {
   emptiedAt = -Infinity;
   /** Of the last record that was fetched, of whatever kind. */
   timestamp = 0;
+  /** The latest time at which any fetched record was written. */
+  newestAt = 0;
   private events: Event[] = [];
   private taken = 0;
   /** Comes after the events, so that all before an unreadable record still counts. */
@@ -81,6 +83,7 @@ export class Lane {
     let fault: unknown;
     let { next } = fetched;
     for (const record of fetched.records) {
+      this.newestAt = Math.max(this.newestAt, record.timestamp);
       try {
         const event = record.value && (await this.read(record)).event;
         if (event) events.push(event);

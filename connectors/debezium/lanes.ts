@@ -1,4 +1,6 @@
+import { show } from '../../src/model/errors.ts';
 import { Pacer } from '../../src/structures/pacer.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
 import { type Kafka, type Partition, retentionPassed } from './kafka.ts';
 import { type Decoding, Lane } from './lane.ts';
 
@@ -32,7 +34,13 @@ export class Lanes {
     /** A partition that is not in here is read from its very first record. */
     private readonly start: Offsets,
     private readonly signal: AbortSignal,
+    /** No record before the start was written later than this. */
+    private readonly newestAtStart?: number,
   ) {}
+
+  get newestAt(): number {
+    return this.all.reduce((newest, lane) => Math.max(newest, lane.newestAt), this.newestAtStart ?? 0);
+  }
 
   get offsets(): Offsets {
     const offsets: Record<string, number[]> = Object.create(null);
@@ -98,12 +106,22 @@ export class Lanes {
       const { topic, number, leader } = partition;
       const offset = Object.hasOwn(this.start, topic) ? (this.start[topic][number] ?? 0) : 0;
       const lane = new Lane(partition, offset, this.reading);
-      if (!known.has(lane.name)) this.all.push(lane);
+      if (!known.has(lane.name)) this.all.push(await this.checkIsSameTopic(lane));
       if (known.has(lane.name) || this.leaders.has(leader)) continue;
       this.leaders.add(leader);
       queueMicrotask(() => this.keepDoing(() => this.fetch(leader)));
     }
     this.lookedAt = startedAt;
+  }
+
+  /** A topic that was made anew may have grown past our offset. Its very first record is then later than our last. */
+  private async checkIsSameTopic(lane: Lane): Promise<Lane> {
+    const { kafka } = this.reading;
+    const { partition, offset } = lane;
+    if (!this.newestAtStart || offset === 0) return lane;
+    const later = await kafka.offsetAt(partition, this.newestAtStart + 1);
+    if (later < 0 || later >= offset || later > (await kafka.offsetAt(partition, 'first'))) return lane;
+    throw cannotFollow(`The topic ${show(partition.topic)} was made anew, so the catalog's place in it is lost.`);
   }
 
   private async fetch(leader: number): Promise<void> {

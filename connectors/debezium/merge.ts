@@ -2,7 +2,8 @@
 import { formatPosition, parsePosition } from '../../src/model/position.ts';
 import type { Pacer } from '../../src/structures/pacer.ts';
 import type { ChangeQueue } from '../../src/sync/change-queue.ts';
-import type { Visibility } from './handover.ts';
+import { type Visibility, wasSeen } from '../postgres/visibility.ts';
+import type { RowEvent } from './events.ts';
 import type { Lanes, Offsets } from './lanes.ts';
 import type { Pulse } from './pulse.ts';
 
@@ -11,7 +12,7 @@ export interface Merging {
   readonly queue: ChangeQueue;
   readonly pulse: Pulse;
   readonly pacer: Pacer;
-  /** What the warm-up's snapshot saw. */
+  /** What the last copy of all tables saw. */
   readonly seen: Visibility;
 }
 
@@ -20,12 +21,25 @@ export interface TopicCursor {
   readonly offsets: Offsets;
   /** All that was committed up to here is in the catalog. */
   readonly lsn: bigint;
+  /** No record before the offsets was written later than this. */
+  readonly newestAt?: number;
 }
 
 /** Until the stream has passed the snapshot, the catalog holds more than the stream so far, and so has no position. */
-export function endBatch({ queue, seen }: Merging, cursor: TopicCursor, committedAt: number): void {
+export function endBatch(
+  { queue, seen, lanes }: Merging,
+  reached: TopicCursor,
+  committedAt: number,
+  xids: number[],
+): void {
+  const cursor = { ...reached, newestAt: lanes.newestAt };
   const position = cursor.lsn >= parsePosition(seen.until) ? formatPosition(cursor.lsn) : null;
-  queue.endTransaction({ progress: { position, cursor }, committedAt });
+  queue.endTransaction({ progress: { position, cursor }, committedAt, xids });
+}
+
+/** Whether the event's change is in the rows already: those of the last copy of all tables, or of its own table's repair. */
+export function wasCopied({ seen, lanes }: Merging, { table, xid, lsn }: RowEvent): boolean {
+  return wasSeen(seen, xid, lsn) || wasSeen(lanes.reading.tables.seenOf(table), xid, lsn);
 }
 
 export function mustPause({ queue, pacer }: Merging): boolean {

@@ -1,9 +1,9 @@
 // What the connector was at the warm-up, and the ways in which it must not change.
 import { isDeepStrictEqual } from 'node:util';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { cannotFollow } from '../../src/sync/source.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { Origin } from '../postgres/origin.ts';
-import type { Visibility } from './handover.ts';
+import type { Visibility } from '../postgres/visibility.ts';
 import { DEFAULT_PLACEHOLDER, type Encodings, encodingsOf, nullFaults, type Settings } from './settings.ts';
 import type { Survey } from './survey.ts';
 import { metadataTurnedOff } from './transactions.ts';
@@ -19,13 +19,22 @@ export interface TopicOrigin extends Origin {
   readonly fillsNulls: boolean;
   readonly isByLeaf: boolean;
   readonly seesTruncates: boolean;
+  /** What the last copy of all tables saw. The stream is read from before it, and leaves those transactions out. */
   readonly seen: Visibility;
+  readonly continuity?: Continuity;
+}
+
+export interface Continuity {
+  /** When Postgres last started. */
+  readonly startedAt: string;
+  /** The connector's slot, with the process that was last seen to read it. */
+  readonly readers: readonly (readonly [slot: string, pid: number | null])[];
 }
 
 /** What is known before a marker has come back. */
 export type Layout = Omit<TopicOrigin, 'endTopic' | 'hasSchemas' | 'fillsNulls' | 'seen'>;
 
-/** A column may have been given a default since the stream was opened. */
+/** A column may have been given a default. Only a new look at the events can tell whether that has been mended. */
 export function checkDefaults(origin: TopicOrigin, tables: readonly MappedTable[]): void {
   const [fault] = origin.fillsNulls ? tables.flatMap((table, at) => nullFaults(table, origin.tables[at])) : [];
   if (fault) throw cannotFollow(fault);

@@ -1,7 +1,8 @@
 // From the rows in an event to a change of a mapped table.
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
-import { cannotFollow, type RowChange, type SentCells } from '../../src/sync/source.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
+import type { RowChange, SentCells } from '../../src/sync/row-change.ts';
 import type { TableOrigin } from '../postgres/origin.ts';
 import { type CellReader, cellReaderOf, formUnder, isAmbiguous, placeholderTestOf } from './cells.ts';
 import { DEFAULT_PLACEHOLDER, type Encodings, nullFaults } from './settings.ts';
@@ -44,7 +45,6 @@ export class RowReader {
 
   read(op: string, before: Fields | null | undefined, after: Fields | null | undefined, habits: Habits): RowChange {
     const { table } = this;
-    if (op === 't') return { kind: 'truncate', table };
     const readers = this.readersFor(habits);
     // Of an old row only the key is real. Debezium invents the rest.
     if (op === 'd') return { kind: 'delete', table, old: this.cellsOf(before ?? {}, readers, table.key) };

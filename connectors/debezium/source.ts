@@ -1,22 +1,34 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { codeOf, messageOf, show } from '../../src/model/errors.ts';
 import { formatPosition, parsePosition } from '../../src/model/position.ts';
 import { Pacer } from '../../src/structures/pacer.ts';
-import type { Notes } from '../../src/sync/notes.ts';
-import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
-import { type Facts, notReady } from '../postgres/check.ts';
-import { copyTables } from '../postgres/copy.ts';
-import type { Database } from '../postgres/database.ts';
-import { checkDrift, ignoreUnreachable, watch } from '../postgres/drift.ts';
+import { cannotFollow, isStreamLost } from '../../src/sync/doubt.ts';
+import type {
+  Recopy,
+  RecopyTarget,
+  Snapshot,
+  SnapshotTarget,
+  Source,
+  Stream,
+  StreamNotes,
+} from '../../src/sync/source.ts';
+import { type CheckOptions, type Facts, notReady } from '../postgres/check.ts';
+import { type Copy, copyBesideStream, lookBeforeRepair, recopyDoubted } from '../postgres/consistent-copy.ts';
+import type { Client, Database } from '../postgres/database.ts';
+import type { EventRules } from '../postgres/fingerprint.ts';
 import { inspectTables } from '../postgres/inspect.ts';
 import { MarkerWriter } from '../postgres/marker.ts';
 import { checkRoute, type Origin, originOf } from '../postgres/origin.ts';
+import { publish, publishGenerated } from '../postgres/publication.ts';
 import { retainedBytesOf } from '../postgres/slot.ts';
+import { debeziumStandbyRisks } from '../postgres/standby.ts';
+import { SchemaWatch, type Watched } from '../postgres/watch.ts';
 import { SchemaRegistry } from './avro.ts';
 import { checkForDebezium } from './check.ts';
+import { ContinuityWatch, continuityOf } from './continuity.ts';
 import { Convergence, type ConvergentCursor } from './convergence.ts';
 import { findStart } from './find-start.ts';
-import { beginSnapshot, waitForEarlierTransactions } from './handover.ts';
 import { Kafka, type KafkaSettings } from './kafka.ts';
 import { Lanes, type Reading } from './lanes.ts';
 import type { TopicCursor } from './merge.ts';
@@ -30,8 +42,9 @@ import { FollowedTables, nameOf } from './tables.ts';
 import { absentTopics, checkTopics } from './topics.ts';
 import { type TransactionCursor, Transactions } from './transactions.ts';
 
-const FRESH_START =
-  'The connector has started afresh. If it lost its slot too, changes are missing. Run `liveshelf verify` to find out, or `liveshelf reindex`.';
+const FRESH_START = 'The connector has started afresh. If it lost its slot too, changes are missing.';
+/** A catalog that follows already may have been through a migration to bigint. */
+const FOLLOWED: CheckOptions = { mayHaveWidened: true };
 
 export interface DebeziumOptions {
   readonly kafka: KafkaSettings;
@@ -84,63 +97,63 @@ export class DebeziumSource implements Source {
   }
 
   async snapshot(target: SnapshotTarget): Promise<Snapshot> {
-    const { database, tables, names } = this;
-    const { signal } = target;
     // A slot that a reindex left behind would keep the log for ever.
     const beside = target.beside as Origin | undefined;
     if (beside && !('topics' in beside)) checkRoute(beside, this.route);
-    const { facts, found, layout } = await this.inspect(signal);
-    const { endTopic, cursor, habits } = await this.reading(layout, signal, async (reading) => {
-      const remedy = found.isOurs
-        ? `Check the connector ${show(names.name)} in Kafka Connect.`
-        : `Check that a connector with topic.prefix=${names.prefix} is running, and give --topics if it renames its topics. To make one, run \`liveshelf debezium-config\`.`;
-      const mark = () => this.markers.write();
-      const start = await findStart({ reading, signal, mostWaitMs: database.mostSilentMs, remedy, mark });
-      return { ...start, habits: await checkSamples(reading, this.options.readSettings !== undefined) };
-    });
-    if (!endTopic && found.keyFaults.length > 0) throw notReady(found.keyFaults);
-    return database.using(async (client) => {
-      await waitForEarlierTransactions(client, signal);
-      const seen = await beginSnapshot(client);
-      await copyTables(client, tables, facts, target);
-      const origin: TopicOrigin = {
-        ...layout,
-        endTopic,
-        hasSchemas: habits?.forms !== undefined,
-        fillsNulls: habits?.fillsNulls ?? false,
-        seen,
-      };
-      const consistency = endTopic ? 'transactional' : 'convergent';
-      return { origin, progress: { position: null, cursor }, consistency, keep: async () => {} };
-    }, signal);
+    const { origin, cursor, consistency } = await this.copyAtNewStart(target, beside ? FOLLOWED : {});
+    return { origin, progress: { position: null, cursor }, consistency, keep: async () => {} };
   }
 
   async abandonSnapshot(): Promise<void> {}
 
-  async stream({ notes, cursor: stored, lastCursor, queue, signal, onOpen }: Stream): Promise<never> {
-    const origin = notes.origin as TopicOrigin;
-    const cursor = stored as TopicCursor;
+  async recopy(target: RecopyTarget): Promise<Recopy> {
+    const { database, tables, names } = this;
+    const { signal, doubts, cursor } = target;
+    const origin = target.origin as TopicOrigin;
     checkRoute(origin, this.route);
-    const check = (lanes?: Lanes) => this.checkAgain(notes, formatPosition(cursor.lsn), signal, lanes);
-    await check().catch(ignoreUnreachable);
+    await database.using(async (client) => {
+      await lookBeforeRepair(client, tables, target, rulesOf(origin));
+      await checkForDebezium(client, tables, FOLLOWED);
+      if (origin.publication === names.name) await publish(client, names.name, tables);
+    }, signal);
+    if (isStreamLost(doubts)) return this.copyAtNewStart(target, FOLLOWED);
+    const { layout } = await this.inspect(signal, FOLLOWED);
+    checkDefaults({ ...origin, tables: layout.tables }, tables);
+    return database.using(async (client) => {
+      const copy = this.copyOf(client, origin, target, FOLLOWED);
+      return { origin: await recopyDoubted(copy, { ...origin, isByLeaf: layout.isByLeaf }, doubts), cursor };
+    }, signal);
+  }
+
+  async stream(stream: Stream): Promise<never> {
+    const { notes, lastCursor, queue, signal, onOpen } = stream;
+    const cursor = stream.cursor as TopicCursor;
+    checkRoute(notes.origin as Origin, this.route);
+    const watch = await SchemaWatch.open(this.watchedOf(stream), formatPosition(cursor.lsn));
+    const checkConnector = (lanes?: Lanes) =>
+      this.checkConnector(notes, watch.fingerprint as Facts, signal, lanes).catch((error) => {
+        // Kafka Connect may be down while the events still come.
+        if (codeOf(error) !== 'unreachable') throw error;
+      });
+    await checkConnector();
+    const origin = notes.origin as TopicOrigin;
     return this.reading(origin, signal, async (reading) => {
       const { pulse, names } = this;
       const { seen, endTopic, topics } = origin;
-      const onFreshStart = (lsn: bigint) => lsn > parsePosition(seen.until) && notes.addDoubt(FRESH_START);
-      const lanes = await new Lanes({ ...reading, onFreshStart }, cursor.offsets, signal).open();
-      const merging = {
-        lanes,
-        queue,
-        pulse,
-        seen,
-        pacer: new Pacer(signal),
+      const onFreshStart = (lsn: bigint) => {
+        if (lsn > parsePosition(seen.until)) throw cannotFollow(FRESH_START);
       };
+      const lanes = await new Lanes({ ...reading, onFreshStart }, cursor.offsets, signal, cursor.newestAt).open();
+      const merging = { lanes, queue, pulse, seen, pacer: new Pacer(signal) };
       const topicOf = (table: string) => (topics ? undefined : topicOfTable(names, table));
       const merge = endTopic
         ? new Transactions(merging, cursor as TransactionCursor, endTopic, topicOf)
         : new Convergence(merging, cursor as ConvergentCursor, lastCursor as TopicCursor | undefined);
+      const keepChecking = async (): Promise<never> => {
+        for (;;) await sleep(this.database.mostSilentMs / 2, undefined, { signal }).then(() => checkConnector(lanes));
+      };
       pulse.open(onOpen, cursor.lsn < parsePosition(seen.until));
-      return Promise.race([merge.run(), watch(() => check(lanes), this.database.mostSilentMs / 2, signal)]);
+      return Promise.race([merge.run(), watch.run(), keepChecking()]);
     });
   }
 
@@ -163,12 +176,72 @@ export class DebeziumSource implements Source {
     return this.markers.close();
   }
 
-  private async inspect(signal: AbortSignal): Promise<{ facts: Facts; found: Survey; layout: Layout }> {
+  /** Finds a place in the topics to read from, and then copies all tables. */
+  private async copyAtNewStart(target: Copy['target'], options: CheckOptions): Promise<Required<Recopy>> {
+    const { database, tables, names } = this;
+    const { signal } = target;
+    const { facts, found, layout } = await this.inspect(signal, options);
+    const { endTopic, cursor, habits } = await this.reading(layout, signal, async (reading) => {
+      const remedy = found.isOurs
+        ? `Check the connector ${show(names.name)} in Kafka Connect.`
+        : `Check that a connector with topic.prefix=${names.prefix} is running, and give --topics if it renames its topics. To make one, run \`liveshelf debezium-config\`.`;
+      const mark = () => this.markers.write();
+      const start = await findStart({ reading, signal, mostWaitMs: database.mostSilentMs, remedy, mark });
+      return { ...start, habits: await checkSamples(reading, this.options.readSettings !== undefined) };
+    });
+    if (!endTopic && found.keyFaults.length > 0) throw notReady(found.keyFaults);
+    return database.using(async (client) => {
+      const continuity = await continuityOf(client, facts.server, layout.slot);
+      const copied = await copyBesideStream(this.copyOf(client, layout, target, options), tables);
+      const origin: TopicOrigin = {
+        ...layout,
+        ...copied.origin,
+        endTopic,
+        hasSchemas: habits?.forms !== undefined,
+        fillsNulls: habits?.fillsNulls ?? false,
+        seen: copied.seen,
+        continuity,
+      };
+      return { origin, cursor, consistency: endTopic ? 'transactional' : 'convergent' };
+    }, signal);
+  }
+
+  private copyOf(
+    client: Client,
+    { slot = null, publication }: Origin,
+    target: Copy['target'],
+    options: CheckOptions,
+  ): Copy {
+    const { database, tables, route } = this;
+    const check = (on: Client) => checkForDebezium(on, tables, options);
+    return { database, client, tables, names: { route, slot, publication }, target, check };
+  }
+
+  private watchedOf(stream: Stream): Watched {
+    const { database, tables } = this;
+    const { notes } = stream;
+    const continuity = new ContinuityWatch(notes, formatPosition((stream.cursor as TopicCursor).lsn));
+    return {
+      ...{ database, tables, stream },
+      rules: () => rulesOf(notes.origin as TopicOrigin),
+      mark: () => this.mark(),
+      async onConnect(client, { server, publication }) {
+        await continuity.checkServer(client, server);
+        if ((notes.origin as Origin).publicationStamp === undefined) await publishGenerated(client, publication);
+      },
+      onLook: (client, { logEnd }) => continuity.checkSlots(client, logEnd),
+    };
+  }
+
+  private async inspect(
+    signal: AbortSignal,
+    checking?: CheckOptions,
+  ): Promise<{ facts: Facts; found: Survey; layout: Layout }> {
     const { tables, names, route, options } = this;
     const settings = await options.readSettings?.(signal);
     const { facts, found } = await this.database.using(async (client) => {
-      const facts = await checkForDebezium(client, tables);
-      return { facts, found: await survey(client, names, tables, facts, settings) };
+      const facts = await checkForDebezium(client, tables, checking);
+      return { facts, found: await this.survey(client, facts, settings) };
     }, signal);
     if (found.faults.length > 0) throw notReady(found.faults);
     const { slot, publication, encodings, isByLeaf, seesTruncates, isOurs } = found;
@@ -187,20 +260,15 @@ export class DebeziumSource implements Source {
     };
   }
 
-  /** Kafka Connect and Postgres may each be down while the events still come. */
-  private async checkAgain(notes: Notes, position: string, signal: AbortSignal, lanes?: Lanes): Promise<void> {
-    const { tables, names, database } = this;
-    const watched = {
-      tables,
-      notes,
-      position,
-      needs: 'rows',
-      seesTruncates: (notes.origin as TopicOrigin).seesTruncates,
-    } as const;
-    const facts = await database.using((client) => checkDrift(client, watched), signal);
-    checkDefaults(notes.origin as TopicOrigin, tables);
+  private async survey(client: Client, facts: Facts, settings: Settings | undefined): Promise<Survey> {
+    const found = await survey(client, this.names, this.tables, facts, settings);
+    return { ...found, risks: [...found.risks, ...(await debeziumStandbyRisks(client))] };
+  }
+
+  private async checkConnector(notes: StreamNotes, facts: Facts, signal: AbortSignal, lanes?: Lanes): Promise<void> {
+    checkDefaults(notes.origin as TopicOrigin, this.tables);
     const settings = await this.options.readSettings?.(signal);
-    const found = await database.using((client) => survey(client, names, tables, { tables: facts }, settings), signal);
+    const found = await this.database.using((client) => this.survey(client, facts, settings), signal);
     if (settings) checkSettings(notes.origin as TopicOrigin, settings, found);
     const read = lanes?.all.map(({ partition }) => partition.topic);
     notes.setRisks([...found.risks, ...(read ? absentTopics(this.options.topics ?? [], read) : [])]);
@@ -221,4 +289,8 @@ export class DebeziumSource implements Source {
   private usingKafka<T>(signal: AbortSignal, work: (kafka: Kafka) => Promise<T>): Promise<T> {
     return Kafka.using(this.options.kafka, { signal, mostSilentMs: this.database.mostSilentMs }, work);
   }
+}
+
+function rulesOf({ seesTruncates }: TopicOrigin): EventRules {
+  return { needs: 'rows', seesTruncates, namesTables: true };
 }

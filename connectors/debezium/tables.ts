@@ -1,7 +1,8 @@
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { cannotFollow } from '../../src/sync/source.ts';
+import { doubtAbout } from '../../src/sync/doubt.ts';
 import type { TableFacts } from '../postgres/inspect.ts';
 import type { Origin } from '../postgres/origin.ts';
+import type { Visibility } from '../postgres/visibility.ts';
 import { RowReader } from './rows.ts';
 import type { Encodings } from './settings.ts';
 
@@ -13,7 +14,7 @@ export class FollowedTables {
 
   constructor(
     tables: readonly MappedTable[],
-    origin: Origin,
+    private readonly origin: Origin,
     encodings: Encodings | null,
     /** Given only where partitions do come under their own names. */
     private readonly inspect?: () => Promise<(TableFacts | undefined)[]>,
@@ -33,9 +34,16 @@ export class FollowedTables {
   readerOf(name: string, op: string): RowReader {
     const reader = this.byName.get(name) as RowReader;
     if (op !== 't' || name === nameOf(reader.table)) return reader;
-    throw cannotFollow(
-      `A partition of ${reader.table.title} was truncated, and the event does not say which rows it had.`,
+    const { table } = reader;
+    throw doubtAbout(
+      table,
+      `A partition of ${table.title} was truncated, and the event does not say which rows it had.`,
     );
+  }
+
+  /** What the last repair of the table saw, if it has had one. */
+  seenOf(name: string): Visibility | undefined {
+    return this.origin.tables[this.readers.indexOf(this.byName.get(name) as RowReader)]?.seen;
   }
 
   /** Whether one of these may be a partition that is new to us. The names that ENDs give messages are none. */

@@ -4,11 +4,11 @@
 // itself after a crash, but the first time that events come in a partition they come in order. So the event at the
 // head of a lane is an old one, the next one, or a later one, and nothing has to be held back in memory.
 import { show } from '../../src/model/errors.ts';
-import { cannotFollow, type RowChange } from '../../src/sync/source.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
+import type { RowChange } from '../../src/sync/row-change.ts';
 import { type End, type Event, joinHalves, type RowEvent } from './events.ts';
-import { wasSeen } from './handover.ts';
 import type { Lane } from './lane.ts';
-import { endBatch, type Merging, mustPause, pause, type TopicCursor } from './merge.ts';
+import { endBatch, type Merging, mustPause, pause, type TopicCursor, wasCopied } from './merge.ts';
 
 /** Where ENDs lie in several partitions and nothing proves which is next, it waits this long for an earlier one. */
 const QUIET_MS = 1000;
@@ -106,7 +106,7 @@ export class Transactions {
 
   /** What is from before the last transaction, and was never taken, must not be dropped as if it had been. */
   private checkIsRepeat(event: Event, { partition }: Lane): void {
-    if (event.kind === 'marker' || (event.kind === 'row' && wasSeen(this.merging.seen, event.xid, event.lsn))) return;
+    if (event.kind === 'marker' || (event.kind === 'row' && wasCopied(this.merging, event))) return;
     const marks = this.marks[partition.topic] ?? [];
     // A record with no key is sent again to any partition.
     const reached = event.kind === 'row' && !event.hasKey ? marks : [marks[partition.number]];
@@ -141,7 +141,7 @@ export class Transactions {
 
   /** False if its turn has not come. */
   private takeRow(event: RowEvent): boolean {
-    const { queue, seen } = this.merging;
+    const { queue } = this.merging;
     const { order, table, lsn } = event;
     if (order === undefined) throw metadataTurnedOff();
     const tally = this.tallies.get(table) ?? { count: 0, lsn };
@@ -152,7 +152,7 @@ export class Transactions {
     }
     if (order !== tally.count + 1) return order <= tally.count;
     const { deleted } = tally;
-    const change = wasSeen(seen, event.xid, lsn) ? undefined : event.read();
+    const change = wasCopied(this.merging, event) ? undefined : event.read();
     if (deleted && change?.kind === 'insert' && lsn === tally.lsn) {
       queue.add(joinHalves(deleted, change));
     } else {
@@ -196,8 +196,7 @@ export class Transactions {
     if (!mayStillCome && lanes.hasLookedSince(this.missedAt) && carriers.length > 0)
       throw cannotFollow(`${fault}. Kafka or Debezium lost some.`);
     if (carriers.length === 0 || performance.now() - this.missedAt > LOOK_AFTER_MS) lanes.hurry();
-    const remedy =
-      "Check the connector, and that --topics has that table's. If they are lost, run `liveshelf reindex`.";
+    const remedy = "Check the connector, and that --topics has that table's. If they are lost, run `liveshelf repair`.";
     await pulse.wait(lanes, (seconds) => `${fault} in ${seconds} s. ${remedy}`);
   }
 
@@ -205,6 +204,7 @@ export class Transactions {
     const { lanes, queue, pulse } = this.merging;
     const { event } = this.end as { event: End };
     for (const { deleted } of this.tallies.values()) if (deleted) queue.add(deleted);
+    const xids = this.tallies.size > 0 ? [event.xid] : [];
     this.tallies.clear();
     this.xid = undefined;
     this.end = undefined;
@@ -219,7 +219,7 @@ export class Transactions {
     this.marks = marks;
     const { lsn, committedAt, start } = this;
     const cursor: TransactionCursor = { offsets: lanes.offsets, lsn, committedAt, start, marks };
-    endBatch(this.merging, cursor, event.committedAt);
+    endBatch(this.merging, cursor, event.committedAt, xids);
     pulse.beat();
   }
 }

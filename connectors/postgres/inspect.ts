@@ -1,39 +1,23 @@
-// What Postgres's catalog says of the server and of the mapped tables. Nothing here reads a shop's rows.
-import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
+// What Postgres's system catalog says of the mapped tables. Nothing here reads a shop's rows or locks a table.
+//
+// A "stamp" is the xmin of a catalog row: the id of the transaction that last wrote it. It shows a change that was
+// undone again, which the row's values do not.
+import { inspectTypes, type TypeFacts } from './column-types.ts';
 import type { Client } from './database.ts';
 
-export interface ServerFacts {
-  version: number;
-  walLevel: string;
-  isStandby: boolean;
-  /** Tells this database from every other, and from a dump of it that was restored. */
-  identity: string;
-  /** Where its log ends, and on which branch of its history. Both are null on a standby. */
-  logEnd: string | null;
-  timeline: string | null;
-}
-
-export interface ColumnFacts {
+export interface ColumnFacts extends TypeFacts {
   name: string;
   number: number;
   typeId: number;
   typeName: string;
-  /** How a mapping declares it, but for being nullable. Undefined for a type that cannot be mapped. */
-  type: ColumnType | undefined;
-  /** Of the values, or of the elements: domains looked through. */
-  baseName: string;
-  /** Postgres's, but for money: its digits after the point. */
-  modifier: number;
-  /** It is an array or a range of a domain. */
-  holdsDomain?: boolean;
-  /** Of an enum, each after the id that it keeps through a renaming. */
-  labels: string[];
   /** Changes whenever the column is altered. */
   stamp: string;
   hasDefault: boolean;
   isNullable: boolean;
-  isGenerated: boolean;
+  generated: 'stored' | 'virtual' | null;
   isReadable: boolean;
+  /** The name of its collation, if that takes different strings for equal. */
+  looseCollation: string | null;
 }
 
 /** A table that holds rows: the mapped one, or each of its partitions. */
@@ -44,10 +28,15 @@ export interface LeafFacts {
   name: string;
   /** Changes whenever the table is truncated or rewritten. */
   file: number;
-  /** It is a partition that was not made as one, and it is not empty. */
-  mayHaveBroughtRows: boolean;
+  /** If that file comes from a TRUNCATE, the id of its transaction. */
+  truncatedBy: number | null;
+  /** Changes when it is renamed, detached or attached, or when a partitioned table above it is. */
+  stamp: string;
+  /** It was made as a partition of the mapped table, and has never been anything else. */
+  wasBornPartition: boolean;
   isLogged: boolean;
   isTable: boolean;
+  /** It has REPLICA IDENTITY FULL. */
   sendsWholeRow: boolean;
   /** The columns by which a change names its row. Null if it has none. */
   identity: string[] | null;
@@ -57,99 +46,76 @@ export interface TableFacts {
   id: number;
   kind: string;
   rows: number;
+  /** Changes when it is renamed or moved to another schema. */
+  nameStamp: string;
+  /** Changes when its schema is renamed, or otherwise altered. */
+  schemaStamp: string;
   hasHeirs: boolean;
+  /** Null also if it is deferrable: rows may then share it until their transaction ends. */
   primaryKey: string[] | null;
+  hasDeferrableKey: boolean;
   hidesRows: boolean;
   uniqueKeys: string[][];
   columns: ColumnFacts[];
   leaves: LeafFacts[];
+  /** Itself, and all partitions below it. */
+  treeIds: number[];
 }
-
-interface TypeRow {
-  id: number;
-  name: string;
-  kind: string;
-  category: string;
-  /** The type under a domain, an array or a range. */
-  inner: number;
-  modifier: number;
-  labels: string[];
-}
-
-const KINDS = new Map<string, ColumnKind>([
-  ['int2', 'integer'],
-  ['int4', 'integer'],
-  ['int8', 'bigint'],
-  ['float4', 'float'],
-  ['float8', 'float'],
-  ['numeric', 'decimal'],
-  ['money', 'decimal'],
-  ['bool', 'boolean'],
-  ['text', 'text'],
-  ['varchar', 'text'],
-  ['bpchar', 'text'],
-  ['citext', 'text'],
-  ['ltree', 'text'],
-  ['uuid', 'uuid'],
-  ['date', 'date'],
-  ['timestamp', 'timestamp'],
-  ['timestamptz', 'timestamp'],
-  ['json', 'json'],
-  ['jsonb', 'json'],
-]);
-
-const SERVER = `
-  select current_setting('server_version_num')::int as version, current_setting('wal_level') as "walLevel",
-    pg_is_in_recovery() as "isStandby", case when not pg_is_in_recovery() then pg_current_wal_insert_lsn() end as "logEnd",
-    case when not pg_is_in_recovery() then left(pg_walfile_name(pg_current_wal_lsn()), 8) end as timeline,
-    (select system_identifier from pg_control_system()) || '/' || oid as identity
-  from pg_database where datname = current_database()`;
 
 const KEY_COLUMNS = `(
   select json_agg(a.attname order by k.place) from unnest(i.indkey) with ordinality k(number, place)
   join pg_attribute a on a.attrelid = i.indrelid and a.attnum = k.number where k.place <= i.indnkeyatts)`;
 
+// ATTACH PARTITION rewrites the rows of a table's columns. Those of CREATE TABLE ... PARTITION OF come from the same
+// command as the row of its system column `ctid`.
+const WAS_BORN_PARTITION = `exists (
+  select from pg_attribute own, pg_attribute ctid_row
+  where own.attrelid = p.oid and own.attinhcount > 0 and ctid_row.attrelid = p.oid and ctid_row.attnum = -1
+    and own.xmin = ctid_row.xmin and own.cmin = ctid_row.cmin)`;
+
+// Files are numbered from the counter of object ids. TRUNCATE gives the next number to the table's TOAST table or to an
+// index. A rewrite, such as SET LOGGED, uses that number up for the row type of its temporary table.
+const TRUNCATED_BY = `(
+  select x.xmin::text::float8 from pg_class x
+  where x.oid = any(array(select indexrelid from pg_index where indrelid = l.oid) || l.reltoastrelid)
+    and x.relfilenode::bigint = l.relfilenode::bigint + 1 and l.relfilenode <> l.oid)`;
+
 const TABLE = `
+  with recursive mapped as (
+    select c.* from pg_class c join pg_namespace n on n.oid = c.relnamespace where n.nspname = $1 and c.relname = $2
+  ), tree(id, stamp, is_born) as (
+    select oid, '', true from mapped
+    union all
+    select p.oid, tree.stamp || ' ' || i.xmin, tree.is_born and ${WAS_BORN_PARTITION}
+    from tree join pg_inherits i on i.inhparent = tree.id join pg_class p on p.oid = i.inhrelid and p.relispartition
+  )
   select c.oid as id, c.relkind as kind, row_security_active(c.oid) as "hidesRows",
+    (select xmin::text from pg_type where oid = c.reltype) as "nameStamp", array(select id from tree) as "treeIds",
+    (select xmin::text from pg_namespace where oid = c.relnamespace) as "schemaStamp",
     c.relkind = 'r' and exists (select from pg_inherits where inhparent = c.oid) as "hasHeirs",
-    (select ${KEY_COLUMNS} from pg_index i where indrelid = c.oid and indisprimary) as "primaryKey",
+    (select ${KEY_COLUMNS} from pg_index i where indrelid = c.oid and indisprimary and indimmediate) as "primaryKey",
+    exists (select from pg_index where indrelid = c.oid and indisprimary and not indimmediate) as "hasDeferrableKey",
     (select coalesce(json_agg(${KEY_COLUMNS}), '[]') from pg_index i
      where i.indrelid = c.oid and i.indisunique and i.indimmediate and i.indisvalid
        and i.indpred is null and i.indexprs is null) as "uniqueKeys",
     (select coalesce(json_agg(json_build_object(
        'name', attname, 'number', attnum, 'typeId', atttypid::bigint, 'typeName', format_type(atttypid, atttypmod),
-       'modifier', atttypmod, 'isNullable', not attnotnull, 'isGenerated', attgenerated <> '',
-       'stamp', pg_attribute.xmin::text, 'hasDefault', atthasdef,
-       'isReadable', has_schema_privilege(n.oid, 'usage') and has_column_privilege(c.oid, attnum, 'select'))), '[]')
-     from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as columns,
+       'modifier', atttypmod, 'isNullable', not attnotnull, 'stamp', pg_attribute.xmin::text, 'hasDefault', atthasdef,
+       'generated', case attgenerated when 's' then 'stored' when 'v' then 'virtual' end,
+       'looseCollation', (select collname from pg_collation where oid = attcollation and not collisdeterministic),
+       'isReadable', has_schema_privilege(c.relnamespace, 'usage') and has_column_privilege(c.oid, attnum, 'select')
+     ) order by attnum), '[]') from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as columns,
     leaves.rows, leaves.list as leaves
-  from pg_class c join pg_namespace n on n.oid = c.relnamespace, lateral (
+  from mapped c, lateral (
     select coalesce(sum(greatest(l.reltuples, 0)), 0)::float8 as rows, coalesce(json_agg(json_build_object(
-      'id', l.oid::bigint, 'title', l.oid::regclass::text, 'isLogged', l.relpersistence = 'p', 'isTable', l.relkind = 'r',
-      'schema', (select nspname from pg_namespace where oid = l.relnamespace), 'name', l.relname,
-      'file', l.relfilenode::bigint, 'sendsWholeRow', l.relreplident = 'f',
-      'mayHaveBroughtRows', case when l.relispartition and l.relkind = 'r' then pg_relation_size(l.oid) > 0 and not exists (
-        select from pg_inherits i, pg_type t where i.inhrelid = l.oid and t.oid = l.reltype and i.xmin = t.xmin) else false end,
+      'id', l.oid::bigint, 'title', format('%I.%I', n.nspname, l.relname), 'schema', n.nspname, 'name', l.relname,
+      'isLogged', l.relpersistence = 'p', 'isTable', l.relkind = 'r', 'sendsWholeRow', l.relreplident = 'f',
+      'file', l.relfilenode::bigint, 'truncatedBy', ${TRUNCATED_BY}, 'wasBornPartition', tree.is_born,
+      'stamp', (select xmin::text from pg_type where oid = l.reltype) || tree.stamp,
       'identity', (select ${KEY_COLUMNS} from pg_index i where i.indrelid = l.oid and i.indimmediate and
         case l.relreplident when 'd' then i.indisprimary when 'i' then i.indisreplident end)) order by l.oid), '[]') as list
-    from pg_class l
-    where l.oid = any(array(select relid from pg_partition_tree(c.oid) where isleaf) || c.oid::regclass) and l.relkind <> 'p'
-  ) leaves
-  where n.nspname = $1 and c.relname = $2`;
-
-const TYPES = `
-  with recursive all_types as (
-    select t.oid as id, typname as name, typtype as kind, typcategory as category,
-      case when t.oid = 'money'::regtype then scale(1::money::numeric) else typtypmod end as modifier,
-      coalesce(nullif(typbasetype, 0), r.rngsubtype, typelem) as "inner"
-    from pg_type t left join pg_range r on r.rngtypid = t.oid
-  ), needed as (
-    select * from all_types where id = any($1) union select t.* from all_types t join needed on t.id = needed."inner"
-  ) select *, array(select oid || ' ' || enumlabel from pg_enum where enumtypid = needed.id order by oid) as labels from needed`;
-
-export async function inspectServer(client: Client): Promise<ServerFacts> {
-  return (await client.query<ServerFacts>(SERVER)).rows[0];
-}
+    from tree join pg_class l on l.oid = tree.id join pg_namespace n on n.oid = l.relnamespace where l.relkind <> 'p'
+  ) leaves`;
 
 /** Undefined for a table that is not there. */
 export async function inspectTables(
@@ -159,9 +125,7 @@ export async function inspectTables(
   const found: (TableFacts | undefined)[] = [];
   for (const { schema, name } of tables) found.push((await client.query<TableFacts>(TABLE, [schema, name])).rows[0]);
   const columns = found.flatMap((table) => table?.columns ?? []);
-  const { rows } = await client.query<TypeRow>(TYPES, [columns.map(({ typeId }) => typeId)]);
-  const types = new Map(rows.map((type) => [type.id, type]));
-  for (const column of columns) Object.assign(column, resolve(types, column.typeId, column.modifier));
+  for (const [at, type] of (await inspectTypes(client, columns)).entries()) Object.assign(columns[at], type);
   return found;
 }
 
@@ -172,24 +136,7 @@ export async function listTables(client: Client): Promise<{ schema: string; name
   return listed.rows;
 }
 
-function resolve(
-  types: ReadonlyMap<number, TypeRow>,
-  id: number,
-  modifier: number,
-): Pick<ColumnFacts, 'type' | 'baseName' | 'modifier' | 'holdsDomain' | 'labels'> {
-  const row = types.get(id) as TypeRow;
-  if (row.kind === 'd') return resolve(types, row.inner, modifier < 0 ? row.modifier : modifier);
-  if (row.kind === 'r' || row.category === 'A') {
-    const inner = resolve(types, row.inner, modifier);
-    const element = inner.type?.element ? undefined : inner.type;
-    const type = element && ({ kind: row.kind === 'r' ? 'range' : 'array', nullable: false, element } as const);
-    return { ...inner, type, holdsDomain: types.get(row.inner)?.kind === 'd' };
-  }
-  const kind = row.kind === 'e' ? 'text' : KINDS.get(row.name);
-  return {
-    type: kind && { kind, nullable: false },
-    baseName: row.name,
-    modifier: row.name === 'money' ? row.modifier : modifier,
-    labels: row.labels,
-  };
+/** The facts of a table's mapped columns, in the mapping's order. The table must have them all. */
+export function mappedColumnsOf(table: { columns: readonly { name: string }[] }, facts: TableFacts): ColumnFacts[] {
+  return table.columns.map(({ name }) => facts.columns.find((column) => column.name === name) as ColumnFacts);
 }

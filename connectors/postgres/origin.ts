@@ -1,22 +1,28 @@
-// What the database was at warm-up. Schema changes send no events, so drift.ts compares it with this from time to time.
+// What the database was when its rows were copied. Most schema changes send no event, so fingerprint.ts compares the
+// database with this. Optional fields are missing in folders of the first release, and are filled in at the first look.
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { LiveshelfError, show } from '../../src/model/errors.ts';
-import { cannotFollow } from '../../src/sync/source.ts';
+import { mustHalt } from '../../src/sync/doubt.ts';
 import type { Facts } from './check.ts';
-import type { ColumnFacts, TableFacts } from './inspect.ts';
+import { type ColumnFacts, mappedColumnsOf, type TableFacts } from './inspect.ts';
 import type { PublicationFacts } from './publication.ts';
+import type { Visibility } from './visibility.ts';
 
 const TEXT_AND_VARCHAR = [25, 1043];
 
 export type ColumnOrigin = Pick<ColumnFacts, 'number' | 'typeId' | 'baseName' | 'modifier' | 'labels'> &
-  Partial<Pick<ColumnFacts, 'stamp' | 'hasDefault'>>;
+  Partial<Pick<ColumnFacts, 'stamp' | 'typeStamp' | 'hasDefault'>>;
 
-export interface TableOrigin {
+export interface TableOrigin extends Partial<Pick<TableFacts, 'nameStamp' | 'schemaStamp'>> {
   readonly id: number;
   readonly leaves: readonly number[];
   /** Of each leaf. */
   readonly files?: readonly number[];
+  readonly leafStamps?: readonly string[];
   readonly columns: readonly ColumnOrigin[];
+  /** How the publication includes it. */
+  readonly membership?: string;
+  /** After a repair, the transactions whose changes to this table its rows have already. */
+  readonly seen?: Visibility;
 }
 
 /** It is stored, so its fields are part of the format. Tables and columns are in the mapping's order. */
@@ -28,6 +34,7 @@ export interface Origin {
   /** Null where it is somebody else's, and we do not know which. */
   readonly slot?: string | null;
   readonly publication: string | null;
+  readonly publicationStamp?: string;
   readonly memberships: readonly number[];
   readonly tables: readonly TableOrigin[];
 }
@@ -42,20 +49,24 @@ export function originOf(
     ...names,
     identity: server.identity,
     timeline: server.timeline,
+    publicationStamp: publication?.stamp,
     memberships: publication?.memberships ?? [],
-    tables: tables.map((table, at) => tableOriginOf(table, found[at])),
+    tables: tables.map((table, at) => ({ ...tableOriginOf(table, found[at]), membership: publication?.entries[at] })),
   };
 }
 
-export function tableOriginOf(table: MappedTable, { id, leaves, columns }: TableFacts): TableOrigin {
+export function tableOriginOf(table: MappedTable, facts: TableFacts): TableOrigin {
+  const { id, nameStamp, schemaStamp, leaves } = facts;
   return {
     id,
+    nameStamp,
+    schemaStamp,
     leaves: leaves.map((leaf) => leaf.id),
     files: leaves.map(({ file }) => file),
-    columns: table.columns.map(({ name }) => {
-      const facts = columns.find((column) => column.name === name) as ColumnFacts;
-      const { number, typeId, baseName, modifier, labels, stamp, hasDefault } = facts;
-      return { number, typeId, baseName, modifier, labels, stamp, hasDefault };
+    leafStamps: leaves.map(({ stamp }) => stamp),
+    columns: mappedColumnsOf(table, facts).map((column) => {
+      const { number, typeId, baseName, modifier, labels, stamp, typeStamp, hasDefault } = column;
+      return { number, typeId, baseName, modifier, labels, stamp, typeStamp, hasDefault };
     }),
   };
 }
@@ -63,16 +74,12 @@ export function tableOriginOf(table: MappedTable, { id, leaves, columns }: Table
 export function checkRoute(origin: Origin, route: string): void {
   if (origin.route === route) return;
   const remedy = 'Start it as it was started before, or with an empty --data-dir.';
-  throw new LiveshelfError('cannot_follow', `This data folder follows ${origin.route}, and not ${route}. ${remedy}`);
+  throw mustHalt(`This data folder follows ${origin.route}, and not ${route}. ${remedy}`);
 }
 
-/** Whether the column still has the values that it had, in the same form. Only more room does no harm. */
+/** Whether a column of this type writes its values as the origin's did. */
 export function isSameType(was: ColumnOrigin, typeId: number, modifier: number): boolean {
   if (TEXT_AND_VARCHAR.includes(was.typeId)) return TEXT_AND_VARCHAR.includes(typeId);
   const hasSameScale = was.baseName === 'numeric' && (modifier & 0xffff) === (was.modifier & 0xffff);
   return typeId === was.typeId && (modifier === was.modifier || hasSameScale);
-}
-
-export function columnChanged(table: MappedTable, name: string): Error {
-  return cannotFollow(`Column ${show(name)} of table ${table.title} was dropped, renamed or given another type.`);
 }

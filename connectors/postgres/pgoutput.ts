@@ -3,24 +3,34 @@
 // https://www.postgresql.org/docs/current/protocol-logicalrep-message-formats.html
 import type { Cell } from '../../src/mapping/cells.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { cannotFollow, type RowChange, type SentCells } from '../../src/sync/source.ts';
-import { columnChanged, isSameType, type Origin } from './origin.ts';
-import { type TextReader, textReaderOf } from './text-cells.ts';
+import { show } from '../../src/model/errors.ts';
+import { cannotFollow, doubtAbout, readingRowOf } from '../../src/sync/doubt.ts';
+import type { RowChange, SentCells } from '../../src/sync/row-change.ts';
+import { isSameType, type Origin } from './origin.ts';
+import { type TextReader, textReadersOf } from './text-cells.ts';
+import { wasSeen } from './visibility.ts';
 
 /** Postgres counts microseconds from the year 2000. */
 export const POSTGRES_EPOCH_MS = 946_684_800_000;
 
 export interface PgoutputListener {
-  begin(): void;
+  /** Says whether the transaction's changes are wanted. */
+  begin(xid: number, commitStart: bigint): boolean;
   change(change: RowChange): void;
+  /** The transaction has changed this partition of a mapped table. It is not said again for every transaction. */
+  partition(table: MappedTable, id: number, xid: number): void;
   /** `end` is where the commit's record ends: the place to go on from. */
   commit(end: bigint, committedAt: number): void;
 }
 
 interface Relation {
   readonly table: MappedTable;
-  /** By the column's place in the messages. Undefined for one that is not mapped. */
-  readonly columns: readonly ({ place: number; read: TextReader } | undefined)[];
+  /** The table's index in the mapping. */
+  readonly index: number;
+  /** In the order of the messages. Undefined for a column that is not mapped. */
+  readonly columns: readonly ({ index: number; read: TextReader } | undefined)[];
+  /** Why its changes cannot be read. That does no harm if they are from before a repair. */
+  readonly fault: string | undefined;
 }
 
 class Message {
@@ -61,6 +71,11 @@ class Message {
 
 export class PgoutputDecoder {
   private readonly relations = new Map<number, Relation>();
+  private xid = 0;
+  /** By the table's index, whether its changes in this transaction are to be left out. */
+  private isSkipped: boolean[] = [];
+  /** The ids of the tables that have been described since the last change. */
+  private described: number[] = [];
 
   constructor(
     private readonly tables: readonly MappedTable[],
@@ -72,7 +87,7 @@ export class PgoutputDecoder {
     const message = new Message(bytes);
     const kind = message.letter();
     if (kind === 'I' || kind === 'U' || kind === 'D') this.readChange(kind, message);
-    else if (kind === 'B') this.listener.begin();
+    else if (kind === 'B') this.readBegin(message);
     else if (kind === 'C')
       this.listener.commit(message.skip(9).uint64(), POSTGRES_EPOCH_MS + Number(message.uint64()) / 1000);
     else if (kind === 'R') this.readRelation(message);
@@ -81,55 +96,86 @@ export class PgoutputDecoder {
     else if (!'MYO'.includes(kind)) throw cannotFollow(`Postgres sent a message of the unknown kind ${kind}.`);
   }
 
+  private readBegin(message: Message): void {
+    const commitStart = message.uint64();
+    const xid = message.skip(8).uint32();
+    const isWanted = this.listener.begin(xid, commitStart);
+    this.xid = xid;
+    this.isSkipped = this.origin.tables.map(({ seen }) => !isWanted || wasSeen(seen, xid, commitStart));
+  }
+
   /** It comes before a table's first change, and again after the table is altered. */
   private readRelation(message: Message): void {
     const id = message.uint32();
     const at = this.origin.tables.findIndex((table) => table.id === id);
+    this.described.push(id);
     if (at < 0) return;
-    const table = this.tables[at];
+    const [table, origin] = [this.tables[at], this.origin.tables[at]];
+    const readers = textReadersOf(table, origin.columns);
     message.name();
     message.name();
+    const identity: number[] = [];
     const columns = Array.from({ length: message.skip(1).uint16() }, () => {
-      const name = message.skip(1).name();
+      const isInIdentity = message.letter() === '\x01';
+      const name = message.name();
       const typeId = message.uint32();
       const modifier = message.uint32() | 0;
-      const place = table.columns.findIndex((column) => column.name === name);
-      const was = this.origin.tables[at].columns[place];
+      const index = table.columns.findIndex((column) => column.name === name);
+      const was = origin.columns[index];
+      if (isInIdentity) identity.push(index);
       // A column of a domain has no modifier of its own.
       if (!was || !isSameType(was, typeId, modifier < 0 ? was.modifier : modifier)) return undefined;
-      return { place, read: textReaderOf(table.columns[place].type, was) };
+      return { index, read: readers[index] };
     });
-    const lost = table.columns.find((_, place) => !columns.some((column) => column?.place === place));
-    if (lost) throw columnChanged(table, lost.name);
-    this.relations.set(id, { table, columns });
+    const lost = table.columns.find((_, index) => !columns.some((column) => column?.index === index));
+    // Each partition has an identity of its own.
+    const isNamedOtherwise =
+      origin.leaves[0] === id && identity.length > 0 && !table.key.every((key) => identity.includes(key));
+    const fault = lost
+      ? `Column ${show(lost.name)} of table ${table.title} was dropped, renamed or given another type.`
+      : isNamedOtherwise
+        ? `Table ${table.title} had another replica identity for a time.`
+        : undefined;
+    this.relations.set(id, { table, index: at, columns, fault });
   }
 
   private readChange(kind: 'I' | 'U' | 'D', message: Message): void {
-    const relation = this.relations.get(message.uint32());
-    if (!relation) return;
-    const { table } = relation;
-    const isNew = message.letter() === 'N';
-    const first = readTuple(message, relation);
-    if (kind === 'I') this.listener.change({ kind: 'insert', table, row: first });
-    else if (kind === 'D') this.listener.change({ kind: 'delete', table, old: first });
-    // An update has an old row only if its key changed, or under REPLICA IDENTITY FULL.
-    else
-      this.listener.change({
-        kind: 'update',
-        table,
-        old: first,
-        row: isNew ? first : readTuple(message.skip(1), relation),
-      });
+    const id = message.uint32();
+    const relation = this.relations.get(id);
+    if (this.described.length > 0) this.notePartition(id, relation);
+    if (!relation || this.isSkipped[relation.index]) return;
+    const { table, fault } = relation;
+    if (fault) throw doubtAbout(table, fault);
+    this.listener.change(readingRowOf(table, () => readRowChange(kind, message, relation)));
+  }
+
+  /** Before the first change to a partition, Postgres describes the table that it is sent under, and then the partition. */
+  private notePartition(id: number, relation: Relation | undefined): void {
+    const [table, partition] = this.described.splice(0).slice(-2);
+    if (relation && table === id && partition !== undefined && partition !== id && !this.isSkipped[relation.index])
+      this.listener.partition(relation.table, partition, this.xid);
   }
 
   private readTruncate(message: Message): void {
     const count = message.uint32();
     message.skip(1);
+    this.described = [];
     for (let left = count; left > 0; left--) {
       const relation = this.relations.get(message.uint32());
-      if (relation) this.listener.change({ kind: 'truncate', table: relation.table });
+      if (relation && !this.isSkipped[relation.index])
+        this.listener.change({ kind: 'truncate', table: relation.table, xid: this.xid });
     }
   }
+}
+
+function readRowChange(kind: 'I' | 'U' | 'D', message: Message, relation: Relation): RowChange {
+  const { table } = relation;
+  const isNew = message.letter() === 'N';
+  const first = readTuple(message, relation);
+  if (kind === 'I') return { kind: 'insert', table, row: first };
+  if (kind === 'D') return { kind: 'delete', table, old: first };
+  // An update has an old row only if its key changed, or under REPLICA IDENTITY FULL.
+  return { kind: 'update', table, old: first, row: isNew ? first : readTuple(message.skip(1), relation) };
 }
 
 function readTuple(message: Message, { table, columns }: Relation): SentCells {
@@ -140,7 +186,7 @@ function readTuple(message: Message, { table, columns }: Relation): SentCells {
     const column = columns[at];
     // The form `u` is a large value that has not changed.
     if (!column || form === 'u') message.skip(length);
-    else cells[column.place] = form === 'n' ? null : column.read(message.text(length));
+    else cells[column.index] = form === 'n' ? null : column.read(message.text(length));
   }
   return cells;
 }

@@ -1,5 +1,6 @@
 // A replication connection while it streams: https://www.postgresql.org/docs/current/protocol-replication.html
-import { formatPosition } from '../../src/model/position.ts';
+import { formatPosition, parsePosition } from '../../src/model/position.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { Stream } from '../../src/sync/source.ts';
 import type { Client, Database } from './database.ts';
 import { type PgoutputDecoder, type PgoutputListener, POSTGRES_EPOCH_MS } from './pgoutput.ts';
@@ -14,58 +15,79 @@ const DATA_HEAD_BYTES = 25;
 export interface SlotCursor {
   /** Every transaction that committed before this place is in the catalog. */
   readonly lsn: string;
+  /** Where the last of them ends, and when it committed. */
   readonly position: string;
+  readonly committedAt?: number;
 }
 
 interface CopyBoth {
   sendCopyFromChunk(chunk: Buffer): void;
 }
 
-export class Replication implements PgoutputListener {
+/**
+ * The stream starts where the slot is, which may be a little before the cursor. Then it has to come past the catalog's
+ * last commit again. If it does not, this is another history: the database was put back from a snapshot of its disk.
+ */
+export class Replication implements Omit<PgoutputListener, 'partition'> {
   /** Only what is durable on our side is ever confirmed, so the slot never drops what we still need. */
   confirmed: bigint;
+  /** Postgres counts no reader as a synchronous standby that reports nothing as flushed. Its slot then stands still. */
+  reportsFlush = true;
+  /** Of the last transaction in the queue. */
+  cursor: SlotCursor;
   private queued: bigint;
-  private position: string;
-  private isInTransaction = false;
+  /** Until the stream has come past it, the end of the catalog's last commit. */
+  private repeatUntil: bigint | undefined;
+  private transaction: { xid: number; hasChanges: boolean } | undefined;
   private lastQueuedAt = Date.now();
   private lastHeardAt = Date.now();
 
   constructor(
     private readonly database: Database,
-    private readonly client: Client,
     private readonly stream: Stream,
+    /** Where the slot is. */
     start: bigint,
   ) {
     this.confirmed = start;
     this.queued = start;
-    this.position = (stream.cursor as SlotCursor).position;
+    this.cursor = stream.cursor as SlotCursor;
+    if (start < parsePosition(this.cursor.position)) this.repeatUntil = parsePosition(this.cursor.position);
   }
 
-  /** Ends only by throwing. */
-  async run(slot: string, publication: string, decoder: PgoutputDecoder): Promise<never> {
-    const { client } = this;
+  /** Resolves, between two transactions, when it is time to move a slot that stands still. It can then be run again. */
+  async run(
+    client: Client,
+    names: { slot: string; publication: string },
+    decoder: PgoutputDecoder,
+    onStart: () => void,
+  ) {
+    const startedAt = Date.now();
     let timer: NodeJS.Timeout | undefined;
     // A marker is only a message, and without messages Postgres would not send its commit either.
-    const options = `proto_version '1', publication_names '"${publication}"', messages 'true'`;
+    const options = `proto_version '1', publication_names '"${names.publication}"', messages 'true'`;
+    this.lastHeardAt = startedAt;
     try {
-      return await new Promise<never>((_, reject) => {
-        const stop = (error: unknown) => {
+      await new Promise<void>((resolve, reject) => {
+        const stop = (error?: unknown) => {
           client.connection.removeAllListeners('copyData');
-          reject(error);
+          if (error) reject(error);
+          else resolve();
         };
         client.connection.once('replicationStart', () => {
-          timer = setInterval(() => (this.isSilent() ? stop(this.database.silence()) : this.sendStatus()), STATUS_MS);
-          this.stream.onOpen();
+          const tick = () => (this.isSilent(client) ? stop(this.database.silence()) : this.sendStatus(client));
+          timer = setInterval(tick, Math.min(STATUS_MS, this.database.mostSilentMs / 4));
+          onStart();
         });
         client.connection.on('copyData', ({ chunk }: { chunk: Buffer }) => {
           try {
-            this.receive(chunk, decoder);
+            this.receive(client, chunk, decoder);
+            if (this.isPauseDue(startedAt)) stop();
           } catch (error) {
             stop(error);
           }
         });
         client
-          .query(`START_REPLICATION SLOT "${slot}" LOGICAL ${formatPosition(this.queued)} (${options})`)
+          .query(`START_REPLICATION SLOT "${names.slot}" LOGICAL ${formatPosition(this.queued)} (${options})`)
           .then(() => stop(new Error('The server closed the connection')), stop);
       });
     } finally {
@@ -73,57 +95,81 @@ export class Replication implements PgoutputListener {
     }
   }
 
-  begin(): void {
-    this.isInTransaction = true;
+  begin(xid: number, commitStart: bigint): boolean {
+    this.transaction = { xid, hasChanges: false };
+    this.checkNotPast(commitStart);
+    return this.repeatUntil === undefined;
   }
 
-  change: PgoutputListener['change'] = (change) => this.stream.queue.add(change);
+  change: PgoutputListener['change'] = (change) => {
+    if (this.transaction) this.transaction.hasChanges = true;
+    this.stream.queue.add(change);
+  };
 
   commit(end: bigint, committedAt: number): void {
-    this.isInTransaction = false;
-    this.position = formatPosition(end);
-    this.advance(end, committedAt);
+    const xids = this.transaction?.hasChanges ? [this.transaction.xid] : [];
+    this.transaction = undefined;
+    if (this.repeatUntil === undefined) {
+      const position = formatPosition(end);
+      this.advance({ lsn: position, position, committedAt }, committedAt, xids);
+    } else if (end === this.repeatUntil && committedAt === (this.cursor.committedAt ?? committedAt)) {
+      [this.repeatUntil, this.queued, this.confirmed] = [undefined, end, end];
+    } else {
+      this.checkNotPast(end);
+    }
   }
 
-  private receive(chunk: Buffer, decoder: PgoutputDecoder): void {
-    const { stream: socket } = this.client.connection;
+  private checkNotPast(lsn: bigint): void {
+    if (this.repeatUntil === undefined || lsn < this.repeatUntil) return;
+    throw cannotFollow("Postgres's log no longer has this catalog's last commit, as after a restore.");
+  }
+
+  private receive(client: Client, chunk: Buffer, decoder: PgoutputDecoder): void {
+    const { stream: socket } = client.connection;
     const { queue } = this.stream;
     this.lastHeardAt = Date.now();
     if (chunk[0] === DATA) decoder.decode(chunk.subarray(DATA_HEAD_BYTES));
-    else if (chunk[0] === KEEPALIVE) this.keepalive(chunk.readBigUInt64BE(1), chunk[17] === 1);
+    else if (chunk[0] === KEEPALIVE) this.keepalive(client, chunk.readBigUInt64BE(1), chunk[17] === 1);
     if (!queue.isFull || socket.isPaused()) return;
     socket.pause();
     queue.room().then(() => socket.resume());
   }
 
   /** While only other tables change, nothing is sent. The slot still has to move, or the log would fill the disk. */
-  private keepalive(sent: bigint, wantsReply: boolean): void {
+  private keepalive(client: Client, sent: bigint, wantsReply: boolean): void {
     const isDue = Date.now() - this.lastQueuedAt >= IDLE_COMMIT_MS;
+    if (!this.transaction) this.checkNotPast(sent);
     // A server that is shutting down asks for replies, and waits until we have confirmed all that it sent.
-    if ((isDue || wantsReply) && !this.isInTransaction && sent > this.queued) this.advance(sent, Date.now());
-    if (wantsReply) this.sendStatus();
+    if ((isDue || wantsReply) && !this.transaction && this.repeatUntil === undefined && sent > this.queued)
+      this.advance({ ...this.cursor, lsn: formatPosition(sent) }, Date.now(), []);
+    if (wantsReply) this.sendStatus(client);
   }
 
-  private advance(lsn: bigint, committedAt: number): void {
-    const { position } = this;
-    const cursor: SlotCursor = { lsn: formatPosition(lsn), position };
-    this.stream.queue.endTransaction({ progress: { position, cursor }, committedAt });
-    this.queued = lsn;
+  private advance(cursor: SlotCursor, committedAt: number, xids: number[]): void {
+    this.stream.queue.endTransaction({ progress: { position: cursor.position, cursor }, committedAt, xids });
+    this.cursor = cursor;
+    this.queued = parsePosition(cursor.lsn);
     this.lastQueuedAt = Date.now();
   }
 
-  private isSilent(): boolean {
-    if (this.client.connection.stream.isPaused()) this.lastHeardAt = Date.now();
+  private isPauseDue(startedAt: number): boolean {
+    if (this.reportsFlush || this.transaction || this.repeatUntil !== undefined) return false;
+    return Date.now() - startedAt > this.database.mostSilentMs;
+  }
+
+  private isSilent(client: Client): boolean {
+    if (client.connection.stream.isPaused()) this.lastHeardAt = Date.now();
     return Date.now() - this.lastHeardAt > this.database.mostSilentMs;
   }
 
-  private sendStatus(): void {
+  private sendStatus(client: Client): void {
     const status = Buffer.alloc(34);
     status.write('r');
-    for (const at of [1, 9, 17]) status.writeBigUInt64BE(this.confirmed, at);
+    // What was written, flushed and applied.
+    for (const at of this.reportsFlush ? [1, 9, 17] : [1]) status.writeBigUInt64BE(this.confirmed, at);
     status.writeBigInt64BE(BigInt(Date.now() - POSTGRES_EPOCH_MS) * 1000n, 25);
     // After a quiet spell, ask for a keepalive. It shows that the server is there, and how far it has read.
-    status[33] = Number(Date.now() - this.lastHeardAt >= STATUS_MS);
-    (this.client.connection as unknown as CopyBoth).sendCopyFromChunk(status);
+    status[33] = Number(Date.now() - this.lastHeardAt >= Math.min(STATUS_MS, this.database.mostSilentMs / 4));
+    (client.connection as unknown as CopyBoth).sendCopyFromChunk(status);
   }
 }

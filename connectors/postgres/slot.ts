@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LiveshelfError, show } from '../../src/model/errors.ts';
 import { parsePosition } from '../../src/model/position.ts';
-import { cannotFollow } from '../../src/sync/source.ts';
-import { notReady } from './check.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
 import { type Client, type Database, hangUp, isPooled, POOLER } from './database.ts';
+import { notReady } from './faults.ts';
 
 const RELEASE_MS = 3000;
 const SECOND = '__2';
@@ -32,10 +32,11 @@ export const warmUpSlotOf = (name: string): string => `${name}_warm_up`;
 
 export async function inspectSlot(client: Client, name: string): Promise<SlotFacts | undefined> {
   const found = await client.query<SlotFacts>(
-    `select active as "isActive", wal_status = 'lost' as "isLost", database = current_database() as "isInThisDatabase",
+    `select active as "isActive", wal_status = 'lost' or to_jsonb(s) ->> 'invalidation_reason' is not null as "isLost",
+       database = current_database() as "isInThisDatabase",
        confirmed_flush_lsn as confirmed, (pg_current_wal_lsn() - restart_lsn)::float8 as "retainedBytes",
        exists (select from pg_stat_replication where pid = active_pid and state is distinct from 'startup') as "isStreaming"
-     from pg_replication_slots where slot_name = $1`,
+     from pg_replication_slots s where slot_name = $1`,
     [name],
   );
   return found.rows[0];
@@ -87,16 +88,8 @@ export async function checkReplication(database: Database, signal?: AbortSignal)
   }
 }
 
-export async function retentionRisks(client: Client): Promise<string[]> {
-  const { rows } = await client.query(`select current_setting('max_slot_wal_keep_size') as size`);
-  const remedy = `Run: ALTER SYSTEM SET max_slot_wal_keep_size = '10GB'; SELECT pg_reload_conf();`;
-  return rows[0].size === '-1'
-    ? [`A slot that nobody reads could fill Postgres's disk, as its log has no limit. ${remedy}`]
-    : [];
-}
-
-/** Postgres starts a stream wherever the slot is, without a word, even if that is not where we asked. */
-export async function checkSlotHolds(client: Client, name: string, lsn: bigint): Promise<void> {
+/** Postgres starts a stream wherever the slot is, without a word, even if that is not where we asked. Gives where that is. */
+export async function checkSlotHolds(client: Client, name: string, lsn: bigint): Promise<bigint> {
   const slot = await inspectSlot(client, name);
   const subject = `The slot ${show(name)}`;
   if (!slot?.isInThisDatabase || !slot.confirmed)
@@ -107,4 +100,5 @@ export async function checkSlotHolds(client: Client, name: string, lsn: bigint):
       `${subject} is ahead of this catalog: it was made anew, something else has read it, or the folder is an old copy.`,
     );
   }
+  return parsePosition(slot.confirmed);
 }

@@ -1,44 +1,50 @@
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { codeOf, LiveshelfError, show } from '../../src/model/errors.ts';
-import { parsePosition } from '../../src/model/position.ts';
-import type { Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
+import { isStreamLost, mustHalt } from '../../src/sync/doubt.ts';
+import type {
+  CopyTarget,
+  Recopy,
+  RecopyTarget,
+  Snapshot,
+  SnapshotTarget,
+  Source,
+  Stream,
+} from '../../src/sync/source.ts';
 import { checkDatabase, notReady } from './check.ts';
-import { copyTables } from './copy.ts';
-import { type Client, type Database, hangUp, processIdOf } from './database.ts';
-import { checkDrift, watch } from './drift.ts';
+import { type Copy, copyConsistently, lookBeforeRepair, recopyDoubted } from './consistent-copy.ts';
+import { type Client, type Database, hangUp } from './database.ts';
+import { watchingLocks } from './locks.ts';
 import { MarkerWriter } from './marker.ts';
-import { checkRoute, type Origin, originOf } from './origin.ts';
-import { PgoutputDecoder } from './pgoutput.ts';
-import { inspectPublication, publish, unpublish } from './publication.ts';
-import { Replication, type SlotCursor } from './replication.ts';
+import { checkRoute, type Origin } from './origin.ts';
+import { publish, unpublish } from './publication.ts';
+import type { SlotCursor } from './replication.ts';
+import { retentionRisks } from './server.ts';
 import {
   checkFreeSlots,
   checkName,
   checkReplication,
-  checkSlotHolds,
   dropSlot,
   inspectSlot,
   releaseSlot,
   retainedBytesOf,
-  retentionRisks,
   slotsOf,
   warmUpSlotOf,
 } from './slot.ts';
+import { PGOUTPUT_RULES, SlotStream } from './slot-stream.ts';
+import { standbyRisks } from './standby.ts';
 
 const NO_SUCH_SLOT = '42704';
 
 /**
  * Follows Postgres directly. A new slot comes with a snapshot of the very moment at which its stream starts, so there
- * is no gap and no repeat. It is temporary until the warm-up is done, so an interrupted one leaves no slot behind.
+ * is no gap and no repeat. It is temporary until the copy is done, so an interrupted one leaves no slot behind.
  */
 export class PostgresSource implements Source {
   private readonly route: string;
   private readonly markers: MarkerWriter;
+  private readonly slotStream: SlotStream;
   private slotHolder: Client | undefined;
-  /** The process in Postgres of our last replication connection. */
-  private processId: number | undefined;
   private readonly made: { publication?: boolean; slot?: string } = {};
-  private replication: Replication | undefined;
 
   constructor(
     private readonly database: Database,
@@ -48,29 +54,29 @@ export class PostgresSource implements Source {
   ) {
     this.route = `the slot ${show(checkName(name))}`;
     this.markers = new MarkerWriter(database);
+    this.slotStream = new SlotStream(database, tables, name, () => this.mark());
   }
 
   async check(signal: AbortSignal): Promise<string[]> {
     await this.database.using((client) => checkDatabase(client, this.tables), signal);
     await checkReplication(this.database, signal);
-    return this.database.using(retentionRisks, signal);
+    return this.database.using(
+      async (client) => [...(await retentionRisks(client)), ...(await standbyRisks(client))],
+      signal,
+    );
   }
 
   snapshot(target: SnapshotTarget): Promise<Snapshot> {
-    const { database, tables, name, route } = this;
     const beside = target.beside as Origin | undefined;
-    if (beside) checkRoute(beside, route);
-    return database.using(async (client) => {
-      const facts = await checkDatabase(client, tables);
-      const slot = beside ? this.spareOf(beside) : name;
-      const claim = `${facts.server.identity}/${slot}`;
-      await this.makeRoomFor(client, slot, beside !== undefined || target.earlierClaim === claim, beside);
-      const position = await this.beginAtNewSlot(client, target.signal);
-      await copyTables(client, tables, facts, target);
-      const publication = await inspectPublication(client, name, tables);
+    if (beside) checkRoute(beside, this.route);
+    return this.database.using(async (client) => {
+      const slot = beside ? this.spareOf(beside) : this.name;
+      const claim = await this.makeRoomFor(client, slot, target);
+      // A catalog that goes on following may have been through a migration to bigint.
+      const { origin, cursor } = await this.copyAtNewSlot(this.copyOf(client, slot, target, beside !== undefined));
       return {
-        origin: originOf({ route, slot, publication: name }, tables, facts, publication),
-        progress: { position, cursor: { lsn: position, position } satisfies SlotCursor },
+        origin,
+        progress: { position: cursor.position, cursor },
         consistency: 'transactional',
         keep: () => target.claim(claim).then(() => this.keep(slot)),
       };
@@ -82,7 +88,7 @@ export class PostgresSource implements Source {
     await hangUp(this.slotHolder);
     const takeBack = async (client: Client) => {
       // One that is waiting for an open transaction does not notice that we have gone.
-      await releaseSlot(client, warmUpSlotOf(this.name), this.processId).catch(() => {});
+      await releaseSlot(client, warmUpSlotOf(this.name), this.slotStream.processId).catch(() => {});
       if (this.made.slot) await dropSlot(client, this.made.slot);
       if (this.made.publication) await unpublish(client, this.name);
     };
@@ -90,40 +96,47 @@ export class PostgresSource implements Source {
     await this.database.using(takeBack).catch(() => {});
   }
 
-  async stream(stream: Stream): Promise<never> {
-    const { database, tables, name } = this;
-    const { notes, signal } = stream;
-    const origin = notes.origin as Origin;
+  recopy(target: RecopyTarget): Promise<Recopy> {
+    const { tables, name, slotStream } = this;
+    const origin = target.origin as Origin;
     checkRoute(origin, this.route);
-    const slot = origin.slot ?? name;
-    const { lsn } = stream.cursor as SlotCursor;
-    const check = (client: Client) =>
-      checkDrift(client, { tables, notes, position: lsn, needs: 'everything', seesTruncates: true });
-    await database.using(async (client) => {
-      await check(client);
-      await releaseSlot(client, slot, this.processId);
-      await checkSlotHolds(client, slot, parsePosition(lsn));
-    }, signal);
+    const slot = slotStream.slotOf(origin);
+    return this.database.using(async (client) => {
+      const fingerprint = await lookBeforeRepair(client, tables, target, PGOUTPUT_RULES);
+      const copy = this.copyOf(client, slot, target, true);
+      await copy.check(client);
+      if (isStreamLost(target.doubts)) return this.startAgain(copy, slot);
+      await slotStream.findStart(client, origin, target.cursor as SlotCursor, fingerprint, target.signal);
+      await watchingLocks(this.database, client, target, () => publish(client, name, tables));
+      return { origin: await recopyDoubted(copy, origin, target.doubts), cursor: target.cursor };
+    }, target.signal);
+  }
 
-    const client = await this.connectToReplicate(signal);
-    this.replication = new Replication(database, client, stream, parsePosition(lsn));
-    const decoder = new PgoutputDecoder(tables, origin, this.replication);
-    try {
-      const watching = watch(() => database.using(check, signal), database.mostSilentMs / 2, signal);
-      return await Promise.race([this.replication.run(slot, name, decoder), watching]);
-    } catch (error) {
-      const explained = database.explain(error);
-      // The slot may have been dropped or invalidated since we looked, which Postgres reports like any refusal.
-      if (codeOf(explained) === 'database_not_ready')
-        await database.using((other) => checkSlotHolds(other, slot, parsePosition(lsn)), signal);
-      throw explained;
-    } finally {
-      client.connection.stream.destroy();
-    }
+  holdChanges(target: Parameters<NonNullable<Source['holdChanges']>>[0]): Promise<void> {
+    return this.database.using(async (client) => {
+      const claim = await this.makeRoomFor(client, this.name, { ...target, beside: undefined });
+      await this.createSlot(client, target);
+      await target.claim(claim);
+      await this.keep(this.name);
+    }, target.signal);
+  }
+
+  adopt(peer: unknown): Origin {
+    const { name, route } = this;
+    const origin = peer as Origin;
+    if ('topics' in origin)
+      throw mustHalt('The peer of --from follows Debezium. Give this server its Kafka flags too.');
+    const tables = origin.tables.map((table) => ({ ...table, membership: undefined }));
+    return { ...origin, route, slot: name, publication: name, publicationStamp: undefined, memberships: [], tables };
+  }
+
+  async stream(stream: Stream): Promise<never> {
+    checkRoute(stream.notes.origin as Origin, this.route);
+    return this.slotStream.run(stream);
   }
 
   acknowledge(cursor: unknown): void {
-    if (this.replication) this.replication.confirmed = parsePosition((cursor as SlotCursor).lsn);
+    this.slotStream.acknowledge(cursor as SlotCursor);
   }
 
   async mark(): Promise<string> {
@@ -131,7 +144,7 @@ export class PostgresSource implements Source {
   }
 
   retainedBytes(origin: unknown, signal: AbortSignal): Promise<number | null> {
-    return retainedBytesOf(this.database, (origin as Origin).slot ?? this.name, signal);
+    return retainedBytesOf(this.database, this.slotStream.slotOf(origin as Origin), signal);
   }
 
   async removeSpare(origin: unknown, signal: AbortSignal): Promise<void> {
@@ -148,40 +161,78 @@ export class PostgresSource implements Source {
     return slot === second ? first : second;
   }
 
-  private async makeRoomFor(client: Client, slot: string, isOurs: boolean, beside: Origin | undefined): Promise<void> {
+  private copyOf(client: Client, slot: string, target: Copy['target'], mayHaveWidened: boolean): Copy {
+    const { database, tables, route, name } = this;
+    const check = (on: Client) => checkDatabase(on, tables, { mayHaveWidened });
+    return { database, client, tables, names: { route, slot, publication: name }, target, check };
+  }
+
+  /** Gives the claim on the slot. */
+  private async makeRoomFor(client: Client, slot: string, target: Pick<SnapshotTarget, 'beside' | 'earlierClaim'>) {
     const { name } = this;
-    if (isOurs) await dropSlot(client, slot);
-    await releaseSlot(client, warmUpSlotOf(name), this.processId);
-    if (await inspectSlot(client, warmUpSlotOf(name))) {
-      const remedy = 'If that one was killed, its slot goes when the transactions that it waited for have ended.';
-      throw notReady([`Another warm-up is using the name ${show(name)}. Give this one its own --name. ${remedy}`]);
-    }
-    for (const taken of beside ? [] : slotsOf(name)) {
+    const { server } = await checkDatabase(client, this.tables, { mayHaveWidened: true });
+    const claim = `${server.identity}/${slot}`;
+    if (target.beside || target.earlierClaim === claim) await dropSlot(client, slot);
+    await this.checkNoOtherWarmUp(client);
+    for (const taken of target.beside ? [] : slotsOf(name)) {
       if (!(await inspectSlot(client, taken))) continue;
       const remedy = 'Give this one its own --name. If the other is gone for good, run `liveshelf teardown` first.';
       throw notReady([`Postgres has a slot ${show(taken)} already, which another data folder follows. ${remedy}`]);
     }
     await checkFreeSlots(client);
+    return claim;
   }
 
-  private async connectToReplicate(signal: AbortSignal): Promise<Client> {
-    const client = await this.database.connect({ replication: true, signal });
-    this.processId = processIdOf(client);
-    return client;
+  private async checkNoOtherWarmUp(client: Client): Promise<void> {
+    const { name } = this;
+    await releaseSlot(client, warmUpSlotOf(name), this.slotStream.processId);
+    if (!(await inspectSlot(client, warmUpSlotOf(name)))) return;
+    const remedy = 'If that one was killed, its slot goes when the transactions that it waited for have ended.';
+    throw notReady([`Another warm-up is using the name ${show(name)}. Give this one its own --name. ${remedy}`]);
   }
 
-  /** Begins the client's transaction at the moment of a new slot, and gives its position. */
-  private async beginAtNewSlot(client: Client, signal: AbortSignal): Promise<string> {
-    this.slotHolder = await this.connectToReplicate(signal);
+  /** For a stream that is lost: a new slot takes the old one's place, and all tables are copied. */
+  private async startAgain(copy: Copy, slot: string): Promise<Recopy> {
+    const { client } = copy;
+    await releaseSlot(client, slot, this.slotStream.processId);
+    await this.checkNoOtherWarmUp(client);
+    await dropSlot(client, slot);
+    await checkFreeSlots(client);
+    try {
+      const recopy = await this.copyAtNewSlot(copy);
+      await this.keep(slot);
+      return recopy;
+    } finally {
+      if (this.slotHolder) await hangUp(this.slotHolder);
+    }
+  }
+
+  private async copyAtNewSlot(copy: Copy): Promise<{ origin: Origin; cursor: SlotCursor }> {
+    const { client, target } = copy;
+    let position = '';
+    const { origin } = await copyConsistently(copy, this.tables, async () => {
+      const slot = await this.createSlot(client, target);
+      await client.query('begin isolation level repeatable read read only');
+      await client.query(`set transaction snapshot ${client.escapeLiteral(slot.snapshot_name)}`);
+      // Any command ends the export, which would otherwise hold up the shop's vacuum until we go live.
+      await this.slotHolder?.query('IDENTIFY_SYSTEM');
+      position = slot.consistent_point;
+    });
+    return { origin, cursor: { lsn: position, position } };
+  }
+
+  /** Makes the temporary slot. Postgres waits for every transaction that is open, in any database. */
+  private async createSlot(client: Client, target: Pick<CopyTarget, 'signal' | 'waitFor'>) {
+    const { database, name, tables } = this;
+    const { signal, waitFor } = target;
+    const holder = await this.slotStream.connect(signal);
+    this.slotHolder = holder;
     // The stream reads the catalog as it was at each change, so the publication has to be older than the slot.
-    if (await publish(client, this.name, this.tables)) this.made.publication = true;
-    const create = `CREATE_REPLICATION_SLOT "${warmUpSlotOf(this.name)}" TEMPORARY LOGICAL pgoutput EXPORT_SNAPSHOT`;
-    const [slot] = (await this.slotHolder.query(create)).rows;
-    await client.query('begin isolation level repeatable read read only');
-    await client.query(`set transaction snapshot ${client.escapeLiteral(slot.snapshot_name)}`);
-    // Any command ends the export, which would otherwise hold up the shop's vacuum until we go live.
-    await this.slotHolder.query('IDENTIFY_SYSTEM');
-    return slot.consistent_point;
+    if (await watchingLocks(database, client, target, () => publish(client, name, tables)))
+      this.made.publication = true;
+    const create = `CREATE_REPLICATION_SLOT "${warmUpSlotOf(name)}" TEMPORARY LOGICAL pgoutput EXPORT_SNAPSHOT`;
+    const created = await watchingLocks(database, holder, { signal, waitFor }, () => holder.query(create));
+    return created.rows[0] as { snapshot_name: string; consistent_point: string };
   }
 
   private keep(slot: string): Promise<void> {

@@ -2,10 +2,11 @@
 import { parse as parseArray } from 'postgres-array';
 import { type Cell, END_OF_TIME_MICROS } from '../../src/mapping/cells.ts';
 import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
+import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
 import { DAY_MS } from '../../src/model/time.ts';
 import { narrow } from '../../src/structures/scalar.ts';
-import { cannotFollow } from '../../src/sync/source.ts';
+import { mustHalt } from '../../src/sync/doubt.ts';
 import type { ColumnOrigin } from './origin.ts';
 
 export type TextReader = (text: string) => Cell;
@@ -14,6 +15,7 @@ export type TextReader = (text: string) => Cell;
 const MOMENT =
   /^([+-]?\d+)-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?)?|Z)?( BC)?$/;
 const RANGE = /^([[(])"?([^",]*)"?,"?([^",]*)"?([\])])$/;
+const HSTORE_PAIR = /"([^"\\]*(?:\\.[^"\\]*)*)"=>(?:NULL|"([^"\\]*(?:\\.[^"\\]*)*)")/gs;
 const DAY_MICROS = BigInt(DAY_MS) * 1000n;
 
 const asItIs: TextReader = (text) => text;
@@ -32,11 +34,23 @@ const READERS: Record<ColumnKind, TextReader> = {
   timestamp: readMicros,
 };
 
-export function textReaderOf({ kind, element }: ColumnType, origin: ColumnOrigin): TextReader {
-  if (!element && origin.baseName === 'money') return (text) => readMoney(text, origin.modifier);
-  if (!element) return READERS[kind as ColumnKind];
-  const read = textReaderOf(element, origin);
-  return kind === 'array' ? (text) => readArray(text, read) : (text) => readRange(text, read);
+/** `subject` names the column in an error. */
+export function textReaderOf({ kind, element }: ColumnType, origin: ColumnOrigin, subject = 'A column'): TextReader {
+  const { baseName } = origin;
+  if (element) {
+    const read = textReaderOf(element, origin, subject);
+    return kind === 'array' ? (text) => readArray(text, read) : (text) => readRange(text, read);
+  }
+  if (kind === 'decimal' && baseName === 'money') return (text) => readMoney(text, origin.modifier);
+  if (kind === 'json' && baseName === 'hstore') return readHstore;
+  const mayBeTooLarge = baseName === 'numeric' || (kind === 'integer' && baseName === 'int8');
+  if (mayBeTooLarge && (kind === 'integer' || kind === 'bigint')) return (text) => readWhole(text, kind, subject);
+  return READERS[kind as ColumnKind];
+}
+
+/** One for each of the table's mapped columns. */
+export function textReadersOf({ title, columns }: MappedTable, origins: readonly ColumnOrigin[]): TextReader[] {
+  return columns.map(({ name, type }, at) => textReaderOf(type, origins[at], `Column ${show(name)} of table ${title}`));
 }
 
 export function clampMicros(micros: bigint): number | bigint {
@@ -50,6 +64,23 @@ export function decimalText(unscaled: bigint, scale: number): string {
   if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
   const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
   return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}
+
+function readWhole(text: string, kind: 'integer' | 'bigint', subject: string): Cell {
+  const whole = /^-?\d{1,19}$/.test(text) ? BigInt(text) : undefined;
+  const isBigint = whole !== undefined && BigInt.asIntN(64, whole) === whole;
+  if (isBigint && (kind === 'bigint' || Number.isSafeInteger(Number(whole)))) return narrow(whole);
+  const remedy = `Declare it as ${isBigint ? 'bigint' : 'decimal'}.`;
+  throw mustHalt(`${subject} has the value ${show(text)}, which the mapping's ${kind} cannot hold. ${remedy}`);
+}
+
+/** Gives the text of a JSON object. */
+function readHstore(text: string): string {
+  const quoted = (escaped: string) => JSON.stringify(escaped.replace(/\\(.)/gs, '$1'));
+  const pairs = [...text.matchAll(HSTORE_PAIR)].map(
+    ([, key, value]) => `${quoted(key)}:${value === undefined ? 'null' : quoted(value)}`,
+  );
+  return `{${pairs.join()}}`;
 }
 
 /** The locale decides on symbols, separators and where the sign goes. The digits are all there in each. */
@@ -87,5 +118,5 @@ function secondsOf(hours: string | number, minutes: string | number, seconds: st
 }
 
 function unreadable(text: string, what: string): never {
-  throw cannotFollow(`The source sent ${show(text)} as a ${what}, which cannot be read.`);
+  throw mustHalt(`The source sent ${show(text)} as a ${what}, which cannot be read.`);
 }

@@ -1,15 +1,10 @@
 // Checks all that `run` needs, one thing at a time, so that one fault hides no other. It changes nothing.
-import { checkTables, notReady, serverFaults } from '../../connectors/postgres/check.ts';
+import { checkTables, notReady } from '../../connectors/postgres/check.ts';
 import { type Client, Database, isPooled, POOLER } from '../../connectors/postgres/database.ts';
-import { inspectServer } from '../../connectors/postgres/inspect.ts';
+import type { Fault } from '../../connectors/postgres/faults.ts';
 import { checkPublishing } from '../../connectors/postgres/publication.ts';
-import {
-  checkFreeSlots,
-  checkReplication,
-  inspectSlot,
-  retentionRisks,
-  slotsOf,
-} from '../../connectors/postgres/slot.ts';
+import { inspectServer, retentionRisks, serverFaults } from '../../connectors/postgres/server.ts';
+import { checkFreeSlots, checkReplication, inspectSlot, slotsOf } from '../../connectors/postgres/slot.ts';
 import { checkRedis } from '../jobs/check-redis.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import { LiveshelfError, show } from '../model/errors.ts';
@@ -110,7 +105,7 @@ async function checkDebezium(report: Report, flags: SourceFlags, brokers: string
   if (report.faults === 0) await report.check('Its last events can be read.', async () => source.checkEvents?.(signal));
 }
 
-function refuse(faults: readonly string[]): void {
+function refuse(faults: readonly (Fault | string)[]): void {
   if (faults.length > 0) throw notReady(faults);
 }
 

@@ -53,14 +53,18 @@ export async function preview(flags: PreviewFlags): Promise<void> {
     mapping.collections.map((each) => each.schema),
     { attachment: store },
   );
-  const pipeline = new Pipeline(mapping, store);
-  const loader = new Loader(warmUp as WarmUp, pipeline, { source, reporter: SILENT }, new AbortController().signal);
+  const loader = new Loader(
+    warmUp as WarmUp,
+    { mapping, store },
+    { source, reporter: SILENT },
+    new AbortController().signal,
+  );
   const catalog = await loader.load(async () => {});
 
   const fetch = `entityFetch(${EVERYTHING}${schema.priceScale === null ? '' : ', priceContentAll()'})`;
   const query = `query(collection(?), filterBy(entityPrimaryKeyInSet(?)), require(${fetch}))`;
   const [entity] = catalog.query(readQuery(query, [schema.name, [key]])).entities;
-  if (!entity) throw new LiveshelfError('not_found', whyNot(pipeline, collection, key));
+  if (!entity) throw new LiveshelfError('not_found', whyNot(new Pipeline(mapping, store), collection, key));
   console.log(JSON.stringify({ ...entity, version: undefined }, null, 2));
 }
 

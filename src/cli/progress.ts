@@ -2,7 +2,8 @@ import type { Stage } from '../sync/reporter.ts';
 
 const BAR_WIDTH = 16;
 
-export function describeStage({ title, unit, done, total }: Stage, seconds: number): string {
+export function describeStage({ title, unit, done, total, waitingFor }: Stage, seconds: number): string {
+  if (waitingFor) return `${title}: waiting for ${waitingFor}`;
   if (done === 0) return `${title}: waiting for the first ${unit}`;
   const rate = done / seconds;
   const figures = `${title}: ${done.toLocaleString('en')} ${unit}, ${Math.round(rate).toLocaleString('en')} a second`;

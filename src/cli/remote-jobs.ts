@@ -9,7 +9,7 @@ import { request } from './talk.ts';
 
 const POLL_MS = 250;
 /** The server, or its Redis, may restart while a job waits. */
-const MOST_ABSENT_MS = 60_000;
+const MAX_ABSENT_MS = 60_000;
 
 export async function runJob(kind: JobKind, flags: RemoteFlags & { readonly detach?: boolean }): Promise<void> {
   const { id } = await request<{ id: string }>(flags, `POST v1/${kind}`, 'id', {});
@@ -38,8 +38,8 @@ async function waitFor(id: string, flags: RemoteFlags): Promise<Job> {
   let [heardAt, said] = [Date.now(), ''];
   for (; ; await sleep(POLL_MS)) {
     const job = await request<Job>(flags, `GET v1/jobs/${encodeURIComponent(id)}`, 'state').catch((error) => {
-      if (codeOf(error) !== 'unreachable' || Date.now() - heardAt > MOST_ABSENT_MS) throw error;
-      const line = `${messageOf(error)} Job ${id} is out of sight. Waiting up to ${MOST_ABSENT_MS / 1000} s.`;
+      if (codeOf(error) !== 'unreachable' || Date.now() - heardAt > MAX_ABSENT_MS) throw error;
+      const line = `${messageOf(error)} Job ${id} is out of sight. Waiting up to ${MAX_ABSENT_MS / 1000} s.`;
       if (line !== said) reporter.warn(line);
       said = line;
     });
@@ -73,6 +73,6 @@ function describeComparison({ position, compared, entities, rows }: Comparison):
       ({ table, key, fault, columns }) => `Row (${key.join(', ')}) of ${table} ${describe(fault, columns)}.`,
     ),
     ...more(rows),
-    `At position ${position}, entities that differ from the database: ${entities.count}, and rows: ${rows.count}. Run \`liveshelf reindex\`.`,
+    `At position ${position}, entities that differ from the database: ${entities.count}, and rows: ${rows.count}. The server now repairs them.`,
   ];
 }

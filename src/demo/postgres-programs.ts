@@ -4,7 +4,7 @@ import { cpSync, existsSync, readdirSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
-import { OLDEST_MAJOR_VERSION } from '../../connectors/postgres/check.ts';
+import { OLDEST_MAJOR_VERSION } from '../../connectors/postgres/server.ts';
 
 /** Postgres refuses to run as root. This is the user and group `nobody`, and needs no account. */
 const NOBODY = 65534;

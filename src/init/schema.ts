@@ -1,13 +1,8 @@
 // The tables that a mapping could use, and how they refer to each other. No row is read.
 import { faultsOf } from '../../connectors/postgres/check.ts';
 import type { Client } from '../../connectors/postgres/database.ts';
-import {
-  type ColumnFacts,
-  inspectServer,
-  inspectTables,
-  listTables,
-  type TableFacts,
-} from '../../connectors/postgres/inspect.ts';
+import { type ColumnFacts, inspectTables, listTables, type TableFacts } from '../../connectors/postgres/inspect.ts';
+import { inspectServer } from '../../connectors/postgres/server.ts';
 import type { ColumnType } from '../mapping/columns.ts';
 import { familyOf, titleOf } from '../mapping/tables.ts';
 import { COLUMNS, phraseOf, singularOf, TABLES } from './names.ts';
@@ -81,7 +76,9 @@ export async function readTables(
     const [title, key] = [titleOf({ schema, name }), keyOf(facts, columns)];
     const faults =
       key.length > 0
-        ? faultsOf({ schema, name, title, columns: key, key: [...key.keys()] }, facts, server, client)
+        ? faultsOf({ schema, name, title, columns: key, key: [...key.keys()] }, facts, server, client).map(
+            ({ text }) => text,
+          )
         : [`Table ${title} has no primary key of integers, text or UUIDs. Give it one.`];
     const isPrivate = isAboutPeople([schema, name], columns) && !isWanted({ schema, name });
     const phrase = singularOf(phraseOf(name));
@@ -112,7 +109,7 @@ function isAboutPeople(names: readonly string[], columns: readonly Column[]): bo
 function columnOf(facts: ColumnFacts, constraints: readonly Constraint[]): Column | undefined {
   const { name, type, baseName, modifier, labels } = facts;
   const phrase = phraseOf(name);
-  if (!type || facts.isGenerated || COLUMNS.private.test(phrase)) return undefined;
+  if (!type || facts.generated || COLUMNS.private.test(phrase)) return undefined;
   const checks = constraints.filter(({ column, definition }) => column === name && definition.includes(' = ANY '));
   const allowed = checks.flatMap(({ definition }) => [...definition.matchAll(/'(\w+)'::/g)].map(([, value]) => value));
   // A numeric's modifier is 4 more than its precision and scale, packed.

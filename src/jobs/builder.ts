@@ -11,12 +11,16 @@ import { SyncedCatalog, type SyncSettings } from '../sync/synced-catalog.ts';
 import type { Attempt } from './job.ts';
 
 const REPORT_MS = 250;
-const MOST_STOPPING_MS = 5000;
+const MAX_STOPPING_MS = 5000;
 /** Catching up is repeated until it is this quick, so that the server has little left to do. */
 const CLOSE_BEHIND_MS = 2000;
-const MOST_ROUNDS = 10;
+const MAX_ROUNDS = 10;
 /** The percentages between which each stage runs. */
-const SHARES: Readonly<Record<string, readonly [number, number]>> = { Copying: [0, 30], Indexing: [30, 85] };
+const SHARES: Readonly<Record<string, readonly [number, number]>> = {
+  Copying: [0, 30],
+  Indexing: [30, 85],
+  Repairing: [85, 85],
+};
 
 /** A program that calls `build`, and what it needs to make the same mapping and source as the server. */
 export interface BuilderProgram {
@@ -51,7 +55,7 @@ export async function buildApart(
   child.send({ ...order, flags } satisfies Order, () => {});
   const stop = () => {
     child.kill('SIGTERM');
-    setTimeout(() => child.kill('SIGKILL'), MOST_STOPPING_MS).unref();
+    setTimeout(() => child.kill('SIGKILL'), MAX_STOPPING_MS).unref();
   };
   signal.addEventListener('abort', stop);
   const [code, killedBy] = await once(child, 'close').finally(() => signal.removeEventListener('abort', stop));
@@ -66,7 +70,7 @@ export async function build(settingsOf: (flags: object) => Promise<Omit<SyncSett
   const stopping = new AbortController();
   const stop = () => {
     stopping.abort();
-    setTimeout(() => process.exit(1), MOST_STOPPING_MS);
+    setTimeout(() => process.exit(1), MAX_STOPPING_MS);
   };
   for (const name of ['disconnect', 'SIGTERM', 'SIGINT']) process.on(name, stop);
   try {
@@ -86,12 +90,12 @@ async function warmUp(settings: SyncSettings, signal: AbortSignal): Promise<void
   const synced = await SyncedCatalog.open(settings, backoff, signal);
   send({ progress: SHARES.Indexing[1], stage: 'Catching up' });
   try {
-    for (let round = 0; round < MOST_ROUNDS; ) {
+    for (let round = 0; round < MAX_ROUNDS; ) {
       const startedAt = performance.now();
       const position = await settings.source.mark().catch((error) => backoff.after(error, signal));
       if (!position) continue;
-      await synced.follow(signal, () => {}, { position, cursor: undefined });
-      round = performance.now() - startedAt < CLOSE_BEHIND_MS ? MOST_ROUNDS : round + 1;
+      await synced.catchUp({ position, cursor: undefined }, signal);
+      round = performance.now() - startedAt < CLOSE_BEHIND_MS ? MAX_ROUNDS : round + 1;
     }
   } finally {
     await synced.close();

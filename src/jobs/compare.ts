@@ -6,6 +6,7 @@ import { idOfKey, keyOfId } from '../index/key-index.ts';
 import { type Cell, type Cells, readerOf } from '../mapping/cells.ts';
 import type { ColumnType } from '../mapping/columns.ts';
 import type { Mapping } from '../mapping/compile.ts';
+import { EXACT } from '../mapping/matching.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import { diff } from '../model/diff.ts';
 import { type JsonKey, keyToJson } from '../model/key.ts';
@@ -17,7 +18,7 @@ import type { Pacer } from '../structures/pacer.ts';
 import { MirrorLayout } from '../sync/mirror-layout.ts';
 import type { Held } from '../sync/synced-catalog.ts';
 
-const MOST_LISTED = 100;
+const MAX_LISTED = 100;
 
 /** Seen from the live catalog. */
 type Fault = 'missing' | 'extra' | 'different';
@@ -47,15 +48,15 @@ export async function compare(live: Held, fresh: Held, mapping: Mapping, pacer: 
   };
   const gather = async <T>(listed: Listed<T>, found: Iterable<T | undefined>) => {
     for (const difference of found) {
-      if (difference && ++listed.count <= MOST_LISTED) listed.first.push(difference);
+      if (difference && ++listed.count <= MAX_LISTED) listed.first.push(difference);
       if (pacer.due()) await pacer.pause();
     }
   };
   for (const [place, collection] of collections.entries())
     await gather(comparison.entities, entityDifferences(live.version.collections[place], collection));
-  const layout = new MirrorLayout(mapping);
+  const layout = new MirrorLayout(mapping, EXACT);
   for (const table of mapping.tables) {
-    const [{ prefix }] = layout.indexesOf(table);
+    const [{ prefix }] = layout.of(table).indexes;
     await gather(comparison.rows, rowDifferences(table, live.scan(prefix), fresh.scan(prefix)));
   }
   return comparison;

@@ -18,8 +18,9 @@ import { type BuilderProgram, buildApart } from './builder.ts';
 import { type Comparison, compare } from './compare.ts';
 import type { Attempt, JobKind } from './job.ts';
 
+const DIFFERS = 'A verify job has found that the catalog differs from the database.';
 const TIDY_AGAIN_MS = 5000;
-const MOST_TIDYING_MS = 15_000;
+const MAX_TIDYING_MS = 15_000;
 
 export interface RunnerSettings {
   readonly service: SyncService;
@@ -91,8 +92,6 @@ export class JobRunner {
     }
     // Just after a start, the stream may not have looked at the schema yet.
     if (kind === 'verify' && !this.settings.service.halt) await this.settings.service.sync();
-    // What raises a doubt after the snapshot may be missing from both catalogs alike.
-    const { doubts } = live.notes;
     mkdirSync(nextPath);
     await live.settings.disk.syncNames();
     await buildApart(program, { path: nextPath, beside: live.notes.origin }, attempt, reporter);
@@ -102,9 +101,7 @@ export class JobRunner {
     let fresh: SyncedCatalog | undefined;
     try {
       fresh = await SyncedCatalog.open({ ...live.settings, ...loaded, disk }, new Backoff(reporter), attempt.signal);
-      return await (kind === 'verify'
-        ? this.verify(fresh, doubts, attempt.signal)
-        : this.swap(fresh, disk, attempt.signal));
+      return await (kind === 'verify' ? this.verify(fresh, attempt.signal) : this.swap(fresh, disk, attempt.signal));
     } finally {
       if (fresh !== this.settings.service.synced) {
         await fresh?.close({ isDiscarded: true });
@@ -116,7 +113,7 @@ export class JobRunner {
   private async swap(fresh: SyncedCatalog, disk: Folder, signal: AbortSignal): Promise<unknown> {
     const { live } = this;
     const { service, reporter } = this.settings;
-    await fresh.follow(signal, () => {}, { position: null, cursor: undefined });
+    await fresh.catchUp({ position: null, cursor: undefined }, signal);
     const { collections, rejected } = fresh.status();
     for (const [name, figures] of Object.entries(collections)) {
       const before = live.status().collections[name]?.rejected ?? 0;
@@ -132,25 +129,17 @@ export class JobRunner {
   }
 
   /** The live catalog goes on. One version of it is held, and the fresh one is brought to exactly that position. */
-  private async verify(fresh: SyncedCatalog, doubts: readonly string[], signal: AbortSignal): Promise<Comparison> {
+  private async verify(fresh: SyncedCatalog, signal: AbortSignal): Promise<Comparison> {
     const { live } = this;
     const { service, reporter } = this.settings;
     if (!service.halt) await service.sync();
     const held = live.hold();
     try {
-      if (!service.halt) await fresh.follow(signal, () => {}, live.catalog.progress);
+      if (!service.halt) await fresh.catchUp(live.catalog.progress, signal);
       const comparison = await compare(held, fresh.hold(), fresh.settings.mapping, new Pacer(signal));
       const { entities, rows, compared } = comparison;
-      if (entities.count + rows.count > 0) {
-        live.notes.addDoubt(
-          'A verify job has found that the catalog differs from the database. Run `liveshelf reindex`.',
-        );
-      } else {
-        live.notes.removeDoubts(doubts.filter((doubt) => !fresh.notes.doubts.includes(doubt)));
-        reporter.info(`All ${compared} entities equal the database.`);
-      }
-      // Any commit stores them.
-      if (!service.halt) await service.sync();
+      if (entities.count + rows.count === 0) reporter.info(`All ${compared} entities equal the database.`);
+      else live.raise({ cause: DIFFERS, tables: 'all', isAboutEntities: true });
       return comparison;
     } finally {
       held.release();
@@ -165,7 +154,7 @@ export class JobRunner {
     const folder = await Folder.acquire(this.nextPath);
     for (const name of folder.list()) folder.remove(name);
     folder.release();
-    await settings.source.removeSpare(notes.origin, AbortSignal.timeout(MOST_TIDYING_MS));
+    await settings.source.removeSpare(notes.origin, AbortSignal.timeout(MAX_TIDYING_MS));
     rmSync(this.nextPath, { recursive: true });
   }
 

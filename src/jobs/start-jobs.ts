@@ -1,14 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../model/errors.ts';
 import { Backoff } from '../sync/backoff.ts';
 import type { JobQueue, Schedule, Work } from './job.ts';
 import { LocalQueue } from './local-queue.ts';
 import { JobRunner, type RunnerSettings } from './runner.ts';
 
-/** A catalog that halts again this soon would halt after the next reindex too. */
-const BETWEEN_REPAIRS_MS = 60 * 60 * 1000;
+/** The pause between reindexes for a halt starts at the first of these, and doubles up to the second. */
+const FIRST_PAUSE_MS = 10_000;
+const MAX_PAUSE_MS = 30 * 60_000;
+const POLL_MS = 250;
 /** It is no part of a backup, so a replica gets a queue of its own. */
 const QUEUE_FILE = '.queue';
 
@@ -26,7 +29,7 @@ export async function startJobs(settings: JobSettings, signal: AbortSignal): Pro
     ? new (await import('./redis-queue.ts')).RedisQueue(work, { url, name: queueOf(settings.path), schedule, reporter })
     : new LocalQueue(work, schedule);
   runner.keepTidy(signal);
-  if (settings.reindexOnHalt) reindexOnHalt(queue, settings, signal);
+  if (settings.reindexOnHalt) reindexOnHalt(queue, settings, signal).catch(() => {});
   return queue;
 }
 
@@ -38,17 +41,21 @@ function queueOf(path: string): string {
   return name;
 }
 
-function reindexOnHalt(queue: JobQueue, { service, reporter }: JobSettings, signal: AbortSignal): void {
-  let lastAt = -Infinity;
-  const add = async () => {
-    const backoff = new Backoff(reporter);
-    while (!(await queue.add('reindex').catch((error) => backoff.after(error, signal))));
-  };
-  service.onHalt = (error) => {
-    if (codeOf(error) !== 'cannot_follow') return;
-    if (Date.now() - lastAt < BETWEEN_REPAIRS_MS)
-      return reporter.warn('It was reindexed for a halt less than an hour ago, so it stays halted.');
-    lastAt = Date.now();
-    add().catch(() => {});
-  };
+/** A reindex reads the mapping anew, so it gets past a halt once the mapping has been mended. */
+async function reindexOnHalt(queue: JobQueue, { service, reporter }: JobSettings, signal: AbortSignal): Promise<void> {
+  const backoff = new Backoff(reporter);
+  const isBusy = async () =>
+    (await queue.list()).some(({ kind, state }) => kind === 'reindex' && state !== 'completed' && state !== 'failed');
+  for (let pauseMs = FIRST_PAUSE_MS, lastAt = -Infinity; ; await sleep(POLL_MS, undefined, { signal })) {
+    const sinceLastMs = performance.now() - lastAt;
+    if (codeOf(service.halt) !== 'cannot_follow' || sinceLastMs < pauseMs) continue;
+    try {
+      if (await isBusy()) continue;
+      await queue.add('reindex');
+      pauseMs = sinceLastMs > 2 * MAX_PAUSE_MS ? FIRST_PAUSE_MS : Math.min(2 * pauseMs, MAX_PAUSE_MS);
+      lastAt = performance.now();
+    } catch (error) {
+      await backoff.after(error, signal);
+    }
+  }
 }

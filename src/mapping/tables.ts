@@ -11,7 +11,7 @@ export interface MappedColumn {
   readonly type: ColumnType;
 }
 
-/** Columns are named by their place in `columns`. They are sorted by name. */
+/** Columns are named by their index in `columns`. They are sorted by name. */
 export interface MappedTable {
   readonly schema: string;
   readonly name: string;
@@ -31,7 +31,7 @@ export interface TableUse {
 export interface MappedJoin extends TableUse {
   readonly name: string;
   readonly isMany: boolean;
-  /** Each of these columns equals the one at the same place in `columnsAbove`. */
+  /** Each of these columns equals the one at the same index in `columnsAbove`. */
   readonly columns: readonly number[];
   readonly columnsAbove: readonly number[];
   readonly constants: readonly { readonly column: number; readonly cell: Cell }[];
@@ -43,12 +43,20 @@ const FAMILIES: Partial<Record<ColumnType['kind'], string>> = {
   bigint: 'integer',
   text: 'string',
   uuid: 'string',
+  decimal: 'decimal',
   boolean: 'boolean',
   date: 'date',
   timestamp: 'timestamp',
 };
 
-const KEY_TYPES: typeof FAMILIES = { integer: 'integer', bigint: 'integer', text: 'string', uuid: 'uuid' };
+const KEY_TYPES: typeof FAMILIES = {
+  integer: 'integer',
+  bigint: 'integer',
+  decimal: 'integer',
+  text: 'string',
+  date: 'string',
+  uuid: 'uuid',
+};
 
 const nameOf = ({ schema, name }: { schema: string; name: string }) => `${schema}\0${name}`;
 
@@ -96,13 +104,18 @@ export class Tables {
     }
     const columns = [...types].map(([name, type]) => ({ name, type })).sort((a, b) => compareScalars(a.name, b.name));
     const key = keyNames.map((each) =>
-      placeOf({ title, columns }, each, `${path}.key`, " The key is `id` unless given, as in { key: ['a', 'b'] }."),
+      indexOfColumn(
+        { title, columns },
+        each,
+        `${path}.key`,
+        " The key is `id` unless given, as in { key: ['a', 'b'] }.",
+      ),
     );
-    if (earlier && earlier.key.map((place) => earlier.columns[place].name).join('\0') !== keyNames.join('\0')) {
+    if (earlier && earlier.key.map((index) => earlier.columns[index].name).join('\0') !== keyNames.join('\0')) {
       throw mappingFault(path, `Table ${title} is declared with two different keys. Make them agree.`);
     }
-    for (const { name, type } of key.map((place) => columns[place])) {
-      if (!type.nullable && (familyOf(type) || type.kind === 'decimal')) continue;
+    for (const { name, type } of key.map((index) => columns[index])) {
+      if (familyOf(type)) continue;
       throw mappingFault(`${path}.key`, `${show(name)} is ${describeColumn(type)}, which cannot be part of a key.`);
     }
     this.byName.set(nameOf({ schema, name }), { schema, name, title, columns, key });
@@ -116,13 +129,13 @@ export class Tables {
     const pairs: [number, number][] = [];
     const constants: MappedJoin['constants'][number][] = [];
     for (const [own, match] of join.on) {
-      const column = placeOf(use.table, own, `${path}.on`, ' The joined table has its columns on the left.');
+      const column = indexOfColumn(use.table, own, `${path}.on`, ' The joined table has its columns on the left.');
       const { type } = use.table.columns[column];
-      const other = typeof match === 'string' ? placeOf(above, match, `${path}.on.${own}`) : undefined;
+      const other = typeof match === 'string' ? indexOfColumn(above, match, `${path}.on.${own}`) : undefined;
       const cell =
         typeof match === 'string' ? null : typeof match.equals === 'bigint' ? narrow(match.equals) : match.equals;
-      const family = other === undefined ? familyOfConstant(cell) : familyOf(above.columns[other].type);
-      if (!family || family !== familyOf(type)) {
+      const fits = other === undefined ? takesConstant(type, cell) : canJoin(type, above.columns[other].type);
+      if (!fits) {
         const what =
           other === undefined ? show(cell) : `${show(match)}, which is ${describeColumn(above.columns[other].type)}`;
         throw mappingFault(
@@ -140,21 +153,28 @@ export class Tables {
 
 /** The type of the keys of the entities that a table's rows become. */
 export function keyTypeOf({ key, columns }: MappedTable, path: string): KeyType {
-  return key.map((place) => {
-    const { name, type } = columns[place];
-    if (KEY_TYPES[type.kind]) return KEY_TYPES[type.kind] as KeyType[number];
-    throw mappingFault(
-      path,
-      `An entity's key is made of integers, text and UUIDs, and ${show(name)} is a ${type.kind}.`,
-    );
+  return key.map((index) => {
+    const { name, type } = columns[index];
+    if (KEY_TYPES[type.kind] && !type.nullable) return KEY_TYPES[type.kind] as KeyType[number];
+    const rule = "An entity's key is made of whole numbers, text, dates and UUIDs that are never null";
+    throw mappingFault(path, `${show(name)} is ${describeColumn(type)}, which cannot be part of a key. ${rule}.`);
   });
 }
 
-function familyOfConstant(constant: Cell): string {
-  return typeof constant === 'number' || typeof constant === 'bigint' ? 'integer' : typeof constant;
+/** An integer also matches a decimal, and text that holds one. */
+function canJoin(a: Pick<ColumnType, 'kind'>, b: Pick<ColumnType, 'kind'>): boolean {
+  const [first, second] = [FAMILIES[a.kind], FAMILIES[b.kind]];
+  if (first === second) return first !== undefined;
+  const other = first === 'integer' ? b : second === 'integer' ? a : undefined;
+  return other?.kind === 'text' || other?.kind === 'decimal';
 }
 
-function placeOf(table: Pick<MappedTable, 'title' | 'columns'>, name: string, path: string, hint = ''): number {
+function takesConstant(type: ColumnType, constant: Cell): boolean {
+  if (typeof constant === 'string') return familyOf(type) === 'string';
+  return canJoin(type, { kind: typeof constant === 'boolean' ? 'boolean' : 'integer' });
+}
+
+function indexOfColumn(table: Pick<MappedTable, 'title' | 'columns'>, name: string, path: string, hint = ''): number {
   const names = table.columns.map((column) => column.name);
   if (names.includes(name)) return names.indexOf(name);
   throw mappingFault(path, `Table ${table.title} declares no column ${show(name)}.${suggest(name, names)}${hint}`);

@@ -10,8 +10,8 @@ export interface Rejection {
 
 export interface Status {
   state: 'warming-up' | 'live' | 'halted';
-  /** What a warm-up is doing. Its total may be an estimate. */
-  progress: { title: string; unit: string; done: number; total: number } | null;
+  /** What a warm-up or a repair is doing. Its total may be an estimate. */
+  progress: { title: string; unit: string; done: number; total: number; waitingFor?: string } | null;
   version: number | null;
   position: string | null;
   consistency: 'transactional' | 'convergent';
@@ -24,6 +24,8 @@ export interface Status {
   rejected: readonly Rejection[];
   /** What may part the catalog from the database with no error, or may have. */
   warnings: readonly string[];
+  /** Of the warnings, those that a repair has yet to settle. Nothing is committed until it has. */
+  doubts: readonly string[];
   /** Why it has halted, or why a live catalog is not following just now. */
   error: { code: ErrorCode | 'internal_error'; message: string } | null;
 }

@@ -99,6 +99,6 @@ export function elementsOf(attribute: AttributeSchema, value: Value | null): rea
 
 /** Compares scalars, and lists of them to any depth. */
 export function isSame(a: unknown, b: unknown): boolean {
-  if (a === b) return true;
+  if (a === b || Object.is(a, b)) return true;
   return Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every((item, at) => isSame(item, b[at]));
 }

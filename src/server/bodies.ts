@@ -136,7 +136,9 @@ const Change = z.strictObject({
 const fault = z.object({ code: text, message: text });
 const status = objectOf<Status>({
   state: z.enum(['warming-up', 'live', 'halted']),
-  progress: z.object({ title: text, unit: text, done: count, total: z.number() }).nullable(),
+  progress: z
+    .object({ title: text, unit: text, done: count, total: z.number(), waitingFor: text.optional() })
+    .nullable(),
   version: count.nullable(),
   position: position.nullable(),
   consistency: z.enum(['transactional', 'convergent']),
@@ -145,6 +147,7 @@ const status = objectOf<Status>({
   collections: byName(z.object({ count, rejected: count })),
   rejected: list(objectOf<Rejection>({ collection: text, key: Key, reason: text })),
   warnings: list(text),
+  doubts: list(text),
   error: fault.nullable(),
 });
 const job = objectOf<Job>({

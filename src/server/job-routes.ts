@@ -19,6 +19,12 @@ export function addJobRoutes(app: FastifyInstance, service: Service, queue: JobQ
       return reply.code(202).send({ id });
     });
   }
+  app.post('/v1/repair', async (_, reply) => {
+    liveCatalog(service);
+    if (!service.repair) throw new LiveshelfError('invalid_request', 'This catalog has no source to be repaired from.');
+    service.repair();
+    return reply.code(202).send(service.status());
+  });
   app.get('/v1/jobs', READING, async () => ({ jobs: await jobs().list() }));
   app.get<OfJob>('/v1/jobs/:id', READING, ({ params }) => jobs().get(params.id));
   app.delete<OfJob>('/v1/jobs/:id', async ({ params }, reply) => {

@@ -37,6 +37,7 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
   'GET /v1/backup': { id: 'backup', summary: 'Download a backup', gives: 'application/octet-stream' },
   'POST /v1/reindex': { id: 'reindex', summary: 'Build the catalog anew, and swap it in', gives: 'Id', status: 202 },
   'POST /v1/verify': { id: 'verify', summary: 'Compare the catalog with the database', gives: 'Id', status: 202 },
+  'POST /v1/repair': { id: 'repair', summary: 'Copy the doubted tables again, or all', gives: 'Status', status: 202 },
   'GET /v1/jobs': { id: 'listJobs', summary: 'The last jobs, newest first', gives: 'Jobs' },
   'GET /v1/jobs/:id': { id: 'getJob', summary: 'One job', gives: 'Job' },
   'DELETE /v1/jobs/:id': { id: 'cancelJob', summary: 'Cancel a job', gives: 'Id', status: 202 },

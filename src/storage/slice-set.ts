@@ -65,9 +65,10 @@ export class SliceSet {
   }
 
   /** For a slice that no checkpoint has named. */
-  remove(slice: Slice): void {
-    this.release(slice);
-    this.disk.remove(sliceFileName(slice.name.number));
+  remove(slice: Slice | SliceWriter): void {
+    const { number } = slice instanceof Slice ? slice.name : slice;
+    this.opened.get(number)?.close();
+    if (this.opened.delete(number)) this.disk.remove(sliceFileName(number));
   }
 
   dropCache(): void {

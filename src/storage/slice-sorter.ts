@@ -45,6 +45,11 @@ export class SliceSorter {
     return merged;
   }
 
+  /** Removes its files, in place of `finish`. */
+  discard(): void {
+    for (const file of [this.inOrder, ...this.runs.splice(0)]) this.slices.remove(file);
+  }
+
   /** Frees its memory. */
   async spill(pacer: Pacer): Promise<void> {
     if (this.held.length === 0) return;

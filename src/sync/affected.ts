@@ -4,7 +4,7 @@ import { isSame } from '../model/value.ts';
 import type { Pacer } from '../structures/pacer.ts';
 import { type JoinedNode, type JoinNode, meetsConstants } from './join-tree.ts';
 import type { Mirror, RowDelta } from './mirror.ts';
-import { tupleOf } from './mirror-layout.ts';
+import { joinValueOf, keyOf } from './mirror-layout.ts';
 import type { Projector } from './projector.ts';
 import { ALL_FIELDS, type FieldSet } from './reads.ts';
 
@@ -23,7 +23,8 @@ export class Affected {
   note(table: MappedTable, { before, after }: RowDelta): void {
     const { root, joined } = this.projector.tree;
     if (root.use.table === table) {
-      const isSameRow = before && after && tupleOf(before, table.key) === tupleOf(after, table.key);
+      const { key } = this.projector.rootLayout;
+      const isSameRow = before && after && keyOf(before, key) === keyOf(after, key);
       this.markBoth(root, before, after, isSameRow ? this.readersOfChange(root, before, after) : ALL_FIELDS);
     }
     for (const node of joined) {
@@ -31,6 +32,15 @@ export class Affected {
       const { reads } = this.projector;
       const fields = before && after ? this.readersOfChange(node, before, after) : reads.readersOf(node.presenceSlot);
       this.markBoth(node, before, after, fields);
+    }
+  }
+
+  /** Marks every field of every entity. */
+  async noteAll(mirror: Mirror, pacer: Pacer): Promise<void> {
+    const { root } = this.projector.tree;
+    for (const row of mirror.rowsOf(root.use.table)) {
+      this.mark(root, row, ALL_FIELDS);
+      if (pacer.due()) await pacer.pause();
     }
   }
 
@@ -63,8 +73,8 @@ export class Affected {
   }
 
   private mark(node: JoinNode | JoinedNode, row: Cells, fields: FieldSet): void {
-    if ('up' in node && !meetsConstants(node.use, row)) return;
-    const value = tupleOf(row, 'up' in node ? node.up.from : node.use.table.key);
+    if ('up' in node && !meetsConstants(node, row)) return;
+    const value = 'up' in node ? joinValueOf(row, node.up.from) : keyOf(row, this.projector.rootLayout.key);
     if (value === undefined) return;
     const marked = this.marked.get(node) ?? new Map<string, FieldSet>();
     this.marked.set(node, marked.set(value, (marked.get(value) ?? 0n) | fields));

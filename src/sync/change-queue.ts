@@ -1,14 +1,19 @@
 import type { Progress } from '../catalog/checkpoint.ts';
+import { LiveshelfError } from '../model/errors.ts';
 import { hasReached } from '../model/position.ts';
-import type { RowChange } from './source.ts';
+import type { RowChange } from './row-change.ts';
 
-const MOST_CHANGES = 10_000;
+const MAX_CHANGES = 10_000;
+/** It is thrown only where `confirm` has refused the last transaction. */
+const PAST_LAST = 'A table was truncated just as the two catalogs were to be compared. Try again.';
 
 /** The end of one source transaction, or of several that have merged. */
 export interface Boundary {
   readonly progress: Progress;
   /** When the source committed the earliest of them, in milliseconds. */
   readonly committedAt: number;
+  /** The ids of those that changed a row. */
+  readonly xids: readonly number[];
 }
 
 /** Without an end, it is a part of a large transaction, which later batches go on with. */
@@ -19,10 +24,16 @@ export interface Batch {
 
 /** Stands between a source and the commits. Transactions that wait here merge, so a backlog costs few disk syncs. */
 export class ChangeQueue {
+  /**
+   * A source's last word on each batch before it is applied. It may throw a doubt. If it says false, the catalog must
+   * not be committed at the batch's end, and the transaction goes on into the next batch.
+   */
+  confirm: (batch: Batch) => Promise<boolean> = async () => true;
   private changes: RowChange[] = [];
   /** How many of the changes belong to transactions that have ended. */
   private ended = 0;
   private boundary: Boundary | undefined;
+  private xids: number[] = [];
   private failure: { error: unknown } | undefined;
   private wakeTaker = () => {};
   private wakeSource = () => {};
@@ -31,20 +42,21 @@ export class ChangeQueue {
   constructor(private readonly last?: string | null) {}
 
   add(change: RowChange): void {
-    if (!this.failure && this.changes.push(change) === MOST_CHANGES) this.wakeTaker();
+    if (!this.failure && this.changes.push(change) === MAX_CHANGES) this.wakeTaker();
   }
 
-  endTransaction({ progress, committedAt }: Boundary): void {
+  endTransaction({ progress, committedAt, xids }: Boundary): void {
     if (this.failure) return;
-    this.boundary = { progress, committedAt: this.boundary?.committedAt ?? committedAt };
+    for (const xid of xids) this.xids.push(xid);
+    this.boundary = { progress, committedAt: this.boundary?.committedAt ?? committedAt, xids: this.xids };
     this.ended = this.changes.length;
-    if (this.last && hasReached(progress.position, this.last)) this.fail(new Error('The stream has gone far enough.'));
+    if (this.last && hasReached(progress.position, this.last)) this.fail(new LiveshelfError('timed_out', PAST_LAST));
     this.wakeTaker();
   }
 
   /** The source should then read no more until there is room. */
   get isFull(): boolean {
-    return this.changes.length >= MOST_CHANGES;
+    return this.changes.length >= MAX_CHANGES;
   }
 
   async room(): Promise<void> {
@@ -73,7 +85,8 @@ export class ChangeQueue {
     const batch = { changes: this.changes, end: this.boundary };
     this.changes = this.boundary ? this.changes.splice(this.ended) : [];
     this.boundary = undefined;
+    this.xids = [];
     this.wakeSource();
-    return batch;
+    return (await this.confirm(batch)) ? batch : { changes: batch.changes };
   }
 }

@@ -1,6 +1,7 @@
 import type { Cells } from '../mapping/cells.ts';
+import { folded } from '../mapping/folds.ts';
 import type { MappedJoin, TableUse } from '../mapping/tables.ts';
-import type { Lookup, MirrorLayout } from './mirror-layout.ts';
+import type { JoinLayout, MirrorLayout } from './mirror-layout.ts';
 
 /** A use of a table, with its place in a collection's tree of joins. */
 export interface JoinNode {
@@ -12,11 +13,9 @@ export interface JoinNode {
   readonly presenceSlot: number;
 }
 
-export interface JoinedNode extends JoinNode {
+export interface JoinedNode extends JoinNode, JoinLayout {
   readonly use: MappedJoin;
   readonly parent: JoinNode;
-  readonly down: Lookup;
-  readonly up: Lookup;
 }
 
 export interface JoinTree {
@@ -36,7 +35,7 @@ export function joinTreeOf(rootUse: TableUse, layout: MirrorLayout): JoinTree {
   const nodes: JoinNode[] = [createNode(rootUse)];
   for (const parent of nodes) {
     for (const join of parent.use.joins) {
-      const child = { ...createNode(join), parent, ...layout.lookupsOf(join) };
+      const child = { ...createNode(join), parent, ...layout.ofJoin(join) };
       parent.children.push(child);
       nodes.push(child);
     }
@@ -44,8 +43,11 @@ export function joinTreeOf(rootUse: TableUse, layout: MirrorLayout): JoinTree {
   return { root: nodes[0], joined: nodes.slice(1) as JoinedNode[], slots };
 }
 
-export function meetsConstants({ constants }: MappedJoin, row: Cells): boolean {
-  return constants.every(({ column, cell }) => row[column] === cell);
+export function meetsConstants({ use, constantFolds }: JoinedNode, row: Cells): boolean {
+  return use.constants.every(({ column, cell }, at) => {
+    const value = folded(row[column], constantFolds[at]);
+    return value !== undefined && value === folded(cell, constantFolds[at]);
+  });
 }
 
 /** The slots that decide which rows a join gives, and in what order. */

@@ -1,17 +1,20 @@
 // From an empty folder to a live catalog: copy the rows into the mirror, then make every entity from there.
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { WarmUp } from '../catalog/warm-up.ts';
+import type { Mapping } from '../mapping/compile.ts';
+import { matchingOf } from '../mapping/matching.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import { BLANK_ENTITY } from '../model/entity.ts';
-import type { Slice } from '../storage/slice.ts';
-import { SliceSorter } from '../storage/slice-sorter.ts';
 import { Pacer } from '../structures/pacer.ts';
-import { entryKey, type RowIndex, tupleOf } from './mirror-layout.ts';
-import type { Pipeline } from './pipeline.ts';
+import type { Mirror } from './mirror.ts';
+import { MirrorFiller } from './mirror-filler.ts';
+import { MirrorLayout } from './mirror-layout.ts';
+import type { MirrorStore } from './mirror-store.ts';
+import { Pipeline } from './pipeline.ts';
 import { ProjectionThreads, type ThreadSettings } from './projection-threads.ts';
 import { type Projected, projectRow } from './projections.ts';
 import type { Projector } from './projector.ts';
-import type { Reporter, Stage } from './reporter.ts';
+import { type Reporter, reportWait, type Stage } from './reporter.ts';
 import { rivalsOf } from './rivals.ts';
 import type { Snapshot, Source } from './source.ts';
 
@@ -26,12 +29,11 @@ interface LoaderSettings {
 
 export class Loader {
   private readonly pacer: Pacer;
-  private readonly sorters = new Map<RowIndex, SliceSorter>();
   private readonly rowCounts = new Map<MappedTable, number>();
 
   constructor(
     private readonly warmUp: WarmUp,
-    private readonly pipeline: Pipeline,
+    private readonly target: { readonly mapping: Mapping; readonly store: MirrorStore },
     private readonly settings: LoaderSettings,
     private readonly signal: AbortSignal,
   ) {
@@ -40,22 +42,23 @@ export class Loader {
 
   /** If it fails or is called off, nothing is left in the folder or at the source. */
   async load(check: () => Promise<void>): Promise<LiveCatalog> {
-    const { warmUp, pipeline } = this;
+    const { warmUp } = this;
+    const { mapping, store } = this.target;
     const { source } = this.settings;
     try {
       await check();
       const snapshot = await this.during({ title: 'Copying', unit: 'rows' }, (stage) => this.copy(source, stage));
       await this.during({ title: 'Indexing', unit: 'entities' }, (stage) => this.index(stage));
-      pipeline.store.setFact('origin', JSON.stringify(snapshot.origin));
-      pipeline.store.setFact('consistency', snapshot.consistency);
-      pipeline.store.setFact('structure', pipeline.mapping.structure);
-      pipeline.store.setFact('code', pipeline.mapping.code);
+      store.setFact('origin', JSON.stringify(snapshot.origin));
+      store.setFact('consistency', snapshot.consistency);
+      store.setFact('structure', mapping.structure);
+      store.setFact('code', mapping.code);
       await snapshot.keep();
       return await warmUp.goLive(snapshot.progress);
     } catch (error) {
       // The source comes first: a full disk must not keep us from dropping a slot.
       await source.abandonSnapshot();
-      await pipeline.store.close();
+      await store.close();
       await warmUp.abandon().catch(() => {});
       throw error;
     }
@@ -68,49 +71,40 @@ export class Loader {
   }
 
   private async copy(source: SnapshotSource, stage: Stage): Promise<Snapshot> {
-    const { mirror, store } = this.pipeline;
+    const { mapping, store } = this.target;
+    const { reporter } = this.settings;
+    let filler: MirrorFiller | undefined;
     const snapshot = await source.snapshot({
       signal: this.signal,
       beside: this.settings.beside,
       earlierClaim: this.warmUp.claim,
       claim: (claim) => this.warmUp.recordClaim(claim),
-      expect: (rows) => {
+      waitFor: (what) => reportWait(stage, what, reporter),
+      expect: (rows, traits) => {
         stage.total = rows;
+        const matching = matchingOf(mapping, traits);
+        store.setFact('matching', JSON.stringify(matching));
+        filler = new MirrorFiller(new MirrorLayout(mapping, matching), store, this.pacer);
       },
       add: async (table, rows) => {
-        if (!this.rowCounts.has(table)) for (const sorter of this.sorters.values()) await sorter.spill(this.pacer);
-        const keys = rows.map((row) => tupleOf(row, table.key) as string);
-        for (const index of mirror.layout.indexesOf(table)) {
-          const sorter =
-            this.sorters.get(index) ??
-            new SliceSorter(store.tower.files, store.memoryBytes / mirror.layout.indexesOf(table).length);
-          this.sorters.set(index, sorter);
-          for (let at = 0; at < rows.length; at++) {
-            const key = entryKey(index, rows[at], keys[at]);
-            if (key !== undefined) sorter.add(key, index.holdsRows ? rows[at] : true);
-          }
-          await sorter.spillIfFull(this.pacer);
-        }
+        await filler?.add(table, rows);
         this.rowCounts.set(table, (this.rowCounts.get(table) ?? 0) + rows.length);
         stage.done += rows.length;
-        if (this.pacer.due()) await this.pacer.pause();
       },
     });
-    const slices: Slice[] = [];
-    for (const sorter of this.sorters.values()) slices.push(await sorter.finish(this.pacer));
-    // Their keys lie apart, so any order will do. With the largest on top, the first few changes set off no merge of all.
-    for (const slice of slices.sort((a, b) => a.bytes - b.bytes)) store.tower.add(slice);
+    await filler?.finish();
     return snapshot;
   }
 
   private async index(stage: Stage): Promise<void> {
-    const { store, mapping, collections } = this.pipeline;
+    const { mapping, store } = this.target;
+    const { collections, mirror } = new Pipeline(mapping, store);
     stage.total = mapping.collections.reduce((sum, { root }) => sum + (this.rowCounts.get(root.table) ?? 0), 0);
     const threads = await this.startThreads(stage.total);
     try {
       for (const collection of collections) {
         const { projector } = collection;
-        for await (const batch of threads?.batchesOf(projector) ?? [this.projectHere(projector)]) {
+        for await (const batch of threads?.batchesOf(projector) ?? [this.projectHere(projector, mirror)]) {
           for (const projected of batch) {
             this.insert(collection, projected);
             stage.done++;
@@ -126,7 +120,7 @@ export class Loader {
   }
 
   private async startThreads(entities: number): Promise<ProjectionThreads | undefined> {
-    const { store, mapping } = this.pipeline;
+    const { mapping, store } = this.target;
     const { threads: settings, reporter } = this.settings;
     if (!settings || settings.count === 0 || entities < settings.leastEntities) return undefined;
     const files = {
@@ -142,8 +136,8 @@ export class Loader {
     return undefined;
   }
 
-  private *projectHere(projector: Projector): Generator<Projected> {
-    for (const row of this.pipeline.mirror.rowsOf(projector.collection.root.table)) yield projectRow(projector, row);
+  private *projectHere(projector: Projector, mirror: Mirror): Generator<Projected> {
+    for (const row of mirror.rowsOf(projector.collection.root.table)) yield projectRow(projector, row);
   }
 
   /** Entities come by ascending key, so a rival is always a lower one, and wins. */

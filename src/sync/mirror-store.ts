@@ -50,6 +50,7 @@ export class MirrorStore implements Attachment {
   }
 
   setFact(name: string, value: string | number): void {
+    this.unsavedFacts.delete(name);
     if (this.fact(name) !== value) this.set(FACTS + encodePart(name), value);
   }
 
@@ -61,6 +62,10 @@ export class MirrorStore implements Attachment {
   /** Logs the changes from here on. A warm-up has no log. */
   join(transaction: Transaction): void {
     this.transaction = transaction;
+  }
+
+  /** To be called just before a commit. */
+  logUnsavedFacts(): void {
     for (const [name, value] of this.unsavedFacts) this.set(FACTS + encodePart(name), value);
   }
 

@@ -1,18 +1,29 @@
+import type { Doubt } from './doubt.ts';
 import type { MirrorStore } from './mirror-store.ts';
 import type { Reporter } from './reporter.ts';
+import type { StreamNotes } from './source.ts';
 
-const MOST_DOUBTS = 20;
+/** Beyond this many, the oldest doubts merge into one. */
+const MAX_DOUBTS = 20;
 
-/** What a source finds out beside the changes. What has to last is stored with the next commit. */
-export class Notes {
+/** What sync knows beside the rows: the source's origin, doubts, a halt and risks. All but the risks are stored. */
+export class Notes implements StreamNotes {
+  /** They stand until a repair has been committed. */
+  doubts: readonly Doubt[];
+  private haltMessage: string | undefined;
   private risks: readonly string[] = [];
 
   constructor(
     private readonly store: MirrorStore,
     private readonly reporter: Reporter,
-  ) {}
+  ) {
+    const stored: (Doubt | string)[] = JSON.parse((store.fact('doubts') as string | undefined) ?? '[]');
+    // The first release stored only the cause.
+    this.doubts = stored.map((doubt) => (typeof doubt === 'string' ? { cause: doubt, tables: 'all' } : doubt));
+    this.haltMessage = (store.fact('halt') as string | undefined) || undefined;
+  }
 
-  /** What the source was at the warm-up, and what has been added to it since. */
+  /** What the source was when its rows were copied, and what has been added to it since. */
   get origin(): unknown {
     return JSON.parse(this.store.fact('origin') as string);
   }
@@ -21,29 +32,54 @@ export class Notes {
     this.store.setFactSoon('origin', JSON.stringify(origin));
   }
 
+  /** Why the last try to follow or to repair failed in a way that somebody has to mend. */
+  get halt(): string | undefined {
+    return this.haltMessage;
+  }
+
+  set halt(message: string | undefined) {
+    if (message !== this.haltMessage) this.store.setFactSoon('halt', message ?? '');
+    this.haltMessage = message;
+  }
+
   get warnings(): string[] {
-    return [...this.doubts, ...this.risks];
+    return [...this.doubts.map(({ cause }) => cause), ...this.risks];
   }
 
-  /** Things that happened, and may have parted the catalog from the database. They stand until it is verified. */
-  get doubts(): string[] {
-    return JSON.parse((this.store.fact('doubts') as string | undefined) ?? '[]');
+  addDoubts(doubts: readonly Doubt[]): void {
+    const known = new Set(this.doubts.map((doubt) => JSON.stringify(doubt)));
+    const added = doubts.filter((doubt) => !known.has(JSON.stringify(doubt)));
+    for (const { cause } of added) this.reporter.warn(cause);
+    const all = [...this.doubts, ...added];
+    const surplus = all.length - MAX_DOUBTS;
+    this.doubts = surplus > 0 ? [merged(all.slice(0, surplus + 1)), ...all.slice(surplus + 1)] : all;
+    this.store.setFactSoon('doubts', JSON.stringify(this.doubts));
   }
 
-  addDoubt(doubt: string): void {
-    const { doubts } = this;
-    if (doubts.includes(doubt)) return;
-    this.reporter.warn(doubt);
-    this.store.setFactSoon('doubts', JSON.stringify([...doubts, doubt].slice(-MOST_DOUBTS)));
+  /** To be called in a repair's transaction. The function that this gives is to be called once that is committed. */
+  settle(settled: readonly Doubt[], origin: unknown): () => void {
+    const remaining = () => this.doubts.filter((doubt) => !settled.includes(doubt));
+    this.store.setFact('origin', JSON.stringify(origin));
+    this.store.setFact('doubts', JSON.stringify(remaining()));
+    this.store.setFact('halt', '');
+    return () => {
+      this.doubts = remaining();
+      this.haltMessage = undefined;
+    };
   }
 
-  removeDoubts(settled: readonly string[]): void {
-    this.store.setFactSoon('doubts', JSON.stringify(this.doubts.filter((doubt) => !settled.includes(doubt))));
-  }
-
-  /** Settings under which some change would go wrong. They stand for as long as the source reports them. */
   setRisks(risks: readonly string[]): void {
     for (const risk of risks) if (!this.risks.includes(risk)) this.reporter.warn(risk);
     this.risks = risks;
   }
+}
+
+function merged(doubts: readonly Doubt[]): Doubt {
+  const isAboutAll = doubts.some(({ tables }) => tables === 'all');
+  return {
+    cause: doubts[0].cause,
+    tables: isAboutAll ? 'all' : [...new Set(doubts.flatMap(({ tables }) => tables))],
+    isStreamLost: doubts.some(({ isStreamLost }) => isStreamLost),
+    isAboutEntities: doubts.some(({ isAboutEntities }) => isAboutEntities),
+  };
 }

@@ -1,17 +1,19 @@
 import type { Cells } from '../mapping/cells.ts';
 import type { MappedCollection } from '../mapping/compile.ts';
 import { call } from '../mapping/fields.ts';
+import { folded } from '../mapping/folds.ts';
 import type { Entity } from '../model/entity.ts';
 import { EntityEdit } from '../model/entity-edit.ts';
 import { codeOf, isSystemError, messageOf } from '../model/errors.ts';
-import { type Key, keyFromParts } from '../model/key.ts';
+import { type Key, keyFromParts, partsOfKey } from '../model/key.ts';
 import type { Scalar } from '../structures/scalar.ts';
 import { type JoinTree, joinTreeOf } from './join-tree.ts';
 import type { Mirror } from './mirror.ts';
+import { keyOf, rowKeyOf, type TableLayout } from './mirror-layout.ts';
 import { type FieldSet, Reads, WHERE } from './reads.ts';
 import { JoinLoader, LoadedRow, RowViewer } from './row-view.ts';
 
-const MOST_REASON_CHARACTERS = 300;
+const MAX_REASON_CHARACTERS = 300;
 
 /** An entity, or the reason why it cannot be indexed. Neither for a row that fails `where`. */
 export interface Projection {
@@ -22,6 +24,7 @@ export interface Projection {
 /** Makes one collection's entities from the mirror. Warm-up and sync both use it, so they cannot disagree. */
 export class Projector {
   readonly tree: JoinTree;
+  readonly rootLayout: TableLayout;
   readonly reads: Reads;
   readonly uniqueFields: FieldSet;
   private readonly loader: JoinLoader;
@@ -32,10 +35,11 @@ export class Projector {
     /** Of the collection, in the catalog. */
     readonly place: number,
     readonly collection: MappedCollection,
-    mirror: Mirror,
+    private readonly mirror: Mirror,
   ) {
     const { root, fields } = collection;
     this.tree = joinTreeOf(root, mirror.layout);
+    this.rootLayout = mirror.layout.of(root.table);
     this.reads = new Reads(`reads of ${place}`, fields.length + 1, this.tree.slots, mirror.store);
     this.loader = new JoinLoader(mirror);
     this.bits = Array.from({ length: fields.length + 1 }, (_, number) => 1n << BigInt(number));
@@ -44,12 +48,24 @@ export class Projector {
   }
 
   keyOf(row: Cells): Key {
-    return keyFromParts(this.collection.root.table.key.map((column) => row[column] as Scalar));
+    const { columns, folds } = this.rootLayout.key;
+    return keyFromParts(columns.map((column, at) => folded(row[column], folds[at]) as Scalar));
+  }
+
+  /** False for the key of a row whose decimal is no 64-bit integer. No entity has such a key. */
+  isEntityKey(key: Key): boolean {
+    const { folds } = this.rootLayout.key;
+    if (!folds.includes('number')) return true;
+    return partsOfKey(this.collection.schema.key, key).every(
+      (part, at) => folds[at] !== 'number' || typeof part !== 'string',
+    );
   }
 
   /** Works out the chosen fields anew, over the entity as it is. */
   project(cells: Cells, entity: Entity, chosen: FieldSet): Projection {
     const { root, fields } = this.collection;
+    const reason = this.keyFault(cells);
+    if (reason) return { reason };
     const row = new LoadedRow(cells);
     const isChosen = (number: number) => chosen < 0n || (chosen & this.bits[number]) !== 0n;
     let path = 'where';
@@ -63,7 +79,7 @@ export class Projector {
       return { edit };
     } catch (error) {
       if (isFaultOfTheDisk(error)) throw error;
-      return { reason: `${path}: ${messageOf(error).slice(0, MOST_REASON_CHARACTERS).toWellFormed()}` };
+      return { reason: `${path}: ${messageOf(error).slice(0, MAX_REASON_CHARACTERS).toWellFormed()}` };
     }
   }
 
@@ -71,6 +87,16 @@ export class Projector {
   finish(): void {
     this.loader.forget();
     this.reads.save();
+  }
+
+  private keyFault(row: Cells): string | undefined {
+    const { table } = this.collection.root;
+    const { key, mayRepeatKeys } = this.rootLayout;
+    if (mayRepeatKeys && this.mirror.get(table, rowKeyOf(keyOf(row, key), 1)))
+      return `key: Several rows of table ${table.title} have this key.`;
+    if (key.folds.includes('number') && !this.isEntityKey(this.keyOf(row)))
+      return "key: It is no whole number of 64 bits. Declare the key's column as text.";
+    return undefined;
   }
 }
 

@@ -48,7 +48,7 @@ export class Refresh {
     const draft = transaction.collection(place);
     const cells = this.mirror.get(collection.root.table, row);
     const key = cells ? projector.keyOf(cells) : rejections.keyOf(row);
-    const stored = draft.get(key);
+    const stored = projector.isEntityKey(key) ? draft.get(key) : undefined;
     const fields = stored ? (this.stale.get(row) as FieldSet) : ALL_FIELDS;
     const { edit, reason } = cells ? projector.project(cells, stored ?? BLANK_ENTITY, fields) : {};
 

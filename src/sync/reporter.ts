@@ -1,9 +1,11 @@
-/** A stretch of the warm-up. The total may be an estimate. */
+/** A stretch of a warm-up or of a repair. The total may be an estimate. */
 export interface Stage {
   readonly title: string;
   readonly unit: string;
   total: number;
   done: number;
+  /** What holds it up just now, if anything does. */
+  waitingFor?: string;
 }
 
 /** Where sync says what it is doing. */
@@ -14,4 +16,10 @@ export interface Reporter {
   error(message: string, cause?: unknown): void;
   /** Shows the stage, as it changes, until the function that this gives is called. */
   track(stage: Stage): () => void;
+}
+
+/** Shows in the status what a stage waits for, and logs it once. */
+export function reportWait(stage: Stage, what: string | undefined, reporter: Reporter): void {
+  if (what && what !== stage.waitingFor) reporter.warn(`${stage.title} waits for ${what}.`);
+  stage.waitingFor = what;
 }

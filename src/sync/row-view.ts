@@ -8,11 +8,11 @@ import { call } from '../mapping/fields.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
 import { type JoinedNode, type JoinNode, meetsConstants, slotsOfJoin } from './join-tree.ts';
 import type { Mirror } from './mirror.ts';
-import { tupleOf } from './mirror-layout.ts';
+import { joinValueOf } from './mirror-layout.ts';
 
 /** Asked of any object by `await` and by JSON.stringify. */
 const PROBED = ['then', 'toJSON'];
-const MOST_SHARED_ROWS = 10_000;
+const MAX_SHARED_ROWS = 10_000;
 
 /** A row of the mirror, and those joined below it that some field has needed. */
 export class LoadedRow {
@@ -35,11 +35,11 @@ export class JoinLoader {
   constructor(private readonly mirror: Mirror) {}
 
   load(node: JoinedNode, above: Cells): readonly LoadedRow[] {
-    const value = tupleOf(above, node.down.from);
+    const value = joinValueOf(above, node.down.from);
     if (value === undefined) return [];
     if (node.up.isKey) return this.read(node, value);
     let known = this.shared.get(node);
-    if (!known || known.size === MOST_SHARED_ROWS) {
+    if (!known || known.size === MAX_SHARED_ROWS) {
       known = new Map();
       this.shared.set(node, known);
     }
@@ -52,10 +52,10 @@ export class JoinLoader {
     this.shared.clear();
   }
 
-  private read({ down, use }: JoinedNode, value: string): LoadedRow[] {
+  private read(node: JoinedNode, value: string): LoadedRow[] {
     const rows: LoadedRow[] = [];
-    for (const cells of this.mirror.matches(down, value))
-      if (meetsConstants(use, cells)) rows.push(new LoadedRow(cells));
+    for (const cells of this.mirror.matches(node.down, value))
+      if (meetsConstants(node, cells)) rows.push(new LoadedRow(cells));
     return rows;
   }
 }

@@ -16,6 +16,8 @@ export interface Service {
   /** Resolves once all that the database committed before the call is visible. */
   sync(): Promise<void>;
   reach(position: string): Promise<void>;
+  /** For a catalog with a source. Starts a repair of what is in doubt, or of all tables if nothing is. */
+  repair?(): void;
   /** To be called when `run` has ended and no more queries will come. */
   close(): Promise<void>;
 }
@@ -36,6 +38,7 @@ export function statusOf(catalog: LiveCatalog | undefined, rejectedCounts: reado
     collections,
     rejected: [],
     warnings: [],
+    doubts: [],
     error: null,
   };
 }

@@ -1,32 +1,30 @@
-// What a connector has to do. Cells come in the one form that src/mapping/cells.ts gives.
+// What a connector has to do.
 import type { Progress } from '../catalog/checkpoint.ts';
-import type { Cell, Cells } from '../mapping/cells.ts';
+import type { Cells } from '../mapping/cells.ts';
+import type { TableTraits } from '../mapping/matching.ts';
 import type { MappedTable } from '../mapping/tables.ts';
-import { LiveshelfError } from '../model/errors.ts';
 import type { ChangeQueue } from './change-queue.ts';
-import type { Notes } from './notes.ts';
+import type { Doubt } from './doubt.ts';
 
-/** Undefined is a cell that the source did not send. */
-export type SentCells = readonly (Cell | undefined)[];
+export type Consistency = 'transactional' | 'convergent';
 
-/** Of `old`, only the key's cells count. */
-export type RowChange =
-  | { readonly kind: 'insert'; readonly table: MappedTable; readonly row: SentCells }
-  | { readonly kind: 'update'; readonly table: MappedTable; readonly old: SentCells; readonly row: SentCells }
-  | { readonly kind: 'delete'; readonly table: MappedTable; readonly old: SentCells; readonly ifThere?: boolean }
-  | { readonly kind: 'truncate'; readonly table: MappedTable };
-
-export interface SnapshotTarget {
+/** Where copied rows go. */
+export interface CopyTarget {
   readonly signal: AbortSignal;
+  /** Says what holds the copy up, such as "the transaction of process 42". Undefined when the wait is over. */
+  waitFor(what: string | undefined): void;
+  /** About how many rows will come, and the traits of every mapped table. To be called before the first row. */
+  expect(rows: number, traits: readonly TableTraits[]): void;
+  add(table: MappedTable, rows: readonly Cells[]): Promise<void>;
+}
+
+export interface SnapshotTarget extends CopyTarget {
   /** The origin of a catalog that goes on following meanwhile, if there is one. */
   readonly beside: unknown;
   /** What an interrupted warm-up of this folder claimed. */
   readonly earlierClaim: unknown;
   /** Notes durably what the source is about to make that outlives the process. */
   claim(claim: unknown): Promise<void>;
-  /** About how many rows will come. */
-  expect(rows: number): void;
-  add(table: MappedTable, rows: readonly Cells[]): Promise<void>;
 }
 
 /** All rows of one moment have been delivered, and the changes after it are being held. */
@@ -36,31 +34,66 @@ export interface Snapshot {
   /** With no position, the rows are of a moment that the stream has yet to pass. */
   readonly progress: Progress;
   /** Convergent, if the stream does not tell where transactions end. */
-  readonly consistency: 'transactional' | 'convergent';
+  readonly consistency: Consistency;
   /** Holds the changes for good, and no longer only while this process lives. */
   keep(): Promise<void>;
 }
 
+export interface RecopyTarget extends CopyTarget {
+  readonly doubts: readonly Doubt[];
+  readonly origin: unknown;
+  readonly cursor: unknown;
+  /** The copy should stop as soon as one of the shop's statements waits for its locks. */
+  readonly givesWay: boolean;
+}
+
+/** A stream that is opened with these leaves out the changes that the copied rows have already. */
+export interface Recopy {
+  readonly origin: unknown;
+  readonly cursor: unknown;
+  /** Given where it may have changed. */
+  readonly consistency?: Consistency;
+}
+
+/** What a stream finds out beside the changes. */
+export interface StreamNotes {
+  /** A new value is stored with the next commit. */
+  origin: unknown;
+  /** Settings under which some change would go wrong. They stand until the next call. */
+  setRisks(risks: readonly string[]): void;
+}
+
 export interface Stream {
-  readonly notes: Notes;
+  readonly notes: StreamNotes;
   readonly cursor: unknown;
   /** Another catalog's cursor, not to be passed. A source whose positions name exact states can ignore it. */
   readonly lastCursor: unknown;
   readonly queue: ChangeQueue;
   readonly signal: AbortSignal;
+  /** The doubts that follow if the mirror compares rows in another way than a database with these traits does. */
+  doubtsAbout(traits: readonly TableTraits[]): Doubt[];
   /** To be called once changes can flow. */
   onOpen(): void;
 }
 
-/** An error with the code `unreachable` is worth another try. Any other halts the sync. */
+/**
+ * An error with the code `unreachable` is worth another try, and a DoubtError starts a repair.
+ * Any other halts the sync.
+ */
 export interface Source {
   /** Throws what keeps it from being followed, and gives what may go wrong later. It changes nothing. */
   check(signal: AbortSignal): Promise<string[]>;
   /** The same, going by the last events. Those may be older than a setting, so a warm-up sends one first. */
   checkEvents?(signal: AbortSignal): Promise<string[]>;
   snapshot(target: SnapshotTarget): Promise<Snapshot>;
-  /** Takes back all that `snapshot` made, whether it succeeded or not. */
+  /** Takes back all that `snapshot` or `holdChanges` made, whether it succeeded or not. */
   abandonSnapshot(): Promise<void>;
+  /** Copies the doubted tables again. If it finds that more are in doubt, it throws that instead. */
+  recopy(target: RecopyTarget): Promise<Recopy>;
+  /** For a replica: holds all changes from now on, so that a peer's later backup can follow from here. */
+  holdChanges?(target: Omit<SnapshotTarget, 'expect' | 'add' | 'beside'>): Promise<void>;
+  /** Turns the origin in that backup into one of this source. */
+  adopt?(origin: unknown): unknown;
   /** Puts every transaction after the cursor in the queue, in commit order. It ends only by throwing. */
   stream(stream: Stream): Promise<never>;
   /** All up to the cursor is durable here, and need not be kept for us. */
@@ -72,8 +105,4 @@ export interface Source {
   /** Removes what was held for a catalog beside the one with this origin: its predecessor, or a failed successor. */
   removeSpare(origin: unknown, signal: AbortSignal): Promise<void>;
   close(): Promise<void>;
-}
-
-export function cannotFollow(cause: string): LiveshelfError {
-  return new LiveshelfError('cannot_follow', `${cause} To build the catalog anew, run \`liveshelf reindex\`.`);
 }

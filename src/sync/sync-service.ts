@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { hasReached } from '../model/position.ts';
 import type { Status } from '../model/status.ts';
 import { Backoff } from './backoff.ts';
+import { mustHalt } from './doubt.ts';
 import type { Stage } from './reporter.ts';
 import { errorOf, type Service, statusOf } from './service.ts';
 import { SyncedCatalog, type SyncSettings } from './synced-catalog.ts';
@@ -10,16 +12,15 @@ import { Waiters } from './waiters.ts';
 
 const RETAINED_EVERY_MS = 10_000;
 
-/** Keeps a catalog following its source. If it cannot, it halts and serves what it has. */
+/** Keeps a catalog following its source. While it cannot, it is halted and serves what it has. */
 export class SyncService implements Service {
   /** Undefined until the folder has been opened, or warmed up. */
   synced: SyncedCatalog | undefined;
-  /** Why it has stopped following, if it has. */
-  halt: unknown;
-  onHalt: (error: unknown) => void = () => {};
+  /** A fault that ended the following, such as a full disk. Only a restart or a reindex gets past it. */
+  private failure: unknown;
   private readonly warming: Backoff;
   private readonly waiters = new Waiters({
-    position: () => this.synced?.position ?? null,
+    position: () => (this.synced?.notes.doubts.length === 0 ? this.synced.position : null),
     mark: () => this.mark(),
   });
   private following: { stop(): Promise<void> } | undefined;
@@ -33,6 +34,12 @@ export class SyncService implements Service {
     this.warming = new Backoff(settings.reporter);
   }
 
+  /** Why it has stopped following, if it has. */
+  get halt(): unknown {
+    const message = this.synced?.notes.halt;
+    return this.failure ?? (message === undefined ? undefined : mustHalt(message));
+  }
+
   /** A catalog that has not caught up with its own snapshot has no position yet, and is not shown. */
   get catalog(): LiveCatalog | undefined {
     return this.synced?.position || this.halt ? this.synced?.catalog : undefined;
@@ -42,7 +49,11 @@ export class SyncService implements Service {
     this.signal = signal;
     const track = (stage: Stage) => {
       this.stage = stage;
-      return this.settings.reporter.track(stage);
+      const finish = this.settings.reporter.track(stage);
+      return () => {
+        if (this.synced) this.stage = null;
+        finish();
+      };
     };
     const reporter = { ...this.settings.reporter, track };
     this.synced = await SyncedCatalog.open({ ...this.settings, reporter }, this.warming, signal);
@@ -56,15 +67,23 @@ export class SyncService implements Service {
     const status = this.synced?.status() ?? { ...statusOf(undefined), error: errorOf(this.warming.trouble) };
     if (!this.catalog) return { ...statusOf(undefined), progress: this.stage, error: status.error };
     const halted = this.halt ? { state: 'halted' as const, error: errorOf(this.halt) } : {};
-    return { ...status, ...halted, retainedWalBytes: this.retainedWalBytes };
+    const progress = this.isInDoubt ? this.stage : null;
+    return { ...status, ...halted, progress, retainedWalBytes: this.retainedWalBytes };
   }
 
-  sync(): Promise<void> {
-    return this.waiters.sync();
+  async sync(): Promise<void> {
+    this.hurry();
+    await this.waiters.sync();
   }
 
-  reach(position: string): Promise<void> {
-    return this.waiters.reach(position);
+  async reach(position: string): Promise<void> {
+    if (!this.halt || !hasReached(this.synced?.position ?? null, position) || this.isInDoubt) this.hurry();
+    await this.waiters.reach(position);
+  }
+
+  repair(): void {
+    if (this.failure) throw this.haltError(messageOf(this.failure));
+    this.synced?.repair();
   }
 
   /**
@@ -75,24 +94,39 @@ export class SyncService implements Service {
     const { catalog } = this.synced as SyncedCatalog;
     await this.following?.stop();
     try {
-      // A halted catalog may be ahead of its database, as after a restore.
-      let goal = this.halt ? null : catalog.progress.position;
+      // A catalog in doubt may be ahead of its database, as after a restore.
+      let goal = this.halt || this.isInDoubt ? null : catalog.progress.position;
       // A convergent one holds more than its position says.
       if (goal && this.status().consistency === 'convergent') goal = await next.settings.source.mark();
-      await next.follow(signal, () => {}, { position: goal, cursor: undefined });
+      await next.catchUp({ position: goal, cursor: undefined }, signal);
       await next.catalog.begin().commit(next.catalog.progress, catalog.current.number + 1);
       signal.throwIfAborted();
       settle();
       this.synced = next;
-      this.halt = undefined;
+      this.failure = undefined;
       this.waiters.resume();
     } finally {
-      if (!this.halt) this.startFollowing();
+      if (!this.failure) this.startFollowing();
     }
   }
 
   async close(): Promise<void> {
     await (this.synced ?? this.settings.source).close();
+  }
+
+  private get isInDoubt(): boolean {
+    return Boolean(this.synced?.notes.doubts.length);
+  }
+
+  /** A halted catalog tries again for those who wait, if a try is cheap. If it is not, they are turned away at once. */
+  private hurry(): void {
+    const halt = this.synced?.notes.halt;
+    if (!halt && !this.isInDoubt) return;
+    if (!this.synced?.hurry() && halt) throw this.haltError(halt);
+  }
+
+  private haltError(message: string): LiveshelfError {
+    return mustHalt(`Halted, and serving version ${this.catalog?.current.number}. ${message}`);
   }
 
   /** A catalog that is replaced closes its connections, whatever is under way on them. */
@@ -108,9 +142,9 @@ export class SyncService implements Service {
     const stopping = new AbortController();
     const signal = AbortSignal.any([this.signal, stopping.signal]);
     const ended = this.synced
-      ?.follow(signal, () => this.advanced())
+      ?.follow({ signal, onCommit: () => this.advanced(), onHalt: (...halt) => this.halted(...halt) })
       .catch((error) => {
-        if (!signal.aborted) this.halted(error);
+        if (!signal.aborted) this.failed(error);
       });
     this.following = {
       async stop() {
@@ -125,17 +159,23 @@ export class SyncService implements Service {
     this.waiters.notify();
     if (this.isAnnounced || !this.catalog) return;
     this.isAnnounced = true;
+    this.stage = null;
     const counts = this.catalog.current.collections.map(({ schema, index }) => `${index.keys.all.size} ${schema.name}`);
     const seconds = ((performance.now() - this.startedAt) / 1000).toFixed(1);
     this.settings.reporter.info(`Live after ${seconds} s, with ${counts.join(', ')}.`);
   }
 
-  private halted(error: unknown): void {
-    this.halt = error;
-    const message = `Halted, and serving version ${this.catalog?.current.number}. ${messageOf(error)}`;
-    this.settings.reporter.error(message, error instanceof LiveshelfError ? undefined : error);
-    this.waiters.fail(new LiveshelfError('cannot_follow', message));
-    this.onHalt(error);
+  /** Whoever came after the try began may have mended the cause just before, and gets a try of their own. */
+  private halted(message: string, triedAt: number): void {
+    this.waiters.reject(this.haltError(message), triedAt);
+    if (!this.waiters.isEmpty && !this.synced?.hurry()) this.waiters.reject(this.haltError(message), Infinity);
+  }
+
+  private failed(error: unknown): void {
+    this.failure = error;
+    const halt = this.haltError(messageOf(error));
+    this.settings.reporter.error(halt.message, error instanceof LiveshelfError ? undefined : error);
+    this.waiters.fail(halt);
   }
 
   /** This goes on after a halt, which is when a slot's log grows. */

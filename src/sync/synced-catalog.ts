@@ -7,7 +7,8 @@ import type { Rejection, Status } from '../model/status.ts';
 import type { Cursor } from '../storage/cursor.ts';
 import type { Disk } from '../storage/disk.ts';
 import type { Backoff } from './backoff.ts';
-import { Follower } from './follower.ts';
+import { type Doubt, mustHalt } from './doubt.ts';
+import { Follower, type Following } from './follower.ts';
 import { Loader } from './loader.ts';
 import { MirrorStore } from './mirror-store.ts';
 import { Notes } from './notes.ts';
@@ -15,9 +16,9 @@ import { Pipeline } from './pipeline.ts';
 import type { ThreadSettings } from './projection-threads.ts';
 import type { Reporter } from './reporter.ts';
 import { errorOf, statusOf } from './service.ts';
-import { cannotFollow, type Source } from './source.ts';
+import type { Source } from './source.ts';
 
-const MOST_LISTED_REJECTIONS = 100;
+const MAX_LISTED_REJECTIONS = 100;
 
 export interface SyncSettings {
   readonly disk: Disk;
@@ -30,6 +31,10 @@ export interface SyncSettings {
   /** For a warm-up beside a catalog that goes on following: that one's origin. */
   readonly beside?: unknown;
   readonly threads?: ThreadSettings;
+  /** A doubt halts the catalog until somebody asks for the repair. */
+  readonly waitsOnDoubt?: boolean;
+  /** Given if the folder is a peer's backup. To be called once it follows this source for good. */
+  readonly onAdopted?: () => void;
 }
 
 /** The entities and the mirror as of one commit. */
@@ -42,7 +47,6 @@ export interface Held {
 /** One catalog, with its mirror, its mapping and its source. A reindex makes another. */
 export class SyncedCatalog {
   readonly notes: Notes;
-  private pipeline: Pipeline | undefined;
   private follower: Follower | undefined;
   /** As of the last commit. The mirror may hold changes that are not committed yet. */
   private rejected: { counts: number[]; first: Rejection[] } = { counts: [], first: [] };
@@ -63,8 +67,8 @@ export class SyncedCatalog {
       const store = new MirrorStore(disk, mirrorMb * MB);
       try {
         const opened = await openOrWarmUp(disk, schema, { attachment: store, cacheMb, checkpointBytes, signal });
-        if (opened instanceof LiveCatalog) return new SyncedCatalog(settings, opened, store);
-        const catalog = await new Loader(opened, new Pipeline(mapping, store), settings, signal).load(async () => {
+        if (opened instanceof LiveCatalog) return await new SyncedCatalog(settings, opened, store).adopt();
+        const catalog = await new Loader(opened, { mapping, store }, settings, signal).load(async () => {
           const risks = await source.check(signal);
           if (!wasReached) for (const risk of risks) settings.reporter.warn(risk);
           wasReached = true;
@@ -96,35 +100,55 @@ export class SyncedCatalog {
       lagMs: follower ? Math.max(0, Math.round(Date.now() - (follower.behindSince ?? Infinity))) : null,
       rejected: rejected.first,
       warnings: this.notes.warnings,
+      doubts: this.notes.doubts.map(({ cause }) => cause),
       error: errorOf(follower?.backoff.trouble),
     };
   }
 
   /** Ends only by throwing, unless it is told where to stop. It may be called again afterwards. */
-  async follow(signal: AbortSignal, onCommit: () => void, until?: Progress): Promise<void> {
-    const { catalog, store, settings } = this;
-    const { mapping, source, reporter } = settings;
+  async follow(following: Following): Promise<void> {
+    const { catalog, store, settings, notes } = this;
+    const { mapping, source, reporter, waitsOnDoubt = false } = settings;
     if (!this.fitsMapping) {
-      throw cannotFollow(
-        "The mapping's tables, joins or fields are not those that this catalog was made with. Going back to those resumes.",
-      );
+      const cause = "The mapping's tables, joins or fields are not those that this catalog was made with.";
+      throw mustHalt(`${cause} Going back to those resumes. To build the catalog anew, run \`liveshelf reindex\`.`);
     }
-    this.pipeline ??= new Pipeline(mapping, store);
-    const { pipeline } = this;
-    this.follower ??= new Follower(catalog, pipeline, this.notes, source, reporter);
+    this.follower ??= new Follower({ catalog, notes, source, reporter }, new Pipeline(mapping, store), waitsOnDoubt);
+    const { follower } = this;
     if (store.fact('code') !== mapping.code) {
       reporter.info("The mapping's code has changed. Working out every entity again, from the mirror.");
-      await pipeline.reproject(catalog, signal);
+      await follower.pipeline.reproject(catalog, following.signal);
     }
-    this.noteRejections(pipeline);
-    await this.follower.run({
-      signal,
-      until,
+    this.noteRejections(follower.pipeline);
+    await follower.run({
+      ...following,
       onCommit: () => {
-        this.noteRejections(pipeline);
-        onCommit();
+        this.noteRejections(follower.pipeline);
+        following.onCommit();
       },
     });
+  }
+
+  /** Resolves when the catalog has reached a position, or with a cursor, exactly that progress. */
+  catchUp(until: Progress, signal: AbortSignal): Promise<void> {
+    return this.follow({ signal, until, onCommit() {} });
+  }
+
+  raise(doubt: Doubt): void {
+    if (this.follower) this.follower.raise([doubt]);
+    else this.notes.addDoubts([doubt]);
+  }
+
+  /** Repairs what is in doubt, or all tables if nothing is. A stream that is stuck gets a new start. */
+  repair(): void {
+    const isStreamLost = Boolean(this.follower?.backoff.trouble);
+    if (this.notes.doubts.length === 0) this.raise({ cause: 'A repair was asked for.', tables: 'all', isStreamLost });
+    this.follower?.allowRepair();
+  }
+
+  /** Somebody waits for the catalog. Says whether a halted one will try again soon. */
+  hurry(): boolean {
+    return this.follower?.hurry() ?? true;
   }
 
   hold(): Held {
@@ -137,16 +161,26 @@ export class SyncedCatalog {
 
   async close({ isDiscarded = false } = {}): Promise<void> {
     await this.settings.source.close();
-    // They are found again at the next start, but for the word of a verify.
+    // Doubts and halts were stored when they came. The next start finds the rest again.
     if (!isDiscarded) await this.saveFacts().catch(() => {});
     await this.catalog.close({ isDiscarded });
     await this.store.close();
+  }
+
+  private async adopt(): Promise<this> {
+    const { source, onAdopted } = this.settings;
+    if (!onAdopted) return this;
+    if (source.adopt) this.notes.origin = source.adopt(this.notes.origin);
+    await this.saveFacts();
+    onAdopted();
+    return this;
   }
 
   private async saveFacts(): Promise<void> {
     if (!this.store.hasUnsavedFacts) return;
     const transaction = this.catalog.begin();
     this.store.join(transaction);
+    this.store.logUnsavedFacts();
     await transaction.commit(this.catalog.progress);
   }
 
@@ -154,7 +188,7 @@ export class SyncedCatalog {
     const changed = collections.filter(({ rejections }) => rejections.takeIsChanged());
     if (changed.length === 0) return;
     const counts = collections.map(({ rejections }) => rejections.count);
-    const first = collections.flatMap(({ rejections }) => rejections.first(MOST_LISTED_REJECTIONS));
+    const first = collections.flatMap(({ rejections }) => rejections.first(MAX_LISTED_REJECTIONS));
     const nameOf = ({ collection, key }: Rejection) => `${collection} ${JSON.stringify(key)}`;
     const known = new Set(this.rejected.first.map(nameOf));
     const [news] = first.filter((rejection) => !known.has(nameOf(rejection)));

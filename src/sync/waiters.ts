@@ -1,10 +1,10 @@
 import { LiveshelfError } from '../model/errors.ts';
 import { hasReached } from '../model/position.ts';
 
-const MOST_WAIT_MS = 60_000;
+const MAX_WAIT_MS = 60_000;
 
 export interface Followed {
-  /** Of the catalog. */
+  /** Of the catalog. Null while it cannot be trusted. */
   position(): string | null;
   /** As a source's. */
   mark(): Promise<string>;
@@ -13,6 +13,13 @@ export interface Followed {
 interface Waiter {
   /** Undefined until its marker has been committed. */
   position: string | undefined;
+  /**
+   * How many commits there had been when it came. It needs a later one: after a restore of the database, the catalog's
+   * position is past a new marker's until the stream has noticed.
+   */
+  readonly commits: number;
+  /** By `performance.now()`. */
+  readonly cameAt: number;
   readonly done: Promise<void>;
   settle(error?: unknown): void;
 }
@@ -20,12 +27,17 @@ interface Waiter {
 /** Those who wait for the catalog to catch up. */
 export class Waiters {
   private readonly waiters = new Set<Waiter>();
+  private commits = 0;
   private failure: unknown;
   /** The wait for a marker that has not been sent yet. Whoever comes now can share it. */
   private nextSync: Waiter | undefined;
   private sending: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly followed: Followed) {}
+
+  get isEmpty(): boolean {
+    return this.waiters.size === 0;
+  }
 
   /** Resolves once all that the database committed before this call is visible. */
   sync(): Promise<void> {
@@ -37,7 +49,7 @@ export class Waiters {
         this.nextSync = undefined;
         if (!this.waiters.has(waiter)) return;
         waiter.position = await this.followed.mark();
-        this.notify();
+        this.settleReached();
       })
       .catch(waiter.settle);
     return waiter.done;
@@ -51,28 +63,40 @@ export class Waiters {
     await done;
   }
 
-  /** To be called whenever the position may have moved. */
+  /** To be called after each commit. */
   notify(): void {
-    const reached = this.followed.position();
-    for (const waiter of this.waiters) if (waiter.position && hasReached(reached, waiter.position)) waiter.settle();
+    this.commits++;
+    this.settleReached();
+  }
+
+  /** Turns away those who came before a time. */
+  reject(error: unknown, cameBefore: number): void {
+    for (const waiter of this.waiters) if (waiter.cameAt <= cameBefore) waiter.settle(error);
   }
 
   /** Nothing more will be committed, until `resume`. */
   fail(error: unknown): void {
     this.failure = error;
-    for (const waiter of this.waiters) waiter.settle(error);
+    this.reject(error, Infinity);
   }
 
   resume(): void {
     this.failure = undefined;
   }
 
+  private settleReached(): void {
+    const reached = this.followed.position();
+    for (const { position, commits, settle } of this.waiters) {
+      if (position && commits < this.commits && hasReached(reached, position)) settle();
+    }
+  }
+
   private add(position: string | undefined): Waiter {
     let settle: Waiter['settle'] = () => {};
     const done = new Promise<void>((resolve, reject) => {
       const goal = position ? `position ${position}` : 'the database';
-      const late = `The index did not catch up with ${goal} in ${MOST_WAIT_MS / 1000} s. /v1/status shows its lag.`;
-      const timer = setTimeout(() => settle(new LiveshelfError('timed_out', late)), MOST_WAIT_MS);
+      const late = `The index did not catch up with ${goal} in ${MAX_WAIT_MS / 1000} s. /v1/status shows its lag.`;
+      const timer = setTimeout(() => settle(new LiveshelfError('timed_out', late)), MAX_WAIT_MS);
       settle = (error) => {
         clearTimeout(timer);
         this.waiters.delete(waiter);
@@ -80,7 +104,7 @@ export class Waiters {
         else resolve();
       };
     });
-    const waiter = { position, done, settle };
+    const waiter = { position, commits: this.commits, cameAt: performance.now(), done, settle };
     if (this.failure) settle(this.failure);
     else this.waiters.add(waiter);
     return waiter;

@@ -41,7 +41,7 @@ test('a synced folder of format 1 gives the answers that it gave, and goes on fo
     { kind: 'delete', table: item, old: [undefined, 39] },
     { kind: 'delete', table: offer, old: [undefined, 'c4ca4238-a0b9-2382-0dcc-509a6f75849b'] },
   ];
-  await new Pipeline(mapping, mirror).commit(catalog, { changes, end: { progress: catalog.progress } });
+  await new Pipeline(mapping, mirror).commit(catalog, (edit) => edit.apply(changes).then(() => catalog.progress));
   expect(ask("query(collection('Item'), filterBy(attributeEquals('code', 'c39')))").entities[0].key).toBe(40);
   expect(ask("query(collection('Item'), require(entityFetch(priceContentAll())))").entities[0].prices).toHaveLength(5);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { wasSeen } from '../../connectors/debezium/handover.ts';
+import { wasSeen } from '../../connectors/postgres/visibility.ts';
 
 const WRAP = 2 ** 32;
 

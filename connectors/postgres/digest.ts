@@ -1,0 +1,43 @@
+// A cheap look that tells whether a fingerprint can have changed. It reads only index entries of known objects.
+import type { Client } from './database.ts';
+import type { Fingerprint } from './fingerprint.ts';
+
+export interface Glance {
+  /** It changes with every row of the system catalog that the fingerprint was made from. */
+  readonly digest: string;
+  /** What the look saw, as `pg_current_snapshot` gives it. */
+  readonly snapshot: string;
+  /** Null on a standby. */
+  readonly logEnd: string | null;
+  readonly synchronousStandbys: string;
+}
+
+// Each change to a row gives it a new xmin, and a new or a deleted row changes the count.
+const GLANCE = (hasSchemaEntries: boolean) => `
+  select count(*) || ' ' || coalesce(sum(stamp::text::bigint), 0) as digest, pg_current_snapshot()::text as snapshot,
+    case when not pg_is_in_recovery() then pg_current_wal_insert_lsn() end as "logEnd",
+    current_setting('synchronous_standby_names') as "synchronousStandbys"
+  from (
+    select xmin as stamp from pg_class where oid = any($1)
+    union all select xmin from pg_namespace where oid in (select relnamespace from pg_class where oid = any($1))
+    union all select xmin from pg_inherits where inhparent = any($1)
+    union all select xmin from pg_index where indrelid = any($1)
+    union all select xmin from pg_attribute where attrelid = any($2) and attnum > 0
+    union all select xmin from pg_type where oid = any($3)
+    union all select xmin from pg_enum where enumtypid = any($3)
+    union all select xmin from pg_publication where oid = $4
+    union all select xmin from pg_publication_rel where prpubid = $4
+    ${hasSchemaEntries ? 'union all select xmin from pg_publication_namespace where pnpubid = $4' : ''}
+  ) stamps`;
+
+export async function glanceAt(client: Client, { server, tables, publication }: Fingerprint): Promise<Glance> {
+  const found = tables.filter((table) => table !== undefined);
+  const columns = found.flatMap((table) => table.columns);
+  const values = [
+    found.flatMap(({ treeIds }) => treeIds),
+    [...found.map(({ id }) => id), ...columns.flatMap(({ compositeIds }) => compositeIds)],
+    [...new Set(columns.flatMap(({ typeIds }) => typeIds))],
+    publication?.id ?? 0,
+  ];
+  return (await client.query<Glance>({ name: 'glance', text: GLANCE(server.version >= 150_000), values })).rows[0];
+}

@@ -1,0 +1,37 @@
+// Which transactions a snapshot of Postgres sees.
+//
+// A snapshot is not a prefix of the stream: a transaction may be streamed before queries can see it, for as long as it
+// waits for a synchronous standby. So each streamed transaction is compared with the snapshot by its id.
+import { parsePosition } from '../../src/model/position.ts';
+import type { Client } from './database.ts';
+
+/** It is stored, so its fields are part of the format. */
+export interface Visibility {
+  /** As Postgres writes it: `xmin:xmax:running,running`. */
+  readonly snapshot: string;
+  /** No transaction that the snapshot saw committed after this position. */
+  readonly until: string;
+}
+
+/** Begins the client's transaction, and says what it sees. */
+export async function beginSnapshot(client: Client): Promise<Visibility> {
+  await client.query('begin isolation level repeatable read read only');
+  const { rows } = await client.query(
+    'select pg_current_snapshot()::text as snapshot, pg_current_wal_insert_lsn() as until',
+  );
+  return rows[0];
+}
+
+/** Whether the snapshot holds the changes of a committed transaction. `lsn` is that of any of its records. */
+export function wasSeen(visibility: Visibility | undefined, xid: number, lsn: bigint): boolean {
+  return visibility !== undefined && lsn <= parsePosition(visibility.until) && visibilityTest(visibility.snapshot)(xid);
+}
+
+/** Gives a test of whether the snapshot sees a committed transaction. */
+export function visibilityTest(snapshot: string): (xid: number) => boolean {
+  const [, next, list] = snapshot.split(':');
+  // Streams give 32 bits of an id. It wraps around, so of two ids the earlier is the one less than 2^31 behind.
+  const low = (id: string) => Number(BigInt.asUintN(32, BigInt(id)));
+  const [first, running] = [low(next), new Set(list ? list.split(',').map(low) : [])];
+  return (xid) => ((xid - first) | 0) < 0 && !running.has(xid >>> 0);
+}

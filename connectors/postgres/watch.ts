@@ -1,0 +1,159 @@
+// Looks at the system catalog before every commit, and once a second besides.
+//
+// The look comes after the commit's transactions have become visible. So it sees every schema change that came before
+// them, and no commit mixes rows from before and after a change that sent no event.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { MappedTable } from '../../src/mapping/tables.ts';
+import { hasReached } from '../../src/model/position.ts';
+import type { Batch } from '../../src/sync/change-queue.ts';
+import { cannotFollow, DoubtError, doubtAbout, throwIfAny } from '../../src/sync/doubt.ts';
+import type { Stream } from '../../src/sync/source.ts';
+import type { Facts } from './check.ts';
+import type { Client, Database } from './database.ts';
+import { type Glance, glanceAt } from './digest.ts';
+import {
+  type AwaitedTruncate,
+  acceptFingerprint,
+  type EventRules,
+  type Fingerprint,
+  judge,
+  takeFingerprint,
+} from './fingerprint.ts';
+import type { Origin } from './origin.ts';
+import { withdraw } from './publication.ts';
+import { traitsOf } from './traits.ts';
+import { visibilityTest } from './visibility.ts';
+
+const LOOK_EVERY_MS = 1000;
+const MAX_POLL_MS = 100;
+
+export interface Watched {
+  readonly database: Database;
+  readonly tables: readonly MappedTable[];
+  readonly stream: Stream;
+  rules(): EventRules;
+  mark(): Promise<string>;
+  /** The source's own checks, on each new connection. A restart or a failover of Postgres always brings one. */
+  onConnect(client: Client, fingerprint: Fingerprint): Promise<void>;
+  /** The source's own checks, at each look. */
+  onLook(client: Client, glance: Glance): Promise<void> | void;
+}
+
+export class SchemaWatch {
+  private lookedAt = 0;
+  private lastLook: Promise<unknown> = Promise.resolve();
+  private digest: string | undefined;
+  /** While truncates are awaited, the position by which their events must have come. */
+  private awaiting: { truncates: readonly AwaitedTruncate[]; deadline: string } | undefined;
+  /** The truncates in the transaction that is being applied. */
+  private applied: { table: MappedTable; xid?: number }[] = [];
+  private partitions: { table: MappedTable; id: number; xid: number }[] = [];
+
+  private constructor(
+    private readonly watched: Watched,
+    private readonly client: Client,
+    /** As of the last look. */
+    public fingerprint: Fingerprint,
+  ) {}
+
+  /** Takes a first look, and from then on guards the stream's commits. Its connection ends with the stream. */
+  static async open(watched: Watched, position: string | null): Promise<SchemaWatch> {
+    const { database, tables, stream } = watched;
+    const client = await database.connect({ signal: stream.signal });
+    try {
+      await client.query('set plan_cache_mode = force_generic_plan');
+      const fingerprint = await takeFingerprint(client, tables, stream.notes.origin as Origin);
+      await watched.onConnect(client, fingerprint);
+      const watch = new SchemaWatch(watched, client, fingerprint);
+      await watch.look([], position);
+      stream.queue.confirm = (batch) => watch.confirm(batch);
+      return watch;
+    } catch (error) {
+      throw database.explain(error);
+    }
+  }
+
+  /** Ends only by throwing. */
+  async run(): Promise<never> {
+    for (;;) {
+      await sleep(LOOK_EVERY_MS, undefined, { signal: this.watched.stream.signal });
+      if (performance.now() - this.lookedAt >= LOOK_EVERY_MS / 2) await this.look([], null);
+    }
+  }
+
+  /** A transaction has changed this partition. One that came and went between two looks would show in no other way. */
+  notePartition(table: MappedTable, id: number, xid: number): void {
+    this.partitions.push({ table, id, xid });
+  }
+
+  private async confirm({ changes, end }: Batch): Promise<boolean> {
+    for (const change of changes) if (change.kind === 'truncate') this.applied.push(change);
+    if (!end) return true;
+    const { position } = end.progress;
+    await this.look(end.xids, position);
+    if (this.awaiting) {
+      const hasCome = ({ table, xid }: AwaitedTruncate) =>
+        this.applied.some((truncate) => truncate.table === table && truncate.xid === xid);
+      const missing = this.awaiting.truncates.filter((truncate) => !hasCome(truncate));
+      if (missing.length > 0 && !hasReached(position, this.awaiting.deadline)) return false;
+      throwIfAny(missing.map(({ doubt }) => doubt));
+      this.accept();
+    }
+    this.applied = [];
+    return true;
+  }
+
+  /** Looks, once Postgres shows these transactions as committed. One look follows another. */
+  private look(xids: readonly number[], position: string | null): Promise<void> {
+    const { database, stream } = this.watched;
+    this.lastLook = this.lastLook.then(async () => {
+      for (let pollMs = 1; !(await this.lookOnce(xids, position)); pollMs = Math.min(2 * pollMs, MAX_POLL_MS))
+        await sleep(pollMs, undefined, { signal: stream.signal });
+    });
+    return this.lastLook.then(
+      () => {},
+      (error) => Promise.reject(database.explain(error)),
+    );
+  }
+
+  /** False if one of the transactions is not visible yet. */
+  private async lookOnce(xids: readonly number[], position: string | null): Promise<boolean> {
+    this.lookedAt = performance.now();
+    const glance = await glanceAt(this.client, this.fingerprint);
+    if (glance.logEnd && !hasReached(glance.logEnd, position))
+      throw cannotFollow('The database is behind this catalog, as after a restore.');
+    await this.watched.onLook(this.client, glance);
+    if (glance.digest !== this.digest) await this.inspect();
+    const isVisible = visibilityTest(glance.snapshot);
+    for (const { table, id } of this.partitions.filter(({ xid }) => isVisible(xid))) {
+      const facts = this.fingerprint.tables[this.watched.tables.indexOf(table)];
+      if (!facts?.treeIds.includes(id)) throw doubtAbout(table, `A partition of ${table.title} came and went.`);
+    }
+    this.partitions = this.partitions.filter(({ xid }) => !isVisible(xid));
+    return xids.every(isVisible);
+  }
+
+  private async inspect(): Promise<void> {
+    const { client } = this;
+    const { tables, stream, rules, mark } = this.watched;
+    const origin = stream.notes.origin as Origin;
+    await client.query('begin isolation level repeatable read read only');
+    const fingerprint = await takeFingerprint(client, tables, origin);
+    const { digest } = await glanceAt(client, fingerprint);
+    await client.query('commit');
+
+    const { doubts, awaited, blocked } = judge(tables, origin, fingerprint, rules());
+    await withdraw(client, fingerprint.publication, blocked);
+    if (doubts.length > 0) throw new DoubtError(doubts);
+    throwIfAny(stream.doubtsAbout(traitsOf(tables, fingerprint as Facts)));
+    const awaiting = awaited.length > 0 ? { truncates: awaited, deadline: await mark() } : undefined;
+    [this.fingerprint, this.digest, this.awaiting] = [fingerprint, digest, awaiting];
+    if (!awaiting) this.accept();
+  }
+
+  private accept(): void {
+    const { tables, stream } = this.watched;
+    stream.notes.origin = acceptFingerprint(tables, stream.notes.origin as Origin, this.fingerprint);
+    this.awaiting = undefined;
+  }
+}

@@ -1,0 +1,71 @@
+// A fold turns a cell into the value that a join compares, so that cells which Postgres takes for equal become the same.
+import { formatDate } from '../model/time.ts';
+import { narrow, type Scalar } from '../structures/scalar.ts';
+import type { Cell } from './cells.ts';
+
+/** The C locale lowers only ASCII. libc lowers each character by itself, and ICU also looks at its neighbours. */
+export type LowerCase = 'ascii' | 'simple' | 'full';
+
+/** The names are stored. */
+export type Fold = LowerCase | 'trimmed' | 'integer' | 'paddedInteger' | 'number' | 'uuid' | 'date';
+
+/** Each way of lowering case gives another result for this text, and so do Turkish and Lithuanian rules. */
+export const LOWER_CASE_SAMPLE = 'I \u00c4 \u0130 \u00cc \u0391\u03a3';
+
+const INTEGER = /^(0|-?[1-9]\d{0,18})$/;
+/** What Postgres reads as a UUID: 32 digits, with or without braces, and with a hyphen after any group of four. */
+const UUID = /^(?:\{(?=.*\}$)|(?!.*\}))((?:[\da-f]{4}-?){7}[\da-f]{4})\}?$/i;
+
+/** Undefined is a value that matches nothing. */
+const FOLDS: Record<Fold, (text: string) => Scalar | undefined> = {
+  ascii: (text) => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()),
+  simple: (text) => text.replaceAll('\u0130', 'i').replaceAll('\u03a3', '\u03c3').toLowerCase(),
+  full: (text) => text.toLowerCase(),
+  trimmed: withoutPadding,
+  integer: integerIn,
+  paddedInteger: (text) => integerIn(withoutPadding(text)),
+  number: numberIn,
+  uuid: uuidIn,
+  date: (days) => formatDate(Number(days)),
+};
+
+/** Undefined for a null, and for any other cell that matches nothing. */
+export function folded(cell: Cell | undefined, fold: Fold | null | undefined): Scalar | undefined {
+  if (cell === null || cell === undefined) return undefined;
+  if (fold) return FOLDS[fold](String(cell));
+  return typeof cell === 'boolean' ? Number(cell) : (cell as Scalar);
+}
+
+/** Which way of lowering case made this of the sample. Null if none of ours does. */
+export function lowerCaseOf(loweredSample: string): LowerCase | null {
+  const ways = ['ascii', 'simple', 'full'] as const;
+  return ways.find((way) => FOLDS[way](LOWER_CASE_SAMPLE) === loweredSample) ?? null;
+}
+
+function withoutPadding(text: string): string {
+  return withoutTrailing(text, ' ');
+}
+
+function withoutTrailing(text: string, character: string): string {
+  let end = text.length;
+  while (text[end - 1] === character) end--;
+  return text.slice(0, end);
+}
+
+/** Only in the form that Postgres writes, as in `note.object_id = product.id::text`. */
+function integerIn(text: string): Scalar | undefined {
+  return INTEGER.test(text) ? narrow(BigInt(text)) : undefined;
+}
+
+/** 1.50 is 1.5, and 7.00 is the integer 7. */
+function numberIn(text: string): Scalar {
+  const shortest = text.includes('.') ? withoutTrailing(withoutTrailing(text, '0'), '.') : text;
+  const integer = integerIn(shortest);
+  const isWithin64Bits = integer !== undefined && BigInt.asIntN(64, BigInt(integer)) === BigInt(integer);
+  return isWithin64Bits ? integer : shortest;
+}
+
+function uuidIn(text: string): Scalar | undefined {
+  const digits = UUID.exec(withoutPadding(text))?.[1].replaceAll('-', '').toLowerCase();
+  return digits?.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}

@@ -1,0 +1,94 @@
+// How a mapping's joins match rows in one database. The mapping says `text`, but Postgres compares citext, char(n) and
+// text each in its own way, so the source has to say which it is.
+import { LiveshelfError, show } from '../model/errors.ts';
+import type { Cell } from './cells.ts';
+import type { ColumnType } from './columns.ts';
+import type { Mapping } from './compile.ts';
+import { type Fold, folded, type LowerCase } from './folds.ts';
+import type { MappedJoin, MappedTable, TableUse } from './tables.ts';
+
+export interface ColumnTraits {
+  readonly textType?: 'varchar' | 'char' | 'citext';
+  /** For citext. */
+  readonly lowerCase?: LowerCase;
+  /** Why we cannot compare its values as the database does. It follows the column's name in a sentence. */
+  readonly unmatchable?: string;
+}
+
+export interface TableTraits {
+  /** Two rows can have the same key. */
+  readonly mayRepeatKeys: boolean;
+  readonly columns: readonly ColumnTraits[];
+}
+
+/** One for each column. Null compares the cell as it is. */
+export type Folds = readonly (Fold | null)[];
+
+export interface JoinFolds {
+  readonly own: Folds;
+  readonly above: Folds;
+  readonly constants: Folds;
+}
+
+/** It is stored, so its fields are part of the format. */
+export interface Matching {
+  /** The indexes of the tables whose keys may repeat. */
+  readonly repeating: readonly number[];
+  /** By the join's index in `joinsOf`. A join that compares all cells as they are is left out. */
+  readonly joins: Readonly<Record<number, JoinFolds>>;
+}
+
+export const EXACT: Matching = { repeating: [], joins: {} };
+
+type Side = ColumnTraits & { readonly kind: ColumnType['kind'] };
+
+/** Every join with the table use above it, level by level. */
+export function joinsOf({ collections }: Pick<Mapping, 'collections'>): { above: TableUse; join: MappedJoin }[] {
+  const uses: TableUse[] = collections.map(({ root }) => root);
+  const joins: { above: TableUse; join: MappedJoin }[] = [];
+  for (const above of uses) {
+    joins.push(...above.joins.map((join) => ({ above, join })));
+    uses.push(...above.joins);
+  }
+  return joins;
+}
+
+/** Throws if a join compares a column that we cannot match. `traits` are in the order of the mapping's tables. */
+export function matchingOf(mapping: Mapping, traits: readonly TableTraits[]): Matching {
+  const sideOf = (table: MappedTable, column: number): Side => {
+    const found = traits[mapping.tables.indexOf(table)].columns[column];
+    const { name, type } = table.columns[column];
+    if (!found.unmatchable) return { ...found, kind: type.kind };
+    const fault = `Column ${show(name)} of table ${table.title} ${found.unmatchable}, so a join cannot match it as Postgres does.`;
+    throw new LiveshelfError('database_not_ready', `${fault} Join on other columns.`);
+  };
+  const joins: Record<number, JoinFolds> = {};
+  for (const [index, { above, join }] of joinsOf(mapping).entries()) {
+    const own = join.columns.map((column) => sideOf(join.table, column));
+    const others = join.columnsAbove.map((column) => sideOf(above.table, column));
+    const folds = {
+      own: own.map((side, at) => foldAgainst(side, others[at])),
+      above: others.map((side, at) => foldAgainst(side, own[at])),
+      constants: join.constants.map(({ column, cell }) => foldAgainstConstant(sideOf(join.table, column), cell)),
+    };
+    if (Object.values(folds).flat().some(Boolean)) joins[index] = folds;
+  }
+  return { repeating: traits.flatMap(({ mayRepeatKeys }, index) => (mayRepeatKeys ? index : [])), joins };
+}
+
+/** The fold of one side of `side = other`. It follows the operator that Postgres picks for the two types. */
+function foldAgainst(side: Side, other: Side): Fold | null {
+  if (side.kind === 'decimal') return 'number';
+  if (side.kind !== 'text') return null;
+  if (other.kind === 'uuid') return 'uuid';
+  if (other.kind !== 'text') return side.textType === 'char' ? 'paddedInteger' : 'integer';
+  if (side.textType === 'char' || (side.textType === 'varchar' && other.textType === 'char')) return 'trimmed';
+  // Against any other type, citext is compared as text, in which case matters.
+  return side.textType === 'citext' && other.textType === 'citext' ? (side.lowerCase as LowerCase) : null;
+}
+
+/** A constant in text takes the column's type. The same fold is applied to the cell and to the constant. */
+function foldAgainstConstant(side: Side, constant: Cell): Fold | null {
+  if (side.kind === 'uuid') return folded(constant, 'uuid') === constant ? null : 'uuid';
+  return foldAgainst(side, typeof constant === 'string' ? side : { kind: 'integer' });
+}

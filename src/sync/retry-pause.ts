@@ -1,0 +1,61 @@
+const FIRST_PAUSE_MS = 100;
+/** However short the tries are, the pause may grow to this. */
+const MIN_CAP_MS = 2000;
+const MAX_PAUSE_MS = 300_000;
+/** The pause may grow to this many times the length of a try, which bounds the load on the shop's database. */
+const PAUSES_PER_TRY = 4;
+/** After this long with no try, the pauses start again from none. */
+const QUIET_MS = 30_000;
+/** A try that took less than this may be repeated early, for somebody who waits. */
+const CHEAP_TRY_MS = 1000;
+
+/** The growing pause between repairs, and between tries to get out of a halt. */
+export class RetryPause {
+  private pauseMs = 0;
+  private triedMs = 0;
+  private endedAt = -Infinity;
+  private isHurried = false;
+  private wake = () => {};
+
+  /** Waits out what is left of the pause, and then makes the try. */
+  async before<T>(attempt: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    const isFirst = performance.now() - this.endedAt > QUIET_MS + this.pauseMs;
+    const cap = Math.min(MAX_PAUSE_MS, Math.max(MIN_CAP_MS, PAUSES_PER_TRY * this.triedMs));
+    this.pauseMs = isFirst ? 0 : Math.min(cap, Math.max(FIRST_PAUSE_MS, 2 * this.pauseMs));
+    while (this.remainingMs > 0 && !signal.aborted) await this.sleep(signal);
+    signal.throwIfAborted();
+    this.isHurried = false;
+    const startedAt = performance.now();
+    try {
+      return await attempt();
+    } finally {
+      this.endedAt = performance.now();
+      this.triedMs = this.endedAt - startedAt;
+    }
+  }
+
+  /** Shortens the pause, and says whether it did. */
+  hurry(): boolean {
+    this.isHurried = this.triedMs < CHEAP_TRY_MS;
+    this.wake();
+    return this.isHurried;
+  }
+
+  private get remainingMs(): number {
+    const pauseMs = this.isHurried ? Math.min(this.pauseMs, Math.max(FIRST_PAUSE_MS, this.triedMs)) : this.pauseMs;
+    return this.endedAt + pauseMs - performance.now();
+  }
+
+  private sleep(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const end = () => {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', end);
+        resolve();
+      };
+      const timer = setTimeout(end, this.remainingMs);
+      signal.addEventListener('abort', end);
+      this.wake = end;
+    });
+  }
+}
