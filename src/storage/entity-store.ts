@@ -11,9 +11,9 @@ export type PartIds = readonly number[];
 
 /** About how much heap a decoded part takes for each byte of its record. */
 const HEAP_PER_BYTE = 8;
-const MOST_DELTAS = 7;
+const MAX_DELTAS = 7;
 /** A delta is written only if it touches no more than this share of the part's items. */
-const MOST_SHARE_CHANGED = 1 / 4;
+const MAX_SHARE_CHANGED = 1 / 4;
 
 /** How a part came from an earlier record of it. */
 export interface Delta {
@@ -48,8 +48,8 @@ export class EntityStore implements PartStore {
   /** A small change to long lists of prices or references appends only itself. Every eighth folds them. */
   write<Part extends PartName>(name: Part, part: Entity[Part], delta?: Delta): number {
     const mutations = delta?.mutations.filter((mutation) => listOf(mutation) === name) ?? [];
-    const isSmall = mutations.length > 0 && mutations.length <= MOST_SHARE_CHANGED * itemsIn({ [name]: part });
-    if (delta && isSmall && delta.base > 0 && this.records.deltasOf(delta.base) < MOST_DELTAS) {
+    const isSmall = mutations.length > 0 && mutations.length <= MAX_SHARE_CHANGED * itemsIn({ [name]: part });
+    if (delta && isSmall && delta.base > 0 && this.records.deltasOf(delta.base) < MAX_DELTAS) {
       return this.records.write({ base: delta.base, mutations } satisfies Delta, { base: delta.base });
     }
     return this.records.write(CODECS[name].encode(part), { mayCompress: true });

@@ -6,7 +6,7 @@ import { DATA, RecordFile } from './record-file.ts';
 export const HEADER = 'header';
 export const NEXT_HEADER = 'header-next';
 
-const MOST_BYTES = 1024;
+const MAX_BYTES = 1024;
 
 /** The file whose last whole entry says what the folder holds. Appending to it is what makes a checkpoint count. */
 export class Header<Entry> {
@@ -52,7 +52,7 @@ export class Header<Entry> {
   }
 
   async append(entry: Entry): Promise<void> {
-    if (this.file.size < MOST_BYTES) {
+    if (this.file.size < MAX_BYTES) {
       await this.file.syncEntry(this.file.append(entry));
     } else {
       this.file.close();

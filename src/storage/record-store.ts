@@ -18,9 +18,9 @@ const PART = 5;
 
 /** Six bytes fit in a float exactly, and an entry has two floats to spare. */
 const HALF_TINY_BYTES = 6;
-const LEAST_COMPRESSED_BYTES = 2048;
-const MOST_PART_BYTES = 256 * 1024;
-const LEAST_EXTERNAL_BYTES = 4 * 1024 * 1024;
+const MIN_COMPRESSED_BYTES = 2048;
+const MAX_PART_BYTES = 256 * 1024;
+const MIN_EXTERNAL_BYTES = 4 * 1024 * 1024;
 
 interface WriteOptions {
   /** One that `reserve` gave. */
@@ -50,18 +50,18 @@ export class RecordStore {
     let payload = encodePayload(value);
     if (payload.length <= 2 * HALF_TINY_BYTES && base === 0) return this.writeTiny(id, payload);
     let kind = DATA;
-    if (mayCompress && payload.length >= LEAST_COMPRESSED_BYTES) {
+    if (mayCompress && payload.length >= MIN_COMPRESSED_BYTES) {
       const compressed = deflateRawSync(payload, { level: 1 });
       if (compressed.length <= 0.75 * payload.length) [payload, kind] = [compressed, COMPRESSED];
     }
     const flags = base === 0 ? 0 : DELTA;
-    const isExternal = payload.length >= LEAST_EXTERNAL_BYTES;
-    if (isExternal || payload.length <= MOST_PART_BYTES) return this.append(id, payload, kind, flags, base, isExternal);
+    const isExternal = payload.length >= MIN_EXTERNAL_BYTES;
+    if (isExternal || payload.length <= MAX_PART_BYTES) return this.append(id, payload, kind, flags, base, isExternal);
 
     const parts: number[] = [];
-    for (let at = 0; at < payload.length; at += MOST_PART_BYTES) {
+    for (let at = 0; at < payload.length; at += MAX_PART_BYTES) {
       parts.push(
-        this.append(this.reserve(), payload.subarray(at, at + MOST_PART_BYTES), PART, 0, parts.at(-1) ?? base),
+        this.append(this.reserve(), payload.subarray(at, at + MAX_PART_BYTES), PART, 0, parts.at(-1) ?? base),
       );
     }
     return this.append(id, encodePayload([kind, parts]), HEAD, flags, parts[parts.length - 1]);
@@ -83,7 +83,7 @@ export class RecordStore {
   /** Copies a record to the active segment, and checks it on the way. */
   move(id: number, flags: number): void {
     const { record, kind } = this.readRecord(id);
-    const isExternal = record.length >= LEAST_EXTERNAL_BYTES;
+    const isExternal = record.length >= MIN_EXTERNAL_BYTES;
     this.append(id, record.subarray(HEAD_BYTES), kind, flags, this.directory.linkOf(id), isExternal);
   }
 

@@ -14,7 +14,7 @@ import { decodeRecord, HEAD_BYTES } from './record.ts';
 import { RecordFile } from './record-file.ts';
 
 export const BLOCKS_PER_SECTION = 64;
-const MOST_RECORDS = 2 ** 26;
+const MAX_RECORDS = 2 ** 26;
 
 /** What a checkpoint has to remember to open a slice again. */
 export interface SliceName {
@@ -119,6 +119,6 @@ export class Slice {
   }
 
   private cacheKey(section: number, record: number): number {
-    return this.name.number * MOST_RECORDS + section * (BLOCKS_PER_SECTION + 1) + record;
+    return this.name.number * MAX_RECORDS + section * (BLOCKS_PER_SECTION + 1) + record;
   }
 }
