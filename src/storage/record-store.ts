@@ -60,9 +60,7 @@ export class RecordStore {
 
     const parts: number[] = [];
     for (let at = 0; at < payload.length; at += MAX_PART_BYTES) {
-      parts.push(
-        this.append(this.reserve(), payload.subarray(at, at + MAX_PART_BYTES), PART, 0, parts.at(-1) ?? base),
-      );
+      parts.push(this.append(this.reserve(), payload.subarray(at, at + MAX_PART_BYTES), PART, 0, parts.at(-1) ?? base));
     }
     return this.append(id, encodePayload([kind, parts]), HEAD, flags, parts[parts.length - 1]);
   }
