@@ -1,8 +1,12 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { Status } from '../model/status.ts';
 import type { CacheStatistics } from '../query/cache.ts';
 import type { Service } from '../sync/service.ts';
 
 type Reading = readonly [labels: Record<string, string>, value: number];
+
+/** Every state has a series at every scrape, because an alert cannot compare a series that is missing. */
+const STATES: Record<Status['state'], 0> = { 'warming-up': 0, live: 0, halted: 0 };
 
 export class Metrics {
   readonly registry = new Registry();
@@ -29,9 +33,11 @@ export class Metrics {
       Object.entries(service.catalog?.cacheStatistics ?? {}).map(
         ([cache, figures]): Reading => [{ cache }, figures[figure]],
       );
+    const byState = () =>
+      Object.entries({ ...STATES, [service.status().state]: 1 }).map(([state, value]): Reading => [{ state }, value]);
 
     collectDefaultMetrics({ register: this.registry });
-    this.add('state', 'The state of the catalog.', ['state'], () => [[{ state: service.status().state }, 1]]);
+    this.add('state', '1 for the state that the catalog is in, and 0 for the others.', ['state'], byState);
     this.add('version', 'The version that is served.', [], () => single(service.status().version));
     this.add('lag_seconds', 'The age of the oldest commit that is not visible yet.', [], () => {
       return single(service.status().lagMs).map(([labels, ms]) => [labels, ms / 1000]);
