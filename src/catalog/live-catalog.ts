@@ -112,6 +112,7 @@ export class LiveCatalog {
         // After a reindex, the same names are another catalog's files.
         if (this.isClosed) throw new LiveshelfError('not_live', 'The catalog was replaced. Take the backup again.');
         yield chunk;
+        if (this.isClosed) throw new LiveshelfError('not_live', 'The catalog was replaced. Take the backup again.');
       }
     } finally {
       this.checkpointer.heldFiles.delete(names);
