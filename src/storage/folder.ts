@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { promisify } from 'node:util';
 import { tryLock } from 'fs-native-extensions';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Disk, DiskFile } from './disk.ts';
+import { OpenFile, remove, rename, syncFolder } from './file-system.ts';
 import { HEADER } from './header.ts';
-import { chooseSuccessor, hasChosenSuccessor, moveSuccessorUp } from './successor.ts';
+import { chooseSuccessor, hasChosenSuccessor, isSuccessor, moveSuccessorUp } from './successor.ts';
 
 const LOCK = 'lock';
-const fdatasync = promisify(fs.fdatasync);
-const fsync = promisify(fs.fsync);
+/** Not 'a': on Windows that gives only the right to append, and LockFileEx needs the right to read or to write. */
+const LOCK_FLAGS = fs.constants.O_RDWR | fs.constants.O_CREAT;
 
 /** A folder of the real file system, held by one process. The kernel frees the lock when that process dies. */
 export class Folder implements Disk {
@@ -27,7 +27,7 @@ export class Folder implements Disk {
     let lock: number;
     try {
       const made = fs.mkdirSync(path, { recursive: true });
-      lock = fs.openSync(join(path, LOCK), 'a');
+      lock = fs.openSync(join(path, LOCK), LOCK_FLAGS);
       folder = new Folder(path, lock, true, made);
       for (const each of folder.madeFolders()) await syncFolder(dirname(each));
     } catch (cause) {
@@ -35,7 +35,15 @@ export class Folder implements Disk {
       throw new LiveshelfError('folder_unusable', `Cannot use ${path} for data (${messageOf(cause)}). ${remedy}`);
     }
     takeLock(path, lock, { shared: false });
-    moveSuccessorUp(path);
+    try {
+      moveSuccessorUp(path);
+    } catch (cause) {
+      folder.unlock();
+      const fault = `Cannot finish the reindex of ${path} (${messageOf(cause)}).`;
+      const remedy =
+        'Check that this user may write there and that no other program has its files open, and try again.';
+      throw new LiveshelfError('folder_unusable', `${fault} ${remedy}`);
+    }
     return folder;
   }
 
@@ -68,19 +76,19 @@ export class Folder implements Disk {
   }
 
   create(name: string): DiskFile {
-    return openFile(join(this.path, name), 'w+');
+    return new OpenFile(join(this.path, name), 'w+', () => isSuccessor(this.path));
   }
 
   open(name: string): DiskFile {
-    return openFile(join(this.path, name), this.isWritable ? 'r+' : 'r');
+    return new OpenFile(join(this.path, name), this.isWritable ? 'r+' : 'r', () => isSuccessor(this.path));
   }
 
   remove(name: string): void {
-    fs.rmSync(join(this.path, name), { force: true });
+    remove(join(this.path, name));
   }
 
   rename(from: string, to: string): void {
-    fs.renameSync(join(this.path, from), join(this.path, to));
+    rename(join(this.path, from), join(this.path, to));
   }
 
   syncNames(): Promise<void> {
@@ -89,25 +97,30 @@ export class Folder implements Disk {
 
   /** For a successor: from this moment it is the catalog of the folder above, though its files have yet to move. */
   succeed(): void {
+    // Windows cannot rename a folder whose lock file is open. The lock of the folder above protects both from here on.
+    this.unlock();
     this.path = chooseSuccessor(dirname(this.path));
   }
 
-  /** To be called after `succeed`, when the catalog above is closed. That folder's lock is this one's from then on. */
+  /** To be called after `succeed`, when the catalog above is closed. */
   moveUp(): void {
     moveSuccessorUp(dirname(this.path));
     this.path = dirname(this.path);
-    if (this.lock !== undefined) fs.closeSync(this.lock);
-    this.lock = undefined;
   }
 
   /** Gives up the lock. Where no catalog came to be, it also takes away the lock's file and the folders that it made. */
   release(): void {
     const leaveNoTrace = this.isWritable && !fs.existsSync(join(this.path, HEADER));
     if (leaveNoTrace) this.remove(LOCK);
-    if (this.lock !== undefined) fs.closeSync(this.lock);
+    this.unlock();
     for (const path of leaveNoTrace ? this.madeFolders() : []) {
       if (fs.readdirSync(path).length === 0) fs.rmdirSync(path);
     }
+  }
+
+  private unlock(): void {
+    if (this.lock !== undefined) fs.closeSync(this.lock);
+    this.lock = undefined;
   }
 
   /** The innermost first. */
@@ -123,28 +136,4 @@ function takeLock(path: string, lock: number, options: { shared: boolean }): voi
   fs.closeSync(lock);
   const remedy = 'Stop that process, or give this one another folder.';
   throw new LiveshelfError('folder_in_use', `Another Liveshelf process is using the data folder ${path}. ${remedy}`);
-}
-
-async function syncFolder(path: string): Promise<void> {
-  // Windows cannot open a folder, and journals its names by itself.
-  if (process.platform === 'win32') return;
-  // Opened at once: a successor's folder may have moved by the next turn.
-  const descriptor = fs.openSync(path, 'r');
-  await fsync(descriptor).finally(() => fs.closeSync(descriptor));
-}
-
-function openFile(path: string, flags: string): DiskFile {
-  const descriptor = fs.openSync(path, flags);
-  return {
-    size: () => fs.fstatSync(descriptor).size,
-    read: (buffer, offset) => fs.readSync(descriptor, buffer, 0, buffer.length, offset),
-    write(bytes, offset) {
-      for (let done = 0; done < bytes.length; ) {
-        done += fs.writeSync(descriptor, bytes, done, bytes.length - done, offset + done);
-      }
-    },
-    truncate: (size) => fs.ftruncateSync(descriptor, size),
-    sync: () => fdatasync(descriptor),
-    close: () => fs.closeSync(descriptor),
-  };
 }

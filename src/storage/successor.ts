@@ -5,8 +5,9 @@
 //   .ready    built; it counts from here on, and the files above are being removed
 //   .moving   its files are being moved up
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { OURS } from './disk.ts';
+import { remove, rename, syncFolderNow } from './file-system.ts';
 import { HEADER } from './header.ts';
 
 export const NEXT = '.next';
@@ -19,23 +20,32 @@ export function chooseSuccessor(path: string): string {
   return join(path, READY);
 }
 
+/** Whether this is the subfolder of a job, whose files have yet to move up. */
+export function isSuccessor(path: string): boolean {
+  return [NEXT, READY].includes(basename(path));
+}
+
 export function hasChosenSuccessor(path: string): boolean {
   return [READY, MOVING].some((name) => fs.existsSync(join(path, name)));
 }
 
 /** It never yields, so that a catalog that is open on these files finds each of them where it looks. */
 export function moveSuccessorUp(path: string): void {
+  const moving = join(path, MOVING);
   if (fs.existsSync(join(path, READY))) {
-    for (const name of catalogFilesIn(path)) fs.rmSync(join(path, name));
-    syncNow(path);
+    // What an earlier swap failed to move up is out of date too.
+    remove(moving, { recursive: true });
+    for (const name of catalogFilesIn(path)) remove(join(path, name));
+    syncFolderNow(path);
     renameWithin(path, READY, MOVING);
   }
-  const moving = join(path, MOVING);
   if (!fs.existsSync(moving)) return;
-  for (const name of catalogFilesIn(moving)) fs.renameSync(join(moving, name), join(path, name));
-  syncNow(moving);
-  syncNow(path);
-  renameWithin(path, MOVING, NEXT);
+  for (const name of catalogFilesIn(moving)) rename(join(moving, name), join(path, name));
+  syncFolderNow(moving);
+  syncFolderNow(path);
+  // A job may have begun after a swap that failed half-way. Its `.next` marks the spare slot just as well.
+  if (fs.existsSync(join(path, NEXT))) remove(moving, { recursive: true });
+  else renameWithin(path, MOVING, NEXT);
 }
 
 function catalogFilesIn(path: string): string[] {
@@ -43,16 +53,6 @@ function catalogFilesIn(path: string): string[] {
 }
 
 function renameWithin(path: string, from: string, to: string): void {
-  fs.renameSync(join(path, from), join(path, to));
-  syncNow(path);
-}
-
-function syncNow(path: string): void {
-  if (process.platform === 'win32') return;
-  const descriptor = fs.openSync(path, 'r');
-  try {
-    fs.fsyncSync(descriptor);
-  } finally {
-    fs.closeSync(descriptor);
-  }
+  rename(join(path, from), join(path, to));
+  syncFolderNow(path);
 }
