@@ -1,6 +1,4 @@
-import { LiveshelfError, messageOf } from '../model/errors.ts';
-
-const ANSWER_MS = 5000;
+import { LiveshelfError } from '../model/errors.ts';
 
 export function checkRedisUrl(url: string): void {
   if (/^rediss?:\/\/./.test(url) && URL.canParse(url) && /^\/?\d*$/.test(new URL(url).pathname)) return;
@@ -11,24 +9,26 @@ export function checkRedisUrl(url: string): void {
 /** Throws what keeps jobs from running there, and gives what may go wrong later. */
 export async function checkRedis(url: string): Promise<string[]> {
   checkRedisUrl(url);
-  const { Redis } = await import('ioredis');
-  const limits = { connectTimeout: ANSWER_MS, commandTimeout: ANSWER_MS, retryStrategy: () => null };
-  const redis = new Redis(url, { lazyConnect: true, ...limits });
-  // A failed `connect` says only that the connection is closed, and a wrong database fails no command.
-  let cause: unknown;
-  redis.on('error', (error) => {
-    cause ??= error;
-  });
+  // Loaded late, so that a server without Redis never loads its client.
+  const { faultOf, probePrimaries, probeRedis } = await import('./redis-connection.ts');
   try {
-    await redis.connect();
-    const [, policy = 'noeviction'] = /^maxmemory_policy:(\S+)/m.exec(await redis.info()) ?? [];
-    if (cause) throw cause;
-    const remedy = 'Run: CONFIG SET maxmemory-policy noeviction';
-    return policy === 'noeviction' ? [] : [`Redis may evict jobs, as its policy is ${policy}. ${remedy}`];
+    const { info, isCluster, selectError } = await probeRedis(url);
+    if (selectError) throw selectError;
+    const primaries = isCluster ? await probePrimaries(url) : [info];
+    if (!isCluster && /^slave_read_only:1/m.test(info)) {
+      const remedy = "Give --redis-url the primary's address, or one that follows the primary through a failover.";
+      throw new LiveshelfError('unreachable', `Redis is a read-only replica, so it cannot take jobs. ${remedy}`);
+    }
+    return [...new Set(primaries.flatMap(evictionRisks))];
   } catch (error) {
-    const fault = messageOf(cause ?? error).replace(/\.$/, '');
-    throw new LiveshelfError('unreachable', `Cannot use Redis: ${fault}. Check that it is running, and --redis-url.`);
-  } finally {
-    redis.disconnect();
+    throw error instanceof LiveshelfError
+      ? error
+      : new LiveshelfError('unreachable', `Cannot use Redis: ${faultOf(error)}`);
   }
+}
+
+function evictionRisks(info: string): string[] {
+  const [, policy = 'noeviction'] = /^maxmemory_policy:(\S+)/m.exec(info) ?? [];
+  const remedy = 'Run: CONFIG SET maxmemory-policy noeviction';
+  return policy === 'noeviction' ? [] : [`Redis may evict jobs, as its policy is ${policy}. ${remedy}`];
 }

@@ -1,6 +1,7 @@
+import type { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Job as BullJob, Queue, UnrecoverableError, Worker } from 'bullmq';
-import { Redis } from 'ioredis';
+import type { Cluster, Redis } from 'ioredis';
 import { codeOf, LiveshelfError, messageOf } from '../model/errors.ts';
 import type { Reporter } from '../sync/reporter.ts';
 import {
@@ -15,9 +16,8 @@ import {
   type Schedule,
   type Work,
 } from './job.ts';
+import { ANSWER_MS, addressOf, connectRedis, faultOf, probeRedis, RECONNECT_MS } from './redis-connection.ts';
 
-const ANSWER_MS = 5000;
-const RECONNECT_MS = 1000;
 const OPTIONS = {
   attempts: 3,
   backoff: { type: 'exponential', delay: 2000 },
@@ -31,6 +31,12 @@ const FINAL = ['invalid_mapping', 'invalid_request', 'invalid_setting'];
 
 type Stored = BullJob<{ isCancelled?: boolean }, unknown, JobKind>;
 
+interface Connection {
+  readonly redis: Redis | Cluster;
+  readonly queue: Queue<Stored>;
+  readonly worker: Worker<Stored['data'], unknown, JobKind>;
+}
+
 export interface RedisSettings {
   readonly url: string;
   /** Of the queue. Each data folder has its own, and only that folder's server takes jobs from it. */
@@ -41,26 +47,23 @@ export interface RedisSettings {
 
 /** Keeps its jobs in Redis, through BullMQ, so that they outlast a restart. Serving never depends on Redis. */
 export class RedisQueue implements JobQueue {
-  private readonly redis: Redis;
-  private readonly queue: Queue<Stored>;
-  private readonly worker: Worker<Stored['data'], unknown, JobKind>;
+  /** Undefined until Redis has answered once: only then do we know whether it is a cluster. */
+  private connection: Connection | undefined;
+  private readonly connecting: Promise<void>;
   private readonly closing = new AbortController();
   private active: { id: string | undefined; cancelling: AbortController; ended: Promise<unknown> } | undefined;
   private adding: Promise<unknown> = Promise.resolve();
+  /** The last fault that was logged, until Redis takes a write again. */
   private trouble: string | undefined;
+  private isSettingUp = false;
+  private needsSetUp = false;
+  private hasScheduled = false;
 
   constructor(
     private readonly work: Work,
     private readonly settings: RedisSettings,
   ) {
-    this.redis = new Redis(settings.url, { maxRetriesPerRequest: null, retryStrategy: () => RECONNECT_MS });
-    this.redis.on('error', (error) => this.complain(error));
-    this.redis.on('ready', () => this.setUp().catch((error) => this.complain(error)));
-    const options = { connection: this.redis, prefix: 'liveshelf' };
-    this.queue = new Queue<Stored>(settings.name, { ...options, defaultJobOptions: OPTIONS });
-    this.worker = new Worker(settings.name, (job: Stored) => this.run(job), { ...options, ...AFTER_A_KILL });
-    this.queue.on('error', (error) => this.complain(error));
-    this.worker.on('error', (error) => this.complain(error));
+    this.connecting = this.connect();
   }
 
   add(kind: JobKind): Promise<string> {
@@ -99,23 +102,93 @@ export class RedisQueue implements JobQueue {
 
   async close(): Promise<void> {
     this.closing.abort();
-    const closed = this.worker.close().catch(() => {});
+    await this.connecting;
+    if (!this.connection) return;
+    const closed = this.connection.worker.close().catch(() => {});
     await this.active?.ended;
-    await Promise.race([closed, sleep(this.redis.status === 'ready' ? ANSWER_MS : 0, undefined, { ref: false })]);
-    this.redis.disconnect();
+    await Promise.race([closed, sleep(this.isConnected ? ANSWER_MS : 0, undefined, { ref: false })]);
+    this.connection.redis.disconnect();
+  }
+
+  private get queue(): Queue<Stored> {
+    if (!this.connection) throw new Error('the server is stopping');
+    return this.connection.queue;
+  }
+
+  private get isConnected(): boolean {
+    return this.connection?.redis.status === 'ready';
+  }
+
+  /** Tries until Redis answers or the queue is closed. After that, the client reconnects by itself. */
+  private async connect(): Promise<void> {
+    const { signal } = this.closing;
+    while (!this.connection && !signal.aborted) {
+      try {
+        const { isCluster, selectError } = await probeRedis(this.settings.url, signal);
+        if (isCluster && selectError) throw selectError;
+        if (!signal.aborted) this.connection = this.open(isCluster);
+      } catch (error) {
+        this.complain(error);
+        await sleep(RECONNECT_MS, undefined, { signal }).catch(() => {});
+      }
+    }
+  }
+
+  private open(isCluster: boolean): Connection {
+    const complain = (error: unknown) => this.complain(error);
+    const redis = connectRedis(this.settings.url, { isCluster, onDemoted: complain });
+    // BullMQ's scripts use several keys at once, which a cluster allows only if they share a hash tag: the part in braces.
+    // On a single server the names have no braces, and must stay so, or an upgrade would lose the queued jobs.
+    const name = isCluster ? `{${this.settings.name}}` : this.settings.name;
+    const options = { connection: redis, prefix: 'liveshelf' };
+    const queue = new Queue<Stored>(name, { ...options, defaultJobOptions: OPTIONS });
+    const worker = new Worker(name, (job: Stored) => this.run(job), { ...options, ...AFTER_A_KILL });
+    const events: EventEmitter = redis;
+    events.on('error', complain);
+    queue.on('error', complain);
+    worker.on('error', complain);
+    // A cluster stays ready while one of its nodes restarts. It only adds that node again.
+    for (const event of ['ready', '+node']) events.on(event, () => this.keepSetUp());
+    return { redis, queue, worker };
+  }
+
+  /** Runs one `setUp` at a time. While the address leads to a replica, the client reconnects again and again. */
+  private async keepSetUp(): Promise<void> {
+    this.needsSetUp = true;
+    if (this.isSettingUp) return;
+    this.isSettingUp = true;
+    while (this.needsSetUp && !this.closing.signal.aborted) {
+      this.needsSetUp = false;
+      await this.setUp().catch(async (error) => {
+        this.complain(error);
+        this.needsSetUp = true;
+        await sleep(RECONNECT_MS, undefined, { signal: this.closing.signal }).catch(() => {});
+      });
+    }
+    this.isSettingUp = false;
   }
 
   /** At each connection, as a Redis that has restarted may have forgotten everything. */
   private async setUp(): Promise<void> {
     const { queue, settings } = this;
+    await queue.setGlobalConcurrency(1);
+    // Only now: a replica takes connections too, but no writes.
     if (this.trouble) settings.reporter.info('Redis is back.');
     this.trouble = undefined;
-    await queue.setGlobalConcurrency(1);
     for (const kind of JOB_KINDS) {
       const pattern = settings.schedule[kind];
+      // Storing a schedule again would drop its run that is due, and is waiting for its turn.
+      if (pattern && this.hasScheduled && (await this.hasNextRun(kind))) continue;
       if (pattern) await queue.upsertJobScheduler(kind, { pattern }, { name: kind, data: {}, opts: OPTIONS });
       else await queue.removeJobScheduler(kind);
     }
+    this.hasScheduled = true;
+  }
+
+  private async hasNextRun(kind: JobKind): Promise<boolean> {
+    const scheduler = await this.queue.getJobScheduler(kind);
+    if (!scheduler?.next) return false;
+    return ['delayed', 'waiting'].includes(await this.queue.getJobState(`repeat:${kind}:${scheduler.next}`));
   }
 
   private async run(job: Stored): Promise<unknown> {
@@ -123,7 +196,7 @@ export class RedisQueue implements JobQueue {
     const cancelling = new AbortController();
     const signal = AbortSignal.any([cancelling.signal, this.closing.signal]);
     const report = (progress: JobProgress) => {
-      if (this.redis.status === 'ready') job.updateProgress(progress).catch(() => {});
+      if (this.isConnected) job.updateProgress(progress).catch(() => {});
     };
     const working = this.work(job.name, { signal, report });
     this.active = { id: job.id, cancelling, ended: working.catch(() => {}) };
@@ -168,28 +241,28 @@ export class RedisQueue implements JobQueue {
   private async ask<T>(request: () => Promise<T>): Promise<T> {
     const waiting = new AbortController();
     const late = sleep(ANSWER_MS, undefined, { signal: waiting.signal }).then(() => {
-      throw new Error(`no answer in ${ANSWER_MS / 1000} s`);
+      throw this.trouble ? this.unreachable(this.trouble) : new Error(`no answer in ${ANSWER_MS / 1000} s`);
     });
     try {
-      if (this.trouble && this.redis.status !== 'ready') throw new Error(this.trouble);
+      if (this.trouble && !this.isConnected) throw this.unreachable(this.trouble);
+      if (!this.connection) await Promise.race([this.connecting, late]);
       return await Promise.race([request(), late]);
     } catch (error) {
-      throw error instanceof LiveshelfError ? error : this.unreachable(error);
+      throw error instanceof LiveshelfError ? error : this.unreachable(faultOf(error));
     } finally {
       late.catch(() => {});
       waiting.abort();
     }
   }
 
-  private unreachable(error: unknown): LiveshelfError {
-    const { host, port } = this.redis.options;
-    const fault = `Cannot use Redis at ${host}:${port}: ${messageOf(error).replace(/\.$/, '')}.`;
-    return new LiveshelfError('unreachable', `${fault} Jobs wait for it. Check that it is running, and --redis-url.`);
+  private unreachable(fault: string): LiveshelfError {
+    const message = `Cannot use Redis at ${addressOf(this.settings.url)}: ${fault} Jobs wait for it.`;
+    return new LiveshelfError('unreachable', message);
   }
 
   private complain(error: unknown): void {
-    if (this.closing.signal.aborted || this.trouble === messageOf(error)) return;
-    this.trouble = messageOf(error);
-    this.settings.reporter.warn(this.unreachable(error).message);
+    if (this.closing.signal.aborted || this.trouble === faultOf(error)) return;
+    this.trouble = faultOf(error);
+    this.settings.reporter.warn(this.unreachable(this.trouble).message);
   }
 }
