@@ -209,8 +209,8 @@ export class RecordFile {
     return isIntact(record) ? record : undefined;
   }
 
-  private bytesAt(offset: number, most: number): Buffer {
-    const bytes = Buffer.allocUnsafe(most);
+  private bytesAt(offset: number, maxBytes: number): Buffer {
+    const bytes = Buffer.allocUnsafe(maxBytes);
     if (offset < this.written) return bytes.subarray(0, this.file.read(bytes, offset));
     return bytes.subarray(0, this.buffer.copy(bytes, 0, Math.min(offset - this.written, this.buffered), this.buffered));
   }

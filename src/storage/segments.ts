@@ -27,7 +27,7 @@ export class Segments {
 
   constructor(
     private readonly disk: Disk,
-    private readonly mostBytes: number,
+    private readonly maxBytes: number,
   ) {
     this.lastNumber = lastNumberOf(disk, 'records');
   }
@@ -57,7 +57,7 @@ export class Segments {
 
   /** Gives the record's place. With `isAlone` it gets a file of its own. */
   append(payload: Buffer, kind: number, isAlone = false): number {
-    if (this.active !== undefined && this.segment(this.active).file.size >= this.mostBytes) this.roll();
+    if (this.active !== undefined && this.segment(this.active).file.size >= this.maxBytes) this.roll();
     const number = (isAlone ? undefined : this.active) ?? this.create();
     const { file } = this.segment(number);
     const offset = file.appendPayload(payload, kind);
