@@ -1,18 +1,13 @@
-import type { Socket } from 'node:net';
 import pg from 'pg';
-import { toClientConfig } from 'pg-connection-string';
 import { codeOf, LiveshelfError, messageOf } from '../../src/model/errors.ts';
-import { parseUrl } from './url.ts';
+import { unlessAborted } from '../../src/sync/unless-aborted.ts';
+import { type ConnectOptions, Dialer, type Session, silenceError } from './dialer.ts';
+import { INVALID_BYTES, INVALID_BYTES_REMEDY, SQL_ASCII } from './encoding.ts';
+import { describeHost, type Host, hostsOf, withAddresses } from './hosts.ts';
+import { LoginRefused } from './login-rules.ts';
+import { Parameters } from './parameters.ts';
 
-const CONNECT_MS = 10_000;
 const HANG_UP_MS = 1000;
-
-/** Values are read as text, so the session must write them one way, whatever the server's defaults are. */
-const SESSION = `
-  set timezone = 'UTC'; set datestyle = 'ISO'; set extra_float_digits = 3; set row_security = off;
-  set statement_timeout = 0; set lock_timeout = 0; set idle_in_transaction_session_timeout = 0; set synchronous_commit = local;
-  set search_path = pg_catalog;
-  select set_config(name, '0', false) from pg_settings where name in ('idle_session_timeout', 'transaction_timeout')`;
 
 /** Connection faults, too few resources, a server that is stopping, a slot that is still in use, and a deadlock. */
 const PASSING = /^(08|53|57|55006|40P01)/;
@@ -42,90 +37,121 @@ export async function hangUp(client: Client): Promise<void> {
   await client.end().finally(() => clearTimeout(timer));
 }
 
-interface ConnectOptions {
-  readonly replication?: boolean;
-  readonly signal?: AbortSignal;
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+  readonly user: string;
+  readonly database: string;
+  readonly password?: string;
+  readonly sslmode?: string;
 }
 
-/** Where the shop's database is. Nothing that it says of itself has the password in it. */
+/** Why a host gave no connection, and what to do about it. */
+interface Miss {
+  readonly host: Host;
+  readonly reason: string;
+}
+
+/** Where the shop's database is. None of its messages shows the password. */
 export class Database {
   readonly title: string;
-  readonly address: { host: string; port: number; user: string; database: string; password?: string; sslmode?: string };
-  private readonly config: pg.ClientConfig;
-  /** With TLS and without, in the order in which `sslmode` tries them. */
-  private readonly encryptions: pg.ClientConfig['ssl'][];
+  readonly parameters: Parameters;
+  readonly hosts: readonly Host[];
+  readonly dialer: Dialer;
+  /** It is tried first, so that a dead host before it in the list does not delay every connection. */
+  private lastReached: Host;
+  private encoding: string | undefined;
 
   constructor(
     url: string,
     /** A connection that owes an answer for this long is taken for cut. The schema is checked twice in that time. */
     readonly mostSilentMs = 60_000,
+    /** `passwordCommand` is a shell command that prints the password. It wins over any other password. */
+    { passwordCommand }: { readonly passwordCommand?: string } = {},
   ) {
-    const options = parseUrl(url.trim());
-    this.config = {
-      application_name: 'liveshelf',
-      connectionTimeoutMillis: Math.min(CONNECT_MS, mostSilentMs),
-      keepAlive: true,
-      keepAliveInitialDelayMillis: CONNECT_MS,
-      ...toClientConfig(options),
-    };
-    const { sslmode = 'allow' } = options;
-    const unverified = { ...Object(this.config.ssl), rejectUnauthorized: false };
-    if (sslmode === 'prefer') this.encryptions = [unverified, false];
-    else
-      this.encryptions =
-        sslmode === 'allow' && (options.sslmode || !options.ssl) ? [false, unverified] : [this.config.ssl];
-    // The client fills in what the URL leaves out, from the PG* variables and its defaults.
-    const { host, port, user = '', database = '', password } = new pg.Client(this.config);
-    this.address = {
-      host,
-      port,
+    this.parameters = new Parameters(url);
+    this.hosts = hostsOf(this.parameters);
+    this.dialer = new Dialer(this.parameters, mostSilentMs, passwordCommand);
+    this.lastReached = this.hosts[0];
+    this.title = `Postgres at ${this.hosts.map(describeHost).join()}`;
+  }
+
+  /** Of the host that was reached last, or else of the first. */
+  get address(): Address {
+    const { lastReached: host, dialer } = this;
+    const { user, database, tls } = dialer;
+    return {
+      host: host.name,
+      port: host.port,
       user,
       database,
-      password: password || undefined,
-      sslmode: options.sslmode as string | undefined,
+      password: dialer.storedPassword(host),
+      sslmode: tls.mode,
     };
-    this.title = `Postgres at ${host}:${port}`;
   }
 
-  /** The signal closes the connection, and so ends whatever waits on it. */
+  /**
+   * Of several hosts it reaches the primary. A single host may be a standby, which the checks then name.
+   * The signal closes the connection, and so ends whatever waits on it.
+   */
   async connect(options: ConnectOptions = {}): Promise<Client> {
-    const [first, ...others] = this.encryptions;
-    try {
-      return await this.connectWith(first, options);
-    } catch (error) {
-      if (others.length === 0 || !/pg_hba|SSL|TLS|insecure/.test(messageOf(error))) throw error;
-      return this.connectWith(others[0], options).catch((second) => {
-        throw /not support SSL/.test(messageOf(second)) ? error : second;
-      });
+    const { hosts, lastReached } = this;
+    const misses: Miss[] = [];
+    for (const host of [lastReached, ...hosts.filter((other) => other !== lastReached)]) {
+      const session = await this.tryHost(host, options, misses);
+      if (!session) continue;
+      this.lastReached = host;
+      this.encoding = session.encoding;
+      return session.client;
     }
+    throw new LiveshelfError('unreachable', this.describeMisses(misses));
   }
 
-  private async connectWith(ssl: pg.ClientConfig['ssl'], { replication, signal }: ConnectOptions): Promise<Client> {
-    signal?.throwIfAborted();
-    const client = new pg.Client({ ...this.config, ssl, ...(replication && { replication: 'database' }) });
-    const destroy = () => client.connection.stream.destroy();
-    signal?.addEventListener('abort', destroy);
-    client.once('end', () => signal?.removeEventListener('abort', destroy));
-    // The query that is under way, or the next one, reports it.
-    client.on('error', () => {});
-    try {
-      await client.connect();
-      const socket = client.connection.stream as Socket;
-      socket.setTimeout(this.mostSilentMs).on('timeout', () => {
-        if (!(client as { readyForQuery?: boolean }).readyForQuery) socket.destroy(this.silence());
-      });
-      await client.query(SESSION);
-      // Making a slot waits for the shop's open transactions, and a stream watches for silence itself.
-      if (replication) socket.setTimeout(0);
-      return client;
-    } catch (error) {
-      destroy();
-      signal?.throwIfAborted();
-      throw new LiveshelfError(
-        'unreachable',
-        `Cannot connect to ${this.title}: ${sentence(error)} ${this.remedyFor(error)}`,
-      );
+  /** Adds to `misses` what went wrong. */
+  private async tryHost(host: Host, options: ConnectOptions, misses: Miss[]): Promise<Session | undefined> {
+    const miss = (missed: Host, error: unknown): undefined => {
+      options.signal?.throwIfAborted();
+      // The password command or a TLS file failed, which is no fault of this host. It may be mended while we retry.
+      if (error instanceof LiveshelfError) throw new LiveshelfError('unreachable', error.message);
+      misses.push({ host: missed, reason: `${sentence(error)} ${this.remedyFor(error)}`.trim() });
+    };
+    const open = (target: Host) => this.dialer.open(target, options).catch((error) => miss(target, error));
+    const isOnlyHost = this.hosts.length === 1;
+    const targets = (await this.targetsOf(host, options.signal).catch((error) => miss(host, error))) ?? [];
+    let fallback: Host | undefined;
+    for (const target of targets) {
+      const session = await open(target);
+      if (!session) continue;
+      const reason = this.reasonToSkip(session);
+      if (!reason || (isOnlyHost && targets.length === 1)) return session;
+      await hangUp(session.client);
+      misses.push({ host: target, reason });
+      if (!fallback || !session.isStandby) fallback = target;
     }
+    return isOnlyHost && fallback ? open(fallback) : undefined;
+  }
+
+  /** After a switchover the old primary may still run, and only be read-only by default. `read-write` skips it. */
+  private reasonToSkip({ isStandby, isReadOnlyByDefault }: Session): string | undefined {
+    if (isStandby) return 'It is a standby.';
+    if (!isReadOnlyByDefault || this.parameters.get('target_session_attrs') !== 'read-write') return undefined;
+    return 'It is read-only by default. If only the role is, give target_session_attrs=primary in place of read-write.';
+  }
+
+  /**
+   * Node takes the first address of a name that answers, but the primary may have another. And node-postgres sends
+   * the name in the TLS handshake, unless it is given an address.
+   */
+  private async targetsOf(host: Host, signal: AbortSignal | undefined): Promise<Host[]> {
+    const asksForPrimary = /^(primary|read-write)$/.test(this.parameters.get('target_session_attrs') ?? '');
+    const needsAddresses = this.hosts.length > 1 || asksForPrimary || !this.dialer.tls.sendsServerName;
+    return needsAddresses ? unlessAborted(withAddresses(host), signal) : [host];
+  }
+
+  private describeMisses(misses: readonly Miss[]): string {
+    if (misses.length === 1) return `Cannot connect to ${this.title}: ${misses[0].reason}`;
+    const lines = misses.map(({ host, reason }) => `${describeHost(host)}: ${reason}`);
+    return [`Cannot connect to a primary of ${this.title}.`, ...lines].join('\n');
   }
 
   async using<T>(work: (client: Client) => Promise<T>, signal?: AbortSignal): Promise<T> {
@@ -144,7 +170,10 @@ export class Database {
   explain(error: unknown): unknown {
     const isFromServer = error instanceof pg.DatabaseError;
     if (isFromServer && !PASSING.test(error.code ?? '')) {
-      const remedy = error.hint ?? 'docs/operations.md lists what Liveshelf needs of the database.';
+      const remedy =
+        error.code === INVALID_BYTES && this.encoding === SQL_ASCII
+          ? INVALID_BYTES_REMEDY
+          : (error.hint ?? 'docs/operations.md lists what Liveshelf needs of the database.');
       return new LiveshelfError('database_not_ready', `${this.title} refused: ${sentence(error)} ${remedy}`, {
         cause: error,
       });
@@ -159,17 +188,23 @@ export class Database {
   }
 
   silence(): Error {
-    return new Error(`The connection was silent for ${this.mostSilentMs / 1000} s`);
+    return silenceError(this.mostSilentMs);
   }
 
   private remedyFor(error: unknown): string {
+    if (error instanceof LoginRefused) return '';
     const message = messageOf(error);
     if (/unsupported startup parameter/.test(message)) return POOLER;
-    if (/password must be/.test(message)) return 'It needs a password. Give one in --database-url or in PGPASSWORD.';
+    if (/password|PAM/i.test(message) && this.dialer.passwordCommand)
+      return 'Check the user in --database-url, and what --database-password-command prints.';
     if (/password/i.test(message)) return 'Check the user and the password in --database-url.';
     if (/pg_hba/.test(message)) return 'Allow this host and user in pg_hba.conf, or add ?sslmode=require to the URL.';
-    if (/SSL|certificate/.test(message)) return 'Check sslmode and sslrootcert in --database-url.';
-    if (/WAL ?sender/i.test(message)) return `Run: ALTER ROLE ${quote(this.address.user)} REPLICATION;`;
+    if (/client certificate|certificate authentication/.test(message))
+      return "Give this user's certificate and key as sslcert and sslkey in --database-url.";
+    if (/certificate/.test(message) && this.dialer.tls.mode === 'verify-full' && !this.parameters.get('sslmode'))
+      return 'With ssl=true, sslrootcert or sslcert, the default is sslmode=verify-full. Check sslrootcert, or give an sslmode.';
+    if (/SSL|TLS|CRL|certificate/.test(message)) return 'Check sslmode and sslrootcert in --database-url.';
+    if (/WAL ?sender/i.test(message)) return `Run: ALTER ROLE ${quote(this.dialer.user)} REPLICATION;`;
     if (codeOf(error) === '3D000') return 'Check the name of the database in --database-url.';
     if (codeOf(error) === '28000') return 'Check the user in --database-url.';
     return 'Check that it is running, and the host and port in --database-url.';

@@ -1,46 +1,53 @@
-// Reads --database-url as libpq would.
-import { parse } from 'pg-connection-string';
-import { codeOf, LiveshelfError, show, suggest } from '../../src/model/errors.ts';
+// Splits --database-url into libpq's keywords: https://www.postgresql.org/docs/current/libpq-connect.html
+// It is not a web URL. It may have several hosts, a plus is not a space, and # starts no fragment.
+import { LiveshelfError } from '../../src/model/errors.ts';
+import { isKeyword } from './keywords.ts';
 
-const FORM = 'postgres://user:password@host:5432/database';
-const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full', 'no-verify'];
-/** The client reads the other PG* variables itself. */
-const TLS_SETTINGS = ['sslmode', 'sslrootcert', 'sslcert', 'sslkey'];
+const URL_PARTS = /^postgres(?:ql)?:\/\/(?:([^/?#]*)@)?([^/?]*)(?:\/([^?]*))?(?:\?(.*))?$/s;
+const HOST_AND_PORT = /^(?:\[([^\]]+)\]|([^:[\]#]*))(?::(\d*))?$/;
 
-export function parseUrl(url: string): ReturnType<typeof parse> {
-  // With one of these in a password, the rest of it would be taken for a database's name, and be shown as one.
-  const isSplitWrongly = /^[^/]*\/\/[^/?#]*[/?#].*@/s.test(
-    url.replace(/([?&](user|password|application_name)=)[^&]*/g, '$1'),
-  );
-  const encoding = 'In a password, write / ? # @ % as %2F %3F %23 %40 %25.';
-  if (!/^postgres(ql)?:\/\//.test(url) || isSplitWrongly) throw wrong(`must look like ${FORM}. ${encoding}`);
+/** A parameter overrides the same setting from earlier in the URL. Empty values are left out. */
+export function parseUrl(url: string): Map<string, string> {
+  const parts = URL_PARTS.exec(url);
+  if (!parts) throw malformed();
+  const [, login = '', hostList, dbname = '', query = ''] = parts;
+  const [user, password = ''] = login.split(/:(.*)/s);
+  const parameters = query.split('&').map((parameter) => parameter.split(/=(.*)/s));
 
-  const [address, query] = url.replaceAll(' ', '%20').split(/\?(.*)/s);
-  // In a web form a plus is a space, but not to libpq.
-  const settings = new URLSearchParams(query?.replaceAll('+', '%2B'));
-  for (const name of TLS_SETTINGS) {
-    const value = process.env[`PG${name.toUpperCase()}`];
-    if (value && !settings.has(name)) settings.set(name, value);
-  }
-  if (settings.get('sslrootcert') === 'system') {
-    settings.delete('sslrootcert');
-    settings.set('sslmode', 'verify-full');
-  }
-  const mode = settings.get('sslmode');
-  if (mode !== null && !SSL_MODES.includes(mode))
-    throw wrong(`has no sslmode ${show(mode)}.${suggest(mode, SSL_MODES)}`);
-  if (mode === 'no-verify') settings.set('sslmode', 'require');
-  if (mode === 'verify-ca' && !settings.has('sslrootcert'))
-    throw wrong('needs sslrootcert=FILE beside sslmode=verify-ca.');
+  // A bare / ? or # in a password leaves the @ further on. The rest of the password must not be shown as a name.
+  const hasStrayAt = parameters.some(([name, value = '']) => !isKeyword(name) && `${name}${value}`.includes('@'));
+  if (hasStrayAt || `${hostList}${dbname}`.includes('@')) throw malformed();
+
+  const hosts = hostList.split(',').map(splitHost);
+  const pairs = [
+    ['user', user],
+    ['password', password],
+    ['host', hosts.map(({ host }) => host).join()],
+    ['port', hosts.map(({ port }) => port).join()],
+    ['dbname', dbname],
+    ...parameters,
+  ];
+  return new Map(pairs.filter(([, value]) => value).map(([name, value]) => [decode(name), decode(value)]));
+}
+
+function splitHost(text: string): { host: string; port: string } {
+  const parts = HOST_AND_PORT.exec(text);
+  if (!parts) throw malformed();
+  return { host: parts[1] ?? parts[2], port: parts[3] ?? '' };
+}
+
+/** A percent sign with no two hex digits after it stands for itself. libpq would refuse it. */
+function decode(text: string): string {
+  if (text.includes('%00')) throw malformed();
   try {
-    return parse(`${address}?${String(settings).replaceAll('+', '%20')}`, { useLibpqCompat: true });
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT')
-      throw wrong(`names a file that is missing: ${show((error as { path?: string }).path)}.`);
-    throw wrong(`must look like ${FORM}. ${encoding}`);
+    return text.replace(/(%[0-9a-f]{2})+/gi, (encoded) => decodeURIComponent(encoded));
+  } catch {
+    throw malformed();
   }
 }
 
-function wrong(fault: string): LiveshelfError {
-  return new LiveshelfError('invalid_setting', `--database-url ${fault}`);
+function malformed(): LiveshelfError {
+  const form = 'postgres://user:password@host:5432/database';
+  const encoding = 'In a password, write / ? # @ % as %2F %3F %23 %40 %25.';
+  return new LiveshelfError('invalid_setting', `--database-url must look like ${form}. ${encoding}`);
 }
