@@ -94,7 +94,10 @@ export async function startKafka({ flushMs = 60_000, isOptimised = false } = {})
     'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,CONTROLLER:PLAINTEXT',
     'ssl.keystore.location': keyStore,
     'ssl.keystore.password': 'changeit',
-    'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-512',
+    'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-512,OAUTHBEARER',
+    // Kafka's default validator takes tokens with no signature. A session ends when its token expires.
+    'listener.name.sasl_ssl.oauthbearer.sasl.jaas.config': `${LOGIN}.oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker";`,
+    'listener.name.sasl_ssl.oauthbearer.connections.max.reauth.ms': 3_600_000,
     'listener.name.sasl_ssl.plain.sasl.jaas.config': `${LOGIN}.plain.PlainLoginModule required user_${username}="${password}";`,
     'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config': `${LOGIN}.scram.ScramLoginModule required;`,
     'transaction.state.log.replication.factor': 1,

@@ -5,20 +5,25 @@
 import { createRequire } from 'node:module';
 import net from 'node:net';
 import tls from 'node:tls';
-import kafkajs, { type Broker, type Cluster, type ISocketFactory, type SASLOptions } from 'kafkajs';
+import kafkajs, { type Broker, type Cluster, type ISocketFactory, type Mechanism, type SASLOptions } from 'kafkajs';
 import { LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
+import type { CredentialCommand } from '../../src/sync/credential-command.ts';
 import { cannotFollow } from '../../src/sync/source.ts';
+import { unlessAborted } from '../../src/sync/unless-aborted.ts';
 import { addCodecs } from './compression.ts';
 
 const PARTITION_BYTES = 512 * 1024;
 const FETCH_BYTES = 4 * 1024 * 1024;
 const READ_COMMITTED = 1;
+const LENGTH_BYTES = 4;
 const TIMES = { first: -2, end: -1 };
 
 export interface KafkaSettings {
   readonly brokers: readonly string[];
   readonly tls?: tls.ConnectionOptions;
-  readonly sasl?: { readonly mechanism: string; readonly username: string; readonly password: string };
+  readonly sasl?:
+    | { readonly mechanism: string; readonly username: string; readonly password: string }
+    | { readonly mechanism: 'oauthbearer'; readonly token: CredentialCommand };
 }
 
 export interface Partition {
@@ -65,16 +70,18 @@ stopIdleTimer();
 export class Kafka {
   private readonly sockets = new Set<net.Socket>();
   private readonly cluster: Cluster;
+  private readonly token: CredentialCommand | undefined;
   private isClosed = false;
 
   private constructor(
     private readonly settings: KafkaSettings,
     mostSilentMs: number,
   ) {
+    this.token = settings.sasl && 'token' in settings.sasl ? settings.sasl.token : undefined;
     const client = new kafkajs.Kafka({
       clientId: 'liveshelf',
       brokers: [...settings.brokers],
-      sasl: settings.sasl as SASLOptions | undefined,
+      sasl: this.token ? bearerLogin(this.token) : (settings.sasl as SASLOptions | undefined),
       socketFactory: (address) => this.openSocket(address),
       connectionTimeout: 5000,
       requestTimeout: Math.min(30_000, mostSilentMs),
@@ -95,6 +102,8 @@ export class Kafka {
     const close = () => kafka.close();
     signal.addEventListener('abort', close);
     try {
+      // A slow command would otherwise use up the time that a broker allows for a login.
+      if (kafka.token) await unlessAborted(kafka.token.get(), signal);
       await kafka.ask(() => kafka.cluster.connect());
       return await work(kafka);
     } catch (error) {
@@ -160,6 +169,7 @@ export class Kafka {
     try {
       return await request();
     } catch (error) {
+      if (error instanceof LiveshelfError) throw error;
       const { name, topic: failed } = error as { name: string; topic: string };
       if (name === 'KafkaJSOffsetOutOfRange') throw retentionPassed(failed);
       const subject = `${topic ? `the topic ${show(topic)} in ` : ''}Kafka at ${this.settings.brokers.join()}`;
@@ -169,6 +179,8 @@ export class Kafka {
   }
 
   private remedyFor(cause: string): string {
+    if (/SASL|authentication/i.test(cause) && this.token)
+      return 'Check that the brokers take OAUTHBEARER, and that --kafka-token-command prints a valid token.';
     if (/SASL|authentication/i.test(cause)) return 'Check --kafka-sasl, --kafka-user and --kafka-password.';
     if (/altnames/.test(cause)) return 'Reach it by a name that its certificate has.';
     if (/certificate/.test(cause)) return "Give its authority's certificate with --kafka-ca.";
@@ -195,6 +207,35 @@ export class Kafka {
 
 export function retentionPassed(topic: string): LiveshelfError {
   return cannotFollow(`The topic ${show(topic)} no longer has the next event: retention passed it, or it was deleted.`);
+}
+
+/**
+ * OAUTHBEARER, as in RFC 7628. A broker refuses a token by answering with some JSON, and accepts it with an empty
+ * answer. kafkajs's own login takes both for success. kafkajs logs in again shortly before the session expires.
+ */
+function bearerLogin(token: CredentialCommand): Mechanism {
+  return {
+    mechanism: 'oauthbearer',
+    authenticationProvider: ({ saslAuthenticate }) => ({
+      async authenticate() {
+        const value = (await token.get()).trim();
+        const message = Buffer.from(`n,,\x01auth=Bearer ${value}\x01\x01`);
+        // kafkajs wants, and gives, the length before the bytes.
+        const length = Buffer.alloc(LENGTH_BYTES);
+        length.writeInt32BE(message.length);
+        try {
+          const refusal = await saslAuthenticate({
+            request: { encode: () => Buffer.concat([length, message]) },
+            response: { decode: (bytes) => bytes.subarray(LENGTH_BYTES), parse: String },
+          });
+          if (refusal) throw new Error(`the broker refused the token with ${refusal}`);
+        } catch (error) {
+          token.forget();
+          throw new Error(`SASL authentication failed: ${messageOf(error).replaceAll(value, '***')}`);
+        }
+      },
+    }),
+  };
 }
 
 function fetchedOf(raw: RawPartition, from: number): Fetched {
