@@ -2,7 +2,9 @@
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import type { Database } from '../postgres/database.ts';
 import { MARKER_PREFIX } from '../postgres/marker.ts';
+import { jdbcConnectionOf } from './jdbc.ts';
 import type { Names } from './names.ts';
+import type { Settings } from './settings.ts';
 
 const JSON_CONVERTER = 'org.apache.kafka.connect.json.JsonConverter';
 
@@ -13,18 +15,24 @@ export interface Connector {
   readonly config: Readonly<Record<string, string>>;
 }
 
-export function connectorOf({ address }: Database, tables: readonly MappedTable[], names: Names): Connector {
+export function isSecret(setting: string): boolean {
+  return /password|jaas/.test(setting);
+}
+
+/** `overrides` are the user's own settings. The warnings say what of the connection Debezium will not do. */
+export function connectorOf(
+  database: Database,
+  tables: readonly MappedTable[],
+  names: Names,
+  overrides: Settings = {},
+): Connector & { readonly warnings: readonly string[] } {
+  const connection = jdbcConnectionOf(database, overrides);
   const columns = tables.flatMap(({ schema, name, columns }) =>
     columns.map((column) => pattern(schema, name, column.name)),
   );
   const config = {
     'connector.class': 'io.debezium.connector.postgresql.PostgresConnector',
-    'database.hostname': address.host,
-    'database.port': String(address.port),
-    'database.user': address.user,
-    ...(address.password && { 'database.password': address.password }),
-    ...(address.sslmode && { 'database.sslmode': address.sslmode }),
-    'database.dbname': address.database,
+    ...connection.settings,
     'plugin.name': 'pgoutput',
     'slot.name': names.name,
     'publication.name': names.name,
@@ -56,7 +64,7 @@ export function connectorOf({ address }: Database, tables: readonly MappedTable[
     'topic.creation.default.replication.factor': '-1',
     'topic.creation.default.cleanup.policy': 'delete',
   };
-  return { name: names.name, config };
+  return { name: names.name, config: { ...config, ...overrides }, warnings: connection.warnings };
 }
 
 /** Debezium takes lists of regular expressions, and a name is neither a list nor an expression. */

@@ -5,9 +5,9 @@ import type { Client, Database } from '../postgres/database.ts';
 import { publish, unpublish } from '../postgres/publication.ts';
 import { dropSlot, inspectSlot } from '../postgres/slot.ts';
 import type { Connect } from './connect.ts';
-import type { Connector } from './connector.ts';
+import { type Connector, isSecret } from './connector.ts';
 
-const MOST_WAIT_MS = 120_000;
+const MAX_WAIT_MS = 120_000;
 const POLL_MS = 200;
 
 /** Publishes the tables, registers the connector and waits until it streams. A new one that fails is taken back. */
@@ -40,15 +40,17 @@ export async function register(
       if (isNew) await connect.remove(name).catch(() => {});
       if (isNew && !hadSlot) await dropSlot(client, name).catch(() => {});
       if (isNewPublication) await unpublish(client, name).catch(() => {});
-      const secret = config['database.password'];
-      if (secret && error instanceof LiveshelfError) error.message = error.message.replaceAll(secret, '***');
+      for (const [setting, secret] of Object.entries(config)) {
+        if (isSecret(setting) && secret && error instanceof LiveshelfError)
+          error.message = error.message.replaceAll(secret, '***');
+      }
       throw error;
     }
   });
 }
 
 async function waitUntilStreaming(connect: Connect, client: Client, name: string): Promise<void> {
-  for (const deadline = Date.now() + MOST_WAIT_MS; Date.now() < deadline; await sleep(POLL_MS)) {
+  for (const deadline = Date.now() + MAX_WAIT_MS; Date.now() < deadline; await sleep(POLL_MS)) {
     const status = await connect.stateOf(name);
     const failed = status && [status.connector, ...status.tasks].find(({ state }) => state === 'FAILED');
     if (failed) {
@@ -59,5 +61,5 @@ async function waitUntilStreaming(connect: Connect, client: Client, name: string
     if (isRunning && (await inspectSlot(client, name))?.isStreaming) return;
   }
   const remedy = "A long transaction in the database holds up a new slot. Kafka Connect's log has more.";
-  throw new LiveshelfError('timed_out', `The connector did not start streaming in ${MOST_WAIT_MS / 1000} s. ${remedy}`);
+  throw new LiveshelfError('timed_out', `The connector did not start streaming in ${MAX_WAIT_MS / 1000} s. ${remedy}`);
 }

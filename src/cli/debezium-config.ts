@@ -1,16 +1,15 @@
 import { checkForDebezium } from '../../connectors/debezium/check.ts';
 import { Connect } from '../../connectors/debezium/connect.ts';
-import { connectorOf } from '../../connectors/debezium/connector.ts';
+import { connectorOf, isSecret } from '../../connectors/debezium/connector.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
 import { register } from '../../connectors/debezium/register.ts';
-import { Database } from '../../connectors/postgres/database.ts';
 import { LiveshelfError } from '../model/errors.ts';
+import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
 import { createReporter } from './log.ts';
 
-export interface DebeziumFlags {
+export interface DebeziumFlags extends DatabaseFlags {
   readonly mapping: string;
-  readonly databaseUrl: string;
   readonly topicPrefix: string;
   readonly connectUrl?: string;
   readonly set?: readonly string[];
@@ -18,20 +17,22 @@ export interface DebeziumFlags {
 
 export async function debeziumConfig(flags: DebeziumFlags): Promise<void> {
   const names = namesOf(flags.topicPrefix);
-  const database = new Database(flags.databaseUrl);
+  const database = databaseOf(flags);
   const connect = flags.connectUrl ? new Connect(flags.connectUrl) : undefined;
   const overrides = Object.fromEntries((flags.set ?? []).map(readSetting));
   const { tables } = await loadMapping(flags.mapping);
   // Debezium would publish a table with no replica identity, and so break the shop's own updates.
   await database.using((client) => checkForDebezium(client, tables));
 
-  const { name, config: defaults } = connectorOf(database, tables, names);
-  const config = { ...defaults, ...overrides };
+  const { name, warnings, ...connector } = connectorOf(database, tables, names, overrides);
+  const config = { ...connector.config };
+  const reporter = createReporter();
+  for (const warning of warnings) reporter.warn(warning);
   if (connect) {
     await register(connect, database, tables, { name, config });
-    createReporter().info(`The connector ${name} is streaming to the topic ${names.topic}.`);
+    reporter.info(`The connector ${name} is streaming to the topic ${names.topic}.`);
     // Once it is registered, the output is only for the record, and records get kept.
-    for (const setting of Object.keys(config)) if (/password|jaas/.test(setting)) config[setting] = '***';
+    for (const setting of Object.keys(config)) if (isSecret(setting)) config[setting] = '***';
   }
   console.log(JSON.stringify({ name, config }, null, 2));
 }
