@@ -26,14 +26,14 @@ command('demo', 'start an embedded Postgres with a demo shop, follow it and keep
 ]).action(async (given) => (await import('./demo.ts')).demo(given));
 
 command('init', "read a database's schema, and write a mapping to start from", [
-  flags.databaseUrl(),
+  ...flags.database(),
   flags.flag('--table <name>', 'the table of products, if it does not guess right; NAME or SCHEMA.NAME'),
   flags.flag('--out <file>', 'a new file, or - for standard output').default('liveshelf.mapping.ts'),
 ]).action(async (given) => (await import('./init.ts')).init(given));
 
 command('preview', 'print the entity that a mapping makes of one row, straight from the database', [
   flags.mapping(),
-  flags.databaseUrl(),
+  ...flags.database(),
   // LIVESHELF_KEY is a secret of other commands.
   new Option('--key <key>', "the row's key; a composite one as a list in JSON").makeOptionMandatory(),
   flags.flag('--collection <name>', 'Product unless given, or else the last of the mapping'),
@@ -55,7 +55,7 @@ command('doctor', 'check all that `run` needs, and change nothing', [...flags.so
 
 command('debezium-config', 'print the connector for Kafka Connect, and register it with --connect-url', [
   flags.mapping(),
-  flags.databaseUrl(),
+  ...flags.database(),
   flags.topicPrefix().makeOptionMandatory(),
   flags.connectUrl(),
   flags
@@ -116,7 +116,7 @@ command('check', 'scan every checksum of a data folder or a backup', [flags.data
 );
 
 command('teardown', 'remove the slot and the publication, and with --connect-url the connector', [
-  flags.databaseUrl(),
+  ...flags.database(),
   flags.name(),
   flags.topicPrefix(),
   flags.connectUrl(),

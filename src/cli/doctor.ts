@@ -1,6 +1,6 @@
 // Checks all that `run` needs, one thing at a time, so that one fault hides no other. It changes nothing.
 import { checkTables, notReady, serverFaults } from '../../connectors/postgres/check.ts';
-import { type Client, Database, isPooled, POOLER } from '../../connectors/postgres/database.ts';
+import { type Client, isPooled, POOLER } from '../../connectors/postgres/database.ts';
 import { inspectServer } from '../../connectors/postgres/inspect.ts';
 import { checkPublishing } from '../../connectors/postgres/publication.ts';
 import {
@@ -14,6 +14,7 @@ import { checkRedis } from '../jobs/check-redis.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import { LiveshelfError, show } from '../model/errors.ts';
 import type { Source } from '../sync/source.ts';
+import { databaseOf } from './database.ts';
 import { printable } from './log.ts';
 import { kafkaOf, loadSource, type SourceFlags } from './sources.ts';
 
@@ -58,7 +59,7 @@ export async function doctor(flags: SourceFlags & { readonly redisUrl?: string }
 }
 
 async function checkPostgres(report: Report, flags: SourceFlags, tables: readonly MappedTable[]): Promise<void> {
-  const database = new Database(flags.databaseUrl);
+  const database = databaseOf(flags);
   const check = (subject: string, work: (client: Client) => Promise<unknown>) =>
     report.check(subject, () => database.using(work));
   const isReached = await check(`${database.title} answers, with no pooler in between.`, async (client) =>

@@ -12,7 +12,11 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   demo: ['demo --products 20000'],
   init: ['init --database-url postgres://me:secret@localhost/shop --table catalog.article --out shop.ts'],
   preview: [`preview ${SHOP} --key 42`, `preview ${SHOP} --collection Brand --key 7`],
-  run: [`run ${SHOP} --data-dir data`, `run ${SHOP} --data-dir data ${KAFKA}`],
+  run: [
+    `run ${SHOP} --data-dir data`,
+    `run ${SHOP} --data-dir data ${KAFKA}`,
+    `run --mapping shop.ts --database-url postgres://me@db1,db2/shop --database-password-command "cat password.txt" --data-dir data`,
+  ],
   doctor: [`doctor ${SHOP}`, `doctor ${SHOP} ${KAFKA} --connect-url http://localhost:8083`],
   'debezium-config': [`debezium-config ${SHOP} --topic-prefix shop --connect-url http://localhost:8083`],
   serve: ['serve --data-dir data'],

@@ -16,10 +16,10 @@ export function flag(flags: string, description: string): Option {
   return option.required ? option.argParser(notEmpty) : option;
 }
 
-export function wholeNumber(least: number, most: number): (text: string) => number {
+export function wholeNumber(min: number, max: number): (text: string) => number {
   return (text) => {
-    if (/^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+    if (/^\d+$/.test(text.trim()) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
   };
 }
 
@@ -35,11 +35,16 @@ export const name = () => flag('--name <name>', 'of the slot and the publication
 export const topicPrefix = () => flag('--topic-prefix <prefix>', "the connector's topic.prefix");
 export const connectUrl = () => flag('--connect-url <url>', "Kafka Connect's REST interface");
 
-export function databaseUrl(): Option {
+function databaseUrl(): Option {
   const option = flag('--database-url <url>', "the shop's Postgres; the PG* variables fill in what it leaves out");
-  const isInEnvironment = process.env.PGHOST || process.env.PGDATABASE;
+  const isInEnvironment = ['PGHOST', 'PGHOSTADDR', 'PGDATABASE', 'PGSERVICE'].some((variable) => process.env[variable]);
   return isInEnvironment ? option.default('postgres://', 'the PG* variables') : option.makeOptionMandatory();
 }
+
+export const database = () => [
+  databaseUrl(),
+  flag('--database-password-command <command>', 'a shell command that prints the password; run for new connections'),
+];
 
 export const listening = () => [
   flag('--host <address>', 'to listen on; beyond loopback it needs both keys').default('127.0.0.1'),
@@ -71,7 +76,7 @@ export const mirrorMb = () =>
 /** Those that say what to follow. */
 export const source = () => [
   mapping(),
-  databaseUrl(),
+  ...database(),
   name(),
   flag('--kafka-brokers <list>', "follow Debezium's events in this Kafka, and not Postgres directly"),
   topicPrefix(),
@@ -83,9 +88,10 @@ export const source = () => [
   flag('--kafka-ca <file>', "the certificate of the brokers' authority, in PEM"),
   flag('--kafka-cert <file>', "this client's certificate, in PEM"),
   flag('--kafka-key <file>', 'its key, in PEM'),
-  flag('--kafka-sasl <mechanism>', 'plain, scram-sha-256 or scram-sha-512').argParser(saslMechanism),
+  flag('--kafka-sasl <mechanism>', 'plain, scram-sha-256, scram-sha-512 or oauthbearer').argParser(saslMechanism),
   flag('--kafka-user <name>', 'for SASL'),
   flag('--kafka-password <password>', 'for SASL'),
+  flag('--kafka-token-command <command>', 'for oauthbearer: a shell command that prints the token'),
 ];
 
 export const redisUrl = () => flag('--redis-url <url>', 'run jobs on BullMQ: with retries, and across restarts');
@@ -100,6 +106,6 @@ export const jobs = () => [
 export const detach = () => flag('--detach', "print the job's id, and do not wait for it");
 
 function saslMechanism(text: string): string {
-  if (/^(plain|scram-sha-(256|512))$/i.test(text)) return text.toLowerCase();
-  throw new InvalidArgumentError('Give plain, scram-sha-256 or scram-sha-512.');
+  if (/^(plain|scram-sha-(256|512)|oauthbearer)$/i.test(text)) return text.toLowerCase();
+  throw new InvalidArgumentError('Give plain, scram-sha-256, scram-sha-512 or oauthbearer.');
 }

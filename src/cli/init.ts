@@ -1,15 +1,14 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { notReady } from '../../connectors/postgres/check.ts';
-import { Database } from '../../connectors/postgres/database.ts';
 import { Draft } from '../init/draft.ts';
 import { likeliestProducts } from '../init/roles.ts';
 import { readTables, type Table } from '../init/schema.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
+import { type DatabaseFlags, databaseOf } from './database.ts';
 import { printable } from './log.ts';
 
-export interface InitFlags {
-  readonly databaseUrl: string;
+export interface InitFlags extends DatabaseFlags {
   readonly table?: string;
   readonly out: string;
 }
@@ -20,12 +19,13 @@ const PLATFORMS: Readonly<Record<string, string>> = {
   Medusa: 'product_variant_price_set',
 };
 
-export async function init({ databaseUrl, table: wanted, out }: InitFlags): Promise<void> {
+export async function init(flags: InitFlags): Promise<void> {
+  const { table: wanted, out } = flags;
   if (out !== '-' && existsSync(out))
     throw new LiveshelfError('invalid_setting', `${out} is there already. Give --out another name, or remove it.`);
   const isWanted = ({ schema, name }: Pick<Table, 'schema' | 'name'>) =>
     wanted === name || wanted === `${schema}.${name}`;
-  const tables = await new Database(databaseUrl).using((client) => readTables(client, isWanted));
+  const tables = await databaseOf(flags).using((client) => readTables(client, isWanted));
   const products = wanted === undefined ? guess(tables) : pick(wanted, tables, tables.filter(isWanted));
   if (products.faults.length > 0) throw notReady(products.faults);
 

@@ -2,7 +2,6 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Database } from '../../connectors/postgres/database.ts';
 import { copyEntity } from '../../connectors/postgres/one-entity.ts';
 import { openOrWarmUp } from '../catalog/open.ts';
 import { DEFAULT_MIRROR_MB, MB } from '../catalog/options.ts';
@@ -17,12 +16,12 @@ import { MirrorStore } from '../sync/mirror-store.ts';
 import { Pipeline } from '../sync/pipeline.ts';
 import type { Reporter } from '../sync/reporter.ts';
 import type { SnapshotTarget } from '../sync/source.ts';
+import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
 import { parseJson } from './text-files.ts';
 
-export interface PreviewFlags {
+export interface PreviewFlags extends DatabaseFlags {
   readonly mapping: string;
-  readonly databaseUrl: string;
   readonly key: string;
   readonly collection?: string;
 }
@@ -36,7 +35,7 @@ export async function preview(flags: PreviewFlags): Promise<void> {
   const collection = collectionIn(mapping, flags.collection);
   const { schema, root } = collection;
   const key = readKey(collection, flags.key);
-  const database = new Database(flags.databaseUrl);
+  const database = databaseOf(flags);
   const wanted = { root, key: [key].flat().map(String) };
   const source = {
     snapshot: (target: SnapshotTarget) =>

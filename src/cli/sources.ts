@@ -4,22 +4,22 @@ import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { KafkaSettings } from '../../connectors/debezium/kafka.ts';
 import type { Settings } from '../../connectors/debezium/settings.ts';
-import { Database } from '../../connectors/postgres/database.ts';
 import { PostgresSource } from '../../connectors/postgres/source.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { LiveshelfError, show } from '../model/errors.ts';
+import { CredentialCommand } from '../sync/credential-command.ts';
 import type { ThreadSettings } from '../sync/projection-threads.ts';
 import type { Source } from '../sync/source.ts';
+import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
 import { parseJson, readText } from './text-files.ts';
 
 /** Beside the one that indexes, which could not keep up with more. */
-const MOST_THREADS = 2;
-const LEAST_ENTITIES_FOR_THREADS = 10_000;
+const MAX_THREADS = 2;
+const MIN_ENTITIES_FOR_THREADS = 10_000;
 
-export interface SourceFlags {
+export interface SourceFlags extends DatabaseFlags {
   readonly mapping: string;
-  readonly databaseUrl: string;
   readonly name: string;
   readonly kafkaBrokers?: string;
   readonly topicPrefix?: string;
@@ -34,6 +34,7 @@ export interface SourceFlags {
   readonly kafkaSasl?: string;
   readonly kafkaUser?: string;
   readonly kafkaPassword?: string;
+  readonly kafkaTokenCommand?: string;
 }
 
 /** Reads the mapping's file anew each time. */
@@ -45,12 +46,12 @@ export async function loadSource(
 }
 
 function threadsFor(mapping: string): ThreadSettings {
-  const count = Math.min(availableParallelism() - 1, MOST_THREADS);
-  return { entry: new URL('project.js', import.meta.url), mapping, count, leastEntities: LEAST_ENTITIES_FOR_THREADS };
+  const count = Math.min(availableParallelism() - 1, MAX_THREADS);
+  return { entry: new URL('project.js', import.meta.url), mapping, count, leastEntities: MIN_ENTITIES_FOR_THREADS };
 }
 
 async function sourceOf(flags: SourceFlags, mapping: Mapping): Promise<Source> {
-  const database = new Database(flags.databaseUrl);
+  const database = databaseOf(flags);
   const { kafkaBrokers, topicPrefix, schemaRegistryUrl } = flags;
   if (!kafkaBrokers && !topicPrefix) return new PostgresSource(database, mapping.tables, flags.name);
   if (!kafkaBrokers || !topicPrefix) {
@@ -73,15 +74,27 @@ export function kafkaOf(flags: SourceFlags, list: string): KafkaSettings {
   const brokers = itemsOf(list);
   if (brokers.length === 0 || brokers.some((broker) => !/^[^\s/@]+:\d{1,5}$/.test(broker)))
     throw wrong('--kafka-brokers must look like host:9092,other:9092.');
-  const { kafkaCa, kafkaCert, kafkaKey, kafkaSasl, kafkaUser: username, kafkaPassword: password } = flags;
+  const { kafkaCa, kafkaCert, kafkaKey } = flags;
   if (!kafkaCert !== !kafkaKey) throw wrong('--kafka-cert and --kafka-key go together. Give both, or neither.');
-  if ((kafkaSasl || username || password) && !(username && password))
-    throw wrong('SASL needs --kafka-user and --kafka-password. Give both.');
   return {
     brokers,
     tls: flags.kafkaTls || kafkaCa || kafkaCert ? tlsOf(flags) : undefined,
-    sasl: username && password ? { mechanism: kafkaSasl ?? 'plain', username, password } : undefined,
+    sasl: saslOf(flags),
   };
+}
+
+function saslOf(flags: SourceFlags): KafkaSettings['sasl'] {
+  const { kafkaSasl: mechanism, kafkaUser: username, kafkaPassword: password, kafkaTokenCommand } = flags;
+  if ((mechanism === 'oauthbearer') !== Boolean(kafkaTokenCommand))
+    throw wrong('--kafka-sasl oauthbearer and --kafka-token-command go together. Give both, or neither.');
+  if (kafkaTokenCommand) {
+    if (username || password)
+      throw wrong('With --kafka-sasl oauthbearer the token names the user. Remove --kafka-user and --kafka-password.');
+    return { mechanism: 'oauthbearer', token: new CredentialCommand(kafkaTokenCommand, '--kafka-token-command') };
+  }
+  if (username && password) return { mechanism: mechanism ?? 'plain', username, password };
+  if (mechanism || username || password) throw wrong('SASL needs --kafka-user and --kafka-password. Give both.');
+  return undefined;
 }
 
 function tlsOf({ kafkaCa, kafkaCert, kafkaKey }: SourceFlags): KafkaSettings['tls'] {

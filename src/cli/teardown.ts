@@ -1,12 +1,11 @@
 import { Connect } from '../../connectors/debezium/connect.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
-import { Database } from '../../connectors/postgres/database.ts';
 import { unpublish } from '../../connectors/postgres/publication.ts';
 import { checkName, dropSlot, slotsOf } from '../../connectors/postgres/slot.ts';
 import { LiveshelfError } from '../model/errors.ts';
+import { type DatabaseFlags, databaseOf } from './database.ts';
 
-export interface TeardownFlags {
-  readonly databaseUrl: string;
+export interface TeardownFlags extends DatabaseFlags {
   readonly name: string;
   readonly topicPrefix?: string;
   readonly connectUrl?: string;
@@ -20,7 +19,7 @@ export async function teardown(flags: TeardownFlags): Promise<void> {
   const name = topicPrefix ? namesOf(topicPrefix).name : checkName(flags.name);
   const report = (what: string, wasThere: boolean) =>
     console.log(`${wasThere ? 'Removed the' : 'There is no'} ${what} ${name}.`);
-  await new Database(flags.databaseUrl).using(async (client) => {
+  await databaseOf(flags).using(async (client) => {
     if (connectUrl) report('connector', await new Connect(connectUrl).remove(name));
     const dropped: string[] = [];
     for (const slot of slotsOf(name)) if (await dropSlot(client, slot)) dropped.push(slot);
