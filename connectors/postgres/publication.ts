@@ -97,11 +97,6 @@ async function changeFor(client: Client, name: string, tables: readonly MappedTa
   return { sql: statements.join(' '), added: facts.missing, isNew: false };
 }
 
-/** The statements that `publish` would run. */
-export async function publishingSql(client: Client, name: string, tables: readonly MappedTable[]) {
-  return (await changeFor(client, name, tables))?.sql;
-}
-
 async function runAsOwner(client: Client, sql: string, purpose: string): Promise<void> {
   try {
     await client.query(sql);

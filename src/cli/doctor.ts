@@ -1,81 +1,92 @@
 // Checks all that `run` needs, one thing at a time, so that one fault hides no other. It changes nothing.
-import { checkTables, notReady } from '../../connectors/postgres/check.ts';
-import { type Client, Database, isPooled, POOLER } from '../../connectors/postgres/database.ts';
-import type { Fault } from '../../connectors/postgres/faults.ts';
+import { checkTables, type Facts } from '../../connectors/postgres/check.ts';
+import { type Client, isPooled, POOLER } from '../../connectors/postgres/database.ts';
+import { encodingRisks } from '../../connectors/postgres/encoding.ts';
+import { type Fault, notReady } from '../../connectors/postgres/faults.ts';
 import { checkPublishing } from '../../connectors/postgres/publication.ts';
-import { inspectServer, retentionRisks, serverFaults } from '../../connectors/postgres/server.ts';
+import { inspectServer, replicationFault, retentionRisks, serverFaults } from '../../connectors/postgres/server.ts';
 import { checkFreeSlots, checkReplication, inspectSlot, slotsOf } from '../../connectors/postgres/slot.ts';
+import { standbyRisks } from '../../connectors/postgres/standby.ts';
+import { traitsOf } from '../../connectors/postgres/traits.ts';
 import { checkRedis } from '../jobs/check-redis.ts';
-import type { MappedTable } from '../mapping/tables.ts';
-import { LiveshelfError, show } from '../model/errors.ts';
+import type { Mapping } from '../mapping/compile.ts';
+import { matchingOf } from '../mapping/matching.ts';
+import { show } from '../model/errors.ts';
 import type { Source } from '../sync/source.ts';
-import { printable } from './log.ts';
+import { databaseOf } from './database.ts';
+import { Report } from './doctor-report.ts';
 import { kafkaOf, loadSource, type SourceFlags } from './sources.ts';
 
-/** It throws what is wrong, and may give what could go wrong later. */
-type Check = () => Promise<unknown>;
-
-class Report {
-  faults = 0;
-
-  /** Says whether it passed. */
-  async check(subject: string, check: Check): Promise<boolean> {
-    try {
-      const found = await check();
-      const risks: string[] = Array.isArray(found) ? found : [];
-      for (const risk of risks) print('Warning:', risk);
-      if (risks.length === 0) print('OK:', subject);
-      return true;
-    } catch (error) {
-      if (!(error instanceof LiveshelfError) || error.code === 'invalid_setting') throw error;
-      print('Fault:', error.message);
-      this.faults++;
-      return false;
-    }
-  }
+export interface DoctorFlags extends SourceFlags {
+  readonly redisUrl?: string;
+  readonly sql?: boolean;
 }
 
-export async function doctor(flags: SourceFlags & { readonly redisUrl?: string }): Promise<void> {
+export async function doctor(flags: DoctorFlags): Promise<void> {
   const { mapping, source } = await loadSource(flags);
-  const { kafkaBrokers, redisUrl } = flags;
-  const report = new Report();
+  const { kafkaBrokers, redisUrl, sql } = flags;
+  // With --sql, standard output has only the script.
+  const write = sql ? console.error : console.log;
+  const report = new Report(write);
   try {
-    await checkPostgres(report, flags, mapping.tables);
+    await checkPostgres(report, flags, mapping);
     if (kafkaBrokers) await checkDebezium(report, flags, kafkaBrokers, source);
     if (redisUrl) await report.check('Redis takes jobs.', () => checkRedis(redisUrl));
   } finally {
     await source.close();
   }
-  console.log(
-    report.faults === 0 ? 'Nothing keeps this mapping from being followed.' : 'Mend the faults, and run this again.',
+  const { faults } = report;
+  const hint = !sql && faults.some((fault) => fault.sql) ? ' With --sql it prints the statements as one script.' : '';
+  write(
+    faults.length === 0
+      ? 'Nothing keeps this mapping from being followed.'
+      : `Mend the faults, and run this again.${hint}`,
   );
-  if (report.faults > 0) process.exitCode = 1;
+  if (sql) console.log(report.script);
+  if (faults.some((fault) => !(sql && fault.sql))) process.exitCode = 1;
 }
 
-async function checkPostgres(report: Report, flags: SourceFlags, tables: readonly MappedTable[]): Promise<void> {
-  const database = new Database(flags.databaseUrl);
+async function checkPostgres(report: Report, flags: SourceFlags, mapping: Mapping): Promise<void> {
+  const database = databaseOf(flags);
   const check = (subject: string, work: (client: Client) => Promise<unknown>) =>
     report.check(subject, () => database.using(work));
-  const isReached = await check(`${database.title} answers, with no pooler in between.`, async (client) =>
+  const unreached = await check(`${database.title} answers, with no pooler in between.`, async (client) =>
     refuse((await isPooled(client)) ? [POOLER] : []),
   );
-  if (!isReached) return;
-  await check('It is a primary of version 14 or later, with wal_level = logical.', async (client) =>
-    refuse([...serverFaults(await inspectServer(client))]),
-  );
-  const fits = await check(
+  if (unreached.length > 0) return;
+  await check('It is a primary of version 14 or later, with wal_level = logical.', async (client) => {
+    refuse([...serverFaults(await inspectServer(client))]);
+    return encodingRisks(client);
+  });
+  const tableFaults = await check(
     'The tables fit the mapping, may be read, hide no rows and have a replica identity.',
-    async (client) => refuse((await checkTables(client, tables, await inspectServer(client))).faults),
+    (client) => checkMapping(client, mapping, flags),
   );
   if (!flags.kafkaBrokers) {
-    await report.check('The user may replicate.', () => checkReplication(database));
+    await check('The user may replicate.', async (client) => {
+      const fault = await replicationFault(client);
+      await checkReplication(database).catch((error) => Promise.reject(fault ? notReady([fault]) : error));
+    });
     await check('There are free replication slots.', (client) => checkSlots(client, flags.name));
-    if (fits)
+    // To publish a table that has no replica identity would make the shop's updates fail.
+    if (tableFaults.every(({ sql }) => sql))
       await check('The publication is there, or the user may make it.', (client) =>
-        checkPublishing(client, flags.name, tables),
+        checkPublishing(client, flags.name, mapping.tables),
       );
+    await check('Postgres does not take Liveshelf for a synchronous standby.', standbyRisks);
   }
   await check('The log that a slot can keep has a limit.', retentionRisks);
+}
+
+async function checkMapping(client: Client, mapping: Mapping, { kafkaBrokers }: SourceFlags): Promise<void> {
+  const server = await inspectServer(client);
+  const { found, faults } = await checkTables(client, mapping.tables, server);
+  if (kafkaBrokers) {
+    const { debeziumFaults } = await import('../../connectors/debezium/check.ts');
+    faults.push(...(await debeziumFaults(client, mapping.tables, found, server)));
+  }
+  refuse(faults);
+  matchingOf(mapping, traitsOf(mapping.tables, { server, tables: found } as Facts));
 }
 
 async function checkSlots(client: Client, name: string): Promise<string[]> {
@@ -100,15 +111,12 @@ async function checkDebezium(report: Report, flags: SourceFlags, brokers: string
   if (connectUrl)
     await report.check('Kafka Connect runs the connector.', () => new Connect(connectUrl).checkRunning(topicPrefix));
   // These two would only repeat a fault from above.
-  if (report.faults === 0)
+  if (report.faults.length === 0)
     await report.check("The connector's settings and topics are sound.", () => source.check(signal));
-  if (report.faults === 0) await report.check('Its last events can be read.', async () => source.checkEvents?.(signal));
+  if (report.faults.length === 0)
+    await report.check('Its last events can be read.', async () => source.checkEvents?.(signal));
 }
 
 function refuse(faults: readonly (Fault | string)[]): void {
   if (faults.length > 0) throw notReady(faults);
-}
-
-function print(label: string, text: string): void {
-  for (const line of text.split('\n')) console.log(printable(`${label.padEnd(8)} ${line}`));
 }

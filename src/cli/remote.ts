@@ -1,7 +1,7 @@
 // The commands that talk to a running server.
 
 import { buffer } from 'node:stream/consumers';
-import { LiveshelfError } from '../model/errors.ts';
+import { codeOf, LiveshelfError } from '../model/errors.ts';
 import type { Status } from '../model/status.ts';
 import { printable } from './log.ts';
 import { download, request } from './talk.ts';
@@ -23,6 +23,21 @@ export async function status({ json, ...remote }: RemoteFlags): Promise<void> {
   const found = await request<Status>(remote, 'GET v1/status', 'version');
   console.log(json ? JSON.stringify(found) : printable(describe(found).join('\n')));
   if (found.state === 'halted') process.exitCode = 1;
+}
+
+/** Waits until the repair is committed, or has failed. */
+export async function repair({ json, ...remote }: RemoteFlags): Promise<void> {
+  let found = await request<Status>(remote, 'POST v1/repair', 'version', {});
+  while (found.doubts.length > 0) {
+    // It answers when the repair has ended, or after a minute.
+    const error = await request(remote, 'POST v1/sync', 'version', {}).then(
+      () => undefined,
+      (thrown) => thrown,
+    );
+    if (error && codeOf(error) !== 'timed_out') throw error;
+    found = await request<Status>(remote, 'GET v1/status', 'version');
+  }
+  console.log(json ? JSON.stringify(found) : `Repaired. The catalog is at version ${found.version}.`);
 }
 
 export async function query(given: string | undefined, flags: QueryFlags): Promise<void> {

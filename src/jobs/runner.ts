@@ -100,7 +100,11 @@ export class JobRunner {
     const disk = await Folder.acquire(nextPath);
     let fresh: SyncedCatalog | undefined;
     try {
-      fresh = await SyncedCatalog.open({ ...live.settings, ...loaded, disk }, new Backoff(reporter), attempt.signal);
+      fresh = await SyncedCatalog.open(
+        { ...live.settings, ...loaded, disk, onAdopted: undefined },
+        new Backoff(reporter),
+        attempt.signal,
+      );
       return await (kind === 'verify' ? this.verify(fresh, attempt.signal) : this.swap(fresh, disk, attempt.signal));
     } finally {
       if (fresh !== this.settings.service.synced) {

@@ -64,7 +64,8 @@ export class Follower {
 
   allowRepair(): void {
     this.isRepairAllowed = true;
-    this.hurry();
+    this.followed.notes.halt = undefined;
+    this.pause.skip();
   }
 
   /** Somebody waits for the catalog. Says whether the next try will come soon. */

@@ -41,6 +41,11 @@ export class RetryPause {
     return this.isHurried;
   }
 
+  skip(): void {
+    this.endedAt = -Infinity;
+    this.wake();
+  }
+
   private get remainingMs(): number {
     const pauseMs = this.isHurried ? Math.min(this.pauseMs, Math.max(FIRST_PAUSE_MS, this.triedMs)) : this.pauseMs;
     return this.endedAt + pauseMs - performance.now();
