@@ -2,26 +2,18 @@
 import type { Schema, Type } from 'avsc';
 import { LiveshelfError, messageOf } from '../../src/model/errors.ts';
 import { narrow } from '../../src/structures/scalar.ts';
+import { avroFormsOf } from './avro-forms.ts';
+import type { Forms, Value } from './forms.ts';
 import { Rest } from './rest.ts';
-import type { Form, Forms, Value } from './values.ts';
 
 const HEAD_BYTES = 5;
-const MOST_REFERENCES = 100;
+const MAX_REFERENCES = 100;
 const NAMES = { title: 'the schema registry', flag: '--schema-registry-url', example: 'http://host:8081' };
 
 interface Registered {
   schema: string;
   schemaType?: string;
   references?: { subject: string; version: number }[];
-}
-
-interface RawType {
-  type?: unknown;
-  name?: string;
-  items?: unknown;
-  fields?: { name: string; type: unknown }[];
-  scale?: number;
-  'connect.name'?: string;
 }
 
 export class SchemaRegistry {
@@ -55,19 +47,14 @@ export class SchemaRegistry {
       toBuffer: () => Buffer.alloc(8),
       compare: () => 0,
     });
-    let forms: Forms = new Map();
-    const typeHook = (schema: Schema) => {
-      const raw = schema as RawType;
-      if (raw.fields && /(^|\.)Value$/.test(raw.name ?? ''))
-        forms = new Map(raw.fields.map(({ name, type }) => [name, formOf(type)]));
-      return schema === 'long' || raw.type === 'long' ? long : undefined;
-    };
+    const typeHook = (schema: Schema) =>
+      schema === 'long' || (schema as { type?: unknown }).type === 'long' ? long : undefined;
     const options = { registry: {}, wrapUnions: false, omitRecordMethods: true, typeHook };
     try {
       // Defaults play no part in reading with the writer's schema, and some converters write invalid ones.
       const schemas = texts.map((text) => JSON.parse(text, (key, value) => (key === 'default' ? undefined : value)));
       const type = schemas.map((schema) => avro.Type.forSchema(schema, options)).at(-1) as Type;
-      this.known.set(id, { type, forms });
+      this.known.set(id, { type, forms: avroFormsOf(schemas) });
     } catch (error) {
       throw new SyntaxError(`its Avro schema ${id} is invalid: ${messageOf(error)}`);
     }
@@ -79,7 +66,7 @@ export class SchemaRegistry {
       throw new LiveshelfError('invalid_setting', 'The events are in Avro. Give --schema-registry-url to read them.');
     }
     if (visited.has(path)) return [];
-    if (visited.add(path).size > MOST_REFERENCES) throw new SyntaxError('its schema refers to too many others');
+    if (visited.add(path).size > MAX_REFERENCES) throw new SyntaxError('its schema refers to too many others');
     const found = await this.rest.get<Registered>(path);
     if (!found) throw this.rest.unreachable(`it has nothing at ${path}`);
     if ((found.schemaType ?? 'AVRO') !== 'AVRO') throw new SyntaxError(`its schema is ${found.schemaType}`);
@@ -91,11 +78,4 @@ export class SchemaRegistry {
     }
     return [...texts, found.schema];
   }
-}
-
-/** Looks through unions with null, and through arrays. */
-function formOf(type: unknown): Form {
-  if (Array.isArray(type)) return formOf(type.find((branch) => branch !== 'null'));
-  const raw = type as RawType;
-  return raw.items ? formOf(raw.items) : { name: raw['connect.name'], scale: raw.scale };
 }

@@ -1,23 +1,25 @@
 // Reads a column's values in each of the ways that Debezium writes them.
 import { createHash } from 'node:crypto';
-import { type Cell, END_OF_TIME_DAYS, END_OF_TIME_MICROS } from '../../src/mapping/cells.ts';
+import type { Cell } from '../../src/mapping/cells.ts';
 import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
 import { isSame } from '../../src/model/value.ts';
 import { narrow } from '../../src/structures/scalar.ts';
 import type { ColumnOrigin } from '../postgres/origin.ts';
-import { clampMicros, textReaderOf } from '../postgres/text-cells.ts';
-import { decimalReaderOf, PRECISE, scaleOf } from './decimals.ts';
-import type { Encodings } from './settings.ts';
-import { Digits, type Form } from './values.ts';
-
-/** An infinite timestamp is a count this far from zero or further, in every unit. */
-const INFINITE_COUNT = 9_223_372_036_825_200_000n;
+import { type TextReader, textReaderOf } from '../postgres/text-cells.ts';
+import { decimalReaderOf, MAX_FLOAT_DIGITS, scaleOf } from './decimals.ts';
+import { Digits, type Form } from './forms.ts';
+import { daysOf, isInteger, microsOf } from './moments.ts';
+import { hstoreText, isRange, textWriterOf } from './texts.ts';
 
 /** Gives undefined for a value that is not in the form that it should have. */
 export type CellReader = (value: unknown) => Cell | undefined;
 
 /** Whether a value stands for a large one that an update left alone. What does depends on the type of the column. */
-export function placeholderTestOf(text: string): (value: unknown) => boolean {
+export function placeholderTestOf(text: string, { baseName }: ColumnOrigin): (value: unknown) => boolean {
+  if (baseName === 'hstore') {
+    const map = hstoreText({ [text]: text });
+    return (value) => value === text || hstoreText(value) === map;
+  }
   const uuid = createHash('md5').update(text).digest();
   uuid[6] = (uuid[6] & 0x0f) | 0x30;
   uuid[8] = (uuid[8] & 0x3f) | 0x80;
@@ -29,64 +31,74 @@ export function placeholderTestOf(text: string): (value: unknown) => boolean {
   return (value) => value === text || (Array.isArray(value) && lists.some((each) => isSame(each, value)));
 }
 
+/** Whether the column's values may come as a count of milliseconds, microseconds or nanoseconds. */
+export function needsUnit(origin: ColumnOrigin): boolean {
+  return ['timestamp', 'time'].includes(origin.baseName) && !isRange(origin);
+}
+
 /** Whether a value of the column could be read in two ways, when neither a schema nor a setting says which. */
-export function isAmbiguous({ kind }: ColumnType, origin: ColumnOrigin): boolean {
-  if (kind === 'range') return false;
-  return (
-    ['timestamp', 'money'].includes(origin.baseName) || (origin.baseName === 'numeric' && (scaleOf(origin) ?? 1) <= 0)
-  );
+export function isAmbiguous(origin: ColumnOrigin): boolean {
+  const isWhole = origin.baseName === 'numeric' && (scaleOf(origin) ?? 1) <= 0;
+  return needsUnit(origin) || origin.baseName === 'money' || isWhole;
 }
 
-/** What a schema would say under these settings. */
-export function formUnder({ decimals, times, moneyScale }: Encodings, origin: ColumnOrigin): Form {
-  const { baseName, modifier } = origin;
-  if (baseName !== 'timestamp') {
-    return { name: decimals === 'precise' ? PRECISE : undefined, scale: baseName === 'money' ? moneyScale : undefined };
-  }
-  const isMillis = times === 'connect' || (times.startsWith('adaptive') && modifier >= 0 && modifier <= 3);
-  return { name: times === 'nanoseconds' ? 'NanoTimestamp' : isMillis ? 'Timestamp' : 'MicroTimestamp' };
-}
-
-export function cellReaderOf(type: ColumnType, origin: ColumnOrigin, form: Form | undefined): CellReader {
-  const read = nonNullReaderOf(type, origin, form);
+/** `subject` names the column in an error. */
+export function cellReaderOf(
+  type: ColumnType,
+  origin: ColumnOrigin,
+  form: Form | undefined,
+  subject: string,
+): CellReader {
+  const read = nonNullReaderOf(type, origin, form, subject);
   return (value) => (value === null ? null : read(value));
 }
 
-function nonNullReaderOf(type: ColumnType, origin: ColumnOrigin, form: Form | undefined): CellReader {
-  const fromText = textReaderOf(type, origin);
+function nonNullReaderOf(type: ColumnType, origin: ColumnOrigin, form: Form | undefined, subject: string): CellReader {
+  const fromText = textReaderOf(type, origin, subject);
   const asText: CellReader = (value) => (typeof value === 'string' ? fromText(value) : undefined);
   if (type.kind === 'range') return asText;
   if (type.element) {
-    const read = cellReaderOf(type.element, origin, form);
+    const read = cellReaderOf(type.element, origin, form, subject);
     return (value) => {
       const cells = Array.isArray(value) ? value.map(read) : [undefined];
       return cells.includes(undefined) ? undefined : (cells as Cell[]);
     };
   }
+  const whole = wholeReaderOf(origin, form, fromText);
   const readers: Record<ColumnKind, CellReader> = {
-    integer: (value) => (typeof value === 'number' ? value : undefined),
-    bigint: (value) => (isInteger(value) ? narrow(BigInt(value)) : undefined),
+    integer: whole,
+    bigint: whole,
     float: (value) => {
       if (typeof value === 'object' && !(value instanceof Digits)) return undefined;
       return (origin.baseName === 'float4' ? shortestSingle(Number(value)) : Number(value)) + 0;
     },
     decimal: decimalReaderOf(origin, form),
     boolean: (value) => (typeof value === 'boolean' ? value : undefined),
-    text: asText,
+    text: textWriterOf(origin, form),
     uuid: asText,
-    json: asText,
-    date: (value) =>
-      typeof value === 'number' ? Math.max(-END_OF_TIME_DAYS, Math.min(value, END_OF_TIME_DAYS)) : asText(value),
-    timestamp: (value) => (isInteger(value) ? microsOf(BigInt(value), form?.name ?? '') : asText(value)),
+    json: origin.baseName === 'hstore' ? (value) => asText(hstoreText(value)) : asText,
+    date: (value) => daysOf(value, form),
+    timestamp: (value) => microsOf(value, form),
   };
   return readers[type.kind as ColumnKind];
 }
 
-function microsOf(count: bigint, unit: string): number | bigint {
-  if (count >= INFINITE_COUNT) return END_OF_TIME_MICROS;
-  if (count <= -INFINITE_COUNT) return -END_OF_TIME_MICROS;
-  if (unit.endsWith('NanoTimestamp')) return clampMicros(count / 1000n);
-  return clampMicros(unit.endsWith('MicroTimestamp') ? count : count * 1000n);
+/** `fromText` throws for a number that the mapping's type cannot hold. */
+function wholeReaderOf(origin: ColumnOrigin, form: Form | undefined, fromText: TextReader): CellReader {
+  if (origin.baseName !== 'numeric') {
+    return (value) => {
+      if (!isInteger(value)) return undefined;
+      const number = typeof value === 'bigint' ? narrow(value) : value;
+      return typeof number === 'number' ? number : fromText(String(number));
+    };
+  }
+  const readDecimal = decimalReaderOf(origin, form);
+  return (value) => {
+    const text = readDecimal(value);
+    if (text === undefined) return undefined;
+    const isFloat = form?.kind !== 'decimal' && (typeof value === 'number' || value instanceof Digits);
+    return isFloat && text.replace('-', '').length > MAX_FLOAT_DIGITS ? undefined : fromText(text);
+  };
 }
 
 /** Postgres writes a `real` with the fewest digits that tell it from its neighbours. Avro sends its bits. */
@@ -96,8 +108,4 @@ function shortestSingle(value: number): number {
     if (Math.fround(short) === Math.fround(value)) return short;
   }
   return Number(value.toPrecision(9));
-}
-
-function isInteger(value: unknown): value is number | bigint {
-  return typeof value === 'bigint' || Number.isSafeInteger(value);
 }

@@ -1,4 +1,5 @@
 // Debezium cannot deliver every column that Postgres can.
+import { type ColumnType, describeColumn } from '../../src/mapping/columns.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
 import { type CheckOptions, checkDatabase, type Facts } from '../postgres/check.ts';
@@ -7,11 +8,15 @@ import { type Fault, notReady } from '../postgres/faults.ts';
 import type { ColumnFacts, LeafFacts, TableFacts } from '../postgres/inspect.ts';
 import { needsFullIdentity, withSafeAdvice } from '../postgres/replica-identity.ts';
 import type { ServerFacts } from '../postgres/server.ts';
+import { hasExactText } from './texts.ts';
 
 const FIRST_USER_TYPE = 16_384;
 
 /** Arrays of text, varchar, char, json, jsonb, integer, bigint, date and uuid. */
 const ARRAYS_WITH_A_PLACEHOLDER = [1009, 1015, 1014, 199, 3807, 1007, 1016, 1182, 2951];
+
+/** Debezium sends arrays of these too, beside those that have a type of their own in a mapping. */
+const OTHER_ELEMENTS = ['inet', 'cidr', 'macaddr', 'macaddr8', 'oid', 'time', 'hstore'];
 
 const OR_DIRECTLY = 'or follow Postgres directly.';
 
@@ -34,32 +39,52 @@ export async function debeziumFaults(
   server: ServerFacts,
 ): Promise<Fault[]> {
   const faults: Fault[] = [];
+  const [{ encoding }] = (await client.query("select current_setting('server_encoding') as encoding")).rows;
   for (const [at, { title, columns }] of tables.entries()) {
     const facts = found[at];
     if (!facts) continue;
-    const ofTable = facts.columns
-      .filter(({ name }) => columns.some((column) => column.name === name))
-      .flatMap((column) =>
-        faultOf(`Column ${show(column.name)} of table ${title} is ${column.typeName}`, column, facts.leaves),
-      );
+    const ofTable = columns.flatMap(({ name, type }): Fault[] => {
+      const column = facts.columns.find((each) => each.name === name);
+      if (!column) return [];
+      const subject = `Column ${show(name)} of table ${title} is ${column.typeName}`;
+      const fault = absenceOf(column) ?? textFault(type, column, encoding);
+      return fault ? [{ text: `${subject}, ${fault}` }] : largeValueFaults(subject, column, facts.leaves);
+    });
     faults.push(...(await withSafeAdvice(client, ofTable, facts, server)));
   }
   return faults;
 }
 
-function faultOf(
-  subject: string,
-  { type, typeId, baseName, holdsDomain }: ColumnFacts,
-  leaves: readonly LeafFacts[],
-): Fault[] {
-  const isMoneyArray = type?.kind === 'array' && baseName === 'money';
-  if (holdsDomain || isMoneyArray || (type?.kind === 'range' && typeId >= FIRST_USER_TYPE)) {
-    return [
-      { text: `${subject}, which Debezium leaves out of its events. Leave it out of the mapping, ${OR_DIRECTLY}` },
-    ];
-  }
-  const partial = leaves.filter(({ sendsWholeRow }) => !sendsWholeRow);
-  if (type?.kind !== 'array' || ARRAYS_WITH_A_PLACEHOLDER.includes(typeId) || partial.length === 0) return [];
+function absenceOf({ type, typeId, baseName, container, holdsDomain }: ColumnFacts): string | undefined {
+  const isOddArray = container === 'array' && baseName === 'money';
+  const isOddRange = container === 'range' && typeId >= FIRST_USER_TYPE;
+  if (holdsDomain || isOddArray || isOddRange)
+    return `which Debezium leaves out of its events. Leave it out of the mapping, ${OR_DIRECTLY}`;
+  const isKnown = container === 'array' ? OTHER_ELEMENTS.includes(baseName) : hasExactText(baseName);
+  if (type || isKnown) return undefined;
+  return `whose text Debezium's events do not give. Leave it out of the mapping, ${OR_DIRECTLY}`;
+}
+
+function textFault(declared: ColumnType, column: ColumnFacts, encoding: string): string | undefined {
+  const { type, baseName, container } = column;
+  if ((declared.element ?? declared).kind !== 'text') return undefined;
+  // An array's text has its bounds and its dimensions, which an event's list has not.
+  const isWholeArray = container === 'array' && !declared.element;
+  // The order of an hstore's keys depends on their bytes.
+  const hasOtherOrder = baseName === 'hstore' && encoding !== 'UTF8';
+  const isText = (type?.element ?? type)?.kind === 'text';
+  if (!isWholeArray && !hasOtherOrder && (isText || hasExactText(baseName))) return undefined;
+  const element: ColumnType = { kind: baseName === 'hstore' ? 'json' : 'text', nullable: false };
+  const natural = type ?? (container ? { kind: container, element } : element);
+  const right = describeColumn({ ...natural, nullable: column.isNullable });
+  return `whose text Debezium's events do not give. Declare it as ${right}, ${OR_DIRECTLY}`;
+}
+
+function largeValueFaults(subject: string, column: ColumnFacts, leaves: readonly LeafFacts[]): Fault[] {
+  const { typeId, typeName, baseName, container } = column;
+  const isHstoreDomain = baseName === 'hstore' && !/(^|\.)hstore$/.test(typeName);
+  const lacksPlaceholder = container === 'array' ? !ARRAYS_WITH_A_PLACEHOLDER.includes(typeId) : isHstoreDomain;
+  if (!lacksPlaceholder) return [];
   const cause = `${subject}. Debezium sends null for a large one that an update left alone.`;
-  return partial.map((leaf) => needsFullIdentity(cause, leaf));
+  return leaves.filter(({ sendsWholeRow }) => !sendsWholeRow).map((leaf) => needsFullIdentity(cause, leaf));
 }

@@ -1,10 +1,16 @@
 import { LiveshelfError, show, suggest } from '../../src/model/errors.ts';
 import { Rest } from './rest.ts';
-import type { Settings } from './settings.ts';
+import { type Settings, VERSION_SETTING } from './settings.ts';
+import { newestOf } from './versions.ts';
 
 export interface ConnectorState {
   state: string;
   trace?: string;
+}
+
+interface Plugin {
+  class?: string;
+  version?: string;
 }
 
 /** Kafka Connect's REST interface. */
@@ -25,11 +31,12 @@ export class Connect {
     return new Map(Object.entries(found).map(([name, entry]) => [name, entry?.info?.config ?? {}]));
   }
 
-  /** Of the connector whose topics have the prefix. */
+  /** Of the connector whose topics have the prefix. They include Debezium's version, where Kafka Connect tells it. */
   async settingsOf(prefix: string, signal?: AbortSignal): Promise<Settings> {
     const all = [...(await this.connectors(signal)).values()];
-    const settings = all.find((config) => config['topic.prefix'] === prefix);
-    if (settings) return settings;
+    // Before Debezium 2.0 the prefix had another name.
+    const settings = all.find((config) => (config['topic.prefix'] ?? config['database.server.name']) === prefix);
+    if (settings) return { [VERSION_SETTING]: await this.versionOf(settings, signal), ...settings };
     const prefixes = all.flatMap((config) => config['topic.prefix'] ?? []);
     // A worker that has just started may not have its connectors yet.
     const hint = suggest(prefix, prefixes) || ' To make one, run `liveshelf debezium-config`.';
@@ -67,5 +74,17 @@ export class Connect {
     const { status } = await this.rest.request('DELETE', `connectors/${name}`);
     if (status >= 300 && status !== 404) throw this.rest.unreachable(`it answers with status ${status}`);
     return status !== 404;
+  }
+
+  /** Of several that are installed, a connector runs the newest unless it names one. */
+  private async versionOf(settings: Settings, signal?: AbortSignal): Promise<string | undefined> {
+    // A proxy may let only the connectors through. The events tell the version too.
+    const plugins = await this.rest.get<Plugin[]>('connector-plugins', signal).catch(() => undefined);
+    signal?.throwIfAborted();
+    if (!Array.isArray(plugins)) return undefined;
+    // A connector may give its class with no package, and with no "Connector" at the end.
+    const shortName = (name = '') => name.replace(/^.*\.|Connector$/g, '');
+    const own = plugins.filter((plugin) => shortName(plugin.class) === shortName(settings['connector.class']));
+    return newestOf(own.flatMap(({ version }) => version ?? []));
   }
 }

@@ -1,10 +1,9 @@
 // A decimal comes as bytes, as text or as a float. Each becomes the text that Postgres would write.
 import type { ColumnOrigin } from '../postgres/origin.ts';
 import { decimalText } from '../postgres/text-cells.ts';
-import { Digits, type Form } from './values.ts';
+import { Digits, type Form } from './forms.ts';
 
-export const PRECISE = 'org.apache.kafka.connect.data.Decimal';
-export const MOST_FLOAT_DIGITS = 15;
+export const MAX_FLOAT_DIGITS = 15;
 
 const BASE64 = /^(?:[A-Za-z\d+/]{4})*(?:[A-Za-z\d+/]{2}[A-Za-z\d+/=]=)?$/;
 const NUMBER = /^(-?\d+)(?:\.(\d+))?(?:e([+-]?\d{1,4}))?$/i;
@@ -36,7 +35,7 @@ export function decimalReaderOf(origin: ColumnOrigin, form: Form | undefined): (
   const scale = scaleOf(origin);
   // Debezium reads a negative scale without its sign, and pads the value to that.
   const sentScale = (scale ?? 0) & 0x7ff;
-  const isPrecise = form?.name === PRECISE;
+  const isPrecise = form?.kind === 'decimal';
   const fromBytes = (value: unknown, digits: number) => {
     const unscaled = unscaledOf(value);
     return unscaled === undefined ? undefined : atScale(unscaled, digits, scale);
@@ -46,12 +45,13 @@ export function decimalReaderOf(origin: ColumnOrigin, form: Form | undefined): (
       const digits = String(value)
         .replace(/e.*|\D/gi, '')
         .replace(/^0+|0+$/g, '');
-      return digits.length > MOST_FLOAT_DIGITS && !isPrecise ? undefined : fromText(String(value), scale);
+      return digits.length > MAX_FLOAT_DIGITS && !isPrecise ? undefined : fromText(String(value), scale);
     }
     if (typeof value === 'object' && !Buffer.isBuffer(value)) {
       const variable = value as { scale?: unknown; value?: unknown };
       return typeof variable.scale === 'number' ? fromBytes(variable.value, variable.scale) : undefined;
     }
+    if (Buffer.isBuffer(value) && !isPrecise) return undefined;
     const isText = form ? !isPrecise : scale === undefined || !BASE64.test(String(value));
     return isText ? fromText(String(value), scale) : fromBytes(value, form?.scale ?? sentScale);
   };

@@ -3,10 +3,10 @@ import { show } from '../../src/model/errors.ts';
 import { cannotFollow, readingRowOf } from '../../src/sync/doubt.ts';
 import type { RowChange } from '../../src/sync/row-change.ts';
 import { MARKER_PREFIX } from '../postgres/marker.ts';
+import type { Value } from './forms.ts';
 import type { KafkaRecord } from './kafka.ts';
 import type { Fields, Habits } from './rows.ts';
 import type { FollowedTables } from './tables.ts';
-import type { Value } from './values.ts';
 
 interface Envelope {
   status?: string;
@@ -17,6 +17,7 @@ interface Envelope {
   before?: Fields | null;
   after?: Fields | null;
   source?: {
+    version?: string;
     schema: string;
     table: string;
     txId: number;
@@ -76,7 +77,13 @@ export type Event = RowEvent | MarkerEvent | End;
 /** The field is null in a streamed event, unless the converter puts its default there, as it then does everywhere. */
 export function habitsOf({ payload, forms }: Value): Habits | undefined {
   const { op, source } = (payload ?? {}) as Envelope;
-  return op && op !== 'r' && source ? { forms, fillsNulls: source.snapshot === 'false' } : undefined;
+  if (!op || op === 'r' || !source) return undefined;
+  return { forms, fillsNulls: source.snapshot === 'false', version: source.version };
+}
+
+/** Of the Debezium that wrote the record, if the record says. */
+export function versionOf({ payload }: Value): string | undefined {
+  return (payload as Envelope | null)?.source?.version;
 }
 
 /** Its position, if the record shows a connector that has no offsets: a row of its snapshot, or its first transaction. */

@@ -2,10 +2,11 @@ import { LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
 import type { Pacer } from '../../src/structures/pacer.ts';
 import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { SchemaRegistry } from './avro.ts';
-import { type Event, eventOf, freshStartOf, tablesIn } from './events.ts';
+import { type Event, eventOf, freshStartOf, tablesIn, versionOf } from './events.ts';
+import type { Value } from './forms.ts';
 import type { Fetched, KafkaRecord, Partition } from './kafka.ts';
 import type { FollowedTables } from './tables.ts';
-import { type Value, ValueReader } from './values.ts';
+import { ValueReader } from './values.ts';
 
 /** With this many in hand it fetches no more. The rest of a large transaction waits in Kafka. */
 const ENOUGH_EVENTS = 1000;
@@ -13,6 +14,7 @@ const ENOUGH_EVENTS = 1000;
 export interface Decoding {
   readonly registry: SchemaRegistry;
   readonly tables: FollowedTables;
+  onVersion?(version: string): void;
   onFreshStart?(lsn: bigint): void;
 }
 
@@ -107,6 +109,8 @@ export class Lane {
     const { tables, onFreshStart } = this.decoding;
     try {
       const value = await this.values.read(record.value as Buffer);
+      const version = versionOf(value);
+      if (version) this.decoding.onVersion?.(version);
       const names = tablesIn(value);
       if (tables.mayBeNew(names)) await tables.learn(names);
       const freshStart = freshStartOf(value);

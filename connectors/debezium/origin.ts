@@ -49,8 +49,8 @@ export function checkSettings(
   if (faults.length > 0) throw cannotFollow(faults.join(' '));
   if (endTopic && settings['provide.transaction.metadata']?.toLowerCase() !== 'true') throw metadataTurnedOff();
   const now = encodingsOf(settings);
-  // A schema tells the modes, but not the placeholder.
-  const hasOtherModes = !hasSchemas && encodings && !isDeepStrictEqual(now, encodings);
+  // A schema tells how decimals are written. It never tells the placeholder, and in Avro not always the unit of time.
+  const hasOtherModes = encodings && (hasSchemas ? now.times !== encodings.times : !isDeepStrictEqual(now, encodings));
   if (hasOtherModes || now.placeholder !== (encodings?.placeholder ?? DEFAULT_PLACEHOLDER))
     throw cannotFollow('The connector writes values another way now, and its events do not say since when.');
 }

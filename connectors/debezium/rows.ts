@@ -3,10 +3,12 @@ import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
 import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { RowChange, SentCells } from '../../src/sync/row-change.ts';
+import { notReady } from '../postgres/faults.ts';
 import type { TableOrigin } from '../postgres/origin.ts';
-import { type CellReader, cellReaderOf, formUnder, isAmbiguous, placeholderTestOf } from './cells.ts';
-import { DEFAULT_PLACEHOLDER, type Encodings, nullFaults } from './settings.ts';
-import type { Forms } from './values.ts';
+import { type CellReader, cellReaderOf, isAmbiguous, needsUnit, placeholderTestOf } from './cells.ts';
+import { type Encodings, type Form, type Forms, formUnder } from './forms.ts';
+import { DEFAULT_PLACEHOLDER, nullFaults } from './settings.ts';
+import { sendsTsvector } from './versions.ts';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -15,10 +17,13 @@ export interface Habits {
   readonly forms: Forms | undefined;
   /** It sends a column's default where the row has null. */
   readonly fillsNulls: boolean;
+  readonly version: string | undefined;
 }
 
 export class RowReader {
-  private readonly isPlaceholder: (value: unknown) => boolean;
+  private readonly placeholderTests: ((value: unknown) => boolean)[];
+  /** The indexes of the columns by which an old row is found. Debezium invents the rest, unless the identity is FULL. */
+  private readonly identity: readonly number[];
   /** Of each column, those that Debezium may give its field. */
   private readonly names: string[][];
   private last: (Habits & { readers: CellReader[] }) | undefined;
@@ -29,60 +34,107 @@ export class RowReader {
     /** Null where the connector's settings are not known. */
     private readonly encodings: Encodings | null,
   ) {
-    this.isPlaceholder = placeholderTestOf(encodings?.placeholder ?? DEFAULT_PLACEHOLDER);
+    const placeholder = encodings?.placeholder ?? DEFAULT_PLACEHOLDER;
+    this.placeholderTests = origin.columns.map((column) => placeholderTestOf(placeholder, column));
+    this.identity = origin.mayRepeatKeys ? [...table.columns.keys()] : table.key;
     this.names = table.columns.map(({ name }) => fieldNamesOf(name));
   }
 
   /** Why events with these habits cannot be trusted, if they cannot. */
-  faultsOf({ forms, fillsNulls }: Habits): string[] {
+  faultsOf({ forms, fillsNulls, version }: Habits): string[] {
     const { table, origin } = this;
     const faults = fillsNulls ? nullFaults(table, origin) : [];
-    const unclear = table.columns.find(({ type }, place) => isAmbiguous(type, origin.columns[place]));
-    if (forms || this.encodings || !unclear) return faults;
-    const fault = `The events have no schema, so only the connector's settings say how to read column ${show(unclear.name)} of table ${table.title}.`;
-    return [...faults, `${fault} Give --connect-url or --connector-config.`];
+    const unclear = forms || this.encodings ? -1 : origin.columns.findIndex(isAmbiguous);
+    if (unclear >= 0) {
+      const fault = `The events have no schema, so only the connector's settings say how to read ${this.titleOf(unclear)}.`;
+      faults.push(`${fault} Give --connect-url or --connector-config.`);
+    }
+    const vector = origin.columns.findIndex(({ baseName }) => baseName === 'tsvector');
+    if (vector >= 0 && !sendsTsvector(version))
+      faults.push(
+        `Debezium ${version} cannot send the tsvector in ${this.titleOf(vector)}. Upgrade it to 3.3 or later.`,
+      );
+    return faults;
+  }
+
+  /** The columns that an event of this table has in a form that cannot be read without a guess. */
+  formFaults({ forms }: Habits): string[] {
+    const then = 'Then run `liveshelf repair`.';
+    return this.origin.columns.flatMap((column, index) => {
+      const form = this.formOf(index, forms);
+      const subject = `The events have ${this.titleOf(index)} as ${show(form?.name)}`;
+      if (form?.kind === 'unknown')
+        return `${subject}, which Liveshelf cannot read. Have the connector write it as Debezium does by default. ${then}`;
+      if (form?.kind === 'plain' && needsUnit(column))
+        return `${subject}, with no unit of time. Set value.converter.connect.meta.data=true, or give --connect-url. ${then}`;
+      return [];
+    });
   }
 
   read(op: string, before: Fields | null | undefined, after: Fields | null | undefined, habits: Habits): RowChange {
-    const { table } = this;
+    const { table, identity } = this;
     const readers = this.readersFor(habits);
-    // Of an old row only the key is real. Debezium invents the rest.
-    if (op === 'd') return { kind: 'delete', table, old: this.cellsOf(before ?? {}, readers, table.key) };
+    if (op === 'd') return { kind: 'delete', table, old: this.cellsOf(before ?? {}, readers, identity) };
     const row = this.cellsOf(after ?? {}, readers, readers.keys());
     if (op === 'c') return { kind: 'insert', table, row };
-    if (op === 'u') return { kind: 'update', table, old: before ? this.cellsOf(before, readers, table.key) : row, row };
-    throw cannotFollow(`An event of table ${table.title} has the unknown operation ${show(op)}.`);
+    if (op !== 'u') throw cannotFollow(`An event of table ${table.title} has the unknown operation ${show(op)}.`);
+    if (before) return { kind: 'update', table, old: this.cellsOf(before, readers, identity), row };
+    if (this.origin.mayRepeatKeys) throw cannotFollow(`An update of table ${table.title} came without its old row.`);
+    return { kind: 'update', table, old: row, row };
   }
 
   private readersFor(habits: Habits): CellReader[] {
-    const { last, encodings } = this;
-    const { forms, fillsNulls } = habits;
-    if (last && last.forms === forms && last.fillsNulls === fillsNulls) return last.readers;
+    const { last, table, origin } = this;
+    const { forms, fillsNulls, version } = habits;
+    if (last && last.forms === forms && last.fillsNulls === fillsNulls && last.version === version) return last.readers;
     const [fault] = this.faultsOf(habits);
     if (fault) throw cannotFollow(fault);
-    const readers = this.table.columns.map(({ type }, place) => {
-      const column = this.origin.columns[place];
-      const field = this.names[place].find((name) => forms?.has(name)) ?? '';
-      return cellReaderOf(type, column, forms?.get(field) ?? (encodings ? formUnder(encodings, column) : undefined));
-    });
-    this.last = { forms, fillsNulls, readers };
+    // A repair would not help, since the next event would have the same form.
+    const formFaults = this.formFaults(habits);
+    if (formFaults.length > 0) throw notReady(formFaults);
+    const readers = table.columns.map(({ name, type }, index) =>
+      cellReaderOf(
+        type,
+        origin.columns[index],
+        this.formOf(index, forms),
+        `Column ${show(name)} of table ${table.title}`,
+      ),
+    );
+    this.last = { ...habits, readers };
     return readers;
   }
 
-  private cellsOf(fields: Fields, readers: readonly CellReader[], places: Iterable<number>): SentCells {
+  /** By the schema, and by the settings where that says too little. */
+  private formOf(index: number, forms: Forms | undefined): Form | undefined {
+    const { encodings } = this;
+    const column = this.origin.columns[index];
+    const form = forms?.get(this.names[index].find((name) => forms.has(name)) ?? '');
+    const saysTooLittle = form === undefined || (form.kind === 'plain' && needsUnit(column));
+    return saysTooLittle && encodings ? formUnder(encodings, column) : form;
+  }
+
+  private cellsOf(fields: Fields, readers: readonly CellReader[], indexes: Iterable<number>): SentCells {
     const cells = new Array(readers.length).fill(undefined);
-    for (const place of places) {
-      const field = this.names[place].find((name) => Object.hasOwn(fields, name));
-      const subject = () => `column ${show(this.names[place][0])} of table ${this.table.title}`;
+    for (const index of indexes) {
+      const field = this.names[index].find((name) => Object.hasOwn(fields, name));
       if (field === undefined)
-        throw cannotFollow(`An event lacks the ${subject()}. It was dropped, or the connector leaves it out.`);
-      if (this.isPlaceholder(fields[field])) continue;
-      cells[place] = readers[place](fields[field]);
-      if (cells[place] !== undefined) continue;
-      const cause = "Its type or the connector's settings have changed, or decimal.handling.mode=double rounded it.";
-      throw cannotFollow(`An event has ${show(fields[field])} for the ${subject()}. ${cause}`);
+        throw cannotFollow(
+          `An event lacks the ${this.titleOf(index)}. It was dropped, or the connector leaves it out.`,
+        );
+      const value = fields[field];
+      if (this.placeholderTests[index](value)) continue;
+      if (value === null && !this.table.columns[index].type.nullable)
+        throw cannotFollow(`An event has null for the ${this.titleOf(index)}. Debezium may have failed to convert it.`);
+      cells[index] = readers[index](value);
+      if (cells[index] !== undefined) continue;
+      const cause = "Its type or the connector's settings have changed, or the connector's mode rounded it.";
+      throw cannotFollow(`An event has ${show(value)} for the ${this.titleOf(index)}. ${cause}`);
     }
     return cells;
+  }
+
+  private titleOf(index: number): string {
+    return `column ${show(this.table.columns[index].name)} of table ${this.table.title}`;
   }
 }
 

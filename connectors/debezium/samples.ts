@@ -1,8 +1,9 @@
 import { notReady } from '../postgres/check.ts';
-import { habitsOf } from './events.ts';
+import { type Event, habitsOf } from './events.ts';
 import { Lane } from './lane.ts';
 import { partitionsOf, type Reading } from './lanes.ts';
 import type { Habits } from './rows.ts';
+import { versionFaults } from './versions.ts';
 
 /** A partition may end with a tombstone, an END and the marker of a Kafka transaction. */
 const SAMPLED_RECORDS = 4;
@@ -13,7 +14,7 @@ const SAMPLED_RECORDS = 4;
  */
 export async function checkSamples(reading: Reading, forgives: boolean): Promise<Habits | undefined> {
   const { kafka, tables } = reading;
-  let newest: { timestamp: number; habits: Habits } | undefined;
+  let newest: { timestamp: number; habits: Habits; event: Event | undefined } | undefined;
   for (const partition of await partitionsOf(kafka, reading.topics())) {
     const [first, end] = [await kafka.offsetAt(partition, 'first'), await kafka.offsetAt(partition, 'end')];
     if (first === end) continue;
@@ -25,12 +26,18 @@ export async function checkSamples(reading: Reading, forgives: boolean): Promise
         if (!forgives || error.code !== 'cannot_follow') throw error;
       });
       const habits = read && habitsOf(read.value);
-      if (habits && record.timestamp >= (newest?.timestamp ?? 0)) newest = { timestamp: record.timestamp, habits };
+      if (habits && record.timestamp >= (newest?.timestamp ?? 0))
+        newest = { timestamp: record.timestamp, habits, event: read.event };
       if (habits) break;
     }
   }
-  const habits = newest?.habits;
-  const faults = habits ? tables.readers.flatMap((reader) => reader.faultsOf(habits)) : [];
+  if (!newest) return undefined;
+  const { habits, event } = newest;
+  const faults = [
+    ...versionFaults(habits.version),
+    ...tables.readers.flatMap((reader) => reader.faultsOf(habits)),
+    ...(event?.kind === 'row' && event.op !== 't' ? tables.readerOf(event.table, event.op).formFaults(habits) : []),
+  ];
   if (faults.length > 0) throw notReady(faults);
   return habits;
 }

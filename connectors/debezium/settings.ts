@@ -1,8 +1,12 @@
 // What a connector's settings mean for a mapping.
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
+import type { TableFacts } from '../postgres/inspect.ts';
 import type { TableOrigin } from '../postgres/origin.ts';
-import { MOST_FLOAT_DIGITS, precisionOf } from './decimals.ts';
+import { mayRepeatKeys } from '../postgres/replica-identity.ts';
+import type { Encodings } from './forms.ts';
+
+export type { Encodings };
 
 export const DEFAULT_PLACEHOLDER = '__debezium_unavailable_value';
 export const SKIPS_TRUNCATES =
@@ -10,25 +14,25 @@ export const SKIPS_TRUNCATES =
 
 export type Settings = Readonly<Record<string, string | undefined>>;
 
-/** How values are written. It is stored, so its fields are part of the format. */
-export interface Encodings {
-  readonly decimals: string;
-  readonly times: string;
-  readonly moneyScale: number;
-  readonly placeholder: string;
+/** Kafka Connect's own name for the version of Debezium that a connector runs. */
+export const VERSION_SETTING = 'connector.plugin.version';
+
+/** Debezium and Kafka Connect take such a value in any case, and with spaces around it. */
+export function modeOf(settings: Settings, name: string): string | undefined {
+  return settings[name]?.trim().toLowerCase();
 }
 
 export function encodingsOf(settings: Settings): Encodings {
   return {
-    decimals: (settings['decimal.handling.mode'] ?? 'precise').toLowerCase(),
-    times: (settings['time.precision.mode'] ?? 'adaptive').toLowerCase(),
+    decimals: modeOf(settings, 'decimal.handling.mode') ?? 'precise',
+    times: modeOf(settings, 'time.precision.mode') ?? 'adaptive',
     moneyScale: Number(settings['money.fraction.digits'] ?? 2),
     placeholder: settings['unavailable.value.placeholder'] ?? DEFAULT_PLACEHOLDER,
   };
 }
 
 export function skippedOperations(settings: Settings): string[] {
-  return listOf(settings['skipped.operations'] ?? 't');
+  return listOf(modeOf(settings, 'skipped.operations') ?? 't');
 }
 
 /** Whether its events may be in other topics than Debezium's own. */
@@ -39,23 +43,11 @@ export function mayRenameTopics(settings: Settings): boolean {
 }
 
 export function nullFaults({ title, columns }: MappedTable, origin: TableOrigin): string[] {
-  const column = columns.find(({ type }, place) => type.nullable && origin.columns[place].hasDefault);
+  const column = columns.find(({ type }, index) => type.nullable && origin.columns[index].hasDefault);
   if (!column) return [];
   const remedy =
     "Name value.converter in the connector's own settings, and beside it set value.converter.replace.null.with.default=false, or for Confluent's Avro value.converter.ignore.default.for.nullables=true.";
   return [`The connector sends the default for a null in column ${show(column.name)} of table ${title}. ${remedy}`];
-}
-
-/** The settings under which everyday changes would go wrong. */
-export function* settingFaults(settings: Settings): Generator<string> {
-  if (settings['plugin.name'] !== 'pgoutput')
-    yield 'The connector does not use pgoutput, so it sends no markers. Set plugin.name=pgoutput.';
-  if (skippedOperations(settings).some((op) => 'cud'.includes(op)))
-    yield 'The connector skips inserts, updates or deletes. Set skipped.operations=none.';
-  for (const name of listOf(settings.transforms ?? '')) {
-    if (!settings[`transforms.${name}.type`]?.includes('ExtractNewRecordState')) continue;
-    yield `The transform ${show(name)} flattens events, which loses truncates and the order of changes. Take it out, or add a connector without it.`;
-  }
 }
 
 /** `names` are those that the table's events come under. */
@@ -78,42 +70,28 @@ export function* tableFaults(
     }
   }
   const isJson = settings['value.converter']?.endsWith('.JsonConverter');
-  if (isJson && settings['value.converter.replace.null.with.default']?.toLowerCase() !== 'false')
+  if (isJson && modeOf(settings, 'value.converter.replace.null.with.default') !== 'false')
     yield* nullFaults(table, origin);
 }
 
-export function* tableRisks(
-  settings: Settings,
-  { title, columns }: MappedTable,
-  origin: TableOrigin,
-): Generator<string> {
-  const wide = columns.find(
-    ({ type }, place) =>
-      (type.kind === 'array' ? type.element : type)?.kind === 'decimal' &&
-      precisionOf(origin.columns[place]) > MOST_FLOAT_DIGITS,
-  );
-  if (!wide || encodingsOf(settings).decimals !== 'double') return;
-  const risk = `The connector rounds column ${show(wide.name)} of table ${title} to about ${MOST_FLOAT_DIGITS} digits.`;
-  yield `${risk} If its values have more, set decimal.handling.mode=string.`;
-}
-
 /** With no transaction metadata, only the partition keeps a row's changes in order, so its key has to decide on that. */
-export function* keyFaults(
-  settings: Settings | undefined,
-  table: MappedTable,
-  primaryKey: readonly string[] | null,
-): Generator<string> {
+export function* keyFaults(settings: Settings | undefined, table: MappedTable, facts: TableFacts): Generator<string> {
+  if (mayRepeatKeys(table, facts)) {
+    const fault = `Rows of table ${table.title} may share a key, so a repeated event cannot be told from a new one.`;
+    return yield `${fault} Set provide.transaction.metadata=true, or give the table a primary key that is not deferrable.`;
+  }
   const entries = (settings?.['message.key.columns'] ?? '').split(';').map((entry) => entry.split(':'));
   const own = entries.find(([pattern, columns]) => columns && matches(pattern, `${table.schema}.${table.name}`));
-  const sent = own ? listOf(own[1]) : primaryKey;
-  if (sent?.every((name) => table.key.some((place) => table.columns[place].name === name))) return;
+  const sent = own ? listOf(own[1]) : facts.primaryKey;
+  if (sent?.every((name) => table.key.some((index) => table.columns[index].name === name))) return;
   const fault = `The events of table ${table.title} are not partitioned by the mapping's key, so they may come out of order.`;
   yield `${fault} Set provide.transaction.metadata=true, or make that key the table's primary key and the records' key.`;
 }
 
-function leftOutBy(settings: Settings, kind: string, name: string): string | undefined {
+/** The setting that filters the name out, if one does. */
+export function leftOutBy(settings: Settings, kind: string, name: string): string | undefined {
   const [include, exclude] = [`${kind}.include.list`, `${kind}.exclude.list`];
-  if (settings[include]) return matches(settings[include], name) === false ? include : undefined;
+  if (settings[include]?.trim()) return matches(settings[include], name) === false ? include : undefined;
   return matches(settings[exclude], name) ? exclude : undefined;
 }
 
@@ -129,6 +107,6 @@ function matches(list: string | undefined, name: string): boolean | undefined {
   }
 }
 
-function listOf(text: string): string[] {
+export function listOf(text: string): string[] {
   return text.split(',').flatMap((item) => item.trim() || []);
 }

@@ -41,6 +41,7 @@ import { type Survey, survey } from './survey.ts';
 import { FollowedTables, nameOf } from './tables.ts';
 import { absentTopics, checkTopics } from './topics.ts';
 import { type TransactionCursor, Transactions } from './transactions.ts';
+import { versionFaults, versionRisks } from './versions.ts';
 
 const FRESH_START = 'The connector has started afresh. If it lost its slot too, changes are missing.';
 /** A catalog that follows already may have been through a migration to bigint. */
@@ -63,6 +64,8 @@ export class DebeziumSource implements Source {
   private readonly registry: SchemaRegistry;
   private readonly pulse: Pulse;
   private readonly markers: MarkerWriter;
+  /** Debezium's, by the last event that was read. */
+  private version: string | undefined;
 
   constructor(
     private readonly database: Database,
@@ -83,7 +86,7 @@ export class DebeziumSource implements Source {
   }
 
   async checkEvents(signal: AbortSignal): Promise<string[]> {
-    const { layout } = await this.inspect(signal);
+    const { layout, found } = await this.inspect(signal);
     const sampling = this.reading(layout, signal, (reading) =>
       checkSamples(reading, this.options.readSettings !== undefined),
     );
@@ -93,7 +96,8 @@ export class DebeziumSource implements Source {
         `${messageOf(error)} This goes by the last event. If you have mended it since, \`run\` will start.`,
       ]);
     });
-    return habits ? [] : ['There is no change event to look at yet, so `run` may find more.'];
+    if (!habits) return ['There is no change event to look at yet, so `run` may find more.'];
+    return versionRisks(habits.version).filter((risk) => !found.risks.includes(risk));
   }
 
   async snapshot(target: SnapshotTarget): Promise<Snapshot> {
@@ -186,7 +190,12 @@ export class DebeziumSource implements Source {
         ? `Check the connector ${show(names.name)} in Kafka Connect.`
         : `Check that a connector with topic.prefix=${names.prefix} is running, and give --topics if it renames its topics. To make one, run \`liveshelf debezium-config\`.`;
       const mark = () => this.markers.write();
-      const start = await findStart({ reading, signal, mostWaitMs: database.mostSilentMs, remedy, mark });
+      const start = await findStart({ reading, signal, mostWaitMs: database.mostSilentMs, remedy, mark }).catch(
+        (error) => {
+          const faults = codeOf(error) === 'timed_out' ? versionFaults(this.version) : [];
+          throw faults.length > 0 ? notReady(faults) : error;
+        },
+      );
       return { ...start, habits: await checkSamples(reading, this.options.readSettings !== undefined) };
     });
     if (!endTopic && found.keyFaults.length > 0) throw notReady(found.keyFaults);
@@ -261,7 +270,7 @@ export class DebeziumSource implements Source {
   }
 
   private async survey(client: Client, facts: Facts, settings: Settings | undefined): Promise<Survey> {
-    const found = await survey(client, this.names, this.tables, facts, settings);
+    const found = await survey(client, this.names, this.tables, facts, settings, this.version);
     return { ...found, risks: [...found.risks, ...(await debeziumStandbyRisks(client))] };
   }
 
@@ -270,6 +279,8 @@ export class DebeziumSource implements Source {
     const settings = await this.options.readSettings?.(signal);
     const found = await this.database.using((client) => this.survey(client, facts, settings), signal);
     if (settings) checkSettings(notes.origin as TopicOrigin, settings, found);
+    if (!(notes.origin as TopicOrigin).endTopic && found.keyFaults.length > 0)
+      throw cannotFollow(found.keyFaults.join(' '));
     const read = lanes?.all.map(({ partition }) => partition.topic);
     notes.setRisks([...found.risks, ...(read ? absentTopics(this.options.topics ?? [], read) : [])]);
     notes.origin = { ...(notes.origin as TopicOrigin), seesTruncates: found.seesTruncates };
@@ -282,7 +293,10 @@ export class DebeziumSource implements Source {
     const topics = () => layout.topics ?? topicsByTable(names, tables.names);
     return this.usingKafka(signal, async (kafka) => {
       await tables.learn();
-      return work({ kafka, registry, tables, topics });
+      const onVersion = (version: string) => {
+        this.version = version;
+      };
+      return work({ kafka, registry, tables, topics, onVersion });
     });
   }
 

@@ -3,9 +3,12 @@ import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
 import type { Facts } from '../postgres/check.ts';
 import type { Client } from '../postgres/database.ts';
+import { mappedColumnsOf } from '../postgres/inspect.ts';
 import { tableOriginOf } from '../postgres/origin.ts';
 import { gapsOf, inspectPublication, type PublicationFacts } from '../postgres/publication.ts';
 import { OUR_ENCODINGS } from './connector.ts';
+import { deliveryFaults, deliveryRisks } from './delivery.ts';
+import { modeFaults, modeRisks } from './modes.ts';
 import type { Names } from './names.ts';
 import {
   type Encodings,
@@ -13,16 +16,16 @@ import {
   keyFaults,
   type Settings,
   SKIPS_TRUNCATES,
-  settingFaults,
   skippedOperations,
   tableFaults,
-  tableRisks,
+  VERSION_SETTING,
 } from './settings.ts';
+import { versionFaults, versionRisks } from './versions.ts';
 
 const DEFAULT_PUBLICATION = 'dbz_publication';
 const DEFAULT_SLOT = 'debezium';
 const UNKNOWN_SETTINGS =
-  "The connector's settings are not known, so a table that it leaves out would go unnoticed. Give --connect-url or --connector-config.";
+  "The connector's settings are not known, so a table that it leaves out, or a change that it drops, may go unnoticed. Give --connect-url or --connector-config.";
 
 export interface Survey {
   /** It was made by `debezium-config`. */
@@ -45,6 +48,8 @@ export async function survey(
   tables: readonly MappedTable[],
   { tables: found }: Pick<Facts, 'tables'>,
   settings: Settings | undefined,
+  /** Debezium's version by its last event, if one has been read. */
+  eventVersion?: string,
 ): Promise<Survey> {
   const candidates = settings
     ? [settings['publication.name'] ?? DEFAULT_PUBLICATION]
@@ -55,13 +60,15 @@ export async function survey(
     if (facts) publication = { name, facts };
   }
   const isOurs = publication?.name === names.name;
-  const faults = [...(settings ? settingFaults(settings) : [])];
-  const risks = settings || isOurs ? [] : [UNKNOWN_SETTINGS];
+  const version = settings?.[VERSION_SETTING];
+  const faults = [...versionFaults(version), ...(settings ? deliveryFaults(settings) : [])];
+  const risks = [...versionRisks(version ?? eventVersion), ...(settings ? deliveryRisks(settings) : [])];
+  if (!settings && !isOurs) risks.push(UNKNOWN_SETTINGS);
 
   if (settings && !publication)
     faults.push(`Postgres has no publication ${show(candidates[0])}. Check --database-url.`);
   const gaps = publication ? gapsOf(publication.facts, 'rows') : [];
-  const remedy = isOurs ? 'Run `liveshelf debezium-config` again.' : 'Add that with ALTER PUBLICATION.';
+  const remedy = isOurs ? 'Run `liveshelf debezium-config` again.' : remedyFor(publication?.facts, tables, found);
   if (gaps.length > 0)
     faults.push(`The publication ${show(publication?.name)} leaves out ${gaps.join(', ')}. ${remedy}`);
 
@@ -71,7 +78,8 @@ export async function survey(
     const origin = tableOriginOf(table, found[at]);
     const eventNames = publication?.facts.byLeaf.includes(table) ? found[at].leaves : [table];
     faults.push(...tableFaults(settings as Settings, table, origin, eventNames));
-    risks.push(...tableRisks(settings as Settings, table, origin));
+    faults.push(...modeFaults(settings as Settings, table, origin));
+    risks.push(...modeRisks(settings as Settings, table, origin));
   }
   const known = settings ?? (isOurs ? OUR_ENCODINGS : undefined);
   return {
@@ -82,7 +90,15 @@ export async function survey(
     seesTruncates: known !== undefined && !skips,
     isByLeaf: publication ? publication.facts.byLeaf.length > 0 : found.some(({ kind }) => kind === 'p'),
     faults,
-    keyFaults: tables.flatMap((table, at) => [...keyFaults(settings, table, found[at].primaryKey)]),
+    keyFaults: tables.flatMap((table, at) => [...keyFaults(settings, table, found[at])]),
     risks,
   };
+}
+
+/** For somebody else's publication, which leaves out a part of the mapping. */
+function remedyFor(publication: PublicationFacts | undefined, tables: readonly MappedTable[], found: Facts['tables']) {
+  const mapsGenerated = tables.some((table, at) => mappedColumnsOf(table, found[at]).some((each) => each.generated));
+  return mapsGenerated && publication?.sendsGenerated === false
+    ? 'Add that with ALTER PUBLICATION. A generated column needs SET (publish_generated_columns = stored).'
+    : 'Add that with ALTER PUBLICATION.';
 }

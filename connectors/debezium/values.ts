@@ -1,37 +1,15 @@
 // From a record's bytes to the event in it, whichever converter wrote it.
 import { parse as parseLosslessly } from 'lossless-json';
 import type { SchemaRegistry } from './avro.ts';
+import { Digits, type Forms, formOf, type Value } from './forms.ts';
 
 const OPENING = Buffer.from('{"schema":');
 const PAYLOAD = ',"payload":';
 /** A number with a point, and more digits than a float holds. */
 const LONG_DECIMAL = /[:,[]-?(?=[\d.]{17})\d+\./;
 
-/** What a schema says of a column's values, or of its elements. */
-export interface Form {
-  /** Such as `io.debezium.time.MicroTimestamp`. */
-  readonly name?: string;
-  readonly scale?: number;
-}
-
-export type Forms = ReadonlyMap<string, Form>;
-
-export interface Value {
-  readonly payload: unknown;
-  /** By field. Undefined if it has no schema. The same object for as long as the schema is the same. */
-  readonly forms: Forms | undefined;
-}
-
-/** A JSON number that a float would round. */
-export class Digits {
-  constructor(readonly text: string) {}
-
-  toString(): string {
-    return this.text;
-  }
-}
-
 interface JsonSchema {
+  type: string;
   field?: string;
   name?: string;
   parameters?: { scale?: string };
@@ -42,7 +20,7 @@ interface JsonSchema {
 /** Reads the values of one partition. */
 export class ValueReader {
   /** A schema is most of a message, and nearly always the last one's. */
-  private last: { opening: Buffer; forms: Forms } | undefined;
+  private last: { opening: Buffer; forms: Forms | undefined } | undefined;
 
   constructor(private readonly registry: SchemaRegistry) {}
 
@@ -56,7 +34,7 @@ export class ValueReader {
     const text = bytes.toString();
     if (!startsWith(bytes, OPENING)) return { payload: parse(text), forms: undefined };
     const { schema, payload } = parse(text, true) as { schema: JsonSchema | null; payload: unknown };
-    const forms = formsOf(schema);
+    const forms = schema ? formsOf(schema) : undefined;
     const opening = Buffer.from(`${OPENING}${JSON.stringify(schema)}${PAYLOAD}`);
     this.last = { opening, forms };
     return { payload, forms };
@@ -67,12 +45,12 @@ function startsWith(bytes: Buffer, start: Buffer): boolean {
   return bytes.length > start.length && bytes.compare(start, 0, start.length, 0, start.length) === 0;
 }
 
-function formsOf(schema: JsonSchema | null): Forms {
-  const columns = schema?.fields?.find(({ field }) => field === 'after')?.fields ?? [];
+function formsOf(schema: JsonSchema): Forms {
+  const columns = schema.fields?.find(({ field }) => field === 'after')?.fields ?? [];
   return new Map(
     columns.map((column) => {
-      const { name, parameters } = column.items ?? column;
-      return [column.field ?? '', { name, scale: parameters?.scale ? Number(parameters.scale) : undefined }];
+      const { type, name, parameters } = column.items ?? column;
+      return [column.field ?? '', formOf(type, name, parameters?.scale ? Number(parameters.scale) : undefined)];
     }),
   );
 }

@@ -22,6 +22,7 @@ const GLANCE = (hasSchemaEntries: boolean) => `
     union all select xmin from pg_namespace where oid in (select relnamespace from pg_class where oid = any($1))
     union all select xmin from pg_inherits where inhparent = any($1)
     union all select xmin from pg_index where indrelid = any($1)
+    union all select xmin from pg_attrdef where adrelid = any($1)
     union all select xmin from pg_attribute where attrelid = any($2) and attnum > 0
     union all select xmin from pg_type where oid = any($3)
     union all select xmin from pg_enum where enumtypid = any($3)

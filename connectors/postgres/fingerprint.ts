@@ -128,6 +128,9 @@ function tableChange(table: MappedTable, was: TableOrigin, facts: TableFacts, ru
   for (const [at, { name }] of table.columns.entries()) {
     const change = columnChange(was.columns[at], is.columns[at]);
     if (change) return `Column ${show(name)} of table ${title} ${change}.`;
+    // A partition's own default does not show in the column's stamp, and Debezium may send it in place of a null.
+    if (rules.namesTables && was.columns[at].hasDefault === false && is.columns[at].hasDefault)
+      return `Column ${show(name)} of table ${title} was given a default in a partition.`;
   }
   if (was.leaves.some((id) => !is.leaves.includes(id)))
     return `A partition of ${title} was detached or dropped, and Postgres sends no word of its rows.`;

@@ -12,6 +12,7 @@ export interface ColumnFacts extends TypeFacts {
   typeName: string;
   /** Changes whenever the column is altered. */
   stamp: string;
+  /** In the table, or in one of its partitions. */
   hasDefault: boolean;
   isNullable: boolean;
   generated: 'stored' | 'virtual' | null;
@@ -100,7 +101,9 @@ const TABLE = `
        and i.indpred is null and i.indexprs is null) as "uniqueKeys",
     (select coalesce(json_agg(json_build_object(
        'name', attname, 'number', attnum, 'typeId', atttypid::bigint, 'typeName', format_type(atttypid, atttypmod),
-       'modifier', atttypmod, 'isNullable', not attnotnull, 'stamp', pg_attribute.xmin::text, 'hasDefault', atthasdef,
+       'modifier', atttypmod, 'isNullable', not attnotnull, 'stamp', pg_attribute.xmin::text,
+       'hasDefault', exists (select from tree join pg_attribute own on own.attrelid = tree.id
+         where own.attname = pg_attribute.attname and own.atthasdef),
        'generated', case attgenerated when 's' then 'stored' when 'v' then 'virtual' end,
        'looseCollation', (select collname from pg_collation where oid = attcollation and not collisdeterministic),
        'isReadable', has_schema_privilege(c.relnamespace, 'usage') and has_column_privilege(c.oid, attnum, 'select')

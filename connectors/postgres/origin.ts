@@ -5,6 +5,7 @@ import { mustHalt } from '../../src/sync/doubt.ts';
 import type { Facts } from './check.ts';
 import { type ColumnFacts, mappedColumnsOf, type TableFacts } from './inspect.ts';
 import type { PublicationFacts } from './publication.ts';
+import { mayRepeatKeys } from './replica-identity.ts';
 import type { Visibility } from './visibility.ts';
 
 const TEXT_AND_VARCHAR = [25, 1043];
@@ -19,6 +20,8 @@ export interface TableOrigin extends Partial<Pick<TableFacts, 'nameStamp' | 'sch
   readonly files?: readonly number[];
   readonly leafStamps?: readonly string[];
   readonly columns: readonly ColumnOrigin[];
+  /** Two of its rows can have the same key, so a change has to give the whole old row. */
+  readonly mayRepeatKeys?: boolean;
   /** How the publication includes it. */
   readonly membership?: string;
   /** After a repair, the transactions whose changes to this table its rows have already. */
@@ -64,6 +67,7 @@ export function tableOriginOf(table: MappedTable, facts: TableFacts): TableOrigi
     leaves: leaves.map((leaf) => leaf.id),
     files: leaves.map(({ file }) => file),
     leafStamps: leaves.map(({ stamp }) => stamp),
+    mayRepeatKeys: mayRepeatKeys(table, facts),
     columns: mappedColumnsOf(table, facts).map((column) => {
       const { number, typeId, baseName, modifier, labels, stamp, typeStamp, hasDefault } = column;
       return { number, typeId, baseName, modifier, labels, stamp, typeStamp, hasDefault };

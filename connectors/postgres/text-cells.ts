@@ -30,7 +30,7 @@ const READERS: Record<ColumnKind, TextReader> = {
   text: asItIs,
   uuid: asItIs,
   json: asItIs,
-  date: (text) => Number(BigInt(readMicros(text)) / DAY_MICROS),
+  date: readDays,
   timestamp: readMicros,
 };
 
@@ -101,7 +101,11 @@ function readRange(text: string, read: TextReader): Cell {
   return [lower === '' ? null : read(lower), upper === '' ? null : read(upper), open === '[', close === ']'];
 }
 
-function readMicros(text: string): number | bigint {
+export function readDays(text: string): number {
+  return Number(BigInt(readMicros(text)) / DAY_MICROS);
+}
+
+export function readMicros(text: string): number | bigint {
   if (text.endsWith('infinity')) return text === 'infinity' ? END_OF_TIME_MICROS : -END_OF_TIME_MICROS;
   const [, year, month, day, hour = 0, minute = 0, second = 0, fraction = '', sign, ...rest] =
     MOMENT.exec(text) ?? unreadable(text, 'date or a timestamp');

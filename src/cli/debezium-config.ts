@@ -1,6 +1,7 @@
 import { checkForDebezium } from '../../connectors/debezium/check.ts';
 import { Connect } from '../../connectors/debezium/connect.ts';
 import { connectorOf, isSecret } from '../../connectors/debezium/connector.ts';
+import { deliveryFaults } from '../../connectors/debezium/delivery.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
 import { register } from '../../connectors/debezium/register.ts';
 import { LiveshelfError } from '../model/errors.ts';
@@ -26,6 +27,8 @@ export async function debeziumConfig(flags: DebeziumFlags): Promise<void> {
 
   const { name, warnings, ...connector } = connectorOf(database, tables, names, overrides);
   const config = { ...connector.config };
+  const faults = [...deliveryFaults(config)];
+  if (faults.length > 0) throw new LiveshelfError('invalid_setting', faults.join('\n'));
   const reporter = createReporter();
   for (const warning of warnings) reporter.warn(warning);
   if (connect) {

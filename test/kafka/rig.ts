@@ -17,6 +17,7 @@ export const JSON_CONVERTER = 'org.apache.kafka.connect.json.JsonConverter';
 /** Debezium's defaults, but for those that lose data, and for its half second of waiting. */
 export const CONVERGENT = {
   'skipped.operations': 'none',
+  'event.converting.failure.handling.mode': 'fail',
   'value.converter': JSON_CONVERTER,
   'value.converter.replace.null.with.default': 'false',
   'poll.interval.ms': '10',

@@ -1,0 +1,90 @@
+// The forms in which Debezium writes a column's values, and how a schema or the connector's settings tell them.
+import type { ColumnOrigin } from '../postgres/origin.ts';
+
+export type TimeUnit = 'millis' | 'micros' | 'nanos';
+
+/** The form of a column's values, or of its elements. */
+export interface Form {
+  /** `plain` is a number, a boolean or a map, of which the schema says no more. */
+  readonly kind: 'text' | 'plain' | 'decimal' | 'days' | TimeUnit | 'unknown';
+  /** What the schema calls it. */
+  readonly name?: string;
+  readonly scale?: number;
+}
+
+/** By field. */
+export type Forms = ReadonlyMap<string, Form>;
+
+/** What a record holds, whichever converter wrote it. */
+export interface Value {
+  readonly payload: unknown;
+  /** Undefined if it has no schema. The same object for as long as the schema is the same. */
+  readonly forms: Forms | undefined;
+}
+
+/** A JSON number that a float would round. */
+export class Digits {
+  constructor(readonly text: string) {}
+
+  toString(): string {
+    return this.text;
+  }
+}
+
+/** How values are written. It is stored, so its fields are part of the format. */
+export interface Encodings {
+  readonly decimals: string;
+  readonly times: string;
+  readonly moneyScale: number;
+  readonly placeholder: string;
+}
+
+/** Kafka Connect's names, Debezium's, and Avro's logical types. */
+const NAMES: Partial<Record<Form['kind'], readonly string[]>> = {
+  decimal: ['org.apache.kafka.connect.data.Decimal', 'decimal'],
+  days: ['org.apache.kafka.connect.data.Date', 'io.debezium.time.Date', 'date'],
+  millis: [
+    'org.apache.kafka.connect.data.Timestamp',
+    'org.apache.kafka.connect.data.Time',
+    'io.debezium.time.Timestamp',
+    'io.debezium.time.Time',
+    'timestamp-millis',
+    'local-timestamp-millis',
+    'time-millis',
+  ],
+  micros: [
+    'io.debezium.time.MicroTimestamp',
+    'io.debezium.time.MicroTime',
+    'timestamp-micros',
+    'local-timestamp-micros',
+    'time-micros',
+  ],
+  nanos: ['io.debezium.time.NanoTimestamp', 'io.debezium.time.NanoTime', 'timestamp-nanos', 'local-timestamp-nanos'],
+};
+
+/** Each value of this form carries its own scale. */
+const VARIABLE_DECIMAL = 'io.debezium.data.VariableScaleDecimal';
+const PLAIN_TYPES = /^(int\d*|long|float\d*|double|boolean|map)$/;
+
+/** `type` is the schema's own, such as `bytes`, and `name` is the logical type on top of it. */
+export function formOf(type: string, name: string | undefined, scale: number | undefined): Form {
+  // Text says what it is, whatever a schema calls it.
+  if (type === 'string' || type === 'enum') return { kind: 'text' };
+  if (name === undefined) return { kind: PLAIN_TYPES.test(type) ? 'plain' : 'unknown', name: type };
+  if (name === VARIABLE_DECIMAL) return { kind: 'decimal', name };
+  const [kind = 'unknown'] = Object.entries(NAMES).find(([, names]) => names.includes(name)) ?? [];
+  if (kind === 'decimal' && !Number.isInteger(scale)) return { kind: 'unknown', name: `${name} with no scale` };
+  return { kind: kind as Form['kind'], name, scale };
+}
+
+/** What a schema would say under these settings. */
+export function formUnder({ decimals, times, moneyScale }: Encodings, { baseName, modifier }: ColumnOrigin): Form {
+  if (decimals === 'precise' && baseName === 'numeric') return { kind: 'decimal' };
+  if (decimals === 'precise' && baseName === 'money') return { kind: 'decimal', scale: moneyScale };
+  if (baseName !== 'timestamp' && baseName !== 'time') return { kind: 'plain' };
+  if (times === 'isostring') return { kind: 'text' };
+  if (times === 'nanoseconds') return { kind: 'nanos' };
+  const adapts = times === 'adaptive' || (times === 'adaptive_time_microseconds' && baseName === 'timestamp');
+  const isMillis = times === 'connect' || (adapts && modifier >= 0 && modifier <= 3);
+  return { kind: isMillis ? 'millis' : 'micros' };
+}
