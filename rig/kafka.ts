@@ -44,7 +44,9 @@ async function fetchJars() {
   mkdirSync(join(partial, 'META-INF/services'), { recursive: true });
   writeFileSync(join(partial, 'META-INF/services/org.apache.kafka.connect.storage.Converter'), AVRO_CONVERTER);
   await run('mvn', ['-q', '-B', 'dependency:copy-dependencies', `-DoutputDirectory=${partial}`], { cwd: partial });
-  renameSync(partial, JARS);
+  // Another test file may have fetched them meanwhile.
+  if (existsSync(JARS)) rmSync(partial, { recursive: true });
+  else renameSync(partial, JARS);
 }
 
 export const SASL_USER = { username: 'shelf', password: 'a secret' };

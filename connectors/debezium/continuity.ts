@@ -1,71 +1,119 @@
 // Whether the connector has read one unbroken log. Its events do not show a gap: given a new slot, or a database that
 // was put back from a snapshot of its disk, Debezium goes on as if nothing had happened.
+//
+// A slot has no id, so two facts of Postgres stand in for one. A slot cannot be dropped while a process reads it.
+// And a new slot cannot begin before the place where the log ended when it was made.
 import { show } from '../../src/model/errors.ts';
-import { hasReached } from '../../src/model/position.ts';
+import { formatPosition, hasReached } from '../../src/model/position.ts';
 import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { StreamNotes } from '../../src/sync/source.ts';
 import type { Client } from '../postgres/database.ts';
-import type { ServerFacts } from '../postgres/server.ts';
+import { inspectServer, type ServerFacts } from '../postgres/server.ts';
 import type { Continuity, TopicOrigin } from './origin.ts';
 
 interface Slot {
   name: string;
   pid: number | null;
-  /** Null if Postgres has removed log that it needed. */
+  /** Where the log that it keeps begins. Null if Postgres has removed log that it needed. */
   restart: string | null;
+  /** Its reader gets the commits after this. Null while the slot is being made. */
+  confirmed: string | null;
   isReadByDebezium: boolean | null;
 }
 
 const SLOTS = `
-  select slot_name as name, active_pid as pid, restart_lsn as restart,
+  select slot_name as name, active_pid as pid, restart_lsn as restart, confirmed_flush_lsn as confirmed,
     (select application_name like 'Debezium%' from pg_stat_get_activity(active_pid) where pid = active_pid) as "isReadByDebezium"
   from pg_replication_slots where database = current_database() and not temporary`;
 
 /** To be called while the connector streams. Where its slot is not known, every slot that may be its own is watched. */
-export async function continuityOf(
-  client: Client,
-  server: ServerFacts,
-  slot: string | null | undefined,
-): Promise<Continuity> {
-  const slots = await slotsOf(client);
-  const candidates = [slots.filter(({ name }) => name === slot), slots.filter((each) => each.isReadByDebezium), slots];
+export async function continuityOf(client: Client, name: string | null | undefined): Promise<Continuity> {
+  const { startedAt, logEnd } = await inspectServer(client);
+  const slots = (await slotsOf(client)).filter(({ restart, confirmed }) => restart && confirmed);
+  const candidates = [
+    slots.filter((slot) => slot.name === name),
+    slots.filter((slot) => slot.isReadByDebezium),
+    name ? [] : slots,
+  ];
   const watched = candidates.find((each) => each.length > 0) ?? [];
-  return { startedAt: server.startedAt, readers: watched.map(({ name, pid }) => [name, pid]) };
+  return { startedAt, since: logEnd ?? '0/0', readers: watched.map((slot) => [slot.name, slot.pid]) };
 }
 
+export function continuityRisks({ continuity }: TopicOrigin): string[] {
+  if (continuity?.readers.length !== 0) return [];
+  const risk = "The connector's slot was not found in this Postgres, so its loss would go unnoticed.";
+  return [`${risk} Have the connector read this server, and run \`liveshelf reindex\`.`];
+}
+
+/** For one stream. It throws a doubt wherever it cannot show that the log was read with no gap. */
 export class ContinuityWatch {
+  /** The slots were still the origin's own when the log ended here. */
+  private provenUntil: string;
+  /** For each slot that nobody reads, where the log ended when that was first seen. */
+  private readonly unreadSince = new Map<string, string>();
+
   constructor(
     private readonly notes: StreamNotes,
-    /** The slots were the origin's own when the log ended here. */
-    private provenUntil: string,
-  ) {}
+    /** The catalog's. Its commit came after a look at the slots. */
+    lsn: bigint,
+  ) {
+    const { since = null } = (notes.origin as TopicOrigin).continuity ?? {};
+    this.provenUntil = since && !hasReached(formatPosition(lsn), since) ? since : formatPosition(lsn);
+  }
 
   async checkServer(client: Client, server: ServerFacts): Promise<void> {
-    const origin = this.notes.origin as TopicOrigin;
-    const { timeline, continuity } = origin;
+    const { timeline, continuity, slot } = this.notes.origin as TopicOrigin;
     if (timeline && timeline !== server.timeline)
       throw cannotFollow('Postgres is on another timeline, so the topics may lack commits, or have some that it lost.');
     if (continuity && continuity.startedAt !== server.startedAt)
       throw cannotFollow('Postgres has restarted, and the topics do not show whether it came back with every commit.');
-    if (!continuity) this.notes.origin = { ...origin, continuity: await continuityOf(client, server, origin.slot) };
+    if (continuity) return;
+    // A folder of the first release has none, so the watch begins now.
+    const first = await continuityOf(client, slot);
+    this.provenUntil = first.since;
+    this.note(first);
   }
 
-  /** A slot cannot be dropped while it is read, and a new one cannot begin before the log's end at that time. */
+  /** `logEnd` has to be from before this call. */
   async checkSlots(client: Client, logEnd: string | null): Promise<void> {
     const slots = await slotsOf(client);
-    const origin = this.notes.origin as TopicOrigin;
-    const continuity = origin.continuity as Continuity;
+    const continuity = (this.notes.origin as TopicOrigin).continuity as Continuity;
     const readers = continuity.readers.map(([name, pid]) => {
       const slot = slots.find((each) => each.name === name);
       if (!slot?.restart)
         throw cannotFollow(`The connector's slot ${show(name)} is gone, and the changes that it held.`);
-      if ((pid === null || slot.pid !== pid) && hasReached(slot.restart, this.provenUntil))
+      if ((pid === null || slot.pid !== pid) && this.mayBeNew(slot))
         throw cannotFollow(`The connector's slot ${show(name)} may have been made anew, which loses changes.`);
+      this.checkStandsStill(slot, logEnd);
       return [name, slot.pid] as const;
     });
-    if (readers.some(([, pid], at) => pid !== continuity.readers[at][1]))
-      this.notes.origin = { ...origin, continuity: { ...continuity, readers } };
+    if (readers.some(([, pid]) => pid === null)) this.checkNoSuccessor(slots, continuity);
+    if (readers.some(([, pid], at) => pid !== continuity.readers[at][1])) this.note({ ...continuity, readers });
     this.provenUntil = logEnd ?? this.provenUntil;
+  }
+
+  private mayBeNew({ restart }: Slot): boolean {
+    return hasReached(restart, this.provenUntil);
+  }
+
+  /** A connector confirms only what it has read, so it cannot have moved its slot past the log that it left. */
+  private checkStandsStill({ name, pid, confirmed }: Slot, logEnd: string | null): void {
+    const since = this.unreadSince.get(name);
+    if (pid !== null) this.unreadSince.delete(name);
+    else if (!since && logEnd) this.unreadSince.set(name, logEnd);
+    else if (since && !hasReached(since, confirmed))
+      throw cannotFollow(`The connector's slot ${show(name)} was moved on while nobody read it, which skips changes.`);
+  }
+
+  /** A connector that is given another slot.name leaves its old slot behind, with nobody to read it. */
+  private checkNoSuccessor(slots: readonly Slot[], { readers }: Continuity): void {
+    const successor = slots.find((slot) => this.mayBeNew(slot) && !readers.some(([name]) => name === slot.name));
+    if (successor)
+      throw cannotFollow(`The connector may have left its slot for ${show(successor.name)}, which loses changes.`);
+  }
+
+  private note(continuity: Continuity): void {
+    this.notes.origin = { ...(this.notes.origin as TopicOrigin), continuity };
   }
 }
 

@@ -13,6 +13,7 @@ const QUIET_MS = 100;
 /** How much earlier than a truncate a later event may be stamped. */
 const MAX_SKEW_MS = 60_000;
 const MAX_IN_A_BATCH = 2000;
+const MISSING_HALF = 'Half of a change of key did not come';
 
 /** The insert of a change of key comes after its delete. */
 type Rank = Place & { readonly isSecond: boolean };
@@ -54,7 +55,7 @@ export class Convergence {
       if (this.last && lanes.all.every((lane) => lane.offset >= this.limitOf(lane)))
         this.reach(this.last.lsn, Date.now());
       if (this.batch && this.halves.length === 0 && (!hasMoved || this.batch.size >= MAX_IN_A_BATCH)) this.endBatch();
-      if (!hasMoved) await pulse.wait(lanes, this.halves.length > 0 ? missingHalf : undefined);
+      if (!hasMoved) await pulse.wait(lanes, this.halves.length > 0 ? MISSING_HALF : undefined);
     }
   }
 
@@ -163,8 +164,4 @@ function compare(a: Rank, b: Rank): number {
   const byTransaction =
     a.after === null || b.after === null ? a.committedAt - b.committedAt : Number(a.after - b.after);
   return byTransaction || Number(a.lsn - b.lsn) || Number(a.isSecond) - Number(b.isSecond);
-}
-
-function missingHalf(seconds: number): string {
-  return `Half of a change of key has not come in ${seconds} s. Check the connector. If it is lost, run \`liveshelf repair\`.`;
 }

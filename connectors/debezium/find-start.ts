@@ -1,4 +1,5 @@
 import { LiveshelfError } from '../../src/model/errors.ts';
+import { parsePosition } from '../../src/model/position.ts';
 import type { Marker } from '../postgres/marker.ts';
 import type { ConvergentCursor } from './convergence.ts';
 import { Lanes, partitionsOf, type Reading } from './lanes.ts';
@@ -33,13 +34,14 @@ export async function findStart({ reading, signal, mostWaitMs, remedy, mark }: S
   const searching = new AbortController();
   try {
     const lanes = await new Lanes(reading, offsets, AbortSignal.any([signal, searching.signal])).open();
-    const sent = new Set<number>();
+    const sent = new Map<number, bigint>();
     const startedAt = Date.now();
     let [markedAt, progress, waitingSince] = [0, lanes.progress, startedAt];
     let [isLive, isBack] = [false, false];
     while (Date.now() - waitingSince < mostWaitMs) {
       if (Date.now() - markedAt >= MARKER_EVERY_MS) {
-        sent.add((await mark()).xid);
+        const { xid, position } = await mark();
+        sent.set(xid, parsePosition(position));
         markedAt = Date.now();
       }
       lanes.hurry();
@@ -47,12 +49,14 @@ export async function findStart({ reading, signal, mostWaitMs, remedy, mark }: S
       for (const lane of lanes.all) {
         for (let event = lane.peek(); event; lane.take(), event = lane.peek()) {
           isLive ||= event.kind !== 'marker' && event.committedAt > startedAt;
-          if (event.kind === 'row' || !sent.has(event.xid)) continue;
-          const { lsn, committedAt } = event;
+          const markerLsn = sent.get(event.xid);
+          // A database that was restored gives out the same xids a second time.
+          if (event.kind === 'row' || markerLsn === undefined || event.lsn < markerLsn) continue;
+          const { lsn, committedAt, timestamp: newestAt } = event;
           const { topic } = lane.partition;
           if (event.kind === 'end')
-            return { endTopic: topic, cursor: { offsets, lsn, committedAt, start: lsn, marks: {} } };
-          if (!event.hasEnd) return { endTopic: null, cursor: { offsets, lsn: 0n, marks: [] } };
+            return { endTopic: topic, cursor: { offsets, newestAt, lsn, committedAt, start: lsn, marks: {} } };
+          if (!event.hasEnd) return { endTopic: null, cursor: { offsets, newestAt, lsn: 0n, marks: [] } };
           isBack = true;
         }
       }

@@ -25,6 +25,8 @@ export class Lane {
   /** When a record last came, and when a fetch last began that then reached the end. By `performance.now()`. */
   heardAt = 0;
   emptiedAt = -Infinity;
+  /** When the last fetch began that has been taken. */
+  askedAt = -Infinity;
   /** Of the last record that was fetched, of whatever kind. */
   timestamp = 0;
   /** The latest time at which any fetched record was written. */
@@ -84,6 +86,7 @@ export class Lane {
     const events: Event[] = [];
     let fault: unknown;
     let { next } = fetched;
+    this.askedAt = askedAt;
     for (const record of fetched.records) {
       this.newestAt = Math.max(this.newestAt, record.timestamp);
       try {

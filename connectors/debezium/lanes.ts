@@ -9,6 +9,8 @@ const IDLE_FETCH_MS = 250;
 const BUSY_FETCH_MS = 20;
 const LOOK_EVERY_MS = 2000;
 const HURRIED_LOOK_MS = 50;
+/** A fetch fails while its topic is gone. After a longer gap between two, the topic may have gone and come back. */
+const MAX_FETCH_GAP_MS = 1000;
 
 /** By topic, and then by partition. It is stored. */
 export type Offsets = Readonly<Record<string, readonly number[]>>;
@@ -106,8 +108,9 @@ export class Lanes {
       const { topic, number, leader } = partition;
       const offset = Object.hasOwn(this.start, topic) ? (this.start[topic][number] ?? 0) : 0;
       const lane = new Lane(partition, offset, this.reading);
-      if (!known.has(lane.name)) this.all.push(await this.checkIsSameTopic(lane));
-      if (known.has(lane.name) || this.leaders.has(leader)) continue;
+      if (known.has(lane.name)) continue;
+      this.all.push(lane);
+      if (this.leaders.has(leader)) continue;
       this.leaders.add(leader);
       queueMicrotask(() => this.keepDoing(() => this.fetch(leader)));
     }
@@ -115,12 +118,13 @@ export class Lanes {
   }
 
   /** A topic that was made anew may have grown past our offset. Its very first record is then later than our last. */
-  private async checkIsSameTopic(lane: Lane): Promise<Lane> {
+  private async checkIsSameTopic(lane: Lane): Promise<void> {
     const { kafka } = this.reading;
-    const { partition, offset } = lane;
-    if (!this.newestAtStart || offset === 0) return lane;
-    const later = await kafka.offsetAt(partition, this.newestAtStart + 1);
-    if (later < 0 || later >= offset || later > (await kafka.offsetAt(partition, 'first'))) return lane;
+    const { partition, next } = lane;
+    const newestAt = Math.max(lane.newestAt, this.newestAtStart ?? 0);
+    if (newestAt === 0 || next === 0) return;
+    const later = await kafka.offsetAt(partition, newestAt + 1);
+    if (later < 0 || later >= next || later > (await kafka.offsetAt(partition, 'first'))) return;
     throw cannotFollow(`The topic ${show(partition.topic)} was made anew, so the catalog's place in it is lost.`);
   }
 
@@ -132,7 +136,10 @@ export class Lanes {
     const askedAt = performance.now();
     const fetched = await this.reading.kafka.fetch(wanted, isBusy ? BUSY_FETCH_MS : IDLE_FETCH_MS);
     const pacer = new Pacer(this.signal);
-    for (const [at, lane] of lanes.entries()) await lane.fill(wanted[at].offset, fetched[at], askedAt, pacer);
+    for (const [at, lane] of lanes.entries()) {
+      if (performance.now() - lane.askedAt > MAX_FETCH_GAP_MS) await this.checkIsSameTopic(lane);
+      await lane.fill(wanted[at].offset, fetched[at], askedAt, pacer);
+    }
     this.wake();
   }
 

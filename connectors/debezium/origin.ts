@@ -27,6 +27,8 @@ export interface TopicOrigin extends Origin {
 export interface Continuity {
   /** When Postgres last started. */
   readonly startedAt: string;
+  /** Where its log ended when the slots were first seen. */
+  readonly since: string;
   /** The connector's slot, with the process that was last seen to read it. */
   readonly readers: readonly (readonly [slot: string, pid: number | null])[];
 }
@@ -41,13 +43,15 @@ export function checkDefaults(origin: TopicOrigin, tables: readonly MappedTable[
 }
 
 export function checkSettings(
-  { encodings, hasSchemas, endTopic }: TopicOrigin,
+  { encodings, hasSchemas, endTopic, seesTruncates }: TopicOrigin,
   settings: Settings,
   found: Survey,
 ): void {
   const faults = endTopic ? found.faults : [...found.faults, ...found.keyFaults];
   if (faults.length > 0) throw cannotFollow(faults.join(' '));
   if (endTopic && settings['provide.transaction.metadata']?.toLowerCase() !== 'true') throw metadataTurnedOff();
+  if (seesTruncates && !found.seesTruncates)
+    throw cannotFollow('The connector skips truncates now, and its events do not say since when.');
   const now = encodingsOf(settings);
   // A schema tells how decimals are written. It never tells the placeholder, and in Avro not always the unit of time.
   const hasOtherModes = encodings && (hasSchemas ? now.times !== encodings.times : !isDeepStrictEqual(now, encodings));

@@ -1,4 +1,5 @@
 import { LiveshelfError } from '../../src/model/errors.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { Lanes } from './lanes.ts';
 
 const MARKERS_IN_A_SILENCE = 4;
@@ -23,7 +24,7 @@ export class Pulse {
   open(onOpen: () => void, needsPosition: boolean): void {
     this.onOpen = onOpen;
     this.progress = -1;
-    this.markedAt = needsPosition || this.isLost ? 0 : Date.now();
+    this.markedAt = needsPosition || this.isLost ? -Infinity : performance.now();
     if (!this.isLost) onOpen();
   }
 
@@ -31,17 +32,14 @@ export class Pulse {
   beat(): void {
     if (this.isLost) this.onOpen();
     this.isLost = false;
-    this.markedAt = Date.now();
+    this.markedAt = performance.now();
   }
 
-  /** Waits for the lanes. `complain` says what is missing, if that takes too long. */
-  async wait(lanes: Lanes, complain?: (seconds: number) => string): Promise<void> {
-    const now = Date.now();
+  /** Waits for the lanes. `missing` is a sentence with no full stop, that says which record has not come. */
+  async wait(lanes: Lanes, missing?: string): Promise<void> {
+    const now = performance.now();
     if (lanes.progress !== this.progress) [this.progress, this.progressAt] = [lanes.progress, now];
-    if (now - this.progressAt > this.mostSilentMs) {
-      this.isLost = true;
-      throw new LiveshelfError('unreachable', (complain ?? silence)(this.mostSilentMs / 1000));
-    }
+    if (now - this.progressAt > this.mostSilentMs) throw this.giveUp(lanes, missing);
     if (now - this.markedAt > this.mostSilentMs / MARKERS_IN_A_SILENCE) {
       this.markedAt = now;
       // If Postgres is out of reach, the silence will say so.
@@ -49,8 +47,18 @@ export class Pulse {
     }
     await lanes.more();
   }
-}
 
-function silence(seconds: number): string {
-  return `Not even a marker has come through Kafka for ${seconds} s. Check Postgres, and the connector in Kafka Connect.`;
+  private giveUp(lanes: Lanes, missing: string | undefined): Error {
+    const seconds = this.mostSilentMs / 1000;
+    const lateAt = this.progressAt + this.mostSilentMs / MARKERS_IN_A_SILENCE;
+    const hasGoneOn = lanes.all.some(({ heardAt, wantsMore }) => heardAt > lateAt || !wantsMore);
+    if (missing && hasGoneOn)
+      return cannotFollow(`${missing} in ${seconds} s, though later records did. Check that --topics leaves none out.`);
+    this.isLost = true;
+    const fault = missing ? `${missing} in` : 'Not even a marker has come through Kafka for';
+    return new LiveshelfError(
+      'unreachable',
+      `${fault} ${seconds} s. Check Postgres, and the connector in Kafka Connect.`,
+    );
+  }
 }

@@ -184,7 +184,7 @@ export class Transactions {
       const [only, ...others] = this.endLanes;
       if (only && others.length === 0 && this.headOf(only))
         throw cannotFollow(`An event of transaction ${this.xid}, or its end, is lost.`);
-      return pulse.wait(lanes);
+      return pulse.wait(lanes, `The end of transaction ${this.xid} did not come`);
     }
     const arrived = this.tallies.get(table)?.count ?? 0;
     const fault = `Transaction ${this.xid} has ${end.event.counts.get(table) ?? 0} events of ${show(table)}, but ${arrived} arrived`;
@@ -196,8 +196,7 @@ export class Transactions {
     if (!mayStillCome && lanes.hasLookedSince(this.missedAt) && carriers.length > 0)
       throw cannotFollow(`${fault}. Kafka or Debezium lost some.`);
     if (carriers.length === 0 || performance.now() - this.missedAt > LOOK_AFTER_MS) lanes.hurry();
-    const remedy = "Check the connector, and that --topics has that table's. If they are lost, run `liveshelf repair`.";
-    await pulse.wait(lanes, (seconds) => `${fault} in ${seconds} s. ${remedy}`);
+    await pulse.wait(lanes, fault);
   }
 
   private finish(): void {

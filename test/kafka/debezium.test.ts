@@ -10,9 +10,7 @@ import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../su
 import { skipIfMissing } from '../support/missing.ts';
 import { createDatabase, runSql } from '../support/postgres.ts';
 import { testAnySource } from '../sync/any-source.ts';
-import { useKafka } from './rig.ts';
-
-const WAITING_FOR_EARLIER = `select from pg_stat_activity where datname = current_database() and query like 'select pg_snapshot_xmin%'`;
+import { repairsOf, useKafka } from './rig.ts';
 
 const rig = useKafka();
 const { register, start, connected } = rig;
@@ -20,6 +18,14 @@ const { register, start, connected } = rig;
 async function follow(database, definition) {
   await register(database, definition);
   return start(database, definition);
+}
+
+/** Starts a warm-up, and resolves when that waits for the client's open transaction. */
+async function startBehind(client, database) {
+  let service = null;
+  const starting = start(database, MAPPING, { onStart: (started) => (service = started) });
+  await expect.poll(() => service?.status().progress?.waitingFor).toContain(`process ${client.processID}`);
+  return { starting };
 }
 
 testAnySource(follow);
@@ -36,7 +42,7 @@ test('what Kafka Connect sends again after a crash is applied once', async () =>
   await register(database, MAPPING);
   await shelf.apply(`insert into item values (4, 'four')`);
   expect(itemsIn(shelf)).toEqual(['two', 'three', 'four']);
-  expect(shelf.status().version).toBe(4);
+  expect([shelf.status().version, repairsOf(shelf)]).toEqual([4, []]);
   // Two transactions make six records. More show that there were repeats.
   expect((await written()) - before).toBeGreaterThan(12);
 });
@@ -46,15 +52,14 @@ test('a warm-up waits for a transaction that was open before it', async () => {
   await register(database, MAPPING);
   const client = await database.connect();
   await client.query(`begin; insert into item values (2, 'two')`);
-  const starting = start(database, MAPPING);
-  await expect.poll(() => database.sql(WAITING_FOR_EARLIER)).toHaveLength(1);
+  const { starting } = await startBehind(client, database);
   await client.query('commit');
   const shelf = await starting;
   await shelf.service.sync();
   expect([shelf.status().version, ...itemsIn(shelf)]).toEqual([1, 'one', 'two']);
 });
 
-test('it halts when retention has passed its offset', async () => {
+test('it repairs when retention has passed its offset', async () => {
   const database = await createDatabase(SCHEMA);
   const [shelf, other] = [await follow(database, MAPPING), await start(database, MAPPING)];
   await shelf.stop();
@@ -64,26 +69,32 @@ test('it halts when retention has passed its offset', async () => {
   const [{ high }] = await admin.fetchTopicOffsets(topic);
   await admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: high }] });
   const restarted = await shelf.restart();
-  await expect
-    .poll(restarted.status)
-    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/retention passed it/) } });
-  expect(itemsIn(restarted)).toEqual(['one']);
+  await restarted.service.sync();
+  expect(itemsIn(restarted)).toEqual(['lost']);
+  expect(restarted.log).toContainEqual(expect.stringMatching(/retention passed it/));
+  expect(repairsOf(restarted)).toEqual(['Repaired "item". Rows that differed: 1.']);
 });
 
-test.each([
+const BAD_RECORDS = [
   ['not an event', /offset \d+ of the topic .* cannot be read as JSON/],
   ['{"id": 1, "name": "flat"}', /no change event.*ExtractNewRecordState/],
   [
     '{"status": "END", "id": "5:999999999999", "data_collections": [{"data_collection": "public.item", "event_count": 2}]}',
     /has 2 events of "public.item", but 0 arrived/,
   ],
-])('it halts, and does not skip, at the record %s', async (value, message) => {
+];
+
+test('a record that cannot be followed is named, and costs a repair', async () => {
   const database = await createDatabase(SCHEMA);
   const shelf = await follow(database, MAPPING);
-  await (await connected('producer')).send({ topic: namesOf(database.name).topic, messages: [{ value }] });
-  await expect
-    .poll(shelf.status)
-    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(message) } });
+  const producer = await connected('producer');
+  for (const [at, [value, message]] of BAD_RECORDS.entries()) {
+    await producer.send({ topic: namesOf(database.name).topic, messages: [{ value }] });
+    await shelf.apply(`update item set name = '${at}'`);
+    expect(itemsIn(shelf)).toEqual([`${at}`]);
+    expect(shelf.log).toContainEqual(expect.stringMatching(message));
+    expect(repairsOf(shelf)).toHaveLength(at + 1);
+  }
 });
 
 test('a warm-up with no connector says what to run', async () => {
@@ -115,8 +126,7 @@ test('a connector that has stopped shows as an error and as lag, until it is bac
   const database = await createDatabase(SCHEMA);
   await register(database, MAPPING);
   const shelf = await start(database, MAPPING, { mostSilentMs: 4000 });
-  const command = (name) =>
-    fetch(`${rig.kafka.connectUrl}/connectors/${namesOf(database.name).name}/${name}`, { method: 'PUT' });
+  const command = (name) => rig.command(namesOf(database.name).name, name);
   await command('stop');
   await expect
     .poll(shelf.status)
@@ -126,6 +136,7 @@ test('a connector that has stopped shows as an error and as lag, until it is bac
   await shelf.apply(`update item set name = 'two'`);
   expect(itemsIn(shelf)).toEqual(['two']);
   await expect.poll(() => shelf.status().error).toBeNull();
+  expect(repairsOf(shelf)).toEqual([]);
 });
 
 test('a warm-up fails at once for a broker that is not there', async () => {
@@ -155,9 +166,8 @@ describe('on a Postgres whose xids wrap', () => {
     const database = await createDatabase(SCHEMA, { serverUrl: postgres.url() });
     await register(database, MAPPING);
     const holder = await database.connect();
-    await holder.query('begin; select pg_current_xact_id()');
-    const starting = start(database, MAPPING);
-    await expect.poll(() => database.sql(WAITING_FOR_EARLIER)).toHaveLength(1);
+    await holder.query(`begin; update item set name = 'held'`);
+    const { starting } = await startBehind(holder, database);
     const writer = await database.connect();
     for (let id = 2; id <= 400; id++) await writer.query(`insert into item values (${id}, '')`);
     await holder.query('commit');

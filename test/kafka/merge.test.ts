@@ -20,7 +20,7 @@ const { tables } = compileMapping(
   Object.fromEntries(NAMES.map((name) => [name, collection(table(name, COLUMNS), {})])),
 );
 const ORIGIN = {
-  tables: tables.map(() => ({ columns: [{ baseName: 'int4' }, { baseName: 'text' }, { baseName: 'int4' }] })),
+  tables: tables.map(() => ({ columns: ['int4', 'text', 'int4'].map((baseName) => ({ baseName, labels: [] })) })),
 };
 const UNCHANGED = '__debezium_unavailable_value';
 const START = 1000;
@@ -153,7 +153,7 @@ function apply(rows, change) {
 }
 
 /** Yields the rows at each commit. Now and then it starts again from its cursor, as after a kill. */
-async function* follow(d, kafka, topics, createMerge, start) {
+async function* follow(d, kafka, topics, createMerge, start, maxSilentMs = 30_000) {
   let [rows, cursor] = [new Map(), start];
   for (;;) {
     const stopping = new AbortController();
@@ -162,7 +162,7 @@ async function* follow(d, kafka, topics, createMerge, start) {
     const reading = { kafka, tables: new FollowedTables(tables, ORIGIN, null), topics: () => topics };
     const [lanes, queue] = [await new Lanes(reading, cursor.offsets, signal).open(), new ChangeQueue()];
     const seen = { snapshot: '1:1:', until: '0/0' };
-    const merging = { lanes, queue, pulse: new Pulse(async () => {}, 30_000), seen, pacer: new Pacer(signal) };
+    const merging = { lanes, queue, pulse: new Pulse(async () => {}, maxSilentMs), seen, pacer: new Pacer(signal) };
     createMerge(merging, cursor)
       .run()
       .catch((error) => queue.fail(error));
@@ -215,17 +215,26 @@ test.each(Object.keys(LAYOUTS))('with %s and no metadata, it converges', async (
   await producing;
 });
 
-async function faultOf(layout, write) {
+async function faultOf(layout, write, maxSilentMs) {
   const kafka = fakeKafka(layout);
   const { events } = makeHistory(dice(3), 60);
   write(kafka, events);
   const drain = async () => {
-    for await (const _ of follow({ chance: () => true }, kafka, layout.topics, inOrder(layout), FIRST_CURSOR));
+    for await (const _ of follow(
+      { chance: () => true },
+      kafka,
+      layout.topics,
+      inOrder(layout),
+      FIRST_CURSOR,
+      maxSilentMs,
+    ));
   };
-  return (await drain().catch((error) => error)).message;
+  const error = await drain().catch((error) => error);
+  expect(error.doubts).toMatchObject([{ tables: 'all', isStreamLost: true }]);
+  return error.message;
 }
 
-test('an event that is lost for good halts it', async () => {
+test('an event that is lost for good is a doubt', async () => {
   const write = (kafka, events) => {
     const lost = events.find(({ topic, value }) => topic === 'a' && value.source.txId > 5);
     for (const event of events) if (event !== lost) kafka.write(event);
@@ -234,7 +243,7 @@ test('an event that is lost for good halts it', async () => {
     expect(await faultOf(LAYOUTS[name], write)).toMatch(/lost/);
 });
 
-test('a transaction that comes after a later one halts it, and is not taken for a repeat', async () => {
+test('a transaction that comes after a later one is a doubt, and is not taken for a repeat', async () => {
   const write = async (kafka, events) => {
     const late = events.filter(({ value }) => value.id?.startsWith('59:') || value.source?.txId === 59);
     for (const event of events) if (!late.includes(event)) kafka.write(event);
@@ -250,6 +259,17 @@ test('the rows of a transaction whose END is lost are not taken for repeats', as
     for (const event of events) if (!event.value.id?.startsWith(`${source.txId}:`)) kafka.write(event);
   };
   expect(await faultOf(LAYOUTS['a topic for each table'], write)).toMatch(/its end was lost|are lost|lost some/);
+});
+
+test('an event that never comes, while later transactions do, is a doubt and no wait without end', async () => {
+  const write = async (kafka, events) => {
+    const lost = events.findLastIndex(({ topic }) => topic === 'a');
+    const marker = events.findLastIndex(({ topic }) => topic === 'message');
+    for (const event of events.slice(0, marker)) if (event !== events[lost]) kafka.write(event);
+    await sleep(2000);
+    for (const event of events.slice(marker)) kafka.write(event);
+  };
+  expect(await faultOf(LAYOUTS['a topic for each table'], write, 4000)).toMatch(/though later records did/);
 });
 
 test('a partition that is added is looked for, before its events are taken for lost', async () => {

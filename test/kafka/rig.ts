@@ -33,6 +33,8 @@ export const TRANSACTIONAL = {
   'topic.creation.ordered.partitions': '1',
 };
 
+export const repairsOf = ({ log }) => log.filter((line) => line.startsWith('Repaired'));
+
 export function useKafka(options) {
   const missing = whatIsMissing();
   skipIfMissing(missing);
@@ -81,6 +83,12 @@ export function useKafka(options) {
       const source = { kafka: { brokers: [rig.kafka.brokers] }, topicPrefix, readSettings, ...options };
       const createSource = (...args) => new DebeziumSource(...args, source);
       return startShelf(database, definition, { mostSilentMs, onStart, createSource });
+    },
+
+    /** Tells Kafka Connect to stop, pause or resume a connector. */
+    async command(connector, verb) {
+      const { ok } = await fetch(`${rig.kafka.connectUrl}/connectors/${connector}/${verb}`, { method: 'PUT' });
+      expect(ok).toBe(true);
     },
 
     /** An admin or a producer. */

@@ -1,0 +1,133 @@
+// Reads the topics into a stream's queue, while it watches the schema, the connector's slot and its settings.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, LiveshelfError } from '../../src/model/errors.ts';
+import { formatPosition, parsePosition } from '../../src/model/position.ts';
+import { Pacer } from '../../src/structures/pacer.ts';
+import { cannotFollow } from '../../src/sync/doubt.ts';
+import type { Stream } from '../../src/sync/source.ts';
+import type { Facts } from '../postgres/check.ts';
+import { checkRoute } from '../postgres/origin.ts';
+import { publishGenerated } from '../postgres/publication.ts';
+import { SchemaWatch, type Watched } from '../postgres/watch.ts';
+import type { ConnectorView } from './connector-view.ts';
+import { ContinuityWatch, continuityRisks } from './continuity.ts';
+import { Convergence, type ConvergentCursor } from './convergence.ts';
+import { Lanes } from './lanes.ts';
+import type { TopicCursor } from './merge.ts';
+import { topicOfTable } from './names.ts';
+import { checkDefaults, checkSettings, type TopicOrigin } from './origin.ts';
+import type { Pulse } from './pulse.ts';
+import { type FollowedTables, nameOf } from './tables.ts';
+import { absentTopics } from './topics.ts';
+import { type TransactionCursor, Transactions } from './transactions.ts';
+
+const FRESH_START = 'The connector has started afresh, with no offsets, so changes may be missing.';
+
+/** One opening of the stream. */
+export class TopicStream {
+  private readonly cursor: TopicCursor;
+
+  constructor(
+    private readonly view: ConnectorView,
+    private readonly stream: Stream,
+    private readonly pulse: Pulse,
+    private readonly mark: () => Promise<string>,
+  ) {
+    this.cursor = stream.cursor as TopicCursor;
+  }
+
+  /** Ends only by throwing. */
+  async run(): Promise<never> {
+    const { view, cursor } = this;
+    const { signal, onOpen } = this.stream;
+    checkRoute(this.origin, view.route);
+    const watch = await SchemaWatch.open(this.watched(), formatPosition(cursor.lsn));
+    await this.checkConnector(watch);
+    const { origin } = this;
+    const copiedAt = parsePosition(origin.seen.until);
+    const onFreshStart = (lsn: bigint) => {
+      if (lsn > copiedAt) throw cannotFollow(FRESH_START);
+    };
+    return view.reading(origin, signal, async (reading) => {
+      const lanes = await new Lanes({ ...reading, onFreshStart }, cursor.offsets, signal, cursor.newestAt).open();
+      if (origin.isByLeaf && !origin.endTopic && !origin.topics) this.reopenForNewPartitions(watch, reading.tables);
+      this.pulse.open(onOpen, cursor.lsn < copiedAt);
+      return Promise.race([this.merge(lanes), watch.run(), this.keepChecking(watch, lanes)]);
+    });
+  }
+
+  private get origin(): TopicOrigin {
+    return this.stream.notes.origin as TopicOrigin;
+  }
+
+  private merge(lanes: Lanes): Promise<never> {
+    const { cursor, pulse } = this;
+    const { queue, signal, lastCursor } = this.stream;
+    const { seen, endTopic, topics } = this.origin;
+    const merging = { lanes, queue, pulse, seen, pacer: new Pacer(signal) };
+    if (!endTopic)
+      return new Convergence(merging, cursor as ConvergentCursor, lastCursor as TopicCursor | undefined).run();
+    const topicOf = (table: string) => (topics ? undefined : topicOfTable(this.view.names, table));
+    return new Transactions(merging, cursor as TransactionCursor, endTopic, topicOf).run();
+  }
+
+  private watched(): Watched {
+    const { view, stream, mark } = this;
+    const continuity = new ContinuityWatch(stream.notes, this.cursor.lsn);
+    return {
+      database: view.database,
+      tables: view.tables,
+      stream,
+      mark,
+      rules: () => view.rulesOf(this.origin),
+      onConnect: async (client, { server, publication }) => {
+        await continuity.checkServer(client, server);
+        // It changes the publication's stamp, so it is done only before there is one to compare.
+        if (this.origin.publicationStamp === undefined) await publishGenerated(client, publication);
+      },
+      onLook: (client, { logEnd }) => continuity.checkSlots(client, logEnd),
+    };
+  }
+
+  /** A new partition may have a topic of its own. With no ENDs to name it, no record that we read would show that. */
+  private reopenForNewPartitions(watch: SchemaWatch, tables: FollowedTables): void {
+    const { queue } = this.stream;
+    const { confirm } = queue;
+    queue.confirm = async (batch) => {
+      const isConfirmed = await confirm(batch);
+      const leaves = watch.fingerprint.tables.flatMap((facts) => facts?.leaves ?? []);
+      const unread = leaves.find((leaf) => !tables.has(nameOf(leaf)));
+      if (unread)
+        throw new LiveshelfError('unreachable', `The topic of the new partition ${unread.title} was not read.`);
+      return isConfirmed;
+    };
+  }
+
+  private async keepChecking(watch: SchemaWatch, lanes: Lanes): Promise<never> {
+    for (;;) {
+      await sleep(this.view.database.mostSilentMs / 2, undefined, { signal: this.stream.signal });
+      await this.checkConnector(watch, lanes);
+    }
+  }
+
+  private async checkConnector(watch: SchemaWatch, lanes?: Lanes): Promise<void> {
+    const { view } = this;
+    const { notes, signal } = this.stream;
+    checkDefaults(this.origin, view.tables);
+    try {
+      const settings = await view.options.readSettings?.(signal);
+      const facts = watch.fingerprint as Facts;
+      const found = await view.database.using((client) => view.survey(client, facts, settings), signal);
+      const { origin } = this;
+      if (settings) checkSettings(origin, settings, found);
+      if (!origin.endTopic && found.keyFaults.length > 0) throw cannotFollow(found.keyFaults.join(' '));
+      const read = lanes?.all.map(({ partition }) => partition.topic);
+      const absent = read ? absentTopics(view.options.topics ?? [], read) : [];
+      notes.setRisks([...found.risks, ...continuityRisks(origin), ...absent]);
+      notes.origin = { ...origin, seesTruncates: found.seesTruncates };
+    } catch (error) {
+      // Kafka Connect may be down while the events still come.
+      if (codeOf(error) !== 'unreachable') throw error;
+    }
+  }
+}
