@@ -51,7 +51,8 @@ export class TopicStream {
     return view.reading(origin, signal, async (reading) => {
       const lanes = await new Lanes({ ...reading, onFreshStart }, cursor.offsets, signal, cursor.newestAt).open();
       if (origin.isByLeaf && !origin.endTopic && !origin.topics) this.reopenForNewPartitions(watch, reading.tables);
-      this.pulse.open(onOpen, cursor.lsn < copiedAt);
+      // In a quiet shop the copy is exactly at the cursor, and the catalog still needs a commit to get a position.
+      this.pulse.open(onOpen, cursor.lsn <= copiedAt);
       return Promise.race([this.merge(lanes), watch.run(), this.keepChecking(watch, lanes)]);
     });
   }
