@@ -11,21 +11,29 @@ import { Digits, type Form } from './forms.ts';
 import { daysOf, isInteger, microsOf } from './moments.ts';
 import { hstoreText, isRange, textWriterOf } from './texts.ts';
 
+const JAVA_ARRAY = /^\[+L[\w.]+;@[\da-f]+$/;
+
 /** Gives undefined for a value that is not in the form that it should have. */
 export type CellReader = (value: unknown) => Cell | undefined;
 
 /** Whether a value stands for a large one that an update left alone. What does depends on the type of the column. */
-export function placeholderTestOf(text: string, { baseName }: ColumnOrigin): (value: unknown) => boolean {
+export function placeholderTestOf(setting: string, { baseName }: ColumnOrigin): (value: unknown) => boolean {
+  const bytes = setting.startsWith('hex:') ? Buffer.from(setting.slice(4), 'hex') : Buffer.from(setting);
+  const text = bytes.toString();
+  if (baseName === 'bytea') {
+    const base64 = bytes.toString('base64');
+    return (value) => value === base64 || (Buffer.isBuffer(value) && bytes.equals(value));
+  }
   if (baseName === 'hstore') {
     const map = hstoreText({ [text]: text });
     return (value) => value === text || hstoreText(value) === map;
   }
-  const uuid = createHash('md5').update(text).digest();
+  const uuid = createHash('md5').update(bytes).digest();
   uuid[6] = (uuid[6] & 0x0f) | 0x30;
   uuid[8] = (uuid[8] & 0x3f) | 0x80;
   const lists = [
     [text],
-    [...Buffer.from(text)],
+    [...new Int8Array(bytes)],
     [uuid.toString('hex').replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')],
   ];
   return (value) => value === text || (Array.isArray(value) && lists.some((each) => isSame(each, value)));
@@ -39,7 +47,23 @@ export function needsUnit(origin: ColumnOrigin): boolean {
 /** Whether a value of the column could be read in two ways, when neither a schema nor a setting says which. */
 export function isAmbiguous(origin: ColumnOrigin): boolean {
   const isWhole = origin.baseName === 'numeric' && (scaleOf(origin) ?? 1) <= 0;
-  return needsUnit(origin) || origin.baseName === 'money' || isWhole;
+  return needsUnit(origin) || origin.baseName === 'money' || origin.baseName === 'bytea' || isWhole;
+}
+
+/** Whether values in this form tell exactly what the column holds. */
+export function isReadable({ kind }: Form, { baseName }: ColumnOrigin): boolean {
+  // As text, the time 24:00 comes as 00:00.
+  if (kind === 'unknown' || (kind === 'text' && baseName === 'time')) return false;
+  return (kind === 'bytes') === (baseName === 'bytea');
+}
+
+/**
+ * Debezium cannot send an array of several dimensions. For each inner array it sends null, or among texts the name
+ * of a Java object. Where the mapping expects nulls in an array, they are taken as they come.
+ */
+export function mayBeNested(value: unknown, { element }: ColumnType): boolean {
+  if (!Array.isArray(value) || value.length === 0) return false;
+  return value.every((item) => (item === null ? !element?.nullable : JAVA_ARRAY.test(String(item))));
 }
 
 /** `subject` names the column in an error. */

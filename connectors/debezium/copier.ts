@@ -15,6 +15,7 @@ import { continuityOf } from './continuity.ts';
 import { findStart, type Start } from './find-start.ts';
 import type { Reading } from './lanes.ts';
 import { checkDefaults, type TopicOrigin } from './origin.ts';
+import { MARKERS_MAY_BE_FILTERED } from './round-trip.ts';
 import { checkSamples } from './samples.ts';
 import { versionFaults } from './versions.ts';
 
@@ -89,7 +90,7 @@ export class Copier {
     const { name, prefix } = this.view.names;
     if (isOurs) return `Check the connector ${show(name)} in Kafka Connect.`;
     const check = `Check that a connector with topic.prefix=${prefix} is running, and give --topics if it renames its topics.`;
-    return `${check} To make one, run \`liveshelf debezium-config\`.`;
+    return `${check} ${MARKERS_MAY_BE_FILTERED} To make a connector, run \`liveshelf debezium-config\`.`;
   }
 
   private copyOf(client: Client, origin: Origin, target: Copy['target'], options: CheckOptions): Copy {

@@ -2,11 +2,13 @@
 import { show } from '../../src/model/errors.ts';
 import { cannotFollow, readingRowOf } from '../../src/sync/doubt.ts';
 import type { RowChange } from '../../src/sync/row-change.ts';
+import { notReady } from '../postgres/faults.ts';
 import { MARKER_PREFIX } from '../postgres/marker.ts';
 import type { Value } from './forms.ts';
 import type { KafkaRecord } from './kafka.ts';
 import type { Fields, Habits } from './rows.ts';
 import type { FollowedTables } from './tables.ts';
+import { ENDS_LACK_POSITIONS } from './versions.ts';
 
 interface Envelope {
   status?: string;
@@ -107,6 +109,7 @@ export function eventOf(value: Value, record: KafkaRecord, topic: string, tables
   if (event.status === 'END' && event.id) {
     // The id is the xid and then the record's own position, so only the xid joins a transaction's records.
     const [xid, lsn] = event.id.split(':');
+    if (lsn === undefined) throw notReady([ENDS_LACK_POSITIONS]);
     const counts = new Map(event.data_collections?.map((entry) => [entry.data_collection, entry.event_count]));
     return {
       kind: 'end',

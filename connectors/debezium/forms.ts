@@ -6,7 +6,7 @@ export type TimeUnit = 'millis' | 'micros' | 'nanos';
 /** The form of a column's values, or of its elements. */
 export interface Form {
   /** `plain` is a number, a boolean or a map, of which the schema says no more. */
-  readonly kind: 'text' | 'plain' | 'decimal' | 'days' | TimeUnit | 'unknown';
+  readonly kind: 'text' | 'plain' | 'bytes' | 'decimal' | 'days' | TimeUnit | 'unknown';
   /** What the schema calls it. */
   readonly name?: string;
   readonly scale?: number;
@@ -69,7 +69,8 @@ const PLAIN_TYPES = /^(int\d*|long|float\d*|double|boolean|map)$/;
 /** `type` is the schema's own, such as `bytes`, and `name` is the logical type on top of it. */
 export function formOf(type: string, name: string | undefined, scale: number | undefined): Form {
   // Text says what it is, whatever a schema calls it.
-  if (type === 'string' || type === 'enum') return { kind: 'text' };
+  if (type === 'string' || type === 'enum') return { kind: 'text', name: name ?? type };
+  if (name === undefined && type === 'bytes') return { kind: 'bytes', name: type };
   if (name === undefined) return { kind: PLAIN_TYPES.test(type) ? 'plain' : 'unknown', name: type };
   if (name === VARIABLE_DECIMAL) return { kind: 'decimal', name };
   const [kind = 'unknown'] = Object.entries(NAMES).find(([, names]) => names.includes(name)) ?? [];
@@ -81,8 +82,9 @@ export function formOf(type: string, name: string | undefined, scale: number | u
 export function formUnder({ decimals, times, moneyScale }: Encodings, { baseName, modifier }: ColumnOrigin): Form {
   if (decimals === 'precise' && baseName === 'numeric') return { kind: 'decimal' };
   if (decimals === 'precise' && baseName === 'money') return { kind: 'decimal', scale: moneyScale };
+  if (baseName === 'bytea') return { kind: 'bytes' };
   if (baseName !== 'timestamp' && baseName !== 'time') return { kind: 'plain' };
-  if (times === 'isostring') return { kind: 'text' };
+  if (times === 'isostring') return { kind: 'text', name: 'string' };
   if (times === 'nanoseconds') return { kind: 'nanos' };
   const adapts = times === 'adaptive' || (times === 'adaptive_time_microseconds' && baseName === 'timestamp');
   const isMillis = times === 'connect' || (adapts && modifier >= 0 && modifier <= 3);

@@ -1,4 +1,4 @@
-// Whether the connector's ways of writing decimals and times keep all of a mapped column's value.
+// Whether the connector's ways of writing decimals, times and bytes keep all of a mapped column's value.
 import type { MappedColumn, MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
 import type { ColumnOrigin, TableOrigin } from '../postgres/origin.ts';
@@ -17,6 +17,7 @@ interface Column extends ColumnOrigin {
 
 export function* modeFaults(settings: Settings, table: MappedTable, origin: TableOrigin): Generator<string> {
   const { decimals, times, moneyScale } = encodingsOf(settings);
+  const binaries = modeOf(settings, 'binary.handling.mode') ?? 'bytes';
   for (const column of columnsOf(table, origin)) {
     const { subject, declared, baseName } = column;
     const isText = (declared.element ?? declared).kind === 'text';
@@ -24,6 +25,10 @@ export function* modeFaults(settings: Settings, table: MappedTable, origin: Tabl
       yield `Liveshelf cannot read ${subject} under time.precision.mode=${times}. Set it to adaptive.`;
     if (isText && needsUnit(column) && hasMicros(column) && times === 'connect')
       yield `With time.precision.mode=connect, ${subject} loses its microseconds, and so its text. Set it to adaptive.`;
+    if (baseName === 'time' && times === 'isostring')
+      yield `With time.precision.mode=isostring, 24:00 in ${subject} comes as 00:00. Set it to adaptive.`;
+    if (baseName === 'bytea' && binaries !== 'bytes')
+      yield `Liveshelf cannot read ${subject} under binary.handling.mode=${binaries}. Set it to bytes.`;
     if (isText && baseName === 'numeric' && !keepsText(decimals, column))
       yield `With decimal.handling.mode=${decimals}, ${subject} loses digits of its text. Set it to string.`;
     if (baseName === 'money' && decimals === 'precise' && moneyScale < column.modifier)

@@ -5,7 +5,15 @@ import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { RowChange, SentCells } from '../../src/sync/row-change.ts';
 import { notReady } from '../postgres/faults.ts';
 import type { TableOrigin } from '../postgres/origin.ts';
-import { type CellReader, cellReaderOf, isAmbiguous, needsUnit, placeholderTestOf } from './cells.ts';
+import {
+  type CellReader,
+  cellReaderOf,
+  isAmbiguous,
+  isReadable,
+  mayBeNested,
+  needsUnit,
+  placeholderTestOf,
+} from './cells.ts';
 import { type Encodings, type Form, type Forms, formUnder } from './forms.ts';
 import { DEFAULT_PLACEHOLDER, nullFaults } from './settings.ts';
 import { sendsTsvector } from './versions.ts';
@@ -63,7 +71,7 @@ export class RowReader {
     return this.origin.columns.flatMap((column, index) => {
       const form = this.formOf(index, forms);
       const subject = `The events have ${this.titleOf(index)} as ${show(form?.name)}`;
-      if (form?.kind === 'unknown')
+      if (form && !isReadable(form, column))
         return `${subject}, which Liveshelf cannot read. Have the connector write it as Debezium does by default. ${then}`;
       if (form?.kind === 'plain' && needsUnit(column))
         return `${subject}, with no unit of time. Set value.converter.connect.meta.data=true, or give --connect-url. ${then}`;
@@ -123,7 +131,13 @@ export class RowReader {
         );
       const value = fields[field];
       if (this.placeholderTests[index](value)) continue;
-      if (value === null && !this.table.columns[index].type.nullable)
+      const { type } = this.table.columns[index];
+      if (mayBeNested(value, type)) {
+        const remedy = 'If its elements may be null, declare them as nullable.';
+        const fault = `The ${this.titleOf(index)} may have an array of several dimensions, which Debezium cannot send.`;
+        throw cannotFollow(`${fault} ${remedy}`);
+      }
+      if (value === null && !type.nullable)
         throw cannotFollow(`An event has null for the ${this.titleOf(index)}. Debezium may have failed to convert it.`);
       cells[index] = readers[index](value);
       if (cells[index] !== undefined) continue;

@@ -10,6 +10,7 @@ import { retainedBytesOf } from '../postgres/slot.ts';
 import { ConnectorView, type DebeziumOptions } from './connector-view.ts';
 import { Copier, FOLLOWED } from './copier.ts';
 import { Pulse } from './pulse.ts';
+import { checkRoundTrip } from './round-trip.ts';
 import { checkSamples } from './samples.ts';
 import { TopicStream } from './topic-stream.ts';
 import { versionRisks } from './versions.ts';
@@ -37,6 +38,12 @@ export class DebeziumSource implements Source {
   async checkEvents(signal: AbortSignal): Promise<string[]> {
     const { view } = this;
     const { layout, found } = await view.inspect(signal);
+    const isUnknown = !view.knowsSettings && !found.isOurs;
+    const mark = () => this.markers.write();
+    const late = isUnknown
+      ? await view.reading(layout, signal, (reading) => checkRoundTrip({ reading, signal, mark }))
+      : [];
+    if (late.length > 0) return late;
     const sampling = view.reading(layout, signal, (reading) => checkSamples(reading, view.knowsSettings));
     const habits = await sampling.catch((error) => {
       if (codeOf(error) !== 'database_not_ready') throw error;

@@ -20,7 +20,7 @@ import {
   tableFaults,
   VERSION_SETTING,
 } from './settings.ts';
-import { versionFaults, versionRisks } from './versions.ts';
+import { isExact, versionFaults, versionRisks } from './versions.ts';
 
 const DEFAULT_PUBLICATION = 'dbz_publication';
 const DEFAULT_SLOT = 'debezium';
@@ -60,7 +60,7 @@ export async function survey(
     if (facts) publication = { name, facts };
   }
   const isOurs = publication?.name === names.name;
-  const version = settings?.[VERSION_SETTING];
+  const version = [settings?.[VERSION_SETTING]].find(isExact);
   const faults = [...versionFaults(version), ...(settings ? deliveryFaults(settings) : [])];
   const risks = [...versionRisks(version ?? eventVersion), ...(settings ? deliveryRisks(settings) : [])];
   if (!settings && !isOurs) risks.push(UNKNOWN_SETTINGS);

@@ -5,7 +5,7 @@ import { DAY_MS } from '../../src/model/time.ts';
 import type { ColumnOrigin } from '../postgres/origin.ts';
 import { decimalReaderOf, MAX_FLOAT_DIGITS, precisionOf, scaleOf } from './decimals.ts';
 import type { Form } from './forms.ts';
-import { daysOf, isInteger, microsOf, timeOfDayOf } from './moments.ts';
+import { countedMicrosOf, daysOf, isInteger, microsOf } from './moments.ts';
 
 /** Gives undefined for a value from which the text cannot be told. */
 type TextWriter = (value: unknown) => string | undefined;
@@ -32,8 +32,9 @@ const WRITERS = new Map<string, (origin: ColumnOrigin, form: Form | undefined) =
   ['bool', () => (value) => (typeof value === 'boolean' ? String(value)[0] : undefined)],
   ['numeric', numericWriterOf],
   ['hstore', () => hstoreText],
+  ['bytea', () => byteaText],
   ['date', (_, form) => (value) => dateText(daysOf(value, form))],
-  ['time', (origin, form) => unlessCut(origin, form, (value) => timeText(timeOfDayOf(value, form)))],
+  ['time', (origin, form) => unlessCut(origin, form, (value) => timeText(countedMicrosOf(value, form)))],
   ['timestamp', (origin, form) => unlessCut(origin, form, (value) => timestampText(microsOf(value, form), ''))],
   ['timestamptz', (origin, form) => unlessCut(origin, form, (value) => timestampText(microsOf(value, form), '+00'))],
 ]);
@@ -67,6 +68,12 @@ export function hstoreText(value: unknown): string | undefined {
   pairs.sort((a, b) => a.bytes.length - b.bytes.length || a.bytes.compare(b.bytes));
   const quoted = (text: string) => `"${text.replace(/["\\]/g, '\\$&')}"`;
   return pairs.map(({ key, text }) => `${quoted(key)}=>${text === null ? 'NULL' : quoted(text)}`).join(', ');
+}
+
+/** Avro gives bytes, and JSON their base64. */
+function byteaText(value: unknown): string | undefined {
+  const bytes = typeof value === 'string' ? Buffer.from(value, 'base64') : value;
+  return Buffer.isBuffer(bytes) ? `\\x${bytes.toString('hex')}` : undefined;
 }
 
 function jsonOf(text: string): unknown {

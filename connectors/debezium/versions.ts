@@ -5,6 +5,9 @@ type Release = readonly [major: number, minor: number, patch: number];
 const FIRST_WITH_MARKERS: Release = [1, 8, 0];
 const FIRST_WITH_TSVECTOR: Release = [3, 3, 0];
 
+export const ENDS_LACK_POSITIONS =
+  "A transaction's end has no position, as before Debezium 2.0. Upgrade it to 3.7 or later.";
+
 const LOSSES: readonly { readonly fixedIn: Release; readonly loss: string }[] = [
   { fixedIn: [2, 5, 0], loss: 'may lose a large array that an update left alone' },
   { fixedIn: [3, 1, 0], loss: 'may lose a change of key that ends its transaction' },
@@ -27,8 +30,13 @@ export function sendsTsvector(version: string | undefined): boolean {
   return !isBefore(version, FIRST_WITH_TSVECTOR);
 }
 
+/** A connector may ask for a range of versions, which does not say which one runs. */
+export function isExact(version: string | undefined): boolean {
+  return releaseOf(version) !== undefined;
+}
+
 export function newestOf(versions: readonly string[]): string | undefined {
-  const known = versions.filter((version) => releaseOf(version));
+  const known = versions.filter(isExact);
   return known.find((version) => known.every((other) => !isBefore(version, releaseOf(other) as Release)));
 }
 

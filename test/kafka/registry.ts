@@ -5,9 +5,14 @@ import { text } from 'node:stream/consumers';
 
 import { AVRO_CONVERTER } from '../../rig/kafka.ts';
 
+/** Properties only describe an Avro type, so the records still fit the schema. */
+function without(properties, schema) {
+  return JSON.stringify(JSON.parse(schema), (name, value) => (properties?.test(name) ? undefined : value));
+}
+
 export async function startRegistry() {
   const schemas = [];
-  const state = { isDown: false };
+  const state = { isDown: false, hiddenProperties: null };
 
   function register(subject, body) {
     const sent = JSON.parse(body);
@@ -28,7 +33,8 @@ export async function startRegistry() {
     const id = request.url.match(/^\/(?:schemas\/ids|subjects\/[^/]+\/versions)\/(\d+)$/)?.[1];
     const found = isWrite ? register(request.headers['x-registry-artifactid'], await text(request)) : schemas[id - 1];
     const status = state.isDown && !isWrite ? 503 : found ? 200 : 404;
-    response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(found ?? {}));
+    const body = found?.schema ? { ...found, schema: without(state.hiddenProperties, found.schema) } : found;
+    response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body ?? {}));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const url = `http://127.0.0.1:${server.address().port}`;

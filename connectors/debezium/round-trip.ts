@@ -1,0 +1,24 @@
+// Where a connector's settings are not known, only a marker that comes back shows that it lets markers through.
+import { show } from '../../src/model/errors.ts';
+import { MARKER_PREFIX } from '../postgres/marker.ts';
+import { findStart, type Search } from './find-start.ts';
+
+const MAX_SILENCE_MS = 10_000;
+/** A connector that sends its own snapshot is not silent, and may not get to the marker for hours. */
+const MAX_WAIT_MS = 30_000;
+
+export const MARKERS_MAY_BE_FILTERED = `Its message.prefix.include.list or exclude.list must let ${show(MARKER_PREFIX)} through.`;
+
+/** For `doctor`. Throws if no marker comes back, and gives a warning if the connector is too busy to tell. */
+export async function checkRoundTrip(search: Pick<Search, 'reading' | 'signal' | 'mark'>): Promise<string[]> {
+  const late = AbortSignal.timeout(MAX_WAIT_MS);
+  const signal = AbortSignal.any([search.signal, late]);
+  const remedy = `Check that the connector is running, and give --topics if it renames its topics. ${MARKERS_MAY_BE_FILTERED}`;
+  try {
+    await findStart({ ...search, signal, mostWaitMs: MAX_SILENCE_MS, remedy });
+    return [];
+  } catch (error) {
+    if (!late.aborted) throw error;
+    return ['The connector is still sending older events, so it is not known whether markers come through.'];
+  }
+}
