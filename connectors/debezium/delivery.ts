@@ -58,9 +58,7 @@ export function* deliveryFaults(settings: Settings): Generator<string> {
   if (skippedOperations(settings).some((op) => 'cud'.includes(op)))
     yield 'The connector skips inserts, updates or deletes. Set skipped.operations=none.';
   yield* broken(FAULTS, settings);
-  const filter = leftOutBy(settings, 'message.prefix', MARKER_PREFIX);
-  if (filter)
-    yield `The connector's ${filter} filters out Liveshelf's markers. Let the prefix ${show(MARKER_PREFIX)} through.`;
+  if (!sendsEnds(settings)) yield* filteredMarkers(settings, 'so it cannot tell how far it has read');
   for (const { name, type } of transformsOf(settings)) {
     if (!type.includes('ExtractNewRecordState')) continue;
     yield `The transform ${show(name)} flattens events, which loses truncates and the order of changes. Take it out, or add a connector without it.`;
@@ -69,6 +67,9 @@ export function* deliveryFaults(settings: Settings): Generator<string> {
 
 export function* deliveryRisks(settings: Settings): Generator<string> {
   yield* broken(RISKS, settings);
+  // The end of a marker's transaction still comes, and gives its position.
+  if (sendsEnds(settings))
+    yield* filteredMarkers(settings, 'so it cannot check how events are written before a row changes');
   const inFlight = 'producer.override.max.in.flight.requests.per.connection';
   if (Number(settings[inFlight]) > 1 && modeOf(settings, 'producer.override.enable.idempotence') !== 'true')
     yield `With ${inFlight} above 1, a retry may reorder records. Set producer.override.enable.idempotence=true.`;
@@ -87,6 +88,18 @@ export function* deliveryRisks(settings: Settings): Generator<string> {
   ];
   for (const plugin of plugins)
     yield `The connector's ${plugin} may drop or edit rows unnoticed. Keep it away from the mapped tables, and check with \`liveshelf verify\`.`;
+}
+
+function sendsEnds(settings: Settings): boolean {
+  return modeOf(settings, 'provide.transaction.metadata') === 'true';
+}
+
+function filteredMarkers(settings: Settings, harm: string): string[] {
+  const filter = leftOutBy(settings, 'message.prefix', MARKER_PREFIX);
+  if (!filter) return [];
+  return [
+    `The connector's ${filter} filters out Liveshelf's markers, ${harm}. Let the prefix ${show(MARKER_PREFIX)} through.`,
+  ];
 }
 
 function broken(rules: readonly Rule[], settings: Settings): string[] {

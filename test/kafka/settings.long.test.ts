@@ -129,15 +129,25 @@ test('doctor finds that markers are filtered out: by the settings, and without t
   const withSettings = () => doctor(items, '--connect-url', rig.kafka.connectUrl);
   const fault = (pattern) => ({ code: 1, stdout: expect.stringMatching(pattern) });
 
-  await registerTheirs(database, { ...ORDERED, 'message.prefix.include.list': 'outbox' });
+  await registerTheirs(database, { ...UNORDERED, 'message.prefix.include.list': 'outbox' });
   expect(await withSettings()).toMatchObject(fault(/^Fault: .*message.prefix.include.list filters out/m));
   expect(await doctor(items)).toMatchObject(fault(/^Fault: +No marker .*message.prefix.include.list/m));
 
-  await reconfigure(database, { ...ORDERED, 'message.prefix.exclude.list': 'audit,LIVE.*' });
+  await reconfigure(database, { ...UNORDERED, 'message.prefix.exclude.list': 'audit,LIVE.*' });
   expect(await withSettings()).toMatchObject(fault(/^Fault: .*message.prefix.exclude.list filters out/m));
 
-  await reconfigure(database, { ...ORDERED, 'message.prefix.include.list': 'outbox,liveshelf' });
+  await reconfigure(database, { ...UNORDERED, 'message.prefix.include.list': 'outbox,liveshelf' });
   expect([await withSettings(), await doctor(items)]).toMatchObject([{ code: 0 }, { code: 0 }]);
+});
+
+test('with transaction metadata, filtered markers lose nothing, and are a warning', async () => {
+  const database = await createDatabase(SCHEMA);
+  await registerTheirs(database, { ...ORDERED, 'message.prefix.include.list': 'outbox' });
+  const shelf = await start(database, MAPPING, { asksConnect: true });
+  await shelf.apply(`insert into item values (2, 'two')`);
+  expect(seenIn(shelf)).toEqual(await database.sql(IN_SQL));
+  expect(repairsOf(shelf)).toEqual([]);
+  expect(shelf.status().warnings).toContainEqual(expect.stringMatching(/message.prefix.include.list filters out/));
 });
 
 test('debezium-config registers no connector that would lose data', async () => {
@@ -146,7 +156,7 @@ test('debezium-config registers no connector that would lose data', async () => 
     ...['debezium-config', '--mapping', mapping, '--database-url', database.url, '--topic-prefix', database.name],
     ...['--connect-url', rig.kafka.connectUrl, '--set', 'errors.tolerance=all'],
   ]);
-  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('Set errors.tolerance=none') });
+  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('Set errors.tolerance=none') });
   expect(await database.traces()).toEqual([]);
 });
 
