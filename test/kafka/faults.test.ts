@@ -17,8 +17,8 @@ import { dice } from '../support/dice.ts';
 import { scratch } from '../support/folders.ts';
 import { createItems, itemsIn } from '../support/items.ts';
 import { dumpQuery, startShelf } from '../support/shelf.ts';
-import { commitRandomEdits, createShop } from '../sync/demo-shop.ts';
-import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
+import { commitRandomEdits, createShop, expectSameAsDatabase } from '../sync/demo-shop.ts';
+import { CONVERGENT, repairsOf, TRANSACTIONAL, useKafka } from './rig.ts';
 
 // Kafka Connect saves its offsets now and then, so a crash repeats from the middle of the stream.
 const rig = useKafka({ flushMs: 4000 });
@@ -81,6 +81,7 @@ test('under random transactions, kills and redelivery, the streamed index always
     [servers[victim]] = await Promise.all([serve(...commands[victim]), edit(3, 10)]);
 
     const fresh = await startShelf(database, demoShop, { name: `${database.name}_${round}` });
+    await expectSameAsDatabase(fresh, database);
     for (const [at, server] of servers.entries()) {
       expect(await server.send('/v1/sync', {})).toMatchObject({ status: 200 });
       for (const collection of Object.keys(demoShop))
@@ -174,6 +175,24 @@ test('--from leaves nothing when its peer is not there', async () => {
   expect(existsSync(dataDir)).toBe(false);
 });
 
+test('--from names a peer that follows another source, and leaves no slot behind', async () => {
+  const { database, run } = await createItemFiles();
+  await rig.registerTheirs(database, TRANSACTIONAL);
+  const kafka = { 'kafka-brokers': rig.kafka.brokers, 'topic-prefix': database.name };
+  const direct = await serve(...run({ name: `${database.name}_direct` }));
+  const debezium = await serve(...run({ ...kafka, 'data-dir': scratch() }));
+  const before = await database.traces();
+  for (const [flags, peer, message] of [
+    [kafka, direct, /peer of --from follows the slot .* Leave out the Kafka flags/],
+    [{ ...kafka, 'topic-prefix': 'other' }, debezium, /peer of --from follows the prefix .* --topic-prefix/],
+    [{ name: `${database.name}_replica` }, debezium, /peer of --from follows Debezium/],
+  ]) {
+    const replica = run({ ...flags, 'data-dir': scratch(), from: peer.url, port: '0' });
+    expect(await runProgram(replica)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
+  }
+  expect(await database.traces()).toEqual(before);
+});
+
 test('doctor names the faults and the risks of a connector, and changes nothing', async () => {
   const { database, mapping, folder } = await createItemFiles();
   await rig.registerTheirs(database, { ...TRANSACTIONAL, 'skipped.operations': 't' });
@@ -256,8 +275,7 @@ test('it serves while the broker is silent or dead, and a warm-up outlasts that 
   await expect.poll(shelf.status).toMatchObject(troubled).finally(wake);
   await shelf.service.sync();
 
-  const command = (name) => fetch(`${rig.kafka.connectUrl}/connectors/${database.name}/${name}`, { method: 'PUT' });
-  await command('pause');
+  await rig.command(database.name, 'pause');
   let warming = null;
   const starting = rig.start(database, mapping, { onStart: (service) => (warming = service) });
   await sleep(1500);
@@ -267,9 +285,10 @@ test('it serves while the broker is silent or dead, and a warm-up outlasts that 
   await expect.poll(() => warming.status()).toMatchObject({ state: 'warming-up', error: { code: 'unreachable' } });
   expect(itemsIn(shelf)).toEqual(['one', 'two']);
   revive();
-  await command('resume');
+  await rig.command(database.name, 'resume');
   for (const each of [await starting, shelf]) {
     await each.service.sync();
     expect(itemsIn(each)).toEqual(['one', 'two', 'three']);
+    expect(repairsOf(each)).toEqual([]);
   }
 });

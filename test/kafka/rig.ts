@@ -71,9 +71,13 @@ export function useKafka(options) {
         'topic.prefix': prefix,
         ...settings,
       });
+      await rig.untilStreaming(database, prefix);
+    },
+
+    async untilStreaming(database, slot = database.name) {
       const streaming = `select from pg_replication_slots join pg_stat_replication on pid = active_pid
         where slot_name = $1 and state in ('catchup', 'streaming')`;
-      await expect.poll(() => database.sql(streaming, [prefix]), { interval: 100 }).toHaveLength(1);
+      await expect.poll(() => database.sql(streaming, [slot]), { interval: 100 }).toHaveLength(1);
     },
 
     /** With `asksConnect` it gets the connector's settings from Kafka Connect. */
@@ -89,6 +93,15 @@ export function useKafka(options) {
     async command(connector, verb) {
       const { ok } = await fetch(`${rig.kafka.connectUrl}/connectors/${connector}/${verb}`, { method: 'PUT' });
       expect(ok).toBe(true);
+    },
+
+    async reconfigure(connector, changed) {
+      await connect().put(connector, { ...(await connect().connectors()).get(connector), ...changed });
+    },
+
+    /** False until the connector has stopped. */
+    async deleteOffsets(connector) {
+      return (await fetch(`${rig.kafka.connectUrl}/connectors/${connector}/offsets`, { method: 'DELETE' })).ok;
     },
 
     /** An admin or a producer. */
