@@ -6,9 +6,12 @@ const TEXT_FORMS = `
   set client_encoding = 'UTF8'; set timezone = 'UTC'; set datestyle = 'ISO'; set intervalstyle = 'postgres';
   set bytea_output = 'hex'; set extra_float_digits = 3`;
 
-/** A read-only default is common for a reporting role. It would keep us from making the publication. */
+/**
+ * A read-only default is common for a reporting role. It would keep us from making the publication.
+ * Postgres overrates the cost of our queries of its system catalog, and would take seconds to compile them.
+ */
 const BEHAVIOUR = `
-  set search_path = pg_catalog; set row_security = off; set default_transaction_read_only = off;
+  set search_path = pg_catalog; set row_security = off; set default_transaction_read_only = off; set jit = off;
   set statement_timeout = 0; set lock_timeout = 0; set idle_in_transaction_session_timeout = 0; set synchronous_commit = local;
   select set_config(name, '0', false) from pg_settings where name in ('idle_session_timeout', 'transaction_timeout')`;
 

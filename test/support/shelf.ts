@@ -35,6 +35,7 @@ export async function startShelf(database, definition, options = {}) {
     source,
     reporter,
     threads: options.threads,
+    waitsOnDoubt: options.waitsOnDoubt,
     mirrorMb: 1,
     checkpointBytes: 100_000,
   });
