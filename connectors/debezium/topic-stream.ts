@@ -26,6 +26,7 @@ const FRESH_START = 'The connector has started afresh, with no offsets, so chang
 /** One opening of the stream. */
 export class TopicStream {
   private readonly cursor: TopicCursor;
+  private checkPartitions = () => {};
 
   constructor(
     private readonly view: ConnectorView,
@@ -86,7 +87,10 @@ export class TopicStream {
         // It changes the publication's stamp, so it is done only before there is one to compare.
         if (this.origin.publicationStamp === undefined) await publishGenerated(client, publication);
       },
-      onLook: (client, { logEnd }) => continuity.checkSlots(client, logEnd),
+      onLook: async (client, { logEnd }) => {
+        await continuity.checkSlots(client, logEnd);
+        this.checkPartitions();
+      },
     };
   }
 
@@ -94,12 +98,14 @@ export class TopicStream {
   private reopenForNewPartitions(watch: SchemaWatch, tables: FollowedTables): void {
     const { queue } = this.stream;
     const { confirm } = queue;
-    queue.confirm = async (batch) => {
-      const isConfirmed = await confirm(batch);
+    this.checkPartitions = () => {
       const leaves = watch.fingerprint.tables.flatMap((facts) => facts?.leaves ?? []);
       const unread = leaves.find((leaf) => !tables.has(nameOf(leaf)));
-      if (unread)
-        throw new LiveshelfError('unreachable', `The topic of the new partition ${unread.title} was not read.`);
+      if (unread) throw new LiveshelfError('unreachable', `The new partition ${unread.title} has a topic to be read.`);
+    };
+    queue.confirm = async (batch) => {
+      const isConfirmed = await confirm(batch);
+      this.checkPartitions();
       return isConfirmed;
     };
   }
