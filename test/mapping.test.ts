@@ -24,7 +24,10 @@ test.each([
   [withAttribute({ type: 'string', array: true, sortable: true }), 'has no order'],
   [withAttribute({ type: 'string', value: 'code' }), 'Item.attributes.a.value: Expected a function of the row.'],
   [withJoin({ item: 'id' }), 'Item.with.parts.on: Table "part" declares no column "item". Did you mean "item_id"?'],
-  [withJoin({ item_id: 'code' }), '"item_id" is integer, and cannot be matched with "code", which is text.'],
+  [
+    collection(table('item', { id: column.uuid }), { with: { parts: many(part, { item_id: 'id' }) } }),
+    '"item_id" is integer, and cannot be matched with "id", which is uuid.',
+  ],
   [withJoin({ item_id: { equals: '1' } }), 'cannot be matched with "1"'],
   [withJoin({ item_id: 'id' }, 'code'), 'has a column of this name'],
   [

@@ -36,7 +36,7 @@ const SERVER = `
     extract(epoch from pg_postmaster_start_time())::text as "startedAt",
     (select case rolname when 'rds_replication' then 'rds' when 'cloudsqlsuperuser' then 'cloud-sql' else 'azure' end
      from pg_roles where rolname in ('rds_replication', 'cloudsqlsuperuser', 'azure_pg_admin') limit 1) as provider,
-    case when getdatabaseencoding() = 'UTF8' then lower(convert_from($1, getdatabaseencoding())) end as lowered,
+    case when getdatabaseencoding() = 'UTF8' then lower(convert_from($1, 'UTF8') collate "default") end as lowered,
     case when datctype in ('C', 'POSIX') then 'ascii' when lower('I') = 'i' then 'simple' end as "lowerCase"
   from pg_database where datname = current_database()`;
 

@@ -6,27 +6,63 @@ import { Database } from '../../connectors/postgres/database.ts';
 import { EmbeddedPostgres, freePort } from '../../src/demo/embedded-postgres.ts';
 import { scratch } from '../support/folders.ts';
 import { skipIfMissing } from '../support/missing.ts';
-import { runSql } from '../support/postgres.ts';
+import { majorVersionOf, runSql } from '../support/postgres.ts';
+import { startPostgres } from '../support/servers.ts';
 import { createItems } from './items.ts';
 import { runProgram } from './program.ts';
 
 const doctor = (mapping, url, ...more) => runProgram(['doctor', '--mapping', mapping, '--database-url', url, ...more]);
 
-test('it prints SQL for all that a user lacks, and passes once that has been run', async () => {
-  const { database, mapping } = await createItems();
-  await database.sql(
-    `create role ${database.name} login password 'p@ss/w:rd'; alter table item enable row level security`,
-  );
+/** A user with no rights, and a table that lacks all that SQL can give it. */
+async function createUnready(options) {
+  const { database, mapping } = await createItems(options);
+  await database.sql(`
+    create role ${database.name} login password 'p@ss/w:rd';
+    alter table item enable row level security, drop constraint item_pkey, set unlogged`);
   const url = database.url.replace(/postgres:\/\/postgres:\w+@/, `postgresql://${database.name}:p%40ss%2Fw%3Ard@`);
-  const remedies = [];
-  for (let found = await doctor(mapping, url); found.code !== 0; found = await doctor(mapping, url)) {
-    const sql = [...found.stdout.matchAll(/^Fault: .*[Rr]un: (.*)/gm)].map(([, text]) => text);
-    expect(sql, found.stdout).not.toEqual([]);
-    expect(await database.traces()).toEqual([]);
-    remedies.push(sql.map((text) => text.match(/BYPASSRLS|GRANT|REPLICATION|CREATE PUBLICATION/)[0]));
-    await database.sql(sql.join(' '));
-  }
-  expect(remedies).toEqual([['BYPASSRLS', 'GRANT', 'REPLICATION'], ['CREATE PUBLICATION']]);
+  return { database, mapping, url };
+}
+
+test('--sql prints one script that mends everything, and breaks no statement of the shop', async () => {
+  const { database, mapping, url } = await createUnready();
+  const found = await doctor(mapping, url);
+  expect(found.code).toBe(1);
+  expect(
+    found.stdout.match(/BYPASSRLS|GRANT SELECT|IDENTITY FULL|SET LOGGED|REPLICATION|CREATE PUBLICATION/g),
+  ).toHaveLength(6);
+  const script = await doctor(mapping, url, '--sql');
+  expect(await database.traces()).toEqual([]);
+  await database.sql(script.stdout);
+  expect(await doctor(mapping, url)).toMatchObject({ code: 0, stdout: expect.not.stringMatching(/Fault/) });
+  expect(await database.sql("update item set name = 'two' returning id")).toEqual([{ id: 1 }]);
+});
+
+test("it does not advise a replica identity that another's publication would turn into failing updates", async (context) => {
+  const { database, mapping } = await createItems();
+  context.skip((await majorVersionOf(database)) < 15, 'Publications have column lists from Postgres 15 on.');
+  await database.sql(`
+    alter table item drop constraint item_pkey, add primary key (id) deferrable, add code integer not null default 1;
+    create publication theirs for table item (id, name)`);
+  const { code, stdout } = await doctor(mapping, database.url, '--sql');
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/^-- Still to do: .*publication "theirs" leaves out/)]);
+  expect(stdout).not.toMatch(/^ALTER TABLE/m);
+});
+
+// These are ordinary servers that have the role by which each service is known.
+test.each([
+  ['rds_replication', /^GRANT rds_replication TO /m, /rds.logical_replication = 1 in the instance's parameter group/],
+  [
+    'cloudsqlsuperuser',
+    /^ALTER ROLE .* REPLICATION;/m,
+    /cloudsql.logical_decoding = on in the instance's database flags/,
+  ],
+])('where it sees the role %s, it gives the forms of that managed service', async (role, ...forms) => {
+  const postgres = await startPostgres({ wal_level: 'replica' });
+  const { database, mapping, url } = await createUnready({ serverUrl: postgres.url() });
+  await database.sql(`create role ${role}`);
+  const { stdout } = await doctor(mapping, url, '--sql');
+  for (const form of forms) expect(stdout).toMatch(form);
+  expect(stdout).not.toMatch(/ALTER SYSTEM/);
 });
 
 test('settings come from the PG* variables, and from a .env file as Windows writes it', async () => {

@@ -1,38 +1,16 @@
-import { execFileSync } from 'node:child_process';
-import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { Database, hangUp } from '../../connectors/postgres/database.ts';
-import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
-import { ITEMS_MAPPING, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
-import { createDatabase, runSql } from '../support/postgres.ts';
+import { ITEMS_MAPPING, itemsIn } from '../support/items.ts';
+import { runSql } from '../support/postgres.ts';
+import { startPair } from '../support/servers.ts';
 import { startShelf } from '../support/shelf.ts';
 import { ask, useEmptyHome } from './servers.ts';
 
 useEmptyHome();
 
 const PORT = 'select inet_server_port()';
-
-/** A primary, and a standby that streams from it. `url` names the standby first. */
-async function startPair() {
-  const start = async () => {
-    const postgres = await EmbeddedPostgres.start({ fsync: 'off' });
-    onTestFinished(() => postgres.stop());
-    const [{ data_directory: data }] = await runSql(postgres.url(), 'show data_directory');
-    return Object.assign(postgres, { data });
-  };
-  const [primary, standby] = [await start(), await start()];
-  const database = await createDatabase(ITEMS_SCHEMA, { serverUrl: primary.url() });
-  for (const postgres of [primary, standby]) await postgres.interrupt('SIGINT');
-  rmSync(standby.data, { recursive: true });
-  execFileSync('cp', ['-a', primary.data, standby.data]);
-  writeFileSync(join(standby.data, 'standby.signal'), '');
-  appendFileSync(join(standby.data, 'postgresql.auto.conf'), `primary_conninfo = '${primary.url()}'\n`);
-  for (const postgres of [primary, standby]) await postgres.resume();
-  const standbyUrl = database.url.replace(`:${primary.port}/`, `:${standby.port}/`);
-  const url = database.url.replace('@', `@127.0.0.1:${standby.port},`);
-  return { primary, standby, database, standbyUrl, url };
-}
 
 async function replicationPortOf(database) {
   const client = await database.connect({ replication: true });

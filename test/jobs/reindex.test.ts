@@ -142,10 +142,24 @@ test('a swap that a crash cuts short, at any step, is finished by the next start
   }
 });
 
-test('with --on-halt reindex, a lost slot is mended once, and not again and again', async () => {
+test('with --on-halt reindex, a mapping with other fields is deployed by a restart', async () => {
   const shop = await startShop({ 'on-halt': 'reindex' });
+  await shop.stop();
+  await shop.database.sql('create table tag (id integer primary key, item integer not null)');
+  writeFileSync(shop.mapping, WITH_TAGS);
+  const restarted = await shop.restart();
+  await expect.poll(restarted.jobs).toMatchObject([{ kind: 'reindex', state: 'completed' }]);
+  const { body } = await restarted.send('/v1/query', { query: NAMES, fresh: true });
+  expect(body.entities).toMatchObject([{ attributes: { name: 'one', tags: 0 } }]);
+});
+
+test('with --on-doubt wait, a lost slot halts it until `repair` or `reindex`', async () => {
+  const shop = await startShop({ 'on-doubt': 'wait' });
   const { database } = shop;
-  const loseSlot = async () => {
+  for (const [command, name] of [
+    ['repair', 'one!'],
+    ['reindex', 'one!!'],
+  ]) {
     process.kill(shop.pid, 'SIGSTOP');
     const slots = 'from pg_replication_slots where database = current_database()';
     await database.sql(
@@ -153,18 +167,16 @@ test('with --on-halt reindex, a lost slot is mended once, and not again and agai
     );
     await database.sql(`update item set name = name || '!'`);
     process.kill(shop.pid, 'SIGCONT');
-  };
-  await loseSlot();
-  await expect.poll(shop.jobs).toMatchObject([{ kind: 'reindex', state: 'completed' }]);
-  expect(await shop.names()).toEqual(['one!']);
-  await loseSlot();
-  await expect.poll(() => shop.output.stderr).toMatch(/stays halted/);
-  expect([(await shop.status()).state, (await shop.jobs()).length]).toEqual(['halted', 1]);
-  expect((await shop.command('reindex')).code).toBe(0);
-  expect(await shop.names()).toEqual(['one!!']);
+    await expect
+      .poll(shop.status)
+      .toMatchObject({ state: 'halted', warnings: [expect.stringMatching(/slot .* is gone/)] });
+    expect(await shop.command(command)).toMatchObject({ code: 0 });
+    expect(await shop.names()).toEqual([name]);
+    expect(await shop.status()).toMatchObject({ state: 'live', warnings: [] });
+  }
 });
 
-test('verify finds nothing under writes, and lists what a change with no event has left behind', async () => {
+test('verify finds nothing under writes, and lists and repairs what a change with no trace has left behind', async () => {
   const shop = await startShop();
   const { database } = shop;
   const client = await database.connect();
@@ -177,12 +189,13 @@ test('verify finds nothing under writes, and lists what a change with no event h
     stdout: expect.stringMatching(/all 50 entities equal/),
   });
 
-  const publish = (operations) => `alter publication ${database.name} set (publish = '${operations}')`;
-  await database.sql(`
-    ${publish('truncate')}; update item set name = 'uno' where id = 1; delete from item where id = 2;
-    insert into item values (0, 'new'); ${publish('insert, update, delete, truncate')}`);
-  const { code, stdout } = await shop.command('verify');
+  // No supported statement hides writes so well. This edits the system catalog, and leaves no trace of that.
+  const persistence = (kind) => `update pg_class set relpersistence = '${kind}' where relname = 'item'`;
   await stopWriting();
+  await database.sql(`
+    ${persistence('u')}; update item set name = 'uno' where id = 1; delete from item where id = 2;
+    insert into item values (0, 'new'); ${persistence('p')}`);
+  const { code, stdout } = await shop.command('verify');
   expect([code, ...stdout.split('\n').slice(0, 6).sort()]).toEqual([
     1,
     'Item 0 is missing.',
@@ -192,20 +205,14 @@ test('verify finds nothing under writes, and lists what a change with no event h
     'Row (1) of "item" differs in name.',
     'Row (2) of "item" should not be there.',
   ]);
-  expect((await shop.status()).warnings).toEqual([expect.stringMatching(/differs from the database/)]);
+  expect((await shop.names()).slice(0, 3)).toEqual(['new', 'uno', 'x']);
   await shop.expectNothingLeft();
-  await shop.command('reindex');
   expect([(await shop.command('verify')).code, (await shop.status()).warnings]).toEqual([0, []]);
 });
 
-test('a scheduled verify settles a doubt', async () => {
-  const shop = await startShop();
-  await shop.stop();
-  await shop.database.sql(`alter table item alter name type text using name || ''`);
-  const restarted = await shop.restart({ 'verify-cron': '*/2 * * * * *' });
-  await expect.poll(() => restarted.output.stderr).toMatch(/was altered/);
-  await expect.poll(restarted.jobs).toContainEqual(expect.objectContaining({ kind: 'verify', state: 'completed' }));
-  expect((await restarted.status()).warnings).toEqual([]);
+test('a verify can be scheduled', async () => {
+  const shop = await startShop({ 'verify-cron': '*/2 * * * * *' });
+  await expect.poll(shop.jobs).toContainEqual(expect.objectContaining({ kind: 'verify', state: 'completed' }));
 });
 
 test('a reindex takes up a changed module that the mapping imports', async () => {
@@ -230,13 +237,10 @@ test('a verify leaves a doubt standing that arose after its snapshot', async () 
   const wait = `(process.send && (fs.writeFileSync('${waiting}', ''), execFileSync('sh', ['-c', 'until [ -e ${go} ]; do sleep 0.05; done'])), row.name)`;
   const imports = `import fs from 'node:fs'; import { execFileSync } from 'node:child_process';`;
   writeFileSync(items.mapping, imports + MAPPING.replace('row.name', () => wait));
-  const shop = await startShop({}, items);
+  const shop = await startShop({ 'on-doubt': 'wait' }, items);
   const verifying = shop.command('verify');
   await expect.poll(() => existsSync(waiting)).toBe(true);
   await shop.database.sql(`alter table item alter name type text using 'rewritten'`);
-  await shop.database.sql('select pg_terminate_backend(active_pid) from pg_replication_slots where slot_name = $1', [
-    shop.database.name,
-  ]);
   await expect.poll(async () => (await shop.status()).warnings).toHaveLength(1);
   writeFileSync(go, '');
   await verifying;

@@ -56,9 +56,12 @@ function drawStatement({ pick, between, oneOf, chance }, shop) {
     () => `delete from item where id = ${id}`,
     () => `update tag set item_id = ${itemId()}, label = ${word()} where id % 7 = ${tag % 7}`,
     // Of rows that are alike, this takes only one.
-    () => `delete from tag where (tableoid, ctid) = (select tableoid, ctid from tag where id >= ${tag} order by id limit 1)`,
-    () => `insert into brand values (${brand}, ${code()}, ${word()}) on conflict (id) do update set code = excluded.code`,
-    () => `insert into brand values (${brand}, ${code()}, ${word()}) on conflict (id) do update set name = excluded.name`,
+    () =>
+      `delete from tag where (tableoid, ctid) = (select tableoid, ctid from tag where id >= ${tag} order by id limit 1)`,
+    () =>
+      `insert into brand values (${brand}, ${code()}, ${word()}) on conflict (id) do update set code = excluded.code`,
+    () =>
+      `insert into brand values (${brand}, ${code()}, ${word()}) on conflict (id) do update set name = excluded.name`,
   );
 }
 
@@ -98,7 +101,11 @@ export function drawMigration(random, shop, publication) {
     () => swapByRename(table, shop),
     () => [`truncate ${pick(['tag', 'brand'])}`, write()],
     () => [`create index ${fresh} on item (rank)`, `cluster item using ${fresh}`],
-    () => [`alter table tag add ${fresh} integer generated always as (2 * id) stored`, write(), `alter table tag drop ${fresh}`],
+    () => [
+      `alter table tag add ${fresh} integer generated always as (2 * id) stored`,
+      write(),
+      `alter table tag drop ${fresh}`,
+    ],
     () => [`create table ${fresh} as select 1`, `alter table item add ${fresh} float default random()`, write()],
     () => [leavePublication(publication, table), write()],
     ...Array(shop.tagForm === 'partitioned' ? 8 : 0).fill(() => partitionMigration(random)),
@@ -111,10 +118,16 @@ export function drawMisfit({ pick }) {
     {
       breaking: ['alter table brand alter name drop not null', "insert into brand values (99, 'ab', null)"],
       message: /"name" of table "brand" .* may be null/,
-      mending: ["update brand set name = 'named', id = id + (select max(id) from brand) where name is null", 'alter table brand alter name set not null'],
+      mending: [
+        "update brand set name = 'named', id = id + (select max(id) from brand) where name is null",
+        'alter table brand alter name set not null',
+      ],
     },
     {
-      breaking: ['create table heir () inherits (brand)', "insert into heir values (98, 'ab', 'heir'), (97, 'c', 'heir')"],
+      breaking: [
+        'create table heir () inherits (brand)',
+        "insert into heir values (98, 'ab', 'heir'), (97, 'c', 'heir')",
+      ],
       message: /inherit from "brand"/,
       mending: ['drop table heir'],
     },

@@ -143,7 +143,13 @@ class Trial {
   }
 
   told(fault) {
-    return [fault, this.script[0], '...', ...this.script.slice(1).slice(-12), this.server?.output.stderr.slice(-2500)].join('\n');
+    return [
+      fault,
+      this.script[0],
+      '...',
+      ...this.script.slice(1).slice(-12),
+      this.server?.output.stderr.slice(-2500),
+    ].join('\n');
   }
 }
 

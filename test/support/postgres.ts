@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
-import { inject, onTestFinished } from 'vitest';
+import { expect, inject, onTestFinished } from 'vitest';
 
 export const uniqueName = () => `test_${randomBytes(6).toString('hex')}`;
 
@@ -38,4 +38,15 @@ export async function createDatabase(schema, { serverUrl = inject('postgresUrl')
   };
   if (schema) await database.sql(schema);
   return database;
+}
+
+export async function majorVersionOf(database) {
+  const [{ server_version_num: version }] = await database.sql('show server_version_num');
+  return Math.floor(version / 10_000);
+}
+
+/** Postgres takes a moment to notice that the slot's reader has gone. */
+export async function untilSlotIsFree(database) {
+  const active = 'select from pg_replication_slots where active and slot_name = $1';
+  await expect.poll(() => database.sql(active, [database.name])).toEqual([]);
 }

@@ -89,3 +89,6 @@ export async function startShelf(database, definition, options = {}) {
     },
   };
 }
+
+/** The log's line for each repair. */
+export const repairsOf = (shelf) => shelf.log.filter((line) => line.startsWith('Repaired'));

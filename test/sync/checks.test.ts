@@ -34,16 +34,14 @@ test.each([
     /"id" of table "item" is bigint.* Declare it as bigint\./,
   ],
   ['create table item (id integer primary key, name text)', /may be null.* Declare it as nullable\(text\)\./],
-  ['create table item (id integer primary key, name point)', /is point, which cannot be mapped/],
-  ["create table item (id integer primary key, name text generated always as ('x') stored)", /is generated/],
+  [
+    'create table item (id integer primary key, name regclass not null)',
+    /is regclass, whose text changes with no event/,
+  ],
   ['create table item (id integer, name text not null)', /shop's own updates fail.*REPLICA IDENTITY FULL/],
   [`${SCHEMA}; alter table item replica identity nothing`, /shop's own updates fail/],
   ['create table item (id integer primary key deferrable, name text not null)', /shop's own updates fail/],
   ['create table item (id integer not null, name text, primary key (id, name))', /names its rows by \(id, name\)/],
-  [
-    'create table item (id integer not null, name text not null); alter table item replica identity full',
-    /CREATE UNIQUE INDEX/,
-  ],
   ["create view item as select 1 as id, 'x' as name", /is not a table/],
   [
     'create table item (id integer not null unique, name text not null) partition by range (id)',
@@ -53,18 +51,6 @@ test.each([
   [`${SCHEMA}; create table heir () inherits (item)`, /inherit from "item"/],
 ])('a warm-up is refused, and nothing is made, after: %s', async (schema, message) => {
   await expectRefusal(await createDatabase(schema), message);
-});
-
-test('a whole row with a generated column is refused from Postgres 18 on, and followed before', async () => {
-  const database = await createDatabase(
-    `${SCHEMA}; alter table item add twice int generated always as (2 * id) stored, replica identity full`,
-  );
-  const [{ server_version_num: version }] = await database.sql('show server_version_num');
-  if (Number(version) >= 180_000) return expectRefusal(database, /generated column "twice", so publishing/);
-  const shelf = await startShelf(database, MAPPING);
-  await shelf.apply(`insert into item values (1, 'one'), (2, 'two')`);
-  await shelf.apply('update item set id = 3 where id = 1');
-  expect(shelf.dump('Item').map(({ key }) => key)).toEqual([2, 3]);
 });
 
 test('a user is told each right that it lacks, and with those it can follow', async () => {

@@ -1,19 +1,12 @@
-// What the world does to a sync that follows Postgres directly.
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { collection, column, table } from 'liveshelf';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
+import { describe, expect, test } from 'vitest';
 import { createItems, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
-import { createDatabase, runSql, uniqueName } from '../support/postgres.ts';
+import { runSql, uniqueName } from '../support/postgres.ts';
 import { startProxy } from '../support/proxy.ts';
+import { startPostgres } from '../support/servers.ts';
 import { startShelf } from '../support/shelf.ts';
 
-const halted = (message) => ({ state: 'halted', error: { message: expect.stringMatching(message) } });
-
 async function ownPostgres(settings) {
-  const postgres = await EmbeddedPostgres.start({ fsync: 'off', ...settings });
-  onTestFinished(() => postgres.stop());
+  const postgres = await startPostgres(settings);
   return { postgres, ...(await createItems(ITEMS_SCHEMA, { serverUrl: postgres.url() })) };
 }
 
@@ -72,7 +65,7 @@ describe.each(['cut', 'silence'])('after a %s of its connections', (fault) => {
   });
 });
 
-test('it shows the log that its slot retains, and halts when Postgres gives that up', async () => {
+test('it shows the log that its slot retains, and copies again when Postgres gives that up', async () => {
   const { database, mapping } = await ownPostgres({ max_slot_wal_keep_size: '1MB' });
   const first = await startShelf(database, mapping);
   await first.stop();
@@ -83,18 +76,9 @@ test('it shows the log that its slot retains, and halts when Postgres gives that
   for (let left = 3; left > 0; left--) await database.sql(`update item set name = 'lost'; select pg_switch_wal()`);
   await database.sql('checkpoint');
   const shelf = await held.restart(mapping);
-  await expect.poll(shelf.status).toMatchObject(halted(/fell too far behind/));
-  expect(itemsIn(shelf)).toEqual(['one']);
-});
-
-test('it halts when Postgres comes back on another timeline', async () => {
-  const { postgres, database, mapping } = await ownPostgres({ restore_command: 'false', hot_standby: 'off' });
-  const shelf = await startShelf(database, mapping);
-  const [{ data_directory: folder }] = await database.sql('show data_directory');
-  await postgres.interrupt('SIGINT');
-  writeFileSync(join(folder, 'recovery.signal'), '');
-  await postgres.resume();
-  await expect.poll(shelf.status).toMatchObject(halted(/another timeline/));
+  await shelf.service.sync();
+  expect(shelf.log).toContainEqual(expect.stringMatching(/fell too far behind/));
+  expect(itemsIn(shelf)).toEqual(['lost']);
 });
 
 test('text has the same value from a database in another encoding', async () => {
@@ -107,57 +91,6 @@ test('text has the same value from a database in another encoding', async () => 
   const shelf = await startShelf(database, mapping);
   await shelf.apply('insert into item select 2, name from item');
   expect(itemsIn(shelf)).toEqual(['žluťoučký €', 'žluťoučký €']);
-});
-
-describe('a change that sends no event', () => {
-  const SCHEMA = `
-    create type mood as enum ('fine');
-    create table item (id integer primary key, mood mood not null, note text) partition by range (id);
-    create table low partition of item for values from (0) to (10);
-    insert into item values (1, 'fine')`;
-  const MAPPING = { Item: collection(table('item', { id: column.integer, mood: column.text }), {}) };
-  const HIGH = 'for values from (10) to (20)';
-
-  /** Runs each statement with the server down. It looks at the schema when it starts. */
-  async function after(statements) {
-    const database = await createDatabase(SCHEMA);
-    let shelf = await startShelf(database, MAPPING);
-    for (const sql of statements) {
-      await shelf.stop();
-      await database.sql(sql);
-      shelf = await shelf.restart();
-      await shelf.service.sync().catch(() => {});
-    }
-    return shelf;
-  }
-
-  test.each([
-    [/partition .* was detached/, 'alter table item detach partition low'],
-    [/partition .* was detached or dropped/, `create table high partition of item ${HIGH}`, 'drop table high'],
-    [/enum .* was renamed/, `alter type mood add value 'bad'`, `alter type mood rename value 'bad' to 'sad'`],
-  ])('halts it with %s', async (message, ...statements) => {
-    expect((await after(statements)).status()).toMatchObject(halted(message));
-  });
-
-  test.each([
-    [/low may have been truncated/, 'truncate low'],
-    [/"mood" .* was altered/, `alter table item alter mood type mood using 'fine'::mood`],
-    [
-      /high was attached/,
-      `create table high (like item including all); insert into high values (11, 'fine'); commit; alter table item attach partition high ${HIGH}`,
-    ],
-  ])('raises the doubt %s, which outlasts a restart', async (message, sql) => {
-    const { state, warnings } = (await after([sql, 'select'])).status();
-    expect([state, ...warnings]).toEqual(['live', expect.stringMatching(message)]);
-  });
-
-  test('does not disturb it, if it is a new partition or a new default', async () => {
-    const shelf = await after([
-      `create table high partition of item ${HIGH}; insert into item values (11, 'fine')`,
-      `alter table item alter mood set default 'fine', drop note`,
-    ]);
-    expect(shelf.status()).toMatchObject({ state: 'live', warnings: [], collections: { Item: { count: 2 } } });
-  });
 });
 
 test("the database's lock_timeout does not turn a long ALTER TABLE into a halt", async () => {

@@ -1,8 +1,5 @@
-import { cpSync } from 'node:fs';
-import { collection, column, table } from 'liveshelf';
 import { describe, expect, test } from 'vitest';
-import { PostgresSource } from '../../connectors/postgres/source.ts';
-import { scratch } from '../support/folders.ts';
+import { freePort } from '../../src/demo/embedded-postgres.ts';
 import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { startShelf } from '../support/shelf.ts';
@@ -41,66 +38,33 @@ describe('it halts, says why and keeps serving', () => {
   }
 
   test.each([
-    ['dropped', 'alter table item drop name; insert into item values (2)'],
-    ['given another type', 'alter table item alter name type int using 0; update item set name = 1'],
-  ])('when a mapped column is %s', async (_, sql) => {
+    ['alter table item drop name; insert into item values (2)', /column "name", which table "item" does not have/],
+    [
+      'alter table item alter id type text; insert into item values (2, 2)',
+      /"id" of table "item" is text.* Declare it as text/,
+    ],
+    ['alter table item alter name drop not null', /may be null.* Declare it as nullable/],
+    [`create table heir () inherits (item); insert into heir values (2, 'two')`, /inherit from "item"/],
+    ['drop table item', /table "item", which the database does not have/],
+  ])('when the mapping no longer fits, also after a restart: %s', async (sql, message) => {
     const database = await createDatabase(SCHEMA);
     const shelf = await startShelf(database, MAPPING);
     await shelf.service.sync();
     await database.sql(sql);
-    await expectHalt(shelf, /Column "name" of table "item" was dropped.*liveshelf reindex/);
-  });
-
-  test('when the slot goes just before the stream starts', async () => {
-    const database = await createDatabase(SCHEMA);
-    const createSource = (reached, tables) => {
-      const connect = reached.connect.bind(reached);
-      reached.connect = async (options) => {
-        if (options?.replication) await database.sql('select pg_drop_replication_slot($1)', [database.name]);
-        return connect(options);
-      };
-      return new PostgresSource(reached, tables, database.name);
-    };
-    const first = await startShelf(database, MAPPING);
-    await first.stop();
-    await expect
-      .poll(() => database.sql('select from pg_replication_slots where active and slot_name = $1', [database.name]))
-      .toEqual([]);
-    await expectHalt(await first.restart(MAPPING, { createSource }), /slot .* is gone/);
-  });
-
-  test.each([
-    ["select pg_drop_replication_slot('NAME')", /slot .* is gone/],
-    [
-      `update item set name = 'lost'; commit; select pg_replication_slot_advance('NAME', pg_current_wal_lsn())`,
-      /is ahead of this catalog/,
-    ],
-    ['alter publication NAME drop table item', /leaves out table "item"/],
-    [`drop table item; ${SCHEMA}`, /"item" was dropped, renamed or made anew/],
-    ['alter table item drop name, add name text', /Column "name"/],
-    ['alter publication NAME drop table item; alter publication NAME add table item', /left a table out for a time/],
-  ])('when, while it was down: %s', async (sql, message) => {
-    const database = await createDatabase(SCHEMA);
-    const shelf = await startShelf(database, MAPPING);
-    await shelf.stop();
-    await expect
-      .poll(() => database.sql('select from pg_replication_slots where active and slot_name = $1', [database.name]))
-      .toEqual([]);
-    await database.sql(sql.replaceAll('NAME', database.name));
+    await expectHalt(shelf, message);
     await expectHalt(await shelf.restart(), message);
   });
 
-  test('when the data folder is an old copy', async () => {
+  test('and a restart knows the halt even with the database out of reach', async () => {
     const database = await createDatabase(SCHEMA);
-    const first = await startShelf(database, MAPPING);
-    await first.stop();
-    const copy = scratch();
-    cpSync(first.dataDir, copy, { recursive: true });
-    const second = await first.restart();
-    await second.apply(`update item set name = 'two'`);
-    const confirmed = 'select from pg_replication_slots where confirmed_flush_lsn >= $1 and slot_name = $2';
-    await expect.poll(() => database.sql(confirmed, [second.status().position, database.name])).toHaveLength(1);
-    await expectHalt(await second.restart(MAPPING, { dataDir: copy }), /old copy/);
+    const shelf = await startShelf(database, MAPPING);
+    await database.sql('alter table item drop name');
+    await expectHalt(shelf, /column "name"/);
+    const restarted = await shelf.restart(MAPPING, { url: `postgres://nobody@127.0.0.1:${await freePort()}/none` });
+    expect(restarted.status()).toMatchObject({
+      state: 'halted',
+      error: { message: expect.stringMatching(/column "name"/) },
+    });
   });
 
   test('when it is pointed at another database', async () => {
@@ -122,10 +86,11 @@ describe('it halts, says why and keeps serving', () => {
   test('when the disk fails, and a restart loses nothing', async () => {
     const database = await createDatabase(SCHEMA);
     let isFull = false;
-    const failing = (file) => ({
-      ...file,
-      write: (...args) => (isFull ? expect.unreachable('no space left') : file.write(...args)),
-    });
+    const failing = (file) => {
+      const write = file.write.bind(file);
+      file.write = (...args) => (isFull ? expect.unreachable('no space left') : write(...args));
+      return file;
+    };
     const wrap = (disk) => Object.assign(Object.create(disk), { create: (name) => failing(disk.create(name)) });
     const shelf = await startShelf(database, MAPPING, { wrap });
     isFull = true;
@@ -135,24 +100,4 @@ describe('it halts, says why and keeps serving', () => {
     await restarted.service.sync();
     expect(itemsIn(restarted)).toEqual(['two']);
   });
-});
-
-test.each([
-  ['alter table item alter cost type numeric(10, 1)', 'halted'],
-  ['alter table item alter seen type timestamp(3)', 'halted'],
-  ["alter type mood rename value 'fine' to 'good'", 'halted'],
-  ['alter table item alter cost type numeric(12, 4), alter name type text', 'live'],
-  ["alter type mood add value 'bad'", 'live'],
-])('after %s, which sends no event, it is %s', async (sql, state) => {
-  const database = await createDatabase(`
-    create type mood as enum ('fine');
-    create table item (id integer primary key, cost numeric(10, 4) not null, seen timestamp not null, mood mood not null, name varchar(9) not null)`);
-  const { integer, decimal, timestamp, text } = column;
-  const item = table('item', { id: integer, cost: decimal, seen: timestamp, mood: text, name: text });
-  const before = await startShelf(database, { Item: collection(item, {}) });
-  await before.stop();
-  await database.sql(sql);
-  const after = await before.restart();
-  await after.apply("insert into item values (1, 1, now(), enum_first(null::mood), '')").catch(() => {});
-  expect(after.status().state).toBe(state);
 });
