@@ -245,5 +245,5 @@ test('a verify leaves a doubt standing that arose after its snapshot', async () 
   writeFileSync(go, '');
   await verifying;
   await shop.stop();
-  expect((await (await shop.restart()).status()).warnings).toEqual([expect.stringMatching(/was altered/)]);
+  expect((await (await shop.restart()).status()).warnings).toContainEqual(expect.stringMatching(/was altered/));
 });

@@ -1,6 +1,7 @@
 // Standbys, promotions and restores, on real servers.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import pg from 'pg';
 import { expect, test } from 'vitest';
 import { scratch } from '../support/folders.ts';
 import { ITEMS_MAPPING, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
@@ -15,14 +16,17 @@ async function followPair() {
   const shelf = await startShelf(database, ITEMS_MAPPING, { url });
   const hasSlotCopy = (await majorVersionOf(database)) >= 17;
   await shelf.apply("update item set name = 'two'");
+  const onStandby = new pg.Client(standbyUrl).on('error', () => {});
+  await onStandby.connect();
   const copySlot = async () => {
     // The standby keeps the copy only once the slot has moved past what the standby still had when it first saw it.
     await database.sql('select pg_log_standby_snapshot()');
     await shelf.service.sync();
-    const kept = 'select from pg_replication_slots where synced and not temporary';
-    return runSql(standbyUrl, `select pg_sync_replication_slots(); ${kept}`);
+    await onStandby.query('select pg_sync_replication_slots()');
+    return runSql(standbyUrl, 'select from pg_replication_slots where synced and not temporary');
   };
   if (hasSlotCopy) await expect.poll(copySlot, { interval: 250 }).toHaveLength(1);
+  await onStandby.end();
   const promote = async () => {
     await runSql(standbyUrl, 'select pg_promote()');
     await runSql(standbyUrl, "insert into item values (3, 'promoted')");
