@@ -35,6 +35,7 @@ export async function startShelf(database, definition, options = {}) {
     source,
     reporter,
     threads: options.threads,
+    waitsOnDoubt: options.waitsOnDoubt,
     mirrorMb: 1,
     checkpointBytes: 100_000,
   });
@@ -88,3 +89,6 @@ export async function startShelf(database, definition, options = {}) {
     },
   };
 }
+
+/** The log's line for each repair. */
+export const repairsOf = (shelf) => shelf.log.filter((line) => line.startsWith('Repaired'));
