@@ -9,11 +9,14 @@ import { startShelf } from '../support/shelf.ts';
 import { expectEverydayChanges } from '../sync/everyday.ts';
 import { expectedRows, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from '../sync/types.ts';
 import { startRegistry } from './registry.ts';
-import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
+import { CONVERGENT, repairsOf, TRANSACTIONAL, useKafka } from './rig.ts';
+import { itemsWith, seenIn } from './seen.ts';
 
 const rig = useKafka();
 const { registerTheirs, start } = rig;
 const NO_SCHEMAS = { 'value.converter.schemas.enable': 'false' };
+const LARGE = `(select string_agg(md5(i::text), '') from generate_series(1, 500) i)`;
+const namesIn = async (database) => (await database.sql('select name from item order by id')).map(({ name }) => name);
 const routedTo = (topic) => ({
   transforms: 'all',
   'transforms.all.type': 'org.apache.kafka.connect.transforms.RegexRouter',
@@ -73,6 +76,7 @@ test('every type has one value: from COPY, from pgoutput, and in each mode, conv
       await shelf.service.sync();
       const seen = shelf.dump('Odd').map(({ associatedData }) => associatedData.seen);
       expect(seen, JSON.stringify(settings)).toEqual([...expectedRows(limits), ...expectedRows(limits)]);
+      expect(repairsOf(shelf), JSON.stringify(settings)).toEqual([]);
       await shelf.stop();
     }
   }
@@ -124,10 +128,9 @@ test('partitions that come under their own names are followed, also a new one', 
   await database.sql('create table high partition of item for values from (10) to (20)');
   await shelf.apply(`update item set id = 11 where id = 1`);
   expect(itemsIn(shelf)).toEqual(['two', 'one']);
-  await database.sql('truncate low');
-  await expect
-    .poll(shelf.status)
-    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/partition .* was truncated/) } });
+  await shelf.apply('truncate low');
+  expect(itemsIn(shelf)).toEqual(await namesIn(database));
+  expect(shelf.log).toContainEqual(expect.stringMatching(/was truncated/));
 });
 
 test("the connector's snapshot rows, heartbeats, other tables and others' messages change nothing", async () => {
@@ -150,7 +153,7 @@ test("the connector's snapshot rows, heartbeats, other tables and others' messag
   await expect.poll(() => database.sql(`select from signal where type = 'snapshot-window-close'`)).not.toEqual([]);
   await shelf.service.sync();
   expect([shelf.status().version, ...itemsIn(shelf)]).toEqual([1, 'one']);
-  await shelf.apply(`update item set name = (select string_agg(md5(i::text), '') from generate_series(1, 500) i)`);
+  await shelf.apply(`update item set name = ${LARGE}`);
   await shelf.apply('update item set id = 2');
   expect(itemsIn(shelf)[0]).toHaveLength(16_000);
 });
@@ -217,57 +220,64 @@ describe('a setting that would corrupt the index is named at the start', () => {
     await expect(rig.register(database, MAPPING)).rejects.toThrow(/has this topic.prefix already/);
   });
 
-  test('skipped truncates and rounded decimals are warnings, until one of them happens', async () => {
+  test('skipped truncates and rounded decimals are warnings, and each is repaired when it happens', async () => {
     const database = await createDatabase(SCHEMA);
     await registerTheirs(database, { ...TRANSACTIONAL, 'skipped.operations': 't', 'decimal.handling.mode': 'double' });
-    const shelf = await start(database, MAPPING, { asksConnect: true, mostSilentMs: 4000 });
+    const shelf = await start(database, itemsWith({ cost: nullable(decimal) }), { asksConnect: true });
     expect(shelf.status().warnings).toEqual([
       expect.stringMatching(/skips truncates/),
       expect.stringMatching(/rounds column "cost"/),
     ]);
     await shelf.apply('truncate item');
-    await expect.poll(() => shelf.status().warnings[0]).toMatch(/may have been truncated/);
-    await database.sql('insert into item (id, cost) values (2, 1234567890.123456789)');
-    await expect
-      .poll(shelf.status)
-      .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/rounded it/) } });
+    expect(seenIn(shelf)).toEqual([]);
+    await shelf.apply('insert into item (id, cost) values (2, 1234567890.123456789)');
+    expect(seenIn(shelf)).toEqual(await database.sql('select id, cost from item'));
+    expect(shelf.log).toContainEqual(expect.stringMatching(/rounded it/));
   });
 });
 
-test.each([
-  ['alter table item drop name', {}, /Column "name"/],
-  [`alter table item alter note set default 'x'`, {}, /default for a null in column "note"/],
-  ['select', { 'provide.transaction.metadata': 'false' }, /metadata was turned off/],
-  ['select', { 'unavailable.value.placeholder': 'other' }, /writes values another way/],
-])('it halts after %s, with %o', async (sql, changed, message) => {
-  const { database } = await createItems();
-  const { integer, nullable, text } = column;
-  const mapping = { Item: collection(table('item', { id: integer, name: text, note: nullable(text) }), {}) };
-  // The worker's own converter puts defaults in place of nulls, and no setting of the connector shows it.
-  const settings = Object.fromEntries(
-    Object.entries(TRANSACTIONAL).filter(([name]) => !name.startsWith('value.converter')),
-  );
-  await registerTheirs(database, settings);
-  const shelf = await start(database, mapping, { asksConnect: true, mostSilentMs: 3000 });
-  await database.sql(sql);
-  if (sql === 'select') await registerTheirs(database, { ...settings, ...changed });
-  await expect
-    .poll(shelf.status)
-    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(message) } });
-});
-
-test.each(['initial', 'no_data'])('a connector that lost its slot and begins with %s raises a doubt', async (mode) => {
+test('it halts when a mapped column is dropped', async () => {
   const { database, mapping } = await createItems();
   await registerTheirs(database, TRANSACTIONAL);
   const shelf = await start(database, mapping, { asksConnect: true });
-  const connector = `${rig.kafka.connectUrl}/connectors/${database.name}`;
-  await fetch(`${connector}/stop`, { method: 'PUT' });
-  await expect.poll(async () => (await fetch(`${connector}/offsets`, { method: 'DELETE' })).status).toBe(200);
-  await expect.poll(() => database.sql('select pg_drop_replication_slot($1)', [database.name])).toHaveLength(1);
-  await database.sql(`update item set name = 'lost'`);
-  expect(shelf.status().warnings).toEqual([]);
-  await fetch(connector, { method: 'DELETE' });
-  await registerTheirs(database, { ...TRANSACTIONAL, 'snapshot.mode': mode });
-  await shelf.service.sync();
-  await expect.poll(() => shelf.status().warnings).toEqual([expect.stringMatching(/started afresh/)]);
+  await database.sql('alter table item drop name');
+  await expect
+    .poll(shelf.status)
+    .toMatchObject({ state: 'halted', error: { message: expect.stringMatching(/names a column "name"/) } });
+  expect(itemsIn(shelf)).toEqual(['one']);
 });
+
+test.each([
+  [{ 'provide.transaction.metadata': 'false' }, /metadata was turned off/, 'convergent'],
+  [{ 'unavailable.value.placeholder': 'other' }, /writes values another way/, 'transactional'],
+])('after a change to %o it repairs, and follows the connector as it is now', async (changed, cause, consistency) => {
+  const { database, mapping } = await createItems();
+  await registerTheirs(database, TRANSACTIONAL);
+  const shelf = await start(database, mapping, { asksConnect: true, mostSilentMs: 6000 });
+  await registerTheirs(database, { ...TRANSACTIONAL, ...changed });
+  await expect.poll(() => repairsOf(shelf)).not.toEqual([]);
+  expect(shelf.log).toContainEqual(expect.stringMatching(cause));
+  await shelf.apply(`update item set name = ${LARGE}`);
+  await shelf.apply(`update item set note = 'the name is left alone'`);
+  expect(itemsIn(shelf)).toEqual(await namesIn(database));
+  expect(shelf.status()).toMatchObject({ state: 'live', consistency, warnings: [] });
+});
+
+test.each(['initial', 'no_data'])(
+  'a connector that lost its slot and offsets, and begins with %s, loses no row',
+  async (mode) => {
+    const { database, mapping } = await createItems();
+    await registerTheirs(database, TRANSACTIONAL);
+    const shelf = await start(database, mapping, { asksConnect: true });
+    const connector = `${rig.kafka.connectUrl}/connectors/${database.name}`;
+    await rig.command(database.name, 'stop');
+    await expect.poll(async () => (await fetch(`${connector}/offsets`, { method: 'DELETE' })).status).toBe(200);
+    await expect.poll(() => database.sql('select pg_drop_replication_slot($1)', [database.name])).toHaveLength(1);
+    await database.sql(`update item set name = 'in no event'`);
+    await fetch(connector, { method: 'DELETE' });
+    await registerTheirs(database, { ...TRANSACTIONAL, 'snapshot.mode': mode });
+    await shelf.service.sync();
+    expect(itemsIn(shelf)).toEqual(await namesIn(database));
+    expect(shelf.status()).toMatchObject({ state: 'live', warnings: [] });
+  },
+);
