@@ -1,7 +1,6 @@
 // Standbys, promotions and restores, on real servers.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import pg from 'pg';
 import { expect, test } from 'vitest';
 import { scratch } from '../support/folders.ts';
 import { ITEMS_MAPPING, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
@@ -16,17 +15,17 @@ async function followPair() {
   const shelf = await startShelf(database, ITEMS_MAPPING, { url });
   const hasSlotCopy = (await majorVersionOf(database)) >= 17;
   await shelf.apply("update item set name = 'two'");
-  const onStandby = new pg.Client(standbyUrl).on('error', () => {});
-  await onStandby.connect();
   const copySlot = async () => {
     // The standby keeps the copy only once the slot has moved past what the standby still had when it first saw it.
     await database.sql('select pg_log_standby_snapshot()');
     await shelf.service.sync();
-    await onStandby.query('select pg_sync_replication_slots()');
     return runSql(standbyUrl, 'select from pg_replication_slots where synced and not temporary');
   };
-  if (hasSlotCopy) await expect.poll(copySlot, { interval: 250 }).toHaveLength(1);
-  await onStandby.end();
+  if (hasSlotCopy) {
+    for (const sql of ['alter system set sync_replication_slots = on', 'select pg_reload_conf()'])
+      await runSql(standbyUrl, sql);
+    await expect.poll(copySlot, { interval: 250 }).toHaveLength(1);
+  }
   const promote = async () => {
     await runSql(standbyUrl, 'select pg_promote()');
     await runSql(standbyUrl, "insert into item values (3, 'promoted')");
