@@ -17,10 +17,19 @@ const LONG = [
   'test/sync/large.test.ts',
 ];
 
+/** What these see depends on the version of Postgres. CI runs them on each, with `--mode versions`. */
+const BY_VERSION = [
+  'test/cli/doctor.test.ts',
+  'test/migrations/*.test.ts',
+  'test/sync/{checks,failover.long,harm,matching,postgres,repairs}.test.ts',
+];
+
+const CHOSEN = { long: LONG, versions: BY_VERSION };
+
 /** A long file that started last would leave the other worker idle. */
 class LongestFirst extends BaseSequencer {
   async sort(files) {
-    const isLong = ({ moduleId }) => /install|kafka|model/.test(moduleId);
+    const isLong = ({ moduleId }) => /install|kafka|model|migrations/.test(moduleId);
     return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));
   }
 }
@@ -34,8 +43,8 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    include: mode === 'long' ? LONG : ['test/**/*.test.ts'],
-    exclude: mode === 'long' ? [] : LONG,
+    include: CHOSEN[mode] ?? ['test/**/*.test.ts'],
+    exclude: mode in CHOSEN ? [] : LONG,
     server: { deps: { external: [/\/dist\//] } },
     globalSetup: 'test/support/global-set-up.ts',
     // These only end a test that hangs. No test passes or fails by its speed.

@@ -10,7 +10,7 @@ import { standbyRisks } from '../../connectors/postgres/standby.ts';
 import { traitsOf } from '../../connectors/postgres/traits.ts';
 import { checkRedis } from '../jobs/check-redis.ts';
 import type { Mapping } from '../mapping/compile.ts';
-import { matchingOf } from '../mapping/matching.ts';
+import { looseKeyRisks, matchingOf } from '../mapping/matching.ts';
 import { show } from '../model/errors.ts';
 import type { Source } from '../sync/source.ts';
 import { databaseOf } from './database.ts';
@@ -78,7 +78,7 @@ async function checkPostgres(report: Report, flags: SourceFlags, mapping: Mappin
   await check('The log that a slot can keep has a limit.', retentionRisks);
 }
 
-async function checkMapping(client: Client, mapping: Mapping, { kafkaBrokers }: SourceFlags): Promise<void> {
+async function checkMapping(client: Client, mapping: Mapping, { kafkaBrokers }: SourceFlags): Promise<string[]> {
   const server = await inspectServer(client);
   const { found, faults } = await checkTables(client, mapping.tables, server);
   if (kafkaBrokers) {
@@ -86,7 +86,9 @@ async function checkMapping(client: Client, mapping: Mapping, { kafkaBrokers }: 
     faults.push(...(await debeziumFaults(client, mapping.tables, found, server)));
   }
   refuse(faults);
-  matchingOf(mapping, traitsOf(mapping.tables, { server, tables: found } as Facts));
+  const traits = traitsOf(mapping.tables, { server, tables: found } as Facts);
+  matchingOf(mapping, traits);
+  return looseKeyRisks(mapping, traits);
 }
 
 async function checkSlots(client: Client, name: string): Promise<string[]> {

@@ -76,6 +76,21 @@ export function matchingOf(mapping: Mapping, traits: readonly TableTraits[]): Ma
   return { repeating: traits.flatMap(({ mayRepeatKeys }, index) => (mayRepeatKeys ? index : [])), joins };
 }
 
+/** A reference's key comes from a function, so it is compared exactly, even where Postgres's foreign key is not. */
+export function looseKeyRisks(mapping: Mapping, traits: readonly TableTraits[]): string[] {
+  const targets = mapping.collections.flatMap(({ schema }) => [
+    schema.hierarchical ? schema.name : null,
+    ...schema.references.flatMap(({ target, group }) => [target.collection, group?.collection]),
+  ]);
+  return mapping.collections.flatMap(({ schema, root: { table } }) => {
+    const { columns } = traits[mapping.tables.indexOf(table)];
+    const type = table.key.map((column) => columns[column].textType).find((each) => each && each !== 'varchar');
+    if (!type || !targets.includes(schema.name)) return [];
+    const cause = `The key of ${schema.name} is ${type}, but a reference or a parent has to give it exactly as it is stored.`;
+    return `${cause} Join table ${table.title}, and return the key of the joined row.`;
+  });
+}
+
 /** The fold of one side of `side = other`. It follows the operator that Postgres picks for the two types. */
 function foldAgainst(side: Side, other: Side): Fold | null {
   if (side.kind === 'decimal') return 'number';

@@ -8,7 +8,7 @@ import { scratch } from '../support/folders.ts';
 import { skipIfMissing } from '../support/missing.ts';
 import { majorVersionOf, runSql } from '../support/postgres.ts';
 import { startPostgres } from '../support/servers.ts';
-import { createItems } from './items.ts';
+import { createItems, MAPPING } from './items.ts';
 import { runProgram } from './program.ts';
 
 const doctor = (mapping, url, ...more) => runProgram(['doctor', '--mapping', mapping, '--database-url', url, ...more]);
@@ -63,6 +63,18 @@ test.each([
   const { stdout } = await doctor(mapping, url, '--sql');
   for (const form of forms) expect(stdout).toMatch(form);
   expect(stdout).not.toMatch(/ALTER SYSTEM/);
+});
+
+test('it warns of a reference to a key that Postgres compares loosely', async () => {
+  const { database, mapping } = await createItems();
+  await database.sql('create extension citext; create table brand (id citext primary key)');
+  const reference =
+    "Brand: collection(table('brand', { id: column.text }), {}), Item: collection(item, { references: { brand: { to: 'Brand', value: (row) => row.name } },";
+  writeFileSync(mapping, MAPPING.replace('Item: collection(item, {', reference));
+  expect(await doctor(mapping, database.url)).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^Warning: +The key of Brand is citext.* Join table "brand"/m),
+  });
 });
 
 test('settings come from the PG* variables, and from a .env file as Windows writes it', async () => {

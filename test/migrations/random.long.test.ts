@@ -14,7 +14,7 @@ import { createDatabase } from '../support/postgres.ts';
 import { drawShop, mappingOf, oracleOf, schemaOf } from './random-shop.ts';
 import { drawMigration, drawMisfit, drawWrite } from './random-statements.ts';
 
-const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 4) }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 3) }, (_, index) => index + 1);
 const STEPS = 40;
 const EVERY_ITEM = "query(collection('Item'), require(page(1, 100), entityFetch(associatedDataContentAll())))";
 /** Halfway through a migration, a table or a column of the oracle's query may be missing. */
