@@ -31,6 +31,9 @@ const LAYERS = [
 const PORTABLE = ['src/client', 'src/language'];
 const NATIVE = /^(roaring|msgpackr|fs-native-extensions|@node-rs\/)/;
 
+/** Circles of imports, types included, are refused everywhere but here. */
+const MAY_HAVE_CIRCLES = 'src/query';
+
 /** @type {(path: string, folder: string) => boolean} */
 const isIn = (path, folder) => path === folder || path.startsWith(`${folder}/`);
 
@@ -46,6 +49,16 @@ function importsOf(file, { withTypes = true } = {}) {
   return [...found].map(([, name]) => (name.startsWith('.') ? posix.join(posix.dirname(file), name) : name));
 }
 
+/**
+ * All that a file imports, directly or not.
+ * @type {(file: string, options: { withTypes: boolean }) => Set<string>}
+ */
+const reachedFrom = (file, options) => {
+  const reached = new Set(importsOf(file, options));
+  for (const name of reached) if (layerOf(name) >= 0) for (const next of importsOf(name, options)) reached.add(next);
+  return reached;
+};
+
 /** @param {string} file */
 function faultsOf(file) {
   if (isIn(file, 'mappings')) {
@@ -53,12 +66,15 @@ function faultsOf(file) {
     return others.map((name) => `imports ${name}, which is not public`);
   }
   if (layerOf(file) < 0) return ['is in no layer'];
-  const reached = new Set([file]);
-  for (const name of reached)
-    if (layerOf(name) >= 0) for (const next of importsOf(name, { withTypes: false })) reached.add(next);
+  const reached = reachedFrom(file, { withTypes: false });
+  const isInCircle = !isIn(file, MAY_HAVE_CIRCLES) && reachedFrom(file, { withTypes: true }).has(file);
   const upward = importsOf(file).filter((name) => layerOf(name) >= 0 && layerOf(name) < layerOf(file));
   const native = PORTABLE.some((folder) => isIn(file, folder)) ? [...reached].filter((name) => NATIVE.test(name)) : [];
-  return [...upward.map((name) => `imports ${name} from above`), ...native.map((name) => `needs the addon ${name}`)];
+  return [
+    ...upward.map((name) => `imports ${name} from above`),
+    ...native.map((name) => `needs the addon ${name}`),
+    ...(isInCircle ? ['is in a circle of imports'] : []),
+  ];
 }
 
 for (const root of ['src', 'connectors', 'mappings']) {

@@ -19,7 +19,7 @@ export interface PgoutputListener {
   change(change: RowChange): void;
   /** The transaction has changed this partition of a mapped table. It is not said again for every transaction. */
   partition(table: MappedTable, id: number, xid: number): void;
-  /** `end` is where the commit's record ends: the place to go on from. */
+  /** `end` is where the commit's record ends: the position to go on from. */
   commit(end: bigint, committedAt: number): void;
 }
 

@@ -13,7 +13,7 @@ const DATA_HEAD_BYTES = 25;
 
 /** It is stored, so its fields are part of the format. */
 export interface SlotCursor {
-  /** Every transaction that committed before this place is in the catalog. */
+  /** Every transaction that committed before this position is in the catalog. */
   readonly lsn: string;
   /** Where the last of them ends, and when it committed. */
   readonly position: string;

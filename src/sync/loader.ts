@@ -15,8 +15,8 @@ import { ProjectionThreads, type ThreadSettings } from './projection-threads.ts'
 import { type Projected, projectRow } from './projections.ts';
 import type { Projector } from './projector.ts';
 import { type Reporter, reportWait, type Stage } from './reporter.ts';
-import { rivalsOf } from './rivals.ts';
 import type { Snapshot, Source } from './source.ts';
+import { uniqueConflictsOf } from './unique-conflicts.ts';
 
 type SnapshotSource = Pick<Source, 'snapshot' | 'abandonSnapshot'>;
 
@@ -140,11 +140,14 @@ export class Loader {
     for (const row of mirror.rowsOf(projector.collection.root.table)) yield projectRow(projector, row);
   }
 
-  /** Entities come by ascending key, so a rival is always a lower one, and wins. */
+  /** Entities come by ascending key, so the holder of a unique value always has the lower key, and keeps the value. */
   private insert({ projector, rejections }: Pipeline['collections'][number], { key, parts, reason }: Projected): void {
-    const draft = this.warmUp.collection(projector.place);
-    const [rival] = parts ? rivalsOf(projector.collection.schema, draft, key, { ...BLANK_ENTITY, ...parts }) : [];
-    if (reason !== undefined || rival) rejections.add(rejections.rowOf(key), reason ?? rival.reason, rival?.key);
+    const draft = this.warmUp.collection(projector.collectionIndex);
+    const [conflict] = parts
+      ? uniqueConflictsOf(projector.collection.schema, draft, key, { ...BLANK_ENTITY, ...parts })
+      : [];
+    if (reason !== undefined || conflict)
+      rejections.add(rejections.rowOf(key), reason ?? conflict.reason, conflict?.key);
     else if (parts) draft.insert(key, parts);
   }
 }

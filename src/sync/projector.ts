@@ -32,15 +32,14 @@ export class Projector {
   private readonly bits: FieldSet[];
 
   constructor(
-    /** Of the collection, in the catalog. */
-    readonly place: number,
+    readonly collectionIndex: number,
     readonly collection: MappedCollection,
     private readonly mirror: Mirror,
   ) {
     const { root, fields } = collection;
     this.tree = joinTreeOf(root, mirror.layout);
     this.rootLayout = mirror.layout.of(root.table);
-    this.reads = new Reads(`reads of ${place}`, fields.length + 1, this.tree.slots, mirror.store);
+    this.reads = new Reads(`reads of ${collectionIndex}`, fields.length + 1, this.tree.slots, mirror.store);
     this.loader = new JoinLoader(mirror);
     this.bits = Array.from({ length: fields.length + 1 }, (_, number) => 1n << BigInt(number));
     this.viewers = this.bits.map((_, number) => new RowViewer(this.tree.root, this.reads.marksOf(number), this.loader));

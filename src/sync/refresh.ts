@@ -9,7 +9,7 @@ import type { Mirror } from './mirror.ts';
 import type { Projector } from './projector.ts';
 import { ALL_FIELDS, type FieldSet } from './reads.ts';
 import type { Rejections } from './rejections.ts';
-import { rivalsOf } from './rivals.ts';
+import { uniqueConflictsOf } from './unique-conflicts.ts';
 
 /**
  * Brings some entities of a collection into line with the mirror.
@@ -44,8 +44,8 @@ export class Refresh {
 
   private refresh(row: string): void {
     const { projector, rejections, transaction } = this;
-    const { place, collection } = projector;
-    const draft = transaction.collection(place);
+    const { collectionIndex, collection } = projector;
+    const draft = transaction.collection(collectionIndex);
     const cells = this.mirror.get(collection.root.table, row);
     const key = cells ? projector.keyOf(cells) : rejections.keyOf(row);
     const stored = projector.isEntityKey(key) ? draft.get(key) : undefined;
@@ -53,17 +53,17 @@ export class Refresh {
     const { edit, reason } = cells ? projector.project(cells, stored ?? BLANK_ENTITY, fields) : {};
 
     const touchesUnique = (fields & projector.uniqueFields) !== 0n;
-    const rivals = edit && touchesUnique ? rivalsOf(collection.schema, draft, key, edit) : [];
-    const winner = rivals.find((rival) => rival.key < key);
+    const conflicts = edit && touchesUnique ? uniqueConflictsOf(collection.schema, draft, key, edit) : [];
+    const winner = conflicts.find((conflict) => conflict.key < key);
     if (!stored) rejections.remove(row);
     if (reason !== undefined) rejections.add(row, reason);
     if (winner) rejections.add(row, winner.reason, winner.key);
-    else for (const loser of rivals) this.add(rejections.rowOf(loser.key));
+    else for (const loser of conflicts) this.add(rejections.rowOf(loser.key));
 
     const mutations: Mutation[] | null = edit && !winner ? diff(edit) : null;
     const isUnchanged = stored ? mutations?.length === 0 : mutations === null;
     if (isUnchanged) return;
-    transaction.apply({ collection: place, key, mutations });
+    transaction.apply({ collection: collectionIndex, key, mutations });
     const mayFreeValues = stored && projector.uniqueFields !== 0n && (touchesUnique || !mutations);
     if (mayFreeValues) for (const waiting of rejections.waitingFor(row)) this.add(waiting);
   }

@@ -6,7 +6,7 @@ import { decodeTuple, encodePart, encodeTuple } from '../structures/tuple.ts';
 import { REJECTED, WAITING } from './mirror-layout.ts';
 import type { MirrorStore } from './mirror-store.ts';
 
-type Entry = readonly [reason: string, rival: string | null];
+type Entry = readonly [reason: string, holder: string | null];
 
 /** The entities of a collection that cannot be indexed. They are kept in the mirror, by their rows' keys. */
 export class Rejections {
@@ -16,13 +16,13 @@ export class Rejections {
   private isChanged = true;
 
   constructor(
-    place: number,
+    collectionIndex: number,
     private readonly schema: CollectionSchema,
     private readonly store: MirrorStore,
   ) {
-    this.rejected = REJECTED + encodePart(place);
-    this.waiting = WAITING + encodePart(place);
-    this.countFact = `rejected of ${place}`;
+    this.rejected = REJECTED + encodePart(collectionIndex);
+    this.waiting = WAITING + encodePart(collectionIndex);
+    this.countFact = `rejected of ${collectionIndex}`;
   }
 
   get count(): number {
@@ -36,9 +36,9 @@ export class Rejections {
     return isChanged;
   }
 
-  /** The rival is the entity that holds a unique value which this one needs. */
-  add(row: string, reason: string, rival?: Key): void {
-    const entry: Entry = [reason, rival === undefined ? null : this.rowOf(rival)];
+  /** The holder is the entity that holds a unique value which this one needs. */
+  add(row: string, reason: string, holder?: Key): void {
+    const entry: Entry = [reason, holder === undefined ? null : this.rowOf(holder)];
     this.store.set(this.rejected + row, entry);
     if (entry[1] !== null) this.store.set(this.waiting + entry[1] + row, true);
     this.addToCount(1);
@@ -52,7 +52,7 @@ export class Rejections {
     this.addToCount(-1);
   }
 
-  /** The rows whose entities have this one's as their rival. */
+  /** The rows whose entities wait for a unique value that this row's entity holds. */
   waitingFor(row: string): string[] {
     const prefix = this.waiting + row;
     const rows: string[] = [];

@@ -69,15 +69,15 @@ export class RowViewer implements ProxyHandler<LoadedRow> {
     marks: Uint8Array,
     loader: JoinLoader,
   ) {
-    for (const [place, { name, type }] of node.use.table.columns.entries()) {
+    for (const [index, { name, type }] of node.use.table.columns.entries()) {
       const read = readerOf(type);
       this.getters.set(name, (row) => {
-        marks[node.firstSlot + place] = 1;
-        return read(row.cells[place]);
+        marks[node.firstSlot + index] = 1;
+        return read(row.cells[index]);
       });
     }
-    for (const [place, child] of node.children.entries()) {
-      this.getters.set(child.use.name, joinGetter(child, place, marks, loader));
+    for (const [index, child] of node.children.entries()) {
+      this.getters.set(child.use.name, joinGetter(child, index, marks, loader));
     }
   }
 
@@ -116,16 +116,16 @@ export class RowViewer implements ProxyHandler<LoadedRow> {
   }
 }
 
-function joinGetter(node: JoinedNode, place: number, marks: Uint8Array, loader: JoinLoader) {
+function joinGetter(node: JoinedNode, index: number, marks: Uint8Array, loader: JoinLoader) {
   const { isMany, where } = node.use;
   const viewer = new RowViewer(node, marks, loader);
   const slots = slotsOfJoin(node);
   return (above: LoadedRow): object[] | object | null => {
     if (marks[node.presenceSlot] === 0) for (const slot of slots) marks[slot] = 1;
     above.joined ??= [];
-    above.joined[place] ??= loader.load(node, above.cells);
+    above.joined[index] ??= loader.load(node, above.cells);
     const views: object[] = [];
-    for (const row of above.joined[place]) {
+    for (const row of above.joined[index]) {
       const view = viewer.view(row);
       if (where && !call(where, view)) continue;
       if (!isMany) return view;

@@ -24,8 +24,8 @@ export interface Service {
 
 export function statusOf(catalog: LiveCatalog | undefined, rejectedCounts: readonly number[] = []): Status {
   const collections: Status['collections'] = {};
-  for (const [place, { schema, index }] of catalog?.current.collections.entries() ?? []) {
-    setField(collections, schema.name, { count: index.keys.all.size, rejected: rejectedCounts[place] ?? 0 });
+  for (const [collectionIndex, { schema, index }] of catalog?.current.collections.entries() ?? []) {
+    setField(collections, schema.name, { count: index.keys.all.size, rejected: rejectedCounts[collectionIndex] ?? 0 });
   }
   return {
     state: catalog ? 'live' : 'warming-up',

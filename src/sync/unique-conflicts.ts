@@ -6,31 +6,31 @@ import type { CollectionSchema } from '../model/schema.ts';
 import { elementsOf, scalarToJson } from '../model/value.ts';
 import { compareScalars, type Scalar } from '../structures/scalar.ts';
 
-export interface Rival {
+export interface UniqueConflict {
   readonly key: Key;
-  /** Why the entity is left out, if this rival wins. */
+  /** Why the entity is left out, if the other one keeps the value. */
   readonly reason: string;
 }
 
 /** The other entities that hold one of this entity's unique values, by ascending key. */
-export function rivalsOf(
+export function uniqueConflictsOf(
   schema: CollectionSchema,
   draft: Pick<CollectionDraft, 'holders'>,
   key: Key,
   entity: Entity,
-): Rival[] {
-  const rivals: Rival[] = [];
-  for (const [place, attribute] of schema.attributes.entries()) {
+): UniqueConflict[] {
+  const conflicts: UniqueConflict[] = [];
+  for (const [attributeIndex, attribute] of schema.attributes.entries()) {
     if (!attribute.unique) continue;
     for (const [locale, values] of entity.core.attributes) {
-      for (const value of elementsOf(attribute, values[place] ?? null) as Scalar[]) {
-        for (const holder of draft.holders(place, locale, value).filter((other) => other !== key)) {
+      for (const value of elementsOf(attribute, values[attributeIndex] ?? null) as Scalar[]) {
+        for (const holder of draft.holders(attributeIndex, locale, value).filter((other) => other !== key)) {
           const taken = `The unique value ${show(scalarToJson(attribute, value))} is taken`;
           const reason = `attributes.${attribute.name}: ${taken} by ${JSON.stringify(keyToJson(schema.key, holder))}.`;
-          rivals.push({ key: holder, reason });
+          conflicts.push({ key: holder, reason });
         }
       }
     }
   }
-  return rivals.sort((a, b) => compareScalars(a.key, b.key));
+  return conflicts.sort((a, b) => compareScalars(a.key, b.key));
 }
