@@ -33,6 +33,8 @@ export interface LeafFacts {
   truncatedBy: number | null;
   /** Changes when it is renamed, detached or attached, or when a partitioned table above it is. */
   stamp: string;
+  /** The id of the transaction that made it, or last renamed it. */
+  namedBy: number;
   /** It was made as a partition of the mapped table, and has never been anything else. */
   wasBornPartition: boolean;
   isLogged: boolean;
@@ -114,10 +116,11 @@ const TABLE = `
       'id', l.oid::bigint, 'title', format('%I.%I', n.nspname, l.relname), 'schema', n.nspname, 'name', l.relname,
       'isLogged', l.relpersistence = 'p', 'isTable', l.relkind = 'r', 'sendsWholeRow', l.relreplident = 'f',
       'file', l.relfilenode::bigint, 'truncatedBy', ${TRUNCATED_BY}, 'wasBornPartition', tree.is_born,
-      'stamp', (select xmin::text from pg_type where oid = l.reltype) || tree.stamp,
+      'stamp', row_type.xmin::text || tree.stamp, 'namedBy', row_type.xmin::text::float8,
       'identity', (select ${KEY_COLUMNS} from pg_index i where i.indrelid = l.oid and i.indimmediate and
         case l.relreplident when 'd' then i.indisprimary when 'i' then i.indisreplident end)) order by l.oid), '[]') as list
-    from tree join pg_class l on l.oid = tree.id join pg_namespace n on n.oid = l.relnamespace where l.relkind <> 'p'
+    from tree join pg_class l on l.oid = tree.id join pg_namespace n on n.oid = l.relnamespace
+    join pg_type row_type on row_type.oid = l.reltype where l.relkind <> 'p'
   ) leaves`;
 
 /** Undefined for a table that is not there. */

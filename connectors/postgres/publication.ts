@@ -23,7 +23,7 @@ const MAY_PUBLISH = `
     ) as "isAllowed"`;
 
 /**
- * Makes the publication, or adds what ours lacks. Says whether it made it.
+ * Makes the publication, or mends ours. Says whether it made it.
  * It has no column lists: with one, a later change of replica identity would make the shop's own updates fail.
  */
 export async function publish(client: Client, name: string, tables: readonly MappedTable[]): Promise<boolean> {
@@ -85,16 +85,23 @@ async function changeFor(client: Client, name: string, tables: readonly MappedTa
   }
   const gaps = gapsOf(facts, 'everything');
   if (gaps.length === 0) return undefined;
-  const needsGenerated = facts.sendsGenerated === false && facts.partial.length > 0;
-  if (!facts.isOurs || (facts.missing.length < gaps.length && !needsGenerated)) {
+  const isListed = (table: MappedTable) => facts.listed.includes(table);
+  // A table that is listed and still missing is sent under the names of its partitions.
+  const needsSettings =
+    !facts.sendsRows || !facts.sendsTruncates || facts.sendsGenerated === false || facts.missing.some(isListed);
+  // Listing a table anew takes away its filter and its list of columns.
+  const relisted = facts.partial.filter(isListed);
+  const added = [...relisted, ...facts.missing.filter((table) => !isListed(table))];
+  const statements = [
+    ...(needsSettings ? [`ALTER ${subject} SET (${settings});`] : []),
+    ...(relisted.length > 0 ? [`ALTER ${subject} DROP TABLE ${listOf(relisted)};`] : []),
+    ...(added.length > 0 ? [`ALTER ${subject} ADD TABLE ${listOf(added)};`] : []),
+  ];
+  if (!facts.isOurs || statements.length === 0) {
     const fault = `Postgres has a publication ${show(name)} that is not as Liveshelf makes it: it leaves out ${gaps.join(', ')}.`;
     throw notReady([`${fault} Use another name, or add what it lacks.`]);
   }
-  const statements = [
-    ...(facts.sendsGenerated === false ? [`ALTER ${subject} SET (${GENERATED});`] : []),
-    ...(facts.missing.length > 0 ? [`ALTER ${subject} ADD TABLE ${listOf(facts.missing)};`] : []),
-  ];
-  return { sql: statements.join(' '), added: facts.missing, isNew: false };
+  return { sql: statements.join(' '), added, isNew: false };
 }
 
 async function runAsOwner(client: Client, sql: string, purpose: string): Promise<void> {

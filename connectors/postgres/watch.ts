@@ -26,6 +26,15 @@ import { visibilityTest } from './visibility.ts';
 
 const LOOK_EVERY_MS = 1000;
 const MAX_POLL_MS = 100;
+/** A subtransaction's id is above that of its transaction, by no more than the ids given out meanwhile. */
+const MAX_SUBTRANSACTION_DISTANCE = 2 ** 24;
+
+interface PartitionWrite {
+  readonly table: MappedTable;
+  /** Of the partition. */
+  readonly id: number;
+  readonly xid: number;
+}
 
 export interface Watched {
   readonly database: Database;
@@ -47,7 +56,7 @@ export class SchemaWatch {
   private awaiting: { truncates: readonly AwaitedTruncate[]; deadline: string } | undefined;
   /** The truncates in the transaction that is being applied. */
   private applied: { table: MappedTable; xid?: number }[] = [];
-  private partitions: { table: MappedTable; id: number; xid: number }[] = [];
+  private partitions: PartitionWrite[] = [];
 
   private constructor(
     private readonly watched: Watched,
@@ -125,12 +134,21 @@ export class SchemaWatch {
     await this.watched.onLook(this.client, glance);
     if (glance.digest !== this.digest) await this.inspect();
     const isVisible = visibilityTest(glance.snapshot);
-    for (const { table, id } of this.partitions.filter(({ xid }) => isVisible(xid))) {
-      const facts = this.fingerprint.tables[this.watched.tables.indexOf(table)];
-      if (!facts?.treeIds.includes(id)) throw doubtAbout(table, `A partition of ${table.title} came and went.`);
-    }
+    for (const written of this.partitions) if (isVisible(written.xid)) this.checkPartition(written);
     this.partitions = this.partitions.filter(({ xid }) => !isVisible(xid));
     return xids.every(isVisible);
+  }
+
+  private checkPartition({ table, id, xid }: PartitionWrite): void {
+    const facts = this.fingerprint.tables[this.watched.tables.indexOf(table)];
+    if (!facts?.treeIds.includes(id)) throw doubtAbout(table, `A partition of ${table.title} came and went.`);
+    const leaf = facts.leaves.find((each) => each.id === id);
+    // The transaction that makes a table truncates it in place, which leaves no new file to tell by.
+    if (leaf && (leaf.namedBy - xid) >>> 0 < MAX_SUBTRANSACTION_DISTANCE)
+      throw doubtAbout(
+        table,
+        `The partition ${leaf.title} was made and filled in one transaction, which can hide a truncate.`,
+      );
   }
 
   private async inspect(): Promise<void> {

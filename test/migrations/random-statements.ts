@@ -104,11 +104,12 @@ export function drawMigration(random, shop, publication) {
     () => [
       `alter table tag add ${fresh} integer generated always as (2 * id) stored`,
       write(),
+      'set constraints all immediate',
       `alter table tag drop ${fresh}`,
     ],
     () => [`create table ${fresh} as select 1`, `alter table item add ${fresh} float default random()`, write()],
     () => [leavePublication(publication, table), write()],
-    ...Array(shop.tagForm === 'partitioned' ? 8 : 0).fill(() => partitionMigration(random)),
+    ...Array(shop.tagForm === 'partitioned' ? 8 : 0).fill(() => partitionMigration(random, write)),
   );
 }
 
@@ -163,15 +164,16 @@ function leavePublication(publication, table) {
   return `do $$ begin alter publication ${publication} drop table ${table}; exception when undefined_object then end $$`;
 }
 
-function partitionMigration({ pick, chance }) {
+function partitionMigration({ pick, chance }, write) {
   const isLow = chance(0.5);
   const name = isLow ? 'tag_low' : 'tag_high';
   const bounds = isLow ? 'for values from (minvalue) to (15)' : 'for values from (15) to (maxvalue)';
-  const write = `update ${name} set label = label || '+'`;
+  const update = `update ${name} set label = label || '+'`;
   return pick([
     [`truncate ${name}`],
-    [`alter table ${name} set unlogged`, write, `alter table ${name} set logged`],
-    [`alter table tag detach partition ${name}`, write, `alter table tag attach partition ${name} ${bounds}`],
+    [`alter table ${name} set unlogged`, update, `alter table ${name} set logged`],
+    [`alter table tag detach partition ${name}`, update, `alter table tag attach partition ${name} ${bounds}`],
     [`drop table ${name}`, `create table ${name} partition of tag ${bounds}`],
+    [`drop table ${name}`, `create table ${name} partition of tag ${bounds}`, write(), `truncate ${name}`],
   ]);
 }

@@ -28,6 +28,8 @@ describe('a migration that the mapping still fits', () => {
   };
   const ORACLE = `select concat_ws(',', id, rank, cost, (extract(epoch from seen) * 1000)::bigint, mood, name) as all from item order by id`;
   const HIGH = 'for values from (10) to (20)';
+  const NEW_PARTITION = 'create table top partition of item default';
+  const FILL = 'insert into top select 21, rank, cost, seen, mood, name from high';
 
   async function follow(sql, { isDown = false } = {}) {
     const database = await createDatabase(SCHEMA);
@@ -70,6 +72,12 @@ describe('a migration that the mapping still fits', () => {
        alter table item rename to last; alter table next rename to item`,
       /dropped, renamed or made anew/,
     ],
+    [`${NEW_PARTITION}; ${FILL}; truncate top`, /made and filled in one transaction/],
+    [
+      `begin; update item set rank = 0; savepoint s; ${NEW_PARTITION}; ${FILL}; truncate top; commit`,
+      /made and filled/,
+    ],
+    [`${NEW_PARTITION}; ${FILL}; drop table top`, /came and went/],
     ['alter PUBLICATION drop table item; update item set rank = 0', /leaves out table "item"/],
     ['alter PUBLICATION drop table item; update item set rank = 0; alter PUBLICATION add table item', /out for a time/],
   ];
@@ -80,15 +88,25 @@ describe('a migration that the mapping still fits', () => {
     expect(repairsOf(shelf)).toEqual([expect.stringMatching(/^Repaired "item"\./)]);
   });
 
+  test.each([
+    "alter PUBLICATION set (publish = 'insert')",
+    'alter PUBLICATION set (publish_via_partition_root = false)',
+    'alter PUBLICATION set table other, item where (id > 5)',
+    'alter PUBLICATION set table other, item (id, name)',
+    'alter PUBLICATION rename to mine',
+  ])('is repaired, and our publication with it: %s', async (sql) => {
+    await follow(`${sql}; update item set rank = 0`);
+  });
+
   test('is repaired if it ran while the server was down', async () => {
-    const sql = `${CHANGES[4][0]}; ${CHANGES[11][0]}; insert into other values (1)`;
+    const sql = `alter type mood rename value 'fine' to 'good'; truncate high; insert into other values (1)`;
     const shelf = await follow(sql, { isDown: true });
     expect(repairsOf(shelf)).toEqual(['Repaired "item". Rows that differed: 3.']);
     expect(shelf.dump('Other')).toHaveLength(1);
   });
 
   test.each([
-    `create table top partition of item for values from (20) to (30); insert into top select 21, rank, cost, seen, mood, name from high`,
+    `${NEW_PARTITION}; commit; ${FILL}`,
     'alter table item drop note, add more integer; create index on item (rank); analyze item',
     'insert into other values (1); truncate other',
     'cluster other using other_pkey',
