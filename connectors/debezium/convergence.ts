@@ -84,7 +84,10 @@ export class Convergence {
       this.fence = { marker, since: performance.now() };
     // A lane that is busy with records of no concern is never quiet, but it does get past the marker.
     const behind = lanes.all.filter(({ timestamp }) => timestamp <= marker.timestamp);
-    if (this.halves.length > 0 || !lanes.areQuiet(behind, this.fence.since, QUIET_MS)) return false;
+    // A marker from a lane that lags may be earlier than a half that was taken. The other half then waits for it.
+    const half = this.halves.at(-1);
+    const isInHalves = half !== undefined && compare(half.rank, rankOf(marker)) < 0;
+    if (isInHalves || !lanes.areQuiet(behind, this.fence.since, QUIET_MS)) return false;
     this.reach(marker.lsn, marker.committedAt);
     return true;
   }

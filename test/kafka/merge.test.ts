@@ -306,3 +306,27 @@ test('with no metadata, a partition that is busy with other tables does not hold
     if (positions.push(lsn) && lsn === lastMarker) break;
   expect(positions.at(-1)).toBe(lastMarker);
 });
+
+test('with no metadata, a marker that comes between the halves of a later change of key holds neither up', async () => {
+  const layout = LAYOUTS['a topic for each table'];
+  const kafka = fakeKafka(layout);
+  const sourceAt = (lsn) => ({ schema: 'public', table: 'a', txId: lsn, ts_ms: lsn, sequence: `["${lsn}","${lsn}"]` });
+  const write = (key, op, lsn, fields, headers) =>
+    kafka.write({ topic: op === 'm' ? 'message' : 'a', key, headers, value: { op, source: sourceAt(lsn), ...fields } });
+  const mark = (lsn) => write(0, 'm', lsn, { message: { prefix: 'liveshelf' } });
+  mark(1001);
+  write(0, 'c', 1002, { after: { id: 0, large: 'kept', value: 1 } });
+  write(0, 'd', 1004, { before: { id: 0 } }, { '__debezium.newkey': '1' });
+  const writing = sleep(1000).then(async () => {
+    mark(1003);
+    await sleep(300);
+    write(1, 'c', 1004, { after: { id: 1, large: UNCHANGED, value: 2 } }, { '__debezium.oldkey': '1' });
+    mark(1005);
+  });
+  const converge = (merging, cursor) => new Convergence(merging, cursor, undefined);
+  let last = null;
+  for await (last of follow({ chance: () => true }, kafka, layout.topics, converge, FIRST_CURSOR, 5000))
+    if (last.lsn === 1005n) break;
+  await writing;
+  expect(last.rows).toEqual({ 'a 1': [1, 'kept', 2] });
+});
