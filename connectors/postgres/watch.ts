@@ -91,12 +91,15 @@ export class SchemaWatch {
     if (!end) return true;
     const { position } = end.progress;
     await this.look(end.xids, position);
-    if (this.awaiting) {
+    // A verify stops at another catalog's commit, so the event of a later truncate would never come.
+    if (this.awaiting && this.watched.stream.lastCursor === undefined) {
       const hasCome = ({ table, xid }: AwaitedTruncate) =>
         this.applied.some((truncate) => truncate.table === table && truncate.xid === xid);
       const missing = this.awaiting.truncates.filter((truncate) => !hasCome(truncate));
       if (missing.length > 0 && !hasReached(position, this.awaiting.deadline)) return false;
-      throwIfAny(missing.map(({ doubt }) => doubt));
+      // A truncate after a savepoint has an id that no event gives. A source that sent one of the table's has sent all.
+      const unsent = missing.filter(({ table }) => !this.applied.some((truncate) => truncate.table === table));
+      throwIfAny(unsent.map(({ doubt }) => doubt));
       this.accept();
     }
     this.applied = [];

@@ -105,7 +105,7 @@ test.each([
   await expectSameAsSql(first, database);
 
   await first.stop();
-  await database.sql(`truncate item; insert into item values (3, 'three')`);
+  await database.sql(`begin; savepoint s; truncate item; insert into item values (3, 'three'); commit`);
   // The slot moves past the catalog, as it does in any longer stop.
   const [{ end }] = await database.sql('select pg_current_wal_insert_lsn() as end');
   const hasPassed = `checkpoint; update item set name = name;
