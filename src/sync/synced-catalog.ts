@@ -170,7 +170,13 @@ export class SyncedCatalog {
   private async adopt(): Promise<this> {
     const { source, onAdopted } = this.settings;
     if (!onAdopted) return this;
-    if (source.adopt) this.notes.origin = source.adopt(this.notes.origin);
+    try {
+      if (source.adopt) this.notes.origin = source.adopt(this.notes.origin);
+    } catch (error) {
+      // A slot that nobody reads would keep Postgres's log for ever.
+      await source.abandonSnapshot();
+      throw error;
+    }
     await this.saveFacts();
     onAdopted();
     return this;

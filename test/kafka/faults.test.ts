@@ -94,9 +94,12 @@ test('under random transactions, kills and redelivery, the streamed index always
   }
 
   const stopWriting = repeat(() => edit(1, 1).then(() => sleep(100)));
-  for (const { url } of servers.slice(1)) expect(await runProgram(['verify', '--url', url])).toMatchObject({ code: 0 });
-  for (const { url } of servers.slice(1))
-    expect(await runProgram(['reindex', '--url', url])).toMatchObject({ code: 0 });
+  for (const job of ['verify', 'reindex']) {
+    for (const { url } of servers.slice(1)) {
+      const { code, stdout, stderr } = await runProgram([job, '--url', url]);
+      expect(code, stdout + stderr).toBe(0);
+    }
+  }
   await stopWriting();
 }, 400_000);
 
