@@ -2,8 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { chownSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { collection, column, table } from 'liveshelf';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { namesOf } from '../../connectors/debezium/names.ts';
+import { DebeziumSource } from '../../connectors/debezium/source.ts';
 import { EmbeddedPostgres, freePort } from '../../src/demo/embedded-postgres.ts';
 import { installedPrograms } from '../../src/demo/postgres-programs.ts';
 import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
@@ -28,7 +29,19 @@ async function startBehind(client, database) {
   return { starting };
 }
 
-testAnySource(follow);
+// A repair would hide a fault of the stream.
+describe('with no repair', () => {
+  beforeEach(() => {
+    const recopy = vi.spyOn(DebeziumSource.prototype, 'recopy');
+    return () => {
+      const doubts = recopy.mock.calls.flatMap(([target]) => target.doubts);
+      recopy.mockRestore();
+      // A partition can be truncated alone, with no event, so its new file is always a doubt.
+      expect(doubts.filter(({ cause }) => !/part_\d was truncated/.test(cause))).toEqual([]);
+    };
+  });
+  testAnySource(follow);
+});
 
 test('what Kafka Connect sends again after a crash is applied once', async () => {
   const database = await createDatabase(SCHEMA);

@@ -63,6 +63,7 @@ test('under random transactions, kills and redelivery, the streamed index always
     for (let left = d.between(least, most); left > 0; left--) await commitRandomEdits(client, d);
   };
   const [servers] = await Promise.all([Promise.all(commands.map((command) => serve(...command))), edit(20, 20)]);
+  const killed = [];
   const admin = await rig.connected('admin');
   const written = async () => Number((await admin.fetchTopicOffsets(`${database.name}.transaction`))[0].high);
 
@@ -72,6 +73,7 @@ test('under random transactions, kills and redelivery, the streamed index always
     const killing = sleep(d.below(60)).then(() => servers[victim].stop('SIGKILL'));
     await edit(5, 10);
     await killing;
+    killed.push(servers[victim]);
     if (round % 3 === 1) {
       const before = await written();
       await rig.kafka.crashWorker();
@@ -101,6 +103,13 @@ test('under random transactions, kills and redelivery, the streamed index always
     }
   }
   await stopWriting();
+
+  // A repair would hide a fault of the stream. Only a connector that crashed may leave a doubt that it has read on.
+  for (const { output } of [...killed, ...servers]) {
+    const count = (pattern) => output.stderr.match(pattern)?.length ?? 0;
+    const excused = count(/may have been made anew|may have left its slot|has started afresh/g);
+    expect(count(/Repaired /g), output.stderr).toBeLessThanOrEqual(excused);
+  }
 }, 400_000);
 
 test('one of two replicas is killed under writes, and a client that passes minPosition never sees time go back', async () => {
