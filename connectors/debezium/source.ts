@@ -31,8 +31,8 @@ export class DebeziumSource implements Source {
     this.pulse = new Pulse(() => this.mark(), 0.75 * database.mostSilentMs);
   }
 
-  async check(signal: AbortSignal): Promise<string[]> {
-    return [...(await this.view.inspect(signal)).found.risks];
+  async check(signal: AbortSignal, isFollowed = false): Promise<string[]> {
+    return [...(await this.view.inspect(signal, { mayHaveWidened: isFollowed })).found.risks];
   }
 
   async checkEvents(signal: AbortSignal): Promise<string[]> {

@@ -57,8 +57,8 @@ export class PostgresSource implements Source {
     this.slotStream = new SlotStream(database, tables, name, () => this.mark());
   }
 
-  async check(signal: AbortSignal): Promise<string[]> {
-    await this.database.using((client) => checkDatabase(client, this.tables), signal);
+  async check(signal: AbortSignal, isFollowed = false): Promise<string[]> {
+    await this.database.using((client) => checkDatabase(client, this.tables, { mayHaveWidened: isFollowed }), signal);
     await checkReplication(this.database, signal);
     return this.database.using(
       async (client) => [...(await retentionRisks(client)), ...(await standbyRisks(client))],

@@ -55,7 +55,7 @@ async function copy({ peer, disk, source, reporter, signal }: Copying, earlierCl
       if (what && what !== said) reporter.warn(`The new slot waits for ${what}.`);
       said = what;
     };
-    await source.check(signal);
+    await source.check(signal, true);
     await source.holdChanges({ signal, earlierClaim, claim, waitFor });
     // The backup has to be of a moment that our own slot has the changes after.
     await request(peer, 'POST v1/sync', 'version', {});

@@ -81,8 +81,11 @@ export interface Stream {
  * Any other halts the sync.
  */
 export interface Source {
-  /** Throws what keeps it from being followed, and gives what may go wrong later. It changes nothing. */
-  check(signal: AbortSignal): Promise<string[]>;
+  /**
+   * Throws what keeps it from being followed, and gives what may go wrong later. It changes nothing.
+   * With `isFollowed` a catalog follows these tables already, and what that one puts up with is no fault.
+   */
+  check(signal: AbortSignal, isFollowed?: boolean): Promise<string[]>;
   /** The same, going by the last events. Those may be older than a setting, so a warm-up sends one first. */
   checkEvents?(signal: AbortSignal): Promise<string[]>;
   snapshot(target: SnapshotTarget): Promise<Snapshot>;

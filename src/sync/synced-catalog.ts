@@ -69,7 +69,7 @@ export class SyncedCatalog {
         const opened = await openOrWarmUp(disk, schema, { attachment: store, cacheMb, checkpointBytes, signal });
         if (opened instanceof LiveCatalog) return await new SyncedCatalog(settings, opened, store).adopt();
         const catalog = await new Loader(opened, { mapping, store }, settings, signal).load(async () => {
-          const risks = await source.check(signal);
+          const risks = await source.check(signal, settings.beside !== undefined);
           if (!wasReached) for (const risk of risks) settings.reporter.warn(risk);
           wasReached = true;
           backoff.trouble = undefined;

@@ -210,8 +210,11 @@ test('verify finds nothing under writes, and lists and repairs what a change wit
   expect([(await shop.command('verify')).code, (await shop.status()).warnings]).toEqual([0, []]);
 });
 
-test('a verify can be scheduled', async () => {
-  const shop = await startShop({ 'verify-cron': '*/2 * * * * *' });
+test('a verify can be scheduled, and takes an integer column that has become a bigint', async () => {
+  const first = await startShop();
+  await first.stop();
+  await first.database.sql('alter table item alter id type bigint');
+  const shop = await first.restart({ 'verify-cron': '*/2 * * * * *' });
   await expect.poll(shop.jobs).toContainEqual(expect.objectContaining({ kind: 'verify', state: 'completed' }));
 });
 
