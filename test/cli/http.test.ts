@@ -48,6 +48,7 @@ test('a list of queries is answered from one version, and shows in the status an
     version: 1,
     position: body[0].position,
     consistency: 'transactional',
+    doubts: [],
     lagMs: expect.any(Number),
     collections: { Item: { count: 1, rejected: 0 } },
     retainedWalBytes: expect.any(Number),
