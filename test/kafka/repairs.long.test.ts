@@ -163,7 +163,7 @@ describe('a migration under writes repairs only its own table', () => {
     create type colour as enum ('red');
     create table item (id integer primary key, colour colour not null, scale integer not null, round integer not null);
     create table part (id integer primary key, item integer not null, round integer not null);
-    insert into item select generate_series(1, 5), 'red', 1, 0;
+    insert into item select generate_series(1, 6), 'red', 1, 0;
     insert into part select id, id, 0 from item`;
   const MAPPING = {
     Item: collection(table('item', { id: integer, colour: text, scale: integer, round: integer }), {
@@ -196,7 +196,8 @@ describe('a migration under writes repairs only its own table', () => {
     const showMore = () => expect.poll(() => shown.size).toBeGreaterThan(shown.size + 10);
     for (const [at, migration] of MIGRATIONS.entries()) {
       await showMore();
-      due.push(migration);
+      // This event has the old values, and nothing later would overwrite them if it were applied after the copy.
+      due.push(`update item set round = round + 1 where id = 6; ${migration}`);
       await expect.poll(() => repairsOf(shelf).length).toBeGreaterThan(at);
     }
     await showMore();
