@@ -22,6 +22,15 @@ export function modeOf(settings: Settings, name: string): string | undefined {
   return settings[name]?.trim().toLowerCase();
 }
 
+/** An event with no schema does not show these. */
+export const ENCODING_SETTINGS = [
+  'decimal.handling.mode',
+  'time.precision.mode',
+  'binary.handling.mode',
+  'money.fraction.digits',
+  'unavailable.value.placeholder',
+];
+
 export function encodingsOf(settings: Settings): Encodings {
   return {
     decimals: modeOf(settings, 'decimal.handling.mode') ?? 'precise',

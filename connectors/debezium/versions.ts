@@ -10,6 +10,10 @@ export const ENDS_LACK_POSITIONS =
 
 const LOSSES: readonly { readonly fixedIn: Release; readonly loss: string }[] = [
   { fixedIn: [2, 5, 0], loss: 'may lose a large array that an update left alone' },
+  {
+    fixedIn: [3, 0, 0],
+    loss: 'does not show in a marker that transactions have ends, so answers may be only convergent',
+  },
   { fixedIn: [3, 1, 0], loss: 'may lose a change of key that ends its transaction' },
   { fixedIn: [3, 6, 1], loss: 'miscounts a transaction that it restarts in, which costs a repair' },
   { fixedIn: [3, 7, 0], loss: 'may lose changes when it restarts during a COPY or an open transaction' },

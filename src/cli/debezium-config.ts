@@ -4,6 +4,7 @@ import { connectorOf, isSecret } from '../../connectors/debezium/connector.ts';
 import { deliveryFaults } from '../../connectors/debezium/delivery.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
 import { register } from '../../connectors/debezium/register.ts';
+import { ENCODING_SETTINGS } from '../../connectors/debezium/settings.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
@@ -31,6 +32,10 @@ export async function debeziumConfig(flags: DebeziumFlags): Promise<void> {
   if (faults.length > 0) throw new LiveshelfError('invalid_setting', faults.join('\n'));
   const reporter = createReporter();
   for (const warning of warnings) reporter.warn(warning);
+  for (const setting of ENCODING_SETTINGS.filter((each) => each in overrides))
+    reporter.warn(
+      `You have set ${setting}. Give \`run\` --connect-url or --connector-config, or it may misread values.`,
+    );
   if (connect) {
     await register(connect, database, tables, { name, config });
     reporter.info(`The connector ${name} is streaming to the topic ${names.topic}.`);

@@ -150,14 +150,28 @@ test('with transaction metadata, filtered markers lose nothing, and are a warnin
   expect(shelf.status().warnings).toContainEqual(expect.stringMatching(/message.prefix.include.list filters out/));
 });
 
-test('debezium-config registers no connector that would lose data', async () => {
+test('debezium-config refuses a setting that loses data, and warns of one that `run` has to be told', async () => {
   const { database, mapping } = await createItemFiles();
-  const result = await runProgram([
-    ...['debezium-config', '--mapping', mapping, '--database-url', database.url, '--topic-prefix', database.name],
-    ...['--connect-url', rig.kafka.connectUrl, '--set', 'errors.tolerance=all'],
-  ]);
-  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('Set errors.tolerance=none') });
+  const configure = (...more) =>
+    runProgram([
+      'debezium-config',
+      '--mapping',
+      mapping,
+      '--database-url',
+      database.url,
+      '--topic-prefix',
+      database.name,
+      ...more,
+    ]);
+  expect(await configure('--connect-url', rig.kafka.connectUrl, '--set', 'errors.tolerance=all')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('Set errors.tolerance=none'),
+  });
   expect(await database.traces()).toEqual([]);
+  expect(await configure('--set', 'time.precision.mode=connect')).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/time.precision.mode.*--connect-url/),
+  });
 });
 
 /** Passes Kafka Connect's answers on, with another version for its plugins. */
