@@ -102,7 +102,8 @@ describe("Avro without Kafka Connect's names", () => {
     ]);
     await database.sql(INSERT);
     await Promise.all([decimals.service.sync(), times.service.sync()]);
-    expect(seenIn(decimals)).toEqual(await database.sql('select id, cost, ratio, costs::text[] from item'));
+    const inserted = await database.sql('select id, cost, ratio, costs::text[] from item');
+    expect(seenIn(decimals)).toEqual(inserted);
     expect(seenIn(times)).toEqual(
       await database.sql('set datestyle = ISO; select id, day::text, made::text, seen::text from item'),
     );
@@ -112,7 +113,7 @@ describe("Avro without Kafka Connect's names", () => {
     registry.state.hiddenProperties = /^(connect\.|logicalType$)/;
     const bare = await follow(DECIMALS);
     await expect(bare.apply('update item set cost = 9')).rejects.toThrow(/column "cost".* as "bytes"/);
-    expect(seenIn(bare)).toEqual(seenIn(decimals).map((row) => ({ ...row, cost: '123.45' })));
+    expect(seenIn(bare)).toEqual(inserted);
   });
 });
 
