@@ -44,7 +44,7 @@ export async function measureDebezium(url: string, dataDir: string, products: nu
   const { tables } = await loadMapping(DEMO_MAPPING);
   await register(new Connect(connectUrl), database, tables, connectorOf(database, tables, NAMES));
   const server = await ServerProcess.start(url, dataDir, ['--kafka-brokers', brokers, '--topic-prefix', NAMES.prefix]);
-  const patience = { signal: new AbortController().signal, mostSilentMs: database.mostSilentMs };
+  const patience = { signal: new AbortController().signal, maxSilentMs: database.maxSilentMs };
   return Kafka.using({ brokers: [brokers] }, patience, async (kafka) => {
     const topic = await Topic.open(kafka, NAMES.topic);
     return database.using((client) => measure(server, topic, client, products));

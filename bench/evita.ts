@@ -12,7 +12,7 @@ import { KINDS, type Kind, type Times, type Workloads } from './workload.ts';
 export const EVITA_SETTINGS = { plain: [], 'with its cache': ['-Dcache=true'], partitioned: ['-Dpartitioned=true'] };
 
 /** It takes a large part of a second for some kinds, so those get fewer queries. */
-const LEAST_QUERIES = { warming: 20, timed: 50 };
+const MIN_QUERIES = { warming: 20, timed: 50 };
 const MS_PER_KIND = 4000;
 const COMMITS = 200;
 
@@ -68,11 +68,11 @@ export async function measureEvita(
 
   const loaded = await ask();
   const [times, answers] = [{} as Times, {} as EvitaFigures['answers']];
-  for (const kind of KINDS) await askSome(warming[kind], LEAST_QUERIES.warming);
+  for (const kind of KINDS) await askSome(warming[kind], MIN_QUERIES.warming);
   for (const kind of KINDS) {
-    const replies = await askSome(timed[kind], LEAST_QUERIES.timed);
+    const replies = await askSome(timed[kind], MIN_QUERIES.timed);
     times[kind] = replies.map(({ ms }) => ms);
-    answers[kind] = replies.slice(0, LEAST_QUERIES.timed).map(({ answer }) => answer);
+    answers[kind] = replies.slice(0, MIN_QUERIES.timed).map(({ answer }) => answer);
   }
   const rest = { ...(await ask(':memory')), ...(await ask(':restart')), ...(await ask(`:commits ${COMMITS}`)) };
   peer.stdin.end();

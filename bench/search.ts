@@ -95,7 +95,7 @@ for (const build of [liveshelf, miniSearch, orama]) {
 }
 const [ours, ...peers] = results;
 console.table(results.map(({ row }) => row));
-const [mostHits, leastMs] = [Math.max(...peers.map(({ hits }) => hits)), Math.min(...peers.map(({ ms }) => ms))];
-console.log(`In the top ten: ${ours.hits} of ${questions.length}, and ${mostHits} with the best setting of a peer.`);
-console.log(`Median: ${(leastMs / ours.ms).toFixed(1)} times faster than the fastest setting of a peer.`);
+const [maxHits, minMs] = [Math.max(...peers.map(({ hits }) => hits)), Math.min(...peers.map(({ ms }) => ms))];
+console.log(`In the top ten: ${ours.hits} of ${questions.length}, and ${maxHits} with the best setting of a peer.`);
+console.log(`Median: ${(minMs / ours.ms).toFixed(1)} times faster than the fastest setting of a peer.`);
 process.exit(0);

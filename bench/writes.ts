@@ -12,7 +12,7 @@ const STATEMENTS = [
       and warehouse = (select min(warehouse) from stock where variant_id = $1)`,
   },
 ];
-const MOST_KEYS = 100_000;
+const MAX_KEYS = 100_000;
 
 /** Commits the next write, and gives a position that lies after all earlier commits and not after this one. */
 export type Write = () => Promise<string>;
@@ -23,7 +23,7 @@ export async function scatteredWrites(client: Client): Promise<Write> {
   await client.query('reset search_path; select setseed(0)');
   const keys: unknown[][][] = [];
   for (const statement of STATEMENTS) {
-    const text = `${statement.keys} order by random() limit ${MOST_KEYS}`;
+    const text = `${statement.keys} order by random() limit ${MAX_KEYS}`;
     keys.push((await client.query({ text, rowMode: 'array' })).rows);
   }
   let count = 0;

@@ -103,6 +103,6 @@ export class ConnectorView {
   }
 
   private usingKafka<T>(signal: AbortSignal, work: (kafka: Kafka) => Promise<T>): Promise<T> {
-    return Kafka.using(this.options.kafka, { signal, mostSilentMs: this.database.mostSilentMs }, work);
+    return Kafka.using(this.options.kafka, { signal, maxSilentMs: this.database.maxSilentMs }, work);
   }
 }

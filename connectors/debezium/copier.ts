@@ -80,7 +80,7 @@ export class Copier {
 
   private findStart(reading: Reading, signal: AbortSignal, remedy: string): Promise<Start> {
     const { view, mark } = this;
-    return findStart({ reading, signal, mostWaitMs: view.database.mostSilentMs, remedy, mark }).catch((error) => {
+    return findStart({ reading, signal, maxWaitMs: view.database.maxSilentMs, remedy, mark }).catch((error) => {
       const faults = codeOf(error) === 'timed_out' ? versionFaults(view.version) : [];
       throw faults.length > 0 ? notReady(faults) : error;
     });

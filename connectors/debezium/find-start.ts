@@ -15,7 +15,7 @@ export interface Search {
   readonly reading: Reading;
   readonly signal: AbortSignal;
   /** For the first marker to come back, not counting the time in which older records come. */
-  readonly mostWaitMs: number;
+  readonly maxWaitMs: number;
   /** What to do if none does. */
   readonly remedy: string;
   mark(): Promise<Marker>;
@@ -25,7 +25,7 @@ export interface Search {
  * Notes where the partitions end, and sends markers until one comes back. All that is committed after that marker then
  * lies beyond those ends. It also shows that the connector streams this database, and whether transactions have ENDs.
  */
-export async function findStart({ reading, signal, mostWaitMs, remedy, mark }: Search): Promise<Start> {
+export async function findStart({ reading, signal, maxWaitMs, remedy, mark }: Search): Promise<Start> {
   const offsets: Record<string, number[]> = Object.create(null);
   for (const partition of await partitionsOf(reading.kafka, reading.topics())) {
     offsets[partition.topic] ??= [];
@@ -38,7 +38,7 @@ export async function findStart({ reading, signal, mostWaitMs, remedy, mark }: S
     const startedAt = Date.now();
     let [markedAt, progress, waitingSince] = [0, lanes.progress, startedAt];
     let [isLive, isBack] = [false, false];
-    while (Date.now() - waitingSince < mostWaitMs) {
+    while (Date.now() - waitingSince < maxWaitMs) {
       if (Date.now() - markedAt >= MARKER_EVERY_MS) {
         const { xid, position } = await mark();
         sent.set(xid, parsePosition(position));
@@ -64,7 +64,7 @@ export async function findStart({ reading, signal, mostWaitMs, remedy, mark }: S
       if (lanes.progress !== progress && !isLive && !isBack) [progress, waitingSince] = [lanes.progress, Date.now()];
     }
     const what = isBack ? "No end of a marker's transaction" : 'No marker from Postgres';
-    throw new LiveshelfError('timed_out', `${what} has come through Kafka in ${mostWaitMs / 1000} s. ${remedy}`);
+    throw new LiveshelfError('timed_out', `${what} has come through Kafka in ${maxWaitMs / 1000} s. ${remedy}`);
   } finally {
     searching.abort();
   }

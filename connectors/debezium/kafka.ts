@@ -75,7 +75,7 @@ export class Kafka {
 
   private constructor(
     private readonly settings: KafkaSettings,
-    mostSilentMs: number,
+    maxSilentMs: number,
   ) {
     this.token = settings.sasl && 'token' in settings.sasl ? settings.sasl.token : undefined;
     const client = new kafkajs.Kafka({
@@ -84,7 +84,7 @@ export class Kafka {
       sasl: this.token ? bearerLogin(this.token) : (settings.sasl as SASLOptions | undefined),
       socketFactory: (address) => this.openSocket(address),
       connectionTimeout: 5000,
-      requestTimeout: Math.min(30_000, mostSilentMs),
+      requestTimeout: Math.min(30_000, maxSilentMs),
       retry: { retries: settings.brokers.length + 2, initialRetryTime: 100, maxRetryTime: 500 },
       logLevel: kafkajs.logLevel.NOTHING,
     });
@@ -94,11 +94,11 @@ export class Kafka {
 
   static async using<T>(
     settings: KafkaSettings,
-    { signal, mostSilentMs }: { signal: AbortSignal; mostSilentMs: number },
+    { signal, maxSilentMs }: { signal: AbortSignal; maxSilentMs: number },
     work: (kafka: Kafka) => Promise<T>,
   ): Promise<T> {
     signal.throwIfAborted();
-    const kafka = new Kafka(settings, mostSilentMs);
+    const kafka = new Kafka(settings, maxSilentMs);
     const close = () => kafka.close();
     signal.addEventListener('abort', close);
     try {

@@ -17,7 +17,7 @@ export class Pulse {
 
   constructor(
     private readonly mark: () => Promise<unknown>,
-    private readonly mostSilentMs: number,
+    private readonly maxSilentMs: number,
   ) {}
 
   /** Reaching Kafka again says nothing of the connector. Once the pulse is lost, only a new position does. */
@@ -39,8 +39,8 @@ export class Pulse {
   async wait(lanes: Lanes, missing?: string): Promise<void> {
     const now = performance.now();
     if (lanes.progress !== this.progress) [this.progress, this.progressAt] = [lanes.progress, now];
-    if (now - this.progressAt > this.mostSilentMs) throw this.giveUp(lanes, missing);
-    if (now - this.markedAt > this.mostSilentMs / MARKERS_IN_A_SILENCE) {
+    if (now - this.progressAt > this.maxSilentMs) throw this.giveUp(lanes, missing);
+    if (now - this.markedAt > this.maxSilentMs / MARKERS_IN_A_SILENCE) {
       this.markedAt = now;
       // If Postgres is out of reach, the silence will say so.
       this.mark().catch(() => {});
@@ -49,8 +49,8 @@ export class Pulse {
   }
 
   private giveUp(lanes: Lanes, missing: string | undefined): Error {
-    const seconds = this.mostSilentMs / 1000;
-    const lateAt = this.progressAt + this.mostSilentMs / MARKERS_IN_A_SILENCE;
+    const seconds = this.maxSilentMs / 1000;
+    const lateAt = this.progressAt + this.maxSilentMs / MARKERS_IN_A_SILENCE;
     const hasGoneOn = lanes.all.some(({ heardAt, wantsMore }) => heardAt > lateAt || !wantsMore);
     if (missing && hasGoneOn)
       return cannotFollow(`${missing} in ${seconds} s, though later records did. Check that --topics leaves none out.`);

@@ -15,7 +15,7 @@ export async function checkRoundTrip(search: Pick<Search, 'reading' | 'signal' |
   const signal = AbortSignal.any([search.signal, late]);
   const remedy = `Check that the connector is running, and give --topics if it renames its topics. ${MARKERS_MAY_BE_FILTERED}`;
   try {
-    await findStart({ ...search, signal, mostWaitMs: MAX_SILENCE_MS, remedy });
+    await findStart({ ...search, signal, maxWaitMs: MAX_SILENCE_MS, remedy });
     return [];
   } catch (error) {
     if (!late.aborted) throw error;

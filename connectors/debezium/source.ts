@@ -28,7 +28,7 @@ export class DebeziumSource implements Source {
     this.view = new ConnectorView(database, tables, options);
     this.markers = new MarkerWriter(database);
     this.copier = new Copier(this.view, () => this.markers.write());
-    this.pulse = new Pulse(() => this.mark(), 0.75 * database.mostSilentMs);
+    this.pulse = new Pulse(() => this.mark(), 0.75 * database.maxSilentMs);
   }
 
   async check(signal: AbortSignal, isFollowed = false): Promise<string[]> {

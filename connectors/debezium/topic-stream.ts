@@ -112,7 +112,7 @@ export class TopicStream {
 
   private async keepChecking(watch: SchemaWatch, lanes: Lanes): Promise<never> {
     for (;;) {
-      await sleep(this.view.database.mostSilentMs / 2, undefined, { signal: this.stream.signal });
+      await sleep(this.view.database.maxSilentMs / 2, undefined, { signal: this.stream.signal });
       await this.checkConnector(watch, lanes);
     }
   }

@@ -65,13 +65,13 @@ export class Database {
   constructor(
     url: string,
     /** A connection that owes an answer for this long is taken for cut. The schema is checked twice in that time. */
-    readonly mostSilentMs = 60_000,
+    readonly maxSilentMs = 60_000,
     /** `passwordCommand` is a shell command that prints the password. It wins over any other password. */
     { passwordCommand }: { readonly passwordCommand?: string } = {},
   ) {
     this.parameters = new Parameters(url);
     this.hosts = hostsOf(this.parameters);
-    this.dialer = new Dialer(this.parameters, mostSilentMs, passwordCommand);
+    this.dialer = new Dialer(this.parameters, maxSilentMs, passwordCommand);
     this.lastReached = this.hosts[0];
     this.title = `Postgres at ${this.hosts.map(describeHost).join()}`;
   }
@@ -188,7 +188,7 @@ export class Database {
   }
 
   silence(): Error {
-    return silenceError(this.mostSilentMs);
+    return silenceError(this.maxSilentMs);
   }
 
   private remedyFor(error: unknown): string {

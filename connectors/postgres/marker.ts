@@ -37,7 +37,7 @@ export class MarkerWriter {
     this.client ??= this.database.connect({ signal: this.closing.signal });
     const { client } = this;
     try {
-      const query = { text: EMIT, query_timeout: Math.min(10_000, this.database.mostSilentMs) };
+      const query = { text: EMIT, query_timeout: Math.min(10_000, this.database.maxSilentMs) };
       return (await (await client).query<Marker>(query, [MARKER_PREFIX])).rows[0];
     } catch (error) {
       if (this.client === client) this.client = undefined;

@@ -75,7 +75,7 @@ export class Replication implements Omit<PgoutputListener, 'partition'> {
         };
         client.connection.once('replicationStart', () => {
           const tick = () => (this.isSilent(client) ? stop(this.database.silence()) : this.sendStatus(client));
-          timer = setInterval(tick, Math.min(STATUS_MS, this.database.mostSilentMs / 4));
+          timer = setInterval(tick, Math.min(STATUS_MS, this.database.maxSilentMs / 4));
           onStart();
         });
         client.connection.on('copyData', ({ chunk }: { chunk: Buffer }) => {
@@ -154,12 +154,12 @@ export class Replication implements Omit<PgoutputListener, 'partition'> {
 
   private isPauseDue(startedAt: number): boolean {
     if (this.reportsFlush || this.transaction || this.repeatUntil !== undefined) return false;
-    return Date.now() - startedAt > this.database.mostSilentMs;
+    return Date.now() - startedAt > this.database.maxSilentMs;
   }
 
   private isSilent(client: Client): boolean {
     if (client.connection.stream.isPaused()) this.lastHeardAt = Date.now();
-    return Date.now() - this.lastHeardAt > this.database.mostSilentMs;
+    return Date.now() - this.lastHeardAt > this.database.maxSilentMs;
   }
 
   private sendStatus(client: Client): void {
@@ -169,7 +169,7 @@ export class Replication implements Omit<PgoutputListener, 'partition'> {
     for (const at of this.reportsFlush ? [1, 9, 17] : [1]) status.writeBigUInt64BE(this.confirmed, at);
     status.writeBigInt64BE(BigInt(Date.now() - POSTGRES_EPOCH_MS) * 1000n, 25);
     // After a quiet spell, ask for a keepalive. It shows that the server is there, and how far it has read.
-    status[33] = Number(Date.now() - this.lastHeardAt >= Math.min(STATUS_MS, this.database.mostSilentMs / 4));
+    status[33] = Number(Date.now() - this.lastHeardAt >= Math.min(STATUS_MS, this.database.maxSilentMs / 4));
     (client.connection as unknown as CopyBoth).sendCopyFromChunk(status);
   }
 }

@@ -11,7 +11,7 @@ import { filesOf, readManifest } from './checkpoint.ts';
 import { checkpointName, type LiveEntry, namesIn, removeAllBut, sizeOf } from './files.ts';
 
 const CHUNK_BYTES = 256 * 1024;
-const MOST_PLAN_BYTES = 16 * 1024 * 1024;
+const MAX_PLAN_BYTES = 16 * 1024 * 1024;
 
 export interface CopyPlan {
   readonly entry: LiveEntry;
@@ -82,7 +82,7 @@ export async function writeCopy(target: Disk, stream: AsyncIterable<Uint8Array>)
 async function readPlan(bytes: ByteReader): Promise<CopyPlan> {
   const head = await bytes.take(HEAD_BYTES);
   const size = recordSize(head);
-  const record = size <= MOST_PLAN_BYTES && Buffer.concat([head, await bytes.take(size - HEAD_BYTES)]);
+  const record = size <= MAX_PLAN_BYTES && Buffer.concat([head, await bytes.take(size - HEAD_BYTES)]);
   const plan = record && isIntact(record) ? decodeRecord<CopyPlan>(record) : undefined;
   // The names come from another machine, and must not lead out of the folder.
   if (plan?.files.every(([name]) => OURS.test(name))) return plan;

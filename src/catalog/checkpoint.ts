@@ -13,7 +13,7 @@ import type { Attachment } from './attachment.ts';
 import { Collection } from './collection.ts';
 import { type CatalogFiles, checkpointName, sizeOf } from './files.ts';
 
-const MOST_CHAINED = 8;
+const MAX_CHAINED = 8;
 const COLLECTIONS = list(
   struct<Pick<Collection, 'index' | 'parts'>>({ index: COLLECTION_INDEX, parts: list(HEAP_NUMBER_COLUMN) }),
 );
@@ -85,7 +85,7 @@ export async function writeCheckpoint(
   await vacuum.sweep(state.nextRecord);
   await vacuum.compactIfWasteful();
 
-  const chain = last && last.chain.length + 1 < MOST_CHAINED ? [...last.chain, last.number] : [];
+  const chain = last && last.chain.length + 1 < MAX_CHAINED ? [...last.chain, last.number] : [];
   const manifest: Manifest = {
     number,
     schema: state.collections.map(({ schema }) => schema),

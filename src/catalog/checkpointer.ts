@@ -8,7 +8,7 @@ import { sizesOf } from './options.ts';
 import type { LogItem } from './transaction.ts';
 
 /** Commits wait for a checkpoint that has fallen this many checkpoints' worth of log behind. */
-const MOST_BACKLOG = 8;
+const MAX_BACKLOG = 8;
 
 /** Writes checkpoints in the background, and removes the files that nothing needs any more. */
 export class Checkpointer {
@@ -47,7 +47,7 @@ export class Checkpointer {
 
   /** Resolves at once, unless commits are outrunning the checkpoints. */
   async room(): Promise<void> {
-    if (this.backlog >= MOST_BACKLOG) await this.running;
+    if (this.backlog >= MAX_BACKLOG) await this.running;
   }
 
   async idle(): Promise<void> {

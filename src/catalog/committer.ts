@@ -82,14 +82,10 @@ export class Committer {
     }
   }
 
-  private async commit(
-    draft: Draft | undefined,
-    { position, cursor }: Progress,
-    leastVersion: number,
-  ): Promise<number> {
+  private async commit(draft: Draft | undefined, { position, cursor }: Progress, minVersion: number): Promise<number> {
     assert(!this.syncing, 'An entry is synced before the next is closed.');
     const { tip, files } = this;
-    const version = Math.max(tip.commit.version + (draft ? 1 : 0), leastVersion);
+    const version = Math.max(tip.commit.version + (draft ? 1 : 0), minVersion);
     const commit = { number: tip.commit.number + 1, version, position, cursor };
     const durable = async () => {
       this.guard(() => {

@@ -16,7 +16,7 @@ export interface TransactionHost {
   /** A write that fails half-way leaves the catalog unable to take more. */
   guard(write: () => void): void;
   log(item: LogItem): void;
-  commit(draft: Draft | undefined, progress: Progress, leastVersion: number): Promise<number>;
+  commit(draft: Draft | undefined, progress: Progress, minVersion: number): Promise<number>;
   rollBack(): void;
 }
 
@@ -47,8 +47,8 @@ export class Transaction implements Writable {
   }
 
   /** Gives the version, once the changes and the progress are durable and visible. */
-  commit(progress: Progress, leastVersion = 0): Promise<number> {
-    return this.host.commit(this.changesEntities ? this.draft : undefined, progress, leastVersion);
+  commit(progress: Progress, minVersion = 0): Promise<number> {
+    return this.host.commit(this.changesEntities ? this.draft : undefined, progress, minVersion);
   }
 
   rollBack(): void {

@@ -108,7 +108,7 @@ async function checkDebezium(report: Report, flags: SourceFlags, brokers: string
   const { connectUrl, topicPrefix = '' } = flags;
   const { signal } = new AbortController();
   await report.check('Kafka answers.', () =>
-    Kafka.using(kafkaOf(flags, brokers), { signal, mostSilentMs: 10_000 }, async () => {}),
+    Kafka.using(kafkaOf(flags, brokers), { signal, maxSilentMs: 10_000 }, async () => {}),
   );
   if (connectUrl)
     await report.check('Kafka Connect runs the connector.', () => new Connect(connectUrl).checkRunning(topicPrefix));

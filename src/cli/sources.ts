@@ -47,7 +47,7 @@ export async function loadSource(
 
 function threadsFor(mapping: string): ThreadSettings {
   const count = Math.min(availableParallelism() - 1, MAX_THREADS);
-  return { entry: new URL('project.js', import.meta.url), mapping, count, leastEntities: MIN_ENTITIES_FOR_THREADS };
+  return { entry: new URL('project.js', import.meta.url), mapping, count, minEntities: MIN_ENTITIES_FOR_THREADS };
 }
 
 async function sourceOf(flags: SourceFlags, mapping: Mapping): Promise<Source> {

@@ -3,7 +3,7 @@ import { LiveshelfError, messageOf } from '../model/errors.ts';
 import { headersOf } from './headers.ts';
 
 const FIRST_PAUSE_MS = 100;
-const MOST_PAUSE_MS = 2000;
+const MAX_PAUSE_MS = 2000;
 /** For so long after a failure, a node is asked only when the others have failed too. */
 const AVOID_MS = 5000;
 
@@ -121,14 +121,14 @@ function toJson(this: Record<string, unknown>, name: string, value: unknown): un
 }
 
 /** Of a random length, so that clients that failed together do not all come back together. */
-function pause(mostMs: number, signal: AbortSignal | undefined): Promise<void> {
+function pause(maxMs: number, signal: AbortSignal | undefined): Promise<void> {
   return new Promise((resolve) => {
     const end = () => {
       clearTimeout(timer);
       signal?.removeEventListener('abort', end);
       resolve();
     };
-    const timer = setTimeout(end, (Math.min(mostMs, MOST_PAUSE_MS) * (1 + Math.random())) / 2);
+    const timer = setTimeout(end, (Math.min(maxMs, MAX_PAUSE_MS) * (1 + Math.random())) / 2);
     signal?.addEventListener('abort', end);
   });
 }

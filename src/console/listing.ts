@@ -7,7 +7,7 @@ import type { Target } from '../model/schema.ts';
 
 export const PAGE_SIZE = 12;
 const BUCKETS = 20;
-const MOST_DETAILS = 3;
+const MAX_DETAILS = 3;
 const LABELS = [/^(name|title)$/i, /name|title|label|value/i, /./];
 
 export interface Choices {
@@ -91,7 +91,7 @@ export class Listing {
       ({ type, array, range }) => /^(integer|decimal)$/.test(type) && !array && !range,
     );
     const names = numbers.map(({ name }) => name);
-    return [...new Set([...names.filter((name) => /stock/i.test(name)), ...names])].slice(0, MOST_DETAILS);
+    return [...new Set([...names.filter((name) => /stock/i.test(name)), ...names])].slice(0, MAX_DETAILS);
   }
 
   /** By what the shopper sees of each. */

@@ -68,7 +68,7 @@ export function rebuildPricePage(
   const sums = old.sums.slice();
   const movedSlots = new Int32Array(old.slotStarts[PAGE_SIZE]).fill(GONE);
   const newRows = new Map<number, NewRow[]>();
-  let mostRows = old.rows.slot.length;
+  let maxRows = old.rows.slot.length;
 
   for (let place = 0, slot = 0; place < PAGE_SIZE; place++) {
     const pricing = changes.get(place);
@@ -77,7 +77,7 @@ export function rebuildPricePage(
       slot += assignSlots(pricing, slot, (row) => {
         const book = bookOf(row.price);
         if (!newRows.get(book)?.push(row)) newRows.set(book, [row]);
-        mostRows++;
+        maxRows++;
       });
     } else {
       for (let at = old.slotStarts[place]; at < old.slotStarts[place + 1]; at++) movedSlots[at] = slot++;
@@ -87,7 +87,7 @@ export function rebuildPricePage(
 
   const books = Uint32Array.from(new Set([...old.books, ...newRows.keys()])).sort();
   const bookStarts = new Uint32Array(books.length + 1);
-  const writer = new RowWriter(old, mostRows);
+  const writer = new RowWriter(old, maxRows);
   for (let at = 0, oldAt = 0; at < books.length; at++) {
     let next = old.bookStarts[oldAt];
     const end = old.books[oldAt] === books[at] ? old.bookStarts[++oldAt] : next;
@@ -134,12 +134,12 @@ class RowWriter {
 
   constructor(
     private readonly old: PricePage,
-    mostRows: number,
+    maxRows: number,
   ) {
     this.rows = {
-      ...createShape(mostRows),
-      withTax: new Float64Array(mostRows),
-      withoutTax: new Float64Array(mostRows),
+      ...createShape(maxRows),
+      withTax: new Float64Array(maxRows),
+      withoutTax: new Float64Array(maxRows),
     };
     this.movedWindows = new Int32Array(old.validFrom.length).fill(GONE);
   }

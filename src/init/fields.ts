@@ -6,8 +6,8 @@ import type { Rows } from './rows.ts';
 import type { Column, Link, Table } from './schema.ts';
 
 /** A first mapping should be short enough to read. */
-const MOST_PLAIN_ATTRIBUTES = 10;
-const MOST_SCALE = 6;
+const MAX_PLAIN_ATTRIBUTES = 10;
+const MAX_SCALE = 6;
 const USUAL_SCALE = 3;
 
 const TYPES: Readonly<Record<string, string>> = {
@@ -47,7 +47,7 @@ export class Fields {
     const translations = translationsOf(table);
     if (translations) this.addTranslated(rows, translations, texts);
     const others = table.columns.filter((column) => !texts.includes(column) && isWorthIndexing(column, rows));
-    for (const column of isProduct ? others.slice(0, MOST_PLAIN_ATTRIBUTES) : [])
+    for (const column of isProduct ? others.slice(0, MAX_PLAIN_ATTRIBUTES) : [])
       this.addPlain(column, rows.read('row', column));
   }
 
@@ -79,7 +79,7 @@ export class Fields {
     const own = TYPES[(type.element ?? type).kind];
     const flags = [
       `type: '${own}'`,
-      own === 'decimal' && `scale: ${Math.min(scale ?? USUAL_SCALE, MOST_SCALE)}`,
+      own === 'decimal' && `scale: ${Math.min(scale ?? USUAL_SCALE, MAX_SCALE)}`,
       type.element !== undefined && `${type.kind}: true`,
       'filterable: true',
       !type.element && /integer|decimal|date/.test(own) && 'sortable: true',

@@ -62,7 +62,7 @@ export const COLUMNS = {
   net: oneOf('(price |amount )?(net|without tax|excl tax)( price| amount)?'),
   amount: oneOf('(unit |list |base |retail )?(price|amount)( amount|( in)? cents)?'),
   currency: oneOf('currency( code)?'),
-  leastQuantity: oneOf('min(imum)? (quantity|qty)'),
+  minQuantity: oneOf('min(imum)? (quantity|qty)'),
   from: oneOf('valid from|starts? (at|on|date)|date start'),
   to: oneOf('valid (to|until)|ends? (at|on|date)|expires at|date end'),
   sellable: oneOf('(is )?sellable'),

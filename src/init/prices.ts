@@ -5,7 +5,7 @@ import { findColumn, NUMBERS } from './roles.ts';
 import type { Rows } from './rows.ts';
 import type { Column, Link, Table } from './schema.ts';
 
-const MOST_STEPS = 3;
+const MAX_STEPS = 3;
 
 interface Step {
   readonly link: Link;
@@ -33,7 +33,7 @@ function wayToPrices(start: Table): Step[] | undefined {
     if (steps.length > 0 && amountsOf(table)) return steps;
     const down = table.backLinks.map((link) => ({ link, isMany: true, next: link.from }));
     const up = table.links.map((link) => ({ link, isMany: false, next: link.to }));
-    for (const { next, ...step } of steps.length < MOST_STEPS ? [...down, ...up] : []) {
+    for (const { next, ...step } of steps.length < MAX_STEPS ? [...down, ...up] : []) {
       const isNew = !ways.some((way) => way.table === next);
       if (isNew && TABLES.price.test(next.phrase) && !TABLES.notPrice.test(next.phrase))
         ways.push({ table: next, steps: [...steps, step] });
@@ -89,7 +89,7 @@ function priceOf(rows: Rows, isOwnTable: boolean, product: Holder) {
   const conditions = [withTax, withoutTax].flatMap((column) =>
     column?.type.nullable ? `${read(column)} !== null` : [],
   );
-  const least = findColumn(table, COLUMNS.leastQuantity, NUMBERS);
+  const least = findColumn(table, COLUMNS.minQuantity, NUMBERS);
   if (least) conditions.push(`Number(${read(least)}) <= 1`);
 
   const isInCents = ({ type }: Column) => type.kind === 'integer' || type.kind === 'bigint';

@@ -3,7 +3,7 @@ import { LiveshelfError, show } from '../model/errors.ts';
 export const JOB_KINDS = ['reindex', 'verify'] as const;
 export type JobKind = (typeof JOB_KINDS)[number];
 
-export const MOST_KEPT_JOBS = 100;
+export const MAX_KEPT_JOBS = 100;
 export const CANCELLED = 'The job was cancelled.';
 
 export interface JobProgress {
@@ -47,6 +47,6 @@ export interface JobQueue {
 }
 
 export function noSuchJob(id: string): LiveshelfError {
-  const remedy = `GET /v1/jobs lists the last ${MOST_KEPT_JOBS}. With no --redis-url, a restart forgets them.`;
+  const remedy = `GET /v1/jobs lists the last ${MAX_KEPT_JOBS}. With no --redis-url, a restart forgets them.`;
   return new LiveshelfError('not_found', `There is no job ${show(id)}. ${remedy}`);
 }

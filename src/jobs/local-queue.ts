@@ -7,14 +7,14 @@ import {
   type Job,
   type JobKind,
   type JobQueue,
-  MOST_KEPT_JOBS,
+  MAX_KEPT_JOBS,
   noSuchJob,
   type Schedule,
   type Work,
 } from './job.ts';
 
 /** A timer overflows after 24 days, and the clock may be set meanwhile. */
-const MOST_TIMER_MS = 60_000;
+const MAX_TIMER_MS = 60_000;
 
 interface Entry {
   job: Job;
@@ -42,7 +42,7 @@ export class LocalQueue implements JobQueue {
     const entry = { job, cancelling: new AbortController() };
     this.entries.set(id, entry);
     const ended = [...this.entries.values()].filter(({ job }) => job.state === 'completed' || job.state === 'failed');
-    if (this.entries.size > MOST_KEPT_JOBS) this.entries.delete(ended[0].job.id);
+    if (this.entries.size > MAX_KEPT_JOBS) this.entries.delete(ended[0].job.id);
     this.last = this.last.then(() => this.run(entry));
     return id;
   }
@@ -94,7 +94,7 @@ export class LocalQueue implements JobQueue {
       this.add(kind);
       this.repeat(kind, cron);
     };
-    this.timers.set(kind, setTimeout(tick, Math.min(dueAt - Date.now(), MOST_TIMER_MS)));
+    this.timers.set(kind, setTimeout(tick, Math.min(dueAt - Date.now(), MAX_TIMER_MS)));
   }
 }
 

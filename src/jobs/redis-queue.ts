@@ -11,7 +11,7 @@ import {
   type JobKind,
   type JobProgress,
   type JobQueue,
-  MOST_KEPT_JOBS,
+  MAX_KEPT_JOBS,
   noSuchJob,
   type Schedule,
   type Work,
@@ -21,8 +21,8 @@ import { ANSWER_MS, addressOf, connectRedis, faultOf, probeRedis, RECONNECT_MS }
 const OPTIONS = {
   attempts: 3,
   backoff: { type: 'exponential', delay: 2000 },
-  removeOnComplete: MOST_KEPT_JOBS,
-  removeOnFail: MOST_KEPT_JOBS,
+  removeOnComplete: MAX_KEPT_JOBS,
+  removeOnFail: MAX_KEPT_JOBS,
 };
 /** How soon the job of a server that was killed is taken up again. */
 const AFTER_A_KILL = { lockDuration: 10_000, stalledInterval: 5000, maxStalledCount: 2 };
@@ -85,7 +85,7 @@ export class RedisQueue implements JobQueue {
       const found = await this.queue.getJobs(['waiting', 'delayed', 'active', 'completed', 'failed']);
       // A schedule keeps its next run as a delayed job.
       const due = found.filter((job) => job && (job.attemptsStarted > 0 || job.timestamp + job.delay <= Date.now()));
-      const newest = due.sort((a, b) => b.timestamp + b.delay - a.timestamp - a.delay).slice(0, MOST_KEPT_JOBS);
+      const newest = due.sort((a, b) => b.timestamp + b.delay - a.timestamp - a.delay).slice(0, MAX_KEPT_JOBS);
       return Promise.all(newest.map((job) => this.viewOf(job)));
     });
   }

@@ -19,7 +19,7 @@ const NUMBER = /-?\d+(?:\.\d+)?(?:e[+-]?\d+)?/iy;
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/iy;
 const MOMENT = /\d{4}-\d\d-\d\d(?:T[\d:.]+(?:Z|[+-]\d\d:\d\d)?)?/y;
 const WORDS = new Map<string, Literal>(Object.entries({ true: true, false: false, null: null }));
-const MOST_DIGITS = 400;
+const MAX_DIGITS = 400;
 const PARTS = ['collection', ...SECTIONS];
 
 export function parseQuery(text: string, params: Params = []): Query {
@@ -132,7 +132,7 @@ class Parser {
     const start = this.scanner.at;
     const digits = this.scanner.match(NUMBER);
     if (digits === undefined) return undefined;
-    if (digits.length > MOST_DIGITS) throw this.scanner.fault(`A number has at most ${MOST_DIGITS} digits.`, start);
+    if (digits.length > MAX_DIGITS) throw this.scanner.fault(`A number has at most ${MAX_DIGITS} digits.`, start);
     return numberLiteral(digits);
   }
 

@@ -8,7 +8,7 @@ import {
   type SearchSchema,
   type Target,
 } from '../model/schema.ts';
-import { MOST_SEARCHABLE_FIELDS, searchableFieldsOf } from '../model/searchable.ts';
+import { MAX_SEARCHABLE_FIELDS, searchableFieldsOf } from '../model/searchable.ts';
 import type { Fault, ValidAttribute, ValidFields, ValidTarget } from './shapes.ts';
 
 type KeyTypes = ReadonlyMap<string, KeyType>;
@@ -40,8 +40,8 @@ export function schemaOf(name: string, collection: ValidFields, keyTypes: KeyTyp
   const names = searchableFieldsOf(schema).map((field) => field.name);
   const twice = names.find((each, at) => names.indexOf(each) < at);
   if (twice) throw fault(`${name}.associatedData.${twice}`, 'A searchable attribute has this name too. Rename one.');
-  if (names.length <= MOST_SEARCHABLE_FIELDS) return schema;
-  throw fault(name, `It has more than ${MOST_SEARCHABLE_FIELDS} searchable fields. Put some of them in one array.`);
+  if (names.length <= MAX_SEARCHABLE_FIELDS) return schema;
+  throw fault(name, `It has more than ${MAX_SEARCHABLE_FIELDS} searchable fields. Put some of them in one array.`);
 }
 
 /** What is not searchable has no field for it, so that a schema from before there was one stays the same. */

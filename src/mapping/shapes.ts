@@ -5,9 +5,9 @@ import { SCALAR_TYPES } from '../model/schema.ts';
 import { compareScalars } from '../structures/scalar.ts';
 import { wordsOf } from '../text/words.ts';
 
-const MOST_SCALE = 18;
-const MOST_WEIGHT = 1000;
-const MOST_SYNONYMS = 100;
+const MAX_SCALE = 18;
+const MAX_WEIGHT = 1000;
+const MAX_SYNONYMS = 100;
 
 export type Fault = (path: string, message: string) => LiveshelfError;
 
@@ -35,7 +35,7 @@ export function named<Item extends z.ZodType>(item: Item) {
 
 export const NONE = new Map<never, never>();
 export const flag = z.boolean().default(false);
-export const scale = z.int().min(0).max(MOST_SCALE);
+export const scale = z.int().min(0).max(MAX_SCALE);
 
 const VALUE_SHAPE = {
   type: z.enum(SCALAR_TYPES),
@@ -59,8 +59,8 @@ const target = z.union(
 
 const searchable = z
   .union(
-    [z.boolean(), z.number().positive().max(MOST_WEIGHT)],
-    `Expected true, or a weight above 0 and up to ${MOST_WEIGHT}.`,
+    [z.boolean(), z.number().positive().max(MAX_WEIGHT)],
+    `Expected true, or a weight above 0 and up to ${MAX_WEIGHT}.`,
   )
   .optional();
 
@@ -68,7 +68,7 @@ export const ATTRIBUTE_SHAPE = { ...VALUE_SHAPE, localized: flag, unique: flag, 
 export const DATA_SHAPE = { localized: flag, searchable };
 
 const synonym = z.string().refine((text) => wordsOf(text).length > 0, 'A synonym needs a word.');
-const synonymGroups = z.array(z.array(synonym).min(2).max(MOST_SYNONYMS));
+const synonymGroups = z.array(z.array(synonym).min(2).max(MAX_SYNONYMS));
 
 export const search = fields('{ language, synonyms }', {
   language: z.string().min(2).optional(),

@@ -15,7 +15,7 @@ import {
   search,
 } from './shapes.ts';
 
-const MOST_JOIN_DEPTH = 32;
+const MAX_JOIN_DEPTH = 32;
 
 export type RowFunction = (row: object) => unknown;
 
@@ -54,7 +54,7 @@ export interface ValidJoin extends ValidRows {
 }
 
 function joins(depth: number): z.ZodType<Map<string, ValidJoin>> {
-  if (depth === MOST_JOIN_DEPTH) return named(z.never(`Joins may nest ${MOST_JOIN_DEPTH} deep.`)).default(NONE);
+  if (depth === MAX_JOIN_DEPTH) return named(z.never(`Joins may nest ${MAX_JOIN_DEPTH} deep.`)).default(NONE);
   const join = fields('many(...) or one(...)', {
     kind: z.enum(['many', 'one']),
     table,

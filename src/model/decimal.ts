@@ -5,7 +5,7 @@ import { narrow } from '../structures/scalar.ts';
 export type Rounding = 'down' | 'up' | 'nearest';
 
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
-const MOST_CHARACTERS = 400;
+const MAX_CHARACTERS = 400;
 const DOT = 46;
 const DIGIT_ZERO = 48;
 
@@ -14,7 +14,7 @@ export function parseDecimal(text: string, scale: number, rounding: Rounding): n
   const plain = parsePlain(text, scale);
   if (plain >= 0) return plain;
 
-  const match = text.length <= MOST_CHARACTERS ? DECIMAL.exec(text) : null;
+  const match = text.length <= MAX_CHARACTERS ? DECIMAL.exec(text) : null;
   if (!match) return undefined;
   const [, sign, whole, fraction = '', exponent = '0'] = match;
   if (whole === '' && fraction === '') return undefined;

@@ -41,23 +41,23 @@ export class LiveshelfError extends Error {
   }
 }
 
-const MOST_SHOWN = 80;
+const MAX_SHOWN = 80;
 
 /** Somebody's value as it may stand in a message: on one line, and not much of it. */
 export function show(value: unknown): string {
   let text: string;
-  if (typeof value === 'string') text = JSON.stringify(value.slice(0, MOST_SHOWN));
+  if (typeof value === 'string') text = JSON.stringify(value.slice(0, MAX_SHOWN));
   else if (value instanceof Date) text = 'a Date';
   else if (Array.isArray(value)) text = 'a list';
   else text = typeof value === 'object' && value !== null ? 'an object' : String(value);
-  return text.length > MOST_SHOWN ? `${text.slice(0, MOST_SHOWN)}…` : text;
+  return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}…` : text;
 }
 
 /** A sentence, with a space before it, that offers the nearest of the known names. Empty when there are none. */
 export function suggest(name: string, known: Iterable<string>): string {
   const names = [...known];
   if (names.length === 0) return '';
-  const typed = name.slice(0, MOST_SHOWN);
+  const typed = name.slice(0, MAX_SHOWN);
   const longer = typed.length > 2 ? names.filter((each) => each.toLowerCase().includes(typed.toLowerCase())) : [];
   const nearest = closest(typed, longer.length > 0 ? longer : names);
   const isClose =

@@ -2,7 +2,7 @@ import { type Entity, fieldOf, GLOBAL } from './entity.ts';
 import type { CollectionSchema } from './schema.ts';
 
 /** A word's entry in the text index has five bits for its field. */
-export const MOST_SEARCHABLE_FIELDS = 32;
+export const MAX_SEARCHABLE_FIELDS = 32;
 
 export interface SearchableField {
   readonly name: string;

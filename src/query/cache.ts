@@ -47,7 +47,7 @@ export class QueryCache {
   private hits = 0;
   private misses = 0;
 
-  constructor(private readonly mostBytes: number) {}
+  constructor(private readonly maxBytes: number) {}
 
   get statistics(): CacheStatistics {
     return { hits: this.hits, misses: this.misses, entries: this.eden.size, bytes: this.bytes };
@@ -55,7 +55,7 @@ export class QueryCache {
 
   /** Counts as one use of the key. */
   look<T>(key: string | undefined): Lookup<T> {
-    if (key === undefined || this.mostBytes === 0) return NOT_CACHED;
+    if (key === undefined || this.maxBytes === 0) return NOT_CACHED;
     if ((this.hits + this.misses + 1) % LOOKUPS_PER_COOLING === 0) this.cool();
     const hash = xxh32(key);
     const entry = this.eden.get(hash);
@@ -75,16 +75,16 @@ export class QueryCache {
     const bytes = valueBytes + 2 * key.length + ENTRY_BYTES;
     const replaced = this.eden.get(hash);
     if (replaced) this.evict(hash, replaced);
-    if (bytes > this.mostBytes * SHARE_KEPT) return;
+    if (bytes > this.maxBytes * SHARE_KEPT) return;
     this.eden.set(hash, { key, value, bytes, cost, heat: replaced?.key === key ? replaced.heat : 1 });
     this.bytes += bytes;
-    if (this.bytes > this.mostBytes) this.makeRoom();
+    if (this.bytes > this.maxBytes) this.makeRoom();
   }
 
   private makeRoom(): void {
     const worth = ({ heat, cost, bytes }: Entry) => (heat * cost) / bytes;
     for (const [hash, entry] of [...this.eden].sort(([, a], [, b]) => worth(a) - worth(b))) {
-      if (this.bytes <= this.mostBytes * SHARE_KEPT) break;
+      if (this.bytes <= this.maxBytes * SHARE_KEPT) break;
       this.evict(hash, entry);
     }
   }

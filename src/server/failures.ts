@@ -1,6 +1,6 @@
 import { codeOf, type ErrorCode, LiveshelfError, messageOf } from '../model/errors.ts';
 
-export const MOST_BODY_BYTES = 1024 * 1024;
+export const MAX_BODY_BYTES = 1024 * 1024;
 
 export interface Failure {
   readonly status: number;
@@ -33,7 +33,7 @@ export function failureOf(thrown: unknown): Failure {
   });
   if (thrown instanceof LiveshelfError) return failure(STATUSES[thrown.code] ?? 503, thrown.code, thrown.message);
   if (codeOf(thrown) === 'FST_ERR_CTP_BODY_TOO_LARGE') {
-    return failure(413, 'limit_exceeded', `The body has more than ${MOST_BODY_BYTES} bytes. Split the request.`);
+    return failure(413, 'limit_exceeded', `The body has more than ${MAX_BODY_BYTES} bytes. Split the request.`);
   }
   if (codeOf(thrown) === 'FST_ERR_CTP_INVALID_MEDIA_TYPE') {
     return failure(415, 'invalid_request', 'Send JSON, with the header content-type: application/json.');

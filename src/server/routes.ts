@@ -9,7 +9,7 @@ import type { Metrics } from './metrics.ts';
 import { mapNumbered, type QueryRequest, readRequest, readRequests } from './requests.ts';
 import type { Turns } from './turns.ts';
 
-const MOST_STALLED_MS = 60_000;
+const MAX_STALLED_MS = 60_000;
 
 export function addRoutes(app: FastifyInstance, service: Service, metrics: Metrics, turns: Turns): void {
   async function waitAsAsked(requests: readonly QueryRequest[]): Promise<void> {
@@ -57,7 +57,7 @@ export function addRoutes(app: FastifyInstance, service: Service, metrics: Metri
   app.get('/v1/backup', { exposeHeadRoute: false }, async ({ socket }, reply) => {
     const bytes = Readable.from(liveCatalog(service).backup(), { objectMode: false });
     // A download that stalls must not keep old files on the disk for ever.
-    socket.setTimeout(MOST_STALLED_MS, () => socket.destroy());
+    socket.setTimeout(MAX_STALLED_MS, () => socket.destroy());
     return reply.type('application/octet-stream').send(bytes);
   });
 

@@ -5,7 +5,7 @@ import type { Reporter } from '../sync/reporter.ts';
 import type { Service } from '../sync/service.ts';
 import { Access, type Keys, OPEN } from './access.ts';
 import { addConsoleRoutes } from './console-routes.ts';
-import { failureOf, MOST_BODY_BYTES } from './failures.ts';
+import { failureOf, MAX_BODY_BYTES } from './failures.ts';
 import { addJobRoutes } from './job-routes.ts';
 import { Metrics } from './metrics.ts';
 import type { Route } from './openapi.ts';
@@ -13,7 +13,7 @@ import { addRoutes } from './routes.ts';
 import { DEFAULT_QUEUE_MS, Turns } from './turns.ts';
 import { addWriteRoutes } from './write-routes.ts';
 
-const MOST_CLOSING_MS = 3000;
+const MAX_CLOSING_MS = 3000;
 
 /** No route has a schema for Fastify. Given no compilers, it would take a tenth of a second to load its own. */
 const noCompiler = (): never => {
@@ -40,7 +40,7 @@ export async function listen({ service, jobs }: Served, listening: Listening, re
   const { host, port, queueMs = DEFAULT_QUEUE_MS } = listening;
   const access = new Access(listening);
   const app = fastify({
-    bodyLimit: MOST_BODY_BYTES,
+    bodyLimit: MAX_BODY_BYTES,
     requestTimeout: 30_000,
     return503OnClosing: false,
     schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
@@ -87,7 +87,7 @@ export async function listen({ service, jobs }: Served, listening: Listening, re
   return {
     url,
     async close() {
-      const timer = setTimeout(() => app.server.closeAllConnections(), MOST_CLOSING_MS);
+      const timer = setTimeout(() => app.server.closeAllConnections(), MAX_CLOSING_MS);
       await app.close().finally(() => clearTimeout(timer));
     },
   };

@@ -4,7 +4,7 @@ import { LiveshelfError } from '../model/errors.ts';
 
 export const DEFAULT_QUEUE_MS = 1000;
 /** Requests that are in line, or wait for the source. */
-const MOST_UNANSWERED = 2000;
+const MAX_UNANSWERED = 2000;
 /** After so long, sync and new requests get the thread. */
 const SLICE_MS = 10;
 
@@ -19,18 +19,18 @@ export class Turns {
   /** The clock of the line. It runs only during queries, so that one long commit is not taken for overload. */
   private busyMs = 0;
 
-  constructor(private readonly mostWaitMs: number) {}
+  constructor(private readonly maxWaitMs: number) {}
 
   /** Does the work when `ready` has resolved and its turn has come, unless it has waited too long for that turn. */
   async take<T>(ready: () => Promise<void>, work: () => T): Promise<T> {
-    if (this.unanswered >= MOST_UNANSWERED) throw overloaded(`${MOST_UNANSWERED} requests are waiting`);
+    if (this.unanswered >= MAX_UNANSWERED) throw overloaded(`${MAX_UNANSWERED} requests are waiting`);
     this.unanswered++;
     try {
       await ready();
       return await new Promise((resolve, reject) => {
         const run = (isLate: boolean) => {
           try {
-            if (isLate) throw overloaded(`the query waited over ${this.mostWaitMs} ms behind others`);
+            if (isLate) throw overloaded(`the query waited over ${this.maxWaitMs} ms behind others`);
             resolve(work());
           } catch (error) {
             reject(error);
@@ -49,7 +49,7 @@ export class Turns {
       for (const end = performance.now() + SLICE_MS; this.line.length > 0 && performance.now() < end; ) {
         const { since, run } = this.line.shift() as Waiting;
         const started = performance.now();
-        run(this.busyMs - since > this.mostWaitMs);
+        run(this.busyMs - since > this.maxWaitMs);
         this.busyMs += performance.now() - started;
       }
     }

@@ -5,7 +5,7 @@ import { Bitmap, NO_IDS } from './bitmap.ts';
 
 const COOKIE_WITHOUT_RUNS = 12346;
 const CONTAINER_WORDS = 2048;
-const MOST_IDS_IN_AN_ARRAY = 4096;
+const MAX_IDS_IN_AN_ARRAY = 4096;
 
 /** Words with a bit for each id below the limit, all clear. */
 export function createBitset(idLimit: number): Int32Array {
@@ -29,7 +29,7 @@ export function bitsetToBitmap(words: Int32Array): Bitmap {
     bytes.writeUInt16LE(key, 8 + 4 * at);
     bytes.writeUInt16LE(count - 1, 10 + 4 * at);
     bytes.writeUInt32LE(end, 8 + 4 * (containers.length + at));
-    if (count > MOST_IDS_IN_AN_ARRAY) {
+    if (count > MAX_IDS_IN_AN_ARRAY) {
       bytes.set(new Uint8Array(words.buffer, words.byteOffset, words.byteLength), end);
       end += words.byteLength;
     } else {

@@ -3,7 +3,7 @@
 // no limit of 16 million entries as in Map, and the collector has next to nothing to walk.
 const SLOT_BITS = 9;
 const SLOTS = 1 << SLOT_BITS;
-const MOST_ENTRIES = (SLOTS * 7) / 8;
+const MAX_ENTRIES = (SLOTS * 7) / 8;
 const VACANT = 0;
 
 interface Page {
@@ -40,7 +40,7 @@ export class ExtendibleHash {
   /** Sets numbers of the key's row, from a field on. A new key's others are zero. */
   set(key: number, field: number, ...values: number[]): void {
     const hash = hashOf(key);
-    while (this.pageOf(hash).count === MOST_ENTRIES) this.split(hash);
+    while (this.pageOf(hash).count === MAX_ENTRIES) this.split(hash);
     const page = this.pageOf(hash);
     const at = this.probe(page.cells, key, hash);
     if (page.cells[at] === VACANT) {

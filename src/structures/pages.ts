@@ -6,7 +6,7 @@ export const PAGE_MASK = PAGE_SIZE - 1;
 /** What a page takes of a bitset. */
 export const PAGE_WORDS = PAGE_SIZE / 32;
 
-const MOST_PENDING_ROWS = 4 * PAGE_SIZE;
+const MAX_PENDING_ROWS = 4 * PAGE_SIZE;
 
 /** Edits pages that have to be rebuilt as a whole. Changes are gathered, so that many cost one rebuild. */
 export class PageRewriter<Page, Row> {
@@ -20,7 +20,7 @@ export class PageRewriter<Page, Row> {
   ) {}
 
   set(id: number, row: Row): void {
-    if (this.pendingRows === MOST_PENDING_ROWS) this.finish();
+    if (this.pendingRows === MAX_PENDING_ROWS) this.finish();
     const rows = this.pending.get(id >>> PAGE_BITS) ?? new Map<number, Row>();
     this.pending.set(id >>> PAGE_BITS, rows.set(id & PAGE_MASK, row));
     this.pendingRows++;

@@ -5,8 +5,8 @@ import { bitsetToBitmap, createBitset } from './bitset.ts';
 
 export type Posting = number | number[] | Bitmap;
 
-const MOST_INLINE = 32;
-const MOST_LISTED = 256;
+const MAX_INLINE = 32;
+const MAX_LISTED = 256;
 
 export function postingSize(posting: Posting): number {
   if (typeof posting === 'number') return 1;
@@ -22,15 +22,15 @@ export function postingIds(posting: Posting | undefined): number[] {
 /** A new posting after the edits, in order: `id` adds and `~id` removes. Undefined when nothing is left. */
 export function editPosting(posting: Posting | undefined, edits: readonly number[]): Posting | undefined {
   if (posting === undefined && edits.length === 1 && edits[0] >= 0) return edits[0];
-  if (posting instanceof Bitmap || edits.length > MOST_INLINE) {
+  if (posting instanceof Bitmap || edits.length > MAX_INLINE) {
     const bitmap = new Bitmap(posting instanceof Bitmap ? posting : postingIds(posting));
     if (edits.every((edit) => edit >= 0)) bitmap.addMany(new Uint32Array(edits));
     else for (const edit of edits) edit >= 0 ? bitmap.add(edit) : bitmap.delete(~edit);
-    return bitmap.size > MOST_INLINE ? bitmap : inline(bitmap.toArray());
+    return bitmap.size > MAX_INLINE ? bitmap : inline(bitmap.toArray());
   }
   const ids = new Set(postingIds(posting));
   for (const edit of edits) edit >= 0 ? ids.add(edit) : ids.delete(~edit);
-  return ids.size > MOST_INLINE ? new Bitmap(ids) : inline([...ids]);
+  return ids.size > MAX_INLINE ? new Bitmap(ids) : inline([...ids]);
 }
 
 function inline(ids: number[]): Posting | undefined {
@@ -60,6 +60,6 @@ export class PostingUnion {
 
   private addId(id: number): void {
     if (this.words) this.words[id >>> 5] |= 1 << id;
-    else if (this.listed.push(id) === MOST_LISTED) this.words = createBitset(this.idLimit);
+    else if (this.listed.push(id) === MAX_LISTED) this.words = createBitset(this.idLimit);
   }
 }

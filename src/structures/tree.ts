@@ -2,7 +2,7 @@
 // Each node knows the weight and the sum of all that is under it, so a range is measured in logarithmic time.
 import { lowerBound, type Scalar, upperBound } from './scalar.ts';
 
-const MOST_ENTRIES = 64;
+const MAX_ENTRIES = 64;
 
 export interface Node<K, V> {
   readonly owner: object | undefined;
@@ -111,7 +111,7 @@ export class TreeWriter<K extends Scalar, V> extends Tree<K, V> {
 
   set(key: K, value: V): void {
     this.root = this.put(this.root, key, value);
-    if (this.root.keys.length > MOST_ENTRIES) {
+    if (this.root.keys.length > MAX_ENTRIES) {
       const upper = this.split(this.root);
       this.root = createBranch(this.owner, [this.root, upper], this.weightOf);
     }
@@ -143,7 +143,7 @@ export class TreeWriter<K extends Scalar, V> extends Tree<K, V> {
     const child = this.put(node.children[at], key, value);
     node.children[at] = child;
     node.weight += child.weight;
-    if (child.keys.length > MOST_ENTRIES) {
+    if (child.keys.length > MAX_ENTRIES) {
       const upper = this.split(child);
       node.keys.splice(at + 1, 0, upper.keys[0]);
       node.children.splice(at + 1, 0, upper);
@@ -229,8 +229,8 @@ function createBranch<K, V>(owner: object | undefined, children: Node<K, V>[], w
 }
 
 function chunks<T>(length: number, create: (start: number, end: number) => T): T[] {
-  const count = Math.ceil(length / MOST_ENTRIES);
-  return Array.from({ length: count }, (_, at) => create(at * MOST_ENTRIES, (at + 1) * MOST_ENTRIES));
+  const count = Math.ceil(length / MAX_ENTRIES);
+  return Array.from({ length: count }, (_, at) => create(at * MAX_ENTRIES, (at + 1) * MAX_ENTRIES));
 }
 
 function childFor<K extends Scalar>({ keys }: Node<K, unknown>, key: K): number {

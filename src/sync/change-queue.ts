@@ -5,7 +5,7 @@ import type { RowChange } from './row-change.ts';
 
 const MAX_CHANGES = 10_000;
 /** It is thrown only where `confirm` has refused the last transaction. */
-const PAST_LAST = 'A table was truncated just as the two catalogs were to be compared. Try again.';
+const PAST_LAST = 'The stream has passed the position at which the two catalogs were to be compared. Try again.';
 
 /** The end of one source transaction, or of several that have merged. */
 export interface Boundary {
@@ -42,7 +42,9 @@ export class ChangeQueue {
   constructor(private readonly last?: string | null) {}
 
   add(change: RowChange): void {
-    if (!this.failure && this.changes.push(change) === MAX_CHANGES) this.wakeTaker();
+    if (this.failure) return;
+    this.changes.push(change);
+    if (this.changes.length === MAX_CHANGES) this.wakeTaker();
   }
 
   endTransaction({ progress, committedAt, xids }: Boundary): void {

@@ -122,7 +122,7 @@ export class Loader {
   private async startThreads(entities: number): Promise<ProjectionThreads | undefined> {
     const { mapping, store } = this.target;
     const { threads: settings, reporter } = this.settings;
-    if (!settings || settings.count === 0 || entities < settings.leastEntities) return undefined;
+    if (!settings || settings.count === 0 || entities < settings.minEntities) return undefined;
     const files = {
       path: store.disk.path,
       slices: await store.tower.flush(),

@@ -25,7 +25,7 @@ export interface ThreadSettings {
   readonly mapping: string;
   readonly count: number;
   /** For fewer entities than this, starting a thread takes longer than it saves. */
-  readonly leastEntities: number;
+  readonly minEntities: number;
 }
 
 interface MirrorFiles {

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { LRUCache } from 'lru-cache';
 import type * as Snowball from 'snowball-stemmers';
 
-const MOST_KNOWN_STEMS = 50_000;
+const MAX_KNOWN_STEMS = 50_000;
 
 const ALGORITHMS = new Map(
   Object.entries({
@@ -53,7 +53,7 @@ export function stemmerOf(locale: string | undefined): Stemmer | undefined {
     // It is large, and most servers never need it.
     const { newStemmer }: typeof Snowball = createRequire(import.meta.url)('snowball-stemmers');
     const snowball = newStemmer(name);
-    const known = new LRUCache<string, string>({ max: MOST_KNOWN_STEMS, memoMethod: (word) => snowball.stem(word) });
+    const known = new LRUCache<string, string>({ max: MAX_KNOWN_STEMS, memoMethod: (word) => snowball.stem(word) });
     stemmers.set(name, { name, stem: (word) => known.memo(word) });
   }
   return name ? stemmers.get(name) : undefined;

@@ -12,7 +12,7 @@
 //     d  3  2  2  2  3  4  5      over 1, so nothing from "kid" to "kie" is tried
 import { lowerBound } from '../structures/scalar.ts';
 import type { Tree } from '../structures/tree.ts';
-import { MOST_WORD_LENGTH } from './words.ts';
+import { MAX_WORD_LENGTH } from './words.ts';
 
 const SHORTEST_WITH_ONE = 5;
 const SHORTEST_WITH_TWO = 9;
@@ -32,7 +32,7 @@ export function findNear<V>(
   take: (value: V, edits: number) => void,
 ): void {
   const width = word.length + 1;
-  const table = new Uint8Array(width * (MOST_WORD_LENGTH + 1)).map((_, at) => (at < width ? at : 0));
+  const table = new Uint8Array(width * (MAX_WORD_LENGTH + 1)).map((_, at) => (at < width ? at : 0));
   /** The letters whose rows are filled. */
   let filled = '';
   let next = '';

@@ -1,7 +1,7 @@
 // Splits text into words. What is indexed and what is asked for both go through here.
 
 /** The rest of a longer word is ignored. */
-export const MOST_WORD_LENGTH = 64;
+export const MAX_WORD_LENGTH = 64;
 
 const UNSPACED_SCRIPTS =
   '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\p{sc=Lao}\\p{sc=Khmer}\\p{sc=Myanmar}\\u3099\\u309aーｰﾞﾟ';
@@ -114,7 +114,7 @@ function segmentsOf(text: string, start: number): Word[] {
 }
 
 function wordAt(start: number, found: string, folded = fold(found)): Word {
-  const text = folded.length > MOST_WORD_LENGTH ? folded.slice(0, MOST_WORD_LENGTH).toWellFormed() : folded;
+  const text = folded.length > MAX_WORD_LENGTH ? folded.slice(0, MAX_WORD_LENGTH).toWellFormed() : folded;
   return { text, start, end: start + found.length };
 }
 

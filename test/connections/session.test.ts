@@ -44,7 +44,7 @@ test('a restart gets its slot back from a dead connection, though wal_sender_tim
   const database = await createDatabase(ITEMS_SCHEMA);
   await database.sql(`alter database ${database.name} set wal_sender_timeout = 0`);
   const proxy = await startProxy(database.url);
-  const first = await startShelf(database, ITEMS_MAPPING, { url: proxy.url, mostSilentMs: 3000 });
+  const first = await startShelf(database, ITEMS_MAPPING, { url: proxy.url, maxSilentMs: 3000 });
   await first.apply("update item set name = 'two'");
   proxy.inflict('silence');
   const second = await first.restart(ITEMS_MAPPING, { url: database.url });

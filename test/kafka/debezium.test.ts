@@ -111,7 +111,7 @@ test('a record that cannot be followed is named, and costs a repair', async () =
 });
 
 test('a warm-up with no connector says what to run', async () => {
-  const starting = start(await createDatabase(SCHEMA), MAPPING, { mostSilentMs: 3000 });
+  const starting = start(await createDatabase(SCHEMA), MAPPING, { maxSilentMs: 3000 });
   await expect(starting).rejects.toThrow(/run `liveshelf debezium-config`/);
 });
 
@@ -138,7 +138,7 @@ test.each([
 test('a connector that has stopped shows as an error and as lag, until it is back', async () => {
   const database = await createDatabase(SCHEMA);
   await register(database, MAPPING);
-  const shelf = await start(database, MAPPING, { mostSilentMs: 4000 });
+  const shelf = await start(database, MAPPING, { maxSilentMs: 4000 });
   const command = (name) => rig.command(namesOf(database.name).name, name);
   await command('stop');
   await expect

@@ -278,7 +278,7 @@ test.skipIf(REDIS_MISSING)("the compose file's own services run with its variabl
 test('it serves while the broker is silent or dead, and a warm-up outlasts that too', async () => {
   const { database, mapping } = await createItems();
   await rig.registerTheirs(database, TRANSACTIONAL);
-  const options = { mostSilentMs: 4000 };
+  const options = { maxSilentMs: 4000 };
   const shelf = await rig.start(database, mapping, options);
   const troubled = { state: 'live', error: { code: 'unreachable' } };
 

@@ -253,7 +253,7 @@ test.each([
 ])('after a change to %o it repairs, and follows the connector as it is now', async (changed, cause, consistency) => {
   const { database, mapping } = await createItems();
   await registerTheirs(database, TRANSACTIONAL);
-  const shelf = await start(database, mapping, { asksConnect: true, mostSilentMs: 6000 });
+  const shelf = await start(database, mapping, { asksConnect: true, maxSilentMs: 6000 });
   await registerTheirs(database, { ...TRANSACTIONAL, ...changed });
   await expect.poll(() => repairsOf(shelf)).not.toEqual([]);
   expect(shelf.log).toContainEqual(expect.stringMatching(cause));

@@ -261,7 +261,7 @@ describe('Postgres is put back from a snapshot of its disk', () => {
   });
 
   test('and the connector waits for a log that is gone: the halt says what to do, also after a restart', async () => {
-    const { database, shelf } = await restore({ mostSilentMs: 3000 });
+    const { database, shelf } = await restore({ maxSilentMs: 3000 });
     await rig.command(database.name, 'resume');
     const halted = { state: 'halted', error: { message: expect.stringMatching(/has restarted.*delete its offsets/) } };
     const first = await shelf.restart();

@@ -81,12 +81,12 @@ export function useKafka(options) {
     },
 
     /** With `asksConnect` it gets the connector's settings from Kafka Connect. */
-    start(database, definition, { asksConnect, mostSilentMs, onStart, ...options } = {}) {
+    start(database, definition, { asksConnect, maxSilentMs, onStart, ...options } = {}) {
       const { topicPrefix = database.name } = options;
       const readSettings = asksConnect ? () => connect().settingsOf(topicPrefix) : undefined;
       const source = { kafka: { brokers: [rig.kafka.brokers] }, topicPrefix, readSettings, ...options };
       const createSource = (...args) => new DebeziumSource(...args, source);
-      return startShelf(database, definition, { mostSilentMs, onStart, createSource });
+      return startShelf(database, definition, { maxSilentMs, onStart, createSource });
     },
 
     /** Tells Kafka Connect to stop, pause or resume a connector. */

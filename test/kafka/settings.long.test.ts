@@ -18,7 +18,7 @@ const SCHEMA = `create table item (id integer primary key, name text, lasts inte
 const MAPPING = itemsWith({ name: nullable(text) });
 const IN_SQL = 'select id, name from item order by id';
 /** It reads the connector's settings every two seconds. */
-const WATCHFUL = { asksConnect: true, mostSilentMs: 4000 };
+const WATCHFUL = { asksConnect: true, maxSilentMs: 4000 };
 
 const haltedBy = (cause) => ({ state: 'halted', error: { message: expect.stringMatching(cause) } });
 
@@ -199,7 +199,7 @@ test('an old version is refused or warned of, whether Kafka Connect tells it or 
     stdout: expect.stringMatching(/^Warning: Debezium 3.6.1.Final has known faults. It may lose changes when/m),
   });
 
-  const shelf = await start(database, MAPPING, { mostSilentMs: 4000 });
+  const shelf = await start(database, MAPPING, { maxSilentMs: 4000 });
   expect(shelf.status().warnings.join()).not.toMatch(/known faults/);
   const source = { version: '3.0.8.Final', schema: 'public', table: 'other', txId: 1, lsn: 1, ts_ms: 1 };
   const value = JSON.stringify({ op: 'c', after: { id: 1 }, source });

@@ -27,17 +27,17 @@ async function commit(catalog, key, build) {
 test.each([
   ['tiny', 'small', { records: 1, files: 0 }],
   ['plain', noise(1500), { records: 1, files: 1 }],
-  ['compressed', 'again '.repeat(100_000), { records: 1, files: 1, mostBytes: 10_000 }],
+  ['compressed', 'again '.repeat(100_000), { records: 1, files: 1, maxBytes: 10_000 }],
   ['chained', noise(800_000), { records: 6, files: 1 }],
   ['external', noise(6_000_000), { records: 1, files: 2 }],
-])('a %s record reads back', (kind, value, { records, files, mostBytes = Infinity }) => {
+])('a %s record reads back', (kind, value, { records, files, maxBytes = Infinity }) => {
   const disk = new SimulatedDisk();
   const store = new RecordStore(disk, 1 << 26);
   const id = store.write(value, { mayCompress: true });
   expect([store.directory.ids().length, store.read(id).value === value]).toEqual([records, true]);
   if (kind !== 'tiny') store.write('another plain record');
   expect(disk.list()).toHaveLength(files);
-  expect(store.writtenBytes).toBeLessThan(mostBytes);
+  expect(store.writtenBytes).toBeLessThan(maxBytes);
 });
 
 test('values of every size outlast vacuum and a restart, and their space comes back', async () => {

@@ -23,7 +23,7 @@ export async function startShelf(database, definition, options = {}) {
   const { name = database.name, cleanUp = onTestFinished, dataDir = scratch(cleanUp), wrap = (disk) => disk } = options;
   const mapping = options.mapping ?? compileMapping(definition);
   const createSource = options.createSource ?? ((...args) => new PostgresSource(...args, name));
-  const source = createSource(new Database(options.url ?? database.url, options.mostSilentMs), mapping.tables);
+  const source = createSource(new Database(options.url ?? database.url, options.maxSilentMs), mapping.tables);
   const log = [];
   const note = (message) => log.push(message);
   const reporter = { info: note, warn: note, error: note, track: () => () => {} };

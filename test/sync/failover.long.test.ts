@@ -111,7 +111,7 @@ test("under synchronous_standby_names = '*' it never counts as the standby, and 
   const { standby, database } = await startPair();
   await database.sql(`alter system set synchronous_standby_names = '*'`);
   await database.sql('select pg_reload_conf()');
-  const shelf = await startShelf(database, ITEMS_MAPPING, { mostSilentMs: 2000 });
+  const shelf = await startShelf(database, ITEMS_MAPPING, { maxSilentMs: 2000 });
   expect(shelf.log).toContainEqual(expect.stringMatching(/synchronous_standby_names = "\*" matches/));
   await shelf.apply("update item set name = 'two'");
   const moved = 'select from pg_replication_slots where slot_name = $1 and confirmed_flush_lsn >= $2';

@@ -44,7 +44,7 @@ describe.each(['cut', 'silence'])('after a %s of its connections', (fault) => {
     const { database, mapping } = await createItems();
     const proxy = await startProxy(database.url);
     proxy.trap(text, fault);
-    const shelf = await startShelf(database, mapping, { url: proxy.url, mostSilentMs: 1500 });
+    const shelf = await startShelf(database, mapping, { url: proxy.url, maxSilentMs: 1500 });
     await shelf.apply(`insert into item values (2, 'two')`);
     expect(itemsIn(shelf)).toEqual(['one', 'two']);
     expect(shelf.log).toContainEqual(expect.stringMatching(/Trying again/));
@@ -54,7 +54,7 @@ describe.each(['cut', 'silence'])('after a %s of its connections', (fault) => {
   test('in the middle of a transaction, the stream goes on and applies it once', async () => {
     const { database, mapping } = await createItems();
     const proxy = await startProxy(database.url);
-    const shelf = await startShelf(database, mapping, { url: proxy.url, mostSilentMs: 2500 });
+    const shelf = await startShelf(database, mapping, { url: proxy.url, maxSilentMs: 2500 });
     await shelf.service.sync();
     proxy.trap('item 12000', fault);
     await database.sql(`insert into item select i, 'item ' || i from generate_series(2, 13000) i`);
@@ -98,7 +98,7 @@ test("the database's lock_timeout does not turn a long ALTER TABLE into a halt",
     create table item (id integer primary key, name text not null) partition by range (id);
     create table low partition of item default`);
   await database.sql(`alter database ${database.name} set lock_timeout = '10ms'`);
-  const shelf = await startShelf(database, mapping, { mostSilentMs: 2000 });
+  const shelf = await startShelf(database, mapping, { maxSilentMs: 2000 });
   await database.sql('set lock_timeout = 0; alter table item add other integer; select pg_sleep(1.5)');
   await shelf.apply(`insert into item values (1, 'one')`);
   expect(itemsIn(shelf)).toEqual(['one']);

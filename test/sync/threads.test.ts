@@ -13,7 +13,7 @@ const entry = new URL('../../dist/src/cli/project.js', import.meta.url);
 async function startWithThreads(database, file, count, afterLoading = () => {}) {
   const mapping = await loadMapping(file);
   afterLoading();
-  return startShelf(database, null, { mapping, threads: { entry, mapping: file, count, leastEntities: 0 } });
+  return startShelf(database, null, { mapping, threads: { entry, mapping: file, count, minEntities: 0 } });
 }
 
 const createItems = () =>

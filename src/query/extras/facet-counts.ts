@@ -11,7 +11,7 @@ import type { Tally } from '../tally.ts';
 
 /** Of finding a facet's holders, and counting those that are among some ids. */
 export const COST_PER_FACET = 2 * BITMAP_COST;
-const MOST_SHARE_UNPRICED = 1 / 4;
+const MAX_SHARE_UNPRICED = 1 / 4;
 
 /** How many of some entities have each facet, and any facet of each group. Both are by number. */
 export interface FacetCounts {
@@ -26,7 +26,7 @@ export interface FacetCounts {
 export function countBase(index: FacetIndex, { base, baseOnAnyTerms: wider, tally }: Filter): FacetCounts {
   if (wider && tally.addsUp && lookFor(index, wider, tally).isWanted) {
     const unpriced = subtract(wider.ids, base.ids);
-    if (unpriced.size <= MOST_SHARE_UNPRICED * wider.count) {
+    if (unpriced.size <= MAX_SHARE_UNPRICED * wider.count) {
       return difference(countMatches(index, wider, tally), tally.facets(index, unpriced, 'some', true));
     }
   }

@@ -4,7 +4,7 @@ import { type Lookup, NOT_CACHED } from '../cache.ts';
 import type { Subject } from '../subject.ts';
 
 /** Anything cheaper is not worth a lookup in the cache. */
-const LEAST_CACHED_COST = 256;
+const MIN_CACHED_COST = 256;
 const BITMAP_BYTES = 200;
 /** What one call into the bitmap library costs. */
 export const BITMAP_COST = 100;
@@ -73,7 +73,7 @@ export abstract class Formula {
   }
 
   private get lookup(): Lookup<Bitmap> {
-    this.knownLookup ??= this.cost < LEAST_CACHED_COST ? NOT_CACHED : this.subject.run.cache.look(this.key);
+    this.knownLookup ??= this.cost < MIN_CACHED_COST ? NOT_CACHED : this.subject.run.cache.look(this.key);
     return this.knownLookup;
   }
 
@@ -87,7 +87,7 @@ export abstract class Formula {
     if (!this.matches) {
       run.checkTime();
       // A result for the cache has to hold for all ids. That is not worth making for a handful of candidates.
-      const isForCache = this.lookup.isWanted && candidates.size >= LEAST_CACHED_COST;
+      const isForCache = this.lookup.isWanted && candidates.size >= MIN_CACHED_COST;
       if (candidates !== all && !isForCache && !this.prefersAll(candidates)) return this.narrow(candidates);
       this.matches = this.narrow(all);
       if (this.lookup.isWanted) this.lookup.store(this.matches, bytesOf(this.matches), this.cost);

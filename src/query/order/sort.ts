@@ -120,7 +120,7 @@ function shortlist(subject: Subject, matches: Bitmap, key: SortKey, count: numbe
 }
 
 /** Gives up after so many steps: the matches may all lie at the far end of the index. */
-function walkInOrder(tree: ValueTree, isDescending: boolean, matches: Bitmap, count: number, mostSteps: number) {
+function walkInOrder(tree: ValueTree, isDescending: boolean, matches: Bitmap, count: number, maxSteps: number) {
   const found: number[] = [];
   let steps = 0;
   const visit = (_: unknown, postings: readonly Posting[], start: number, end: number) => {
@@ -130,7 +130,7 @@ function walkInOrder(tree: ValueTree, isDescending: boolean, matches: Bitmap, co
       else for (const id of postingIds(posting)) if (matches.has(id)) found.push(id);
     }
     steps += end - start;
-    return found.length < count && steps < mostSteps;
+    return found.length < count && steps < maxSteps;
   };
   tree.postings.walk({}, visit, isDescending);
   return found;
