@@ -4,10 +4,13 @@ import { BaseSequencer } from 'vitest/node';
 
 const built = (path) => fileURLToPath(new URL(`dist/${path}.js`, import.meta.url));
 
-/** These kill and restart servers, cut the power at every step, or move millions of rows. `npm run test:long` runs them. */
+/** These kill and restart servers, cut the power at every step, move millions of rows, or make many databases. `npm run test:long` runs them. */
 const LONG = [
   'test/**/*.long.test.ts',
+  'test/bench.test.ts',
   'test/cli/commands.test.ts',
+  'test/cli/doctor.test.ts',
+  'test/connections/credential-command.test.ts',
   'test/jobs/*.test.ts',
   'test/kafka/faults.test.ts',
   'test/kafka/forms.test.ts',
@@ -15,11 +18,14 @@ const LONG = [
   'test/storage/crash.test.ts',
   'test/sync/faults.test.ts',
   'test/sync/large.test.ts',
+  'test/sync/matching.test.ts',
+  'test/sync/threads.test.ts',
 ];
 
 /** What these see depends on the version of Postgres. CI runs them on each, with `--mode versions`. */
 const BY_VERSION = [
   'test/cli/doctor.test.ts',
+  'test/kafka/values.long.test.ts',
   'test/migrations/*.test.ts',
   'test/sync/{checks,failover.long,harm,matching,postgres,repairs}.test.ts',
 ];

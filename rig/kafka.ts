@@ -44,9 +44,13 @@ async function fetchJars() {
   mkdirSync(join(partial, 'META-INF/services'), { recursive: true });
   writeFileSync(join(partial, 'META-INF/services/org.apache.kafka.connect.storage.Converter'), AVRO_CONVERTER);
   await run('mvn', ['-q', '-B', 'dependency:copy-dependencies', `-DoutputDirectory=${partial}`], { cwd: partial });
-  // Another test file may have fetched them meanwhile.
-  if (existsSync(JARS)) rmSync(partial, { recursive: true });
-  else renameSync(partial, JARS);
+  try {
+    renameSync(partial, JARS);
+  } catch (error) {
+    // Another test file may have fetched them meanwhile.
+    if (!existsSync(JARS)) throw error;
+    rmSync(partial, { recursive: true });
+  }
 }
 
 export const SASL_USER = { username: 'shelf', password: 'a secret' };

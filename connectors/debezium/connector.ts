@@ -35,6 +35,7 @@ export function connectorOf(
     ...connection.settings,
     'plugin.name': 'pgoutput',
     'slot.name': names.name,
+    'slot.failover': 'true',
     'publication.name': names.name,
     'publication.autocreate.mode': 'filtered',
     'publish.via.partition.root': 'true',

@@ -10,8 +10,9 @@ import { installedPrograms } from '../../src/demo/postgres-programs.ts';
 import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
 import { skipIfMissing } from '../support/missing.ts';
 import { createDatabase, runSql } from '../support/postgres.ts';
+import { repairsOf } from '../support/shelf.ts';
 import { testAnySource } from '../sync/any-source.ts';
-import { repairsOf, useKafka } from './rig.ts';
+import { useKafka } from './rig.ts';
 
 const rig = useKafka();
 const { register, start, connected } = rig;

@@ -16,9 +16,9 @@ import { repeat } from '../jobs/shop.ts';
 import { dice } from '../support/dice.ts';
 import { scratch } from '../support/folders.ts';
 import { createItems, itemsIn } from '../support/items.ts';
-import { dumpQuery, startShelf } from '../support/shelf.ts';
+import { dumpQuery, repairsOf, startShelf } from '../support/shelf.ts';
 import { commitRandomEdits, createShop, expectSameAsDatabase } from '../sync/demo-shop.ts';
-import { CONVERGENT, repairsOf, TRANSACTIONAL, useKafka } from './rig.ts';
+import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
 
 // Kafka Connect saves its offsets now and then, so a crash repeats from the middle of the stream.
 const rig = useKafka({ flushMs: 4000 });

@@ -5,11 +5,11 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { SASL_USER } from '../../rig/kafka.ts';
 import { createItems, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
-import { startShelf } from '../support/shelf.ts';
+import { repairsOf, startShelf } from '../support/shelf.ts';
 import { expectEverydayChanges } from '../sync/everyday.ts';
 import { expectedRows, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from '../sync/types.ts';
 import { startRegistry } from './registry.ts';
-import { CONVERGENT, repairsOf, TRANSACTIONAL, useKafka } from './rig.ts';
+import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
 import { itemsWith, seenIn } from './seen.ts';
 
 const rig = useKafka();

@@ -8,7 +8,8 @@ import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
 import { repeat } from '../jobs/shop.ts';
 import { createItems, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
-import { CONVERGENT, repairsOf, TRANSACTIONAL, useKafka } from './rig.ts';
+import { repairsOf } from '../support/shelf.ts';
+import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
 
 const rig = useKafka({ flushMs: 500 });
 

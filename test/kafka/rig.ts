@@ -33,8 +33,6 @@ export const TRANSACTIONAL = {
   'topic.creation.ordered.partitions': '1',
 };
 
-export const repairsOf = ({ log }) => log.filter((line) => line.startsWith('Repaired'));
-
 export function useKafka(options) {
   const missing = whatIsMissing();
   skipIfMissing(missing);

@@ -6,8 +6,9 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { createItems as createItemFiles } from '../cli/items.ts';
 import { runProgram } from '../cli/program.ts';
 import { createDatabase } from '../support/postgres.ts';
+import { repairsOf } from '../support/shelf.ts';
 import { startRegistry } from './registry.ts';
-import { repairsOf, useKafka } from './rig.ts';
+import { useKafka } from './rig.ts';
 import { itemsWith, ORDERED, seenIn, UNORDERED } from './seen.ts';
 
 const { decimal, nullable, text } = column;

@@ -2,10 +2,11 @@
 import { collection, column, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
-import { createDatabase } from '../support/postgres.ts';
+import { createDatabase, majorVersionOf } from '../support/postgres.ts';
+import { repairsOf } from '../support/shelf.ts';
 import { ODD_CHANGES, ODD_IN_SQL, ODD_MAPPING, ODD_SCHEMA } from './odd-shop.ts';
 import { startRegistry } from './registry.ts';
-import { repairsOf, useKafka } from './rig.ts';
+import { useKafka } from './rig.ts';
 import { itemsWith, ORDERED, seenIn, UNORDERED } from './seen.ts';
 import { insertTexts, TEXTS_IN_SQL, TEXTS_MAPPING, TEXTS_SCHEMA } from './texts.ts';
 
@@ -75,6 +76,14 @@ describe('with no repair', () => {
       expect(repairsOf(shelf)).toEqual([]);
     }
   });
+});
+
+test("our connector's slot is a failover slot from Postgres 17 on", async () => {
+  const database = await createDatabase('create table item (id integer primary key)');
+  await register(database, itemsWith({}));
+  const slots =
+    "select to_jsonb(s) -> 'failover' as failover from pg_replication_slots s where database = current_database()";
+  expect(await database.sql(slots)).toEqual([{ failover: (await majorVersionOf(database)) >= 17 ? true : null }]);
 });
 
 describe("Avro without Kafka Connect's names", () => {
