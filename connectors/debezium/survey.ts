@@ -60,7 +60,8 @@ export async function survey(
     if (facts) publication = { name, facts };
   }
   const isOurs = publication?.name === names.name;
-  const version = [settings?.[VERSION_SETTING]].find(isExact);
+  const configured = settings?.[VERSION_SETTING];
+  const version = isExact(configured) ? configured : undefined;
   const faults = [...versionFaults(version), ...(settings ? deliveryFaults(settings) : [])];
   const risks = [...versionRisks(version ?? eventVersion), ...(settings ? deliveryRisks(settings) : [])];
   if (!settings && !isOurs) risks.push(UNKNOWN_SETTINGS);

@@ -6,6 +6,7 @@ import { Pacer } from '../../src/structures/pacer.ts';
 import { cannotFollow } from '../../src/sync/doubt.ts';
 import type { Stream } from '../../src/sync/source.ts';
 import type { Facts } from '../postgres/check.ts';
+import type { Fingerprint } from '../postgres/fingerprint.ts';
 import { checkRoute } from '../postgres/origin.ts';
 import { publishGenerated } from '../postgres/publication.ts';
 import { SchemaWatch, type Watched } from '../postgres/watch.ts';
@@ -26,7 +27,8 @@ const FRESH_START = 'The connector has started afresh, with no offsets, so chang
 /** One opening of the stream. */
 export class TopicStream {
   private readonly cursor: TopicCursor;
-  private checkPartitions = () => {};
+  /** The tables whose topics are read, where a new partition would need one more. */
+  private readByLeaf: FollowedTables | undefined;
 
   constructor(
     private readonly view: ConnectorView,
@@ -51,7 +53,7 @@ export class TopicStream {
     };
     return view.reading(origin, signal, async (reading) => {
       const lanes = await new Lanes({ ...reading, onFreshStart }, cursor.offsets, signal, cursor.newestAt).open();
-      if (origin.isByLeaf && !origin.endTopic && !origin.topics) this.reopenForNewPartitions(watch, reading.tables);
+      if (origin.isByLeaf && !origin.endTopic && !origin.topics) this.readByLeaf = reading.tables;
       // In a quiet shop the copy is exactly at the cursor, and the catalog still needs a commit to get a position.
       this.pulse.open(onOpen, cursor.lsn <= copiedAt);
       return Promise.race([this.merge(lanes), watch.run(), this.keepChecking(watch, lanes)]);
@@ -87,27 +89,17 @@ export class TopicStream {
         // It changes the publication's stamp, so it is done only before there is one to compare.
         if (this.origin.publicationStamp === undefined) await publishGenerated(client, publication);
       },
-      onLook: async (client, { logEnd }) => {
-        await continuity.checkSlots(client, logEnd);
-        this.checkPartitions();
-      },
+      onLook: (client, { logEnd }) => continuity.checkSlots(client, logEnd),
+      onChange: (fingerprint) => this.reopenForNewPartitions(fingerprint),
     };
   }
 
   /** A new partition may have a topic of its own. With no ENDs to name it, no record that we read would show that. */
-  private reopenForNewPartitions(watch: SchemaWatch, tables: FollowedTables): void {
-    const { queue } = this.stream;
-    const { confirm } = queue;
-    this.checkPartitions = () => {
-      const leaves = watch.fingerprint.tables.flatMap((facts) => facts?.leaves ?? []);
-      const unread = leaves.find((leaf) => !tables.has(nameOf(leaf)));
-      if (unread) throw new LiveshelfError('unreachable', `The new partition ${unread.title} has a topic to be read.`);
-    };
-    queue.confirm = async (batch) => {
-      const isConfirmed = await confirm(batch);
-      this.checkPartitions();
-      return isConfirmed;
-    };
+  private reopenForNewPartitions({ tables }: Fingerprint): void {
+    const { readByLeaf } = this;
+    if (!readByLeaf) return;
+    const unread = tables.flatMap((facts) => facts?.leaves ?? []).find((leaf) => !readByLeaf.has(nameOf(leaf)));
+    if (unread) throw new LiveshelfError('unreachable', `The new partition ${unread.title} has a topic to be read.`);
   }
 
   private async keepChecking(watch: SchemaWatch, lanes: Lanes): Promise<never> {

@@ -46,6 +46,8 @@ export interface Watched {
   onConnect(client: Client, fingerprint: Fingerprint): Promise<void>;
   /** The source's own checks, at each look. */
   onLook(client: Client, glance: Glance): Promise<void> | void;
+  /** The source's own checks, when a look finds a new fingerprint that raises no doubt. */
+  onChange?(fingerprint: Fingerprint): void;
 }
 
 export class SchemaWatch {
@@ -170,6 +172,7 @@ export class SchemaWatch {
     const awaiting = awaited.length > 0 ? { truncates: awaited, deadline: await mark() } : undefined;
     [this.fingerprint, this.digest, this.awaiting] = [fingerprint, digest, awaiting];
     if (!awaiting) this.accept();
+    this.watched.onChange?.(fingerprint);
   }
 
   private accept(): void {

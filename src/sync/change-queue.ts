@@ -4,7 +4,7 @@ import { hasReached } from '../model/position.ts';
 import type { RowChange } from './row-change.ts';
 
 const MAX_CHANGES = 10_000;
-/** It is thrown only where `confirm` has refused the last transaction. */
+/** Closes the queue after its last transaction. Only a `take` beyond that one would throw it. */
 const PAST_LAST = 'The stream has passed the position at which the two catalogs were to be compared. Try again.';
 
 /** The end of one source transaction, or of several that have merged. */
