@@ -191,11 +191,11 @@ test('verify finds nothing under writes, and lists and repairs what a change wit
 
   // No supported statement hides writes so well. This edits the system catalog, and leaves no trace of that.
   const persistence = (kind) => `update pg_class set relpersistence = '${kind}' where relname = 'item'`;
-  await stopWriting();
   await database.sql(`
-    ${persistence('u')}; update item set name = 'uno' where id = 1; delete from item where id = 2;
+    lock item; ${persistence('u')}; update item set name = 'uno' where id = 1; delete from item where id = 2;
     insert into item values (0, 'new'); ${persistence('p')}`);
   const { code, stdout } = await shop.command('verify');
+  await stopWriting();
   expect([code, ...stdout.split('\n').slice(0, 6).sort()]).toEqual([
     1,
     'Item 0 is missing.',
@@ -248,5 +248,8 @@ test('a verify leaves a doubt standing that arose after its snapshot', async () 
   writeFileSync(go, '');
   await verifying;
   await shop.stop();
-  expect((await (await shop.restart()).status()).warnings).toContainEqual(expect.stringMatching(/was altered/));
+  expect((await (await shop.restart()).status()).warnings).toEqual([
+    expect.stringMatching(/was altered/),
+    expect.stringMatching(/differs from the database/),
+  ]);
 });
