@@ -1,13 +1,11 @@
 // Each fault here loses or changes rows with no event. The index has to end equal to SQL, with no operator.
-import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { collection, column, many, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
 import { repeat } from '../jobs/shop.ts';
 import { createItems, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
+import { copyData, startPostgres } from '../support/servers.ts';
 import { repairsOf } from '../support/shelf.ts';
 import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
 
@@ -232,19 +230,18 @@ describe('a migration under writes repairs only its own table', () => {
 describe('Postgres is put back from a snapshot of its disk', () => {
   /** The index has a row that the database has lost, and the connector's offset is far beyond the log's end. */
   async function restore(options) {
-    const postgres = await EmbeddedPostgres.start({ fsync: 'off', autovacuum: 'off' });
-    onTestFinished(() => postgres.stop());
+    const postgres = await startPostgres({ autovacuum: 'off' });
+    const snapshot = `${postgres.data}-snapshot`;
     const settings = { ...TRANSACTIONAL, ...NO_SNAPSHOT };
     const { database, shelf } = await followItems(settings, options, { serverUrl: postgres.url() });
-    const [{ data_directory: data }] = await database.sql('checkpoint; show data_directory');
-    execFileSync('cp', ['-a', data, `${data}-snapshot`]);
+    await database.sql('checkpoint');
+    copyData(postgres.data, snapshot);
     await database.sql('select pg_switch_wal()');
     await shelf.apply(`insert into item values (3, 'lost')`);
     await stopConnector(database);
     await shelf.stop();
     await postgres.interrupt('SIGINT');
-    rmSync(data, { recursive: true });
-    execFileSync('mv', [`${data}-snapshot`, data]);
+    copyData(snapshot, postgres.data);
     await postgres.resume();
     await database.sql(`update item set name = 'skipped' where id = 1`);
     return { database, shelf };

@@ -1,8 +1,8 @@
 // Values as a real Debezium sends them. Each row equals what SQL gives, or the cause is named.
 import { collection, column, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
 import { createDatabase, majorVersionOf } from '../support/postgres.ts';
+import { startPostgres } from '../support/servers.ts';
 import { repairsOf } from '../support/shelf.ts';
 import { ODD_CHANGES, ODD_IN_SQL, ODD_MAPPING, ODD_SCHEMA } from './odd-shop.ts';
 import { startRegistry } from './registry.ts';
@@ -51,8 +51,7 @@ describe('with no repair', () => {
   });
 
   test('a stored generated column is followed on Postgres 18, once the publication sends it', async () => {
-    const postgres = await EmbeddedPostgres.start({ fsync: 'off' }, null);
-    onTestFinished(() => postgres.stop());
+    const postgres = await startPostgres({}, null);
     const database = await createDatabase(
       `create table item (id integer primary key, net numeric(8, 2) not null,
          gross numeric(8, 2) generated always as (net * 1.2) stored);

@@ -5,12 +5,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
-import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
+import { expect, test } from 'vitest';
 import { startServer } from '../cli/program.ts';
+import { repeat } from '../jobs/shop.ts';
 import { dice } from '../support/dice.ts';
 import { scratch } from '../support/folders.ts';
 import { createDatabase } from '../support/postgres.ts';
+import { startPostgres } from '../support/servers.ts';
 import { drawShop, mappingOf, oracleOf, schemaOf } from './random-shop.ts';
 import { drawMigration, drawMisfit, drawWrite } from './random-statements.ts';
 
@@ -37,22 +38,21 @@ class Trial {
 
   async run() {
     const { random, shop } = this;
-    this.postgres = await EmbeddedPostgres.start({ fsync: 'off', timezone: 'UTC' });
-    onTestFinished(() => this.postgres.stop());
+    this.postgres = await startPostgres({ timezone: 'UTC' });
     this.database = await createDatabase('', { serverUrl: this.postgres.url() });
     this.folder = scratch();
     writeFileSync(join(this.folder, 'shop.js'), mappingOf(shop));
     await this.commit([schemaOf(shop), random.times(20, 20, () => drawWrite(random, shop)).join('; ')]);
     await this.start();
-    let isOver = false;
-    const reading = (async () => {
-      for (; !isOver; await sleep(15)) await this.read().catch(() => {});
-    })();
+    const stopReading = repeat(() =>
+      this.read()
+        .catch(() => {})
+        .then(() => sleep(15)),
+    );
     try {
       for (let left = STEPS; left > 0; left--) await this.step();
     } finally {
-      isOver = true;
-      await reading;
+      await stopReading();
     }
     await this.expectEqual();
   }

@@ -12,10 +12,16 @@ export async function runSql(url, sql, params) {
   return [results].flat().at(-1).rows;
 }
 
-/** A new database. Its name also serves for its slot, as slots are shared by the whole server. */
-export async function createDatabase(schema, { serverUrl = inject('postgresUrl'), cleanUp = onTestFinished } = {}) {
+/**
+ * A new database. Its name also serves for its slot, as slots are shared by the whole server.
+ * `options` are those of CREATE DATABASE, such as an encoding.
+ */
+export async function createDatabase(
+  schema,
+  { serverUrl = inject('postgresUrl'), cleanUp = onTestFinished, options = '' } = {},
+) {
   const name = uniqueName();
-  await runSql(serverUrl, `create database ${name}`);
+  await runSql(serverUrl, `create database ${name} ${options}`);
   const url = serverUrl.replace(/postgres$/, name);
   const database = {
     name,

@@ -7,15 +7,15 @@ import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
 import { ITEMS_SCHEMA } from './items.ts';
 import { createDatabase, runSql } from './postgres.ts';
 
-/** `data` is its folder. */
-export async function startPostgres(settings = {}) {
-  const postgres = await EmbeddedPostgres.start({ fsync: 'off', ...settings });
+/** `data` is its folder. `programs` are as for `EmbeddedPostgres.start`. */
+export async function startPostgres(settings = {}, programs = undefined) {
+  const postgres = await EmbeddedPostgres.start({ fsync: 'off', ...settings }, programs);
   onTestFinished(() => postgres.stop());
   const [{ data_directory: data }] = await runSql(postgres.url(), 'show data_directory');
   return Object.assign(postgres, { data });
 }
 
-/** Both servers, where there are two, have to be stopped. */
+/** No server may be running on `to`. */
 export function copyData(from, to) {
   rmSync(to, { recursive: true, force: true });
   execFileSync('cp', ['-a', from, to]);

@@ -1,6 +1,6 @@
+// What the world does to a sync that follows Postgres directly.
 import { describe, expect, test } from 'vitest';
 import { createItems, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
-import { runSql, uniqueName } from '../support/postgres.ts';
 import { startProxy } from '../support/proxy.ts';
 import { startPostgres } from '../support/servers.ts';
 import { startShelf } from '../support/shelf.ts';
@@ -82,12 +82,8 @@ test('it shows the log that its slot retains, and copies again when Postgres giv
 });
 
 test('text has the same value from a database in another encoding', async () => {
-  const { database: home, mapping } = await createItems();
-  const name = uniqueName();
-  await home.sql(`create database ${name} encoding 'WIN1250' template template0`);
-  const url = home.url.replace(home.name, name);
-  const database = { name, url, sql: (sql) => runSql(url, sql) };
-  await database.sql(`${ITEMS_SCHEMA}; update item set name = 'žluťoučký €'`);
+  const { database, mapping } = await createItems(ITEMS_SCHEMA, { options: "encoding 'WIN1250' template template0" });
+  await database.sql(`update item set name = 'žluťoučký €'`);
   const shelf = await startShelf(database, mapping);
   await shelf.apply('insert into item select 2, name from item');
   expect(itemsIn(shelf)).toEqual(['žluťoučký €', 'žluťoučký €']);

@@ -1,7 +1,7 @@
 // Joins, keys and values have to be what SQL makes of the same rows: after the copy, and after changes.
 import { collection, column, many, table } from 'liveshelf';
 import { describe, expect, test } from 'vitest';
-import { createDatabase, majorVersionOf, runSql, uniqueName } from '../support/postgres.ts';
+import { createDatabase, majorVersionOf } from '../support/postgres.ts';
 import { repairsOf, startShelf } from '../support/shelf.ts';
 
 const { integer, bigint, date, decimal, json, nullable, text, uuid } = column;
@@ -52,14 +52,8 @@ describe('a join matches as Postgres does', () => {
     'citext with citext, beyond ASCII, under %s',
     async (locale) => {
       const words = ['Äb', 'äb', 'ΟΔΟΣ', 'οδος', 'οδοσ', 'İ', 'i', 'ß', 'SS'];
-      const [home, name] = [await createDatabase(), uniqueName()];
-      await home.sql(`create database ${name} ${locale} template template0`);
-      const url = home.url.replace(home.name, name);
-      await runSql(
-        url,
-        `create extension citext; ${tableOf('item', 'citext', words)} ${tableOf('note', 'citext', words)}`,
-      );
-      await expectSameJoin({ name, url, sql: (sql) => runSql(url, sql) });
+      const schema = `create extension citext; ${tableOf('item', 'citext', words)} ${tableOf('note', 'citext', words)}`;
+      await expectSameJoin(await createDatabase(schema, { options: `${locale} template template0` }));
     },
   );
 
