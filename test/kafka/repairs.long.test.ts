@@ -117,6 +117,9 @@ test.each([
 
 test('the topic is made anew while Liveshelf is down, and grows past its offset', async () => {
   const { database, shelf } = await followItems({ ...CONVERGENT, ...NO_SNAPSHOT, ...ONE_PARTITION });
+  // An open transaction keeps the slot's log from moving past the catalog, which would be the first doubt.
+  await (await database.connect()).query('begin; create table other ()');
+  await shelf.service.sync();
   await shelf.stop();
   const [admin, topic] = [await rig.connected('admin'), `${database.name}.public.item`];
   const written = async () => Number((await admin.fetchTopicOffsets(topic))[0].high);
