@@ -82,9 +82,9 @@ export class ContinuityWatch {
       const slot = slots.find((each) => each.name === name);
       if (!slot?.restart)
         throw cannotFollow(`The connector's slot ${show(name)} is gone, and the changes that it held.`);
-      if ((pid === null || slot.pid !== pid) && this.mayBeNew(slot))
-        throw cannotFollow(`The connector's slot ${show(name)} may have been made anew, which loses changes.`);
       this.checkStandsStill(slot, logEnd);
+      if ((pid === null || slot.pid !== pid) && this.mayBeNew(slot))
+        throw cannotFollow(`The connector's slot ${show(name)} may have been made anew or moved on, and lost changes.`);
       return [name, slot.pid] as const;
     });
     if (readers.some(([, pid]) => pid === null)) this.checkNoSuccessor(slots, continuity);
@@ -92,6 +92,7 @@ export class ContinuityWatch {
     this.provenUntil = logEnd ?? this.provenUntil;
   }
 
+  /** A slot that was moved on, and has let go of the log behind it, looks the same as a new one. */
   private mayBeNew({ restart }: Slot): boolean {
     return hasReached(restart, this.provenUntil);
   }
@@ -102,7 +103,7 @@ export class ContinuityWatch {
     if (pid !== null) this.unreadSince.delete(name);
     else if (!since && logEnd) this.unreadSince.set(name, logEnd);
     else if (since && !hasReached(since, confirmed))
-      throw cannotFollow(`The connector's slot ${show(name)} was moved on while nobody read it, which skips changes.`);
+      throw cannotFollow(`The connector's slot ${show(name)} was moved on or replaced while nobody read it.`);
   }
 
   /** A connector that is given another slot.name leaves its old slot behind, with nobody to read it. */

@@ -45,6 +45,21 @@ async function resumeConnector(database) {
   await rig.untilStreaming(database);
 }
 
+const skipLog = (database) =>
+  database.sql('select pg_replication_slot_advance($1, pg_current_wal_lsn())', [database.name]);
+
+/** A slot lets go of the log behind it only once it has passed a checkpoint, or a like record. */
+async function freeLog(database) {
+  const [{ end }] = await database.sql('select pg_current_wal_insert_lsn() as end');
+  const hasPassed = 'select from pg_replication_slots where slot_name = $1 and restart_lsn > $2';
+  const moveOn = async () => {
+    for (const _ of [1, 2]) await database.sql('checkpoint');
+    await skipLog(database);
+    return database.sql(hasPassed, [database.name, end]);
+  };
+  await expect.poll(moveOn, { interval: 300 }).toHaveLength(1);
+}
+
 describe("the connector's slot", () => {
   test.each([
     ['runs', TRANSACTIONAL, /slot .* is gone/],
@@ -78,16 +93,23 @@ describe("the connector's slot", () => {
     expectLogged(shelf, /left its slot/);
   });
 
-  test('is moved on by hand, to free the disk', async () => {
-    const { database, shelf } = await followItems({ ...TRANSACTIONAL, ...TRUSTS_SLOT });
+  test.each([
+    ['runs', skipLog, /was moved on/],
+    ['runs, to free the disk', freeLog, /was moved on/],
+    ['is down, to free the disk', freeLog, /may have been made anew or moved on/],
+  ])('is moved on by hand while Liveshelf %s', async (state, moveSlot, cause) => {
+    let { database, shelf } = await followItems({ ...TRANSACTIONAL, ...TRUSTS_SLOT });
+    const isDown = state.startsWith('is down');
     await stopConnector(database);
     // The watch looks once a second, and has to see that nobody reads the slot.
-    await sleep(2500);
+    await (isDown ? shelf.stop() : sleep(2500));
     await database.sql(`update item set name = 'lost' where id = 1`);
-    await database.sql('select pg_replication_slot_advance($1, pg_current_wal_lsn())', [database.name]);
-    await expect.poll(() => shelf.status().doubts).toEqual([expect.stringMatching(/was moved on/)]);
+    await moveSlot(database);
+    if (!isDown) await expect.poll(() => shelf.status().doubts).toEqual([expect.stringMatching(cause)]);
     await resumeConnector(database);
+    if (isDown) shelf = await shelf.restart();
     await expectSameAsSql(shelf, database);
+    expectLogged(shelf, cause);
   });
 });
 
