@@ -13,6 +13,7 @@ import type { Continuity, TopicOrigin } from './origin.ts';
 
 interface Slot {
   name: string;
+  /** Of the process that streams from it. A session that holds it, to move it on by hand, is no reader. */
   pid: number | null;
   /** Where the log that it keeps begins. Null if Postgres has removed log that it needed. */
   restart: string | null;
@@ -22,7 +23,8 @@ interface Slot {
 }
 
 const SLOTS = `
-  select slot_name as name, active_pid as pid, restart_lsn as restart, confirmed_flush_lsn as confirmed,
+  select slot_name as name, restart_lsn as restart, confirmed_flush_lsn as confirmed,
+    (select pid from pg_stat_get_wal_senders() where pid = active_pid) as pid,
     (select application_name like 'Debezium%' from pg_stat_get_activity(active_pid) where pid = active_pid) as "isReadByDebezium"
   from pg_replication_slots where database = current_database() and not temporary`;
 

@@ -48,6 +48,16 @@ async function resumeConnector(database) {
 const skipLog = (database) =>
   database.sql('select pg_replication_slot_advance($1, pg_current_wal_lsn())', [database.name]);
 
+/** Holds the slot through several looks, as a move over a long backlog does. Each call reads the backlog again. */
+async function skipLogSlowly(database) {
+  await database.sql('create table backlog as select generate_series(1, 500000)');
+  await database.sql(`do $$
+    declare goal pg_lsn := pg_current_wal_lsn();
+    begin
+      while clock_timestamp() < now() + '2.2 s' loop perform pg_replication_slot_advance('${database.name}', goal); end loop;
+    end $$`);
+}
+
 /** A slot lets go of the log behind it only once it has passed a checkpoint, or a like record. */
 async function freeLog(database) {
   const [{ end }] = await database.sql('select pg_current_wal_insert_lsn() as end');
@@ -95,6 +105,7 @@ describe("the connector's slot", () => {
 
   test.each([
     ['runs', skipLog, /was moved on/],
+    ['runs, and the move takes a while', skipLogSlowly, /was moved on/],
     ['runs, to free the disk', freeLog, /was moved on/],
     ['is down, to free the disk', freeLog, /may have been made anew or moved on/],
   ])('is moved on by hand while Liveshelf %s', async (state, moveSlot, cause) => {
