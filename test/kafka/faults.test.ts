@@ -16,6 +16,7 @@ import { repeat } from '../jobs/shop.ts';
 import { dice } from '../support/dice.ts';
 import { scratch } from '../support/folders.ts';
 import { createItems, itemsIn } from '../support/items.ts';
+import { unsharedServer } from '../support/servers.ts';
 import { dumpQuery, repairsOf, startShelf } from '../support/shelf.ts';
 import { commitRandomEdits, createShop, expectSameAsDatabase } from '../sync/demo-shop.ts';
 import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
@@ -39,7 +40,7 @@ async function dump({ send }, collection) {
 
 test('under random transactions, kills and redelivery, the streamed index always equals a fresh warm-up', async () => {
   const d = dice(11);
-  const database = await createShop(120);
+  const database = await createShop(120, await unsharedServer());
   const client = await database.connect();
   const connectors = { [database.name]: TRANSACTIONAL, [`${database.name}_plain`]: CONVERGENT };
   async function registerBoth() {

@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { repeat } from '../jobs/shop.ts';
 import { createItems, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
-import { copyData, startPostgres } from '../support/servers.ts';
+import { copyData, startPostgres, unsharedServer } from '../support/servers.ts';
 import { repairsOf } from '../support/shelf.ts';
 import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
 
@@ -128,7 +128,7 @@ test.each([
   ['with', TRANSACTIONAL],
   ['without', CONVERGENT],
 ])('restarts of the connector and of Liveshelf, and a truncate, cause no repair %s metadata', async (_, settings) => {
-  const { database, shelf: first } = await followItems({ ...settings, ...NO_SNAPSHOT });
+  const { database, shelf: first } = await followItems({ ...settings, ...NO_SNAPSHOT }, {}, await unsharedServer());
   const client = await database.connect();
   const stopWriting = repeat((count) => client.query(`update item set name = '${count}'; select pg_sleep(0.02)`));
   await stopConnector(database);

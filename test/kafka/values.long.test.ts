@@ -2,7 +2,7 @@
 import { collection, column, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createDatabase, majorVersionOf } from '../support/postgres.ts';
-import { startPostgres } from '../support/servers.ts';
+import { startPostgres, unsharedServer } from '../support/servers.ts';
 import { repairsOf } from '../support/shelf.ts';
 import { ODD_CHANGES, ODD_IN_SQL, ODD_MAPPING, ODD_SCHEMA } from './odd-shop.ts';
 import { startRegistry } from './registry.ts';
@@ -31,7 +31,7 @@ describe('with no repair', () => {
     ],
   ])('texts, keys and joins equal SQL through %s', async (_, settingsWith) => {
     const registry = await useRegistry();
-    const database = await createDatabase(TEXTS_SCHEMA + ODD_SCHEMA);
+    const database = await createDatabase(TEXTS_SCHEMA + ODD_SCHEMA, await unsharedServer());
     const mapping = { ...TEXTS_MAPPING, ...ODD_MAPPING };
     const settings = settingsWith(registry);
     await insertTexts(database, 0);

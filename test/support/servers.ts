@@ -6,6 +6,7 @@ import { onTestFinished } from 'vitest';
 import { EmbeddedPostgres } from '../../src/demo/embedded-postgres.ts';
 import { ITEMS_SCHEMA } from './items.ts';
 import { createDatabase, runSql } from './postgres.ts';
+import { SERVER_SETTINGS } from './server-settings.ts';
 
 /** `data` is its folder. `programs` are as for `EmbeddedPostgres.start`. */
 export async function startPostgres(settings = {}, programs = undefined) {
@@ -14,6 +15,12 @@ export async function startPostgres(settings = {}, programs = undefined) {
   const [{ data_directory: data }] = await runSql(postgres.url(), 'show data_directory');
   return Object.assign(postgres, { data });
 }
+
+/**
+ * A server like the shared one, for a test in which a truncate through Debezium may cost no repair.
+ * A truncate is told by its consecutive object ids, and on the shared server another test may take one between them.
+ */
+export const unsharedServer = async () => ({ serverUrl: (await startPostgres(SERVER_SETTINGS)).url() });
 
 /** No server may be running on `to`. */
 export function copyData(from, to) {
