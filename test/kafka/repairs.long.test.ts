@@ -58,17 +58,16 @@ async function skipLogSlowly(database) {
     end $$`);
 }
 
-/** A slot lets go of the log behind it only once it has passed a checkpoint, or a like record. */
-async function freeLog(database) {
+/** Repeats `moveSlot` until the slot keeps none of the log so far. For that it has to pass a checkpoint, or a like record. */
+async function untilLogIsFreed(database, moveSlot) {
   const [{ end }] = await database.sql('select pg_current_wal_insert_lsn() as end');
   const hasPassed = 'select from pg_replication_slots where slot_name = $1 and restart_lsn > $2';
-  const moveOn = async () => {
-    for (const _ of [1, 2]) await database.sql('checkpoint');
-    await skipLog(database);
-    return database.sql(hasPassed, [database.name, end]);
-  };
+  const moveOn = () => moveSlot().then(() => database.sql(hasPassed, [database.name, end]));
   await expect.poll(moveOn, { interval: 300 }).toHaveLength(1);
 }
+
+const freeLog = (database) =>
+  untilLogIsFreed(database, () => database.sql('checkpoint; checkpoint').then(() => skipLog(database)));
 
 describe("the connector's slot", () => {
   test.each([
@@ -139,10 +138,7 @@ test.each([
   await first.stop();
   await database.sql(`begin; savepoint s; truncate item; insert into item values (3, 'three'); commit`);
   // The slot moves past the catalog, as it does in any longer stop.
-  const [{ end }] = await database.sql('select pg_current_wal_insert_lsn() as end');
-  const hasPassed = `checkpoint; update item set name = name;
-    select from pg_replication_slots where slot_name = '${database.name}' and restart_lsn > '${end}'`;
-  await expect.poll(() => database.sql(hasPassed), { interval: 300 }).toHaveLength(1);
+  await untilLogIsFreed(database, () => database.sql('checkpoint; update item set name = name'));
   const second = await first.restart();
   await expectSameAsSql(second, database);
   expect([...repairsOf(first), ...repairsOf(second)]).toEqual([]);
