@@ -25,17 +25,22 @@ command('demo', 'start an embedded Postgres with a demo shop, follow it and keep
   ...flags.listening(),
 ]).action(async (given) => (await import('./demo.ts')).demo(given));
 
-command('init', "read a database's schema, and write a mapping to start from", [
+command('init', 'look at a database, write a mapping for it, and say what was chosen and why', [
   ...flags.database(),
   flags.flag('--table <name>', 'the table of products, if it does not guess right; NAME or SCHEMA.NAME'),
   flags.flag('--out <file>', 'a new file, or - for standard output').default('liveshelf.mapping.ts'),
-]).action(async (given) => (await import('./init.ts')).init(given));
+  flags
+    .flag('--answer <name=value>', 'settles one of the doubts that it prints, such as currency=EUR; may be repeated')
+    .argParser((answer, earlier: string[] = []) => [...earlier, answer]),
+  flags.flag('--yes', 'ask nothing on a terminal, and take the safer answers'),
+  flags.flag('--schema-only', 'read no rows'),
+]).action(async (given) => (await import('./init/init.ts')).init(given));
 
 command('preview', 'print the entity that a mapping makes of one row, straight from the database', [
   flags.mapping(),
   ...flags.database(),
   // LIVESHELF_KEY is a secret of other commands.
-  new Option('--key <key>', "the row's key; a composite one as a list in JSON").makeOptionMandatory(),
+  new Option('--key <key>', "the row's key, a composite one as a list in JSON; without it, one that is on sale"),
   flags.flag('--collection <name>', 'Product unless given, or else the last of the mapping'),
 ]).action(async (given) => (await import('./preview.ts')).preview(given));
 

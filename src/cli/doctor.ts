@@ -13,7 +13,7 @@ import type { Mapping } from '../mapping/compile.ts';
 import { looseKeyRisks, matchingOf } from '../mapping/matching.ts';
 import { show } from '../model/errors.ts';
 import type { Source } from '../sync/source.ts';
-import { databaseOf } from './database.ts';
+import { type DatabaseFlags, databaseOf } from './database.ts';
 import { Report } from './doctor-report.ts';
 import { kafkaOf, loadSource, type SourceFlags } from './sources.ts';
 
@@ -21,6 +21,8 @@ export interface DoctorFlags extends SourceFlags {
   readonly redisUrl?: string;
   readonly sql?: boolean;
 }
+
+type PostgresFlags = DatabaseFlags & Pick<SourceFlags, 'name' | 'kafkaBrokers'>;
 
 export async function doctor(flags: DoctorFlags): Promise<void> {
   const { mapping, source } = await loadSource(flags);
@@ -46,7 +48,7 @@ export async function doctor(flags: DoctorFlags): Promise<void> {
   if (faults.some((fault) => !(sql && fault.sql))) process.exitCode = 1;
 }
 
-async function checkPostgres(report: Report, flags: SourceFlags, mapping: Mapping): Promise<void> {
+export async function checkPostgres(report: Report, flags: PostgresFlags, mapping: Mapping): Promise<void> {
   const database = databaseOf(flags);
   const check = (subject: string, work: (client: Client) => Promise<unknown>) =>
     report.check(subject, () => database.using(work));
@@ -78,7 +80,7 @@ async function checkPostgres(report: Report, flags: SourceFlags, mapping: Mappin
   await check('The log that a slot can keep has a limit.', retentionRisks);
 }
 
-async function checkMapping(client: Client, mapping: Mapping, { kafkaBrokers }: SourceFlags): Promise<string[]> {
+async function checkMapping(client: Client, mapping: Mapping, { kafkaBrokers }: PostgresFlags): Promise<string[]> {
   const server = await inspectServer(client);
   const { found, faults } = await checkTables(client, mapping.tables, server);
   if (kafkaBrokers) {

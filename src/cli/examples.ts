@@ -10,8 +10,11 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
     'run --help',
   ],
   demo: ['demo --products 20000'],
-  init: ['init --database-url postgres://me:secret@localhost/shop --table catalog.article --out shop.ts'],
-  preview: [`preview ${SHOP} --key 42`, `preview ${SHOP} --collection Brand --key 7`],
+  init: [
+    'init --database-url postgres://me:secret@localhost/shop --out shop.ts',
+    'init --database-url postgres://me:secret@localhost/shop --table catalog.article --answer currency=EUR --answer tax=19',
+  ],
+  preview: [`preview ${SHOP}`, `preview ${SHOP} --collection Brand --key 7`],
   run: [
     `run ${SHOP} --data-dir data`,
     `run ${SHOP} --data-dir data ${KAFKA}`,

@@ -11,9 +11,8 @@ const READY_MAPPINGS = join(PACKAGE_FOLDER, 'mappings');
 const TRANSPILED = join(PACKAGE_FOLDER, 'node_modules/.cache/liveshelf');
 
 /** Loads a TypeScript or JavaScript mapping from anywhere. Its `liveshelf` is the one that is running. */
-export async function loadMapping(path: string): Promise<Mapping> {
+export async function loadMapping(path: string, source = readSource(path)): Promise<Mapping> {
   const filename = resolve(path);
-  const source = readSource(path);
   const alias = { 'liveshelf/mappings': READY_MAPPINGS };
   const jiti = createJiti(filename, { virtualModules: { liveshelf }, alias, fsCache: TRANSPILED });
   const loadedBefore = new Set(Object.keys(jiti.cache));

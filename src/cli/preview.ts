@@ -1,73 +1,35 @@
-// One entity's rows go through the very code of a warm-up, in a folder that is thrown away. So it shows what `run` would.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { copyEntity } from '../../connectors/postgres/one-entity.ts';
-import { openOrWarmUp } from '../catalog/open.ts';
-import { DEFAULT_MIRROR_MB, MB } from '../catalog/options.ts';
-import type { WarmUp } from '../catalog/warm-up.ts';
-import { readQuery } from '../language/read-query.ts';
+// Prints the entity that a mapping makes of one row, or says why it makes none.
 import type { MappedCollection, Mapping } from '../mapping/compile.ts';
 import { LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
 import { type JsonKey, keyToJson, toKey } from '../model/key.ts';
-import { Folder } from '../storage/folder.ts';
-import { Loader } from '../sync/loader.ts';
-import { MirrorStore } from '../sync/mirror-store.ts';
-import { Pipeline } from '../sync/pipeline.ts';
-import type { Reporter } from '../sync/reporter.ts';
-import type { SnapshotTarget } from '../sync/source.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
 import { parseJson } from './text-files.ts';
+import { MAX_TRIAL_ROWS, Trial } from './trial.ts';
 
 export interface PreviewFlags extends DatabaseFlags {
   readonly mapping: string;
-  readonly key: string;
+  readonly key?: string;
   readonly collection?: string;
 }
 
-const SILENT: Reporter = { info() {}, warn() {}, error() {}, track: () => () => {} };
-const EVERYTHING =
-  'attributeContentAll(), associatedDataContentAll(), dataInLocalesAll(), referenceContentAllWithAttributes()';
+/** With no key, a few rows usually have one that is on sale. Only if not are many tried. */
+const FEW_ROWS = 100;
 
 export async function preview(flags: PreviewFlags): Promise<void> {
   const mapping = await loadMapping(flags.mapping);
   const collection = collectionIn(mapping, flags.collection);
-  const { schema, root } = collection;
-  const key = readKey(collection, flags.key);
-  const database = databaseOf(flags);
-  const wanted = { root, key: [key].flat().map(String) };
-  const source = {
-    snapshot: (target: SnapshotTarget) =>
-      database.using((client) => copyEntity(client, mapping.tables, wanted, target)),
-    abandonSnapshot: async () => {},
-  };
-
-  const path = mkdtempSync(join(tmpdir(), 'liveshelf-preview-'));
-  process.once('exit', () => rmSync(path, { recursive: true, force: true }));
-  const folder = await Folder.acquire(path);
-  const store = new MirrorStore(folder, DEFAULT_MIRROR_MB * MB);
-  const warmUp = await openOrWarmUp(
-    folder,
-    mapping.collections.map((each) => each.schema),
-    { attachment: store },
-  );
-  const loader = new Loader(
-    warmUp as WarmUp,
-    { mapping, store },
-    { source, reporter: SILENT },
-    new AbortController().signal,
-  );
-  const catalog = await loader.load(async () => {});
-
-  const fetch = `entityFetch(${EVERYTHING}${schema.priceScale === null ? '' : ', priceContentAll()'})`;
-  const query = `query(collection(?), filterBy(entityPrimaryKeyInSet(?)), require(${fetch}))`;
-  const [entity] = catalog.query(readQuery(query, [schema.name, [key]])).entities;
-  if (!entity) throw new LiveshelfError('not_found', whyNot(new Pipeline(mapping, store), collection, key));
+  const tryOn = (keys: number | string[][]) => Trial.run(databaseOf(flags), mapping, collection, keys);
+  let key = flags.key === undefined ? undefined : readKey(collection, flags.key);
+  let trial = await tryOn(key === undefined ? FEW_ROWS : [[key].flat().map(String)]);
+  if (key === undefined && !trial.example() && trial.drawn.estimatedRows) trial = await tryOn(MAX_TRIAL_ROWS);
+  key ??= trial.example()?.key;
+  const entity = key === undefined ? undefined : trial.entity(key);
+  if (!entity) throw new LiveshelfError('not_found', key === undefined ? whyNone(trial) : whyNot(trial, key));
   console.log(JSON.stringify({ ...entity, version: undefined }, null, 2));
 }
 
-function collectionIn({ collections }: Mapping, name: string | undefined): MappedCollection {
+export function collectionIn({ collections }: Mapping, name?: string): MappedCollection {
   const found = collections.find(({ schema }) => schema.name === (name ?? 'Product'));
   if (found || name === undefined) return found ?? collections[collections.length - 1];
   const hint = suggest(
@@ -85,15 +47,18 @@ function readKey({ schema }: MappedCollection, text: string): JsonKey {
   }
 }
 
-function whyNot({ collections, mirror }: Pipeline, collection: MappedCollection, key: JsonKey): string {
-  const { projector, rejections } = collections.find(
-    (each) => each.projector.collection === collection,
-  ) as Pipeline['collections'][number];
-  const { schema, root } = collection;
+function whyNone({ collection, drawn }: Trial): string {
+  const { title } = collection.root.table;
+  if (drawn.keys.length === 0) return `Table ${title} has no rows. Check --database-url.`;
+  return `None of the ${drawn.keys.length} rows of ${title} that were tried is on sale now. Give --key to see why one is not.`;
+}
+
+function whyNot(trial: Trial, key: JsonKey): string {
+  const { schema, root } = trial.collection;
   const subject = `${schema.name} ${JSON.stringify(key)}`;
-  const rejection = rejections.first(Infinity).find((each) => JSON.stringify(each.key) === JSON.stringify(key));
+  const rejection = trial.rejections.find((each) => JSON.stringify(each.key) === JSON.stringify(key));
   if (rejection) return `${subject} would be left out. ${rejection.reason}`;
-  return [...mirror.rowsOf(root.table)].some((row) => projector.keyOf(row) === toKey(schema.key, key))
+  return trial.hasRow(key)
     ? `${subject} is not indexed, as its row fails the collection's \`where\`.`
     : `Table ${root.table.title} has no row with the key ${JSON.stringify(key)}. Check --key and --collection.`;
 }

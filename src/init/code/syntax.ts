@@ -1,6 +1,6 @@
 // Pieces of TypeScript. Whatever comes from the database goes through `literal`, `member` or `property`, and so stays text.
 import { format } from 'prettier';
-import { phraseOf } from './names.ts';
+import { wordsOf } from '../schema/phrases.ts';
 
 const IDENTIFIER = /^[A-Za-z_$][\w$]*$/;
 
@@ -25,6 +25,11 @@ export function object(given: readonly (string | false | undefined)[]): string {
   return `{ ${entries.map((entry) => (entry.startsWith('//') ? `\n${entry}\n` : `${entry}, `)).join('')} }`;
 }
 
+/** Code for the items of several lists, as one list. */
+export function concatenated(lists: readonly string[]): string {
+  return lists.length === 1 ? lists[0] : `[${lists.map((list) => `...${list}`).join(', ')}]`;
+}
+
 export function layOut(code: string): Promise<string> {
   return format(code, { parser: 'typescript', singleQuote: true, printWidth: 120, objectWrap: 'collapse' });
 }
@@ -38,7 +43,10 @@ export class Names {
   }
 
   add(text: string, { isCapital = false } = {}): string {
-    const words: string[] = phraseOf(text.normalize('NFKD').replace(/\p{M}/gu, '')).match(/[a-z\d]+/g) ?? [];
+    const words: string[] =
+      wordsOf(text)
+        .join(' ')
+        .match(/[a-z\d]+/g) ?? [];
     if (!/^[a-z]/.test(words[0] ?? '')) words.unshift('field');
     const base = words.map((word, at) => (at > 0 || isCapital ? word[0].toUpperCase() + word.slice(1) : word)).join('');
     let name = base;

@@ -1,0 +1,42 @@
+// The user's answers to doubts: from --answer, or typed on a terminal.
+import { createInterface } from 'node:readline';
+import type { Question } from '../../init/findings.ts';
+import { LiveshelfError, show } from '../../model/errors.ts';
+import { printable } from '../log.ts';
+
+export function readAnswers(given: readonly string[]): Map<string, string> {
+  const pairs = given.map((text) => {
+    const [, name, value] = text.match(/^([^=]+)=(.+)$/s) ?? [];
+    if (name?.trim() && value?.trim()) return [name.trim(), value.trim()] as const;
+    throw new LiveshelfError('invalid_setting', `--answer got ${show(text)}. Give NAME=VALUE, such as currency=EUR.`);
+  });
+  return new Map(pairs);
+}
+
+/** Adds to the answers until no doubt is left to ask. An empty line leaves one as it is, and so does the end of input. */
+export async function askOnTerminal(answers: Map<string, string>, doubts: () => Iterable<Question>): Promise<void> {
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  terminal.on('SIGINT', () => process.exit(130));
+  const lines = terminal[Symbol.asyncIterator]();
+  const asked = new Set<string>();
+  const next = () => [...doubts()].find(({ name }) => !asked.has(name));
+  try {
+    for (let question = next(); question; question = next()) {
+      const { name, text, seen, expects, fallback } = question;
+      console.error(printable(['', text, ...(seen ? [seen] : []), `Give ${expects}.`].join('\n')));
+      terminal.setPrompt(printable(`${name} [${fallback}]: `));
+      terminal.prompt();
+      const line = await lines.next();
+      if (line.done) return;
+      const answer = line.value.trim();
+      if (answer !== '' && !question.accepts(answer)) {
+        console.error(printable(`${show(answer)} is none of those.`));
+        continue;
+      }
+      asked.add(name);
+      if (answer !== '') answers.set(name, answer);
+    }
+  } finally {
+    terminal.close();
+  }
+}

@@ -1,0 +1,122 @@
+// Tries a mapping on a few rows. They go through the very code of a warm-up, in a folder that is thrown away, so a
+// trial shows what `run` would serve.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Database } from '../../connectors/postgres/database.ts';
+import { copyEntities, type Drawn, type Wanted } from '../../connectors/postgres/some-entities.ts';
+import type { LiveCatalog } from '../catalog/live-catalog.ts';
+import { openOrWarmUp } from '../catalog/open.ts';
+import { DEFAULT_MIRROR_MB, MB } from '../catalog/options.ts';
+import type { WarmUp } from '../catalog/warm-up.ts';
+import { readQuery } from '../language/read-query.ts';
+import type { MappedCollection, Mapping } from '../mapping/compile.ts';
+import type { AnswerEntity, AnswerPrice } from '../model/answer.ts';
+import { type JsonKey, keyToJson, toKey } from '../model/key.ts';
+import type { Rejection } from '../model/status.ts';
+import { Folder } from '../storage/folder.ts';
+import { Loader } from '../sync/loader.ts';
+import { MirrorStore } from '../sync/mirror-store.ts';
+import { Pipeline } from '../sync/pipeline.ts';
+import type { Reporter } from '../sync/reporter.ts';
+import type { SnapshotTarget } from '../sync/source.ts';
+
+/** A table of up to this many rows is tried whole. */
+export const MAX_TRIAL_ROWS = 5000;
+const PAGE_SIZE = 1000;
+
+const SILENT: Reporter = { info() {}, warn() {}, error() {}, track: () => () => {} };
+const EVERYTHING = [
+  'attributeContentAll',
+  'associatedDataContentAll',
+  'dataInLocalesAll',
+  'referenceContentAllWithAttributes',
+].map((name) => ({ [name]: [] }));
+
+export class Trial {
+  private constructor(
+    readonly collection: MappedCollection,
+    readonly drawn: Drawn,
+    private readonly catalog: LiveCatalog,
+    private readonly pipeline: Pipeline,
+  ) {}
+
+  static async run(database: Database, mapping: Mapping, collection: MappedCollection, keys: Wanted['keys']) {
+    let drawn: Drawn = { keys: [] };
+    const snapshot = async (target: SnapshotTarget) => {
+      const wanted = { root: collection.root, keys };
+      const copied = await database.using((client) => copyEntities(client, mapping.tables, wanted, target));
+      drawn = copied.drawn;
+      return copied.snapshot;
+    };
+
+    const path = mkdtempSync(join(tmpdir(), 'liveshelf-preview-'));
+    process.once('exit', () => rmSync(path, { recursive: true, force: true }));
+    const folder = await Folder.acquire(path);
+    const store = new MirrorStore(folder, DEFAULT_MIRROR_MB * MB);
+    const schemas = mapping.collections.map(({ schema }) => schema);
+    const warmUp = (await openOrWarmUp(folder, schemas, { attachment: store })) as WarmUp;
+    const settings = { source: { snapshot, abandonSnapshot: async () => {} }, reporter: SILENT };
+    const catalog = await new Loader(warmUp, { mapping, store }, settings, new AbortController().signal).load(
+      async () => {},
+    );
+    return new Trial(collection, drawn, catalog, new Pipeline(mapping, store));
+  }
+
+  /** With all that it holds. */
+  entity(key: JsonKey): AnswerEntity | undefined {
+    const prices = this.collection.schema.priceScale === null ? [] : [{ priceContentAll: [] }];
+    return this.ask([key], [], [...EVERYTHING, ...prices])[0];
+  }
+
+  /** The drawn entities whose ranges of time include now, each with the prices that hold now. */
+  onSale(): { key: JsonKey; prices: AnswerPrice[] }[] {
+    const { attributes, priceScale, key: type } = this.collection.schema;
+    const inTime = attributes
+      .filter((each) => each.range && each.filterable && !each.localized && each.type.startsWith('date'))
+      .map(({ name }) => ({ or: [{ attributeIsNull: [name] }, { attributeInRangeNow: [name] }] }));
+    const keys = this.drawn.keys.map((parts) => keyToJson(type, toKey(type, parts.length > 1 ? parts : parts[0])));
+    const found: AnswerEntity[] = [];
+    for (let start = 0; start < keys.length; start += PAGE_SIZE)
+      found.push(
+        ...this.ask(keys.slice(start, start + PAGE_SIZE), inTime, priceScale === null ? [] : [{ priceContentAll: [] }]),
+      );
+    return found.map(({ key, prices = [] }) => ({ key, prices: prices.filter(holdsNow) }));
+  }
+
+  /** One that is on sale, with a price if any has one. */
+  example(onSale = this.onSale()): { key: JsonKey; prices: AnswerPrice[] } | undefined {
+    return onSale.find(({ prices }) => prices.some(({ withTax }) => Number(withTax) > 0)) ?? onSale[0];
+  }
+
+  get rejections(): Rejection[] {
+    return this.own.rejections.first(Infinity);
+  }
+
+  /** Whether the table has this row, be it an entity or not. */
+  hasRow(key: JsonKey): boolean {
+    const { schema, root } = this.collection;
+    const rows = [...this.pipeline.mirror.rowsOf(root.table)];
+    return rows.some((row) => this.own.projector.keyOf(row) === toKey(schema.key, key));
+  }
+
+  private get own(): Pipeline['collections'][number] {
+    const isOwn = ({ projector }: Pipeline['collections'][number]) => projector.collection === this.collection;
+    return this.pipeline.collections.filter(isOwn)[0];
+  }
+
+  private ask(keys: readonly JsonKey[], filters: readonly object[], contents: readonly object[]): AnswerEntity[] {
+    const query = {
+      collection: this.collection.schema.name,
+      filterBy: [{ entityPrimaryKeyInSet: [keys] }, ...filters],
+      require: [{ page: [1, PAGE_SIZE] }, { entityFetch: contents }],
+    };
+    return this.catalog.query(readQuery(query)).entities;
+  }
+}
+
+function holdsNow({ sellable, validity }: AnswerPrice): boolean {
+  const [from, to] = (validity ?? []) as (string | null)[];
+  const now = Date.now();
+  return sellable !== false && (!from || Date.parse(from) <= now) && (!to || Date.parse(to) >= now);
+}

@@ -1,0 +1,80 @@
+// Small functions that a mapping may need. They are written into it, so that its owner can read and change them.
+import { CURRENCIES_BY_DIGITS } from '../evidence/values.ts';
+
+const currencies = (digits: 0 | 3) => CURRENCIES_BY_DIGITS[digits].replaceAll(' ', '|');
+
+export const FUNCTIONS = {
+  translated: `/** A text in each locale, from pairs of a locale and a text. A missing one falls back, so that all can be found. */
+function translated(pairs: (readonly [unknown, unknown])[], base?: string | null): Record<string, string | undefined> {
+  const given = pairs.flatMap(([locale, text]) => (locale && text ? [[String(locale), String(text)] as const] : []));
+  const fallback = base || (given.find(([locale]) => locale === LOCALES[0]) ?? given[0])?.[1];
+  return Object.fromEntries([...LOCALES.map((locale) => [locale, fallback] as const), ...given]);
+}`,
+
+  parsed: `/** JSON that is kept in a column of text. */
+function parsed(text: string | null | undefined): unknown {
+  try {
+    return JSON.parse(text ?? 'null');
+  } catch {
+    return null;
+  }
+}`,
+
+  plainText: `/** The words of a piece of HTML, for searching. */
+function plainText(html: string | null | undefined): string | undefined {
+  return html?.replace(/<[^<>]*>|&nbsp;/g, ' ').replace(/\\s+/g, ' ').trim();
+}`,
+
+  lower: `/** A sale price counts if it is set, and below the regular one. */
+function lower(regular: number, sale: unknown): number {
+  return Number(sale) > 0 && Number(sale) < regular ? Number(sale) : regular;
+}`,
+
+  fromMinorUnits: `/** Most currencies have 100 minor units, but the yen has none and the dinar 1000. */
+function fromMinorUnits(amount: number, currency: string): number {
+  if (/${currencies(0)}/.test(currency)) return amount;
+  return amount / (/${currencies(3)}/.test(currency) ? 1000 : 100);
+}`,
+
+  untilNext: `/** Each price holds until the next one of its list and currency starts. */
+function untilNext<Price extends { priceList: string; currency: string; validFrom?: Date | null }>(all: (Price | null)[]) {
+  const prices = all.filter((price) => price !== null);
+  const startOf = (price: Price) => price.validFrom?.getTime() ?? -Infinity;
+  return prices.map((price) => {
+    const alike = prices.filter((other) => other.priceList === price.priceList && other.currency === price.currency);
+    const next = Math.min(...alike.map(startOf).filter((start) => start > startOf(price)));
+    return { ...price, validTo: next === Infinity ? null : new Date(next - 1) };
+  });
+}`,
+
+  orOwn: `/** The product's own price stands in if it has no variants, or one that has no price. */
+function orOwn<A, B>(ofVariants: (A | null)[], own: B[]) {
+  return ofVariants.length === 0 || ofVariants.includes(null) ? [...ofVariants, ...own] : ofVariants;
+}`,
+
+  withoutMaster: `/** A master variant can be bought only where there is no other. */
+function withoutMaster<Variant>(all: Variant[], isMaster: (variant: Variant) => unknown): Variant[] {
+  return all.every(isMaster) ? all : all.filter((variant) => !isMaster(variant));
+}`,
+
+  startOfDay: `const startOfDay = (date: string | null | undefined) => (date ? new Date(\`\${date}T00:00:00Z\`) : null);`,
+
+  endOfDay: `/** The last day counts in full. The day of Postgres's \`infinity\` has no end. */
+const endOfDay = (date: string | null | undefined) => (date?.length === 10 ? new Date(\`\${date}T23:59:59.999Z\`) : null);`,
+
+  during: `/** From the latest start to the earliest end. If that is no time at all, a moment long past. */
+function during(starts: (Date | null | undefined)[], ends: (Date | null | undefined)[]): [Date | null, Date | null] {
+  const sorted = (all: typeof starts) => all.flatMap((each) => each ?? []).sort((a, b) => +a - +b);
+  const [from = null, to = null] = [sorted(starts).at(-1), sorted(ends).at(0)];
+  return from && to && from > to ? [new Date(0), new Date(0)] : [from, to];
+}`,
+
+  facets: `/** Each short value as a facet, in the group of its attribute. */
+function facets(pairs: (readonly [unknown, unknown])[]) {
+  const all = pairs.flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
+  const short = all.filter(([name, value]) => name && typeof value !== 'object' && /^.{1,60}$/.test(String(value ?? '')));
+  return short.map(([name, value]) => ({ key: [String(name), String(value)], group: String(name) }));
+}`,
+};
+
+export type FunctionName = keyof typeof FUNCTIONS;

@@ -1,0 +1,111 @@
+// One use of a table in a mapping that is being written: what is joined below it, and which of its rows count.
+import type { Column, Link, Table } from '../schema/model.ts';
+import type { Declarations } from './declarations.ts';
+import { printFormula } from './formula.ts';
+import { literal, member, Names, object, property } from './syntax.ts';
+
+/** Code that says whether a row counts. `read` gives the code of one of its columns. */
+export type Condition = (read: (column: Column) => string) => string;
+
+export interface Writer {
+  readonly declarations: Declarations;
+  /** What a row of the table has to be for shoppers to see it. */
+  conditionsOn(table: Table): readonly Condition[];
+}
+
+/** Pairs of a column of the joined table and one of the row above, or a constant. */
+export type On = readonly (readonly [own: Column, above: Column | string])[];
+
+export interface Join {
+  readonly name: string;
+  readonly rows: Rows;
+  readonly isMany: boolean;
+  readonly on: On;
+}
+
+export class Rows {
+  private readonly joins = new Map<string, Join>();
+  private readonly names: Names;
+  private readonly conditions: string[] = [];
+
+  constructor(
+    readonly table: Table,
+    readonly writer: Writer,
+    { isFiltered = true } = {},
+  ) {
+    writer.declarations.use(table);
+    this.names = new Names(table.columns.map(({ name }) => name));
+    for (const condition of isFiltered ? writer.conditionsOn(table) : [])
+      this.require(condition((column) => this.read('row', column)));
+  }
+
+  /** The code that reads a column of a row. With `mayBeNull`, there may be no row. */
+  read(row: string, column: Column, { mayBeNull = false } = {}): string {
+    if (!column.formula) {
+      this.writer.declarations.use(this.table, [column]);
+      return member(row, column.name, { mayBeNull });
+    }
+    const code = printFormula(column.formula, (name) => {
+      const input = this.table.columns.find((each) => each.name === name) as Column;
+      const { kind, nullable } = input.type;
+      const value = this.read(row, input);
+      return {
+        code: kind === 'boolean' ? `Boolean(${value})` : `Number(${value})`,
+        isNull: nullable ? `(${value} === null)` : undefined,
+        isInteger: (kind === 'integer' || kind === 'bigint') && input.scale === undefined,
+      };
+    });
+    return mayBeNull ? `(${row} && ${code})` : code;
+  }
+
+  /** Leaves out the rows for which this code, a condition on `row`, is false. */
+  require(condition: string): void {
+    if (!this.conditions.includes(condition)) this.conditions.push(condition);
+  }
+
+  /** The rows that refer to this one, or with `isMany` off the first of them. */
+  down(link: Link, name: string, isMany: boolean): Join {
+    const kind: On = link.kind ? [[link.kind.column, link.kind.value]] : [];
+    return this.join(link.from, [[link.column, link.target], ...kind], name, { isMany });
+  }
+
+  /** The row that this one refers to. */
+  up(link: Link, name: string): Join {
+    return this.join(link.to, [[link.target, link.column]], name, { isMany: false });
+  }
+
+  join(table: Table, on: On, name: string, { isMany, isFiltered = true }: { isMany: boolean; isFiltered?: boolean }) {
+    const columns = on.map(([own, above]) => [own.name, typeof above === 'string' ? [above] : above.name]);
+    const id = JSON.stringify([table.title, columns, isMany, isFiltered]);
+    const join = this.joins.get(id) ?? {
+      ...{ name: this.names.add(name), isMany, on },
+      rows: new Rows(table, this.writer, { isFiltered }),
+    };
+    this.writer.declarations.joinKinds.add(isMany ? 'many' : 'one');
+    this.joins.set(id, join);
+    return join;
+  }
+
+  /** The `with` and the `where` of a collection or a join. */
+  print(): string[] {
+    const joins = [...this.joins.values()].map((join) => `${join.name}: ${this.printJoin(join)}`);
+    return [
+      ...(joins.length > 0 ? [`with: ${object(joins)}`] : []),
+      ...(this.conditions.length > 0 ? [`where: (row) => ${this.conditions.join(' && ')}`] : []),
+    ];
+  }
+
+  private printJoin({ name, rows, isMany, on }: Join): string {
+    const { declarations } = this.writer;
+    const pairs = on.map(([own, above]) => {
+      declarations.use(rows.table, [own]);
+      if (typeof above === 'string') return property(own.name, `{ equals: ${literal(above)} }`);
+      declarations.use(this.table, [above]);
+      return property(own.name, literal(above.name));
+    });
+    const options = rows.print();
+    const args = [declarations.use(rows.table), object(pairs), ...(options.length > 0 ? [object(options)] : [])];
+    const code = `${isMany ? 'many' : 'one'}(${args.join(', ')})`;
+    return rows.joins.size > 0 ? declarations.hoist(name, code) : code;
+  }
+}

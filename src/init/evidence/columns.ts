@@ -1,0 +1,180 @@
+// What the name of a column says about it. patterns.ts says how to read and add to these.
+// A name is also tried without its table's name, "is" and "flag": `products_name` is "name", and `is_active` "active".
+// Where there is a list of patterns, the earlier one wins.
+import { contains, endsIn, exactly } from './patterns.ts';
+
+const WHEN = '( (at|on|date|time|date time))?( utc| gmt)?';
+const ON_SALE = 'available|availability|published|publication|active|valid|effective|selling|visible|display|listed';
+const DISCOUNTED = 'sale|special|discount|discounted|promotion|offer|deal|reduced|clearance';
+
+/** Columns that are never read. */
+export const PRIVATE_COLUMNS = [
+  contains('password|secret|token|hash|salt|(api|license|licence|access) key|credential|iban|ssn'),
+  contains('email|phone|fax|address|ip|(buyer|customer|user|owner|seller|contact) name'),
+  contains('cost|cogs|margin|markup|profit|commission|purchase|buy|buying|wholesale|supplier|dealer|trade price'),
+  contains('(vendor|internal|minimum|floor|import|supply) price|(internal|private|admin|staff) .+'),
+];
+
+/** A table with one of these is about people, whatever its name. */
+export const PERSONAL = {
+  contact: endsIn('email|email address|phone|phone number|mobile|password|password (hash|digest)|user name|iban|ssn'),
+  identity: endsIn('(first|last|given|family|full|sur) name|surname|birth date|date of birth|birthday|street|zip code'),
+};
+
+export const COLUMNS = {
+  /** Who changed a row. That does not make the row a person's. */
+  editor: contains('(created|updated|modified|deleted|changed|uploaded|approved) by|uid|creator|editor'),
+
+  // Texts
+  name: [
+    exactly('name'),
+    exactly('title'),
+    exactly('(display|public|short|full|item|product|article) (name|title)|presentation|label|caption|headline'),
+  ],
+  /** What shoppers see of a brand, a tag or an option, where its `name` is for the staff. */
+  label: exactly('presentation|display name|public name'),
+  /** The name of such a thing, if it has none of the above. */
+  otherName: [
+    exactly('value|text|option text|value text'),
+    endsIn('(?<!(meta|seo|file|image|class|model) )(name|title)'),
+  ],
+  firstName: exactly('(first|given) name'),
+  lastName: exactly('(last|family) name|surname'),
+  description: [
+    exactly('description (plain text|plaintext|text)'),
+    exactly('description'),
+    exactly('(long|full|text) description|description (long|full|html|sale)|body|body html|content|detail'),
+    exactly('short description|description short|summary|subtitle|excerpt|synopsis|overview'),
+  ],
+  slug: exactly('slug|handle|permalink|url (key|slug)|link rewrite'),
+  sku: exactly('sku|sku (code|number)|ean( ?13)?|upc|gtin|isbn( ?1[03])?|barcode|mpn'),
+  code: exactly('code|number|(default|item|model|part|article) (code|number)|reference|ref|model'),
+  locale: exactly('(locale|language|culture)( (code|tag|iso|id))?|id (language|locale)'),
+  /** In a table of languages. */
+  localeCode: [exactly('(locale|language|culture)( (code|tag|culture))?'), exactly('code|iso|iso code|tag|key|slug')],
+  default: exactly('default|primary|main|base|cover|featured|main image|thumbnail'),
+
+  // What is on sale
+  shown: exactly(
+    '(currently |website |web |site )?(active|enabled|published|visible|public|available|live|online|listed|approved)',
+    '(visible|show|display|published|available|listed) (in|on|for) (listing|store|shop|catalog|site|website|web|storefront|search|sale|order)',
+    'visible individually|show|shown|display|displayed|sale ok|for sale|(sellable|saleable|salable|purchasable)',
+    'finished good|availability',
+  ),
+  hidden: exactly(
+    '(soft )?deleted|archived|disabled|hidden|hide|private|internal|discontinued|inactive|draft|removed|trashed',
+    'unpublished|unlisted|blocked|banned|suspended|retired|obsolete|exclude|excluded|deactivated|sold',
+  ),
+  status: exactly(
+    '((publication|published|approval|moderation|listing|post|lifecycle) )?(status|state)( (id|code))?|visibility',
+  ),
+  deletedAt: exactly(`(deleted|archived|discarded|removed|trashed|disabled|hidden|deactivated)${WHEN}`, 'date deleted'),
+  /** A start that has to be there: a row without it has not been published. */
+  publishedAt: exactly(`(published|publication)${WHEN}|available (at|on)|date published`),
+  start: exactly(
+    `((${ON_SALE}) )?(start|from|since)${WHEN}`,
+    `date (start|from|available)|available date|effective date|(launch|go live|introduction)${WHEN}`,
+  ),
+  end: exactly(
+    `((${ON_SALE}) )?(end|to|until|till|thru|through)${WHEN}`,
+    `date (end|to)|(discontinue|discontinued|unpublish|unpublished|withdrawn|retired|expire|expiry|expiration)${WHEN}`,
+  ),
+
+  // Variants
+  master: exactly('master'),
+  /** By which a variant among the products names its product. */
+  variantOf: exactly('(parent|master|main)( (product|item|article))?( id)?|id parent|variant of( id)?'),
+  defaultVariant: exactly('default sku( id)?'),
+  variantTrait: exactly('(id )?(color|size)( id)?'),
+
+  // Prices. "amount", "cent" and a currency may stand in these names too, and are taken out before they are matched.
+  gross: exactly('(price )?(gross|with tax|including tax|tax including)( price)?'),
+  net: exactly('(price )?(net|without tax|excluding tax|ex tax|tax excluding|before tax)( price)?'),
+  price: [
+    exactly('(final|current|effective) price'),
+    exactly('price'),
+    exactly('(selling|sold|our|web|online|store|shop) price|price selling'),
+    exactly(
+      '(unit|base|regular|retail|list|normal|default|public|item|product) price|price (unit|base|regular|retail|list)',
+    ),
+    exactly('price per unit|(rental|daily) (rate|price)'),
+  ],
+  /** Only if there is no other price. */
+  lastResortPrice: exactly('(original|standard|suggested|recommended|market) price|msrp|mrp|rrp|rate|fee'),
+  /** In a table of prices. */
+  amount: exactly('amount|value|cent|money|(new|special) .*price'),
+  salePrice: exactly(`(${DISCOUNTED}) price|price (${DISCOUNTED})|price (after|with) discount`),
+  saleFlag: exactly(`on (sale|promotion|offer)|(has )?(${DISCOUNTED})( active)?`),
+  saleStart: exactly(`(${DISCOUNTED})( price)? (start|from)${WHEN}`),
+  saleEnd: exactly(`(${DISCOUNTED})( price)? (end|to|until)${WHEN}`),
+  discountPercent: exactly('(discount|sale) percent|percent (off|discount)'),
+  discountAmount: exactly('discount amount|amount off'),
+  discount: exactly('discount( (rate|value))?'),
+  surcharge: exactly(
+    '(additional|extra) price|price (adjustment|modifier|extra|delta|difference|diff|impact|offset)|surcharge',
+  ),
+  minorUnits: contains('cent|penny|pence|paise|minor( unit)?'),
+  currency: exactly('((price|base|default) )?currency( (code|iso|id|iso code))?|id currency'),
+  /** In a table of currencies. */
+  currencyCode: exactly('code|iso|iso code|iso ?4217|name|id|currency'),
+  exchangeRate: exactly('((exchange|conversion) )?rate|value'),
+  /** Who pays a price, or where. Each value is a price list. */
+  priceScope: exactly(
+    '(id )?(price (list|group|type|book|tier|level)|list|(sale )?channel|(customer |user )?group|customer role|website|site|store|shop|market|region|zone|country)( (id|code|iso|name|slug))?',
+  ),
+  buyer: exactly('(id )?(customer|user|client|buyer|member|account|company)( id)?'),
+  channel: exactly('(id )?(sale )?(channel|website|site|storefront|store|shop|market)( (id|code))?'),
+  minQuantity: exactly('(minimum|from|start) quantity|quantity( (from|minimum|start))?|tier'),
+
+  // The structure
+  parent: contains('parent|super'),
+  path: exactly('ancestry|path|mpath|(materialized|parent|tree|id) path|lineage|ancestor'),
+  left: exactly('lft|left|nleft|(tree|parent) left|left (key|bound|index)'),
+  right: exactly('rgt|rght|right|nright|(tree|parent) right|right (key|bound|index)'),
+  tree: exactly('tree( id)?|(tree )?root( id)?'),
+  position: exactly('position|rank|(sort|display|list) order|sequence|sort|ordering|ordinal|order'),
+  stock: [
+    exactly('(stock|inventory)( (quantity|count|level|amount))?|(unit|quantity|count|number|amount) in stock|in stock'),
+    exactly('((count|quantity|stock) )?on hand|(available|stocked|total) (stock|quantity)|(stock|quantity) available'),
+    exactly('quantity'),
+  ],
+  reserved: exactly(
+    '((quantity|stock|number|count) )?(reserved|allocated|committed|on hold)( (quantity|stock|count))?',
+  ),
+  image: [
+    exactly('((main|primary|featured|cover|default) )?image( (url|uri|path|src|link|file|file name|name))?( 1)?'),
+    exactly('(thumbnail|cover|poster)( (image|url|path))?|url image|gallery'),
+  ],
+  /** In a table of images. */
+  imageAddress: [
+    exactly('(.* )?(url|uri|src)|preview|source|original|(origin|original|large|single) image'),
+    exactly('(.* )?(path|file|file name|link|location)|image'),
+  ],
+  /** In a table of attributes as rows. */
+  attributeName: exactly('((attribute|property|specification|option|feature) )?(name|key)|attribute|property|label'),
+  attributeValue: exactly(
+    '((attribute|property|specification|option|feature) )?value|text',
+    'value (text|string|integer|int|float|decimal|number|boolean)|(text|string|integer|int|float|decimal|number|boolean) value',
+  ),
+  /** Of an attribute. If it is off, the attribute's values are not for shoppers to tick. */
+  filterable: exactly('filterable|filterable in storefront|allow filtering'),
+  /** JSON with an attribute for each key. */
+  specifications: exactly('(technical )?(attribute|specification|property|feature|option|characteristic)'),
+
+  // What else shoppers may see. A column that no pattern knows is left out, and the report lists it.
+  /** Text that shoppers tick. */
+  facet: exactly(
+    '(color|size|material|brand|manufacturer|vendor|publisher|category|subcategory|genre|collection|tag)( name)?',
+    'type|gender|condition|style|format|season|fit|flavor|flavour|origin|country of origin|platform|make|rating',
+  ),
+  /** Text that shoppers search for. */
+  keywords: exactly('(author|actor|artist|composer|director|designer)( name)?|(search )?keyword'),
+  measure: exactly(
+    '(net |gross )?(weight|height|width|length|depth|volume|capacity|diameter)( (g|kg|gram|lb|oz|mm|cm|m|ml|l))?',
+    '(average |avg )?rating( (average|avg|count))?|(review|rating) count|number (of )?(review|page)|page count|popularity',
+    '((release|model|publication) )?year|vintage|mileage|duration|millisecond|featured|new|bestseller',
+    `(created|release|added)${WHEN}|date (added|created|add)|create date`,
+  ),
+  /** They say nothing of a product, so the report does not ask about them. */
+  bookkeeping: contains('id|uuid|guid|updated|modified|inserted|write|last update|version|meta|seo|metadata|search'),
+};

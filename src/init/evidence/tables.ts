@@ -1,0 +1,77 @@
+// What the name of a table says about it. patterns.ts says how to read and add to these.
+import { contains, endsIn, exactly } from './patterns.ts';
+
+const BUYERS = 'customer|client|user|buyer|shopper|member|subscriber|guest|patient|student';
+const PURCHASES = 'order|cart|checkout|invoice|purchase|payment|shipment|booking|reservation|quote|receipt|transaction';
+
+/** Tables that are never read, with the reason that the report gives. */
+export const PRIVATE_TABLES: readonly { readonly reason: string; readonly name: RegExp }[] = [
+  { reason: 'people', name: contains(BUYERS, 'person|staff|employee|admin|administrator|address|human resource') },
+  { reason: 'people', name: endsIn('profile|partner|contact|account|party|seller|merchant|owner|lead|role|invite') },
+  { reason: 'people', name: contains('review|comment|question|message|wishlist|wish list|favorite|favourite|viewed') },
+  { reason: 'orders', name: contains(PURCHASES, 'line item|refund|return|fulfillment|subscription|billing') },
+  { reason: 'orders', name: endsIn('(sale|selling) (item|line|detail)|rental|bid') },
+  { reason: 'credentials', name: contains('auth|oauth|session|login|token|password|credential|secret|api key') },
+  { reason: 'credentials', name: contains('authentication|identity|permission') },
+  { reason: 'costs and suppliers', name: contains('cost|supplier|vendor|wholesale|margin|commission|competitor') },
+];
+
+export const TABLES = {
+  /** A row that refers to one of these is about a person, unless its own name says that it is of the catalog. */
+  buyers: endsIn(BUYERS, 'profile|account|person'),
+  /** A row that refers to one of these is about a purchase. */
+  purchases: endsIn(PURCHASES),
+
+  products: endsIn('product|product template|product entity|catalog item|catalog entry'),
+  goods: endsIn(
+    'item|article|good|listing|merchandise|sku|part|book|film|movie|track|game|course|wine|car|vehicle|dish|ticket',
+  ),
+  variants: endsIn('variant|sku|combination|product (product|item|version|entry|size|unit)|article'),
+  /** Further columns of their owner, in a table of their own. */
+  details: endsIn('description|detail|text|content|info|information|data|name|translation|language|locale'),
+  translations: endsIn('translation|language|locale|localized'),
+
+  categories: endsIn('category|subcategory|taxon|collection|department|section|genre|family'),
+  /** What shoppers know by name. Any other table with a name is taken too, but only if it is in use. */
+  descriptive: endsIn(
+    'category|subcategory|taxon|collection|department|section|genre|family|series|album',
+    'brand|manufacturer|maker|publisher|label|tag|color|size|material|product (line|model)',
+  ),
+  /** People whom the product's page names. They count as private if the table can reach or identify them. */
+  credited: endsIn('author|actor|artist|director|composer|designer|illustrator'),
+  /** The kinds of attributes that are rows, such as "Colour". */
+  attributes: endsIn(
+    '(attribute|option|facet|property|parameter|feature|specification|characteristic|filter|variant)( (type|group|name|key|definition))?',
+  ),
+  /** The values that such an attribute can have, such as "Red". */
+  values: endsIn('value|option|choice|term'),
+  /** Rows that give a product a value of such an attribute. */
+  attributeValues: contains('attribute|option|property|parameter|feature|specification|characteristic'),
+  /** A link table of this name says what does not belong. */
+  exclusions: contains(
+    'exclude|excluded|excluding|exclusion|exception|except|not|blocked|blocklist|blacklist|denied|denylist',
+    'banned|forbidden|restricted|restriction|hidden|incompatible|ignored|unavailable',
+  ),
+
+  prices: contains('price|pricing|money amount|tariff'),
+  /** They hold prices if they have a column for one. Several rows of one product compete, and the lowest wins. */
+  offers: endsIn('offer|listing|stock|stock (record|item)|inventory|(shop|store) product|product (shop|store)'),
+  salePrices: contains('sale|special|discount|promotion|deal'),
+  pastPrices: contains('history|log|audit|change|archive|snapshot'),
+  notPrices: contains('rule|preference|alert|watch|index|shipping|tax'),
+  currencies: endsIn('currency'),
+  channels: endsIn('channel|website|site|storefront|store|shop|market'),
+  listings: endsIn('listing|publication|visibility|channel|website|site|storefront|store|shop|market'),
+  stock: contains('stock|inventory'),
+  stockMovements: contains('movement|move|history|log|adjustment|transfer|change|alert|notification|rule|status'),
+  images: endsIn('image|media|asset|gallery|thumbnail|(image|media) (file|item)'),
+  statuses: exactly('(.* )?(?<!stock |inventory )(status|state)'),
+
+  /** What no shopper searches or filters by. */
+  machinery: contains(
+    'asset|image|file|attachment|download|video|shipping|delivery|carrier|tax|price|pricing|currency|inventory|stock',
+    'warehouse|location|uom|unit|measure|promotion|discount|coupon|voucher|offer|campaign|rule|layout|theme|workflow',
+    'history|log|audit|index|cache|queue|job|migration|setting|configuration|config|seo|url|redirect|status|state',
+    'backup|bak|old|tmp|temp|copy|import|export|staging|archive|revision|company|tenant|organization|account|route',
+  ),
+};

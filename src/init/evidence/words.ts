@@ -1,0 +1,90 @@
+// Words that mean the same: abbreviations, other spellings, irregular plurals and other languages.
+// The patterns use only the word on the left. Write these without accents; a plural in -s needs no entry.
+
+export const SYNONYMS: Readonly<Record<string, string>> = {
+  // What is sold
+  product:
+    'prod prd produkt produkte produkty producto produto produit prodotto prodotti producten produk urun urunler tovar',
+  article: 'artikel articulo articolo articoli artigo',
+  book: 'libro livro livre buch bucher',
+  movie: 'movies',
+  variant: 'variation variante varianten variacion variacao',
+  sku: 'skus',
+  category:
+    'cat categ kategorie kategorien categoria categorie kategori kategoria kategoriler rubro rubrique warengruppe',
+  subcategory: 'subcategoria subcat',
+  brand: 'marca marque marke marken marka merk znacka',
+  manufacturer: 'mfr mfg hersteller fabricante fabricant produttore producent vyrobce',
+  catalog: 'catalogue catalogo katalog',
+  attribute: 'attr attrib attribut atributo merkmal merkmale caracteristica',
+  specification: 'spec',
+  value: 'val wert werte valor valeur valore',
+  image: 'img photo picture pic bild bilder imagen imagenes imagem imagens immagine foto obrazek resim gambar',
+  thumbnail: 'thumb',
+  color: 'colour farbe couleur cor colore kleur kolor barva',
+  size: 'groesse talla taille tamanho tamano taglia maat rozmiar',
+  weight: 'gewicht peso poids waga',
+  type: 'typ tipo',
+  parent: 'padre pai eltern',
+  author: 'autor auteur autore',
+
+  // Texts
+  name: 'nm nombre nome nom naam nazwa nazev nama bezeichnung libelle designation namn navn',
+  title: 'titel titulo titre titolo',
+  description: 'desc descr beschreibung descripcion descricao descrizione omschrijving opis popis aciklama deskripsi',
+  code: 'cd cod codigo codice kod',
+  number: 'no nr num nummer numero',
+  translation: 'trans i18n l10n localization localisation uebersetzung traduccion traducao traduction',
+  language: 'lang lng sprache sprachen idioma langue lingua',
+
+  // Money and stock
+  price: 'prc preis preise precio preco prix prezzo prezzi prijs prijzen cena ceny pris fiyat harga',
+  amount: 'amt betrag importe monto montant',
+  cost: 'kosten costo coste custo cout koszt',
+  purchase: 'purchasing einkauf ek compra achat acquisto inkoop zakup nakup nakupni',
+  selling: 'sell verkauf vk venta venda vente vendita verkoop',
+  discount: 'rabatt descuento desconto remise sconto korting rabat sleva',
+  promotion: 'promo promotional promocion promocao promocional oferta angebot aktion',
+  gross: 'brutto bruto ttc',
+  net: 'netto neto ht',
+  tax: 'vat mwst steuer iva tva btw impuesto imposto',
+  including: 'incl inc inkl included inclusive',
+  excluding: 'excl exc exkl',
+  currency: 'curr ccy waehrung wahrung moneda moeda devise valuta waluta',
+  percent: 'pct percentage prozent porcentaje',
+  quantity: 'qty quan menge anzahl cantidad quantidade quantite quantita aantal ilosc',
+  stock: 'bestand lagerbestand existencia estoque voorraad stok sklad giacenza',
+  minimum: 'min',
+
+  // What is on sale
+  active: 'activated aktiv activo activa ativo ativa actif attivo actief aktywny aktivni aktif',
+  inactive: 'inaktiv inactivo inativo inactif',
+  enabled: 'enable habilitado',
+  published: 'publish publicado publie pubblicato veroeffentlicht',
+  visible: 'sichtbar visivel visibile zichtbaar',
+  available: 'avail disponible disponivel disponibile verfuegbar',
+  deleted: 'del delete geloescht geloscht eliminado borrado excluido supprime',
+  draft: 'entwurf borrador rascunho brouillon bozza',
+  status: 'statuses estado statut stato situacao',
+  date: 'dt datum fecha',
+  start: 'begin inicio debut',
+  end: 'fin fim ende',
+
+  // People and what they bought
+  customer: 'cust kunde kunden cliente clienti klant klanten klient zakaznik musteri pelanggan',
+  user: 'usr benutzer usuario utilisateur utente utenti gebruiker uzytkownik uzivatel kullanici',
+  person: 'people persona pessoa personne',
+  employee: 'mitarbeiter empleado funcionario employe',
+  supplier: 'lieferant lieferanten proveedor proveedores fornecedor fornecedores fournisseur fornitore leverancier',
+  seller: 'vendedor vendedores vendeur verkaeufer',
+  order: 'bestellung bestellungen pedido orden ordenes commande ordine ordini bestelling zamowienie objednavka siparis',
+  cart: 'basket warenkorb carrito carrinho panier carrello',
+  invoice: 'rechnung factura fatura facture fattura',
+  address: 'addr adresse direccion endereco indirizzo adres',
+  email: 'mail correo courriel',
+  phone: 'telephone tel telefon telefono telefone celular',
+  password: 'pwd passwd passwort kennwort contrasena senha',
+};
+
+/** Words that no pattern uses, but that turn up in names that are run together. */
+export const OTHER_WORDS = 'standard currently level point goods finished make line class style master info data key';

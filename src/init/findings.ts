@@ -1,0 +1,80 @@
+// What the rules chose and why, and what they cannot know. The user's answers come in through here.
+import { LiveshelfError, show } from '../model/errors.ts';
+
+export const TOPICS = [
+  'Products',
+  'Name',
+  'Price',
+  'Currency',
+  'On sale',
+  'Variants',
+  'Stock',
+  'Image',
+  'Filters',
+] as const;
+
+export type Topic = (typeof TOPICS)[number];
+
+export interface Question {
+  /** By which `--answer` names it. */
+  readonly name: string;
+  readonly text: string;
+  /** What the rows or the schema show. */
+  readonly seen?: string;
+  /** The answers that can be given, in words. */
+  readonly expects: string;
+  readonly accepts: (answer: string) => boolean;
+  /** The safer answer. It is taken if the user gives none. */
+  readonly fallback: string;
+}
+
+export class Findings {
+  /** The questions that have no answer yet, by name. */
+  readonly doubts = new Map<string, Question>();
+  private readonly choices = new Map<Topic, Set<string>>(TOPICS.map((topic) => [topic, new Set()]));
+  private readonly questionNames = new Set<string>();
+
+  constructor(private readonly answers: ReadonlyMap<string, string>) {}
+
+  /** The text says what was chosen, and why. */
+  choose(topic: Topic, text: string): void {
+    this.choices.get(topic)?.add(text);
+  }
+
+  chosen(topic: Topic): string[] {
+    return [...(this.choices.get(topic) ?? [])];
+  }
+
+  /** Gives the user's answer, or else notes the doubt and gives the safer one. */
+  ask(question: Question): string {
+    const answer = this.answerTo(question);
+    if (answer === undefined) this.doubts.set(question.name, question);
+    return answer ?? question.fallback;
+  }
+
+  /** For a choice that the user may overrule, though there is no doubt of it. */
+  answerTo({ name, accepts, expects }: Pick<Question, 'name' | 'accepts' | 'expects'>): string | undefined {
+    this.questionNames.add(name);
+    const answer = this.answers.get(name);
+    if (answer === undefined || accepts(answer)) return answer;
+    throw new LiveshelfError('invalid_setting', `${show(answer)} is no answer to ${show(name)}. Give ${expects}.`);
+  }
+
+  isAnswered(name: string): boolean {
+    return this.answers.has(name);
+  }
+
+  /** A misspelt answer would leave the safer one in place, with nobody the wiser. */
+  refuseStrayAnswers(): void {
+    const stray = [...this.answers.keys()].find((name) => !this.questionNames.has(name));
+    if (stray === undefined) return;
+    const known = [...this.questionNames].map(show).join(', ');
+    const remedy = known ? `For this database, --answer takes ${known}.` : 'Leave out --answer.';
+    throw new LiveshelfError('invalid_setting', `There is no question ${show(stray)}. ${remedy}`);
+  }
+}
+
+/** The items of an answer that is a list. */
+export function itemsOf(answer: string): string[] {
+  return answer.split(',').map((item) => item.trim());
+}

@@ -1,0 +1,117 @@
+// The columns of one table that make up a price: the amount, its sale price or discount, and its parts with and without tax.
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { CURRENCY_IN_NAME } from '../evidence/values.ts';
+import {
+  type Column,
+  findColumn,
+  findColumns,
+  isNamed,
+  isUnused,
+  linkOf,
+  NUMBERS,
+  type Table,
+  valuesOf,
+} from '../schema/model.ts';
+
+export interface Amounts {
+  /** What the shopper pays, but for a sale. */
+  readonly regular: Column;
+  readonly tax: 'included' | 'excluded' | undefined;
+  /** The same price without tax. */
+  readonly net?: Column;
+  readonly sale?: Column;
+  /** From a name such as `price_eur`. */
+  readonly currency?: string;
+}
+
+/** Without the words that only say how the amount is written. */
+function essenceOf(phrase: string): string {
+  return phrase
+    .replace(CURRENCY_IN_NAME, ' ')
+    .replace(
+      /\b(in )?(cent|pence|paise|minor( unit)?)\b|(?<=price|gross|net) (amount|value)\b|^amount (?=gross|net)/g,
+      '',
+    )
+    .replace(/ +/g, ' ')
+    .trim();
+}
+
+function currencyOf({ phrases }: Column): string | undefined {
+  return phrases[0].match(CURRENCY_IN_NAME)?.[2].toUpperCase();
+}
+
+/** A price may be kept as text, if every sampled value is a number. */
+export function canHoldAmounts(column: Column): boolean {
+  const values = valuesOf(column);
+  const isNumberInText =
+    column.type.kind === 'text' && values.length > 0 && values.every((value) => /^\d+(\.\d+)?$/.test(value));
+  return !column.isPrivate && !linkOf(column) && (NUMBERS.includes(column.type.kind) || isNumberInText);
+}
+
+function isAllZero(column: Column): boolean {
+  return isUnused(column) || (Boolean(column.table.sampled) && valuesOf(column).every((value) => Number(value) === 0));
+}
+
+/** One entry, or one for each currency that has a column of its own. */
+export function amountsIn(table: Table): Amounts[] {
+  const numbers = table.columns.filter(canHoldAmounts);
+  const currencies = [...new Set(numbers.map(currencyOf))];
+  return currencies.flatMap((currency) => {
+    const own = numbers.filter((column) => currencyOf(column) === currency);
+    const found = amountsAmong(own, table);
+    return found ? { ...found, currency } : [];
+  });
+}
+
+function amountsAmong(columns: readonly Column[], table: Table): Amounts | undefined {
+  const matching = (...patterns: RegExp[]) =>
+    patterns.flatMap((pattern) =>
+      columns.filter(({ phrases }) => phrases.some((phrase) => pattern.test(essenceOf(phrase)))),
+    );
+  const [sale] = matching(COLUMNS.salePrice);
+  const [gross, net] = [matching(COLUMNS.gross)[0], matching(COLUMNS.net)[0]];
+  const inPriceTable = TABLES.prices.test(table.phrase)
+    ? columns.filter((column) => isNamed(column, COLUMNS.amount))
+    : [];
+  const plain = [...matching(...COLUMNS.price), ...inPriceTable].filter((column) => column !== sale);
+  const lastResorts = matching(COLUMNS.lastResortPrice);
+  // A sale price that is the only one, or that every row has, is simply the price.
+  const isAlwaysSet = sale && !sale.type.nullable && !valuesOf(sale).some((value) => Number(value) === 0);
+  const ranked = [gross, ...plain, net, ...(isAlwaysSet ? [sale] : []), ...lastResorts, sale].filter(
+    (column) => column !== undefined,
+  );
+  // A column such as `final_price` may be there for a few rows only.
+  const isFilled = (column: Column) => valuesOf(column).length * 2 >= (table.sampled ?? 0) && !isAllZero(column);
+  const regular =
+    ranked.find((column) => isFilled(column) && column !== sale && !lastResorts.includes(column)) ??
+    ranked.find((column) => !isAllZero(column)) ??
+    ranked[0];
+  if (!regular) return undefined;
+  const isFinal = regular.formula !== undefined && matching(COLUMNS.price[0]).includes(regular);
+  return {
+    regular,
+    tax: regular === net ? 'excluded' : regular === gross || (net && regular !== net) ? 'included' : undefined,
+    net: regular === net ? undefined : net,
+    sale: regular === sale || isFinal ? undefined : sale,
+  };
+}
+
+/** Whether the sample shows that nobody fills this price in. */
+export function isNeverSet({ regular }: Amounts): boolean {
+  return isAllZero(regular);
+}
+
+export interface Sale {
+  readonly flag?: Column;
+  readonly start?: Column;
+  readonly end?: Column;
+}
+
+/** What says when a row's sale price or discount holds. */
+export function saleTermsIn(table: Table): Sale {
+  const [start, end] = [COLUMNS.saleStart, COLUMNS.saleEnd].map((name) =>
+    findColumn(table, name, ['timestamp', 'date']),
+  );
+  return { flag: findColumns(table, COLUMNS.saleFlag, ['boolean'])[0], start, end };
+}

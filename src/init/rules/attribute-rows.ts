@@ -1,0 +1,100 @@
+// Attributes whose values stand in the product's own rows or in JSON, and have no table of values.
+import { show } from '../../model/errors.ts';
+import type { Path } from '../code/path.ts';
+import { concatenated, literal, object } from '../code/syntax.ts';
+import { COLUMNS, PRIVATE_COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import type { Findings } from '../findings.ts';
+import {
+  type Column,
+  findColumn,
+  findColumns,
+  isEmpty,
+  isUnused,
+  labelOf,
+  linkOf,
+  type Table,
+  TEXTS,
+  valuesOf,
+} from '../schema/model.ts';
+import { phraseOf } from '../schema/phrases.ts';
+import { holdersOf, type Shop } from './shop.ts';
+import { findLabel, jsonAt, printAllOf } from './texts.ts';
+import type { Rule } from './visibility.ts';
+
+/** The columns that hold a value, if the table gives attributes their values. There may be one for each type. */
+export function inlineValuesIn(table: Table): Column[] {
+  const isOfAttributes =
+    TABLES.attributeValues.test(table.phrase) || table.links.some(({ to }) => TABLES.attributes.test(to.phrase));
+  const columns = isOfAttributes
+    ? findColumns(table, COLUMNS.attributeValue, ['text', 'integer', 'bigint', 'float', 'decimal', 'boolean'])
+    : [];
+  return columns.filter((column) => !linkOf(column) && !isUnused(column));
+}
+
+/** Code for the reference. Undefined if there are no such attributes. */
+export function printInlineAttributes(shop: Shop): string | undefined {
+  const lists = holdersOf(shop).flatMap((holder) => [...inRows(holder, shop), ...inJson(holder, shop.findings)]);
+  if (lists.length === 0) return undefined;
+  const value = `value: (row) => ${shop.product.call('facets', concatenated(lists))}`;
+  return object(["to: { key: ['string', 'string'] }", "groupedBy: { key: 'string' }", 'faceted: true', value]);
+}
+
+function inRows(holder: Path, { findings, variants }: Shop): string[] {
+  return holder.table.backLinks.flatMap((link) => {
+    const { from } = link;
+    const values = inlineValuesIn(from);
+    if (values.length === 0 || isEmpty(from) || from === variants?.table || TABLES.machinery.test(from.phrase))
+      return [];
+    const toAttribute = from.links.find(
+      ({ to }) => to !== holder.table && TABLES.attributes.test(to.phrase) && findLabel(to),
+    );
+    const label = toAttribute && findLabel(toAttribute.to);
+    const ownName = findColumn(from, COLUMNS.attributeName, TEXTS);
+    const nameOf = (row: Path) => {
+      if (!toAttribute || !label) return row.read(ownName as Column);
+      const attribute = row.up(toAttribute);
+      return label.base ? attribute.map(label.base) : `${attribute.flatMap((each) => printAllOf(label, each))}[0]`;
+    };
+    if (!label && !ownName) return [];
+    findings.choose('Filters', `attributes as rows, from ${labelOf(values[0])}`);
+    const rows = holder.down(link, 'attribute rows');
+    return `${rows.map((row) => `[${nameOf(row)}, ${values.map((column) => row.read(column)).join(' ?? ')}] as const`)}`;
+  });
+}
+
+function inJson(holder: Path, findings: Findings): string[] {
+  return findColumns(holder.table, COLUMNS.specifications, ['json']).flatMap((column) => {
+    const objects = jsonAt(column, []);
+    const keys = [...new Set(objects.flatMap((each) => Object.keys(Object(each))))];
+    if (keys.length === 0 || objects.some((each) => typeof each !== 'object' || Array.isArray(each))) return [];
+    findings.choose('Filters', `the keys of ${labelOf(column)}`);
+    const secrets = keys.filter(isPrivateName);
+    if (secrets.length > 0) findings.choose('Filters', `but not ${secrets.map(show).join(', ')}, which may be private`);
+    const without =
+      secrets.length > 0 ? `.filter(([name]) => ![${secrets.map(literal).join(', ')}].includes(name))` : '';
+    return holder.flatMap((row) => `Object.entries(Object(${row.read(column)}))${without}`);
+  });
+}
+
+function isPrivateName(name: string): boolean {
+  return PRIVATE_COLUMNS.some((pattern) => pattern.test(phraseOf(name)));
+}
+
+/** In a table of attributes: leaves out those that are not for filtering, and those named as a cost or a supplier is. */
+export function attributeRulesFor(table: Table): Rule[] {
+  if (!TABLES.attributes.test(table.phrase) && !TABLES.attributeValues.test(table.phrase)) return [];
+  const flags = findColumns(table, COLUMNS.filterable, ['boolean']).filter((flag) => valuesOf(flag).includes('true'));
+  const names = findColumns(table, [COLUMNS.attributeName, COLUMNS.code, COLUMNS.slug], TEXTS);
+  return [
+    ...flags.map((flag): Rule => ({ condition: (read) => read(flag), text: `${labelOf(flag)} is on` })),
+    ...names.flatMap((column): Rule | [] => {
+      const secrets = [...new Set(valuesOf(column).filter(isPrivateName))];
+      if (secrets.length === 0) return [];
+      return {
+        condition: (read) => secrets.map((name) => `${read(column)} !== ${literal(name)}`).join(' && '),
+        text: `${labelOf(column)} is not ${secrets.map(show).join(' or ')}, which may be private`,
+      };
+    }),
+  ];
+}

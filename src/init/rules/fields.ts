@@ -1,0 +1,82 @@
+// The attributes and the associated data of a collection.
+import type { Path } from '../code/path.ts';
+import { Names, object } from '../code/syntax.ts';
+import { VALUES } from '../evidence/values.ts';
+import type { Findings } from '../findings.ts';
+import type { Column } from '../schema/model.ts';
+import type { Text } from './texts.ts';
+
+const MAX_SCALE = 6;
+const USUAL_SCALE = 3;
+
+const ATTRIBUTE_TYPES: Readonly<Record<string, string>> = {
+  integer: 'integer',
+  bigint: 'integer',
+  float: 'decimal',
+  decimal: 'decimal',
+  boolean: 'boolean',
+  text: 'string',
+  uuid: 'uuid',
+  date: 'date',
+  timestamp: 'datetime',
+};
+
+type Flags = readonly (string | false)[];
+
+export function canBeAttribute({ type }: Column): boolean {
+  return ATTRIBUTE_TYPES[(type.element ?? type).kind] !== undefined;
+}
+
+export class Fields {
+  readonly attributes: string[] = [];
+  readonly data: string[] = [];
+  private readonly names = new Names();
+
+  constructor(
+    private readonly row: Path,
+    private readonly findings: Findings,
+  ) {}
+
+  add(name: string, flags: Flags, value: string, list = this.attributes): void {
+    list.push(`${this.names.add(name)}: ${object([...flags, `value: (row) => ${value}`])}`);
+  }
+
+  addText(name: string, flags: Flags, { base, translations }: Text, list = this.attributes): void {
+    const { row } = this;
+    if (!translations) {
+      if (base) this.add(name, flags, base(row), list);
+      return;
+    }
+    const { locales } = row.rows.writer.declarations;
+    // The first localized text is the product's name. It settles the locale that the others fall back to.
+    if (locales.size === 0 && base) locales.add(this.baseLocale(translations.locales));
+    for (const locale of translations.locales ?? []) locales.add(locale);
+    this.add(name, [...flags, 'localized: true'], row.call('translated', translations.pairs(row), base?.(row)), list);
+  }
+
+  addColumn(column: Column, value = this.row.read(column)): void {
+    const { name, type, scale } = column;
+    const own = ATTRIBUTE_TYPES[(type.element ?? type).kind];
+    const flags = [
+      `type: '${own}'`,
+      own === 'decimal' && `scale: ${Math.min(scale ?? USUAL_SCALE, MAX_SCALE)}`,
+      type.element !== undefined && `${type.kind}: true`,
+      'filterable: true',
+      !type.element && /integer|decimal|date/.test(own) && 'sortable: true',
+    ];
+    this.add(name, flags, value);
+  }
+
+  /** It must differ from those of the translations, or one of them would hide the base text. */
+  private baseLocale(translated: readonly string[] | undefined): string {
+    const hasEnglish = translated?.some((locale) => /^en/i.test(locale)) ?? true;
+    return this.findings.ask({
+      name: 'locale',
+      text: 'In which language are the texts that are not translations?',
+      seen: translated?.length ? `There are translations into ${translated.join(', ')}.` : undefined,
+      expects: 'a locale, such as en or de-AT',
+      accepts: (answer) => answer === 'default' || VALUES.locale.test(answer),
+      fallback: hasEnglish ? 'default' : 'en',
+    });
+  }
+}

@@ -1,0 +1,84 @@
+// Where the prices of a product or a variant are: in its own columns, or in a table some joins away.
+import type { Path } from '../code/path.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { findColumns, isEmpty, type Link, type Table } from '../schema/model.ts';
+import { type Amounts, amountsIn, isNeverSet } from './amounts.ts';
+import { sidesOf, tableOf } from './sides.ts';
+
+const MAX_STEPS = 3;
+
+interface Step {
+  readonly link: Link;
+  readonly direction: 'up' | 'down' | 'beside';
+}
+
+export interface PriceSource {
+  /** Empty for the holder's own columns. */
+  readonly steps: readonly Step[];
+  readonly table: Table;
+  readonly amounts: readonly Amounts[];
+  /** Its prices are sale prices, beside regular ones elsewhere. */
+  readonly isSale?: boolean;
+}
+
+/** The main source comes first. `skipped` is a table that is no source, such as the product's variants. */
+export function priceSourcesOf(holder: Table, skipped?: Table): PriceSource[] {
+  const own: PriceSource = { steps: [], table: holder, amounts: amountsIn(holder) };
+  const all = [own, ...sourcesAround(holder, skipped)].filter(({ amounts }) => amounts.length > 0);
+  const inUse = all.filter(({ table, amounts }) => !isEmpty(table) && !amounts.every(isNeverSet));
+  const candidates = (inUse.length > 0 ? inUse : all).toSorted((a, b) => rankOf(a) - rankOf(b));
+  const [main, ...others] = candidates;
+  if (!main) return [];
+  const sales = others.filter(isOfSales).map((source) => ({ ...source, isSale: true }));
+  // Beside a price in the holder's own column, a table adds only what has a list or a currency of its own.
+  const isScoped = ({ table }: PriceSource) => findColumns(table, [COLUMNS.priceScope, COLUMNS.currency]).length > 0;
+  const lists = others.filter((source) => main === own && rankOf(source) === 1 && isScoped(source));
+  return [main, ...lists.slice(0, 1), ...sales.slice(0, 1)];
+}
+
+const isOfSales = ({ steps, table }: PriceSource) =>
+  steps.length > 0 && TABLES.salePrices.test(table.phrase) && !TABLES.channels.test(table.phrase);
+
+function rankOf(source: PriceSource): number {
+  const { steps, table } = source;
+  if (steps.length === 0) return 0;
+  if (TABLES.pastPrices.test(table.phrase)) return 3;
+  if (isOfSales(source)) return 4;
+  return TABLES.prices.test(table.phrase) ? 1 : 2;
+}
+
+/** The nearest come first. The way leads only through tables of prices. */
+function sourcesAround(holder: Table, skipped: Table | undefined): PriceSource[] {
+  const isOfPrices = ({ phrase }: Table) => TABLES.prices.test(phrase) && !TABLES.notPrices.test(phrase);
+  const mayHoldPrices = (table: Table) =>
+    isOfPrices(table) ||
+    ((TABLES.offers.test(table.phrase) || TABLES.salePrices.test(table.phrase)) &&
+      !TABLES.notPrices.test(table.phrase));
+  const sides = sidesOf(holder).filter((side) => tableOf(side) !== skipped);
+  const ways = [
+    { table: holder, steps: [] as Step[] },
+    ...sides.map((side) => ({
+      table: tableOf(side),
+      steps: [{ link: side.link, direction: side.isUp ? 'up' : 'beside' } as Step],
+    })),
+  ];
+  for (const { table, steps } of ways) {
+    const leadsOn =
+      steps.length === 0 || (steps.length < MAX_STEPS && isOfPrices(table) && amountsIn(table).length === 0);
+    const add = (next: Table, step: Step) => {
+      if (leadsOn && next !== skipped && !ways.some((way) => way.table === next))
+        ways.push({ table: next, steps: [...steps, step] });
+    };
+    for (const link of table.backLinks) if (mayHoldPrices(link.from)) add(link.from, { link, direction: 'down' });
+    for (const link of table.links) {
+      const isList = link.column.phrases.some((phrase) => COLUMNS.priceScope.test(phrase));
+      if (isOfPrices(link.to) && !isList) add(link.to, { link, direction: 'up' });
+    }
+  }
+  return ways.slice(1).map((way) => ({ ...way, amounts: amountsIn(way.table) }));
+}
+
+export function pathToPrices(holder: Path, { steps }: PriceSource): Path {
+  return steps.reduce((path, { link, direction }) => path[direction](link), holder);
+}

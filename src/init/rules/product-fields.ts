@@ -1,0 +1,152 @@
+// The attributes of a product: its name, codes, dates, stock and image, and the further columns that shoppers may see.
+import { show } from '../../model/errors.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { itemsOf } from '../findings.ts';
+import {
+  type Column,
+  findColumn,
+  findColumns,
+  isNamed,
+  isUnused,
+  labelOf,
+  linkOf,
+  TEXTS,
+  valuesOf,
+} from '../schema/model.ts';
+import { canBeAttribute, type Fields } from './fields.ts';
+import { printImage } from './image.ts';
+import type { Shop } from './shop.ts';
+import { findBeside, pathTo, readFound, sidesOf, tableOf } from './sides.ts';
+import { printStock } from './stock.ts';
+import { findText, type Text } from './texts.ts';
+import { printWindow, windowOf } from './visibility.ts';
+
+/** The attribute that says when a product is on sale. */
+export const ON_SALE = 'onSaleDuring';
+
+/** A longer text is a description. */
+const MAX_NAME_LENGTH = 150;
+const STRING = "type: 'string'";
+
+export function addProductFields(shop: Shop, fields: Fields): void {
+  const { product, variants } = shop;
+  const { table } = product;
+  const name = findName(shop);
+  if (name) fields.addText('name', [STRING, 'searchable: 3', 'sortable: true'], name);
+  const slug = findText(table, COLUMNS.slug);
+  if (slug && slug.source !== name?.source) fields.addText('slug', [STRING, 'filterable: true'], slug);
+
+  const code = [STRING, 'searchable: true', 'filterable: true'];
+  const isCode = (column: Column) => !linkOf(column) && !isUnused(column);
+  for (const column of findColumns(table, [COLUMNS.sku, COLUMNS.code], TEXTS).filter(isCode))
+    fields.add(column.name, code, product.read(column));
+  const sku = variants && findColumn(variants.table, [COLUMNS.sku, COLUMNS.code], TEXTS);
+  if (variants && sku) fields.add('skus', [...code, 'array: true'], variants.read(sku));
+  for (const column of findColumns(table, COLUMNS.keywords, TEXTS).filter(isCode))
+    fields.add(column.name, [STRING, 'searchable: true'], product.read(column));
+
+  addWindow(shop, fields);
+  const [stock, image] = [printStock(shop), printImage(shop)];
+  if (stock) fields.add('stock', ["type: 'integer'", 'filterable: true', 'sortable: true'], stock);
+  if (image) fields.add('image', [STRING], image);
+  for (const column of findColumns(table, COLUMNS.measure).filter(isCode).filter(canBeAttribute))
+    if (!isNamed(column, COLUMNS.facet) || column.type.kind !== 'text') fields.addColumn(column);
+
+  const description = findText(table, COLUMNS.description, { isPlain: true });
+  if (description && description.source !== name?.source)
+    fields.addText('description', ['searchable: true'], description, fields.data);
+}
+
+function findName({ product: { table }, findings }: Shop): Text | undefined {
+  const texts = [table, ...sidesOf(table).map(tableOf)]
+    .flatMap((each) => findColumns(each, /./, TEXTS))
+    .filter((column) => !linkOf(column));
+  const find = (answer: string) => texts.find((column) => answer === column.name || answer === labelOf(column));
+  const found = findText(table, COLUMNS.name);
+  // A setting has few different values, and a description long ones.
+  const couldBeName = (column: Column) => {
+    const values = valuesOf(column);
+    const isVaried = new Set(values).size * 2 > values.length && column.allowed.length === 0 && !isUnused(column);
+    return isVaried && values.every((value) => value.length <= MAX_NAME_LENGTH);
+  };
+  const named = [...COLUMNS.otherName, ...COLUMNS.description, COLUMNS.sku, COLUMNS.code];
+  const hasWords = (column: Column) => valuesOf(column).some((value) => /\p{L} \p{L}/u.test(value));
+  const likely = [
+    findBeside(table, named, TEXTS)?.column,
+    ...texts.filter(hasWords),
+    findBeside(table, named.slice(-2), TEXTS)?.column,
+  ];
+  const question = {
+    name: 'name',
+    text: "No column is called a name or a title. Which one holds a product's name?",
+    seen: `The columns of text are ${texts.map((column) => `${column.name}${exampleOf(column)}`).join(', ')}.`,
+    expects: 'a column of text of the products, or "none"',
+    accepts: (answer: string) => answer === 'none' || find(answer) !== undefined,
+    fallback: likely.find((column) => column && couldBeName(column))?.name ?? 'none',
+  };
+  const column = find((found || texts.length === 0 ? findings.answerTo(question) : findings.ask(question)) ?? '');
+  if (!column) {
+    const fallback =
+      found?.base && found.translations
+        ? '. The first has a locale of its own, and stands in for missing translations'
+        : '';
+    findings.choose('Name', found ? `${found.source}, by its name${fallback}` : 'none was found');
+    return found;
+  }
+  findings.choose('Name', `${labelOf(column)}, ${findings.isAnswered('name') ? 'as you said' : 'which is a guess'}`);
+  const side = sidesOf(table).find((each) => tableOf(each) === column.table);
+  return { source: labelOf(column), base: (row) => readFound(row, { column, side }) };
+}
+
+function exampleOf(column: Column): string {
+  const [first] = valuesOf(column);
+  return first === undefined ? '' : ` (${show(first.slice(0, 30))})`;
+}
+
+/** Time is the query's: Postgres sends no event when a date passes. So the dates become a range. */
+function addWindow({ product, listings, findings }: Shop, fields: Fields): void {
+  const sides = sidesOf(product.table).filter(
+    (side) =>
+      !side.isUp &&
+      windowOf(tableOf(side)) &&
+      !findColumn(tableOf(side), COLUMNS.price, ['decimal', 'integer', 'float']),
+  );
+  const dated = [...(windowOf(product.table) ? [product] : []), ...sides.map((side) => pathTo(product, side))];
+  const tables = [...dated.map(({ table }) => table), ...(listings?.isDated ? [listings.rows.table] : [])];
+  if (tables.length === 0) return;
+  const flags = ["type: 'datetime'", 'range: true', 'filterable: true'];
+  if (listings?.isDated) fields.add(ON_SALE, [...flags, 'array: true'], listings.printWindows(dated));
+  else fields.add(ON_SALE, flags, printWindow(dated));
+  const windows = tables.flatMap((table) => windowOf(table) ?? []);
+  const [starts, ends] = [windows.flatMap((each) => each.starts), windows.flatMap((each) => each.ends)];
+  const parts = [
+    ...starts.map((column) => `from ${labelOf(column)}`),
+    ...ends.map((column) => `until ${labelOf(column)}`),
+  ];
+  findings.choose(
+    'On sale',
+    `${parts.join(', ')}. Time is the query's, so filter by attributeInRangeNow('${ON_SALE}')`,
+  );
+}
+
+/** Call it last. A column that no rule has used may be private, so only the user can add it. */
+export function addAskedColumns({ product, findings }: Shop, fields: Fields): void {
+  const { declarations } = product.rows.writer;
+  const unused = product.table.columns.filter(
+    (column) => !column.isPrivate && !declarations.isUsed(column) && canBeAttribute(column) && !column.formula,
+  );
+  const worthAsking = unused.filter(
+    (column) => !isNamed(column, COLUMNS.bookkeeping) && !linkOf(column) && !isUnused(column),
+  );
+  const question = {
+    name: 'publish',
+    text: 'Nothing says that these columns are for shoppers. Which of them should be attributes?',
+    seen: `${worthAsking.map(({ name }) => name).join(', ')}.`,
+    expects: 'names with commas between, or "none"',
+    accepts: (answer: string) =>
+      answer === 'none' || itemsOf(answer).every((item) => unused.some(({ name }) => name === item)),
+    fallback: 'none',
+  };
+  const answer = (worthAsking.length > 0 ? findings.ask(question) : findings.answerTo(question)) ?? 'none';
+  for (const column of unused) if (itemsOf(answer).includes(column.name)) fields.addColumn(column);
+}

@@ -1,0 +1,125 @@
+// A product's references, and the collections that they lead to.
+import { type Path, pluralOf } from '../code/path.ts';
+import { concatenated, literal, Names, object } from '../code/syntax.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { type Column, findColumns, isUnused, type Link, labelOf, linkOf, type Table } from '../schema/model.ts';
+import { printInlineAttributes } from './attribute-rows.ts';
+import type { Fields } from './fields.ts';
+import { groupOf, pathToLastLink, type Route, routesOf } from './routes.ts';
+import { holdersOf, type Shop } from './shop.ts';
+import { findLabel, printAllOf, type Text } from './texts.ts';
+import { treeOf } from './trees.ts';
+
+export class References {
+  readonly entries: string[] = [];
+  /** The name of each table's collection. */
+  readonly collections = new Map<Table, string>();
+  private readonly names = new Names();
+  private readonly collectionNames = new Names(['Product']);
+
+  /** Also adds to the product's fields the names by which it should be found. */
+  constructor(
+    private readonly shop: Shop,
+    private readonly fields: Fields,
+  ) {
+    for (const [table, routes] of routesOf(shop)) this.addTable(table, routes);
+    for (const holder of holdersOf(shop)) this.addColumns(holder);
+    const inline = printInlineAttributes(shop);
+    if (inline) this.entries.push(`${this.names.add('specifications')}: ${inline}`);
+    if (shop.listings) this.entries.push(`${this.names.add('channels')}: ${shop.listings.printReference()}`);
+  }
+
+  private addTable(table: Table, routes: readonly Route[]): void {
+    const [group, tree, label] = [groupOf(table), treeOf(table), findLabel(table) as Text];
+    const targets = routes.map((route) => pathToLastLink(route).up(route.up.at(-1) as Link));
+    const isSingle = targets.length === 1 && targets[0].shape !== 'list';
+    // The key comes from the joined row: that leaves out hidden rows, and gives the key as it is stored.
+    const keyOf = (row: Path) => {
+      const key = row.read(table.key[0]);
+      if (!group) return key;
+      const above = row.up(group);
+      return `${above.code} && { key: ${key}, group: ${above.as(above.code, 'row').read(group.to.key[0])} }`;
+    };
+    const all = (value: (row: Path) => string, isPlain: boolean) => {
+      if (isSingle) return isPlain ? value(targets[0]) : targets[0].map(value);
+      return concatenated(targets.map((rows) => rows.list(value)));
+    };
+
+    const short = this.shortNameOf(table);
+    const entries = [
+      `to: ${literal(this.collectionOf(table))}`,
+      group && `groupedBy: ${literal(this.collectionOf(group.to))}`,
+      !tree && 'faceted: true',
+      `value: (row) => ${all(keyOf, !group)}`,
+    ];
+    this.entries.push(`${this.names.add(isSingle ? short : pluralOf(short))}: ${object(entries)}`);
+    const how = tree ? `, a tree by ${tree.source}` : group ? `, grouped by ${group.to.name}` : '';
+    this.shop.findings.choose('Filters', `${table.name}${how}`);
+
+    if (!isSearchedBy(table, routes)) return;
+    const flags = ["type: 'string'", 'searchable: true'];
+    if (isSingle && label.base && !label.translations) {
+      const isPlain = !/^\[/.test(label.base(targets[0].as('x', 'row')));
+      this.fields.add(`${short} name`, flags, all(label.base, isPlain));
+      return;
+    }
+    const shown = group
+      ? targets.map((rows) =>
+          rows.shape === 'list' ? rows.as(rows.method('filter', (row) => row.up(group).code)) : rows,
+        )
+      : targets;
+    const { base } = label;
+    const lists = shown.map((rows) =>
+      base && !label.translations ? rows.list(base) : rows.flatMap((row) => printAllOf(label, row)),
+    );
+    this.fields.add(
+      `${short} names`,
+      [...flags, 'array: true'],
+      group ? `[...new Set(${concatenated(lists)})]` : concatenated(lists),
+    );
+  }
+
+  /** A column such as `colour` is a facet whose keys are its texts. */
+  private addColumns(holder: Path): void {
+    const isText = ({ type }: Column) => (type.element ?? type).kind === 'text' && type.kind !== 'range';
+    for (const column of findColumns(holder.table, COLUMNS.facet).filter(isText)) {
+      if (linkOf(column) || isUnused(column) || (holder.shape === 'list' && holder.table === this.shop.product.table))
+        continue;
+      const isList = column.type.kind === 'array';
+      const value = isList
+        ? holder.flatMap((row) => `${row.read(column)}${column.type.nullable ? ' ?? []' : ''}`)
+        : holder.map((row) => `${row.read(column)} || null`);
+      const name = column.phrases.at(-1) as string;
+      this.entries.push(
+        `${this.names.add(name)}: ${object(["to: { key: 'string' }", 'faceted: true', `value: (row) => ${value}`])}`,
+      );
+      this.fields.add(
+        name,
+        ["type: 'string'", (isList || holder.shape === 'list') && 'array: true', 'searchable: true'],
+        value,
+      );
+      this.shop.findings.choose('Filters', labelOf(column));
+    }
+  }
+
+  private collectionOf(table: Table): string {
+    const name = this.collections.get(table) ?? this.collectionNames.add(this.shortNameOf(table), { isCapital: true });
+    this.collections.set(table, name);
+    return name;
+  }
+
+  /** Of `product_category` that is "category", and so it is of `catalogue_category` beside `catalogue_product`. */
+  private shortNameOf({ phrase }: Table): string {
+    const own = this.shop.product.table.phrase.split(' ');
+    const words = phrase.split(' ').filter((word, at, all) => word !== all[at - 1]);
+    while (words.length > 1 && own.includes(words[0])) words.shift();
+    return words.join(' ');
+  }
+}
+
+/** A list that somebody made, such as a playlist, is no parent: its name would find things that it does not describe. */
+function isSearchedBy(table: Table, routes: readonly Route[]): boolean {
+  const isKnown = TABLES.descriptive.test(table.phrase) || TABLES.credited.test(table.phrase) || groupOf(table);
+  return Boolean(isKnown) || routes.every(({ down }) => down.length === 0);
+}

@@ -1,0 +1,133 @@
+// The ways from a product to the tables that describe it, such as its brand, its categories and its options.
+import type { Path } from '../code/path.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { findColumns, isEmpty, isNamed, isUnused, type Link, type Table } from '../schema/model.ts';
+import { amountsIn } from './amounts.ts';
+import { inlineValuesIn } from './attribute-rows.ts';
+import { holdersOf, type Shop } from './shop.ts';
+import { sidesOf, tableOf } from './sides.ts';
+import { findLabel } from './texts.ts';
+
+export interface Route {
+  /** The product, or its variants. */
+  readonly holder: Path;
+  /** The links that lead down into link tables, and then those that lead up. The last ends at the target. */
+  readonly down: readonly Link[];
+  readonly up: readonly Link[];
+  readonly target: Table;
+}
+
+/** A first mapping should be short enough to read. */
+const MAX_TARGETS = 10;
+
+/** The routes by their target. Brands, categories and the like come first. */
+export function routesOf(shop: Shop): Map<Table, Route[]> {
+  const holders = holdersOf(shop);
+  const own = holders.flatMap(({ table }) => [table, ...sidesOf(table).map(tableOf)]);
+  const isTarget = (table: Table) => !own.includes(table) && isDescriptive(table);
+  const near = holders
+    .flatMap((holder) => routesFrom(holder, own))
+    .filter((route) => isTarget(route.target) && isInUse(route, shop));
+  // An album has an artist, and a subcategory a category.
+  const far = near.flatMap((route) =>
+    route.target.links
+      .filter(
+        ({ to, column }) =>
+          to !== route.target && isTarget(to) && isWellKnown(to) && !isUnused(column) && !groupOf(route.target),
+      )
+      .filter(({ to }) => !near.some(({ target }) => target === to))
+      .map((link) => ({ ...route, up: [...route.up, link], target: link.to })),
+  );
+  const groups = near.map(({ target }) => groupOf(target)?.to);
+  const routes = [...near, ...far].filter(
+    ({ target }) => (!groups.includes(target) && !TABLES.attributes.test(target.phrase)) || groupOf(target),
+  );
+  const targets = [...new Set(routes.map(({ target }) => target))].sort(
+    (a, b) => Number(isWellKnown(b)) - Number(isWellKnown(a)),
+  );
+  return new Map(
+    targets.slice(0, MAX_TARGETS).map((table) => [table, routes.filter(({ target }) => target === table)]),
+  );
+}
+
+/** The rows that hold the last link, whose column has the target's key. */
+export function pathToLastLink({ holder, down, up }: Route): Path {
+  const name = (link: Link, at: number) =>
+    at === down.length - 1 ? `${up[0].to.phrase.split(' ').at(-1)} links` : link.from.phrase;
+  const below = down.reduce((path, link, at) => path.down(link, name(link, at)), holder);
+  return up.slice(0, -1).reduce((path, link) => path.up(link), below);
+}
+
+/** As `attribute` is of `attribute_value`, and `option_group` of `option`. */
+export function groupOf(table: Table): Link | undefined {
+  const isValue = TABLES.values.test(table.phrase) || TABLES.attributes.test(table.phrase);
+  return table.links.find(({ to }) => to !== table && isValue && TABLES.attributes.test(to.phrase) && findLabel(to));
+}
+
+function isWellKnown(table: Table): boolean {
+  return TABLES.descriptive.test(table.phrase) || TABLES.credited.test(table.phrase) || groupOf(table) !== undefined;
+}
+
+/** Something that shoppers know by name. */
+function isDescriptive(table: Table): boolean {
+  const { phrase, key } = table;
+  const isOther = TABLES.machinery.test(phrase) || TABLES.channels.test(phrase) || TABLES.images.test(phrase);
+  const canBeKey =
+    key.length === 1 && !key[0].type.nullable && ['integer', 'bigint', 'text', 'uuid'].includes(key[0].type.kind);
+  return canBeKey && !isOther && findLabel(table) !== undefined;
+}
+
+/** A table that we do not know by name has to be used by some product. */
+function isInUse({ down, up, target }: Route, { product }: Shop): boolean {
+  const isUnusedRoute =
+    down.some(({ from }) => isEmpty(from)) || up.some(({ column }) => isUnused(column)) || isEmpty(target);
+  if (!isUnusedRoute || isEmpty(product.table)) return true;
+  return (
+    TABLES.descriptive.test(target.phrase) &&
+    target.phrase.split(' ').length <= product.table.phrase.split(' ').length + 1
+  );
+}
+
+function routesFrom(holder: Path, own: readonly Table[]): Route[] {
+  const route = (down: readonly Link[], link: Link): Route => ({ holder, down, up: [link], target: link.to });
+  const direct = holder.table.links
+    .filter(({ column, kind }) => !kind && !isNamed(column, COLUMNS.status))
+    .map((link) => route([], link));
+  const paired = holder.table.backLinks.flatMap((link) => {
+    if (own.includes(link.from) && !isLinkTable(link.from)) return [];
+    if (!isLinkTable(link.from)) return [];
+    // A variant's attribute may be assigned first, and its values under that.
+    const further = link.from.backLinks.filter(
+      ({ from }) => from !== link.from && !own.includes(from) && isLinkTable(from),
+    );
+    return [
+      ...otherLinksOf(link).map((other) => route([link], other)),
+      ...further.flatMap((next) =>
+        otherLinksOf(next)
+          .filter(({ to }) => groupOf(to))
+          .map((other) => route([link, next], other)),
+      ),
+    ];
+  });
+  // A value of an attribute may also be a row of the product's own.
+  return [...direct, ...paired];
+}
+
+function otherLinksOf(link: Link): Link[] {
+  return link.from.links.filter(
+    ({ column, kind }) => column !== link.column && !kind && !isNamed(column, COLUMNS.locale),
+  );
+}
+
+/** It pairs rows, and may say more of the pair, such as its position or its date. */
+function isLinkTable(table: Table): boolean {
+  const isOther =
+    TABLES.exclusions.test(table.phrase) || TABLES.machinery.test(table.phrase) || TABLES.prices.test(table.phrase);
+  const hasValueLink = table.links.some(({ to }) => groupOf(to));
+  const isAThing =
+    findColumns(table, [...COLUMNS.name, COLUMNS.sku]).length > 0 ||
+    amountsIn(table).length > 0 ||
+    inlineValuesIn(table).length > 0;
+  return table.links.length >= 2 && !isOther && (hasValueLink || !isAThing);
+}

@@ -1,0 +1,227 @@
+// Where a row's name and description are: in a column, beside it, in translations, or in JSON.
+import type { Path } from '../code/path.ts';
+import { concatenated, literal, member } from '../code/syntax.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { LANGUAGE_IN_NAME, VALUES } from '../evidence/values.ts';
+import {
+  type Column,
+  countsOf,
+  findColumn,
+  findColumns,
+  isEmpty,
+  isUnused,
+  type Link,
+  labelOf,
+  linkOf,
+  type Table,
+  TEXTS,
+  valuesOf,
+} from '../schema/model.ts';
+import { phraseOf } from '../schema/phrases.ts';
+import { findBeside, pathTo, readFound, sidesOf, tableOf } from './sides.ts';
+
+/** A text of a row. It has a base, translations, or both. */
+export interface Text {
+  /** The columns that it comes from, for the report. */
+  readonly source: string;
+  /** Code for the text that has no locale. */
+  readonly base?: (row: Path) => string;
+  readonly translations?: Translations;
+}
+
+export interface Translations {
+  readonly source: string;
+  /** Those that the sample shows, the commonest first. Undefined if no rows were read. */
+  readonly locales: readonly string[] | undefined;
+  /** Code for a list of pairs of a locale and a text. */
+  pairs(row: Path): string;
+  /** Code for a list of the texts alone. */
+  texts(row: Path): string;
+}
+
+type Patterns = RegExp | readonly RegExp[];
+
+/** With `isPlain`, HTML is reduced to its words. */
+export function findText(table: Table, patterns: Patterns, { isPlain = false } = {}): Text | undefined {
+  const clean = (row: Path, column: Column, code: string) =>
+    isPlain && valuesOf(column).some((value) => VALUES.html.test(value)) ? row.call('plainText', code) : code;
+  const translations = inJson(table, patterns) ?? inRows(table, patterns, clean) ?? inColumns(table, patterns);
+  const found = findBeside(table, patterns, TEXTS);
+  const isBase = found && !isJsonByLocale(found.column) && !(translations && isUnused(found.column));
+  if (!isBase) return translations ? { source: translations.source, translations } : inDocument(table, patterns);
+  return {
+    source: [labelOf(found.column), ...(translations ? [translations.source] : [])].join(' and '),
+    base: (row) => clean(row, found.column, readFound(row, found)),
+    translations,
+  };
+}
+
+/** The name of a brand, a category or the like. */
+export function findLabel(table: Table): Text | undefined {
+  const [first, last] = [COLUMNS.firstName, COLUMNS.lastName].map((name) => findColumn(table, name, TEXTS));
+  if (first && last) {
+    const base = (row: Path) => `[${row.read(first)}, ${row.read(last)}].filter(Boolean).join(' ')`;
+    return { source: `${labelOf(first)} and ${last.name}`, base };
+  }
+  // As `color.color` is, or `categories.category`.
+  const ownName = new RegExp(`^${table.phrase.split(' ').at(-1)}$`);
+  const patterns = [COLUMNS.label, COLUMNS.name, [ownName, ...COLUMNS.otherName]];
+  const short = TABLES.descriptive.test(table.phrase) ? [COLUMNS.description] : [];
+  for (const each of [...patterns, ...short]) {
+    const text = findText(table, each);
+    if (text) return text;
+  }
+  return undefined;
+}
+
+/** Code for a list of the text in all its languages. */
+export function printAllOf(text: Text, row: Path): string {
+  const lists = [text.base && `[${text.base(row)}]`, text.translations?.texts(row)];
+  return concatenated(lists.filter((list) => list !== undefined));
+}
+
+/** A table with a row for each owner and language. */
+function inRows(table: Table, patterns: Patterns, clean: (row: Path, column: Column, code: string) => string) {
+  const isLikely = ({ from }: Link) => Number(TABLES.details.test(from.phrase)) - from.links.length / 10;
+  for (const link of table.backLinks.toSorted((a, b) => isLikely(b) - isLikely(a))) {
+    const { from } = link;
+    const [localeColumn] = findColumns(from, COLUMNS.locale);
+    const column = findColumn(from, patterns, TEXTS);
+    if (!localeColumn || !column || from === table || !isTranslationOf(link)) continue;
+    const locale = localeIn(localeColumn);
+    const rows = (row: Path) => row.down(link, 'translations');
+    return {
+      source: labelOf(column),
+      locales: isEmpty(from) ? [] : locale.seen,
+      pairs: (row) => rows(row).map((each) => `[${locale.read(each)}, ${clean(each, column, each.read(column))}]`),
+      texts: (row) => rows(row).read(column),
+    } satisfies Translations;
+  }
+  return undefined;
+}
+
+/** A product also has a language and refers to its brand, but it is no translation of the brand. */
+function isTranslationOf({ from, to, column }: Link): boolean {
+  if (TABLES.machinery.test(from.phrase.replace(to.phrase, ''))) return false;
+  const rest = from.phrase.replace(to.phrase, '').trim();
+  if (TABLES.details.test(from.phrase)) return !TABLES.attributeValues.test(rest);
+  const others = from.links.filter(
+    (link) => link.column !== column && !link.column.phrases.some((p) => COLUMNS.locale.test(p)),
+  );
+  return others.length === 0 && from.backLinks.length === 0 && !TABLES.products.test(from.phrase);
+}
+
+/** The column holds a code, or the id of a language that has one. */
+function localeIn(column: Column): { read(row: Path): string; seen: string[] | undefined } {
+  const used = column.sample && countsOf(column).map(([value]) => value);
+  const link = linkOf(column);
+  const isCode = (each: Column) => valuesOf(each).every((value) => VALUES.locale.test(value.trim()));
+  const codes = link ? [...findColumns(link.to, COLUMNS.localeCode, TEXTS), ...findColumns(link.to, /./, TEXTS)] : [];
+  const code =
+    codes.find((each) => isCode(each) && !isUnused(each)) ?? findColumn(link?.to ?? column.table, COLUMNS.name, TEXTS);
+  const trimmed = (source: Column, read: string) =>
+    valuesOf(source).some((value) => value !== value.trim()) ? `${read}?.trim()` : read;
+  if (!link || !code || code === link.target || (column.type.kind === 'text' && isCode(column)))
+    return { read: (row) => trimmed(column, row.read(column)), seen: used?.map((value) => value.trim()) };
+  const codeOf = (key: string) => code.sample?.[link.target.sample?.indexOf(key) ?? -1]?.trim() ?? [];
+  return { read: (row) => trimmed(code, row.up(link, 'language').read(code)), seen: used?.flatMap(codeOf) };
+}
+
+/** Columns such as `name_en` and `name_de`. */
+function inColumns(table: Table, patterns: Patterns): Translations | undefined {
+  const byLocale = new Map<string, Column>();
+  for (const pattern of [patterns].flat()) {
+    for (const column of findColumns(table, LANGUAGE_IN_NAME, TEXTS)) {
+      const [, , locale] =
+        column.phrases.map((p) => p.match(LANGUAGE_IN_NAME)).find((m) => m && pattern.test(m[1])) ?? [];
+      if (locale && !byLocale.has(locale)) byLocale.set(locale, column);
+    }
+  }
+  const found = [...byLocale];
+  if (found.length === 0) return undefined;
+  return {
+    source: found.map(([, column]) => labelOf(column)).join(', '),
+    locales: [...byLocale.keys()],
+    pairs: (row) => `[${found.map(([locale, column]) => `[${literal(locale)}, ${row.read(column)}]`).join(', ')}]`,
+    texts: (row) => `[${found.map(([, column]) => row.read(column)).join(', ')}]`,
+  };
+}
+
+/** JSON such as { "en": "Kettle" }, in a column of its own or under a key. */
+function inJson(table: Table, patterns: Patterns): Translations | undefined {
+  for (const side of [undefined, ...sidesOf(table)]) {
+    const own = side ? tableOf(side) : table;
+    const whole = findColumns(own, patterns, ['json', 'text']).filter(isJsonByLocale);
+    const places = [...whole.map((column) => ({ column, keys: [] })), ...placesIn(own, patterns)];
+    const place = places.find(({ column, keys }) => keys.length === 0 || jsonAt(column, keys).every(isByLocale));
+    if (!place) continue;
+    const { column, keys } = place;
+    const object = (row: Path) => `Object(${printJsonAt(pathTo(row, side), column, keys)})`;
+    return {
+      source: [labelOf(column), ...keys].join('.'),
+      locales: column.sample && [...new Set(jsonAt(column, keys).flatMap((each) => Object.keys(Object(each))))],
+      pairs: (row) => `Object.entries(${object(row)})`,
+      texts: (row) => `Object.values(${object(row)}).map((text) => String(text ?? ''))`,
+    };
+  }
+  return undefined;
+}
+
+/** A plain text under a key of a JSON document. */
+function inDocument(table: Table, patterns: Patterns): Text | undefined {
+  const isText = (value: unknown) => typeof value === 'string';
+  const place = placesIn(table, patterns).find(({ column, keys }) => jsonAt(column, keys).every(isText));
+  if (!place) return undefined;
+  const { column, keys } = place;
+  return {
+    source: [labelOf(column), ...keys].join('.'),
+    base: (row) => `${printJsonAt(row, column, keys)}?.toString()`,
+  };
+}
+
+/** Keys of JSON columns that have one of these names. Some platforms wrap each in { "value": ... }. */
+function placesIn(table: Table, patterns: Patterns): { column: Column; keys: string[] }[] {
+  return findColumns(table, /./, ['json']).flatMap((column) => {
+    if (column.phrases.some((phrase) => COLUMNS.bookkeeping.test(phrase))) return [];
+    const names = [...new Set(jsonAt(column, []).flatMap((each) => Object.keys(Object(each))))];
+    const fitting = [patterns].flat().flatMap((pattern) => names.filter((name) => pattern.test(phraseOf(name))));
+    const places = fitting.flatMap((name) => [[name], [name, 'value']]).map((keys) => ({ column, keys }));
+    return places.filter(({ keys }) => jsonAt(column, keys).length * 2 > jsonAt(column, []).length);
+  });
+}
+
+/** The sampled values under these keys. A document that the sample cut short is skipped. */
+export function jsonAt(column: Column, keys: readonly string[]): unknown[] {
+  return valuesOf(column).flatMap((text) => {
+    try {
+      const value = keys.reduce((inner, key) => inner?.[key], JSON.parse(text));
+      return value === null || value === undefined ? [] : [value];
+    } catch {
+      return [];
+    }
+  });
+}
+
+export function printJsonAt(row: Path, column: Column, keys: readonly string[]): string {
+  const json = column.type.kind === 'text' ? row.call('parsed', row.read(column)) : row.read(column);
+  if (keys.length === 0) return json;
+  return keys.reduce((code, key, at) => member(code, key, { mayBeNull: at > 0 }), `Object(${json})`);
+}
+
+function isByLocale(value: unknown): boolean {
+  const entries = typeof value === 'object' && !Array.isArray(value) ? Object.entries(Object(value)) : undefined;
+  return (
+    entries?.every(([key, text]) => VALUES.locale.test(key) && (text === null || typeof text === 'string')) ?? false
+  );
+}
+
+/** With no rows to go by, a name in JSON is taken to be by locale. */
+function isJsonByLocale(column: Column): boolean {
+  const values = jsonAt(column, []);
+  if (values.length > 0)
+    return values.every(isByLocale) && (column.type.kind === 'json' || values.length * 2 > valuesOf(column).length);
+  return (
+    column.type.kind === 'json' && !column.table.sampled && findColumns(column.table, COLUMNS.name).includes(column)
+  );
+}

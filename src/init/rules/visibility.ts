@@ -1,0 +1,188 @@
+// What a row has to be for shoppers to see it: flags, statuses, and dates of start and end.
+import { show } from '../../model/errors.ts';
+import type { Path } from '../code/path.ts';
+import type { Condition } from '../code/rows.ts';
+import { literal } from '../code/syntax.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { VALUES } from '../evidence/values.ts';
+import { type Findings, itemsOf } from '../findings.ts';
+import {
+  type Column,
+  countsOf,
+  findColumn,
+  findColumns,
+  isNamed,
+  isUnused,
+  labelOf,
+  linkOf,
+  MOMENTS,
+  type Table,
+  TEXTS,
+  valuesOf,
+} from '../schema/model.ts';
+import { phraseOf } from '../schema/phrases.ts';
+
+export interface Rule {
+  readonly condition: Condition;
+  /** For the report. */
+  readonly text: string;
+}
+
+const MAX_VALUES_SHOWN = 8;
+/** A column with more different values is no status. */
+const MAX_STATUSES = 20;
+
+/** With `isProduct`, a status that means nothing to us is a doubt. Of other tables, only if it would hide rows. */
+export function rulesFor(table: Table, findings: Findings, isProduct: boolean): Rule[] {
+  const columns = table.columns.filter((column) => !column.isPrivate && !table.key.includes(column));
+  return columns.flatMap((column) => {
+    const rule = dateRule(column) ?? flagRule(column, findings) ?? statusRule(column, findings, isProduct);
+    return rule ? { ...rule, text: `${labelOf(column)} ${rule.text}` } : [];
+  });
+}
+
+function dateRule(column: Column): Rule | undefined {
+  if (!MOMENTS.includes(column.type.kind) || !column.type.nullable) return undefined;
+  if (isNamed(column, COLUMNS.deletedAt)) return { condition: (read) => `${read(column)} === null`, text: 'is null' };
+  // Where a flag says "published", the date only says since when.
+  const hasOwnFlag = findColumns(column.table, COLUMNS.shown, ['boolean']).some((flag) =>
+    flag.phrases.some((phrase) => column.phrases[0].startsWith(phrase)),
+  );
+  if (!isNamed(column, COLUMNS.publishedAt) || hasOwnFlag || isUnused(column) || isOfABook(column)) return undefined;
+  return { condition: (read) => `${read(column)} !== null`, text: 'is set' };
+}
+
+/** A book's date of publication is the publisher's, and says nothing of the shop. */
+function isOfABook({ table }: Column): boolean {
+  return /book$/.test(table.phrase) || table.columns.some(({ phrases }) => /^isbn/.test(phrases[0]));
+}
+
+function flagRule(column: Column, findings: Findings): Rule | undefined {
+  const { kind } = column.type;
+  const isStatus = kind === 'boolean' && isNamed(column, COLUMNS.status);
+  const shows = isNamed(column, COLUMNS.shown) || isStatus;
+  if ((!shows && !isNamed(column, COLUMNS.hidden)) || linkOf(column) || (shows && isUnused(column))) return undefined;
+  const values = [...column.allowed, ...valuesOf(column)];
+  const isYesOrNo = values.every((value) => VALUES.yes.test(value) || VALUES.no.test(value));
+  if (!isYesOrNo || !['boolean', 'integer', 'bigint', 'text'].includes(kind)) return undefined;
+
+  const yes = values.find((value) => VALUES.yes.test(value));
+  const isOn: Condition = (read) => {
+    if (kind !== 'text') return read(column);
+    return yes ? `(${read(column)} === ${literal(yes)})` : `/^[1ty]/i.test(${read(column)} ?? '')`;
+  };
+  const passes = (value: string | null) => VALUES.yes.test(value ?? '') === shows;
+  if (column.sample?.length && !column.sample.some(passes) && !isMeantToHideAll(column, findings)) return undefined;
+  return shows ? { condition: isOn, text: 'is on' } : { condition: (read) => `!${isOn(read)}`, text: 'is off' };
+}
+
+function isMeantToHideAll(column: Column, findings: Findings): boolean {
+  const answer = findings.ask({
+    name: labelOf(column),
+    text: `Going by its name, ${labelOf(column)} hides every row that was sampled. Does it hide them?`,
+    expects: 'yes or no',
+    accepts: (given) => /^(yes|no)$/.test(given),
+    fallback: 'yes',
+  });
+  return answer === 'yes';
+}
+
+function statusRule(column: Column, findings: Findings, isProduct: boolean): Rule | undefined {
+  const { kind } = column.type;
+  const isStatus = isNamed(column, COLUMNS.status) || (kind === 'text' && isNamed(column, COLUMNS.shown));
+  if (!isStatus || !['integer', 'bigint', 'text', 'uuid'].includes(kind) || isUnused(column)) return undefined;
+  const meanings = meaningsOf(column);
+  const counts = countsOf(column);
+  const values = [...new Set([...counts.map(([value]) => value), ...column.allowed, ...meanings.keys()])];
+  if (values.length > MAX_STATUSES) return undefined;
+  const means = (pattern: RegExp) => (value: string) => pattern.test(phraseOf(meanings.get(value) ?? value));
+  const shown = values.filter(means(VALUES.shown));
+  const unknown = values.filter((value) => !shown.includes(value) && !means(VALUES.hidden)(value));
+  const isInDoubt = shown.length === 0 || unknown.some((value) => valuesOf(column).includes(value));
+  // `state` may also be a part of a country, and a status that all rows share hides nothing.
+  const isBinary = values.length === 2 && values.every((value) => /^[01]$/.test(value));
+  if (!isProduct && unknown.length === values.length && !isBinary) return undefined;
+
+  const describe = (value: string) => (meanings.has(value) ? `${value} ${show(meanings.get(value))}` : show(value));
+  const seen = counts.slice(0, MAX_VALUES_SHOWN).map(([value, count]) => `${describe(value)} in ${count}`);
+  const question = {
+    name: labelOf(column),
+    text: `Which values of ${labelOf(column)} mean that shoppers may see the row?`,
+    seen: counts.length > 0 ? `Of the sampled rows: ${seen.join(', ')}.` : undefined,
+    expects: 'values with commas between, or "any"',
+    accepts: (answer: string) => answer === 'any' || itemsOf(answer).every((item) => canHold(column, item)),
+    fallback: (shown.length > 0 ? shown : likeliestShown(column, unknown)).join(','),
+  };
+  const answer = isInDoubt ? findings.ask(question) : (findings.answerTo(question) ?? question.fallback);
+  if (answer === 'any' && findings.isAnswered(question.name)) return undefined;
+  const items = itemsOf(answer);
+  const reason = findings.isAnswered(question.name) ? ', as you said' : isInDoubt ? ', which is a guess' : '';
+  return {
+    condition: (read) => isOneOf(read(column), column, items),
+    text: `is ${items.map(describe).join(' or ')}${reason}`,
+  };
+}
+
+/** What the values stand for, from a table of statuses or from a comment such as "0 = draft, 1 = active". */
+function meaningsOf(column: Column): Map<string, string> {
+  const link = linkOf(column);
+  const label =
+    link && findColumn(link.to, [...COLUMNS.name, COLUMNS.code, COLUMNS.status, ...COLUMNS.description], TEXTS);
+  if (link && label && label !== link.target && TABLES.statuses.test(link.to.phrase))
+    return new Map(link.target.sample?.map((key, row) => [key ?? '', label.sample?.[row] ?? '']));
+  const pairs = column.comment.matchAll(/(?<![\w.])(-?\d+|[A-Z])\s*[=:-]\s*(\p{L}[\p{L} ]*?)\s*(?=[,;.)\n]|-?\d|$)/gu);
+  return new Map([...pairs].map(([, value, meaning]) => [value, meaning]));
+}
+
+/** One value only, as a wrong guess should hide too much and not too little. Most shops count 1 as active. */
+function likeliestShown(column: Column, unknown: readonly string[]): string[] {
+  if (unknown.length === 0) return [column.type.kind === 'text' ? 'active' : '1'];
+  const counts = new Map(countsOf(column));
+  const isRare = (counts.get('1') ?? 0) * 5 < (counts.get(unknown[0]) ?? 0);
+  return [unknown.includes('1') && !isRare ? '1' : unknown[0]];
+}
+
+function canHold({ type, allowed }: Column, value: string): boolean {
+  if (allowed.length > 0) return allowed.includes(value);
+  return type.kind === 'integer' || type.kind === 'bigint' ? /^(0|-?[1-9]\d*)$/.test(value) : value !== '';
+}
+
+function isOneOf(code: string, { type }: Column, values: readonly string[]): string {
+  const constant = (value: string) => {
+    if (!/^-?\d+$/.test(value) || type.kind === 'text') return literal(value);
+    return type.kind === 'bigint' ? `${value}n` : value;
+  };
+  const tests = values.map((value) => `${code} === ${constant(value)}`);
+  return tests.length === 1 ? tests[0] : `(${tests.join(' || ')})`;
+}
+
+export interface Window {
+  readonly starts: readonly Column[];
+  readonly ends: readonly Column[];
+}
+
+/** The dates between which a row holds. Undefined if it has none. */
+export function windowOf(table: Table): Window | undefined {
+  const find = (...patterns: RegExp[]) =>
+    findColumns(table, patterns, MOMENTS).filter(
+      (column) => !(isNamed(column, COLUMNS.publishedAt) && isOfABook(column)),
+    );
+  const [starts, ends] = [find(COLUMNS.start, COLUMNS.publishedAt), find(COLUMNS.end)];
+  return starts.length + ends.length > 0 ? { starts, ends } : undefined;
+}
+
+/** Code for a column's Date. */
+export function printMoment(row: Path, column: Column, side: 'start' | 'end'): string {
+  if (column.type.kind === 'timestamp') return row.read(column);
+  return row.call(side === 'start' ? 'startOfDay' : 'endOfDay', row.read(column));
+}
+
+/** Code for the range of time in which all these rows hold. */
+export function printWindow(rows: readonly Path[]): string {
+  const moments = (side: 'start' | 'end') =>
+    rows.flatMap((row) => (windowOf(row.table)?.[`${side}s`] ?? []).map((column) => printMoment(row, column, side)));
+  const [starts, ends] = [moments('start'), moments('end')];
+  if (starts.length + ends.length === 1) return `[${starts[0] ?? null}, ${ends[0] ?? null}] as const`;
+  return rows[0].call('during', `[${starts.join(', ')}]`, `[${ends.join(', ')}]`);
+}

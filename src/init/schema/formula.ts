@@ -1,0 +1,113 @@
+// Reads the expression of a generated column. Postgres sends no such column before version 18, so the mapping has to
+// work it out. This reads what `pg_get_expr` prints, which has brackets around every operation, and only arithmetic,
+// comparisons, CASE and a few functions.
+
+export type Formula =
+  | { readonly kind: 'column'; readonly name: string }
+  | { readonly kind: 'constant'; readonly text: string }
+  /** An operator, or a function in lower case. CASE is `case(condition, then, else)`, and a cast to an integer `round`. */
+  | { readonly kind: 'call'; readonly name: string; readonly args: readonly Formula[] };
+
+const TOKEN = /"(?:[^"]|"")*"|'(?:[^']|'')*'|\d+(?:\.\d+)?|IS (?:NOT )?NULL|double precision|\w+|::|<>|[<>]=?|\S/g;
+const OPERATORS = ['+', '-', '*', '/', '<', '<=', '>', '>=', '=', '<>', 'AND', 'OR'];
+const FUNCTIONS = ['coalesce', 'least', 'greatest', 'nullif', 'round', 'floor', 'ceil', 'abs'];
+const NULL: Formula = { kind: 'constant', text: 'NULL' };
+
+class Unreadable extends Error {}
+
+/** Undefined for an expression that uses anything else. */
+export function parseFormula(expression: string): Formula | undefined {
+  const parser = new Parser(expression.match(TOKEN) ?? []);
+  try {
+    const formula = parser.operation();
+    return parser.isAtEnd ? formula : undefined;
+  } catch (error) {
+    if (error instanceof Unreadable) return undefined;
+    throw error;
+  }
+}
+
+export function columnsIn(formula: Formula): string[] {
+  if (formula.kind === 'call') return formula.args.flatMap(columnsIn);
+  return formula.kind === 'column' ? [formula.name] : [];
+}
+
+const call = (name: string, ...args: Formula[]): Formula => ({ kind: 'call', name, args });
+
+class Parser {
+  constructor(private readonly tokens: string[]) {}
+
+  get isAtEnd(): boolean {
+    return this.tokens.length === 0;
+  }
+
+  operation(): Formula {
+    if (this.accept('NOT')) return call('NOT', this.operand());
+    if (this.accept('-')) return call('-', { kind: 'constant', text: '0' }, this.operand());
+    let left = this.operand();
+    if (this.accept('IS NULL')) return call('IS NULL', left);
+    if (this.accept('IS NOT NULL')) return call('NOT', call('IS NULL', left));
+    while (OPERATORS.includes(this.tokens[0])) left = call(this.next(), left, this.operand());
+    return left;
+  }
+
+  private operand(): Formula {
+    let value = this.term();
+    while (this.accept('::')) {
+      const type = this.next();
+      const [, scale] = this.accept('(') ? this.list() : [];
+      if (/^(integer|bigint|smallint)$/.test(type)) value = call('integer', value);
+      else if (!/^(numeric|real|double precision)$/.test(type)) throw new Unreadable();
+      else value = call('numeric', scale ? call('round', value, scale) : value);
+    }
+    return value;
+  }
+
+  private term(): Formula {
+    const token = this.next();
+    if (token === '(') return this.list()[0];
+    if (token === 'CASE') return this.branches();
+    const constant = token.replace(/^'(-?\d+(\.\d+)?)'$/, '$1');
+    if (/^(-?\d+(\.\d+)?|true|false|NULL)$/.test(constant)) return { kind: 'constant', text: constant };
+    if (token.startsWith('"')) return { kind: 'column', name: token.slice(1, -1).replaceAll('""', '"') };
+    if (!/^\w+$/.test(token)) throw new Unreadable();
+    if (!this.accept('(')) return { kind: 'column', name: token };
+    if (!FUNCTIONS.includes(token.toLowerCase())) throw new Unreadable();
+    return call(token.toLowerCase(), ...this.list());
+  }
+
+  private branches(): Formula {
+    if (!this.accept('WHEN')) {
+      const otherwise = this.accept('ELSE') ? this.operation() : NULL;
+      this.expect('END');
+      return otherwise;
+    }
+    const condition = this.operation();
+    this.expect('THEN');
+    return call('case', condition, this.operation(), this.branches());
+  }
+
+  /** Up to and including the closing bracket. */
+  private list(): Formula[] {
+    const items = [this.operation()];
+    while (this.accept(',')) items.push(this.operation());
+    this.expect(')');
+    return items;
+  }
+
+  private next(): string {
+    const token = this.tokens.shift();
+    if (token === undefined) throw new Unreadable();
+    return token;
+  }
+
+  private accept(token: string): boolean {
+    if (this.tokens[0] !== token) return false;
+    this.next();
+    return true;
+  }
+
+  private expect(token: string): void {
+    if (!this.accept(token)) throw new Unreadable();
+  }
+}

@@ -1,0 +1,115 @@
+// A database as the rules see it: tables, columns and the links between them, with a sample of rows.
+import type { ColumnType } from '../../mapping/columns.ts';
+import type { Formula } from './formula.ts';
+
+export interface Column {
+  readonly table: Table;
+  readonly name: string;
+  /** The phrase of its whole name, then the shorter ways to read it, then that of a short comment. */
+  readonly phrases: readonly string[];
+  readonly type: ColumnType;
+  /** Digits after the point, where the column fixes them. */
+  readonly scale: number | undefined;
+  /** The values that an enum or a check allows. */
+  readonly allowed: readonly string[];
+  /** Its default, if that is a constant. */
+  readonly default: string | undefined;
+  readonly comment: string;
+  readonly isPrivate: boolean;
+  readonly isUnique: boolean;
+  /** For a generated column, which Postgres does not send. */
+  formula?: Formula;
+  /** Its text in each sampled row. Undefined if no rows were read. */
+  sample?: readonly (string | null)[];
+}
+
+export interface Table {
+  readonly schema: string;
+  readonly name: string;
+  /** For messages. */
+  readonly title: string;
+  /** Without a prefix that most tables have. */
+  readonly phrase: string;
+  readonly columns: Column[];
+  /** The names of its other columns, whose type or formula we make nothing of. */
+  readonly unreadable: string[];
+  key: readonly Column[];
+  /** Postgres's estimate. */
+  readonly rows: number;
+  /** It has never had a row. */
+  readonly isBlank: boolean;
+  /** Why it must not be read, such as "people". */
+  privacy?: string;
+  /** Why it cannot be followed, whatever SQL is run. */
+  faults: readonly string[];
+  /** How many rows the sample has. Undefined if none were read. */
+  sampled?: number;
+  /** A table of orders refers to it. */
+  isBought: boolean;
+  /** The links that start here, and those that end here. */
+  readonly links: Link[];
+  readonly backLinks: Link[];
+}
+
+/** A column that refers to a row of a table. */
+export interface Link {
+  readonly from: Table;
+  readonly column: Column;
+  readonly to: Table;
+  readonly target: Column;
+  /** For a column that refers to several tables: the column that says which, and its value for this one. */
+  readonly kind?: { readonly column: Column; readonly value: string };
+}
+
+export type Kinds = readonly ColumnType['kind'][];
+
+export const TEXTS: Kinds = ['text'];
+export const WHOLE_NUMBERS: Kinds = ['integer', 'bigint'];
+export const NUMBERS: Kinds = [...WHOLE_NUMBERS, 'decimal', 'float'];
+export const MOMENTS: Kinds = ['timestamp', 'date'];
+
+export function isNamed({ phrases }: Column, pattern: RegExp): boolean {
+  return phrases.some((phrase) => pattern.test(phrase));
+}
+
+export function linkOf(column: Column): Link | undefined {
+  return column.table.links.find((link) => link.column === column);
+}
+
+/** The columns that may be published, of these kinds and with one of these names. The best match comes first. */
+export function findColumns(table: Table, patterns: RegExp | readonly RegExp[], kinds?: Kinds): Column[] {
+  const fitting = table.columns.filter(({ isPrivate, type }) => !isPrivate && (kinds?.includes(type.kind) ?? true));
+  return [...new Set([patterns].flat().flatMap((pattern) => fitting.filter((column) => isNamed(column, pattern))))];
+}
+
+/** The best of those that are no links. One with values beats one that is empty in every sampled row. */
+export function findColumn(table: Table, patterns: RegExp | readonly RegExp[], kinds: Kinds): Column | undefined {
+  const found = findColumns(table, patterns, kinds).filter((column) => !linkOf(column));
+  return found.find((column) => !isUnused(column)) ?? found[0];
+}
+
+/** The sampled values, without nulls and empty texts. */
+export function valuesOf({ sample = [] }: Column): string[] {
+  return sample.filter((value): value is string => value !== null && value !== '');
+}
+
+/** The sampled values with how often each occurs, the commonest first. */
+export function countsOf(column: Column): [value: string, count: number][] {
+  const counts = new Map<string, number>();
+  for (const value of valuesOf(column)) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1]);
+}
+
+/** Rows were sampled, and none has a value in it. */
+export function isUnused(column: Column): boolean {
+  return Boolean(column.table.sampled) && column.sample !== undefined && valuesOf(column).length === 0;
+}
+
+export function isEmpty({ isBlank, sampled }: Table): boolean {
+  return isBlank || sampled === 0;
+}
+
+/** As the report and `--answer` write it. */
+export function labelOf({ table, name }: Column): string {
+  return `${table.name}.${name}`;
+}

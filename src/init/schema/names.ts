@@ -1,0 +1,51 @@
+// The phrases of a database's tables and columns, without the prefixes that say nothing.
+import { isKnownWord, phraseOf, usualWordFor, wordsOf } from './phrases.ts';
+
+/** Fewer names than this that start alike may do so by chance. */
+const MIN_NAMES_WITH_PREFIX = 3;
+/** A longer comment is a sentence about the column, and not another name for it. */
+const MAX_COMMENT_WORDS = 3;
+
+/** `ownWords` are the words of the tables' names, by which `labelid` is split if there is a table `labels`. */
+export function tablePhrasesOf(tables: readonly { name: string }[]): { phrases: string[]; ownWords: Set<string> } {
+  const words = tables.flatMap(({ name }) => wordsOf(name).map(usualWordFor));
+  const ownWords = new Set(words.filter((word) => word.length > 2));
+  const whole = tables.map(({ name }) => phraseOf(name, ownWords));
+  const prefix = sharedPrefixOf(whole, 0.5);
+  return { phrases: whole.map((phrase) => without(prefix, phrase).replace(/^(tbl|tb|t) /, '')), ownWords };
+}
+
+export function columnPhrasesOf(
+  tablePhrase: string,
+  names: readonly string[],
+  commentOn: (name: string) => string,
+  ownWords: ReadonlySet<string>,
+): string[][] {
+  const whole = names.map((name) => phraseOf(name, ownWords));
+  const prefix = sharedPrefixOf(whole, 0.7);
+  const tableWords = tablePhrase.split(' ');
+  return whole.map((each, at) => {
+    const phrase = without(prefix, each);
+    const words = phrase.replace(/^(is|flag) | (flag|yn|ind)$/g, '').split(' ');
+    while (words.length > 1 && tableWords.includes(words[0])) words.shift();
+    // Romance languages put the owner last: `nombre_producto`.
+    if (words.length > 1 && tablePhrase === words.at(-1) && words[0] !== 'parent') words.pop();
+    const comment = phraseOf(commentOn(names[at]));
+    const isOpaque = !words.some(isKnownWord) && comment !== '' && comment.split(' ').length <= MAX_COMMENT_WORDS;
+    const bare = phrase.replace(/^(is|flag) | (flag|yn|ind)$/g, '');
+    return [...new Set([phrase, bare, ...(isOpaque ? [comment] : []), words.join(' ')])];
+  });
+}
+
+/** A first word, such as `spree` or `p`, that this share of the names has and that means nothing to us. */
+function sharedPrefixOf(phrases: readonly string[], share: number): string | undefined {
+  const firsts = phrases.filter((phrase) => phrase.includes(' ')).map((phrase) => phrase.split(' ')[0]);
+  const needed = Math.max(MIN_NAMES_WITH_PREFIX, phrases.length * share);
+  return [...new Set(firsts)].find(
+    (word) => !isKnownWord(word) && !phrases.includes(word) && firsts.filter((each) => each === word).length >= needed,
+  );
+}
+
+function without(prefix: string | undefined, phrase: string): string {
+  return prefix && phrase.startsWith(`${prefix} `) ? phrase.slice(prefix.length + 1) : phrase;
+}

@@ -1,0 +1,62 @@
+// Turns a name in any style into the phrase that the tables of evidence are matched against.
+import '../evidence/columns.ts';
+import '../evidence/tables.ts';
+import '../evidence/values.ts';
+import { KNOWN_WORDS } from '../evidence/patterns.ts';
+import { OTHER_WORDS, SYNONYMS } from '../evidence/words.ts';
+
+const USUAL_WORD = new Map(
+  Object.entries(SYNONYMS).flatMap(([usual, others]) => others.split(' ').map((other) => [other, usual] as const)),
+);
+const VOCABULARY = new Set([...KNOWN_WORDS, ...Object.keys(SYNONYMS), ...OTHER_WORDS.split(' '), 'is', 'has', 'flag']);
+
+/** These are split off the end of any word, so that no `landedcost` passes for harmless. */
+const ALWAYS_SPLIT = /^(.{2,})(price|cost|preis)$/;
+/** Postgres's own limit on a name. A longer word comes from a value or a comment. */
+const MAX_WORD_LENGTH = 63;
+
+/** The words of snake case, camel case or plain text, in lower case and without accents. */
+export function wordsOf(name: string): string[] {
+  const spaced = name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/(\p{Ll}|\d)(\p{Lu})/gu, '$1 $2')
+    .replace(/(\p{Lu})(\p{Lu}\p{Ll}{2})/gu, '$1 $2');
+  return spaced.toLowerCase().match(/[\p{L}\d]+/gu) ?? [];
+}
+
+/** `ownWords` are further words to split by: those of the database's own table names. */
+export function phraseOf(name: string, ownWords: ReadonlySet<string> = new Set()): string {
+  return wordsOf(name)
+    .flatMap((word) => split(word, ownWords))
+    .map(usualWordFor)
+    .join(' ');
+}
+
+export function isKnownWord(word: string): boolean {
+  return VOCABULARY.has(usualWordFor(word));
+}
+
+export function usualWordFor(word: string): string {
+  const usual = USUAL_WORD.get(word) ?? USUAL_WORD.get(word.replace(/s$/, ''));
+  if (usual) return usual;
+  if (VOCABULARY.has(word) && !VOCABULARY.has(word.replace(/s$/, ''))) return word;
+  return word.replace(/(?<=..)ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<=..[^su])s$/, '');
+}
+
+/** The fewest known words that make up the whole word, or else the word itself. */
+function split(word: string, ownWords: ReadonlySet<string>): string[] {
+  if (isKnownWord(word) || word.length > MAX_WORD_LENGTH) return [word];
+  const isPart = (part: string) =>
+    part !== word && (isKnownWord(part) || ownWords.has(usualWordFor(part)) || /^\d+$/.test(part));
+  // best[n] is the best way to split the first n letters.
+  const best: (string[] | undefined)[] = [[]];
+  for (let end = 1; end <= word.length; end++) {
+    for (let start = 0; start < end; start++) {
+      const [before, part] = [best[start], word.slice(start, end)];
+      if (!before || !isPart(part) || (part.length === 1 && !/\d/.test(part))) continue;
+      if (before.length + 1 < (best[end]?.length ?? Infinity)) best[end] = [...before, part];
+    }
+  }
+  return best[word.length] ?? word.match(ALWAYS_SPLIT)?.slice(1) ?? [word];
+}
