@@ -8,7 +8,11 @@ const WEIGHTS = [3, 1];
 const MAPPING = {
   Item: collection(table('item', { id: column.integer }), {
     attributes: { name: { type: 'string', searchable: WEIGHTS[0], value: (item) => item.fields[0].join(' ') } },
-    associatedData: { about: { searchable: WEIGHTS[1], value: (item) => item.fields[1].join(' ') } },
+    associatedData: {
+      about: { searchable: WEIGHTS[1], value: (item) => item.fields[1].join(' ') },
+      // The query has no locale, so this field must change neither the matches nor their order.
+      translated: { searchable: 5, localized: true, value: (item) => ({ en: `${item.fields[1][0]} aab abba` }) },
+    },
     references: { kind: { to: { key: 'integer' }, faceted: true, value: (item) => item.kind } },
   }),
 };

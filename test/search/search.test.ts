@@ -3,7 +3,12 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { scratch } from '../support/folders.ts';
 
 const SCHEMA = {
-  Brand: { attributes: { name: { type: 'string', searchable: true } } },
+  Brand: {
+    attributes: {
+      name: { type: 'string', searchable: true },
+      slogan: { type: 'string', localized: true, searchable: true },
+    },
+  },
   Item: {
     attributes: {
       name: { type: 'string', localized: true, searchable: 3 },
@@ -15,6 +20,7 @@ const SCHEMA = {
     search: { synonyms: { '*': [['tv', 'television']], en: [['sofa', 'couch', 'love seat']] } },
   },
   Plain: {},
+  Page: { attributes: { title: { type: 'string', localized: true, searchable: true } } },
 };
 
 const ITEMS = {
@@ -44,7 +50,9 @@ beforeAll(async () => {
     SCHEMA,
   );
   for (const [at, name] of ['Northwind Metals', 'Südmetall'].entries())
-    catalog.load('Brand', at + 1, (brand) => brand.setAttribute('name', name));
+    catalog.load('Brand', at + 1, (brand) =>
+      brand.setAttribute('name', name).setAttribute('slogan', 'Built to last', 'en'),
+    );
   for (const [key, { about, codes, brand, colour, stock, ...names }] of Object.values(ITEMS).entries()) {
     catalog.load('Item', key, (item) => {
       for (const [locale, name] of Object.entries(names)) item.setAttribute('name', name, locale);
@@ -185,6 +193,38 @@ test.each([
   expect(ask('steel', { require }).facets).toMatchObject([{ values }]);
 });
 
+test('a query with no locale searches, highlights and suggests only the fields that are not localized', () => {
+  const query = (parts) => catalog.query(`query(collection('Item'), ${parts})`);
+  const keysOf = (text) =>
+    query(`filterBy(fulltext('${text}')), orderBy(relevance())`).entities.map(({ key }) => NAMES[key]);
+  expect(['x9', 'pump', 'x9 pump', 'quietly'].map(keysOf)).toEqual([['pump'], [], [], []]);
+  expect(found('x9 pump')).toEqual(['pump']);
+  expect(query("filterBy(fulltext('pump x9', DROP_WORDS))")).toMatchObject({ total: 1, droppedWords: ['pump'] });
+
+  for (const names of ['', "'name', 'codes', 'about'"]) {
+    const [{ highlights }] = query(
+      `filterBy(fulltext('x9')), require(entityFetch(highlightContent(${names})))`,
+    ).entities;
+    expect(highlights).toEqual({ codes: [{ element: 0, start: 0, end: 2 }] });
+  }
+  expect(query("require(suggestions('x'))").suggestions).toEqual([{ text: 'x9', count: 1 }]);
+  expect(query("require(suggestions('ket'))").suggestions).toEqual([]);
+});
+
+test('facet labels and referenced entities are searched by the same rule of locales', () => {
+  const brandsOf = (text, filter) =>
+    catalog
+      .query(
+        `query(collection('Item'), ${filter} require(facetSummaryOfReference('brand', COUNTS, filterBy(fulltext('${text}')))))`,
+      )
+      .facets.flatMap(({ values }) => values.map(({ key }) => key));
+  expect(brandsOf('sudmet', '')).toEqual([2]);
+  expect(brandsOf('built', '')).toEqual([]);
+  expect(brandsOf('built', "filterBy(entityLocaleEquals('en')),")).toEqual([1, 2]);
+  const ofBrand = "query(collection('Item'), filterBy(referenceHaving('brand', entityHaving(fulltext(?)))))";
+  expect(['northwind', 'built'].map((text) => catalog.query(ofBrand, [text]).total)).toEqual([1, 0]);
+});
+
 test('a transaction finds its own words, and nobody else does', () => {
   const transaction = catalog.begin();
   transaction.patch('Item', NAMES.indexOf('couch')).setAttribute('name', 'Velvet divan', 'en');
@@ -205,7 +245,10 @@ test('an unknown locale finds nothing, and what cannot be searched is refused wi
   expect(() => ask('a', { filterBy: Array(32).fill({ fulltext: ['a'] }) })).toThrow(/more than 32 searches/);
   const query = (text) => () => catalog.query(`query(${text})`);
   expect(query("collection('Plain'), filterBy(fulltext('a'))")).toThrow(/searchable: true/);
-  expect(query("collection('Item'), filterBy(fulltext('a'))")).toThrow(/entityLocaleEquals/);
+  for (const search of ["filterBy(fulltext('a'))", "require(suggestions('a'))"])
+    expect(query(`collection('Page'), ${search}`)).toThrow(
+      /of Page is localized. Give a locale: add entityLocaleEquals/,
+    );
   expect(query("collection('Brand'), orderBy(relevance())")).toThrow(/needs a fulltext/);
   expect(query("collection('Item'), require(collapseBy('brnd'))")).toThrow(/"brand"/);
   expect(query("collection('Item'), require(collapseBy('codes'))")).toThrow(/codes/);

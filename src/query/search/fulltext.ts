@@ -14,7 +14,7 @@ import { type Corpus, Search } from './search.ts';
 import { type Synonyms, synonymsOf, termsOf } from './terms.ts';
 
 const OPTIONS = ['DROP_WORDS', 'NO_TYPOS', 'NO_PREFIX'] as const;
-const RANKS_PER_LOOK_AT_THE_CLOCK = 256;
+const RANKS_PER_TIME_CHECK = 256;
 
 export const SEARCH_FILTERS: Translators<Entities, Formula> = {
   fulltext: (args, entities) => {
@@ -45,7 +45,7 @@ export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
     let rankers: Ranker[] | undefined;
     const rankOf = (id: number) => {
       rankers ??= searches.map((search) => new Ranker(search, weights, entities.all.size));
-      if (++ranked % RANKS_PER_LOOK_AT_THE_CLOCK === 0) entities.run.checkTime();
+      if (++ranked % RANKS_PER_TIME_CHECK === 0) entities.run.checkTime();
       let rank = 0;
       for (const ranker of rankers) rank += ranker.rankOf(id);
       return rank;
@@ -54,6 +54,7 @@ export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
   },
 };
 
+/** A query with no locale searches only the fields that are not localized. */
 export function corpusOf(args: Arguments, { run, schema, index, locale, title }: Entities): Corpus {
   const fields = searchableFieldsOf(schema);
   if (fields.length === 0)
@@ -61,8 +62,10 @@ export function corpusOf(args: Arguments, { run, schema, index, locale, title }:
       `${title} has nothing to search. Mark an attribute \`searchable: true\` in the mapping.`,
       'not_indexed',
     );
-  if (locale === undefined && fields.some(({ localized }) => localized))
-    throw args.fault(`The text of ${title} is localized. Add entityLocaleEquals to the filter.`);
+  if (locale === undefined && fields.every(({ localized }) => localized))
+    throw args.fault(
+      `Every searchable field of ${title} is localized. Give a locale: add entityLocaleEquals to the filter.`,
+    );
   const indexes = (locale === undefined ? [GLOBAL] : [GLOBAL, locale]).flatMap((each) => index.texts.get(each) ?? []);
   return { run, indexes, stemmer: stemmerOf(locale ?? schema.search?.language) };
 }
@@ -77,8 +80,8 @@ export function readSearch(args: Arguments, corpus: Corpus, synonyms: Synonyms |
 
 export function readSearchText(args: Arguments): string {
   const text = args.text('the text to search for');
-  const tooMany = (what: string, most: number) =>
-    args.fault(`The text has more than ${most} ${what}. Cut it short.`, 'limit_exceeded');
+  const tooMany = (what: string, max: number) =>
+    args.fault(`The text has more than ${max} ${what}. Cut it short.`, 'limit_exceeded');
   if (text.length > LIMITS.searchCharacters) throw tooMany('characters', LIMITS.searchCharacters);
   if (wordsOf(text).length > LIMITS.searchWords) throw tooMany('words', LIMITS.searchWords);
   return text;

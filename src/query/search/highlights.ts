@@ -13,9 +13,12 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
     if (searches.length === 0) throw args.fault('It needs a fulltext in the filter.');
     const searchable = searchableFieldsOf(entities.schema);
     const named = args.each(() => searchable[args.placeIn(searchable, entities.title, 'searchable field')]);
+    const wanted = named.length > 0 ? [...new Set(named)] : searchable;
+    // With no locale, the localized fields were not searched, so they have no matches.
+    const fields = wanted.filter(({ localized }) => !localized || entities.locale !== undefined);
     return (entity, _, answer) => {
       answer.highlights ??= {};
-      for (const field of named.length > 0 ? new Set(named) : searchable) {
+      for (const field of fields) {
         const locale = field.localized ? (entities.locale as string) : GLOBAL;
         const index = entities.index.texts.get(locale);
         const spansIn = (text: string) =>
@@ -34,7 +37,7 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
   },
 };
 
-/** `at` is the place of the text's index in the search's. */
+/** `at` says which of the search's text indexes holds this text. */
 function matchesIn(text: string, { corpus, kept }: Search, at: number): Highlight[] {
   if (at < 0) return [];
   corpus.run.checkTime();
