@@ -48,7 +48,7 @@ test('a mistake names its constraint, and the nearest right name', async () => {
     [
       "filterBy(attributeEquals('rank', 'many'))",
       'invalid_value',
-      'attributeEquals: Expected an integer, but got "many".',
+      'attributeEquals: Expected an integer for the attribute "rank" of Product, but got "many".',
     ],
     ["filterBy(attributeEquals('seen', '2026-02-30T00:00:00Z'))", 'invalid_value', 'a date-time with an offset'],
     ["filterBy(attributeEquals('title', 'a'))", 'invalid_query', 'Add entityLocaleEquals'],

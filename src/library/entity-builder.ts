@@ -1,12 +1,12 @@
 import type { Amount, KeyInput, PriceInput, ReferenceInput } from '../mapping/inputs.ts';
-import { toPrice, toPriceName } from '../mapping/prices.ts';
-import { toReferences } from '../mapping/references.ts';
+import { toPriceName } from '../mapping/prices.ts';
 import { isAbsent, toExactScalar, toValue } from '../mapping/values.ts';
 import { GLOBAL, PRICE_MODES, type PriceMode } from '../model/entity.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
 import { toKey } from '../model/key.ts';
 import type { AssociatedDataSchema, CollectionSchema } from '../model/schema.ts';
-import { invalidValue, isRecord } from '../model/value.ts';
+import { attributeTitle, forField, invalidValue, isRecord } from '../model/value.ts';
+import { readJson, readPrice, readReference } from './inputs.ts';
 import type { Step } from './patch.ts';
 
 export interface AddOptions {
@@ -35,7 +35,7 @@ export class EntityBuilder {
       kind: 'attribute',
       place,
       locale: localeFor(attribute, locale),
-      value: toValue(attribute, value),
+      value: this.#forAttribute(name, () => toValue(attribute, value)),
     });
   }
 
@@ -50,9 +50,10 @@ export class EntityBuilder {
       );
     }
     if (!isRecord(options as unknown) || Object.keys(options).some((option) => !ADD_OPTIONS.includes(option))) {
-      throw invalidValue('options among min, max and locale', options);
+      throw invalidValue(`options among min, max and locale for ${attributeTitle(name, this.#schema.name)}`, options);
     }
-    const scaled = (input: unknown) => toExactScalar(attribute, input) as number | bigint;
+    const scaled = (input: unknown) =>
+      this.#forAttribute(name, () => toExactScalar(attribute, input)) as number | bigint;
     const [min, max] = [options.min, options.max].map((bound) => (isAbsent(bound) ? undefined : scaled(bound)));
     return this.#add({
       kind: 'add',
@@ -66,48 +67,59 @@ export class EntityBuilder {
 
   setAssociatedData(name: string, value: unknown, locale?: string): this {
     const place = this.#placeOf(this.#schema.associatedData, 'associated value', name);
-    const json = isAbsent(value) ? null : (JSON.stringify(value) ?? null);
+    const json = forField(
+      () => `the associated value ${show(name)} of ${this.#schema.name}`,
+      () => readJson(value),
+    );
     return this.#add({ kind: 'data', place, locale: localeFor(this.#schema.associatedData[place], locale), json });
   }
 
-  /** Null makes it a root. `order` is its place among its siblings. */
+  /** Null makes it a root. `order` sorts it among its siblings. */
   setParent(parent: KeyInput | null, order = 0): this {
     if (!this.#schema.hierarchical) throw this.#lacks('hierarchy');
-    if (!Number.isFinite(order)) throw invalidValue('a number as the order', order);
+    if (!Number.isFinite(order)) throw invalidValue(`a number for the order of ${this.#schema.name}`, order);
+    const field = () => `the parent key of ${this.#schema.name}`;
     return this.#add({
       kind: 'parent',
-      parent: isAbsent(parent) ? null : toKey(this.#schema.key, parent),
+      parent: isAbsent(parent) ? null : forField(field, () => toKey(this.#schema.key, parent)),
       order: order + 0,
     });
   }
 
   setPriceMode(mode: PriceMode): this {
     this.#priceScale();
-    if (!PRICE_MODES.includes(mode)) throw invalidValue(PRICE_MODES.join(' or '), mode);
+    if (!PRICE_MODES.includes(mode))
+      throw invalidValue(`${PRICE_MODES.join(' or ')} for the price mode of ${this.#schema.name}`, mode);
     return this.#add({ kind: 'priceMode', mode });
   }
 
-  /** Takes the place of a price with the same id, list and currency. */
+  /** Replaces a price with the same id, list and currency. */
   setPrice(price: PriceInput): this {
-    return this.#add({ kind: 'price', price: toPrice(price, { type: 'decimal', scale: this.#priceScale() }) });
+    return this.#add({ kind: 'price', price: readPrice(this.#schema.name, this.#priceScale(), price) });
   }
 
   removePrice(price: Pick<PriceInput, 'priceId' | 'priceList' | 'currency'>): this {
     this.#priceScale();
-    return this.#add({ kind: 'removePrice', price: toPriceName(price) });
+    const field = () => `a price of ${this.#schema.name}`;
+    return this.#add({ kind: 'removePrice', price: forField(field, () => toPriceName(price)) });
   }
 
-  /** Takes the place of a reference of this name to the same key. */
+  /** Replaces a reference of this name to the same key. */
   setReference(name: string, reference: KeyInput | ReferenceInput): this {
     const place = this.#placeOf(this.#schema.references, 'reference', name);
-    const [given] = toReferences(this.#schema.references[place], [reference]);
-    if (!given) throw invalidValue('a key to refer to', reference);
+    const given = readReference(this.#schema.references[place], reference);
     return this.#add({ kind: 'reference', place, reference: given });
   }
 
   removeReference(name: string, key: KeyInput): this {
     const place = this.#placeOf(this.#schema.references, 'reference', name);
-    return this.#add({ kind: 'removeReference', place, key: toKey(this.#schema.references[place].target.key, key) });
+    const { target } = this.#schema.references[place];
+    const field = () => `the key of reference ${show(name)}`;
+    return this.#add({ kind: 'removeReference', place, key: forField(field, () => toKey(target.key, key)) });
+  }
+
+  #forAttribute<T>(name: string, convert: () => T): T {
+    return forField(() => attributeTitle(name, this.#schema.name), convert);
   }
 
   #add(step: Step): this {

@@ -8,7 +8,7 @@ import type { Answer } from '../model/answer.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
 import { toKey } from '../model/key.ts';
 import type { CatalogSchema } from '../model/schema.ts';
-import { invalidValue, isRecord } from '../model/value.ts';
+import { forField, invalidValue, isRecord } from '../model/value.ts';
 import { encodePayload } from '../storage/record.ts';
 import type { Transaction } from './api.ts';
 import { EntityBuilder, placeOf } from './entity-builder.ts';
@@ -42,7 +42,13 @@ export function startPatch(
       );
     if (value !== undefined && typeof value !== type) throw invalidValue(`a ${type} as ${condition}`, value);
   }
-  return { collection, key: toKey(schema[collection].key, key), conditions: { ...conditions }, steps };
+  const field = () => `the key of ${name}`;
+  return {
+    collection,
+    key: forField(field, () => toKey(schema[collection].key, key)),
+    conditions: { ...conditions },
+    steps,
+  };
 }
 
 export interface TransactionOptions {

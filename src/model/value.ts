@@ -33,8 +33,42 @@ export function isRecord(input: unknown): input is Record<string, unknown> {
   return typeof input === 'object' && input !== null && !Array.isArray(input) && !(input instanceof Date);
 }
 
+/** Keeps the parts of its message, so that a caller can add what the value was for. */
+class UnexpectedValue extends LiveshelfError {
+  readonly #expected: string;
+  readonly #input: unknown;
+
+  constructor(expected: string, input: unknown) {
+    super('invalid_value', `Expected ${expected}, but got ${show(input)}.`);
+    this.#expected = expected;
+    this.#input = input;
+  }
+
+  withField(field: string): LiveshelfError {
+    return new LiveshelfError(this.code, `Expected ${this.#expected} for ${field}, but got ${show(this.#input)}.`);
+  }
+}
+
 export function invalidValue(expected: string, input: unknown): LiveshelfError {
-  return new LiveshelfError('invalid_value', `Expected ${expected}, but got ${show(input)}.`);
+  return new UnexpectedValue(expected, input);
+}
+
+/**
+ * Runs a conversion. If it refuses the value, the error names the field, such as `the attribute "weight" of Product`.
+ * The name is a function, so that valid values do not pay for building it.
+ */
+export function forField<T>(field: () => string, convert: () => T): T {
+  try {
+    return convert();
+  } catch (error) {
+    if (error instanceof UnexpectedValue) throw error.withField(field());
+    throw error instanceof LiveshelfError ? new LiveshelfError(error.code, `In ${field()}: ${error.message}`) : error;
+  }
+}
+
+/** An attribute as an error message names it. The owner is a collection or a reference. */
+export function attributeTitle(name: string, owner: string): string {
+  return `the attribute ${show(name)} of ${owner}`;
 }
 
 /** Reads a caller's value. One that lies between two values of the type goes the way of the rounding. */

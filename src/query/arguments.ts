@@ -49,21 +49,21 @@ export class Arguments {
     return this.each(() => this.text(what));
   }
 
-  /** Gives the place of the thing that the next argument names. */
-  placeIn(known: readonly { name: string }[], owner: string, kind: string): number {
+  /** Reads a name, and gives its index in the list. */
+  indexIn(known: readonly { name: string }[], owner: string, kind: string): number {
     const name = this.text(`the name of ${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind}`);
-    const place = known.findIndex((each) => each.name === name);
-    if (place >= 0) return place;
+    const index = known.findIndex((each) => each.name === name);
+    if (index >= 0) return index;
     const names = known.map((each) => each.name);
     throw this.fault(`${owner} has no ${kind} ${show(name)}.${suggest(name, names)}`, 'unknown_name');
   }
 
-  integer(what: string, least: number, most = Number.MAX_SAFE_INTEGER): number {
+  integer(what: string, min: number, max = Number.MAX_SAFE_INTEGER): number {
     const { next } = this;
-    if (typeof next !== 'number' || !Number.isInteger(next) || next < least) {
-      throw this.expected(`${what}, a whole number from ${least}`);
+    if (typeof next !== 'number' || !Number.isInteger(next) || next < min) {
+      throw this.expected(`${what}, a whole number from ${min}`);
     }
-    if (next > most) throw this.fault(`The limit on ${what} is ${most}, and this asks for ${next}.`, 'limit_exceeded');
+    if (next > max) throw this.fault(`The limit on ${what} is ${max}, and this asks for ${next}.`, 'limit_exceeded');
     return this.value() as number;
   }
 
@@ -88,9 +88,9 @@ export class Arguments {
   }
 
   /** All that is left, which must be constraints. */
-  inners(what: string, least = 0): Constraint[] {
+  inners(what: string, min = 0): Constraint[] {
     const all: Constraint[] = [];
-    while (this.next !== undefined || all.length < least) all.push(this.inner(what));
+    while (this.next !== undefined || all.length < min) all.push(this.inner(what));
     return all;
   }
 

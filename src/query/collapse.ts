@@ -25,7 +25,7 @@ export function readCollapse(args: Arguments, entities: Entities): Tally {
   const { references, attributes } = entities.schema;
   const place = references.findIndex(({ name }) => name === args.next);
   if (place >= 0 || !attributes.some(({ name }) => name === args.next)) {
-    args.placeIn([...references, ...attributes], entities.title, 'reference or attribute');
+    args.indexIn([...references, ...attributes], entities.title, 'reference or attribute');
     return new Collapse(entities, entities.index.references[place].referrers);
   }
   const isSortable = attributes.some(({ name, sortable }) => name === args.next && sortable);

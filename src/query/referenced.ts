@@ -7,24 +7,28 @@ import type { Bitmap } from '../structures/bitmap.ts';
 import { type Arguments, readAll } from './arguments.ts';
 import { readKeys } from './filter/keys.ts';
 import { absentLast, comparatorOf } from './order/sort.ts';
-import type { Entities, Subject } from './subject.ts';
+import type { Edges, Entities, Subject } from './subject.ts';
 
 export function keysOf({ keys }: Pick<Subject, 'keys'>, ids: Bitmap): Key[] {
   return ids.toArray().map((id) => keys.column.get(id) as Key);
 }
 
-/** The keys themselves, if the filter is nothing but a list of them. Those need no entities to exist. */
-export function listedKeys(target: Target, constraints: readonly Constraint[]): Key[] | undefined {
+/**
+ * The keys themselves, if the filter is nothing but a list of them. Those need no entities to exist.
+ * The target is either the reference's own or that of its groups.
+ */
+export function listedKeys(edges: Edges, target: Target, constraints: readonly Constraint[]): Key[] | undefined {
   if (constraints.length !== 1 || constraints[0].name !== 'entityPrimaryKeyInSet') return undefined;
-  return readAll(constraints[0], (args) => readKeys(args, target.key));
+  const owner = target === edges.schema.target ? edges.title : `a group of ${edges.title}`;
+  return readAll(constraints[0], (args) => readKeys(args, target.key, owner));
 }
 
 /** The keys that pass `filterBy(...)`. */
-export function keysPassing(owner: Entities, target: Target, filterBy: Arguments): Set<Key> {
+export function keysPassing(edges: Edges, target: Target, filterBy: Arguments): Set<Key> {
   const constraints = filterBy.inners('a filter');
-  const listed = listedKeys(target, constraints);
+  const listed = listedKeys(edges, target, constraints);
   if (listed) return new Set(listed);
-  const formula = owner.matching(target, constraints, filterBy);
+  const formula = edges.owner.matching(target, constraints, filterBy);
   return new Set(keysOf(formula.subject, formula.ids));
 }
 

@@ -47,7 +47,7 @@ export interface Entities extends Subject {
   readonly searches: Map<Constraint, Search>;
   /** The prices on offer to this query. Throws if the collection has none. */
   offer(args: Arguments): Offer;
-  edges(place: number): Edges;
+  edges(fieldIndex: number): Edges;
   /** Another collection, or this one afresh, in the same locale and on the same price terms. */
   related(target: Target, args: Arguments): Entities;
   /** The entities of such a collection that pass a filter of their own. */
@@ -67,12 +67,14 @@ export interface Edges extends Subject {
 export interface IndexedAttribute {
   readonly schema: AttributeSchema;
   readonly index: AttributeIndex;
+  /** The title of its collection or reference, for messages. */
+  readonly owner: string;
 }
 
 /** Reads the name of an attribute, which must be indexed for the use. */
 export function readAttribute(args: Arguments, subject: Subject, use: 'filterable' | 'sortable'): IndexedAttribute {
-  const place = args.placeIn(subject.schema.attributes, subject.title, 'attribute');
-  const schema = subject.schema.attributes[place];
+  const fieldIndex = args.indexIn(subject.schema.attributes, subject.title, 'attribute');
+  const schema = subject.schema.attributes[fieldIndex];
   if (!schema[use] && !(use === 'filterable' && schema.unique)) {
     const fault = `The attribute ${show(schema.name)} of ${subject.title} is not ${use}.`;
     const hasNoOrder = use === 'sortable' && (schema.array || schema.range);
@@ -83,11 +85,11 @@ export function readAttribute(args: Arguments, subject: Subject, use: 'filterabl
   if (locale === undefined) {
     throw args.fault(`The attribute ${show(schema.name)} is localized. Add entityLocaleEquals to the filter.`);
   }
-  return { schema, index: subject.attributes[place].get(locale) ?? EMPTY_ATTRIBUTE_INDEX };
+  return { schema, index: subject.attributes[fieldIndex].get(locale) ?? EMPTY_ATTRIBUTE_INDEX, owner: subject.title };
 }
 
 export function readReference(args: Arguments, entities: Entities): Edges {
-  return entities.edges(args.placeIn(entities.schema.references, entities.title, 'reference'));
+  return entities.edges(args.indexIn(entities.schema.references, entities.title, 'reference'));
 }
 
 export function readFacetedReference(args: Arguments, entities: Entities): Edges {

@@ -207,7 +207,7 @@ test('a query with no locale searches, highlights and suggests only the fields t
     ).entities;
     expect(highlights).toEqual({ codes: [{ element: 0, start: 0, end: 2 }] });
   }
-  expect(query("require(suggestions('x'))").suggestions).toEqual([{ text: 'x9', count: 1 }]);
+  expect(query("require(suggestions('12345'))").suggestions).toEqual([{ text: '1234567', count: 1 }]);
   expect(query("require(suggestions('ket'))").suggestions).toEqual([]);
 });
 

@@ -12,7 +12,7 @@ import { FacetFormula } from '../filter/facets.ts';
 import type { Condition, Filter } from '../filter/plan.ts';
 import { compareReferenced, keysPassing } from '../referenced.ts';
 import { keysByLabel } from '../search/labels.ts';
-import { type Edges, type Entities, groupTargetOf, readFacetedReference } from '../subject.ts';
+import { type Edges, groupTargetOf, readFacetedReference } from '../subject.ts';
 import type { Extra } from './extra.ts';
 import { countBase } from './facet-counts.ts';
 import { FacetImpact } from './facet-impact.ts';
@@ -47,9 +47,9 @@ export function readFacetSummary(constraints: readonly Constraint[], filter: Fil
   }
   const [ofAll, second] = constraints.filter(({ name }) => OF_ALL.includes(name));
   if (second) throw new Arguments(second).fault('A query takes only one summary of all references.');
-  for (const [place, { name, faceted }] of ofAll ? entities.schema.references.entries() : []) {
+  for (const [fieldIndex, { name, faceted }] of ofAll ? entities.schema.references.entries() : []) {
     if (faceted && !summaries.has(name))
-      summaries.set(name, readSummary(new Arguments(ofAll), entities.edges(place), false));
+      summaries.set(name, readSummary(new Arguments(ofAll), entities.edges(fieldIndex), false));
   }
 
   const byName = [...summaries].sort(([a], [b]) => compareScalars(a, b));
@@ -66,7 +66,7 @@ export function readFacetSummary(constraints: readonly Constraint[], filter: Fil
 function readSummary(args: Arguments, edges: Edges, isNamed: boolean): Summary {
   const withImpact = args.option(['COUNTS', 'IMPACT'], 'COUNTS') === 'IMPACT';
   const parts = args.parts(['filterBy', 'filterGroupBy', 'orderBy', 'orderGroupBy', 'entityFetch', 'entityGroupFetch']);
-  const { owner, schema } = edges;
+  const { schema } = edges;
   const ofFacets = [parts.filterBy, parts.orderBy, parts.entityFetch];
   const ofGroups = [parts.filterGroupBy, parts.orderGroupBy, parts.entityGroupFetch];
   const byLabel = isNamed && parts.filterBy ? keysByLabel(edges, parts.filterBy) : undefined;
@@ -75,19 +75,20 @@ function readSummary(args: Arguments, edges: Edges, isNamed: boolean): Summary {
   return {
     edges,
     withImpact,
-    facets: listsFacets ? readListing(owner, schema.target, ofFacets, byLabel) : AS_THEY_ARE,
-    groups: listsGroups ? readListing(owner, groupTargetOf(edges, args), ofGroups) : AS_THEY_ARE,
+    facets: listsFacets ? readListing(edges, schema.target, ofFacets, byLabel) : AS_THEY_ARE,
+    groups: listsGroups ? readListing(edges, groupTargetOf(edges, args), ofGroups) : AS_THEY_ARE,
   };
 }
 
 function readListing(
-  owner: Entities,
+  edges: Edges,
   target: Target,
   parts: readonly (Arguments | undefined)[],
   chosen?: Set<Key>,
 ): Listing {
+  const { owner } = edges;
   const [filterBy, orderBy, entityFetch] = parts;
-  const passing = chosen ?? (filterBy && keysPassing(owner, target, filterBy));
+  const passing = chosen ?? (filterBy && keysPassing(edges, target, filterBy));
   const compare = orderBy && compareReferenced(owner, target, orderBy);
   return {
     arrange(items) {

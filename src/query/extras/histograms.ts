@@ -42,9 +42,10 @@ export const HISTOGRAMS: Translators<Filter, Extra> = {
       needsBase: true,
       addTo(answer) {
         answer.attributeHistograms ??= {};
-        for (const { schema, index } of attributes) {
+        for (const attribute of attributes) {
+          const { schema, index } = attribute;
           const ids = withoutSlider(filter, (constraint) => isOnAttribute(constraint, schema.name));
-          const chosen = filter.user.flatMap(({ constraint }) => rangeSetBy(constraint, schema) ?? []);
+          const chosen = filter.user.flatMap(({ constraint }) => rangeSetBy(constraint, attribute) ?? []);
           const histogram = draw(numbersOf(index, ids), shape, schema, chosen);
           if (histogram) setField(answer.attributeHistograms, schema.name, histogram);
         }

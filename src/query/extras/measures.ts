@@ -41,10 +41,11 @@ export const MEASURES: Translators<Filter, Extra> = {
 };
 
 /** Where the whole filter is one range of the attribute, its tree has the answer, and no entity is looked at. */
-function measure({ schema, index }: IndexedAttribute, filter: Filter): Totals {
+function measure(attribute: IndexedAttribute, filter: Filter): Totals {
+  const { index } = attribute;
   const { run } = filter.entities;
   const [only, ...others] = [...filter.fixed, ...filter.user];
-  const range = only ? rangeSetBy(only.constraint, schema) : {};
+  const range = only ? rangeSetBy(only.constraint, attribute) : {};
   if (range && others.length === 0 && !run.prefersScan(1, 0)) return totalsOfRange(index.values, range);
   run.checkTime();
   return totalsOf(numbersOf(index, filter.formula.ids.toUint32Array()));

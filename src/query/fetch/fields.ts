@@ -46,7 +46,7 @@ function associatedData(args: Arguments, fetching: Fetching): Content {
 /** No names stand for all. */
 function readFields<T>(args: Arguments, { entities, moreLocales }: Fetching, kind: FieldKind<T>): Content {
   const { part, schemas } = kind;
-  const named = args.each(() => args.placeIn(schemas, entities.title, kind.title));
+  const named = args.each(() => args.indexIn(schemas, entities.title, kind.title));
   const unreadable = named.find((place) => schemas[place].localized);
   if (unreadable !== undefined && entities.locale === undefined && moreLocales?.length === 0) {
     const remedy = 'Add entityLocaleEquals to the filter, or dataInLocales beside this.';

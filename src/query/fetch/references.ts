@@ -32,7 +32,7 @@ export const REFERENCE_CONTENTS: Translators<Fetching, Content> = {
 function references(args: Arguments, fetching: Fetching, withAttributes: boolean): Content {
   const { entities } = fetching;
   const schemas = entities.schema.references;
-  const named = args.each(() => args.placeIn(schemas, entities.title, 'reference'));
+  const named = args.each(() => args.indexIn(schemas, entities.title, 'reference'));
   const inners: Constraint[] = args.inners(PARTS.join(' or '));
 
   const lists = (named.length > 0 ? [...new Set(named)] : [...schemas.keys()]).map((place) => {
@@ -72,7 +72,7 @@ function readForm(parts: Parts, edges: Edges, { nested }: Fetching, withAttribut
   const fetch = parts.entityFetch && nested(target, parts.entityFetch);
   const fetchGroup =
     parts.entityGroupFetch && nested(groupTargetOf(edges, parts.entityGroupFetch), parts.entityGroupFetch);
-  const readPlaces = (args: Arguments) => args.each(() => args.placeIn(schemas, `The ${edges.title}`, 'attribute'));
+  const readPlaces = (args: Arguments) => args.each(() => args.indexIn(schemas, `The ${edges.title}`, 'attribute'));
   const named = parts.attributeContent ? readAll(parts.attributeContent, readPlaces) : [];
   const places = named.length > 0 ? [...new Set(named)] : [...schemas.keys()];
   const showsAttributes = parts.attributeContentAll?.end() || parts.attributeContent || withAttributes;

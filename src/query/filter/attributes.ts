@@ -1,7 +1,6 @@
 import type { Constraint } from '../../language/tree.ts';
 import { show } from '../../model/errors.ts';
-import type { AttributeSchema } from '../../model/schema.ts';
-import { toScalar } from '../../model/value.ts';
+import { attributeTitle, forField, toScalar } from '../../model/value.ts';
 import type { ValueRange } from '../../structures/value-tree.ts';
 import { Arguments, type Translators } from '../arguments.ts';
 import { stampOf } from '../stamp.ts';
@@ -22,8 +21,8 @@ export const ATTRIBUTE_FILTERS: Translators<Subject, Formula> = {
   attributeEqualsTrue: equalTo((args, convert) => readExactList(withValue(args, true), convert)),
   attributeEqualsFalse: equalTo((args, convert) => readExactList(withValue(args, false), convert)),
   attributeStartsWith: (args, subject) => {
-    const compared = readTextAttribute(args, subject);
-    return within(subject, compared, rangeOfPrefix(args.text('text')));
+    const { compared, text } = readTextComparison(args, subject);
+    return within(subject, compared, rangeOfPrefix(text));
   },
   attributeContains: fitting('contains', (value, text) => value.includes(text)),
   attributeEndsWith: fitting('ends', (value, text) => value.endsWith(text)),
@@ -40,8 +39,9 @@ export const ATTRIBUTE_FILTERS: Translators<Subject, Formula> = {
   },
 };
 
-export function converterOf(schema: AttributeSchema): Convert {
-  return (value, rounding) => toScalar(schema, value, rounding);
+export function converterOf({ schema, owner }: IndexedAttribute): Convert {
+  const field = () => attributeTitle(schema.name, owner);
+  return (value, rounding) => forField(field, () => toScalar(schema, value, rounding));
 }
 
 /** Whether the constraint is a condition on the named attribute. */
@@ -50,9 +50,9 @@ export function isOnAttribute({ name, args }: Constraint, attribute: string): bo
 }
 
 /** The range to which the constraint confines the attribute, if that is what it does. */
-export function rangeSetBy(constraint: Constraint, schema: AttributeSchema): ValueRange | undefined {
-  const read = constraint.args[0] === schema.name ? RANGES.get(constraint.name) : undefined;
-  return read?.(new Arguments({ ...constraint, args: constraint.args.slice(1) }), converterOf(schema));
+export function rangeSetBy(constraint: Constraint, attribute: IndexedAttribute): ValueRange | undefined {
+  const read = constraint.args[0] === attribute.schema.name ? RANGES.get(constraint.name) : undefined;
+  return read?.(new Arguments({ ...constraint, args: constraint.args.slice(1) }), converterOf(attribute));
 }
 
 /** For a constraint that has its value built in. */
@@ -70,10 +70,11 @@ function scalarsOf(args: Arguments, attribute: IndexedAttribute): Compared {
   return { label: labelOf(args, attribute), index, isMultiple: schema.array };
 }
 
-function readTextAttribute(args: Arguments, subject: Subject): Compared {
+function readTextComparison(args: Arguments, subject: Subject): { compared: Compared; text: string } {
   const attribute = readAttribute(args, subject, 'filterable');
   if (attribute.schema.type !== 'string') throw args.fault(`${show(attribute.schema.name)} is not a string.`);
-  return scalarsOf(args, attribute);
+  const compared = scalarsOf(args, attribute);
+  return { compared, text: args.text(`text for ${attributeTitle(attribute.schema.name, attribute.owner)}`) };
 }
 
 function readRangeAttribute(args: Arguments, subject: Subject): IndexedAttribute {
@@ -85,29 +86,28 @@ function readRangeAttribute(args: Arguments, subject: Subject): IndexedAttribute
 function equalTo(readValues: typeof readExactList): Translator {
   return (args, subject) => {
     const attribute = readAttribute(args, subject, 'filterable');
-    return oneOf(subject, scalarsOf(args, attribute), readValues(args, converterOf(attribute.schema)));
+    return oneOf(subject, scalarsOf(args, attribute), readValues(args, converterOf(attribute)));
   };
 }
 
 function inRange(args: Arguments, subject: Subject): Formula {
   const attribute = readAttribute(args, subject, 'filterable');
   const { name } = args.constraint;
-  const range = (RANGES.get(name) ?? RANGE_READERS.Between)(args, converterOf(attribute.schema));
+  const range = (RANGES.get(name) ?? RANGE_READERS.Between)(args, converterOf(attribute));
   if (!attribute.schema.range || name !== 'attributeBetween') return within(subject, scalarsOf(args, attribute), range);
   return overlapping(subject, labelOf(args, attribute), attribute, range);
 }
 
 /** The ranges that hold the next argument. */
 function holding(args: Arguments, subject: Subject, attribute: IndexedAttribute): Formula {
-  const convert = converterOf(attribute.schema);
+  const convert = converterOf(attribute);
   const range = args.converted((value) => ({ from: convert(value, 'up'), to: convert(value, 'down') }));
   return overlapping(subject, labelOf(args, attribute), attribute, range);
 }
 
 function fitting(kind: string, fits: (value: string, text: string) => boolean): Translator {
   return (args, subject) => {
-    const compared = readTextAttribute(args, subject);
-    const text = args.text('text');
+    const { compared, text } = readTextComparison(args, subject);
     return within(subject, compared, {}, { key: kind + keyPart([text]), test: (value) => fits(value as string, text) });
   };
 }

@@ -29,7 +29,7 @@ export function readFacetHaving(args: Arguments, entities: Entities): { edges: E
   const edges = readFacetedReference(args, entities);
   const constraints = args.inners('a filter, such as entityPrimaryKeyInSet(...)', 1);
   const passing = () => allOf(edges, constraints.map(edges.filter, edges)).ids;
-  return { edges, keys: listedKeys(edges.schema.target, constraints) ?? [...new Set(keysOf(edges, passing()))] };
+  return { edges, keys: listedKeys(edges, edges.schema.target, constraints) ?? [...new Set(keysOf(edges, passing()))] };
 }
 
 export class FacetFormula extends Formula {
@@ -68,7 +68,7 @@ export function readFacetRule(args: Arguments, entities: Entities): (group: Key 
   const level = FACET_RULES.get(args.constraint.name) as string;
   args.option([level], level);
   const { filterBy } = args.parts(['filterBy']);
-  const groups = filterBy && keysPassing(entities, groupTargetOf(edges, args), filterBy);
+  const groups = filterBy && keysPassing(edges, groupTargetOf(edges, args), filterBy);
   return (group) => !groups || (group !== null && groups.has(group));
 }
 

@@ -36,7 +36,7 @@ export const EDGE_END_FILTERS: Translators<Edges, Formula> = {
 function leadingTo(args: Arguments, edges: Edges, target: Target, index: ScalarIndex): Formula {
   const { name: label } = args.constraint;
   const constraints = args.inners('a filter');
-  const listed = target.collection === null ? listedKeys(target, constraints) : undefined;
+  const listed = target.collection === null ? listedKeys(edges, target, constraints) : undefined;
   if (listed) return oneOf(edges, { label, index, isMultiple: false }, listed);
 
   const condition = edges.owner.matching(target, constraints, args);

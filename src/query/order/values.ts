@@ -54,17 +54,17 @@ function theOnly(args: Arguments, { conjuncts }: Entities, name: string, fits: (
 }
 
 function keyAsListed(args: Arguments, subject: Subject): SortKey {
-  return asListed(subject.keys.column, readKeys(args, subject.keyType));
+  return asListed(subject.keys.column, readKeys(args, subject.keyType, subject.title));
 }
 
 function attributeAsListed(args: Arguments, subject: Subject): SortKey {
-  const { schema, index } = readAttribute(args, subject, 'sortable');
-  return asListed(index.column, readExactList(args, converterOf(schema)));
+  const attribute = readAttribute(args, subject, 'sortable');
+  return asListed(attribute.index.column, readExactList(args, converterOf(attribute)));
 }
 
 function asListed(column: ScalarColumn, values: readonly Scalar[]): SortKey {
-  const places = new Map<Scalar | undefined, number>([...new Set(values)].map((value, place) => [value, place]));
-  return byNumber((id) => places.get(column.get(id)) ?? Number.NaN, false);
+  const ranks = new Map<Scalar | undefined, number>([...new Set(values)].map((value, rank) => [value, rank]));
+  return byNumber((id) => ranks.get(column.get(id)) ?? Number.NaN, false);
 }
 
 /** A hash of the seed and the entity's key, so that pages agree with each other and with other nodes. */

@@ -1,5 +1,5 @@
 import type { Constraint } from '../../language/tree.ts';
-import { toScalar } from '../../model/value.ts';
+import { forField, toScalar } from '../../model/value.ts';
 import { type Arguments, readAll } from '../arguments.ts';
 import { RANGE_READERS } from '../filter/comparisons.ts';
 import type { Entities } from '../subject.ts';
@@ -44,7 +44,10 @@ export class Offer {
 
   readRange(args: Arguments): AmountRange {
     const type = { type: 'decimal', scale: this.scale } as const;
-    const { from, to } = RANGE_READERS.Between(args, (value, rounding) => toScalar(type, value, rounding));
+    const field = () => `a price of ${this.entities.title}`;
+    const { from, to } = RANGE_READERS.Between(args, (value, rounding) =>
+      forField(field, () => toScalar(type, value, rounding)),
+    );
     return { from: Number(from ?? -Infinity), to: Number(to ?? Infinity) };
   }
 

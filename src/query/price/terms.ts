@@ -1,6 +1,6 @@
 import type { Constraint } from '../../language/tree.ts';
 import { MOMENT } from '../../model/schema.ts';
-import { toScalar } from '../../model/value.ts';
+import { forField, toScalar } from '../../model/value.ts';
 import { Arguments } from '../arguments.ts';
 
 /** Which prices a query is about. A term that is left out lets all through. */
@@ -23,9 +23,14 @@ export interface AmountRange {
 const READERS = new Map<string, (args: Arguments, now: number) => Partial<PriceTerms>>([
   ['priceInCurrency', (args) => ({ currency: args.text("a currency, such as 'EUR'") })],
   ['priceInPriceLists', (args) => ({ lists: args.texts('the name of a price list') })],
-  ['priceValidIn', (args) => ({ moment: Number(args.converted((value) => toScalar(MOMENT, value, 'down'))) })],
+  ['priceValidIn', (args) => ({ moment: readMoment(args) })],
   ['priceValidInNow', (_, now) => ({ moment: now })],
 ]);
+
+function readMoment(args: Arguments): number {
+  const field = () => 'the moment at which prices are valid';
+  return Number(args.converted((value) => forField(field, () => toScalar(MOMENT, value, 'down'))));
+}
 
 export const PRICE_TERMS: readonly string[] = [...READERS.keys()];
 

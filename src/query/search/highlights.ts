@@ -12,7 +12,7 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
     const searches = [...entities.searches.values()];
     if (searches.length === 0) throw args.fault('It needs a fulltext in the filter.');
     const searchable = searchableFieldsOf(entities.schema);
-    const named = args.each(() => searchable[args.placeIn(searchable, entities.title, 'searchable field')]);
+    const named = args.each(() => searchable[args.indexIn(searchable, entities.title, 'searchable field')]);
     const wanted = named.length > 0 ? [...new Set(named)] : searchable;
     // With no locale, the localized fields were not searched, so they have no matches.
     const fields = wanted.filter(({ localized }) => !localized || entities.locale !== undefined);
