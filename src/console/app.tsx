@@ -23,10 +23,10 @@ function App() {
     setInterval(() => setTick((last) => last + 1), POLL_MS);
   }, []);
 
-  const { value: status, fault } = useCall<Status>('v1/status', undefined, tick);
+  const { value: status, error } = useCall<Status>('v1/status', undefined, tick);
   const isLive = status !== undefined && status.state !== 'warming-up';
-  const occasion = isLive && Math.floor(tick / TICKS_PER_SCHEMA);
-  const { value: description } = useCall<Description>('v1/schema', undefined, occasion);
+  const refreshKey = isLive && Math.floor(tick / TICKS_PER_SCHEMA);
+  const { value: description } = useCall<Description>('v1/schema', undefined, refreshKey);
   const lags = useLags(status);
   const edit = (query: string) => {
     setDraft(query);
@@ -44,7 +44,7 @@ function App() {
             </a>
           ))}
         </nav>
-        {status && !fault && (
+        {status && !error && (
           <p class={`state ${status.state}`}>
             {status.state}
             {status.version !== null && `, version ${status.version}`}
@@ -52,17 +52,17 @@ function App() {
         )}
       </header>
       <main>
-        {fault?.code === 'unauthorized' ? (
+        {error?.code === 'unauthorized' ? (
           <KeyForm purpose="This server needs a key." />
         ) : (
-          <Alert fault={fault ?? status?.error} />
+          <Alert error={error ?? status?.error} />
         )}
         {status && !isLive && <WarmUp status={status} />}
         {/* The views stay mounted, and so keep what was chosen in them. */}
         {isLive && description && (
           <>
             <div hidden={view !== 'Storefront'}>
-              <Storefront description={description} occasion={view === 'Storefront' && tick} onEdit={edit} />
+              <Storefront description={description} refreshKey={view === 'Storefront' && tick} onEdit={edit} />
             </div>
             <div hidden={view !== 'Query'}>
               <Editor description={description} draft={draft} onDraft={setDraft} />

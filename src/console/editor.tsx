@@ -15,14 +15,14 @@ interface Props {
 export function Editor({ description, draft, onDraft }: Props) {
   const collection = print(mainCollection(description).name);
   const text = draft ?? `query(collection(${collection}),\n  require(page(1, 3), entityFetch(attributeContentAll())))`;
-  const [{ value, fault }, setOutcome] = useState<Outcome<Answer>>({});
+  const [{ value, error }, setOutcome] = useState<Outcome<Answer>>({});
   const run = async (event: Event) => {
     event.preventDefault();
     try {
       const query = text.trimStart().startsWith('{') ? JSON.parse(text) : text;
       setOutcome(await call('v1/query', { query, telemetry: true }));
     } catch (error) {
-      setOutcome({ fault: { code: 'syntax_error', message: `The query is not JSON: ${(error as Error).message}.` } });
+      setOutcome({ error: { code: 'syntax_error', message: `The query is not JSON: ${(error as Error).message}.` } });
     }
   };
   const { telemetry, ...answer } = value ?? {};
@@ -41,7 +41,7 @@ export function Editor({ description, draft, onDraft }: Props) {
         />
         <button type="submit">Run</button>
       </form>
-      <Alert fault={fault} />
+      <Alert error={error} />
       {telemetry && (
         <div class="halves">
           <section class="card" aria-label="Answer">

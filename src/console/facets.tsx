@@ -1,17 +1,17 @@
 import { useState } from 'preact/hooks';
 import type { AnswerFacet, AnswerFacetGroup } from '../model/answer.ts';
-import { type Choices, type Choose, isSameKey, labelOf } from './listing.ts';
+import { type Choose, isSameKey, type Listing } from './listing.ts';
 
 const FIRST_GROUPS = 6;
 const FIRST_VALUES = 6;
 
 interface Props {
-  readonly chosen: Choices['facets'];
+  readonly listing: Listing;
   readonly choose: Choose;
 }
 
 export function Facets({ groups, ...props }: Props & { groups: readonly AnswerFacetGroup[] }) {
-  const [shown, more] = useCommonest(groups, FIRST_GROUPS, ({ values }) => values.some(({ requested }) => requested));
+  const [shown, more] = useMostCommon(groups, FIRST_GROUPS, ({ values }) => values.some(({ requested }) => requested));
   return (
     <>
       {shown.map((group) => (
@@ -22,22 +22,24 @@ export function Facets({ groups, ...props }: Props & { groups: readonly AnswerFa
   );
 }
 
-function Group({ group, chosen, choose }: Props & { group: AnswerFacetGroup }) {
+function Group({ group, listing, choose }: Props & { group: AnswerFacetGroup }) {
   const { reference } = group;
+  const chosen = listing.choices.facets;
   const choiceOf = ({ key }: AnswerFacet) =>
     chosen.find((each) => each.reference === reference && isSameKey(each.key, key));
   const toggle = (facet: AnswerFacet) => {
     const choice = choiceOf(facet);
     choose({ facets: choice ? chosen.filter((each) => each !== choice) : [...chosen, { reference, key: facet.key }] });
   };
-  const [shown, more] = useCommonest(group.values, FIRST_VALUES, ({ requested }) => requested);
+  const [shown, more] = useMostCommon(group.values, FIRST_VALUES, ({ requested }) => requested);
   return (
     <fieldset>
-      <legend>{group.group === null ? reference : labelOf(group.group, group.groupEntity)}</legend>
+      <legend>{group.group === null ? reference : listing.labelOf(group.group, group.groupEntity)}</legend>
       {shown.map((facet) => (
         <label key={JSON.stringify(facet.key)} class={facet.impact?.refinedCount ? 'choice' : 'choice quiet'}>
           <input type="checkbox" checked={choiceOf(facet) !== undefined} onChange={() => toggle(facet)} />
-          <span>{labelOf(facet.key, facet.entity)}</span> <span class="count">{facet.impact?.refinedCount}</span>
+          <span>{listing.labelOf(facet.key, facet.entity)}</span>{' '}
+          <span class="count">{facet.impact?.refinedCount}</span>
         </label>
       ))}
       {more}
@@ -46,12 +48,12 @@ function Group({ group, chosen, choose }: Props & { group: AnswerFacetGroup }) {
 }
 
 /** The first few by count and all that are chosen, with a button for the rest. */
-function useCommonest<T extends { count: number }>(items: readonly T[], most: number, isChosen: (item: T) => boolean) {
+function useMostCommon<T extends { count: number }>(items: readonly T[], max: number, isChosen: (item: T) => boolean) {
   const [showsAll, setShowsAll] = useState(false);
   const shown = items
     .toSorted((a, b) => b.count - a.count)
-    .filter((item, at) => showsAll || at < most || isChosen(item));
-  const more = items.length > most && (
+    .filter((item, at) => showsAll || at < max || isChosen(item));
+  const more = items.length > max && (
     <button type="button" class="more" onClick={() => setShowsAll(!showsAll)}>
       {showsAll ? 'Show fewer' : `Show all ${items.length}`}
     </button>

@@ -1,16 +1,16 @@
 import { useState } from 'preact/hooks';
 import type { Job, JobKind } from '../jobs/job.ts';
-import { call, type Fault, useCall } from './api.ts';
+import { type ApiError, call, useCall } from './api.ts';
 import { Alert, KeyForm } from './notices.tsx';
 
 const SHOWN_JOBS = 5;
 
 export function Jobs({ tick }: { tick: number }) {
-  const { value, fault } = useCall<{ jobs: Job[] }>('v1/jobs', undefined, tick);
-  const [refused, setRefused] = useState<{ kind: JobKind; fault: Fault }>();
+  const { value, error } = useCall<{ jobs: Job[] }>('v1/jobs', undefined, tick);
+  const [refused, setRefused] = useState<{ kind: JobKind; error: ApiError }>();
   const start = async (kind: JobKind) => {
     const outcome = await call(`v1/${kind}`, {});
-    setRefused(outcome.fault && { kind, fault: outcome.fault });
+    setRefused(outcome.error && { kind, error: outcome.error });
   };
   return (
     <section class="card" aria-label="Jobs">
@@ -23,12 +23,12 @@ export function Jobs({ tick }: { tick: number }) {
           Reindex
         </button>
       </div>
-      {refused && ['unauthorized', 'forbidden'].includes(refused.fault.code) ? (
+      {refused && ['unauthorized', 'forbidden'].includes(refused.error.code) ? (
         <KeyForm purpose="This needs the key for administration." onKey={() => start(refused.kind)} />
       ) : (
-        <Alert fault={refused?.fault} />
+        <Alert error={refused?.error} />
       )}
-      {fault ? <p>{fault.message}</p> : value?.jobs.length === 0 && <p>None yet.</p>}
+      {error ? <p>{error.message}</p> : value?.jobs.length === 0 && <p>None yet.</p>}
       {value?.jobs.slice(0, SHOWN_JOBS).map((job) => (
         <p key={job.id}>
           Job {job.id.slice(0, 8)}, {job.kind}: {outcomeOf(job)}

@@ -4,11 +4,15 @@ import type { AnswerEntity } from '../model/answer.ts';
 import type { CollectionDescription, Description } from '../model/description.ts';
 import type { JsonKey } from '../model/key.ts';
 import type { Target } from '../model/schema.ts';
+import { imageFields, imagePathIn } from './image-address.ts';
+import { byPreference } from './locales.ts';
+import { fieldValue, labelOfKey, titleAttributes } from './titles.ts';
 
 export const PAGE_SIZE = 12;
 const BUCKETS = 20;
 const MAX_DETAILS = 3;
-const LABELS = [/^(name|title)$/i, /name|title|label|value/i, /./];
+/** How many locales are tried for the title of an entity that has none in the chosen locale. */
+const MAX_TITLE_LOCALES = 4;
 
 export interface Choices {
   readonly text: string;
@@ -20,6 +24,9 @@ export interface Choices {
   /** From the top of the tree down to the chosen node. */
   readonly path: readonly JsonKey[];
   readonly facets: readonly { readonly reference: string; readonly key: JsonKey }[];
+  /** The sale periods that the user has turned off. */
+  readonly ignoredPeriods: readonly string[];
+  readonly showsImages: boolean;
   readonly order: string;
   readonly page: number;
 }
@@ -39,21 +46,19 @@ export function mainCollection({ collections }: Description): CollectionDescript
   return collections.toSorted((a, b) => scoreOf(b) - scoreOf(a))[0];
 }
 
-export function firstChoices({ locales, currencies, priceLists }: CollectionDescription): Choices {
-  const language = navigator.language.split('-')[0];
-  const usual = priceLists.find((name) => /^_*(basic|base|default)(_|$)/i.test(name));
-  return {
-    text: '',
-    locale: locales.find((locale) => locale.startsWith(language)) ?? locales[0],
-    currency: currencies[0],
-    priceLists: usual ? [usual] : priceLists.slice(0, 1),
-    priceRange: undefined,
-    path: [],
-    facets: [],
-    order: '',
-    page: 1,
-  };
-}
+export const NO_CHOICES: Choices = {
+  text: '',
+  locale: undefined,
+  currency: undefined,
+  priceLists: [],
+  priceRange: undefined,
+  path: [],
+  facets: [],
+  ignoredPeriods: [],
+  showsImages: false,
+  order: '',
+  page: 1,
+};
 
 export class Listing {
   constructor(
@@ -62,11 +67,34 @@ export class Listing {
     readonly choices: Choices,
   ) {}
 
+  with(changes: Partial<Choices>): Listing {
+    return new Listing(this.description, this.collection, { ...this.choices, ...changes });
+  }
+
+  /** A collection with no locales offers those of its facets and tree nodes, for their labels. */
+  get locales(): readonly string[] {
+    const { locales, references } = this.collection;
+    if (locales.length > 0) return locales;
+    const targets = references.flatMap(({ target, group }) => [target, group]);
+    return [...new Set(targets.flatMap((target) => this.collectionAt(target)?.locales ?? []))].sort();
+  }
+
+  /** The range attributes that say when a product is on sale. */
+  get periods(): string[] {
+    return this.usable(this.collection)
+      .filter(({ type, range, filterable }) => type === 'datetime' && range && filterable)
+      .map(({ name }) => name);
+  }
+
+  get appliedPeriods(): string[] {
+    return this.periods.filter((name) => !this.choices.ignoredPeriods.includes(name));
+  }
+
   get isSearchable(): boolean {
     const fields = [...this.collection.attributes, ...this.collection.associatedData].filter(
       ({ searchWeight }) => searchWeight,
     );
-    return fields.length > 0 && fields.every(({ localized }) => !localized || this.choices.locale);
+    return fields.some(({ localized }) => !localized || this.filterLocale);
   }
 
   get isSearching(): boolean {
@@ -81,9 +109,34 @@ export class Listing {
     return this.collection.references.find(({ target }) => this.collectionAt(target)?.hierarchical);
   }
 
-  /** The attribute that names an entity. */
-  get label(): string | undefined {
-    return this.labelIn(this.collection);
+  get hasLocalizedTitle(): boolean {
+    const [title] = titleAttributes(this.collection);
+    return this.collection.attributes.some(({ name, localized }) => name === title && localized);
+  }
+
+  get hasImages(): boolean {
+    return imageFields(this.collection).length > 0;
+  }
+
+  /** The entity's title, and the attribute that it comes from. Undefined if it has only its key. */
+  titleOf(entity: AnswerEntity): { attribute: string; text: string } | undefined {
+    const collection = this.description.collections.find(({ name }) => name === entity.type);
+    if (!collection) return undefined;
+    for (const attribute of titleAttributes(collection)) {
+      const value = fieldValue(entity, attribute, this.fallbackLocales(collection));
+      if (value !== undefined) return { attribute, text: String(value) };
+    }
+    return undefined;
+  }
+
+  /** Of a facet, a group or a tree node. */
+  labelOf(key: JsonKey, entity: AnswerEntity | undefined): string {
+    return (entity && this.titleOf(entity)?.text) ?? labelOfKey(key);
+  }
+
+  imagePathOf(entity: AnswerEntity): string | undefined {
+    const locales = this.fallbackLocales(this.collection);
+    return imagePathIn(imageFields(this.collection).map((name) => fieldValue(entity, name, locales) ?? null));
   }
 
   get details(): string[] {
@@ -94,7 +147,7 @@ export class Listing {
     return [...new Set([...names.filter((name) => /stock/i.test(name)), ...names])].slice(0, MAX_DETAILS);
   }
 
-  /** By what the shopper sees of each. */
+  /** The orders on offer, by their labels. */
   get orders(): Map<string, Constraint> {
     const sortable = this.usable(this.collection).filter((attribute) => attribute.sortable);
     const both = (title: string, name: string, ...args: string[]): [string, Constraint][] => [
@@ -117,6 +170,16 @@ export class Listing {
     };
   }
 
+  /** Gives only the total. */
+  get countQuery(): Query {
+    return { collection: this.collection.name, filterBy: this.filters(), orderBy: [], require: [call('page', 1, 0)] };
+  }
+
+  /** A locale that no entity of the collection has would drop them all. */
+  private get filterLocale(): string | undefined {
+    return this.collection.locales.find((locale) => locale === this.choices.locale);
+  }
+
   private get defaultOrder(): Constraint | undefined {
     if (this.isSearching) return call('relevance');
     const popularity = this.usable(this.collection).find(
@@ -126,7 +189,8 @@ export class Listing {
   }
 
   private filters(): Constraint[] {
-    const { text, locale, currency, priceLists, priceRange, path, facets } = this.choices;
+    const { filterLocale: locale } = this;
+    const { text, currency, priceLists, priceRange, path, facets } = this.choices;
     const selectionOf = (name: string) => {
       const keys = facets.filter(({ reference }) => reference === name).map(({ key }) => key);
       return keys.length > 0 && call('facetHaving', name, call('entityPrimaryKeyInSet', ...keys));
@@ -137,7 +201,7 @@ export class Listing {
     ]);
     const terms = [
       call('priceInCurrency', currency),
-      call('priceInPriceLists', ...priceLists),
+      priceLists.length > 0 && call('priceInPriceLists', ...priceLists),
       call('priceValidInNow'),
     ];
     return given([
@@ -146,19 +210,24 @@ export class Listing {
       path.length > 0 &&
         this.tree &&
         call('hierarchyWithin', this.tree.name, call('entityPrimaryKeyInSet', path.at(-1))),
-      ...(this.isPriced ? terms : []),
+      ...this.appliedPeriods.map((name) =>
+        call('or', call('attributeIsNull', name), call('attributeInRangeNow', name)),
+      ),
+      ...(currency === undefined ? [] : terms),
       chosen.length > 0 && call('userFilter', ...chosen),
     ]);
   }
 
   private requirements(): Constraint[] {
-    const { collection, choices, tree, label } = this;
-    const shown = given([label, ...this.details]);
-    const isHighlighted =
-      this.isSearching && collection.attributes.some(({ name, searchWeight }) => name === label && searchWeight);
+    const { collection, choices, tree } = this;
+    const titles = titleAttributes(collection);
+    const images = choices.showsImages ? imageFields(collection) : [];
+    const highlighted = collection.attributes
+      .filter(({ name, searchWeight }) => this.isSearching && searchWeight && titles.includes(name))
+      .map(({ name }) => name);
     const contents = [
-      shown.length > 0 && call('attributeContent', ...shown),
-      isHighlighted && call('highlightContent', label),
+      ...this.fieldContents(collection, [...titles, ...this.details, ...images]),
+      highlighted.length > 0 && call('highlightContent', ...highlighted),
       this.isPriced && call('priceContent', 'NONE'),
     ];
     const summaries = collection.references
@@ -168,13 +237,13 @@ export class Listing {
           'facetSummaryOfReference',
           name,
           'IMPACT',
-          this.fetchLabel('entityFetch', target),
-          this.fetchLabel('entityGroupFetch', group),
+          this.fetchTitle('entityFetch', target),
+          this.fetchTitle('entityGroupFetch', group),
         ),
       );
     const depth = call('stopAt', call('level', choices.path.length + 1));
     const menu =
-      tree && call('fromRoot', 'menu', depth, call('statistics'), this.fetchLabel('entityFetch', tree.target));
+      tree && call('fromRoot', 'menu', depth, call('statistics'), this.fetchTitle('entityFetch', tree.target));
     return given([
       call('page', choices.page, PAGE_SIZE),
       call('entityFetch', ...contents),
@@ -184,29 +253,40 @@ export class Listing {
     ]);
   }
 
-  private fetchLabel(fetch: string, target: Target | null): Constraint | undefined {
+  private fetchTitle(fetch: string, target: Target | null): Constraint | undefined {
     const collection = this.collectionAt(target);
-    const label = collection && this.labelIn(collection);
-    return label === undefined ? undefined : call(fetch, call('attributeContent', label));
+    const contents = collection ? this.fieldContents(collection, titleAttributes(collection)) : [];
+    return contents.length > 0 ? call(fetch, ...contents) : undefined;
+  }
+
+  /** Fetches the named attributes and associated data. Localized ones also come in the fallback locales. */
+  private fieldContents(collection: CollectionDescription, names: readonly string[]): Constraint[] {
+    const locales = this.fallbackLocales(collection);
+    const isReadable = this.filterLocale !== undefined || locales.length > 0;
+    const [attributes, data] = [collection.attributes, collection.associatedData].map((fields) =>
+      fields.filter(({ name, localized }) => names.includes(name) && (!localized || isReadable)),
+    );
+    const isLocalized = [...attributes, ...data].some(({ localized }) => localized);
+    return given([
+      attributes.length > 0 && call('attributeContent', ...attributes.map(({ name }) => name)),
+      data.length > 0 && call('associatedDataContent', ...data.map(({ name }) => name)),
+      isLocalized && locales.length > 0 && call('dataInLocales', ...locales),
+    ]);
+  }
+
+  /** Where to look for a text that is missing in the query's locale, best first. */
+  private fallbackLocales({ locales }: CollectionDescription): string[] {
+    const others = byPreference(locales, this.choices.locale).filter((locale) => locale !== this.filterLocale);
+    return others.slice(0, MAX_TITLE_LOCALES);
   }
 
   private collectionAt(target: Target | null): CollectionDescription | undefined {
     return this.description.collections.find(({ name }) => name === target?.collection);
   }
 
-  private labelIn(collection: CollectionDescription): string | undefined {
-    const texts = this.usable(collection).filter(({ type, array, range }) => type === 'string' && !array && !range);
-    return LABELS.flatMap((pattern) => texts.filter(({ name }) => pattern.test(name)))[0]?.name;
-  }
-
   private usable({ attributes }: CollectionDescription) {
-    return attributes.filter(({ localized }) => !localized || this.choices.locale);
+    return attributes.filter(({ localized }) => !localized || this.filterLocale);
   }
-}
-
-/** Of a facet, a group or a node, of whose entity only the label was fetched. */
-export function labelOf(key: JsonKey, entity: AnswerEntity | undefined): string {
-  return String(Object.values(entity?.attributes ?? {})[0] ?? key);
 }
 
 export const isSameKey = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);

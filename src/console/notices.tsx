@@ -1,9 +1,9 @@
-import { type Fault, saveKey } from './api.ts';
+import { type ApiError, saveKey } from './api.ts';
 
-export function Alert({ fault }: { fault: Fault | null | undefined }) {
-  return fault ? (
+export function Alert({ error }: { error: ApiError | null | undefined }) {
+  return error ? (
     <p class="alert" role="alert">
-      {fault.message}
+      {error.message}
     </p>
   ) : null;
 }

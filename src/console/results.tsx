@@ -1,7 +1,18 @@
 import type { Answer, AnswerEntity, Highlight } from '../model/answer.ts';
+import { HiddenProducts } from './hidden.tsx';
+import { ProductImage } from './images.tsx';
 import { type Choose, type Listing, PAGE_SIZE } from './listing.ts';
 
-export function Results({ listing, answer, choose }: { listing: Listing; answer: Answer; choose: Choose }) {
+interface Props {
+  readonly listing: Listing;
+  readonly answer: Answer;
+  /** The answers to `totalQueries`. */
+  readonly totals: readonly number[];
+  readonly imageBase: string;
+  readonly choose: Choose;
+}
+
+export function Results({ listing, answer, totals, imageBase, choose }: Props) {
   const { page, facets, path, priceRange } = listing.choices;
   const pages = Math.ceil(answer.total / PAGE_SIZE);
   const isFiltered = facets.length > 0 || path.length > 0 || priceRange !== undefined;
@@ -24,9 +35,10 @@ export function Results({ listing, answer, choose }: { listing: Listing; answer:
           Next
         </button>
       </div>
+      <HiddenProducts listing={listing} total={answer.total} totals={totals} choose={choose} />
       <ul class="tiles">
         {answer.entities.map((entity) => (
-          <Tile key={JSON.stringify(entity.key)} entity={entity} listing={listing} />
+          <Tile key={JSON.stringify(entity.key)} entity={entity} listing={listing} imageBase={imageBase} />
         ))}
       </ul>
     </section>
@@ -34,15 +46,19 @@ export function Results({ listing, answer, choose }: { listing: Listing; answer:
 }
 
 /** A value is keyed by itself, so that one that changes is a new element, and flashes. */
-function Tile({ entity, listing }: { entity: AnswerEntity; listing: Listing }) {
-  const { label = '', details } = listing;
+function Tile({ entity, listing, imageBase }: { entity: AnswerEntity; listing: Listing; imageBase: string }) {
+  const { details } = listing;
+  const { attribute = '', text = [entity.key].flat().join(' / ') } = listing.titleOf(entity) ?? {};
   const [attributes, highlights] = [entity.attributes, entity.highlights].map(
     (all) => new Map(Object.entries(all ?? {})),
   );
   const price = entity.priceForSale;
   return (
     <li class="card">
-      <h3>{marked(String(attributes.get(label) ?? entity.key), (highlights.get(label) ?? []) as Highlight[])}</h3>
+      {listing.choices.showsImages && listing.hasImages && (
+        <ProductImage path={listing.imagePathOf(entity)} base={imageBase} />
+      )}
+      <h3>{marked(text, (highlights.get(attribute) ?? []) as Highlight[])}</h3>
       <p class="quiet">
         {details
           .filter((name) => attributes.has(name))

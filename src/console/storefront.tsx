@@ -1,11 +1,14 @@
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { print, printQuery } from '../language/printer.ts';
 import { type Query, SECTIONS } from '../language/tree.ts';
 import type { Answer } from '../model/answer.ts';
 import type { CollectionDescription, Description } from '../model/description.ts';
 import { useCall } from './api.ts';
+import { type Defaults, findDefaults } from './defaults.ts';
 import { Facets } from './facets.tsx';
-import { type Choose, firstChoices, Listing, mainCollection } from './listing.ts';
+import { totalQueries } from './hidden.tsx';
+import { useImageSettings } from './images.tsx';
+import { type Choices, type Choose, Listing, mainCollection, NO_CHOICES } from './listing.ts';
 import { Alert } from './notices.tsx';
 import { PriceSlider } from './price-slider.tsx';
 import { Results } from './results.tsx';
@@ -14,8 +17,8 @@ import { Tree } from './tree.tsx';
 
 interface Props {
   readonly description: Description;
-  /** It asks again whenever this changes. A price can also change by the clock, with no new version. */
-  readonly occasion: unknown;
+  /** The query runs again whenever this changes. A price can also change by the clock, with no new version. */
+  readonly refreshKey: unknown;
   onEdit(query: string): void;
 }
 
@@ -23,21 +26,49 @@ export function Storefront(props: Props) {
   const { collections } = props.description;
   const [name, setName] = useState<string>();
   const collection = collections.find((each) => each.name === name) ?? mainCollection(props.description);
-  return <Shelf key={collection.name} {...props} collection={collection} onCollection={setName} />;
+  return <CollectionView key={collection.name} {...props} collection={collection} onCollection={setName} />;
 }
 
-function Shelf(props: Props & { collection: CollectionDescription; onCollection(name: string): void }) {
+interface CollectionProps extends Props {
+  readonly collection: CollectionDescription;
+  onCollection(name: string): void;
+}
+
+/** What the user has not chosen follows the defaults, which are found again when the catalog gains a locale or a price list. */
+function CollectionView(props: CollectionProps) {
   const { description, collection } = props;
-  const [choices, setChoices] = useState(() => firstChoices(collection));
-  const choose: Choose = (changes) => setChoices((last) => ({ ...last, page: 1, ...changes }));
-  const listing = new Listing(description, collection, choices);
-  const { value: answer, fault } = useCall<Answer>('v1/query', { query: printQuery(listing.query) }, props.occasion);
+  const [defaults, setDefaults] = useState<Defaults>();
+  const [chosen, setChosen] = useState<Partial<Choices>>({});
+  const blank = new Listing(description, collection, NO_CHOICES);
+  useEffect(() => {
+    let isCurrent = true;
+    const unfiltered = blank.with({ ignoredPeriods: collection.attributes.map(({ name }) => name) });
+    void findDefaults(unfiltered, chosen.currency).then((found) => isCurrent && setDefaults(found));
+    return () => {
+      isCurrent = false;
+    };
+  }, [JSON.stringify([blank.locales, collection.currencies, collection.priceLists]), chosen.currency]);
+
+  const choose: Choose = (changes) => setChosen((last) => ({ ...last, page: 1, ...changes }));
+  return defaults ? (
+    <ListingView {...props} choices={{ ...NO_CHOICES, ...defaults, ...chosen }} choose={choose} />
+  ) : null;
+}
+
+function ListingView(props: CollectionProps & { choices: Choices; choose: Choose }) {
+  const { description, collection, choices, choose } = props;
+  const images = useImageSettings();
+  const listing = new Listing(description, collection, { ...choices, showsImages: images.isShown });
+  const requests = [listing.query, ...totalQueries(listing)].map((query) => ({ query: printQuery(query) }));
+  const { value: answers, error } = useCall<Answer[]>('v1/queries', requests, props.refreshKey);
+  const answer = answers?.[0];
+  const totals = answers?.slice(1).map(({ total }) => total) ?? [];
   const menu = listing.tree && answer?.hierarchies?.[listing.tree.name]?.menu;
   const [isWide] = useState(() => matchMedia('(min-width: 50rem)').matches);
 
   return (
     <>
-      <Toolbar listing={listing} choose={choose}>
+      <Toolbar listing={listing} choose={choose} images={images}>
         <Select
           label="Collection"
           value={collection.name}
@@ -45,19 +76,21 @@ function Shelf(props: Props & { collection: CollectionDescription; onCollection(
           onChange={props.onCollection}
         />
       </Toolbar>
-      <Alert fault={fault?.code === 'unreachable' ? undefined : fault} />
+      <Alert error={error?.code === 'unreachable' ? undefined : error} />
       <div class="shelf">
         <div class="main">
-          {answer && <Results listing={listing} answer={answer} choose={choose} />}
+          {answer && (
+            <Results listing={listing} answer={answer} totals={totals} imageBase={images.base} choose={choose} />
+          )}
           <QueryText text={layOut(listing.query)} onEdit={props.onEdit} />
         </div>
         <details class="filters card" open={isWide}>
           <summary>Filters</summary>
-          {menu && <Tree title={listing.tree?.name ?? ''} nodes={menu} path={choices.path} choose={choose} />}
+          {menu && <Tree title={listing.tree?.name ?? ''} nodes={menu} listing={listing} choose={choose} />}
           {listing.isPriced && answer?.priceHistogram && (
             <PriceSlider histogram={answer.priceHistogram} range={choices.priceRange} choose={choose} />
           )}
-          <Facets groups={answer?.facets ?? []} chosen={choices.facets} choose={choose} />
+          <Facets groups={answer?.facets ?? []} listing={listing} choose={choose} />
         </details>
       </div>
     </>

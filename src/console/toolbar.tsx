@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useId } from 'preact/hooks';
+import { ImageControls, type ImageSettings } from './images.tsx';
 import type { Choose, Listing } from './listing.ts';
 
 interface SelectProps {
@@ -32,16 +33,22 @@ export function Select({ label, value, options, none, onChange }: SelectProps) {
 export function Toolbar({
   listing,
   choose,
+  images,
   children,
 }: {
   listing: Listing;
   choose: Choose;
+  images: ImageSettings;
   children: ComponentChildren;
 }) {
   const { collection, choices } = listing;
   const toggle = (list: string) => {
     const others = choices.priceLists.filter((each) => each !== list);
     choose({ priceLists: choices.priceLists.includes(list) ? others : [list, ...others] });
+  };
+  const togglePeriod = (name: string) => {
+    const others = choices.ignoredPeriods.filter((each) => each !== name);
+    choose({ ignoredPeriods: choices.ignoredPeriods.includes(name) ? others : [name, ...others] });
   };
   return (
     <div class="toolbar">
@@ -55,8 +62,9 @@ export function Toolbar({
       <Select
         label="Locale"
         value={choices.locale}
-        options={collection.locales}
-        onChange={(locale) => choose({ locale })}
+        options={listing.locales}
+        none="All locales"
+        onChange={(locale) => choose({ locale: locale || undefined })}
       />
       <Select
         label="Currency"
@@ -82,6 +90,21 @@ export function Toolbar({
             </label>
           ))}
         </fieldset>
+      )}
+      {(listing.periods.length > 0 || listing.hasImages) && (
+        <div class="row options">
+          {listing.periods.map((name) => (
+            <label key={name}>
+              <input
+                type="checkbox"
+                checked={listing.appliedPeriods.includes(name)}
+                onChange={() => togglePeriod(name)}
+              />
+              On sale now <span class="quiet">(by {name})</span>
+            </label>
+          ))}
+          {listing.hasImages && <ImageControls settings={images} />}
+        </div>
       )}
     </div>
   );

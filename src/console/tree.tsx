@@ -1,10 +1,9 @@
 import type { MenuNode } from '../model/answer.ts';
-import type { JsonKey } from '../model/key.ts';
-import { type Choose, isSameKey, labelOf } from './listing.ts';
+import { type Choose, isSameKey, type Listing } from './listing.ts';
 
 interface Props {
   readonly nodes: readonly MenuNode[];
-  readonly path: readonly JsonKey[];
+  readonly listing: Listing;
   readonly choose: Choose;
 }
 
@@ -18,7 +17,8 @@ export function Tree({ title, ...props }: Props & { title: string }) {
 }
 
 /** Choosing the chosen node again goes up to its parent. */
-function Level({ nodes, path, choose, depth }: Props & { depth: number }) {
+function Level({ nodes, listing, choose, depth }: Props & { depth: number }) {
+  const { path } = listing.choices;
   return (
     <ul>
       {nodes.map(({ key, entity, count, children }) => {
@@ -28,10 +28,10 @@ function Level({ nodes, path, choose, depth }: Props & { depth: number }) {
         return (
           <li key={JSON.stringify(key)}>
             <button type="button" class="choice" aria-pressed={isChosen} onClick={() => choose({ path: next })}>
-              <span>{labelOf(key, entity)}</span> <span class="count">{count}</span>
+              <span>{listing.labelOf(key, entity)}</span> <span class="count">{count}</span>
             </button>
             {isOnPath && children.length > 0 && (
-              <Level nodes={children} path={path} choose={choose} depth={depth + 1} />
+              <Level nodes={children} listing={listing} choose={choose} depth={depth + 1} />
             )}
           </li>
         );

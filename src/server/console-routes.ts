@@ -17,7 +17,8 @@ export function addConsoleRoutes(app: FastifyInstance): void {
     const page = readFileSync(join(PACKAGE_FOLDER, 'src/console/index.html'), 'utf8');
     const [, importMap] = /<script type="importmap">(.*?)<\/script>/s.exec(page) ?? [];
     const digest = createHash('sha256').update(importMap).digest('base64');
-    const policy = `default-src 'self'; script-src 'self' 'sha256-${digest}'; img-src data:; frame-ancestors 'none'`;
+    // Product images are the only thing that may come from other hosts. The console loads none until the user asks.
+    const policy = `default-src 'self'; script-src 'self' 'sha256-${digest}'; img-src data: http: https:; frame-ancestors 'none'`;
     return reply.type('text/html; charset=utf-8').header('content-security-policy', policy).send(page);
   });
 

@@ -1,11 +1,15 @@
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { createItems } from '../cli/items.ts';
 import { startServer } from '../cli/program.ts';
+import { scratch } from '../support/folders.ts';
 import { skipIfMissing } from '../support/missing.ts';
 import { useDemoServer } from './demo-server.ts';
+import { createOddCatalog } from './odd-catalog.ts';
 
 const found = spawnSync('sh', ['-c', 'command -v chromium || command -v google-chrome'], { encoding: 'utf8' });
 const executablePath = found.stdout?.trim();
@@ -18,14 +22,41 @@ beforeAll(async () => {
 });
 afterAll(() => browser?.close());
 
-/** The test fails if the page throws, breaks its policy, or asks any other server for anything. */
-async function open(url, viewport = { width: 1280, height: 900 }) {
-  const context = await browser.newContext({ viewport, permissions: ['clipboard-read', 'clipboard-write'] });
+const SVG =
+  '<svg xmlns="http://www.w3.org/2000/svg" width="300" height="600"><rect width="300" height="600" fill="teal"/></svg>';
+const imageRequests = [];
+const imageServer = createServer(({ url, headers }, reply) => {
+  imageRequests.push({ url, referrer: headers.referer });
+  reply.writeHead(url.endsWith('.svg') ? 200 : 404, { 'content-type': 'image/svg+xml' });
+  reply.end(url.endsWith('.svg') ? SVG : '');
+});
+let imageHost = null;
+let odd = null;
+beforeAll(async () => {
+  await once(imageServer.listen(0, '127.0.0.1'), 'listening');
+  demo.cleanUp(() => imageServer.close());
+  imageHost = `http://127.0.0.1:${imageServer.address().port}`;
+  const folder = scratch(demo.cleanUp);
+  await createOddCatalog(folder, imageHost);
+  odd = await startServer(['serve', '--data-dir', folder], { cleanUp: demo.cleanUp });
+  await odd.ready();
+});
+
+/** The test fails if the page throws, breaks its policy, or asks any server for anything but its own and `otherHost`. */
+async function open(url, { viewport = { width: 1280, height: 900 }, otherHost = url } = {}) {
+  const context = await browser.newContext({
+    viewport,
+    locale: 'en-US',
+    permissions: ['clipboard-read', 'clipboard-write'],
+  });
   const page = await context.newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
-  page.on('request', (request) => !request.url().startsWith(url) && faults.push(request.url()));
+  page.on(
+    'request',
+    (request) => ![url, otherHost].some((host) => request.url().startsWith(host)) && faults.push(request.url()),
+  );
   onTestFinished(async () => {
     await context.close();
     expect(faults).toEqual([]);
@@ -71,7 +102,7 @@ test('the storefront works by keyboard, each count is what a choice gives, and t
 });
 
 test('results follow the database, and catalog text stays text, also on a narrow screen', async () => {
-  const page = await open(demo.url, { width: 360, height: 700 });
+  const page = await open(demo.url, { viewport: { width: 360, height: 700 } });
   const name = `<img src=x onerror="throw 1"> Zeppelin ${'W'.repeat(60)}`;
   await page.getByLabel('Search').fill('zepelin');
   await expect.poll(() => totalOn(page)).toBe(0);
@@ -131,4 +162,91 @@ test('it asks for keys, and shows the warm-up, what was left out, the lag and a 
   await page.getByText('reindex: completed').waitFor();
   await server.stop();
   expect(await page.getByRole('alert').textContent()).toMatch(/does not answer/);
+});
+
+const titlesOn = (page) => page.locator('.tiles h3').allTextContents();
+const notShownOn = (page) => page.getByRole('list', { name: 'Not shown' }).getByRole('listitem').allTextContents();
+const labelsIn = (page, name) => page.getByRole('group', { name, exact: true }).locator('label').allTextContents();
+const ON_SALE = ['Kettle', 'Teapot', 'Mug', 'Tray', 'Spoon', 'SKU-5'];
+
+test('it opens on the locale and prices that products have, and says what it hides', async () => {
+  const page = await open(odd.url);
+  const queryText = () => page.locator('#query-text').textContent();
+  await expect.poll(() => titlesOn(page)).toEqual(ON_SALE);
+  for (const constraint of [
+    "entityLocaleEquals('default')",
+    "priceInCurrency('USD')",
+    "priceInPriceLists('web', 'outlet')",
+    "or(attributeIsNull('onSale'), attributeInRangeNow('onSale'))",
+  ])
+    expect(await queryText()).toContain(constraint);
+  expect(await notShownOn(page)).toEqual([
+    'Not shown: 1 with no USD price in web, outlet. Show all without prices',
+    'Not shown: 1 with no text in the locale "default". Show all locales',
+    'Not shown: 1 outside "onSale" now. Show all dates',
+  ]);
+
+  await page.getByLabel('On sale now').uncheck();
+  await expect.poll(() => titlesOn(page)).toEqual([...ON_SALE, 'Expired cup']);
+  await page.getByRole('button', { name: 'Show all without prices' }).click();
+  await page.getByRole('button', { name: 'Show all locales' }).click();
+  await expect
+    .poll(() => titlesOn(page))
+    .toEqual(['English kettle', ...ON_SALE.slice(1), 'Unpriced jug', 'Expired cup', 'Tasse']);
+  expect(await notShownOn(page)).toEqual([]);
+
+  await page.getByLabel('Currency').selectOption('AUD');
+  await expect.poll(queryText).toContain("priceInPriceLists('basic')");
+  await expect.poll(() => titlesOn(page)).toEqual(['English kettle']);
+});
+
+test('a setting is never a title, and plain and composite keys are labels that can be chosen', async () => {
+  const page = await open(odd.url);
+  const nodes = () => page.getByRole('navigation', { name: 'categories' }).getByRole('button').allTextContents();
+  await expect.poll(nodes).toEqual(['Kitchen 6']);
+  expect(await labelsIn(page, '77')).toEqual(['Acme 6']);
+  expect(await labelsIn(page, 'Colour')).toEqual(['Blue 4', 'Red 2']);
+  expect(await labelsIn(page, 'Material')).toEqual(['Oak 3', 'Steel 3']);
+  await page.getByLabel('Steel').check();
+  await page.getByLabel('Blue').check();
+  await expect.poll(() => titlesOn(page)).toEqual(['Mug']);
+
+  await page.getByLabel('Collection').selectOption('Part');
+  await expect.poll(() => titlesOn(page)).toEqual(['BOLT-1', '2']);
+  expect(await nodes()).toEqual(['Kitchen 2']);
+  expect(await page.getByLabel('Currency').count()).toBe(0);
+});
+
+test('images load only on request, over http(s) and with no referrer, and a broken one keeps its card whole', async () => {
+  const page = await open(odd.url, { otherHost: imageHost });
+  const frames = page.locator('.tiles .image');
+  const shown = () =>
+    frames.evaluateAll((all) => all.map((frame) => frame.textContent || frame.querySelector('img').naturalWidth));
+  await expect.poll(() => titlesOn(page)).toEqual(ON_SALE);
+  expect([await page.locator('img').count(), imageRequests]).toEqual([0, []]);
+
+  await page.getByLabel('Show images').check();
+  const others = ['The image did not load', 'The image has no http(s) address', 300, 'No image'];
+  await expect.poll(shown).toEqual([300, 'The image needs a base address', ...others]);
+  expect(await titlesOn(page)).toEqual(ON_SALE);
+  expect(new Set(await frames.evaluateAll((all) => all.map((frame) => frame.offsetHeight))).size).toBe(1);
+
+  const base = page.getByLabel('Base address of images');
+  await base.fill('media/');
+  await base.press('Enter');
+  expect(await page.getByRole('alert').textContent()).toMatch(/must start with http/);
+  await base.fill(`${imageHost}/media`);
+  await base.press('Enter');
+  await expect.poll(shown).toEqual([300, 300, ...others]);
+
+  await page.getByLabel('Collection').selectOption('Part');
+  await expect.poll(shown).toEqual([300, 'No image']);
+  expect(imageRequests.toSorted((a, b) => a.url.localeCompare(b.url))).toEqual(
+    ['/bolt.svg', '/kettle.svg', '/media/t/teapot.svg', '/missing.png', '/spoon.svg'].map((url) => ({
+      url,
+      referrer: undefined,
+    })),
+  );
+  await page.getByLabel('Show images').uncheck();
+  await expect.poll(() => frames.count()).toBe(0);
 });

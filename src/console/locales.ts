@@ -1,0 +1,17 @@
+/** Names that shops give to texts in no particular language. */
+const NEUTRAL = /^(default|und|all|any|global|admin|x-default|zxx|\*)$/i;
+
+const languageOf = (locale: string) => locale.toLowerCase().split(/[-_]/)[0];
+
+/** The chosen locale, then its language, the browser's language, the neutral locales, English, and the rest. */
+export function byPreference(locales: readonly string[], chosen?: string): string[] {
+  const tests = [
+    (locale: string) => locale === chosen,
+    (locale: string) => chosen !== undefined && languageOf(locale) === languageOf(chosen),
+    (locale: string) => locale.replaceAll('_', '-').toLowerCase() === navigator.language.toLowerCase(),
+    (locale: string) => languageOf(locale) === languageOf(navigator.language),
+    (locale: string) => NEUTRAL.test(locale),
+    (locale: string) => languageOf(locale) === 'en',
+  ];
+  return [...new Set([...tests.flatMap((test) => locales.filter(test)), ...locales])];
+}
