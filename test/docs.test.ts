@@ -9,7 +9,7 @@ import { TRANSACTION_LIMITS } from '../src/library/leases.ts';
 import { UNSUPPORTED_KEYWORDS } from '../src/query/keywords.ts';
 import { listen } from '../src/server/server.ts';
 import { startServer } from './cli/program.ts';
-import { hasDumps, loadDump } from './platforms/dumps.ts';
+import { loadFixture } from './platforms/fixtures.ts';
 import { compile, createProject } from './support/compile.ts';
 import { scratch } from './support/folders.ts';
 import { createDatabase, uniqueName } from './support/postgres.ts';
@@ -113,18 +113,25 @@ test('the recipes give what they say, and a change of the settings reaches the p
   expect(shop.dump('Product')[0].prices.find(({ priceList }) => priceList === 'web').withTax).toBe('22.00');
 });
 
-test.skipIf(!hasDumps).for([
-  [0, 'vendure'],
-  [1, 'medusa'],
-])('example %i of the ready mappings runs on %s, with no package beside it', async ([at, name]) => {
-  const mapping = join(scratch(), 'shop.ts');
-  writeFileSync(mapping, blocksIn('docs/platforms.md', 'ts')[at]);
-  const flags = ['--mapping', mapping, '--database-url', (await loadDump(name)).url, '--name', uniqueName()];
-  const server = await startServer(['run', ...flags, '--data-dir', scratch()]);
-  await server.ready();
-  const { body } = await server.send('/v1/query', { query: blocksIn('docs/platforms.md', 'evitaql')[at] });
-  expect(body.entities[0].priceForSale.withTax).toMatch(/^\d+\.\d\d$/);
-});
+/** Each platform has one mapping and one query. The name that it imports is also that of its fixture. */
+const platforms = blocksIn('docs/platforms.md', 'ts').map((code, at) => ({
+  name: code.match(/'liveshelf\/mappings\/(\w+)'/)[1],
+  code,
+  query: blocksIn('docs/platforms.md', 'evitaql')[at],
+}));
+
+test.for(platforms)(
+  'the example of the ready mapping $name runs, with no package beside it',
+  async ({ name, code, query }) => {
+    const mapping = join(scratch(), 'shop.ts');
+    writeFileSync(mapping, code);
+    const flags = ['--mapping', mapping, '--database-url', (await loadFixture(name)).url, '--name', uniqueName()];
+    const server = await startServer(['run', ...flags, '--data-dir', scratch()]);
+    await server.ready();
+    const { body } = await server.send('/v1/query', { query });
+    expect(body.entities[0].priceForSale.withTax).toMatch(/^\d+\.\d\d$/);
+  },
+);
 
 test('the examples of the client and of curl run', async () => {
   const listening = { host: '127.0.0.1', port: 0 };

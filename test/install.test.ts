@@ -13,6 +13,9 @@ import { createShop } from './sync/demo-shop.ts';
 
 const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
 const README = readFileSync(join(CHECKOUT, 'README.md'), 'utf8');
+const READY_MAPPINGS = Object.keys(JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8')).exports)
+  .filter((path) => path.startsWith('./mappings/'))
+  .map((path) => basename(path));
 /** What `npm test` tells its scripts would send another npm back to this checkout. */
 const OWN_ENV = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(nodedir|registry))/.test(name)),
@@ -63,10 +66,10 @@ test.runIf(process.env.CI === 'true').each(Object.keys(SOURCES))(
       expect(await statusOf(path), path).toBe(200);
 
     writeFileSync(join(project, 'backend.ts'), README.match(/```ts\n(.*?)```/s)[1].replace('7070', port));
-    writeFileSync(
-      join(project, 'ready.ts'),
-      "import { medusa } from 'liveshelf/mappings/medusa'; export default medusa();",
+    const calls = READY_MAPPINGS.map(
+      (name) => `import { ${name} } from 'liveshelf/mappings/${name}'; export const ${name}Shop = ${name}();`,
     );
+    writeFileSync(join(project, 'ready.ts'), calls.join('\n'));
     expect(compile(project)).toBe('');
     expect(await shell('node out/ready.js && node out/backend.js', project)).toMatch(/^\d+ .*kettle.* \d+\.\d\d$/m);
     await stop();

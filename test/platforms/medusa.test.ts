@@ -2,6 +2,17 @@ import { describe, expect, test } from 'vitest';
 import { medusa } from '../../mappings/medusa.ts';
 import { startShelf } from '../support/shelf.ts';
 import { hasDumps, loadDump } from './dumps.ts';
+import {
+  byKey,
+  loadFixture,
+  menuLines,
+  priceLines,
+  pricesForSale,
+  productKeys,
+  referenceLines,
+  secretsIn,
+  stockLines,
+} from './fixtures.ts';
 
 const VARIANTS = `query(collection('Variant'),
   filterBy(entityLocaleEquals(@locale), priceInCurrency(@currency), priceInPriceLists('summer', 'base'), priceValidIn(@at)),
@@ -55,7 +66,84 @@ const EDITS = [
   `update price_list set status = 'draft'; update product_category set is_active = false where handle = 'shirts'`,
 ];
 
-describe.skipIf(!hasDumps)('Medusa', () => {
+describe('a small Medusa shop', () => {
+  const inEuros = (at) => `priceInCurrency('EUR'), priceInPriceLists('june', 'base'), priceValidIn(${at})`;
+  const stockOf = (entity) => stockLines(entity, 'channels');
+  const linksOf = ({ references }) =>
+    ['categories', 'collection', 'type', 'tags', 'options'].map((name) => referenceLines(references[name]));
+
+  test('has price lists, tax, stock by channel, translations and a tree, and nothing that is hidden', async () => {
+    const shelf = await startShelf(await loadFixture('medusa'), medusa({ taxCountry: 'de' }));
+    expect(shelf.status().rejected).toEqual([]);
+    expect(secretsIn(shelf)).toEqual([]);
+
+    expect(byKey(shelf, 'Variant', priceLines)).toEqual({
+      book_1: ['base: 10.55 EUR, net 10.00'],
+      kit_1: ['base: 11.00 EUR, net 10.00'],
+      shirt_l: ['base: 42.00 EUR, net 35.00', 'june: 23.99 EUR, net 19.99'],
+      shirt_s: [
+        'base quantity=10-49: 30.00 EUR, net 25.00',
+        'base region_id=alps: 33.00 EUR, net 27.50',
+        'base: 36.00 EUR, net 30.00',
+        'base: 36.00 USD, net 30.00',
+        'trade: 26.40 EUR, net 22.00',
+      ],
+    });
+    const moments = ['2027-05-31T23:59:59Z', '2027-06-01T00:00:00Z', '2027-06-30T00:00:00Z', '2027-06-30T00:00:01Z'];
+    expect(moments.map((at) => pricesForSale(shelf, inEuros(at)).shirt)).toEqual(['36.00', '23.99', '23.99', '36.00']);
+    expect(byKey(shelf, 'PriceList', ({ attributes }) => attributes.rules ?? [])).toEqual({
+      june: [],
+      trade: ['customer.groups.id=builders', 'customer.groups.id=tailors'],
+    });
+
+    expect(byKey(shelf, 'Variant', stockOf)).toEqual({
+      book_1: ['all: 0 in', 'web: 0 in'],
+      kit_1: ['all: 2 in', 'web: 2 in'],
+      shirt_l: ['all: 0 in', 'kiosk: 0 in', 'web: 0 in'],
+      shirt_s: ['all: 5 in', 'kiosk: 0 out', 'web: 5 in'],
+    });
+    expect(byKey(shelf, 'Product', stockOf).shirt).toEqual(['all: 5 in', 'kiosk: 0 in', 'web: 5 in']);
+
+    expect(byKey(shelf, 'Product', ({ localized }) => localized['de-DE'].attributes)).toEqual({
+      book: { title: 'Knot book' },
+      kit: { title: 'Repair kit' },
+      shirt: { title: 'Flanellhemd', subtitle: 'Checked' },
+    });
+    expect(Object.keys(shelf.dump('Product')[0].localized)).toEqual(['de-DE', 'en-US']);
+    expect(productKeys(shelf, "entityLocaleEquals('en-US'), fulltext('cotton')")).toEqual(['shirt']);
+
+    expect(byKey(shelf, 'Product', linksOf)).toEqual({
+      book: [['reading'], [], ['print'], [], []],
+      kit: [[], [], ['print'], [], []],
+      shirt: [['shirts'], ['winter'], ['garment'], ['warm'], ['size/l', 'size/s']],
+    });
+    expect(byKey(shelf, 'Variant', linksOf).shirt_s).toEqual([
+      ['shirts'],
+      ['winter'],
+      ['garment'],
+      ['warm'],
+      ['size/s'],
+    ]);
+    expect(menuLines(shelf, 'categories')).toEqual(['reading', 'clothes', 'clothes/shirts']);
+  });
+
+  test('has no tax unless given a country, and follows changes of lists, stock and status', async () => {
+    const shelf = await startShelf(await loadFixture('medusa'), medusa({ locale: 'en-GB', scale: 3 }));
+    const inJune = () => pricesForSale(shelf, `entityLocaleEquals('en-GB'), ${inEuros('2027-06-15T00:00:00Z')}`);
+    expect(inJune()).toEqual({ book: '10.000', kit: '10.000', shirt: '19.990' });
+
+    await shelf.apply(`update price_list set status = 'draft' where id = 'june';
+      update product set status = 'draft' where id = 'book'`);
+    expect(inJune()).toEqual({ kit: '10.000', shirt: '30.000' });
+
+    await shelf.apply(`update inventory_level set reserved_quantity = 8 where inventory_item_id = 'patch';
+      update product_variant set deleted_at = now() where id = 'shirt_s'`);
+    expect(byKey(shelf, 'Product', stockOf).kit).toEqual(['all: 0 out', 'web: 0 out']);
+    expect(inJune()).toEqual({ kit: '10.000', shirt: '35.000' });
+  });
+});
+
+describe.skipIf(!hasDumps)("Medusa's own seed", () => {
   test('variants agree with SQL through edits, also around the ends of a price list', async () => {
     const database = await loadDump('medusa');
     const shelf = await startShelf(database, medusa({ taxCountry: 'DE' }));
