@@ -1,5 +1,5 @@
 // The tables of Saleor 3, and the joins between them.
-import { column, many, one, table } from 'liveshelf';
+import { column, many, one, type RowOf, table } from 'liveshelf';
 
 const { boolean, decimal, integer, json, nullable, text, timestamp, uuid } = column;
 const id = integer;
@@ -10,8 +10,8 @@ const slugTranslation = { ...translation, slug: nullable(text) };
 /** A document of Editor.js. */
 const description = nullable(json<unknown>());
 
-/** Values of the other types, such as numbers and texts, each belong to one product, so they make no facets. */
-const FACET_TYPES = ['dropdown', 'multiselect', 'swatch', 'boolean'];
+/** Products share the values of these types. A value of another type, such as a number, belongs to one product. */
+const CHOICE_TYPES = ['dropdown', 'multiselect', 'swatch', 'boolean'];
 
 // Channels and tax
 
@@ -54,6 +54,7 @@ export const attribute = table('attribute_attribute', {
   name: text,
   type: text,
   input_type: text,
+  entity_type: nullable(text),
   visible_in_storefront: boolean,
 });
 export const attributeValue = table('attribute_attributevalue', {
@@ -62,6 +63,7 @@ export const attributeValue = table('attribute_attributevalue', {
   slug: text,
   name: text,
   value: text,
+  reference_page_id: nullable(id),
   sort_order,
 });
 const attributeTranslation = table('attribute_attributetranslation', { ...translation, attribute_id: id });
@@ -71,11 +73,31 @@ const productValue = table('attribute_assignedproductattributevalue', { id, prod
 const variantAssignment = table('attribute_assignedvariantattribute', { id, variant_id: id });
 const variantValue = table('attribute_assignedvariantattributevalue', { id, assignment_id: id, value_id: id });
 
-/** Pages and customers keep their attributes in the same table. */
-export function isFacet(row: { type: string; input_type: string; visible_in_storefront: boolean }): boolean {
-  return row.type === 'product-type' && row.visible_in_storefront && FACET_TYPES.includes(row.input_type);
+export const page = table('page_page', {
+  id,
+  slug: text,
+  title: text,
+  is_published: boolean,
+  published_at: nullable(timestamp),
+});
+const pageTranslation = table('page_pagetranslation', {
+  id,
+  page_id: id,
+  language_code: text,
+  slug: nullable(text),
+  title: nullable(text),
+});
+
+export const hasChoices = ({ input_type }: RowOf<typeof attribute>) => CHOICE_TYPES.includes(input_type);
+
+/** Pages and customers keep their own attributes in the same table. A brand is often a reference to a page. */
+export function isFacet(row: RowOf<typeof attribute>): boolean {
+  const refersToPages = row.input_type.endsWith('reference') && row.entity_type === 'Page';
+  return row.type === 'product-type' && row.visible_in_storefront && (hasChoices(row) || refersToPages);
 }
 
+export const ofPage = { translations: many(pageTranslation, { page_id: 'id' }) };
+export const publishedPage = one(page, { id: 'reference_page_id' }, { with: ofPage, where: (p) => p.is_published });
 export const ofAttribute = { translations: many(attributeTranslation, { attribute_id: 'id' }) };
 export const ofAttributeValue = {
   translations: many(valueTranslation, { attribute_value_id: 'id' }),
@@ -84,7 +106,7 @@ export const ofAttributeValue = {
 export const facetValue = one(
   attributeValue,
   { id: 'value_id' },
-  { with: ofAttributeValue, where: (v) => v.attribute !== null },
+  { with: { ...ofAttributeValue, page: publishedPage }, where: (v) => v.attribute !== null },
 );
 
 // Categories and collections

@@ -7,6 +7,7 @@ type Product = RowOf<typeof tables.ownProduct>;
 type Variant = RowOf<typeof tables.variants>;
 type Channel = RowOf<typeof tables.salesChannel>;
 type FacetValue = RowOf<typeof tables.facetValue>;
+type Page = RowOf<typeof tables.publishedPage>;
 type Translated<Fields> = { readonly translations: readonly (Fields & { readonly language_code: string })[] };
 type Named = { readonly name: string } & Translated<{ readonly name: string | null }>;
 type Slugged = { readonly slug: string } & Translated<{ readonly slug: string | null }>;
@@ -38,6 +39,7 @@ function translationOf<Fields>(row: Translated<Fields>, locale: string) {
 }
 
 const nameIn = (row: Named, locale: string) => translationOf(row, locale)?.name || row.name || null;
+const titleIn = (page: Page, locale: string) => translationOf(page, locale)?.title || page.title;
 const slugIn = (row: Slugged, locale: string) => translationOf(row, locale)?.slug || row.slug;
 
 function descriptionIn(product: Product, locale: string): unknown {
@@ -127,10 +129,13 @@ function valuesOf(product: Product, variants: readonly Variant[]): FacetValue[] 
   return links.flatMap(({ value }) => value ?? []);
 }
 
+const isChoice = ({ attribute }: Pick<FacetValue, 'attribute'>) => attribute && tables.hasChoices(attribute);
+
 /** Without booleans, whose names are like `Organic: No`. A search for "organic" must not find those. */
 function valueNamesIn(values: readonly FacetValue[], locale: string) {
-  const choices = values.filter(({ attribute }) => attribute?.input_type !== 'boolean');
-  return [...new Set(choices.map((value) => nameIn(value, locale)))];
+  const choices = values.filter((value) => isChoice(value) && value.attribute?.input_type !== 'boolean');
+  const titles = values.map(({ page }) => page && titleIn(page, locale));
+  return [...new Set([...choices.map((value) => nameIn(value, locale)), ...titles])];
 }
 
 function categoryNamesIn({ category }: Product, locale: string) {
@@ -143,8 +148,19 @@ function firstImage(images: Product['images']) {
   return [...images].sort((a, b) => placeOf(a) - placeOf(b))[0]?.image;
 }
 
-const facetsOf = (values: readonly FacetValue[]) =>
-  values.map(({ id, attribute_id }) => ({ key: id, group: attribute_id }));
+function choicesOf(values: readonly FacetValue[]) {
+  return values.filter(isChoice).map(({ id, attribute_id }) => ({ key: id, group: attribute_id }));
+}
+
+/** A facet has one group, so a page that two attributes of a product refer to goes under the first of them. */
+function pagesOf(values: readonly FacetValue[]) {
+  const groups = new Map<number, number>();
+  for (const { page, attribute_id } of values) {
+    if (page) groups.set(page.id, Math.min(attribute_id, groups.get(page.id) ?? attribute_id));
+  }
+  return [...groups].map(([key, group]) => ({ key, group }));
+}
+
 const collectionsOf = ({ collections }: Product) =>
   collections.map(({ collection_id, sort_order }) => ({ key: collection_id, attributes: { sortOrder: sort_order } }));
 
@@ -161,6 +177,7 @@ const channels = {
 } as const;
 const collections = { to: 'Collection', faceted: true, attributes: { sortOrder } } as const;
 const attributeValues = { to: 'AttributeValue', groupedBy: 'Attribute', faceted: true } as const;
+const pages = { to: 'Page', groupedBy: 'Attribute', faceted: true } as const;
 
 export function saleor({ locale = 'en', otherLocales = [], scale = 2 }: SaleorOptions = {}) {
   const shopLocales = [locale, ...otherLocales];
@@ -193,12 +210,21 @@ export function saleor({ locale = 'en', otherLocales = [], scale = 2 }: SaleorOp
     }),
     AttributeValue: collection(tables.attributeValue, {
       with: tables.ofAttributeValue,
-      where: (v) => v.attribute !== null,
+      where: isChoice,
       attributes: {
         name,
         slug: plainSlug,
         swatch: { type: 'string', value: (v) => (v.attribute?.input_type === 'swatch' && v.value) || null },
         sortOrder: { ...sortOrder, value: (v) => v.sort_order },
+      },
+    }),
+    Page: collection(tables.page, {
+      with: tables.ofPage,
+      where: (p) => p.is_published,
+      attributes: {
+        title: { ...name, value: (p) => byLocale(p, (each) => titleIn(p, each)) },
+        slug,
+        published: { ...period, value: (p) => [p.published_at, null] as const },
       },
     }),
 
@@ -262,7 +288,8 @@ export function saleor({ locale = 'en', otherLocales = [], scale = 2 }: SaleorOp
         channels: { ...channels, value: (v) => v.product && channelsOf(v.product, [v]) },
         category: { to: 'Category', value: (v) => v.product?.category_id },
         collections: { ...collections, value: (v) => v.product && collectionsOf(v.product) },
-        attributeValues: { ...attributeValues, value: (v) => v.product && facetsOf(valuesOf(v.product, [v])) },
+        attributeValues: { ...attributeValues, value: (v) => v.product && choicesOf(valuesOf(v.product, [v])) },
+        pages: { ...pages, value: (v) => v.product && pagesOf(valuesOf(v.product, [v])) },
       },
     }),
 
@@ -295,7 +322,8 @@ export function saleor({ locale = 'en', otherLocales = [], scale = 2 }: SaleorOp
         channels: { ...channels, value: (p) => channelsOf(p, p.variants) },
         category: { to: 'Category', value: (p) => p.category_id },
         collections: { ...collections, value: collectionsOf },
-        attributeValues: { ...attributeValues, value: (p) => facetsOf(valuesOf(p, variantsOnSale(p))) },
+        attributeValues: { ...attributeValues, value: (p) => choicesOf(valuesOf(p, variantsOnSale(p))) },
+        pages: { ...pages, value: (p) => pagesOf(valuesOf(p, variantsOnSale(p))) },
       },
     }),
   });

@@ -175,6 +175,21 @@ describe('Saleor, with no options', () => {
     });
   });
 
+  test('published pages that attributes refer to are facets too', () => {
+    const { facets } = shelf.query(`query(collection('Product'), require(facetSummaryOfReference('pages')))`);
+    expect(facets).toMatchObject([
+      { group: 8, values: [{ key: 1, count: 2 }] },
+      { group: 9, values: [{ key: 3, count: 1 }] },
+    ]);
+    expect(referencesIn(shelf, 'Variant', 'pages')).toMatchObject({ 11: [], 21: [1], 31: [1, 3] });
+    expect(keysOf(shelf.dump('Attribute'))).toEqual([1, 2, 3, 7, 8, 9]);
+    expect(keysOf(shelf.dump('AttributeValue'))).toEqual([10, 20, 21, 22, 30, 70, 71]);
+    const current = find(shelf, 'Page', `entityLocaleEquals('en'), attributeInRangeNow('published')`);
+    expect(byKey(current, ({ attributes }) => attributes.title)).toEqual({ 1: 'Hillside' });
+    expect(search(shelf, 'hillside')).toEqual([2, 3]);
+    expect(search(shelf, 'encosta', 'pt-br')).toEqual([2]);
+  });
+
   test('private columns are not copied, and hidden rows are not served', () => {
     const mapping = saleor();
     const everything = JSON.stringify(Object.keys(mapping).map((name) => shelf.dump(name)));
