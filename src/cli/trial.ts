@@ -108,7 +108,7 @@ export class Trial {
   private ask(keys: readonly JsonKey[], filters: readonly object[], contents: readonly object[]): AnswerEntity[] {
     const query = {
       collection: this.collection.schema.name,
-      filterBy: [{ entityPrimaryKeyInSet: [keys] }, ...filters],
+      filterBy: [{ entityPrimaryKeyInSet: keys }, ...filters],
       require: [{ page: [1, PAGE_SIZE] }, { entityFetch: contents }],
     };
     return this.catalog.query(readQuery(query)).entities;

@@ -96,13 +96,10 @@ export class Draft implements Writer {
     const [master] = findColumns(link.from, COLUMNS.master, ['boolean']);
     if (!master) return variants;
     this.findings.choose('Variants', `one with ${master.name} counts only where there is no other`);
-    return variants.as(
-      product.call(
-        'withoutMaster',
-        variants.code,
-        variants.arrow((each) => each.read(master)),
-      ),
-    );
+    const variant = new Path(variants.rows);
+    const siblings = variant.follow(variant.rows.join(link.from, [[link.column, link.column]], 'siblings', { isMany: true }));
+    variant.rows.require(`(!${variant.read(master)} || ${siblings.method('every', (each) => each.read(master))})`);
+    return variants;
   }
 
   private printCollections(shop: Shop): string[] {

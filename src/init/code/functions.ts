@@ -52,11 +52,6 @@ function orOwn<A, B>(ofVariants: (A | null)[], own: B[]) {
   return ofVariants.length === 0 || ofVariants.includes(null) ? [...ofVariants, ...own] : ofVariants;
 }`,
 
-  withoutMaster: `/** A master variant can be bought only where there is no other. */
-function withoutMaster<Variant>(all: Variant[], isMaster: (variant: Variant) => unknown): Variant[] {
-  return all.every(isMaster) ? all : all.filter((variant) => !isMaster(variant));
-}`,
-
   startOfDay: `const startOfDay = (date: string | null | undefined) => (date ? new Date(\`\${date}T00:00:00Z\`) : null);`,
 
   endOfDay: `/** The last day counts in full. The day of Postgres's \`infinity\` has no end. */

@@ -66,10 +66,10 @@ export function findLabel(table: Table): Text | undefined {
   }
   // As `color.color` is, or `categories.category`.
   const ownName = new RegExp(`^${table.phrase.split(' ').at(-1)}$`);
-  const patterns = [COLUMNS.label, COLUMNS.name, [ownName, ...COLUMNS.otherName]];
+  const shown = findColumns(table, COLUMNS.label, TEXTS).every(isUnused) ? [] : [COLUMNS.label];
   const short = TABLES.descriptive.test(table.phrase) ? [COLUMNS.description] : [];
-  for (const each of [...patterns, ...short]) {
-    const text = findText(table, each);
+  for (const patterns of [...shown, COLUMNS.name, [ownName, ...COLUMNS.otherName], ...short]) {
+    const text = findText(table, patterns);
     if (text) return text;
   }
   return undefined;

@@ -9,7 +9,7 @@ const MAX_COMMENT_WORDS = 3;
 /** `ownWords` are the words of the tables' names, by which `labelid` is split if there is a table `labels`. */
 export function tablePhrasesOf(tables: readonly { name: string }[]): { phrases: string[]; ownWords: Set<string> } {
   const words = tables.flatMap(({ name }) => wordsOf(name).map(usualWordFor));
-  const ownWords = new Set(words.filter((word) => word.length > 2));
+  const ownWords = new Set(words.filter((word) => word.length > 2 && !phraseOf(word).includes(' ')));
   const whole = tables.map(({ name }) => phraseOf(name, ownWords));
   const prefix = sharedPrefixOf(whole, 0.5);
   return { phrases: whole.map((phrase) => without(prefix, phrase).replace(/^(tbl|tb|t) /, '')), ownWords };
