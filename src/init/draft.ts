@@ -97,7 +97,9 @@ export class Draft implements Writer {
     if (!master) return variants;
     this.findings.choose('Variants', `one with ${master.name} counts only where there is no other`);
     const variant = new Path(variants.rows);
-    const siblings = variant.follow(variant.rows.join(link.from, [[link.column, link.column]], 'siblings', { isMany: true }));
+    const siblings = variant.follow(
+      variant.rows.join(link.from, [[link.column, link.column]], 'siblings', { isMany: true }),
+    );
     variant.rows.require(`(!${variant.read(master)} || ${siblings.method('every', (each) => each.read(master))})`);
     return variants;
   }

@@ -20,9 +20,22 @@ function parsed(text: string | null | undefined): unknown {
   }
 }`,
 
+  unescaped: `/** Text that is stored with HTML's escapes, such as &amp;. */
+function unescaped(text: string | null | undefined): string | undefined {
+  const signs: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', '#39': "'", '#039': "'", nbsp: ' ' };
+  return text?.replace(/&(amp|lt|gt|quot|#0?39|nbsp);/g, (_, name) => signs[name]);
+}`,
+
   plainText: `/** The words of a piece of HTML, for searching. */
 function plainText(html: string | null | undefined): string | undefined {
-  return html?.replace(/<[^<>]*>|&nbsp;/g, ' ').replace(/\\s+/g, ' ').trim();
+  return html?.replace(/<[^<>]*>|&#?\\w+;/g, ' ').replace(/\\s+/g, ' ').trim();
+}`,
+
+  blockText: `/** The text in an editor's JSON. */
+function blockText(json: unknown): string {
+  if (typeof json !== 'object' || json === null) return '';
+  const parts = Object.entries(json).map(([key, value]) => (key === 'text' && typeof value === 'string' ? value : blockText(value)));
+  return parts.filter(Boolean).join(' ');
 }`,
 
   lower: `/** A sale price counts if it is set, and below the regular one. */
@@ -37,8 +50,8 @@ function fromMinorUnits(amount: number, currency: string): number {
 }`,
 
   untilNext: `/** Each price holds until the next one of its list and currency starts. */
-function untilNext<Price extends { priceList: string; currency: string; validFrom?: Date | null }>(all: (Price | null)[]) {
-  const prices = all.filter((price) => price !== null);
+function untilNext<Price extends { priceList: string; currency: string; validFrom?: Date | null }>(all: (Price | null | undefined)[]) {
+  const prices = all.flatMap((price) => (price ? [price] : []));
   const startOf = (price: Price) => price.validFrom?.getTime() ?? -Infinity;
   return prices.map((price) => {
     const alike = prices.filter((other) => other.priceList === price.priceList && other.currency === price.currency);
@@ -56,6 +69,9 @@ function orOwn<A, B>(ofVariants: (A | null)[], own: B[]) {
 
   endOfDay: `/** The last day counts in full. The day of Postgres's \`infinity\` has no end. */
 const endOfDay = (date: string | null | undefined) => (date?.length === 10 ? new Date(\`\${date}T23:59:59.999Z\`) : null);`,
+
+  unlessZero: `/** A date such as 0001-01-01 stands for none. */
+const unlessZero = (date: Date | null | undefined) => (date && date.getUTCFullYear() > 1970 ? date : null);`,
 
   during: `/** From the latest start to the earliest end. If that is no time at all, a moment long past. */
 function during(starts: (Date | null | undefined)[], ends: (Date | null | undefined)[]): [Date | null, Date | null] {

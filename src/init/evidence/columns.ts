@@ -17,7 +17,9 @@ export const PRIVATE_COLUMNS = [
 
 /** A table with one of these is about people, whatever its name. */
 export const PERSONAL = {
-  contact: endsIn('email|email address|phone|phone number|mobile|password|password (hash|digest)|user name|iban|ssn'),
+  contact: endsIn(
+    'email|email address|phone|phone number|mobile|password|password (hash|digest)|user name|iban|ssn|card number',
+  ),
   identity: endsIn('(first|last|given|family|full|sur) name|surname|birth date|date of birth|birthday|street|zip code'),
 };
 
@@ -107,9 +109,12 @@ export const COLUMNS = {
   saleFlag: exactly(`on (sale|promotion|offer)|(has )?(${DISCOUNTED})( active)?`),
   saleStart: exactly(`(${DISCOUNTED})( price)? (start|from)${WHEN}`),
   saleEnd: exactly(`(${DISCOUNTED})( price)? (end|to|until)${WHEN}`),
-  discountPercent: exactly('(discount|sale) percent|percent (off|discount)'),
+  discountPercent: exactly('(discount|sale) (in )?percent|percent (off|discount)'),
   discountAmount: exactly('discount amount|amount off'),
   discount: exactly('discount( (rate|value))?'),
+  discountKind: exactly('(discount|reduction) (type|kind|unit)'),
+  /** In a table of sales. */
+  saleKind: exactly('((discount|reduction) )?(type|kind)'),
   surcharge: exactly(
     '(additional|extra) price|price (adjustment|modifier|extra|delta|difference|diff|impact|offset)|surcharge',
   ),
@@ -136,7 +141,7 @@ export const COLUMNS = {
   stock: [
     exactly('(stock|inventory)( (quantity|count|level|amount))?|(unit|quantity|count|number|amount) in stock|in stock'),
     exactly('((count|quantity|stock) )?on hand|(available|stocked|total) (stock|quantity)|(stock|quantity) available'),
-    exactly('quantity'),
+    exactly('quantity|count'),
   ],
   reserved: exactly(
     '((quantity|stock|number|count) )?(reserved|allocated|committed|on hold)( (quantity|stock|count))?',

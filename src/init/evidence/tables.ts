@@ -12,7 +12,7 @@ export const PRIVATE_TABLES: readonly { readonly reason: string; readonly name: 
   { reason: 'orders', name: contains(PURCHASES, 'line item|refund|return|fulfillment|subscription|billing') },
   { reason: 'orders', name: endsIn('(sale|selling) (item|line|detail)|rental|bid') },
   { reason: 'credentials', name: contains('auth|oauth|session|login|token|password|credential|secret|api key') },
-  { reason: 'credentials', name: contains('authentication|identity|permission') },
+  { reason: 'credentials', name: contains('authentication|identity|permission|credit card|bank') },
   { reason: 'costs and suppliers', name: contains('cost|supplier|vendor|wholesale|margin|commission|competitor') },
 ];
 
@@ -72,6 +72,7 @@ export const TABLES = {
     'asset|image|file|attachment|download|video|shipping|delivery|carrier|tax|price|pricing|currency|inventory|stock',
     'warehouse|location|uom|unit|measure|promotion|discount|coupon|voucher|offer|campaign|rule|layout|theme|workflow',
     'history|log|audit|index|cache|queue|job|migration|setting|configuration|config|seo|url|redirect|status|state',
+    'association|relation|related|package|packaging|document|(weight|length) class|banner|blog|post|page|menu',
     'backup|bak|old|tmp|temp|copy|import|export|staging|archive|revision|company|tenant|organization|account|route',
   ),
 };

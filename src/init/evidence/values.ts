@@ -15,7 +15,16 @@ export const VALUES = {
   yes: /^(1|t|true|y|yes|s|si|sim|j|ja|o|oui)$/i,
   no: /^(0|f|false|n|no|nao|nein|non)$/i,
   locale: /^[a-z]{2}([-_][a-z]{2,4}){0,2}$/i,
-  html: /<\/?(p|br|div|ul|li|span|strong|b|h[1-6])\b[^<>]*>/i,
+  percentOff: exactly('p|percent|percent (off|discount)'),
+  amountOff: exactly('s|amount|subtract|flat|fixed amount|amount off'),
+  /** What a shop's software calls a product, in a column `type`. It means nothing to shoppers. */
+  technicalType: exactly(
+    'simple|configurable|variable|grouped|virtual|downloadable|standard|product|consu|service|good|physical|digital|normal',
+  ),
+  html: /(<|&lt;)\/?(p|br|div|ul|li|span|strong|b|h[1-6])\b/i,
+  escaped: /&(amp|lt|quot|#0?39);/,
+  /** JSON from an editor of rich text. */
+  blocks: /^[[{].*"text": ?"/s,
   imageAddress: /^https?:\/\/|\.(jpe?g|png|webp|gif|avif|svg)(\?|$)/i,
 };
 

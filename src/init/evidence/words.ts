@@ -87,4 +87,5 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
 };
 
 /** Words that no pattern uses, but that turn up in names that are run together. */
-export const OTHER_WORDS = 'assigned standard currently level point goods finished make line class style master info data key';
+export const OTHER_WORDS =
+  'assigned row standard currently level point goods finished make line class style master info data key';

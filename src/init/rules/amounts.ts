@@ -1,4 +1,5 @@
 // The columns of one table that make up a price: the amount, its sale price or discount, and its parts with and without tax.
+import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import { CURRENCY_IN_NAME } from '../evidence/values.ts';
@@ -49,7 +50,13 @@ export function canHoldAmounts(column: Column): boolean {
   return !column.isPrivate && !linkOf(column) && (NUMBERS.includes(column.type.kind) || isNumberInText);
 }
 
-function isAllZero(column: Column): boolean {
+/** Code for a column's value as a number. Null gives 0. */
+export function printNumber(row: Path, column: Column): string {
+  const isNumber = ['integer', 'float'].includes(column.type.kind) || column.formula;
+  return isNumber && !column.type.nullable && row.shape === 'row' ? row.read(column) : `Number(${row.read(column)})`;
+}
+
+export function isAllZero(column: Column): boolean {
   return isUnused(column) || (Boolean(column.table.sampled) && valuesOf(column).every((value) => Number(value) === 0));
 }
 

@@ -46,6 +46,12 @@ function inRows(holder: Path, { findings, variants }: Shop): string[] {
     const values = inlineValuesIn(from);
     if (values.length === 0 || isEmpty(from) || from === variants?.table || TABLES.machinery.test(from.phrase))
       return [];
+    // Where a table of values is referred to, the text is only a copy of the value's name.
+    if (
+      from.links.some(({ to }) => TABLES.values.test(to.phrase) && to.links.length > 0) &&
+      values.every(({ phrases }) => /^option/.test(phrases[0]))
+    )
+      return [];
     const toAttribute = from.links.find(
       ({ to }) => to !== holder.table && TABLES.attributes.test(to.phrase) && findLabel(to),
     );

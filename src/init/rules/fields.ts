@@ -6,8 +6,8 @@ import type { Findings } from '../findings.ts';
 import type { Column } from '../schema/model.ts';
 import type { Text } from './texts.ts';
 
-const MAX_SCALE = 6;
-const USUAL_SCALE = 3;
+/** Digits after the point that a weight or a rating keeps. */
+const MAX_SCALE = 3;
 
 const ATTRIBUTE_TYPES: Readonly<Record<string, string>> = {
   integer: 'integer',
@@ -59,7 +59,7 @@ export class Fields {
     const own = ATTRIBUTE_TYPES[(type.element ?? type).kind];
     const flags = [
       `type: '${own}'`,
-      own === 'decimal' && `scale: ${Math.min(scale ?? USUAL_SCALE, MAX_SCALE)}`,
+      own === 'decimal' && `scale: ${Math.min(scale ?? MAX_SCALE, MAX_SCALE)}`,
       type.element !== undefined && `${type.kind}: true`,
       'filterable: true',
       !type.element && /integer|decimal|date/.test(own) && 'sortable: true',

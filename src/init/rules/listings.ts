@@ -4,7 +4,7 @@ import { object } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import { type Column, findColumn, findColumns, isEmpty, type Link, linkOf, TEXTS } from '../schema/model.ts';
-import { printWindow, windowOf } from './visibility.ts';
+import { printWindow, windowOf } from './windows.ts';
 
 export class Listings {
   /** Those in which the product is on sale. */

@@ -1,31 +1,23 @@
-// The `prices` of the products: each row of each source as a price, with its list and its time.
-import { Path } from '../code/path.ts';
-import { concatenated, literal, object } from '../code/syntax.ts';
+// The `prices` of the products: those of the variants or the product's own, with each row of each source as a price.
+import type { Path } from '../code/path.ts';
+import { concatenated, object } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
-import {
-  type Column,
-  findColumn,
-  findColumns,
-  isNamed,
-  isUnused,
-  labelOf,
-  linkOf,
-  NUMBERS,
-  TEXTS,
-  valuesOf,
-} from '../schema/model.ts';
-import { type Amounts, canHoldAmounts, isNeverSet, saleTermsIn } from './amounts.ts';
+import { type Column, findColumn, findColumns, isEmpty, KEYS, labelOf, NUMBERS, valuesOf } from '../schema/model.ts';
+import { type Amounts, canHoldAmounts, isNeverSet, printNumber, saleTermsIn } from './amounts.ts';
 import { currencyOf, digitsOf } from './currency.ts';
-import { finisherFor, printNumber, printReduced } from './price-amount.ts';
+import { printReduced, printSaleRow } from './discounts.ts';
 import { type PriceSource, pathToPrices, priceSourcesOf } from './price-sources.ts';
+import { keepPublicPrices, printList, printValidity } from './price-terms.ts';
 import type { Shop } from './shop.ts';
-import { printMoment, printWindow, windowOf } from './visibility.ts';
+import { finisherFor } from './tax.ts';
+import { printMoment, windowOf } from './windows.ts';
 
 /** Whose price it is. */
 interface Owner {
-  /** The row that the source starts from. */
+  /** The row that the sources start from. */
   readonly holder: Path;
+  readonly sources: readonly PriceSource[];
   readonly variant?: Path;
   /** A column of the variant's, to be added to the product's price. */
   readonly surcharge?: Column;
@@ -36,6 +28,8 @@ interface Owner {
 export class Prices {
   private scale = 2;
   private hasInnerRecords = false;
+  /** The columns that the report already names. */
+  private readonly hasSaid = new Set<Column>();
 
   constructor(private readonly shop: Shop) {}
 
@@ -47,40 +41,43 @@ export class Prices {
   }
 
   private printValue(): string | undefined {
-    const { product, variants } = this.shop;
-    const isAmong = variants?.table === product.table;
-    const inUse = (sources: PriceSource[]) => (sources[0]?.amounts.every(isNeverSet) ? [] : sources);
-    let own = priceSourcesOf(product.table, isAmong ? undefined : variants?.table);
-    let ofVariants = variants ? priceSourcesOf(variants.table, isAmong ? undefined : product.table) : [];
-    if (inUse(own).length > 0) ofVariants = inUse(ofVariants);
-    const named = this.namedColumn(own.length + ofVariants.length === 0);
-    if (named) {
-      const source = { steps: [], table: named.table, amounts: [{ regular: named, tax: undefined }] };
-      [own, ofVariants] = named.table === product.table ? [[source], []] : [[], [source]];
-    }
-
-    const surcharge = variants && findColumn(variants.table, COLUMNS.surcharge, NUMBERS);
-    if (!variants || (ofVariants.length === 0 && !(surcharge && own.length > 0)))
-      return own.length > 0 ? this.printSources(own, { holder: product }) : undefined;
+    const { product, variants, findings } = this.shop;
+    const { own, ofVariants } = this.findSources();
+    const surcharge = own.length > 0 ? this.findSurcharge(own[0], ofVariants[0]) : undefined;
+    if (!variants || (ofVariants.length === 0 && !surcharge))
+      return own.length > 0 ? this.printSources({ holder: product, sources: own }) : undefined;
     this.hasInnerRecords = true;
     const all = variants.flatMap((variant) =>
-      ofVariants.length > 0
-        ? this.printSources(ofVariants, { holder: variant, variant })
-        : this.printSources(own, { holder: product.within(variant), variant, surcharge }),
+      surcharge
+        ? this.printSources({ holder: product.within(variant), sources: own, variant, surcharge })
+        : this.printSources({ holder: variant, sources: ofVariants, variant }),
     );
     // A table of the product's beside the variants' prices tends to be a cache of their lowest.
-    const standsIn =
-      inUse(own).length > 0 &&
-      (isAmong || ofVariants.length === 0 || own[0].steps.length === 0 || own[0].table === ofVariants[0].table);
-    if (!standsIn) return all;
-    return product.call('orOwn', all, this.printSources(own, { holder: product, isFallback: true }));
+    const standsIn = isInUse(own) && (surcharge || own[0].steps.length === 0 || own[0].table === ofVariants[0].table);
+    if (standsIn)
+      return product.call('orOwn', all, this.printSources({ holder: product, sources: own, isFallback: true }));
+    if (variants.table !== product.table && !isEmpty(variants.table)) {
+      product.rows.require(`${variants.code}.length > 0`);
+      findings.choose('On sale', 'it has a variant that is on sale, as only those have prices');
+    }
+    return all;
+  }
+
+  private findSources(): { own: PriceSource[]; ofVariants: PriceSource[] } {
+    const { product, variants } = this.shop;
+    const isAmong = variants?.table === product.table;
+    const own = priceSourcesOf(product.table, isAmong ? undefined : variants?.table);
+    const ofVariants = variants ? priceSourcesOf(variants.table, isAmong ? undefined : product.table) : [];
+    const named = this.namedColumn(own.length + ofVariants.length === 0);
+    if (!named) return { own, ofVariants: isInUse(own) && !isInUse(ofVariants) ? [] : ofVariants };
+    const sources = [{ steps: [], table: named.table, amounts: [{ regular: named, tax: undefined }] }];
+    return named.table === product.table ? { own: sources, ofVariants: [] } : { own: [], ofVariants: sources };
   }
 
   /** The user may name the column. If none was found, that is a doubt. */
   private namedColumn(isMissing: boolean): Column | undefined {
     const { product, variants, findings } = this.shop;
-    const tables = [product.table, ...(variants ? [variants.table] : [])];
-    const numbers = tables.flatMap(({ columns, key }) =>
+    const numbers = [product.table, ...(variants ? [variants.table] : [])].flatMap(({ columns, key }) =>
       columns.filter((column) => canHoldAmounts(column) && !key.includes(column)),
     );
     const find = (answer: string) => numbers.find((column) => answer === column.name || answer === labelOf(column));
@@ -95,14 +92,33 @@ export class Prices {
     return find((isMissing && numbers.length > 0 ? findings.ask(question) : findings.answerTo(question)) ?? '');
   }
 
-  private printSources(sources: readonly PriceSource[], owner: Owner): string {
-    return concatenated(sources.map((source) => this.printSource(source, owner)));
+  /** It may also be called `price`, and then only its small amounts give it away. */
+  private findSurcharge(own: PriceSource, ofVariants: PriceSource | undefined): Column | undefined {
+    const { variants, product, findings } = this.shop;
+    if (!variants || variants.table === product.table) return undefined;
+    if (!ofVariants) return findColumn(variants.table, COLUMNS.surcharge, NUMBERS);
+    const [{ regular }] = ofVariants.amounts;
+    if (ofVariants.steps.length > 0 || !(medianOf(regular) * 3 < medianOf(own.amounts[0].regular))) return undefined;
+    const answer = findings.ask({
+      name: 'variant-price',
+      text: `${labelOf(regular)} is far below the products' prices. Is it added to them, or is it the whole price?`,
+      expects: '"added" or "whole"',
+      accepts: (given) => /^(added|whole)$/.test(given),
+      fallback: 'added',
+    });
+    return answer === 'added' ? regular : undefined;
+  }
+
+  private printSources(owner: Owner): string {
+    return concatenated(owner.sources.map((source) => this.printSource(source, owner)));
   }
 
   private printSource(source: PriceSource, owner: Owner): string {
     const rows = pathToPrices(owner.holder, source);
+    if (source.steps.length > 0) keepPublicPrices(rows, this.shop.findings);
     const pricesOf = (row: Path) => source.amounts.flatMap((amounts) => this.pricesOf(row, amounts, source, owner));
-    const hasSeveral = source.amounts.length > 1 || isDated(source);
+    const { start, end } = saleTermsIn(source.table);
+    const hasSeveral = source.amounts.length > 1 || start || end;
     const list = hasSeveral
       ? rows.flatMap((row) => `[${pricesOf(row).join(', ')}]`)
       : rows.list((row) => pricesOf(row)[0]);
@@ -115,150 +131,100 @@ export class Prices {
   /** The price of one row, and its sale price too if that has dates of its own. */
   private pricesOf(row: Path, amounts: Amounts, source: PriceSource, owner: Owner): string[] {
     const { findings, product, tables } = this.shop;
+    const { holder, variant, surcharge } = owner;
     const { regular } = amounts;
-    const reason = findings.isAnswered('price') ? 'as you said' : source.isSale ? 'as the list "sale"' : 'by its name';
-    findings.choose('Price', `${labelOf(regular)}, ${owner.isFallback ? 'where a variant has none' : reason}`);
-    const currency = currencyOf(amounts, [row, owner.holder, product], tables, findings);
+    const reason = findings.isAnswered('price')
+      ? 'as you said'
+      : source.isSale
+        ? 'as a list of sale prices'
+        : 'by its name';
+    if (!(owner.isFallback && this.hasSaid.has(regular)))
+      findings.choose('Price', `${labelOf(regular)}, ${owner.isFallback ? 'where a variant has none' : reason}`);
+    this.hasSaid.add(regular);
+    if (surcharge) findings.choose('Price', `plus the variant's ${labelOf(surcharge)}`);
+    const currency = currencyOf(amounts, [row, holder, product], tables, findings);
     this.scale = Math.max(this.scale, ...currency.seen.map(digitsOf));
     const finish = finisherFor(row, amounts, currency, findings);
 
+    const isOwnRow = source.steps.length === 0;
+    const list = isOwnRow ? undefined : printList(row, findings);
+    const validity = printValidity(isOwnRow ? undefined : row, variant, findings);
+    const price = (priceList: string, amount: string, dates = validity, more: readonly string[] = []) => {
+      const total = variant && surcharge ? `(${amount} + ${printNumber(variant, surcharge)})` : amount;
+      const names = [...this.idsOf(row, source, owner), `priceList: ${priceList}`, `currency: ${currency.code}`];
+      const code = object([...names, ...finish(total), ...dates]);
+      const conditions = [...this.conditionsOn(row, regular, isOwnRow, owner), ...more];
+      return conditions.length > 0 ? `${conditions.join(' && ')} ? ${code} : null` : code;
+    };
+    const saleList = list ? `${list} + ' sale'` : "'sale'";
+    if (source.isSale) {
+      const [main] = owner.sources;
+      const base = main.steps.length === 0 ? () => printNumber(holder, main.amounts[0].regular) : undefined;
+      return [price(saleList, printSaleRow(base, row, regular, findings))];
+    }
+
     const stored = printNumber(row, regular);
-    const { variant, surcharge } = owner;
-    if (surcharge) findings.choose('Price', `plus the variant's ${labelOf(surcharge)}, by its name`);
-    const plus = (amount: string) =>
-      variant && surcharge ? `(${amount} + ${printNumber(variant, surcharge)})` : amount;
     // A product's discount holds for its variants too.
     const reduced =
       printReduced(stored, row, amounts.sale, findings) ??
       (row.table === product.table ? undefined : printReduced(stored, product, undefined, findings));
     const { flag, start, end } = saleTermsIn(row.table);
-    const list = this.printList(row, source);
-    const conditions = this.conditionsOn(row, regular, source, owner);
-    const price = (priceList: string, amount: string, validity: readonly string[], more: readonly string[] = []) => {
-      const entries = [...this.idsOf(row, source, owner), `priceList: ${priceList}`, `currency: ${currency.code}`];
-      const code = object([...entries, ...finish(plus(amount)), ...validity]);
-      const all = [...conditions, ...more];
-      return all.length > 0 ? `${all.join(' && ')} ? ${code} : null` : code;
-    };
-
-    const validity = this.validityOf(row, source, owner);
     const onSale = reduced && flag ? `(${row.read(flag)} ? ${reduced} : ${stored})` : reduced;
-    const saleList = list ? `${list} + ' sale'` : "'sale'";
-    if (source.isSale) return [price(saleList, onSale ?? stored, validity)];
-    if (!onSale || !isDated(source)) return [price(list ?? "'basic'", onSale ?? stored, validity)];
-    findings.choose('Price', `the sale is the list "sale", as ${labelOf((start ?? end) as Column)} gives it dates`);
+    const dated = start ?? end;
+    if (!onSale || !dated) return [price(list ?? "'basic'", onSale ?? stored)];
+    findings.choose('Price', `the sale is the list "sale", as ${labelOf(dated)} gives it dates`);
     const dates = [
-      start && `validFrom: ${printMoment(row, start, 'start')}`,
-      end && `validTo: ${printMoment(row, end, 'end')}`,
+      ...(start ? [`validFrom: ${printMoment(row, start, 'start')}`] : []),
+      ...(end ? [`validTo: ${printMoment(row, end, 'end')}`] : []),
     ];
-    const sale = price(
-      saleList,
-      onSale,
-      dates.filter((entry) => entry !== undefined),
-      [`${onSale} < ${stored}`],
-    );
-    // Null would say that a variant has no price.
-    return [price(list ?? "'basic'", stored, validity), `...[${sale}].filter((price) => price !== null)`];
+    // Undefined, as null would say that a variant has no price at all.
+    const sale = price(saleList, onSale, dates, [`${onSale} < ${stored}`]).replace(/null$/, 'undefined');
+    return [price(list ?? "'basic'", stored), sale];
   }
 
   private idsOf(row: Path, { steps, table }: PriceSource, { variant, surcharge, isFallback }: Owner): string[] {
-    const keyOf = (path: Path) =>
-      path.table.key.map((part) => `${path.read(part)}${part.type.kind === 'timestamp' ? '?.getTime()' : ''}`);
-    const isSimple = ({ table: { key } }: Path) =>
-      key.length === 1 && !key[0].type.nullable && ['integer', 'bigint', 'text', 'uuid'].includes(key[0].type.kind);
-    const idOf = (...paths: Path[]) =>
-      paths.length === 1 && isSimple(paths[0]) ? keyOf(paths[0])[0] : `[${paths.flatMap(keyOf).join(', ')}].join(' ')`;
-    // Several variants may share one row.
-    const isShared = variant && (surcharge || steps.some(({ direction }) => direction === 'up'));
-    const own =
-      isFallback && steps.length === 0
-        ? "'own'"
-        : isShared
-          ? idOf(variant, ...(steps.length > 0 ? [row] : []))
-          : idOf(row);
     const isOffer =
       steps.at(-1)?.direction === 'down' &&
       TABLES.offers.test(table.phrase) &&
       findColumns(table, COLUMNS.channel).length === 0;
     this.hasInnerRecords ||= isOffer;
     const inner = isOffer ? row : variant;
-    return [`priceId: ${own}`, ...(inner ? [`innerRecordId: ${idOf(inner)}`] : [])];
+    // Several variants may share one row.
+    const isShared = variant && (surcharge || steps.some(({ direction }) => direction === 'up'));
+    const rows = isShared ? [variant, ...(steps.length > 0 ? [row] : [])] : [row];
+    const own = isFallback && steps.length === 0 ? "'own'" : printId(rows);
+    return [`priceId: ${own}`, ...(inner ? [`innerRecordId: ${printId([inner])}`] : [])];
   }
 
-  /** What a row has to be to give a price that everybody pays. */
-  private conditionsOn(row: Path, regular: Column, { steps, table }: PriceSource, owner: Owner): string[] {
-    const conditions: string[] = [];
-    // A variant's 0 means "as the product", if the product has a price.
-    const isZeroUnset = owner.variant && steps.length === 0 && valuesOf(regular).some((value) => Number(value) === 0);
-    if (isZeroUnset || regular.type.kind === 'text') conditions.push(`${printNumber(row, regular)} > 0`);
-    else if (regular.type.nullable) conditions.push(`${row.read(regular)} !== null`);
-    if (steps.length === 0) return conditions;
-
-    const own = new Path(row.rows);
-    const least = TABLES.offers.test(table.phrase) ? undefined : findColumn(table, COLUMNS.minQuantity, NUMBERS);
-    if (least) row.rows.require(`${printNumber(own, least)} <= 1`);
-    for (const buyer of findColumns(table, COLUMNS.buyer).filter(({ type }) => type.nullable)) {
-      row.rows.require(`${own.read(buyer)} === null`);
-      this.shop.findings.choose('Price', `not the rows with a ${buyer.name}, which are for one buyer`);
-    }
-    for (const link of scopesOf(row).flatMap((column) => linkOf(column) ?? [])) {
-      if (row.rows.writer.conditionsOn(link.to).length === 0) continue;
-      const joined = own.up(link).code;
-      row.rows.require(link.column.type.nullable ? `(${own.read(link.column)} === null || ${joined})` : joined);
-    }
-    const listed = this.shop.listings?.printIsListed(row);
-    return listed ? [...conditions, listed] : conditions;
-  }
-
-  /** The name of the price's list, from what says who pays it or where. Undefined if nothing does. */
-  private printList(row: Path, { steps }: PriceSource): string | undefined {
-    const scopes = steps.length > 0 ? scopesOf(row) : [];
-    if (scopes.length === 0) return undefined;
-    this.shop.findings.choose('Price', `in a price list for each ${scopes.map(({ name }) => name).join(' and ')}`);
-    const parts = scopes.map((column) => {
-      const link = linkOf(column);
-      const code = link && findColumn(link.to, [COLUMNS.slug, COLUMNS.code, ...COLUMNS.name], TEXTS);
-      if (link && code && code !== link.target) return row.up(link).read(code);
-      if (column.type.kind === 'text') return row.read(column);
-      const named = `${literal(`${column.phrases[0].replace(/^id | id$/, '')} `)} + ${row.read(column)}`;
-      return column.type.nullable ? `(${row.read(column)} === null ? null : ${named})` : named;
-    });
-    return `(${parts.length === 1 ? parts[0] : `[${parts.join(', ')}].filter(Boolean).join(' ')`} || 'basic')`;
-  }
-
-  /** From the dates of the price, its list and its variant. */
-  private validityOf(row: Path, { steps }: PriceSource, { variant }: Owner): string[] {
-    const lists = steps.length > 0 ? scopesOf(row).flatMap((column) => linkOf(column) ?? []) : [];
-    const dated = [
-      ...(steps.length > 0 && windowOf(row.table) ? [row] : []),
-      ...lists.filter(({ to }) => windowOf(to)).map((link) => row.up(link)),
-      ...(variant && windowOf(variant.table) ? [variant] : []),
+  private conditionsOn(row: Path, regular: Column, isOwnRow: boolean, { variant, surcharge }: Owner): string[] {
+    // A variant's 0 means "as the product".
+    const isZeroUnset = variant && !surcharge && isOwnRow && valuesOf(regular).some((value) => Number(value) === 0);
+    const conditions = [
+      isZeroUnset || regular.type.kind === 'text'
+        ? `${printNumber(row, regular)} > 0`
+        : regular.type.nullable && `${row.read(regular)} !== null`,
+      !isOwnRow && this.shop.listings?.printIsListed(row),
     ];
-    const windows = dated.flatMap((path) => windowOf(path.table) ?? []);
-    const [starts, ends] = [windows.flatMap((each) => each.starts), windows.flatMap((each) => each.ends)];
-    if (dated.length > 0)
-      this.shop.findings.choose('Price', `valid by ${[...starts, ...ends].map(labelOf).join(', ')}`);
-    if (starts.length > 1 || ends.length > 1)
-      return [`validFrom: ${printWindow(dated)}[0]`, `validTo: ${printWindow(dated)}[1]`];
-    const print = (column: Column, side: 'start' | 'end') =>
-      printMoment(dated.find((path) => path.table === column.table) as Path, column, side);
-    return [
-      ...starts.map((column) => `validFrom: ${print(column, 'start')}`),
-      ...ends.map((column) => `validTo: ${print(column, 'end')}`),
-    ];
+    return conditions.filter((condition) => typeof condition === 'string');
   }
 }
 
-function scopesOf({ table }: Path): Column[] {
-  const isFlagOrAmount = ({ type }: Column) => !['integer', 'bigint', 'text', 'uuid'].includes(type.kind);
-  const isScope = (column: Column) =>
-    !isFlagOrAmount(column) &&
-    !isNamed(column, COLUMNS.price[3]) &&
-    (!isUnused(column) || linkOf(column) || column.type.kind !== 'text');
-  return findColumns(table, COLUMNS.priceScope).filter(isScope);
+function isInUse(sources: readonly PriceSource[]): boolean {
+  return sources.length > 0 && !sources[0].amounts.every(isNeverSet);
 }
 
-function isDated({ table }: PriceSource): boolean {
-  const { start, end } = saleTermsIn(table);
-  return start !== undefined || end !== undefined;
+/** Of the sampled amounts that are set. NaN if there are none. */
+function medianOf(column: Column): number {
+  const amounts = valuesOf(column)
+    .map(Number)
+    .filter((amount) => amount !== 0);
+  return amounts.sort((a, b) => a - b)[amounts.length >> 1] ?? Number.NaN;
+}
+
+/** Code for an id made of the keys of these rows. */
+function printId(rows: readonly Path[]): string {
+  const key = rows.flatMap((row) => row.table.key.map((column) => ({ type: column.type, code: row.read(column) })));
+  if (key.length === 1 && !key[0].type.nullable && KEYS.includes(key[0].type.kind)) return key[0].code;
+  const parts = key.map(({ type, code }) => (type.kind === 'timestamp' ? `${code}?.getTime()` : code));
+  return `[${parts.join(', ')}].join(' ')`;
 }

@@ -6,20 +6,23 @@ import {
   type Column,
   findColumn,
   findColumns,
+  holdsText,
   isNamed,
   isUnused,
   labelOf,
   linkOf,
+  NUMBERS,
   TEXTS,
   valuesOf,
 } from '../schema/model.ts';
+import { isAllZero } from './amounts.ts';
 import { canBeAttribute, type Fields } from './fields.ts';
 import { printImage } from './image.ts';
 import type { Shop } from './shop.ts';
 import { findBeside, pathTo, readFound, sidesOf, tableOf } from './sides.ts';
 import { printStock } from './stock.ts';
 import { findText, type Text } from './texts.ts';
-import { printWindow, windowOf } from './visibility.ts';
+import { printWindow, windowOf } from './windows.ts';
 
 /** The attribute that says when a product is on sale. */
 export const ON_SALE = 'onSaleDuring';
@@ -34,7 +37,8 @@ export function addProductFields(shop: Shop, fields: Fields): void {
   const name = findName(shop);
   if (name) fields.addText('name', [STRING, 'searchable: 3', 'sortable: true'], name);
   const slug = findText(table, COLUMNS.slug);
-  if (slug && slug.source !== name?.source) fields.addText('slug', [STRING, 'filterable: true'], slug);
+  if (slug && !slug.isUnused && slug.source !== name?.source)
+    fields.addText('slug', [STRING, 'filterable: true'], slug);
 
   const code = [STRING, 'searchable: true', 'filterable: true'];
   const isCode = (column: Column) => !linkOf(column) && !isUnused(column);
@@ -42,18 +46,26 @@ export function addProductFields(shop: Shop, fields: Fields): void {
     fields.add(column.name, code, product.read(column));
   const sku = variants && findColumn(variants.table, [COLUMNS.sku, COLUMNS.code], TEXTS);
   if (variants && sku) fields.add('skus', [...code, 'array: true'], variants.read(sku));
-  for (const column of findColumns(table, COLUMNS.keywords, TEXTS).filter(isCode))
-    fields.add(column.name, [STRING, 'searchable: true'], product.read(column));
+  for (const column of findColumns(table, COLUMNS.keywords).filter(isCode).filter(holdsText))
+    fields.add(
+      column.name,
+      [STRING, column.type.kind === 'array' && 'array: true', 'searchable: true'],
+      product.read(column),
+    );
 
   addWindow(shop, fields);
   const [stock, image] = [printStock(shop), printImage(shop)];
   if (stock) fields.add('stock', ["type: 'integer'", 'filterable: true', 'sortable: true'], stock);
   if (image) fields.add('image', [STRING], image);
   for (const column of findColumns(table, COLUMNS.measure).filter(isCode).filter(canBeAttribute))
-    if (!isNamed(column, COLUMNS.facet) || column.type.kind !== 'text') fields.addColumn(column);
+    if (
+      !(isNamed(column, COLUMNS.facet) && holdsText(column)) &&
+      !(NUMBERS.includes(column.type.kind) && isAllZero(column))
+    )
+      fields.addColumn(column);
 
   const description = findText(table, COLUMNS.description, { isPlain: true });
-  if (description && description.source !== name?.source)
+  if (description && !description.isUnused && description.source !== name?.source)
     fields.addText('description', ['searchable: true'], description, fields.data);
 }
 

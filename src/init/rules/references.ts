@@ -3,7 +3,9 @@ import { type Path, pluralOf } from '../code/path.ts';
 import { concatenated, literal, Names, object } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
-import { type Column, findColumns, isUnused, type Link, labelOf, linkOf, type Table } from '../schema/model.ts';
+import { VALUES } from '../evidence/values.ts';
+import { findColumns, holdsText, isUnused, type Link, labelOf, linkOf, type Table, valuesOf } from '../schema/model.ts';
+import { phraseOf } from '../schema/phrases.ts';
 import { printInlineAttributes } from './attribute-rows.ts';
 import type { Fields } from './fields.ts';
 import { groupOf, pathToLastLink, type Route, routesOf } from './routes.ts';
@@ -41,17 +43,14 @@ export class References {
       const above = row.up(group);
       return `${above.code} && { key: ${key}, group: ${above.as(above.code, 'row').read(group.to.key[0])} }`;
     };
-    const all = (value: (row: Path) => string, isPlain: boolean) => {
-      if (isSingle) return isPlain ? value(targets[0]) : targets[0].map(value);
-      return concatenated(targets.map((rows) => rows.list(value)));
-    };
+    const keys = isSingle && !group ? keyOf(targets[0]) : concatenated(targets.map((rows) => rows.list(keyOf)));
 
     const short = this.shortNameOf(table);
     const entries = [
       `to: ${literal(this.collectionOf(table))}`,
       group && `groupedBy: ${literal(this.collectionOf(group.to))}`,
       !tree && 'faceted: true',
-      `value: (row) => ${all(keyOf, !group)}`,
+      `value: (row) => ${keys}`,
     ];
     this.entries.push(`${this.names.add(isSingle ? short : pluralOf(short))}: ${object(entries)}`);
     const how = tree ? `, a tree by ${tree.source}` : group ? `, grouped by ${group.to.name}` : '';
@@ -60,8 +59,7 @@ export class References {
     if (!isSearchedBy(table, routes)) return;
     const flags = ["type: 'string'", 'searchable: true'];
     if (isSingle && label.base && !label.translations) {
-      const isPlain = !/^\[/.test(label.base(targets[0].as('x', 'row')));
-      this.fields.add(`${short} name`, flags, all(label.base, isPlain));
+      this.fields.add(`${short} name`, flags, label.base(targets[0]));
       return;
     }
     const shown = group
@@ -76,15 +74,18 @@ export class References {
     this.fields.add(
       `${short} names`,
       [...flags, 'array: true'],
-      group ? `[...new Set(${concatenated(lists)})]` : concatenated(lists),
+      routes.some(({ holder }) => holder.shape === 'list') || label.translations
+        ? `[...new Set(${concatenated(lists)})]`
+        : concatenated(lists),
     );
   }
 
   /** A column such as `colour` is a facet whose keys are its texts. */
   private addColumns(holder: Path): void {
-    const isText = ({ type }: Column) => (type.element ?? type).kind === 'text' && type.kind !== 'range';
-    for (const column of findColumns(holder.table, COLUMNS.facet).filter(isText)) {
+    for (const column of findColumns(holder.table, COLUMNS.facet).filter(holdsText)) {
       if (linkOf(column) || isUnused(column) || (holder.shape === 'list' && holder.table === this.shop.product.table))
+        continue;
+      if (valuesOf(column).length > 0 && valuesOf(column).every((value) => VALUES.technicalType.test(phraseOf(value))))
         continue;
       const isList = column.type.kind === 'array';
       const value = isList

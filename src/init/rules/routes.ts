@@ -2,7 +2,7 @@
 import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
-import { findColumns, isEmpty, isNamed, isUnused, type Link, type Table } from '../schema/model.ts';
+import { findColumns, isEmpty, isNamed, isUnused, KEYS, type Link, linkOf, type Table } from '../schema/model.ts';
 import { amountsIn } from './amounts.ts';
 import { inlineValuesIn } from './attribute-rows.ts';
 import { holdersOf, type Shop } from './shop.ts';
@@ -20,6 +20,7 @@ export interface Route {
 
 /** A first mapping should be short enough to read. */
 const MAX_TARGETS = 10;
+const MAX_OTHER_COLUMNS = 2;
 
 /** The routes by their target. Brands, categories and the like come first. */
 export function routesOf(shop: Shop): Map<Table, Route[]> {
@@ -62,7 +63,12 @@ export function pathToLastLink({ holder, down, up }: Route): Path {
 /** As `attribute` is of `attribute_value`, and `option_group` of `option`. */
 export function groupOf(table: Table): Link | undefined {
   const isValue = TABLES.values.test(table.phrase) || TABLES.attributes.test(table.phrase);
-  return table.links.find(({ to }) => to !== table && isValue && TABLES.attributes.test(to.phrase) && findLabel(to));
+  // If the products' rows hold the values, this is the attribute itself, and its group only a heading.
+  const isAttribute =
+    !TABLES.values.test(table.phrase) && table.backLinks.some(({ from }) => inlineValuesIn(from).length > 0);
+  return table.links.find(
+    ({ to }) => to !== table && isValue && !isAttribute && TABLES.attributes.test(to.phrase) && findLabel(to),
+  );
 }
 
 function isWellKnown(table: Table): boolean {
@@ -73,9 +79,31 @@ function isWellKnown(table: Table): boolean {
 function isDescriptive(table: Table): boolean {
   const { phrase, key } = table;
   const isOther = TABLES.machinery.test(phrase) || TABLES.channels.test(phrase) || TABLES.images.test(phrase);
-  const canBeKey =
-    key.length === 1 && !key[0].type.nullable && ['integer', 'bigint', 'text', 'uuid'].includes(key[0].type.kind);
-  return canBeKey && !isOther && findLabel(table) !== undefined;
+  const canBeKey = key.length === 1 && !key[0].type.nullable && KEYS.includes(key[0].type.kind);
+  return canBeKey && !isOther && findLabel(table) !== undefined && (isWellKnown(table) || isPlainList(table));
+}
+
+/** A table that we do not know by name may be for the staff. It is taken if it has little more than names. */
+function isPlainList({ columns }: Table): boolean {
+  const usual = [
+    ...COLUMNS.name,
+    ...COLUMNS.otherName,
+    ...COLUMNS.description,
+    ...COLUMNS.image,
+    COLUMNS.slug,
+    COLUMNS.code,
+  ];
+  const known = [
+    ...usual,
+    COLUMNS.position,
+    COLUMNS.shown,
+    COLUMNS.hidden,
+    COLUMNS.bookkeeping,
+    COLUMNS.measure,
+    COLUMNS.facet,
+  ];
+  const others = columns.filter((column) => !linkOf(column) && !known.some((name) => isNamed(column, name)));
+  return others.length <= MAX_OTHER_COLUMNS && !others.some(({ isPrivate }) => isPrivate);
 }
 
 /** A table that we do not know by name has to be used by some product. */
@@ -95,8 +123,7 @@ function routesFrom(holder: Path, own: readonly Table[]): Route[] {
     .filter(({ column, kind }) => !kind && !isNamed(column, COLUMNS.status))
     .map((link) => route([], link));
   const paired = holder.table.backLinks.flatMap((link) => {
-    if (own.includes(link.from) && !isLinkTable(link.from)) return [];
-    if (!isLinkTable(link.from)) return [];
+    if (!isLinkTable(link.from) || link.from === holder.table) return [];
     // A variant's attribute may be assigned first, and its values under that.
     const further = link.from.backLinks.filter(
       ({ from }) => from !== link.from && !own.includes(from) && isLinkTable(from),
@@ -110,7 +137,6 @@ function routesFrom(holder: Path, own: readonly Table[]): Route[] {
       ),
     ];
   });
-  // A value of an attribute may also be a row of the product's own.
   return [...direct, ...paired];
 }
 
@@ -122,9 +148,10 @@ function otherLinksOf(link: Link): Link[] {
 
 /** It pairs rows, and may say more of the pair, such as its position or its date. */
 function isLinkTable(table: Table): boolean {
-  const isOther =
-    TABLES.exclusions.test(table.phrase) || TABLES.machinery.test(table.phrase) || TABLES.prices.test(table.phrase);
   const hasValueLink = table.links.some(({ to }) => groupOf(to));
+  const isMachinery =
+    TABLES.machinery.test(table.phrase) && !(hasValueLink && TABLES.attributeValues.test(table.phrase));
+  const isOther = TABLES.exclusions.test(table.phrase) || isMachinery || TABLES.prices.test(table.phrase);
   const isAThing =
     findColumns(table, [...COLUMNS.name, COLUMNS.sku]).length > 0 ||
     amountsIn(table).length > 0 ||

@@ -3,7 +3,7 @@ import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import { type Column, findColumn, isEmpty, isUnused, labelOf, NUMBERS, type Table } from '../schema/model.ts';
-import { printNumber } from './price-amount.ts';
+import { printNumber } from './amounts.ts';
 import { holdersOf, type Shop } from './shop.ts';
 
 interface Source {

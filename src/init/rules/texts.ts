@@ -25,6 +25,8 @@ import { findBeside, pathTo, readFound, sidesOf, tableOf } from './sides.ts';
 export interface Text {
   /** The columns that it comes from, for the report. */
   readonly source: string;
+  /** No sampled row has it. */
+  readonly isUnused?: boolean;
   /** Code for the text that has no locale. */
   readonly base?: (row: Path) => string;
   readonly translations?: Translations;
@@ -42,16 +44,31 @@ export interface Translations {
 
 type Patterns = RegExp | readonly RegExp[];
 
-/** With `isPlain`, HTML is reduced to its words. */
+/** Gives the code for a column's text as shoppers should get it. */
+type Cleaner = (row: Path, column: Column, code: string) => string;
+
+/** With `isPlain`, HTML and an editor's JSON are reduced to their words. */
 export function findText(table: Table, patterns: Patterns, { isPlain = false } = {}): Text | undefined {
-  const clean = (row: Path, column: Column, code: string) =>
-    isPlain && valuesOf(column).some((value) => VALUES.html.test(value)) ? row.call('plainText', code) : code;
+  const clean: Cleaner = (row, column, stored) => {
+    const has = (pattern: RegExp) => valuesOf(column).some((value) => pattern.test(value));
+    if (isPlain && has(VALUES.blocks))
+      return row.call(
+        'plainText',
+        row.call('blockText', column.type.kind === 'json' ? stored : row.call('parsed', stored)),
+      );
+    const code = has(VALUES.escaped) ? row.call('unescaped', stored) : stored;
+    return isPlain && has(VALUES.html) ? row.call('plainText', code) : code;
+  };
   const translations = inJson(table, patterns) ?? inRows(table, patterns, clean) ?? inColumns(table, patterns);
-  const found = findBeside(table, patterns, TEXTS);
+  const blocks = findColumns(table, patterns, ['json']).find((each) =>
+    valuesOf(each).some((value) => VALUES.blocks.test(value)),
+  );
+  const found = findBeside(table, patterns, TEXTS) ?? (isPlain && blocks ? { column: blocks } : undefined);
   const isBase = found && !isJsonByLocale(found.column) && !(translations && isUnused(found.column));
   if (!isBase) return translations ? { source: translations.source, translations } : inDocument(table, patterns);
   return {
     source: [labelOf(found.column), ...(translations ? [translations.source] : [])].join(' and '),
+    isUnused: isUnused(found.column),
     base: (row) => clean(row, found.column, readFound(row, found)),
     translations,
   };
@@ -66,11 +83,10 @@ export function findLabel(table: Table): Text | undefined {
   }
   // As `color.color` is, or `categories.category`.
   const ownName = new RegExp(`^${table.phrase.split(' ').at(-1)}$`);
-  const shown = findColumns(table, COLUMNS.label, TEXTS).every(isUnused) ? [] : [COLUMNS.label];
   const short = TABLES.descriptive.test(table.phrase) ? [COLUMNS.description] : [];
-  for (const patterns of [...shown, COLUMNS.name, [ownName, ...COLUMNS.otherName], ...short]) {
+  for (const patterns of [COLUMNS.label, COLUMNS.name, [ownName, ...COLUMNS.otherName], ...short]) {
     const text = findText(table, patterns);
-    if (text) return text;
+    if (text && !text.isUnused) return text;
   }
   return undefined;
 }
@@ -82,7 +98,7 @@ export function printAllOf(text: Text, row: Path): string {
 }
 
 /** A table with a row for each owner and language. */
-function inRows(table: Table, patterns: Patterns, clean: (row: Path, column: Column, code: string) => string) {
+function inRows(table: Table, patterns: Patterns, clean: Cleaner) {
   const isLikely = ({ from }: Link) => Number(TABLES.details.test(from.phrase)) - from.links.length / 10;
   for (const link of table.backLinks.toSorted((a, b) => isLikely(b) - isLikely(a))) {
     const { from } = link;
@@ -95,7 +111,7 @@ function inRows(table: Table, patterns: Patterns, clean: (row: Path, column: Col
       source: labelOf(column),
       locales: isEmpty(from) ? [] : locale.seen,
       pairs: (row) => rows(row).map((each) => `[${locale.read(each)}, ${clean(each, column, each.read(column))}]`),
-      texts: (row) => rows(row).read(column),
+      texts: (row) => rows(row).map((each) => clean(each, column, each.read(column))),
     } satisfies Translations;
   }
   return undefined;

@@ -1,6 +1,5 @@
-// What a row has to be for shoppers to see it: flags, statuses, and dates of start and end.
+// What a row has to be for shoppers to see it: its flags and its status. windows.ts has the dates of start and end.
 import { show } from '../../model/errors.ts';
-import type { Path } from '../code/path.ts';
 import type { Condition } from '../code/rows.ts';
 import { literal } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
@@ -22,6 +21,7 @@ import {
   valuesOf,
 } from '../schema/model.ts';
 import { phraseOf } from '../schema/phrases.ts';
+import { isOfABook } from './windows.ts';
 
 export interface Rule {
   readonly condition: Condition;
@@ -51,11 +51,6 @@ function dateRule(column: Column): Rule | undefined {
   );
   if (!isNamed(column, COLUMNS.publishedAt) || hasOwnFlag || isUnused(column) || isOfABook(column)) return undefined;
   return { condition: (read) => `${read(column)} !== null`, text: 'is set' };
-}
-
-/** A book's date of publication is the publisher's, and says nothing of the shop. */
-function isOfABook({ table }: Column): boolean {
-  return /book$/.test(table.phrase) || table.columns.some(({ phrases }) => /^isbn/.test(phrases[0]));
 }
 
 function flagRule(column: Column, findings: Findings): Rule | undefined {
@@ -99,9 +94,10 @@ function statusRule(column: Column, findings: Findings, isProduct: boolean): Rul
   const means = (pattern: RegExp) => (value: string) => pattern.test(phraseOf(meanings.get(value) ?? value));
   const shown = values.filter(means(VALUES.shown));
   const unknown = values.filter((value) => !shown.includes(value) && !means(VALUES.hidden)(value));
-  const isInDoubt = shown.length === 0 || unknown.some((value) => valuesOf(column).includes(value));
-  // `state` may also be a part of a country, and a status that all rows share hides nothing.
-  const isBinary = values.length === 2 && values.every((value) => /^[01]$/.test(value));
+  const isUnclear = shown.length === 0 || unknown.some((value) => valuesOf(column).includes(value));
+  const isInDoubt = isUnclear && (isProduct || values.length > 1);
+  // `state` may also be a part of a country.
+  const isBinary = values.includes('1') && values.every((value) => /^[01]$/.test(value));
   if (!isProduct && unknown.length === values.length && !isBinary) return undefined;
 
   const describe = (value: string) => (meanings.has(value) ? `${value} ${show(meanings.get(value))}` : show(value));
@@ -155,34 +151,4 @@ function isOneOf(code: string, { type }: Column, values: readonly string[]): str
   };
   const tests = values.map((value) => `${code} === ${constant(value)}`);
   return tests.length === 1 ? tests[0] : `(${tests.join(' || ')})`;
-}
-
-export interface Window {
-  readonly starts: readonly Column[];
-  readonly ends: readonly Column[];
-}
-
-/** The dates between which a row holds. Undefined if it has none. */
-export function windowOf(table: Table): Window | undefined {
-  const find = (...patterns: RegExp[]) =>
-    findColumns(table, patterns, MOMENTS).filter(
-      (column) => !(isNamed(column, COLUMNS.publishedAt) && isOfABook(column)),
-    );
-  const [starts, ends] = [find(COLUMNS.start, COLUMNS.publishedAt), find(COLUMNS.end)];
-  return starts.length + ends.length > 0 ? { starts, ends } : undefined;
-}
-
-/** Code for a column's Date. */
-export function printMoment(row: Path, column: Column, side: 'start' | 'end'): string {
-  if (column.type.kind === 'timestamp') return row.read(column);
-  return row.call(side === 'start' ? 'startOfDay' : 'endOfDay', row.read(column));
-}
-
-/** Code for the range of time in which all these rows hold. */
-export function printWindow(rows: readonly Path[]): string {
-  const moments = (side: 'start' | 'end') =>
-    rows.flatMap((row) => (windowOf(row.table)?.[`${side}s`] ?? []).map((column) => printMoment(row, column, side)));
-  const [starts, ends] = [moments('start'), moments('end')];
-  if (starts.length + ends.length === 1) return `[${starts[0] ?? null}, ${ends[0] ?? null}] as const`;
-  return rows[0].call('during', `[${starts.join(', ')}]`, `[${ends.join(', ')}]`);
 }

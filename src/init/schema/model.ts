@@ -66,10 +66,17 @@ export type Kinds = readonly ColumnType['kind'][];
 export const TEXTS: Kinds = ['text'];
 export const WHOLE_NUMBERS: Kinds = ['integer', 'bigint'];
 export const NUMBERS: Kinds = [...WHOLE_NUMBERS, 'decimal', 'float'];
+/** What can be the key of an entity by itself. */
+export const KEYS: Kinds = [...WHOLE_NUMBERS, 'text', 'uuid'];
 export const MOMENTS: Kinds = ['timestamp', 'date'];
 
 export function isNamed({ phrases }: Column, pattern: RegExp): boolean {
   return phrases.some((phrase) => pattern.test(phrase));
+}
+
+/** A text, or a list of them. */
+export function holdsText({ type }: Column): boolean {
+  return type.kind === 'text' || (type.kind === 'array' && type.element?.kind === 'text');
 }
 
 export function linkOf(column: Column): Link | undefined {

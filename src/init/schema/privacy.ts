@@ -39,7 +39,8 @@ export function privacyOf(
     findColumns(table, COLUMNS.name).length > 0 && findColumns(table, COLUMNS.price, NUMBERS).length > 0;
   const has = (pattern: RegExp) => columns.some((column) => column.type.kind !== 'boolean' && isNamed(column, pattern));
   const isOfTheCatalog = isForSale || OF_THE_CATALOG.some((pattern) => pattern.test(phrase));
-  if (!isOfTheCatalog && has(PERSONAL.contact)) return 'people';
+  // A sales channel has an email address too.
+  if (!isOfTheCatalog && has(PERSONAL.contact) && !/channel$|site$/.test(phrase)) return 'people';
   if (!isOfTheCatalog && has(PERSONAL.identity) && !TABLES.credited.test(phrase)) return 'people';
 
   // In a table of prices, the rows that name no buyer are for everybody.

@@ -1,56 +1,10 @@
-// The code for what one price comes to: with its sale price or discount, in major units, and with tax.
+// The last steps from a stored amount to a price: into major units, and with and without tax.
 import type { Path } from '../code/path.ts';
-import { COLUMNS } from '../evidence/columns.ts';
 import { COMMENTS } from '../evidence/values.ts';
 import type { Findings } from '../findings.ts';
-import { type Column, findColumn, labelOf, NUMBERS, valuesOf } from '../schema/model.ts';
-import type { Amounts } from './amounts.ts';
+import { labelOf } from '../schema/model.ts';
+import { type Amounts, printNumber } from './amounts.ts';
 import { type Currency, digitsOf, isInMinorUnits } from './currency.ts';
-
-const MAX_VALUES_SHOWN = 6;
-
-/** Code for a column's amount as a number. */
-export function printNumber(row: Path, column: Column): string {
-  const isNumber = ['integer', 'float'].includes(column.type.kind) || column.formula;
-  return isNumber && !column.type.nullable && row.shape === 'row' ? row.read(column) : `Number(${row.read(column)})`;
-}
-
-/** Code for the regular amount less the row's sale price or discount. Undefined if it has neither. */
-export function printReduced(
-  regular: string,
-  row: Path,
-  sale: Column | undefined,
-  findings: Findings,
-): string | undefined {
-  if (sale) {
-    findings.choose('Price', `${labelOf(sale)} where that is set and lower, as its name says that it is a sale price`);
-    return row.call('lower', regular, row.read(sale));
-  }
-  const find = (pattern: RegExp) => findColumn(row.table, pattern, NUMBERS);
-  const [percent, amount] = [find(COLUMNS.discountPercent), find(COLUMNS.discountAmount)];
-  const column = percent ?? amount ?? find(COLUMNS.discount);
-  if (!column) return undefined;
-  const kind = percent ? 'percent' : amount ? 'amount' : kindOfDiscount(column, findings);
-  if (kind === 'none') return undefined;
-  findings.choose('Price', `less ${labelOf(column)}, taken as ${kind === 'amount' ? 'an' : 'a'} ${kind}`);
-  const discount = printNumber(row, column);
-  if (kind === 'amount') return `(${regular} - ${discount})`;
-  return `(${regular} * (${kind === 'percent' ? `100 - ${discount}) / 100` : `1 - ${discount})`})`;
-}
-
-function kindOfDiscount(column: Column, findings: Findings): string {
-  const values = [...new Set(valuesOf(column).map(Number))].filter((value) => value !== 0);
-  const question = {
-    name: 'discount',
-    text: `How is ${labelOf(column)} taken off the price?`,
-    seen: values.length > 0 ? `Some values are ${values.slice(0, MAX_VALUES_SHOWN).join(', ')}.` : undefined,
-    expects: '"percent", "fraction", "amount" or "none"',
-    accepts: (answer: string) => /^(percent|fraction|amount|none)$/.test(answer),
-    // A price that is too high is the smaller harm.
-    fallback: 'none',
-  };
-  return findings.ask(question);
-}
 
 /** Gives a function from the code for an amount as it is stored to the entries `withTax` and `withoutTax`. */
 export function finisherFor(row: Path, amounts: Amounts, currency: Currency, findings: Findings) {

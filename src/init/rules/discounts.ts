@@ -1,0 +1,99 @@
+// The code for a price less its reduction: a sale price, a percentage or an amount.
+import type { Path } from '../code/path.ts';
+import { literal } from '../code/syntax.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { VALUES } from '../evidence/values.ts';
+import type { Findings } from '../findings.ts';
+import { type Column, findColumn, labelOf, NUMBERS, type Table, TEXTS, valuesOf } from '../schema/model.ts';
+import { phraseOf } from '../schema/phrases.ts';
+import { printNumber } from './amounts.ts';
+
+const MAX_VALUES_SHOWN = 6;
+
+/** By the answer to the doubt. Each takes the code for the regular amount and for the discount. */
+const REDUCTIONS: Readonly<Record<string, (regular: string, discount: string) => string>> = {
+  percent: (regular, discount) => `(${regular} * (100 - ${discount}) / 100)`,
+  fraction: (regular, discount) => `(${regular} * (1 - ${discount}))`,
+  amount: (regular, discount) => `(${regular} - ${discount})`,
+};
+
+/** Undefined if the row has no sale price and no discount. */
+export function printReduced(
+  regular: string,
+  row: Path,
+  sale: Column | undefined,
+  findings: Findings,
+): string | undefined {
+  if (sale) {
+    findings.choose('Price', `${labelOf(sale)} where that is set and lower, as its name says that it is a sale price`);
+    return row.call('lower', regular, row.read(sale));
+  }
+  const find = (pattern: RegExp) => findColumn(row.table, pattern, NUMBERS);
+  const [percent, amount] = [find(COLUMNS.discountPercent), find(COLUMNS.discountAmount)];
+  const column = percent ?? amount ?? find(COLUMNS.discount);
+  if (!column) return undefined;
+  const kinds = percent ? undefined : kindsIn(row.table, COLUMNS.discountKind);
+  if (kinds)
+    return printByKind(regular, row, column, kinds, REDUCTIONS.amount(regular, printNumber(row, column)), findings);
+  const kind = percent ? 'percent' : amount ? 'amount' : askForKind(column, findings);
+  if (kind === 'none') return undefined;
+  findings.choose('Price', `less ${labelOf(column)}, taken as ${kind === 'amount' ? 'an' : 'a'} ${kind}`);
+  return REDUCTIONS[kind](regular, printNumber(row, column));
+}
+
+/** A row in a table of sales may say whether its number is the new price, a percentage or an amount off. */
+export function printSaleRow(
+  regular: (() => string) | undefined,
+  row: Path,
+  column: Column,
+  findings: Findings,
+): string {
+  const kinds = kindsIn(row.table, COLUMNS.saleKind);
+  const given = printNumber(row, column);
+  return kinds && regular ? printByKind(regular(), row, column, kinds, given, findings) : given;
+}
+
+interface Kinds {
+  readonly column: Column;
+  /** For each value of the column that we know, the name of its reduction. */
+  readonly known: readonly (readonly [value: string, reduction: string])[];
+}
+
+function kindsIn(table: Table, name: RegExp): Kinds | undefined {
+  const column = findColumn(table, name, TEXTS);
+  if (!column) return undefined;
+  const known = [...new Set([...column.allowed, ...valuesOf(column)])].flatMap((value) => {
+    const phrase = phraseOf(value);
+    if (VALUES.percentOff.test(phrase) || value === '%') return [[value, 'percent'] as const];
+    return VALUES.amountOff.test(phrase) ? [[value, 'amount'] as const] : [];
+  });
+  return known.length > 0 ? { column, known } : undefined;
+}
+
+function printByKind(
+  regular: string,
+  row: Path,
+  discount: Column,
+  kinds: Kinds,
+  otherwise: string,
+  findings: Findings,
+) {
+  findings.choose('Price', `${labelOf(discount)} is taken off as ${kinds.column.name} says`);
+  return kinds.known.reduceRight((rest, [value, reduction]) => {
+    const reduced = REDUCTIONS[reduction](regular, printNumber(row, discount));
+    return reduced === rest ? rest : `(${row.read(kinds.column)} === ${literal(value)} ? ${reduced} : ${rest})`;
+  }, otherwise);
+}
+
+function askForKind(column: Column, findings: Findings): string {
+  const values = [...new Set(valuesOf(column).map(Number))].filter((value) => value !== 0);
+  return findings.ask({
+    name: 'discount',
+    text: `How is ${labelOf(column)} taken off the price?`,
+    seen: values.length > 0 ? `Some values are ${values.slice(0, MAX_VALUES_SHOWN).join(', ')}.` : undefined,
+    expects: '"percent", "fraction", "amount" or "none"',
+    accepts: (answer) => answer === 'none' || Object.hasOwn(REDUCTIONS, answer),
+    // A price that is too high is the smaller harm.
+    fallback: 'none',
+  });
+}

@@ -1,0 +1,42 @@
+// The dates between which a product is on sale, or a price holds.
+import type { Path } from '../code/path.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { type Column, findColumns, isNamed, MOMENTS, type Table, valuesOf } from '../schema/model.ts';
+
+/** A book's date of publication is the publisher's, and says nothing of the shop. */
+export function isOfABook({ table }: Column): boolean {
+  return /book$/.test(table.phrase) || table.columns.some(({ phrases }) => /^isbn/.test(phrases[0]));
+}
+
+export interface Window {
+  readonly starts: readonly Column[];
+  readonly ends: readonly Column[];
+}
+
+/** The dates between which a row holds. Undefined if it has none. */
+export function windowOf(table: Table): Window | undefined {
+  const find = (...patterns: RegExp[]) =>
+    findColumns(table, patterns, MOMENTS).filter(
+      (column) => !(isNamed(column, COLUMNS.publishedAt) && isOfABook(column)),
+    );
+  const [starts, ends] = [find(COLUMNS.start, COLUMNS.publishedAt), find(COLUMNS.end)];
+  return starts.length + ends.length > 0 ? { starts, ends } : undefined;
+}
+
+/** Code for a column's Date. */
+export function printMoment(row: Path, column: Column, side: 'start' | 'end'): string {
+  const stored = row.read(column);
+  const moment =
+    column.type.kind === 'timestamp' ? stored : row.call(side === 'start' ? 'startOfDay' : 'endOfDay', stored);
+  const hasZeroDates = [column.default ?? '9', ...valuesOf(column)].some((value) => value < '1971');
+  return side === 'end' && hasZeroDates ? row.call('unlessZero', moment) : moment;
+}
+
+/** Code for the range of time in which all these rows hold. */
+export function printWindow(rows: readonly Path[]): string {
+  const moments = (side: 'start' | 'end') =>
+    rows.flatMap((row) => (windowOf(row.table)?.[`${side}s`] ?? []).map((column) => printMoment(row, column, side)));
+  const [starts, ends] = [moments('start'), moments('end')];
+  if (starts.length + ends.length === 1) return `[${starts[0] ?? null}, ${ends[0] ?? null}] as const`;
+  return rows[0].call('during', `[${starts.join(', ')}]`, `[${ends.join(', ')}]`);
+}
