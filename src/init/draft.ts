@@ -7,7 +7,7 @@ import { COLUMNS } from './evidence/columns.ts';
 import type { Findings } from './findings.ts';
 import { attributeRulesFor } from './rules/attribute-rows.ts';
 import { Fields } from './rules/fields.ts';
-import { Listings } from './rules/listings.ts';
+import { findListing, Listings } from './rules/listings.ts';
 import { Prices } from './rules/prices.ts';
 import { addAskedColumns, addProductFields } from './rules/product-fields.ts';
 import { variantsOf } from './rules/products.ts';
@@ -38,15 +38,17 @@ export class Draft implements Writer {
   ) {
     const found = variantsOf(products);
     this.ownTables = [products, ...(found ? [found.link.from] : [])];
+    const listing = findListing(products, found?.link);
+    if (listing) this.ownTables.push(listing.link.from);
     const product = new Path(new Rows(products, this));
     this.requireSides(product);
     const variants = found && this.variantsBy(product, found);
-    const listings = Listings.of(product, (link) => link === found?.link);
+    const listings = listing && new Listings(product, listing.link, listing.channel);
     if (listings) findings.choose('On sale', `it is listed in some channel, by ${labelOf(listings.channel)}`);
     const shop = { tables, findings, product, variants, listings };
 
     const collections = this.printCollections(shop);
-    for (const table of [...this.ownTables, ...(listings ? [listings.rows.table] : [])])
+    for (const table of this.ownTables)
       for (const { text } of this.rules.get(table) ?? []) findings.choose('On sale', text);
     const imports = ['collection', 'column', 'defineMapping', ...[...this.declarations.joinKinds].sort(), 'table'];
     this.code = [

@@ -43,6 +43,12 @@ function lower(regular: number, sale: unknown): number {
   return Number(sale) > 0 && Number(sale) < regular ? Number(sale) : regular;
 }`,
 
+  withSales: `/** A price, and each sale that is below it. Of the prices that hold in one list, the lowest wins. */
+function withSales<Price extends { priceId: unknown; withTax: unknown }, Sale extends { withTax: unknown }>(price: Price, sales: Sale[]) {
+  const cheaper = sales.filter(({ withTax }) => Number(withTax) > 0 && Number(withTax) < Number(price.withTax));
+  return [price, ...cheaper.map((sale, at) => ({ ...(price as Omit<Price, 'priceId' | 'withTax'>), ...sale, priceId: \`\${price.priceId} sale \${at}\` }))];
+}`,
+
   fromMinorUnits: `/** Most currencies have 100 minor units, but the yen has none and the dinar 1000. */
 function fromMinorUnits(amount: number, currency: string): number {
   if (/${currencies(0)}/.test(currency)) return amount;

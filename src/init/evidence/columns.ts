@@ -11,7 +11,9 @@ const DISCOUNTED = 'sale|special|discount|discounted|promotion|offer|deal|reduce
 export const PRIVATE_COLUMNS = [
   contains('password|secret|token|hash|salt|(api|license|licence|access) key|credential|iban|ssn'),
   contains('email|phone|fax|address|ip|(buyer|customer|user|owner|seller|contact) name'),
-  contains('cost|cogs|margin|markup|profit|commission|purchase|buy|buying|wholesale|supplier|dealer|trade price'),
+  contains(
+    'cost|cogs|margin|markup|profit|commission|purchase|buy|buying|wholesale|supplier|supplied|dealer|trade price',
+  ),
   contains('(vendor|internal|minimum|floor|import|supply) price|(internal|private|admin|staff) .+'),
 ];
 
@@ -31,7 +33,9 @@ export const COLUMNS = {
   name: [
     exactly('name'),
     exactly('title'),
-    exactly('(display|public|short|full|item|product|article) (name|title)|presentation|label|caption|headline'),
+    exactly(
+      '(display|public|short|full|item|product|article|translated|localized) (name|title)|presentation|label|caption|headline',
+    ),
   ],
   /** What shoppers see of a brand, a tag or an option, where its `name` is for the staff. */
   label: exactly('presentation|display name|public name'),
@@ -45,7 +49,7 @@ export const COLUMNS = {
   description: [
     exactly('description (plain text|plaintext|text)'),
     exactly('description'),
-    exactly('(long|full|text) description|description (long|full|html|sale)|body|body html|content|detail'),
+    exactly('(long|full|text|translated) description|description (long|full|html|sale)|body|body html|content|detail'),
     exactly('short description|description short|summary|subtitle|excerpt|synopsis|overview'),
   ],
   slug: exactly('slug|handle|permalink|url (key|slug)|link rewrite'),
@@ -85,7 +89,7 @@ export const COLUMNS = {
   // Variants
   master: exactly('master'),
   /** By which a variant among the products names its product. */
-  variantOf: exactly('(parent|master|main)( (product|item|article))?( id)?|id parent|variant of( id)?'),
+  variantOf: exactly('(parent|master|main)( (product|item|article))?( id)?|id parent|variant (of|parent)( id)?'),
   defaultVariant: exactly('default sku( id)?'),
   variantTrait: exactly('(id )?(color|size)( id)?'),
 
@@ -109,12 +113,16 @@ export const COLUMNS = {
   saleFlag: exactly(`on (sale|promotion|offer)|(has )?(${DISCOUNTED})( active)?`),
   saleStart: exactly(`(${DISCOUNTED})( price)? (start|from)${WHEN}`),
   saleEnd: exactly(`(${DISCOUNTED})( price)? (end|to|until)${WHEN}`),
-  discountPercent: exactly('(discount|sale) (in )?percent|percent (off|discount)'),
+  discountPercent: exactly('((discount|sale) (in )?)?percent|percent (off|discount)'),
   discountAmount: exactly('discount amount|amount off'),
   discount: exactly('discount( (rate|value))?'),
   discountKind: exactly('(discount|reduction) (type|kind|unit)'),
   /** In a table of sales. */
-  saleKind: exactly('((discount|reduction) )?(type|kind)'),
+  saleKind: exactly('((discount|reduction|promotion) )?(type|kind|unit)'),
+  /** In a table of promotions. */
+  promotionValue: exactly('rate|value|amount|reduction'),
+  coupon: exactly('(coupon |voucher |promotion |discount )?code'),
+  leastOrder: contains('minimum'),
   surcharge: exactly(
     '(additional|extra) price|price (adjustment|modifier|extra|delta|difference|diff|impact|offset)|surcharge',
   ),

@@ -13,7 +13,10 @@ export const PRIVATE_TABLES: readonly { readonly reason: string; readonly name: 
   { reason: 'orders', name: endsIn('(sale|selling) (item|line|detail)|rental|bid') },
   { reason: 'credentials', name: contains('auth|oauth|session|login|token|password|credential|secret|api key') },
   { reason: 'credentials', name: contains('authentication|identity|permission|credit card|bank') },
-  { reason: 'costs and suppliers', name: contains('cost|supplier|vendor|wholesale|margin|commission|competitor') },
+  {
+    reason: 'costs and suppliers',
+    name: contains('cost|supplier|supplied|vendor|wholesale|margin|commission|competitor'),
+  },
 ];
 
 export const TABLES = {
@@ -21,8 +24,10 @@ export const TABLES = {
   buyers: endsIn(BUYERS, 'profile|account|person'),
   /** A row that refers to one of these is about a purchase. */
   purchases: endsIn(PURCHASES),
+  /** A price that refers to one of these is what the shop pays. */
+  suppliers: endsIn('supplier|vendor|distributor|wholesaler'),
 
-  products: endsIn('product|product template|product entity|catalog item|catalog entry'),
+  products: endsIn('product|product (template|entity|master|information)|catalog item|catalog entry'),
   goods: endsIn(
     'item|article|good|listing|merchandise|sku|part|book|film|movie|track|game|course|wine|car|vehicle|dish|ticket',
   ),
@@ -56,7 +61,8 @@ export const TABLES = {
   prices: contains('price|pricing|money amount|tariff'),
   /** They hold prices if they have a column for one. Several rows of one product compete, and the lowest wins. */
   offers: endsIn('offer|listing|stock|stock (record|item)|inventory|(shop|store) product|product (shop|store)'),
-  salePrices: contains('sale|special|discount|promotion|deal'),
+  salePrices: contains('sale|special|discount|discounted|promotion|deal'),
+  coupons: contains('coupon|voucher|code'),
   pastPrices: contains('history|log|audit|change|archive|snapshot'),
   notPrices: contains('rule|preference|alert|watch|index|shipping|tax'),
   currencies: endsIn('currency'),

@@ -14,7 +14,7 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
     'cat categ kategorie kategorien categoria categorie kategori kategoria kategoriler rubro rubrique warengruppe',
   subcategory: 'subcategoria subcat',
   brand: 'marca marque marke marken marka merk znacka',
-  manufacturer: 'mfr mfg hersteller fabricante fabricant produttore producent vyrobce',
+  manufacturer: 'mfr mfg manufacture hersteller fabricante fabricant produttore producent vyrobce',
   catalog: 'catalogue catalogo katalog',
   attribute: 'attr attrib attribut atributo merkmal merkmale caracteristica',
   specification: 'spec',

@@ -2,9 +2,10 @@
 import type { Path } from '../code/path.ts';
 import { literal } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
 import { VALUES } from '../evidence/values.ts';
 import type { Findings } from '../findings.ts';
-import { type Column, findColumn, labelOf, NUMBERS, type Table, TEXTS, valuesOf } from '../schema/model.ts';
+import { type Column, findColumn, isNamed, labelOf, NUMBERS, type Table, TEXTS, valuesOf } from '../schema/model.ts';
 import { phraseOf } from '../schema/phrases.ts';
 import { printNumber } from './amounts.ts';
 
@@ -28,17 +29,26 @@ export function printReduced(
     findings.choose('Price', `${labelOf(sale)} where that is set and lower, as its name says that it is a sale price`);
     return row.call('lower', regular, row.read(sale));
   }
-  const find = (pattern: RegExp) => findColumn(row.table, pattern, NUMBERS);
-  const [percent, amount] = [find(COLUMNS.discountPercent), find(COLUMNS.discountAmount)];
-  const column = percent ?? amount ?? find(COLUMNS.discount);
+  const column = discountIn(row.table);
   if (!column) return undefined;
-  const kinds = percent ? undefined : kindsIn(row.table, COLUMNS.discountKind);
+  const kinds = kindsFor(column);
   if (kinds)
     return printByKind(regular, row, column, kinds, REDUCTIONS.amount(regular, printNumber(row, column)), findings);
-  const kind = percent ? 'percent' : amount ? 'amount' : askForKind(column, findings);
+  const kind = kindOf(column, findings);
   if (kind === 'none') return undefined;
   findings.choose('Price', `less ${labelOf(column)}, taken as ${kind === 'amount' ? 'an' : 'a'} ${kind}`);
   return REDUCTIONS[kind](regular, printNumber(row, column));
+}
+
+/** False if the table's discount is not to be taken off, as it is not known how. */
+export function isApplied(table: Table, findings: Findings): boolean {
+  const column = discountIn(table);
+  return column !== undefined && (kindsFor(column) !== undefined || kindOf(column, findings) !== 'none');
+}
+
+export function discountIn(table: Table): Column | undefined {
+  const names = [COLUMNS.discountPercent, COLUMNS.discountAmount, COLUMNS.discount];
+  return findColumn(table, TABLES.salePrices.test(table.phrase) ? [...names, COLUMNS.promotionValue] : names, NUMBERS);
 }
 
 /** A row in a table of sales may say whether its number is the new price, a percentage or an amount off. */
@@ -48,7 +58,7 @@ export function printSaleRow(
   column: Column,
   findings: Findings,
 ): string {
-  const kinds = kindsIn(row.table, COLUMNS.saleKind);
+  const kinds = kindsFor(column);
   const given = printNumber(row, column);
   return kinds && regular ? printByKind(regular(), row, column, kinds, given, findings) : given;
 }
@@ -59,10 +69,17 @@ interface Kinds {
   readonly known: readonly (readonly [value: string, reduction: string])[];
 }
 
-function kindsIn(table: Table, name: RegExp): Kinds | undefined {
-  const column = findColumn(table, name, TEXTS);
+/** What another column says of how this one is taken off. */
+function kindsFor(discount: Column): Kinds | undefined {
+  const { table } = discount;
+  if (isNamed(discount, COLUMNS.discountPercent)) return undefined;
+  const column = findColumn(
+    table,
+    TABLES.salePrices.test(table.phrase) ? COLUMNS.saleKind : COLUMNS.discountKind,
+    TEXTS,
+  );
   if (!column) return undefined;
-  const known = [...new Set([...column.allowed, ...valuesOf(column)])].flatMap((value) => {
+  const known = [...new Set([...column.allowed, ...valuesOf(column)])].flatMap((value): Kinds['known'] => {
     const phrase = phraseOf(value);
     if (VALUES.percentOff.test(phrase) || value === '%') return [[value, 'percent'] as const];
     return VALUES.amountOff.test(phrase) ? [[value, 'amount'] as const] : [];
@@ -85,8 +102,11 @@ function printByKind(
   }, otherwise);
 }
 
-function askForKind(column: Column, findings: Findings): string {
+function kindOf(column: Column, findings: Findings): string {
   const values = [...new Set(valuesOf(column).map(Number))].filter((value) => value !== 0);
+  const areFractions = values.length > 0 && values.every((value) => value > 0 && value < 1);
+  if (isNamed(column, COLUMNS.discountAmount)) return 'amount';
+  if (isNamed(column, COLUMNS.discountPercent)) return areFractions ? 'fraction' : 'percent';
   return findings.ask({
     name: 'discount',
     text: `How is ${labelOf(column)} taken off the price?`,
@@ -94,6 +114,6 @@ function askForKind(column: Column, findings: Findings): string {
     expects: '"percent", "fraction", "amount" or "none"',
     accepts: (answer) => answer === 'none' || Object.hasOwn(REDUCTIONS, answer),
     // A price that is too high is the smaller harm.
-    fallback: 'none',
+    fallback: areFractions ? 'fraction' : 'none',
   });
 }

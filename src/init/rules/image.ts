@@ -55,10 +55,7 @@ function readerOf(column: Column): ((row: Path) => string) | undefined {
   const { kind, element } = column.type;
   if (kind === 'array') return element?.kind === 'text' ? (row) => `${row.read(column)}?.[0]` : undefined;
   const json = jsonAt(column, []).find((value) => typeof value === 'object' && Object.keys(Object(value)).length > 0);
-  if (!json)
-    return kind === 'text' && !valuesOf(column).some((value) => value.startsWith('data:'))
-      ? (row) => row.read(column)
-      : undefined;
+  if (!json) return kind === 'text' && holdsAddresses(column) ? (row) => row.read(column) : undefined;
   const first = Array.isArray(json) ? json[0] : json;
   const keys = typeof first === 'string' ? [] : Object.keys(Object(first));
   const key = COLUMNS.imageAddress.flatMap((name) => keys.filter((each) => name.test(phraseOf(each))))[0];
@@ -67,6 +64,12 @@ function readerOf(column: Column): ((row: Path) => string) | undefined {
     const item = `Object(${printJsonAt(row, column, [])})${Array.isArray(json) ? '[0]' : ''}`;
     return key === undefined ? item : member(item, key, { mayBeNull: true });
   };
+}
+
+/** And not the image itself, or the name of another column. */
+function holdsAddresses(column: Column): boolean {
+  const values = valuesOf(column);
+  return values.length === 0 || values.some((value) => /[./]/.test(value) && !value.startsWith('data:'));
 }
 
 function addressIn(table: Table): Column | undefined {

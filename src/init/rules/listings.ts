@@ -3,14 +3,39 @@ import type { Path } from '../code/path.ts';
 import { object } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
-import { type Column, findColumn, findColumns, isEmpty, type Link, linkOf, TEXTS } from '../schema/model.ts';
+import {
+  type Column,
+  findColumn,
+  findColumns,
+  isEmpty,
+  KEYS,
+  type Link,
+  linkOf,
+  type Table,
+  TEXTS,
+} from '../schema/model.ts';
 import { printWindow, windowOf } from './windows.ts';
+
+export function findListing(products: Table, variants: Link | undefined): { link: Link; channel: Column } | undefined {
+  for (const link of products.backLinks) {
+    const { from } = link;
+    const [channel] = findColumns(from, COLUMNS.channel, KEYS);
+    if (!channel || link === variants || from === products || isEmpty(from)) continue;
+    const rest = from.phrase.replace(products.phrase, '').trim();
+    const isAboutMore =
+      TABLES.machinery.test(rest) || TABLES.exclusions.test(rest) || findColumns(from, COLUMNS.locale).length > 0;
+    const isOnlyAPair = from.key.length === 2 && from.key.includes(channel) && from.key.includes(link.column);
+    if (!isAboutMore && (TABLES.listings.test(rest) || isOnlyAPair)) return { link, channel };
+  }
+  return undefined;
+}
 
 export class Listings {
   /** Those in which the product is on sale. */
   readonly rows: Path;
 
-  private constructor(
+  /** Also leaves out the products that have no listing. */
+  constructor(
     product: Path,
     link: Link,
     readonly channel: Column,
@@ -20,23 +45,6 @@ export class Listings {
     if (toChannel && product.rows.writer.conditionsOn(toChannel.to).length > 0)
       this.rows.rows.require(this.rows.as('row', 'row').up(toChannel).code);
     product.rows.require(`${this.rows.code}.length > 0`);
-  }
-
-  /** Also leaves out the products that have no listing. */
-  static of(product: Path, isVariant: (link: Link) => boolean): Listings | undefined {
-    for (const link of product.table.backLinks) {
-      const { from } = link;
-      const [channel] = findColumns(from, COLUMNS.channel, ['integer', 'bigint', 'text', 'uuid']);
-      const rest = from.phrase.replace(product.table.phrase, '');
-      const isAboutMore =
-        TABLES.machinery.test(rest) || TABLES.exclusions.test(rest) || findColumns(from, COLUMNS.locale).length > 0;
-      const isNamed =
-        TABLES.listings.test(rest) ||
-        (from.links.every(({ column }) => column === link.column || column === channel) && from.key.includes(channel));
-      if (channel && isNamed && !isAboutMore && !isVariant(link) && from !== product.table && !isEmpty(from))
-        return new Listings(product, link, channel);
-    }
-    return undefined;
   }
 
   get isDated(): boolean {

@@ -33,16 +33,22 @@ export function priceSourcesOf(holder: Table, skipped?: Table): PriceSource[] {
   const sales = others.filter(isOfSales).map((source) => ({ ...source, isSale: true }));
   // Beside a price in the holder's own column, a table adds only what has a list or a currency of its own.
   const isScoped = ({ table }: PriceSource) => findColumns(table, [COLUMNS.priceScope, COLUMNS.currency]).length > 0;
-  const lists = others.filter((source) => main === own && rankOf(source) === 1 && isScoped(source));
+  const lists = others.filter((source) => main === own && isListOfPrices(source) && isScoped(source));
   return [main, ...lists.slice(0, 1), ...sales.slice(0, 1)];
 }
 
 const isOfSales = ({ steps, table }: PriceSource) =>
   steps.length > 0 && TABLES.salePrices.test(table.phrase) && !TABLES.channels.test(table.phrase);
 
+const isListOfPrices = (source: PriceSource) =>
+  TABLES.prices.test(source.table.phrase) && !TABLES.pastPrices.test(source.table.phrase) && !isOfSales(source);
+
 function rankOf(source: PriceSource): number {
   const { steps, table } = source;
   if (steps.length === 0) return 0;
+  // A table with prices for a few products only is not where the shop keeps them.
+  const [{ link }] = steps;
+  if (link.from === table && (table.sampled ?? Infinity) * 2 < (link.to.sampled ?? 0) && !isOfSales(source)) return 3;
   if (TABLES.pastPrices.test(table.phrase)) return 3;
   if (isOfSales(source)) return 4;
   return TABLES.prices.test(table.phrase) ? 1 : 2;

@@ -19,6 +19,8 @@ import {
 import { printNumber } from './amounts.ts';
 import { printMoment, printWindow, windowOf } from './windows.ts';
 
+export const NEEDS_TIME = ". Time is the query's, so filter by priceValidInNow()";
+
 /** The columns that say who pays a price, or where. */
 export function scopesOf(table: Table): Column[] {
   const isInUse = (column: Column) => !isUnused(column) || linkOf(column) || column.type.kind !== 'text';
@@ -68,7 +70,10 @@ export function printValidity(row: Path | undefined, variant: Path | undefined, 
     dated.flatMap((path) => (windowOf(path.table)?.[side] ?? []).map((column) => ({ path, column })));
   const [starts, ends] = [columnsAt('starts'), columnsAt('ends')];
   if (dated.length > 0)
-    findings.choose('Price', `valid by ${[...starts, ...ends].map(({ column }) => labelOf(column)).join(', ')}`);
+    findings.choose(
+      'Price',
+      `valid by ${[...starts, ...ends].map(({ column }) => labelOf(column)).join(', ')}${NEEDS_TIME}`,
+    );
   if (starts.length > 1 || ends.length > 1)
     return [`validFrom: ${printWindow(dated)}[0]`, `validTo: ${printWindow(dated)}[1]`];
   return [

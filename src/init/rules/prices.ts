@@ -2,16 +2,16 @@
 import type { Path } from '../code/path.ts';
 import { concatenated, object } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
-import { TABLES } from '../evidence/tables.ts';
-import { type Column, findColumn, findColumns, isEmpty, KEYS, labelOf, NUMBERS, valuesOf } from '../schema/model.ts';
-import { type Amounts, canHoldAmounts, isNeverSet, printNumber, saleTermsIn } from './amounts.ts';
+import { type Column, findColumn, isEmpty, KEYS, labelOf, NUMBERS, valuesOf } from '../schema/model.ts';
+import { type Amounts, canHoldAmounts, isNeverSet, printNumber } from './amounts.ts';
 import { currencyOf, digitsOf } from './currency.ts';
-import { printReduced, printSaleRow } from './discounts.ts';
+import { printSaleRow } from './discounts.ts';
 import { type PriceSource, pathToPrices, priceSourcesOf } from './price-sources.ts';
 import { keepPublicPrices, printList, printValidity } from './price-terms.ts';
+import { salesOf } from './sales.ts';
 import type { Shop } from './shop.ts';
 import { finisherFor } from './tax.ts';
-import { printMoment, windowOf } from './windows.ts';
+import { windowOf } from './windows.ts';
 
 /** Whose price it is. */
 interface Owner {
@@ -29,7 +29,7 @@ export class Prices {
   private scale = 2;
   private hasInnerRecords = false;
   /** The columns that the report already names. */
-  private readonly hasSaid = new Set<Column>();
+  private readonly explained = new Set<Column>();
 
   constructor(private readonly shop: Shop) {}
 
@@ -114,86 +114,64 @@ export class Prices {
   }
 
   private printSource(source: PriceSource, owner: Owner): string {
+    const { findings } = this.shop;
     const rows = pathToPrices(owner.holder, source);
-    if (source.steps.length > 0) keepPublicPrices(rows, this.shop.findings);
-    const pricesOf = (row: Path) => source.amounts.flatMap((amounts) => this.pricesOf(row, amounts, source, owner));
-    const { start, end } = saleTermsIn(source.table);
-    const hasSeveral = source.amounts.length > 1 || start || end;
-    const list = hasSeveral
-      ? rows.flatMap((row) => `[${pricesOf(row).join(', ')}]`)
-      : rows.list((row) => pricesOf(row)[0]);
-    const window = source.steps.length > 0 ? windowOf(source.table) : undefined;
+    if (source.steps.length > 0) keepPublicPrices(rows, findings);
+    const pricesOf = (row: Path) => source.amounts.map((amounts) => this.printPrice(row, amounts, source, owner));
+    const [first, second] = pricesOf(rows.as('row', 'row'));
+    const list =
+      first.isList || second
+        ? rows.flatMap((row) =>
+            concatenated(pricesOf(row).map(({ code, isList }) => (isList ? `(${code})` : `[${code}]`))),
+          )
+        : rows.list((row) => pricesOf(row)[0].code);
+    const window = source.steps.length > 0 && !source.isSale ? windowOf(source.table) : undefined;
     if (!window || window.ends.length > 0 || rows.shape !== 'list') return list;
-    this.shop.findings.choose('Price', `each from its ${window.starts[0].name} until the next one starts`);
+    findings.choose('Price', `each from its ${window.starts[0].name} until the next one starts`);
     return rows.call('untilNext', list);
   }
 
-  /** The price of one row, and its sale price too if that has dates of its own. */
-  private pricesOf(row: Path, amounts: Amounts, source: PriceSource, owner: Owner): string[] {
+  /** One row's price, or a list of that and its sales that have dates of their own. */
+  private printPrice(row: Path, amounts: Amounts, source: PriceSource, owner: Owner) {
     const { findings, product, tables } = this.shop;
-    const { holder, variant, surcharge } = owner;
+    const { holder, variant, surcharge, sources } = owner;
     const { regular } = amounts;
-    const reason = findings.isAnswered('price')
-      ? 'as you said'
-      : source.isSale
-        ? 'as a list of sale prices'
-        : 'by its name';
-    if (!(owner.isFallback && this.hasSaid.has(regular)))
-      findings.choose('Price', `${labelOf(regular)}, ${owner.isFallback ? 'where a variant has none' : reason}`);
-    this.hasSaid.add(regular);
-    if (surcharge) findings.choose('Price', `plus the variant's ${labelOf(surcharge)}`);
+    this.explain(regular, source, owner);
     const currency = currencyOf(amounts, [row, holder, product], tables, findings);
     this.scale = Math.max(this.scale, ...currency.seen.map(digitsOf));
     const finish = finisherFor(row, amounts, currency, findings);
+    const entriesFor = (amount: string) =>
+      finish(variant && surcharge ? `(${amount} + ${printNumber(variant, surcharge)})` : amount);
 
+    const base = sources[0].steps.length === 0 ? () => printNumber(holder, sources[0].amounts[0].regular) : undefined;
+    const { amount, sales } = source.isSale
+      ? { amount: printSaleRow(base, row, regular, findings), sales: [] }
+      : salesOf(row, amounts, this.shop, entriesFor);
     const isOwnRow = source.steps.length === 0;
-    const list = isOwnRow ? undefined : printList(row, findings);
-    const validity = printValidity(isOwnRow ? undefined : row, variant, findings);
-    const price = (priceList: string, amount: string, dates = validity, more: readonly string[] = []) => {
-      const total = variant && surcharge ? `(${amount} + ${printNumber(variant, surcharge)})` : amount;
-      const names = [...this.idsOf(row, source, owner), `priceList: ${priceList}`, `currency: ${currency.code}`];
-      const code = object([...names, ...finish(total), ...dates]);
-      const conditions = [...this.conditionsOn(row, regular, isOwnRow, owner), ...more];
-      return conditions.length > 0 ? `${conditions.join(' && ')} ? ${code} : null` : code;
-    };
-    const saleList = list ? `${list} + ' sale'` : "'sale'";
-    if (source.isSale) {
-      const [main] = owner.sources;
-      const base = main.steps.length === 0 ? () => printNumber(holder, main.amounts[0].regular) : undefined;
-      return [price(saleList, printSaleRow(base, row, regular, findings))];
-    }
-
-    const stored = printNumber(row, regular);
-    // A product's discount holds for its variants too.
-    const reduced =
-      printReduced(stored, row, amounts.sale, findings) ??
-      (row.table === product.table ? undefined : printReduced(stored, product, undefined, findings));
-    const { flag, start, end } = saleTermsIn(row.table);
-    const onSale = reduced && flag ? `(${row.read(flag)} ? ${reduced} : ${stored})` : reduced;
-    const dated = start ?? end;
-    if (!onSale || !dated) return [price(list ?? "'basic'", onSale ?? stored)];
-    findings.choose('Price', `the sale is the list "sale", as ${labelOf(dated)} gives it dates`);
-    const dates = [
-      ...(start ? [`validFrom: ${printMoment(row, start, 'start')}`] : []),
-      ...(end ? [`validTo: ${printMoment(row, end, 'end')}`] : []),
-    ];
-    // Undefined, as null would say that a variant has no price at all.
-    const sale = price(saleList, onSale, dates, [`${onSale} < ${stored}`]).replace(/null$/, 'undefined');
-    return [price(list ?? "'basic'", stored), sale];
+    const id = printPriceId(row, source, owner);
+    const price = object([
+      `priceId: ${source.isSale ? `'sale ' + ${id}` : id}`,
+      variant && `innerRecordId: ${printId([variant])}`,
+      `priceList: ${(!isOwnRow && printList(row, findings)) || "'basic'"}`,
+      `currency: ${currency.code}`,
+      ...entriesFor(amount),
+      ...printValidity(isOwnRow ? undefined : row, variant, findings),
+    ]);
+    const isList = sales.length > 0;
+    const code = isList ? row.call('withSales', price, concatenated(sales)) : price;
+    // Null says that a variant has no price, so a sale that is not set must give none.
+    const none = isList ? '[null]' : source.isSale ? 'undefined' : 'null';
+    const conditions = this.conditionsOn(row, regular, isOwnRow, owner);
+    return { isList, code: conditions.length > 0 ? `${conditions.join(' && ')} ? ${code} : ${none}` : code };
   }
 
-  private idsOf(row: Path, { steps, table }: PriceSource, { variant, surcharge, isFallback }: Owner): string[] {
-    const isOffer =
-      steps.at(-1)?.direction === 'down' &&
-      TABLES.offers.test(table.phrase) &&
-      findColumns(table, COLUMNS.channel).length === 0;
-    this.hasInnerRecords ||= isOffer;
-    const inner = isOffer ? row : variant;
-    // Several variants may share one row.
-    const isShared = variant && (surcharge || steps.some(({ direction }) => direction === 'up'));
-    const rows = isShared ? [variant, ...(steps.length > 0 ? [row] : [])] : [row];
-    const own = isFallback && steps.length === 0 ? "'own'" : printId(rows);
-    return [`priceId: ${own}`, ...(inner ? [`innerRecordId: ${printId([inner])}`] : [])];
+  private explain(regular: Column, { isSale }: PriceSource, { isFallback, surcharge }: Owner): void {
+    const { findings } = this.shop;
+    const usual = isSale ? 'as sale prices' : isFallback ? 'where a variant has none' : 'by its name';
+    if (!this.explained.has(regular))
+      findings.choose('Price', `${labelOf(regular)}, ${findings.isAnswered('price') ? 'as you said' : usual}`);
+    this.explained.add(regular);
+    if (surcharge) findings.choose('Price', `plus the variant's ${labelOf(surcharge)}`);
   }
 
   private conditionsOn(row: Path, regular: Column, isOwnRow: boolean, { variant, surcharge }: Owner): string[] {
@@ -219,6 +197,13 @@ function medianOf(column: Column): number {
     .map(Number)
     .filter((amount) => amount !== 0);
   return amounts.sort((a, b) => a - b)[amounts.length >> 1] ?? Number.NaN;
+}
+
+function printPriceId(row: Path, { steps }: PriceSource, { variant, surcharge, isFallback }: Owner): string {
+  if (isFallback && steps.length === 0) return "'own'";
+  // Several variants may share one row.
+  const isShared = variant && (surcharge || steps.some(({ direction }) => direction === 'up'));
+  return printId(isShared ? [variant, ...(steps.length > 0 ? [row] : [])] : [row]);
 }
 
 /** Code for an id made of the keys of these rows. */

@@ -1,6 +1,7 @@
 // The attributes of a product: its name, codes, dates, stock and image, and the further columns that shoppers may see.
 import { show } from '../../model/errors.ts';
 import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
 import { itemsOf } from '../findings.ts';
 import {
   type Column,
@@ -12,6 +13,7 @@ import {
   labelOf,
   linkOf,
   NUMBERS,
+  type Table,
   TEXTS,
   valuesOf,
 } from '../schema/model.ts';
@@ -29,6 +31,15 @@ export const ON_SALE = 'onSaleDuring';
 
 /** A longer text is a description. */
 const MAX_NAME_LENGTH = 150;
+/** Columns that were left out on purpose, so that there is nothing to ask. */
+const UNDERSTOOD = [
+  COLUMNS.bookkeeping,
+  COLUMNS.position,
+  COLUMNS.discount,
+  COLUMNS.editor,
+  ...COLUMNS.stock,
+  ...COLUMNS.description,
+];
 const STRING = "type: 'string'";
 
 export function addProductFields(shop: Shop, fields: Fields): void {
@@ -117,12 +128,8 @@ function exampleOf(column: Column): string {
 
 /** Time is the query's: Postgres sends no event when a date passes. So the dates become a range. */
 function addWindow({ product, listings, findings }: Shop, fields: Fields): void {
-  const sides = sidesOf(product.table).filter(
-    (side) =>
-      !side.isUp &&
-      windowOf(tableOf(side)) &&
-      !findColumn(tableOf(side), COLUMNS.price, ['decimal', 'integer', 'float']),
-  );
+  const isOfPrices = ({ phrase }: Table) => TABLES.prices.test(phrase) || TABLES.salePrices.test(phrase);
+  const sides = sidesOf(product.table).filter((side) => windowOf(tableOf(side)) && !isOfPrices(tableOf(side)));
   const dated = [...(windowOf(product.table) ? [product] : []), ...sides.map((side) => pathTo(product, side))];
   const tables = [...dated.map(({ table }) => table), ...(listings?.isDated ? [listings.rows.table] : [])];
   if (tables.length === 0) return;
@@ -148,7 +155,7 @@ export function addAskedColumns({ product, findings }: Shop, fields: Fields): vo
     (column) => !column.isPrivate && !declarations.isUsed(column) && canBeAttribute(column) && !column.formula,
   );
   const worthAsking = unused.filter(
-    (column) => !isNamed(column, COLUMNS.bookkeeping) && !linkOf(column) && !isUnused(column),
+    (column) => !UNDERSTOOD.some((name) => isNamed(column, name)) && !linkOf(column) && !isAllZero(column),
   );
   const question = {
     name: 'publish',

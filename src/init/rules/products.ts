@@ -89,10 +89,15 @@ export function likeliestProducts(tables: readonly Table[]): { table: Table; rea
   return weighed.filter(({ points }) => points >= MIN_PRODUCT_POINTS).sort((a, b) => rank(b) - rank(a))[0];
 }
 
+/** As a table of related products does. A variant may only also be some product's default. */
+function pairsProducts({ links }: Table, products: Table): boolean {
+  return links.filter(({ to, column }) => to === products && !column.type.nullable).length > 1;
+}
+
 /** The link may start among the products themselves. */
 export function variantsOf(products: Table): { link: Link; reason: string } | undefined {
   const children = products.backLinks.filter(
-    ({ from, column, kind }) => from !== products && !column.isUnique && !kind,
+    ({ from, column, kind }) => from !== products && !column.isUnique && !kind && !pairsProducts(from, products),
   );
   const [best] = children
     .map((link) => ({ link, ...weigh(VARIANT_SIGNS, link.from, []) }))
@@ -102,7 +107,7 @@ export function variantsOf(products: Table): { link: Link; reason: string } | un
     ({ to, column }) => to === products && column.phrases.some((phrase) => COLUMNS.variantOf.test(phrase)),
   );
   const isOwnInUse = own && (own.column.sample === undefined || valuesOf(own.column).length > 0);
-  if (own && (!best || (isEmpty(best.table) && isOwnInUse)))
+  if (own && (!best || (isOwnInUse && (isEmpty(best.table) || !(hasSku(best.table) || hasPrice(best.table))))))
     return { link: own, reason: `${own.column.name} names another product` };
   return best;
 }

@@ -24,9 +24,12 @@ const MAX_OTHER_COLUMNS = 2;
 
 /** The routes by their target. Brands, categories and the like come first. */
 export function routesOf(shop: Shop): Map<Table, Route[]> {
-  const holders = holdersOf(shop);
+  const holders = [...holdersOf(shop), ...(shop.listings ? [shop.listings.rows] : [])];
   const own = holders.flatMap(({ table }) => [table, ...sidesOf(table).map(tableOf)]);
-  const isTarget = (table: Table) => !own.includes(table) && isDescriptive(table);
+  // Such a row belongs to one product, and holds a value that was typed in.
+  const isOwnValue = (table: Table) =>
+    inlineValuesIn(table).length > 0 && table.links.some(({ to }) => own.includes(to));
+  const isTarget = (table: Table) => !own.includes(table) && isDescriptive(table) && !isOwnValue(table);
   const near = holders
     .flatMap((holder) => routesFrom(holder, own))
     .filter((route) => isTarget(route.target) && isInUse(route, shop));

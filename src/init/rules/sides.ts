@@ -39,7 +39,11 @@ export function sidesOf(table: Table): Side[] {
   });
   const above = table.links.filter(({ to, column }) => {
     const isDetail = TABLES.details.test(to.phrase) && !TABLES.translations.test(to.phrase);
-    return to !== table && (isDetail || column.phrases.some((phrase) => COLUMNS.defaultVariant.test(phrase)));
+    // With one table for each class, as in Django, a row's key refers to the row of its base class.
+    const isBaseClass = table.key.length === 1 && table.key[0] === column;
+    return (
+      to !== table && (isDetail || isBaseClass || column.phrases.some((phrase) => COLUMNS.defaultVariant.test(phrase)))
+    );
   });
   return [...below.map((link) => ({ link, isUp: false })), ...above.map((link) => ({ link, isUp: true }))];
 }

@@ -40,7 +40,11 @@ export function printStock(shop: Shop): string | undefined {
 }
 
 function sourcesOf(holder: Path): Source[] {
-  const isOfStock = ({ phrase }: Table) => TABLES.stock.test(phrase) && !TABLES.stockMovements.test(phrase);
+  // Such as the sizes of one colour, each with its stock.
+  const isPart = (table: Table) =>
+    TABLES.descriptive.test(table.phrase) && table.links.some(({ to }) => to === holder.table);
+  const isOfStock = (table: Table) =>
+    (TABLES.stock.test(table.phrase) || isPart(table)) && !TABLES.stockMovements.test(table.phrase);
   const ways = [
     ...holder.table.backLinks.map((link) => ({ table: link.from, reach: (row: Path) => row.down(link, 'stock rows') })),
     ...holder.table.links.map((link) => ({ table: link.to, reach: (row: Path) => row.up(link, 'stock row') })),

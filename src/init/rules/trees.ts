@@ -85,6 +85,8 @@ function byPath(table: Table): Tree | undefined {
 function byNestedSets(table: Table): Tree | undefined {
   const [left, right] = [COLUMNS.left, COLUMNS.right].map((name) => findColumn(table, name, NUMBERS));
   if (!left || !right) return undefined;
+  const isFlat = left.sample?.every((value, at) => Number(right.sample?.[at]) - Number(value) <= 1);
+  if (isFlat && byParent(table)) return undefined;
   const trees = findColumns(table, COLUMNS.tree, NUMBERS).filter(({ type }) => !type.nullable);
   const number = (row: Path, column: Column) => `Number(${row.read(column)})`;
   const isAbove = (other: Path, row: Path) =>

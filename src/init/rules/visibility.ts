@@ -29,6 +29,7 @@ export interface Rule {
   readonly text: string;
 }
 
+const YES_OR_NO = { expects: 'yes or no', accepts: (given: string) => /^(yes|no)$/.test(given), fallback: 'yes' };
 const MAX_VALUES_SHOWN = 8;
 /** A column with more different values is no status. */
 const MAX_STATUSES = 20;
@@ -37,12 +38,12 @@ const MAX_STATUSES = 20;
 export function rulesFor(table: Table, findings: Findings, isProduct: boolean): Rule[] {
   const columns = table.columns.filter((column) => !column.isPrivate && !table.key.includes(column));
   return columns.flatMap((column) => {
-    const rule = dateRule(column) ?? flagRule(column, findings) ?? statusRule(column, findings, isProduct);
+    const rule = dateRule(column, findings) ?? flagRule(column, findings) ?? statusRule(column, findings, isProduct);
     return rule ? { ...rule, text: `${labelOf(column)} ${rule.text}` } : [];
   });
 }
 
-function dateRule(column: Column): Rule | undefined {
+function dateRule(column: Column, findings: Findings): Rule | undefined {
   if (!MOMENTS.includes(column.type.kind) || !column.type.nullable) return undefined;
   if (isNamed(column, COLUMNS.deletedAt)) return { condition: (read) => `${read(column)} === null`, text: 'is null' };
   // Where a flag says "published", the date only says since when.
@@ -50,7 +51,16 @@ function dateRule(column: Column): Rule | undefined {
     flag.phrases.some((phrase) => column.phrases[0].startsWith(phrase)),
   );
   if (!isNamed(column, COLUMNS.publishedAt) || hasOwnFlag || isUnused(column) || isOfABook(column)) return undefined;
-  return { condition: (read) => `${read(column)} !== null`, text: 'is set' };
+  const question = {
+    name: labelOf(column),
+    text: `Is a row hidden if its ${labelOf(column)} is null?`,
+    seen:
+      column.sample &&
+      `It is in ${column.sample.length - valuesOf(column).length} of ${column.sample.length} sampled rows.`,
+    ...YES_OR_NO,
+  };
+  const answer = column.sample?.includes(null) ? findings.ask(question) : findings.answerTo(question);
+  return answer === 'no' ? undefined : { condition: (read) => `${read(column)} !== null`, text: 'is set' };
 }
 
 function flagRule(column: Column, findings: Findings): Rule | undefined {
@@ -76,9 +86,7 @@ function isMeantToHideAll(column: Column, findings: Findings): boolean {
   const answer = findings.ask({
     name: labelOf(column),
     text: `Going by its name, ${labelOf(column)} hides every row that was sampled. Does it hide them?`,
-    expects: 'yes or no',
-    accepts: (given) => /^(yes|no)$/.test(given),
-    fallback: 'yes',
+    ...YES_OR_NO,
   });
   return answer === 'yes';
 }

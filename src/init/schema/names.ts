@@ -12,7 +12,10 @@ export function tablePhrasesOf(tables: readonly { name: string }[]): { phrases: 
   const ownWords = new Set(words.filter((word) => word.length > 2 && !phraseOf(word).includes(' ')));
   const whole = tables.map(({ name }) => phraseOf(name, ownWords));
   const prefix = sharedPrefixOf(whole, 0.5);
-  return { phrases: whole.map((phrase) => without(prefix, phrase).replace(/^(tbl|tb|t) /, '')), ownWords };
+  return {
+    phrases: whole.map((phrase) => without(prefix, phrase).replace(/^(tbl|tb|t) | (tbl|tab|table)$/g, '')),
+    ownWords,
+  };
 }
 
 export function columnPhrasesOf(

@@ -35,13 +35,16 @@ export function privacyOf(
   const isProducts = TABLES.products.test(phrase) && findColumns(table, COLUMNS.name).length > 0;
   if (refersTo(TABLES.purchases).some(({ type }) => !isProducts || !type.nullable)) return 'orders';
 
-  const isForSale =
-    findColumns(table, COLUMNS.name).length > 0 && findColumns(table, COLUMNS.price, NUMBERS).length > 0;
+  const hasPrice = columns.some((column) => NUMBERS.includes(column.type.kind) && isNamed(column, /price/));
+  const isForSale = hasPrice && findColumns(table, COLUMNS.name).length > 0;
   const has = (pattern: RegExp) => columns.some((column) => column.type.kind !== 'boolean' && isNamed(column, pattern));
   const isOfTheCatalog = isForSale || OF_THE_CATALOG.some((pattern) => pattern.test(phrase));
   // A sales channel has an email address too.
   if (!isOfTheCatalog && has(PERSONAL.contact) && !/channel$|site$/.test(phrase)) return 'people';
   if (!isOfTheCatalog && has(PERSONAL.identity) && !TABLES.credited.test(phrase)) return 'people';
+
+  if (!isOfTheCatalog && refersTo(TABLES.suppliers).some(({ type }) => !type.nullable || hasPrice))
+    return 'costs and suppliers';
 
   // In a table of prices, the rows that name no buyer are for everybody.
   const buyers = refersTo(TABLES.buyers).filter(({ type }) => !(type.nullable && TABLES.prices.test(phrase)));

@@ -1,0 +1,86 @@
+// What lowers a price: the row's own sale price or discount, and promotions in a table of their own.
+import type { Path } from '../code/path.ts';
+import { object } from '../code/syntax.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { findColumn, findColumns, isEmpty, isUnused, labelOf, type Table, TEXTS, valuesOf } from '../schema/model.ts';
+import { type Amounts, amountsIn, printNumber, saleTermsIn } from './amounts.ts';
+import { discountIn, isApplied, printReduced } from './discounts.ts';
+import { keepPublicPrices, NEEDS_TIME, printValidity } from './price-terms.ts';
+import type { Shop } from './shop.ts';
+import { printMoment } from './windows.ts';
+
+interface Promotions {
+  readonly table: Table;
+  /** Leads from a product to its promotions. */
+  reach(product: Path): Path;
+}
+
+/**
+ * Gives code for the amount that always holds, and for lists of the sales that hold only at times.
+ * `entriesFor` turns the code for an amount into the entries of a price.
+ */
+export function salesOf(
+  row: Path,
+  amounts: Amounts,
+  { product, findings }: Shop,
+  entriesFor: (amount: string) => string[],
+) {
+  const stored = printNumber(row, amounts.regular);
+  // A product's discount holds for its variants too.
+  const reduced =
+    printReduced(stored, row, amounts.sale, findings) ??
+    (row.table === product.table ? undefined : printReduced(stored, product, undefined, findings));
+  const { flag, start, end } = saleTermsIn(row.table);
+  const onSale = reduced && flag ? `(${row.read(flag)} ? ${reduced} : ${stored})` : reduced;
+  const dated = onSale ? (start ?? end) : undefined;
+  const sales: string[] = [];
+  if (onSale && dated) {
+    findings.choose('Price', `the sale holds by ${labelOf(dated)}${NEEDS_TIME}`);
+    const dates = [
+      start && `validFrom: ${printMoment(row, start, 'start')}`,
+      end && `validTo: ${printMoment(row, end, 'end')}`,
+    ];
+    sales.push(`[${object([...entriesFor(onSale), ...dates])}]`);
+  }
+
+  const promotions = promotionsOf(product.table);
+  if (promotions && isApplied(promotions.table, findings)) {
+    const rows = promotions.reach(product.within(row));
+    keepPublicPrices(rows, findings);
+    const saleOf = (promotion: Path) => {
+      const amount = printReduced(stored, promotion, undefined, findings) ?? stored;
+      return object([...entriesFor(amount), ...printValidity(promotion, undefined, findings)]);
+    };
+    sales.push(rows.list(saleOf));
+  }
+  return { amount: dated ? stored : (onSale ?? stored), sales };
+}
+
+/** A table such as `discount`, which takes a percentage or an amount off some products. */
+function promotionsOf(products: Table): Promotions | undefined {
+  const above = products.links
+    .filter(({ column }) => !isUnused(column))
+    .map((link) => ({ table: link.to, reach: (product: Path) => product.up(link) }));
+  const below = products.backLinks
+    .filter(({ from, column }) => !isEmpty(from) && !isUnused(column) && !TABLES.exclusions.test(from.phrase))
+    .flatMap((link) => [
+      { table: link.from, reach: (product: Path) => product.down(link) },
+      ...(link.from.links.length === 2 ? link.from.links.filter((other) => other !== link) : []).map((other) => ({
+        table: other.to,
+        reach: (product: Path) => product.down(link, 'promotion links').up(other),
+      })),
+    ]);
+  return [...above, ...below].find(({ table }) => table !== products && isForEverybody(table));
+}
+
+/** A coupon or a least order makes a discount a matter of the basket, and not of the price. */
+function isForEverybody(table: Table): boolean {
+  const code = findColumn(table, COLUMNS.coupon, TEXTS);
+  const hasTerms = findColumns(table, [COLUMNS.leastOrder, COLUMNS.buyer]).some((column) =>
+    valuesOf(column).some(Number),
+  );
+  const isCoupon = TABLES.coupons.test(table.phrase) || (code !== undefined && !isUnused(code));
+  const isPromotion = TABLES.salePrices.test(table.phrase) && !isEmpty(table) && amountsIn(table).length === 0;
+  return isPromotion && !isCoupon && !hasTerms && discountIn(table) !== undefined;
+}
