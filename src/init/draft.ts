@@ -4,7 +4,7 @@ import { Path } from './code/path.ts';
 import { type Condition, Rows, type Writer } from './code/rows.ts';
 import { layOut, object } from './code/syntax.ts';
 import { COLUMNS } from './evidence/columns.ts';
-import type { Findings } from './findings.ts';
+import { type Findings, YES_OR_NO } from './findings.ts';
 import { attributeRulesFor } from './rules/attribute-rows.ts';
 import { Fields } from './rules/fields.ts';
 import { findListing, Listings } from './rules/listings.ts';
@@ -17,7 +17,7 @@ import { pathTo, sidesOf, tableOf } from './rules/sides.ts';
 import { findLabel, findText } from './rules/texts.ts';
 import { printHierarchy, treeOf } from './rules/trees.ts';
 import { type Rule, rulesFor } from './rules/visibility.ts';
-import { findColumns, labelOf, type Table } from './schema/model.ts';
+import { type Column, findColumns, labelOf, type Table } from './schema/model.ts';
 
 const HEADER = `// A first mapping, worked out from the database. It runs as it is, and it is yours to edit.
 // \`liveshelf preview\` shows what it makes of a product. docs/mapping.md in the package has the reference.`;
@@ -38,12 +38,13 @@ export class Draft implements Writer {
   ) {
     const found = variantsOf(products);
     this.ownTables = [products, ...(found ? [found.link.from] : [])];
-    const listing = findListing(products, found?.link);
+    const listing = findListing(products, found?.link) ?? (found && findListing(found.link.from, undefined));
     if (listing) this.ownTables.push(listing.link.from);
     const product = new Path(new Rows(products, this));
     this.requireSides(product);
     const variants = found && this.variantsBy(product, found);
-    const listings = listing && new Listings(product, listing.link, listing.channel);
+    const listed = listing?.link.to === products ? product : variants;
+    const listings = listing && listed && new Listings(product, listed, listing);
     if (listings) findings.choose('On sale', `it is listed in some channel, by ${labelOf(listings.channel)}`);
     const shop = { tables, findings, product, variants, listings };
 
@@ -96,7 +97,7 @@ export class Draft implements Writer {
     this.findings.choose('Variants', `${link.from.title}, because ${reason}`);
     if (link.from === product.table) product.rows.require(`!${product.read(link.column)}`);
     const [master] = findColumns(link.from, COLUMNS.master, ['boolean']);
-    if (!master) return variants;
+    if (!master || this.canBuy(master)) return variants;
     this.findings.choose('Variants', `one with ${master.name} counts only where there is no other`);
     const variant = new Path(variants.rows);
     const siblings = variant.follow(
@@ -104,6 +105,16 @@ export class Draft implements Writer {
     );
     variant.rows.require(`(!${variant.read(master)} || ${siblings.method('every', (each) => each.read(master))})`);
     return variants;
+  }
+
+  private canBuy(master: Column): boolean {
+    const answer = this.findings.ask({
+      name: labelOf(master),
+      text: `Can a variant with ${labelOf(master)} be bought where the product has other variants?`,
+      ...YES_OR_NO,
+      fallback: 'no',
+    });
+    return answer === 'yes';
   }
 
   private printCollections(shop: Shop): string[] {

@@ -28,6 +28,12 @@ export interface Question {
   readonly fallback: string;
 }
 
+export const YES_OR_NO = {
+  expects: 'yes or no',
+  accepts: (given: string) => /^(yes|no)$/.test(given),
+  fallback: 'yes',
+};
+
 export class Findings {
   /** The questions that have no answer yet, by name. */
   readonly doubts = new Map<string, Question>();

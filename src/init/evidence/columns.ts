@@ -52,6 +52,8 @@ export const COLUMNS = {
     exactly('(long|full|text|translated) description|description (long|full|html|sale)|body|body html|content|detail'),
     exactly('short description|description short|summary|subtitle|excerpt|synopsis|overview'),
   ],
+  /** What a link to an entry of a dictionary is called. */
+  textEntry: endsIn('name|title|description|keyword|text|unit'),
   slug: exactly('slug|handle|permalink|url (key|slug)|link rewrite'),
   sku: exactly('sku|sku (code|number)|ean( ?13)?|upc|gtin|isbn( ?1[03])?|barcode|mpn'),
   code: exactly('code|number|(default|item|model|part|article) (code|number)|reference|ref|model'),
@@ -101,14 +103,16 @@ export const COLUMNS = {
     exactly('price'),
     exactly('(selling|sold|our|web|online|store|shop) price|price selling'),
     exactly(
-      '(unit|base|regular|retail|list|normal|default|public|item|product) price|price (unit|base|regular|retail|list)',
+      '(unit|base|regular|retail|list|normal|default|public|item|product|fixed) price|price (unit|base|regular|retail|list)',
     ),
     exactly('price per unit|(rental|daily) (rate|price)'),
   ],
   /** Only if there is no other price. */
   lastResortPrice: exactly('(original|standard|suggested|recommended|market) price|msrp|mrp|rrp|rate|fee'),
   /** In a table of prices. */
-  amount: exactly('amount|value|cent|money|(new|special) .*price'),
+  amount: exactly('amount|value|cent|money|new price'),
+  /** In a table of sales. */
+  newPrice: exactly('new (product )?price'),
   salePrice: exactly(`(${DISCOUNTED}) price|price (${DISCOUNTED})|price (after|with) discount`),
   saleFlag: exactly(`on (sale|promotion|offer)|(has )?(${DISCOUNTED})( active)?`),
   saleStart: exactly(`(${DISCOUNTED})( price)? (start|from)${WHEN}`),
@@ -160,7 +164,7 @@ export const COLUMNS = {
   ],
   /** In a table of images. */
   imageAddress: [
-    exactly('(.* )?(url|uri|src)|preview|source|original|(origin|original|large|single) image'),
+    exactly('(?!video)(.* )?(url|uri|src)|preview|source|original|(origin|original|large|single) image'),
     exactly('(.* )?(path|file|file name|link|location)|image'),
   ],
   /** In a table of attributes as rows. */

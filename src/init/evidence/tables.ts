@@ -42,6 +42,7 @@ export const TABLES = {
     'category|subcategory|taxon|collection|department|section|genre|family|series|album',
     'brand|manufacturer|maker|publisher|label|tag|color|size|material|product (line|model)',
   ),
+  forShoppers: /(public|web|website|storefront) /,
   /** People whom the product's page names. They count as private if the table can reach or identify them. */
   credited: endsIn('author|actor|artist|director|composer|designer|illustrator'),
   /** The kinds of attributes that are rows, such as "Colour". */
@@ -69,7 +70,9 @@ export const TABLES = {
   channels: endsIn('channel|website|site|storefront|store|shop|market'),
   listings: endsIn('listing|publication|visibility|channel|website|site|storefront|store|shop|market'),
   stock: contains('stock|inventory'),
-  stockMovements: contains('movement|move|history|log|adjustment|transfer|change|alert|notification|rule|status'),
+  stockMovements: contains(
+    'movement|move|line|quant|history|log|adjustment|transfer|change|alert|notification|rule|status',
+  ),
   images: endsIn('image|media|asset|gallery|thumbnail|(image|media) (file|item)'),
   statuses: exactly('(.* )?(?<!stock |inventory )(status|state)'),
 
@@ -78,7 +81,7 @@ export const TABLES = {
     'asset|image|file|attachment|download|video|shipping|delivery|carrier|tax|price|pricing|currency|inventory|stock',
     'warehouse|location|uom|unit|measure|promotion|discount|coupon|voucher|offer|campaign|rule|layout|theme|workflow',
     'history|log|audit|index|cache|queue|job|migration|setting|configuration|config|seo|url|redirect|status|state',
-    'association|relation|related|package|packaging|document|(weight|length) class|banner|blog|post|page|menu',
+    'association|relation|related|package|packaging|document|(weight|length) class|attribute set|meta|metatag|banner|blog|post|page|menu',
     'backup|bak|old|tmp|temp|copy|import|export|staging|archive|revision|company|tenant|organization|account|route',
   ),
 };

@@ -4,7 +4,7 @@
 export const SYNONYMS: Readonly<Record<string, string>> = {
   // What is sold
   product:
-    'prod prd produkt produkte produkty producto produto produit prodotto prodotti producten produk urun urunler tovar',
+    'prod prd produkt produkte produkty producto produto produit prodotto prodotti producten produk urun urunler tovar towar towary',
   article: 'artikel articulo articolo articoli artigo',
   book: 'libro livro livre buch bucher',
   movie: 'movies',
@@ -72,18 +72,20 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
 
   // People and what they bought
   customer: 'cust kunde kunden cliente clienti klant klanten klient zakaznik musteri pelanggan',
-  user: 'usr benutzer usuario utilisateur utente utenti gebruiker uzytkownik uzivatel kullanici',
+  user: 'usr benutzer usuario utilisateur utente utenti gebruiker uzytkownik uzytkownicy uzivatel kullanici',
   person: 'people persona pessoa personne',
   employee: 'mitarbeiter empleado funcionario employe',
   supplier: 'lieferant lieferanten proveedor proveedores fornecedor fornecedores fournisseur fornitore leverancier',
   seller: 'vendedor vendedores vendeur verkaeufer',
-  order: 'bestellung bestellungen pedido orden ordenes commande ordine ordini bestelling zamowienie objednavka siparis',
-  cart: 'basket warenkorb carrito carrinho panier carrello',
+  order:
+    'bestellung bestellungen pedido orden ordenes commande ordine ordini bestelling zamowienie zamowienia objednavka siparis',
+  cart: 'basket warenkorb carrito carrinho panier carrello koszyk',
   invoice: 'rechnung factura fatura facture fattura',
   address: 'addr adresse direccion endereco indirizzo adres',
+  surname: 'apellido sobrenome nachname cognome achternaam nazwisko',
   email: 'mail correo courriel',
   phone: 'telephone tel telefon telefono telefone celular',
-  password: 'pwd passwd passwort kennwort contrasena senha',
+  password: 'pwd passwd passwort kennwort contrasena senha haslo',
 };
 
 /** Words that no pattern uses, but that turn up in names that are run together. */

@@ -22,6 +22,8 @@ export interface Amounts {
   /** The same price without tax. */
   readonly net?: Column;
   readonly sale?: Column;
+  /** It is called a sale price, but its amounts are so small that it may be what is taken off. */
+  readonly discount?: Column;
   /** From a name such as `price_eur`. */
   readonly currency?: string;
 }
@@ -78,9 +80,10 @@ function amountsAmong(columns: readonly Column[], table: Table): Amounts | undef
     );
   const [sale] = matching(COLUMNS.salePrice);
   const [gross, net] = [matching(COLUMNS.gross)[0], matching(COLUMNS.net)[0]];
-  const inPriceTable = TABLES.prices.test(table.phrase)
-    ? columns.filter((column) => isNamed(column, COLUMNS.amount))
-    : [];
+  const inPriceTable = [
+    ...(TABLES.prices.test(table.phrase) ? columns.filter((column) => isNamed(column, COLUMNS.amount)) : []),
+    ...(TABLES.salePrices.test(table.phrase) ? matching(COLUMNS.newPrice) : []),
+  ];
   const plain = [...matching(...COLUMNS.price), ...inPriceTable].filter((column) => column !== sale);
   const lastResorts = matching(COLUMNS.lastResortPrice);
   // A sale price that is the only one, or that every row has, is simply the price.
@@ -100,8 +103,19 @@ function amountsAmong(columns: readonly Column[], table: Table): Amounts | undef
     regular,
     tax: regular === net ? 'excluded' : regular === gross || (net && regular !== net) ? 'included' : undefined,
     net: regular === net ? undefined : net,
-    sale: regular === sale || isFinal ? undefined : sale,
+    ...(!sale || regular === sale || isFinal ? {} : mayBeDiscount(sale, regular) ? { discount: sale } : { sale }),
   };
+}
+
+function mayBeDiscount(sale: Column, regular: Column): boolean {
+  const shares = (sale.sample ?? [])
+    .map((value, row) => Number(value) / Number(regular.sample?.[row]))
+    .filter((share) => share > 0);
+  const isNeverWithAPrice = shares.length > 0 && !shares.some(Number.isFinite);
+  return (
+    isNamed(sale, /discount\b/) &&
+    (isNeverWithAPrice || shares.filter((share) => share < 1 / 3).length * 2 > shares.length)
+  );
 }
 
 /** Whether the sample shows that nobody fills this price in. */

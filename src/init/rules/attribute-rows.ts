@@ -13,6 +13,7 @@ import {
   isUnused,
   labelOf,
   linkOf,
+  NUMBERS,
   type Table,
   TEXTS,
   valuesOf,
@@ -26,10 +27,17 @@ import type { Rule } from './visibility.ts';
 export function inlineValuesIn(table: Table): Column[] {
   const isOfAttributes =
     TABLES.attributeValues.test(table.phrase) || table.links.some(({ to }) => TABLES.attributes.test(to.phrase));
-  const columns = isOfAttributes
-    ? findColumns(table, COLUMNS.attributeValue, ['text', 'integer', 'bigint', 'float', 'decimal', 'boolean'])
-    : [];
-  return columns.filter((column) => !linkOf(column) && !isUnused(column));
+  if (!isOfAttributes) return [];
+  const holdsValues = (column: Column) =>
+    !linkOf(column) && !isUnused(column) && !valuesOf(column).some((value) => /^[[{]["{]/.test(value));
+  const values = findColumns(table, COLUMNS.attributeValue, [...TEXTS, ...NUMBERS, 'boolean']).filter(holdsValues);
+  const isPair =
+    table.links.length === 2 &&
+    table.links.some(({ to }) => TABLES.attributes.test(to.phrase)) &&
+    !TABLES.details.test(table.phrase);
+  return values.length === 0 && isPair && findColumns(table, COLUMNS.name).length === 0
+    ? findColumns(table, COLUMNS.description[1], TEXTS).filter(holdsValues)
+    : values;
 }
 
 /** Code for the reference. Undefined if there are no such attributes. */

@@ -52,9 +52,8 @@ export function currencyOf(
     const found =
       currencyIn(row) ?? firstOf(scopesOf(row.table), (link) => currencyTableOf(link.to) && currencyIn(row.up(link)));
     if (!found) continue;
-    const { column, read, mayBeNull } = found;
+    const { column, read, mayBeNull, seen } = found;
     findings.choose('Currency', `${labelOf(column)}, by its name`);
-    const seen = countsOf(column).map(([value]) => value.trim().toUpperCase());
     const usual = seen[0] ?? (CODE.test(column.default ?? '') ? column.default : undefined) ?? 'USD';
     const code = mayBeNull ? `(${read} ?? ${literal(usual)})` : read;
     const isUpperCase = valuesOf(column).length > 0 && valuesOf(column).every((value) => value === value.toUpperCase());
@@ -106,12 +105,14 @@ function currencyTableOf(table: Table): { own: Column; code: Column } | undefine
   });
 }
 
-function currencyIn(row: Path): { column: Column; read: string; mayBeNull: boolean } | undefined {
+function currencyIn(row: Path): { column: Column; read: string; mayBeNull: boolean; seen: string[] } | undefined {
   const found = currencyTableOf(row.table);
   if (!found) return undefined;
   const link = found.code === found.own ? undefined : linkOf(found.own);
   const path = link ? row.up(link, 'currency row') : row;
+  const codeOf = (value: string) => (link ? found.code.sample?.[link.target.sample?.indexOf(value) ?? -1] : value);
   return {
+    seen: countsOf(found.own).flatMap(([value]) => codeOf(value)?.trim().toUpperCase() ?? []),
     column: found.code,
     read: path.read(found.code),
     mayBeNull: found.code.type.nullable || path.shape !== 'row',

@@ -7,7 +7,7 @@ import { VALUES } from '../evidence/values.ts';
 import type { Findings } from '../findings.ts';
 import { type Column, findColumn, isNamed, labelOf, NUMBERS, type Table, TEXTS, valuesOf } from '../schema/model.ts';
 import { phraseOf } from '../schema/phrases.ts';
-import { printNumber } from './amounts.ts';
+import { type Amounts, printNumber } from './amounts.ts';
 
 const MAX_VALUES_SHOWN = 6;
 
@@ -16,20 +16,21 @@ const REDUCTIONS: Readonly<Record<string, (regular: string, discount: string) =>
   percent: (regular, discount) => `(${regular} * (100 - ${discount}) / 100)`,
   fraction: (regular, discount) => `(${regular} * (1 - ${discount}))`,
   amount: (regular, discount) => `(${regular} - ${discount})`,
+  price: (regular, discount) => `(${discount} || ${regular})`,
 };
 
 /** Undefined if the row has no sale price and no discount. */
 export function printReduced(
   regular: string,
   row: Path,
-  sale: Column | undefined,
+  { sale, discount }: Pick<Amounts, 'sale' | 'discount'>,
   findings: Findings,
 ): string | undefined {
   if (sale) {
     findings.choose('Price', `${labelOf(sale)} where that is set and lower, as its name says that it is a sale price`);
     return row.call('lower', regular, row.read(sale));
   }
-  const column = discountIn(row.table);
+  const column = discount ?? discountIn(row.table);
   if (!column) return undefined;
   const kinds = kindsFor(column);
   if (kinds)
@@ -111,7 +112,7 @@ function kindOf(column: Column, findings: Findings): string {
     name: 'discount',
     text: `How is ${labelOf(column)} taken off the price?`,
     seen: values.length > 0 ? `Some values are ${values.slice(0, MAX_VALUES_SHOWN).join(', ')}.` : undefined,
-    expects: '"percent", "fraction", "amount" or "none"',
+    expects: '"percent", "fraction", "amount", "price" if it is the reduced price, or "none"',
     accepts: (answer) => answer === 'none' || Object.hasOwn(REDUCTIONS, answer),
     // A price that is too high is the smaller harm.
     fallback: areFractions ? 'fraction' : 'none',

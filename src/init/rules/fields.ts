@@ -4,6 +4,7 @@ import { Names, object } from '../code/syntax.ts';
 import { VALUES } from '../evidence/values.ts';
 import type { Findings } from '../findings.ts';
 import type { Column } from '../schema/model.ts';
+import { usualWordFor, wordsOf } from '../schema/phrases.ts';
 import type { Text } from './texts.ts';
 
 /** Digits after the point that a weight or a rating keeps. */
@@ -25,6 +26,12 @@ type Flags = readonly (string | false)[];
 
 export function canBeAttribute({ type }: Column): boolean {
   return ATTRIBUTE_TYPES[(type.element ?? type).kind] !== undefined;
+}
+
+/** The column's own words, without its table's name: `products_weight` gives `weight`. */
+export function fieldNameOf({ name, table }: Column): string {
+  const [first, ...rest] = wordsOf(name);
+  return rest.length > 0 && table.phrase.split(' ').includes(usualWordFor(first)) ? rest.join(' ') : name;
 }
 
 export class Fields {
@@ -54,8 +61,8 @@ export class Fields {
     this.add(name, [...flags, 'localized: true'], row.call('translated', translations.pairs(row), base?.(row)), list);
   }
 
-  addColumn(column: Column, value = this.row.read(column)): void {
-    const { name, type, scale } = column;
+  addColumn(column: Column): void {
+    const { type, scale } = column;
     const own = ATTRIBUTE_TYPES[(type.element ?? type).kind];
     const flags = [
       `type: '${own}'`,
@@ -64,7 +71,7 @@ export class Fields {
       'filterable: true',
       !type.element && /integer|decimal|date/.test(own) && 'sortable: true',
     ];
-    this.add(name, flags, value);
+    this.add(fieldNameOf(column), flags, this.row.read(column));
   }
 
   /** It must differ from those of the translations, or one of them would hide the base text. */

@@ -33,18 +33,17 @@ export function findListing(products: Table, variants: Link | undefined): { link
 export class Listings {
   /** Those in which the product is on sale. */
   readonly rows: Path;
+  readonly channel: Column;
 
-  /** Also leaves out the products that have no listing. */
-  constructor(
-    product: Path,
-    link: Link,
-    readonly channel: Column,
-  ) {
-    this.rows = product.down(link, 'listings');
+  /** `listed` is the product or its variants. Those that have no listing are left out. */
+  constructor(product: Path, listed: Path, { link, channel }: { link: Link; channel: Column }) {
+    this.channel = channel;
+    this.rows = listed.down(link, 'listings');
     const toChannel = linkOf(channel);
     if (toChannel && product.rows.writer.conditionsOn(toChannel.to).length > 0)
       this.rows.rows.require(this.rows.as('row', 'row').up(toChannel).code);
-    product.rows.require(`${this.rows.code}.length > 0`);
+    listed.rows.require(`${listed.as('row', 'row').down(link).code}.length > 0`);
+    if (listed !== product) product.rows.require(`${listed.code}.length > 0`);
   }
 
   get isDated(): boolean {

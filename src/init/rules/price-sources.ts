@@ -2,11 +2,12 @@
 import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
-import { findColumns, isEmpty, type Link, type Table } from '../schema/model.ts';
+import { findColumns, isEmpty, type Link, type Table, valuesOf } from '../schema/model.ts';
 import { type Amounts, amountsIn, isNeverSet } from './amounts.ts';
 import { sidesOf, tableOf } from './sides.ts';
 
 const MAX_STEPS = 3;
+const MAX_SALE_SOURCES = 2;
 
 interface Step {
   readonly link: Link;
@@ -34,7 +35,7 @@ export function priceSourcesOf(holder: Table, skipped?: Table): PriceSource[] {
   // Beside a price in the holder's own column, a table adds only what has a list or a currency of its own.
   const isScoped = ({ table }: PriceSource) => findColumns(table, [COLUMNS.priceScope, COLUMNS.currency]).length > 0;
   const lists = others.filter((source) => main === own && isListOfPrices(source) && isScoped(source));
-  return [main, ...lists.slice(0, 1), ...sales.slice(0, 1)];
+  return [main, ...lists.slice(0, 1), ...sales.slice(0, MAX_SALE_SOURCES)];
 }
 
 const isOfSales = ({ steps, table }: PriceSource) =>
@@ -43,12 +44,16 @@ const isOfSales = ({ steps, table }: PriceSource) =>
 const isListOfPrices = (source: PriceSource) =>
   TABLES.prices.test(source.table.phrase) && !TABLES.pastPrices.test(source.table.phrase) && !isOfSales(source);
 
+/** A table with prices for a few rows only is not where the shop keeps them. */
+export function isSparse({ steps: [first], table }: PriceSource): boolean {
+  if (first?.link.from !== table || !table.sampled) return false;
+  return valuesOf(first.link.column).length * 2 < (first.link.to.sampled ?? 0);
+}
+
 function rankOf(source: PriceSource): number {
   const { steps, table } = source;
   if (steps.length === 0) return 0;
-  // A table with prices for a few products only is not where the shop keeps them.
-  const [{ link }] = steps;
-  if (link.from === table && (table.sampled ?? Infinity) * 2 < (link.to.sampled ?? 0) && !isOfSales(source)) return 3;
+  if (isSparse(source) && !isOfSales(source)) return 3;
   if (TABLES.pastPrices.test(table.phrase)) return 3;
   if (isOfSales(source)) return 4;
   return TABLES.prices.test(table.phrase) ? 1 : 2;

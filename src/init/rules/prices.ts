@@ -1,13 +1,13 @@
 // The `prices` of the products: those of the variants or the product's own, with each row of each source as a price.
 import type { Path } from '../code/path.ts';
-import { concatenated, object } from '../code/syntax.ts';
+import { concatenated, literal, object } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { type Column, findColumn, isEmpty, KEYS, labelOf, NUMBERS, valuesOf } from '../schema/model.ts';
 import { type Amounts, canHoldAmounts, isNeverSet, printNumber } from './amounts.ts';
 import { currencyOf, digitsOf } from './currency.ts';
 import { printSaleRow } from './discounts.ts';
-import { type PriceSource, pathToPrices, priceSourcesOf } from './price-sources.ts';
-import { keepPublicPrices, printList, printValidity } from './price-terms.ts';
+import { isSparse, type PriceSource, pathToPrices, priceSourcesOf } from './price-sources.ts';
+import { keepPublicPrices, printList, printValidity, scopesOf } from './price-terms.ts';
 import { salesOf } from './sales.ts';
 import type { Shop } from './shop.ts';
 import { finisherFor } from './tax.ts';
@@ -54,6 +54,10 @@ export class Prices {
     );
     // A table of the product's beside the variants' prices tends to be a cache of their lowest.
     const standsIn = isInUse(own) && (surcharge || own[0].steps.length === 0 || own[0].table === ofVariants[0].table);
+    // Where only some variants are in price lists, the product's price is the regular one of them all.
+    const areInLists = !surcharge && ofVariants[0].steps.length > 0 && scopesOf(ofVariants[0].table).length > 0;
+    if (standsIn && areInLists && own[0].steps.length === 0 && isSparse(ofVariants[0]))
+      return concatenated([all, this.printSources({ holder: product, sources: own, isFallback: true })]);
     if (standsIn)
       return product.call('orOwn', all, this.printSources({ holder: product, sources: own, isFallback: true }));
     if (variants.table !== product.table && !isEmpty(variants.table)) {
@@ -150,7 +154,7 @@ export class Prices {
     const isOwnRow = source.steps.length === 0;
     const id = printPriceId(row, source, owner);
     const price = object([
-      `priceId: ${source.isSale ? `'sale ' + ${id}` : id}`,
+      `priceId: ${source.isSale ? `${literal(`${source.table.phrase} `)} + ${id}` : id}`,
       variant && `innerRecordId: ${printId([variant])}`,
       `priceList: ${(!isOwnRow && printList(row, findings)) || "'basic'"}`,
       `currency: ${currency.code}`,
@@ -175,8 +179,9 @@ export class Prices {
   }
 
   private conditionsOn(row: Path, regular: Column, isOwnRow: boolean, { variant, surcharge }: Owner): string[] {
-    // A variant's 0 means "as the product".
-    const isZeroUnset = variant && !surcharge && isOwnRow && valuesOf(regular).some((value) => Number(value) === 0);
+    // 0 in a variant's row or in a table of prices means "not set". Only a product's own 0 may mean "free".
+    const isZeroUnset =
+      (!isOwnRow || (variant && !surcharge)) && valuesOf(regular).some((value) => Number(value) === 0);
     const conditions = [
       isZeroUnset || regular.type.kind === 'text'
         ? `${printNumber(row, regular)} > 0`

@@ -18,7 +18,7 @@ import {
   valuesOf,
 } from '../schema/model.ts';
 import { isAllZero } from './amounts.ts';
-import { canBeAttribute, type Fields } from './fields.ts';
+import { canBeAttribute, type Fields, fieldNameOf } from './fields.ts';
 import { printImage } from './image.ts';
 import type { Shop } from './shop.ts';
 import { findBeside, pathTo, readFound, sidesOf, tableOf } from './sides.ts';
@@ -54,12 +54,12 @@ export function addProductFields(shop: Shop, fields: Fields): void {
   const code = [STRING, 'searchable: true', 'filterable: true'];
   const isCode = (column: Column) => !linkOf(column) && !isUnused(column);
   for (const column of findColumns(table, [COLUMNS.sku, COLUMNS.code], TEXTS).filter(isCode))
-    fields.add(column.name, code, product.read(column));
+    fields.add(fieldNameOf(column), code, product.read(column));
   const sku = variants && findColumn(variants.table, [COLUMNS.sku, COLUMNS.code], TEXTS);
   if (variants && sku) fields.add('skus', [...code, 'array: true'], variants.read(sku));
   for (const column of findColumns(table, COLUMNS.keywords).filter(isCode).filter(holdsText))
     fields.add(
-      column.name,
+      fieldNameOf(column),
       [STRING, column.type.kind === 'array' && 'array: true', 'searchable: true'],
       product.read(column),
     );

@@ -46,7 +46,11 @@ const VARIANT_SIGNS: readonly Sign[] = [
   { points: 1, reason: 'it has a price', holds: (t) => hasPrice(t) || !!findColumn(t, COLUMNS.surcharge, NUMBERS) },
   { points: 1, reason: 'it has a size or a colour', holds: (t) => findColumns(t, COLUMNS.variantTrait).length > 0 },
   { points: 1, holds: (t) => !!findColumn(t, COLUMNS.stock, NUMBERS) && !TABLES.prices.test(t.phrase) },
-  { points: -2, holds: (t) => TABLES.attributeValues.test(t.phrase) && !TABLES.variants.test(t.phrase) && !hasSku(t) },
+  {
+    points: -2,
+    holds: (t) =>
+      TABLES.attributeValues.test(t.phrase) && !hasSku(t) && !(TABLES.variants.test(t.phrase) && hasPrice(t)),
+  },
   { points: -2, holds: (t) => TABLES.machinery.test(t.phrase) && findColumns(t, COLUMNS.variantTrait).length === 0 },
   {
     points: -3,

@@ -2,6 +2,7 @@
 import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
+import { stemOf } from '../schema/links.ts';
 import { findColumns, isEmpty, isNamed, isUnused, KEYS, type Link, linkOf, type Table } from '../schema/model.ts';
 import { amountsIn } from './amounts.ts';
 import { inlineValuesIn } from './attribute-rows.ts';
@@ -47,9 +48,12 @@ export function routesOf(shop: Shop): Map<Table, Route[]> {
   const routes = [...near, ...far].filter(
     ({ target }) => (!groups.includes(target) && !TABLES.attributes.test(target.phrase)) || groupOf(target),
   );
-  const targets = [...new Set(routes.map(({ target }) => target))].sort(
-    (a, b) => Number(isWellKnown(b)) - Number(isWellKnown(a)),
-  );
+  // Beside `public_category`, `category` is the staff's.
+  const isInternal = ({ phrase }: Table) =>
+    routes.some(({ target }) => target.phrase !== phrase && target.phrase.replace(TABLES.forShoppers, '') === phrase);
+  const targets = [...new Set(routes.map(({ target }) => target))]
+    .filter((table) => !isInternal(table))
+    .sort((a, b) => Number(isWellKnown(b)) - Number(isWellKnown(a)));
   return new Map(
     targets.slice(0, MAX_TARGETS).map((table) => [table, routes.filter(({ target }) => target === table)]),
   );
@@ -123,7 +127,9 @@ function isInUse({ down, up, target }: Route, { product }: Shop): boolean {
 function routesFrom(holder: Path, own: readonly Table[]): Route[] {
   const route = (down: readonly Link[], link: Link): Route => ({ holder, down, up: [link], target: link.to });
   const direct = holder.table.links
-    .filter(({ column, kind }) => !kind && !isNamed(column, COLUMNS.status))
+    .filter(
+      ({ column, kind }) => !kind && !isNamed(column, COLUMNS.status) && !COLUMNS.textEntry.test(stemOf(column) ?? ''),
+    )
     .map((link) => route([], link));
   const paired = holder.table.backLinks.flatMap((link) => {
     if (!isLinkTable(link.from) || link.from === holder.table) return [];

@@ -29,8 +29,8 @@ export function salesOf(
   const stored = printNumber(row, amounts.regular);
   // A product's discount holds for its variants too.
   const reduced =
-    printReduced(stored, row, amounts.sale, findings) ??
-    (row.table === product.table ? undefined : printReduced(stored, product, undefined, findings));
+    printReduced(stored, row, amounts, findings) ??
+    (row.table === product.table ? undefined : printReduced(stored, product, {}, findings));
   const { flag, start, end } = saleTermsIn(row.table);
   const onSale = reduced && flag ? `(${row.read(flag)} ? ${reduced} : ${stored})` : reduced;
   const dated = onSale ? (start ?? end) : undefined;
@@ -49,7 +49,7 @@ export function salesOf(
     const rows = promotions.reach(product.within(row));
     keepPublicPrices(rows, findings);
     const saleOf = (promotion: Path) => {
-      const amount = printReduced(stored, promotion, undefined, findings) ?? stored;
+      const amount = printReduced(stored, promotion, {}, findings) ?? stored;
       return object([...entriesFor(amount), ...printValidity(promotion, undefined, findings)]);
     };
     sales.push(rows.list(saleOf));

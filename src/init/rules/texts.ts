@@ -4,21 +4,21 @@ import { concatenated, literal, member } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import { LANGUAGE_IN_NAME, VALUES } from '../evidence/values.ts';
+import { stemOf } from '../schema/links.ts';
 import {
   type Column,
-  countsOf,
   findColumn,
   findColumns,
   isEmpty,
   isUnused,
   type Link,
   labelOf,
-  linkOf,
   type Table,
   TEXTS,
   valuesOf,
 } from '../schema/model.ts';
 import { phraseOf } from '../schema/phrases.ts';
+import { localeIn } from './locales.ts';
 import { findBeside, pathTo, readFound, sidesOf, tableOf } from './sides.ts';
 
 /** A text of a row. It has a base, translations, or both. */
@@ -98,50 +98,47 @@ export function printAllOf(text: Text, row: Path): string {
 }
 
 /** A table with a row for each owner and language. */
-function inRows(table: Table, patterns: Patterns, clean: Cleaner) {
-  const isLikely = ({ from }: Link) => Number(TABLES.details.test(from.phrase)) - from.links.length / 10;
-  for (const link of table.backLinks.toSorted((a, b) => isLikely(b) - isLikely(a))) {
-    const { from } = link;
-    const [localeColumn] = findColumns(from, COLUMNS.locale);
-    const column = findColumn(from, patterns, TEXTS);
-    if (!localeColumn || !column || from === table || !isTranslationOf(link)) continue;
-    const locale = localeIn(localeColumn);
-    const rows = (row: Path) => row.down(link, 'translations');
-    return {
-      source: labelOf(column),
-      locales: isEmpty(from) ? [] : locale.seen,
-      pairs: (row) => rows(row).map((each) => `[${locale.read(each)}, ${clean(each, column, each.read(column))}]`),
-      texts: (row) => rows(row).map((each) => clean(each, column, each.read(column))),
-    } satisfies Translations;
-  }
-  return undefined;
+function inRows(table: Table, patterns: Patterns, clean: Cleaner): Translations | undefined {
+  // `name_id` may refer to an entry of a dictionary, and that has the translations.
+  const entries = table.links.filter(({ column }) => [patterns].flat().some((name) => name.test(stemOf(column) ?? '')));
+  const candidates = [
+    ...table.backLinks.map((link) => ({ link, names: patterns, owner: (row: Path) => row })),
+    ...entries.flatMap((entry) =>
+      entry.to.backLinks.map((link) => ({
+        link,
+        names: COLUMNS.otherName,
+        owner: (row: Path) => row.up(entry, stemOf(entry.column)),
+      })),
+    ),
+  ].flatMap(({ link, names, owner }) => {
+    const [locale] = findColumns(link.from, COLUMNS.locale);
+    const column = findColumn(link.from, names, TEXTS);
+    return locale && column && link.from !== table && isTranslationOf(link) ? { link, owner, locale, column } : [];
+  });
+  const rank = ({ link: { from }, column }: (typeof candidates)[number]) =>
+    Number(!isEmpty(from) && !isUnused(column)) * 2 + Number(TABLES.details.test(from.phrase)) - from.links.length / 10;
+  const [best] = candidates.sort((a, b) => rank(b) - rank(a));
+  if (!best) return undefined;
+  const { link, owner, column } = best;
+  const locale = localeIn(best.locale);
+  const rows = (row: Path) => owner(row).down(link, 'translations');
+  return {
+    source: labelOf(column),
+    locales: isEmpty(link.from) ? [] : locale.seen,
+    pairs: (row) => rows(row).map((each) => `[${locale.read(each)}, ${clean(each, column, each.read(column))}]`),
+    texts: (row) => rows(row).map((each) => clean(each, column, each.read(column))),
+  };
 }
 
 /** A product also has a language and refers to its brand, but it is no translation of the brand. */
 function isTranslationOf({ from, to, column }: Link): boolean {
-  if (TABLES.machinery.test(from.phrase.replace(to.phrase, ''))) return false;
   const rest = from.phrase.replace(to.phrase, '').trim();
+  if (TABLES.machinery.test(rest)) return false;
   if (TABLES.details.test(from.phrase)) return !TABLES.attributeValues.test(rest);
   const others = from.links.filter(
     (link) => link.column !== column && !link.column.phrases.some((p) => COLUMNS.locale.test(p)),
   );
   return others.length === 0 && from.backLinks.length === 0 && !TABLES.products.test(from.phrase);
-}
-
-/** The column holds a code, or the id of a language that has one. */
-function localeIn(column: Column): { read(row: Path): string; seen: string[] | undefined } {
-  const used = column.sample && countsOf(column).map(([value]) => value);
-  const link = linkOf(column);
-  const isCode = (each: Column) => valuesOf(each).every((value) => VALUES.locale.test(value.trim()));
-  const codes = link ? [...findColumns(link.to, COLUMNS.localeCode, TEXTS), ...findColumns(link.to, /./, TEXTS)] : [];
-  const code =
-    codes.find((each) => isCode(each) && !isUnused(each)) ?? findColumn(link?.to ?? column.table, COLUMNS.name, TEXTS);
-  const trimmed = (source: Column, read: string) =>
-    valuesOf(source).some((value) => value !== value.trim()) ? `${read}?.trim()` : read;
-  if (!link || !code || code === link.target || (column.type.kind === 'text' && isCode(column)))
-    return { read: (row) => trimmed(column, row.read(column)), seen: used?.map((value) => value.trim()) };
-  const codeOf = (key: string) => code.sample?.[link.target.sample?.indexOf(key) ?? -1]?.trim() ?? [];
-  return { read: (row) => trimmed(code, row.up(link, 'language').read(code)), seen: used?.flatMap(codeOf) };
 }
 
 /** Columns such as `name_en` and `name_de`. */

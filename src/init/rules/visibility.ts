@@ -5,7 +5,7 @@ import { literal } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import { VALUES } from '../evidence/values.ts';
-import { type Findings, itemsOf } from '../findings.ts';
+import { type Findings, itemsOf, YES_OR_NO } from '../findings.ts';
 import {
   type Column,
   countsOf,
@@ -29,7 +29,6 @@ export interface Rule {
   readonly text: string;
 }
 
-const YES_OR_NO = { expects: 'yes or no', accepts: (given: string) => /^(yes|no)$/.test(given), fallback: 'yes' };
 const MAX_VALUES_SHOWN = 8;
 /** A column with more different values is no status. */
 const MAX_STATUSES = 20;

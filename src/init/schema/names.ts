@@ -1,7 +1,7 @@
 // The phrases of a database's tables and columns, without the prefixes that say nothing.
 import { isKnownWord, phraseOf, usualWordFor, wordsOf } from './phrases.ts';
 
-/** Fewer names than this that start alike may do so by chance. */
+/** Fewer names than this that start alike may do so by chance, unless they are all that there are. */
 const MIN_NAMES_WITH_PREFIX = 3;
 /** A longer comment is a sentence about the column, and not another name for it. */
 const MAX_COMMENT_WORDS = 3;
@@ -43,7 +43,7 @@ export function columnPhrasesOf(
 /** A first word, such as `spree` or `p`, that this share of the names has and that means nothing to us. */
 function sharedPrefixOf(phrases: readonly string[], share: number): string | undefined {
   const firsts = phrases.filter((phrase) => phrase.includes(' ')).map((phrase) => phrase.split(' ')[0]);
-  const needed = Math.max(MIN_NAMES_WITH_PREFIX, phrases.length * share);
+  const needed = Math.max(phrases.length === 2 ? 2 : MIN_NAMES_WITH_PREFIX, phrases.length * share);
   return [...new Set(firsts)].find(
     (word) => !isKnownWord(word) && !phrases.includes(word) && firsts.filter((each) => each === word).length >= needed,
   );

@@ -1,0 +1,38 @@
+// The locale of a row of translations: a code in the row itself, or that of the language which it refers to.
+import type { Path } from '../code/path.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { VALUES } from '../evidence/values.ts';
+import { type Column, countsOf, findColumn, findColumns, linkOf, TEXTS, valuesOf } from '../schema/model.ts';
+
+export interface Locale {
+  read(row: Path): string;
+  /** Those that the sample shows, the commonest first. Undefined if no rows were read. */
+  readonly seen: string[] | undefined;
+}
+
+export function localeIn(column: Column): Locale {
+  const used = column.sample && countsOf(column).map(([value]) => value);
+  const link = linkOf(column);
+  const code = link && !holdsCodes(column) ? codeIn(link.target) : undefined;
+  if (!link || !code || code === link.target)
+    return { read: (row) => printTrimmed(row, column), seen: used?.map((value) => value.trim()) };
+  const codeOf = (key: string) => code.sample?.[link.target.sample?.indexOf(key) ?? -1]?.trim() ?? [];
+  return { read: (row) => printTrimmed(row.up(link, 'language'), code), seen: used?.flatMap(codeOf) };
+}
+
+/** A language with no code goes by its name. */
+function codeIn({ table }: Column): Column | undefined {
+  const named = findColumns(table, COLUMNS.localeCode, TEXTS);
+  const byValues = [...named, ...findColumns(table, /./, TEXTS)].find(holdsCodes);
+  return byValues ?? named[0] ?? findColumn(table, COLUMNS.name, TEXTS);
+}
+
+function holdsCodes(column: Column): boolean {
+  const values = valuesOf(column);
+  return values.filter((value) => VALUES.locale.test(value.trim())).length * 2 > values.length;
+}
+
+/** char(n) pads its text. */
+function printTrimmed(row: Path, column: Column): string {
+  return valuesOf(column).some((value) => value !== value.trim()) ? `${row.read(column)}?.trim()` : row.read(column);
+}
