@@ -17,7 +17,7 @@ export class Declarations {
   /** Gives the table's variable. Only the columns that are used get declared. */
   use(table: Table, columns: readonly Column[] = []): string {
     const used = this.tables.get(table) ?? {
-      variable: this.variables.add(`${table.phrase.replace(/\b(\w+) \1\b/, '$1')} table`),
+      variable: this.variables.add(`${wordsFor(table)} table`),
       columns: new Set(table.key),
     };
     this.tables.set(table, used);
@@ -32,8 +32,8 @@ export class Declarations {
   }
 
   /** Gives a join a variable, so that the collections stay flat. */
-  hoist(name: string, code: string): string {
-    const variable = this.joins.get(code) ?? this.variables.add(`${name} join`);
+  hoist(table: Table, code: string): string {
+    const variable = this.joins.get(code) ?? this.variables.add(`${wordsFor(table)} join`);
     this.joins.set(code, variable);
     return variable;
   }
@@ -74,4 +74,9 @@ export class Declarations {
     ];
     return `const ${this.use(table)} = table(${args.join(', ')});`;
   }
+}
+
+/** Django says each word twice, as in `product_productvariant`. */
+function wordsFor({ phrase }: Table): string {
+  return phrase.replace(/\b(\w+) \1\b/, '$1');
 }

@@ -95,7 +95,7 @@ export class Rows {
     ];
   }
 
-  private printJoin({ name, rows, isMany, on }: Join): string {
+  private printJoin({ rows, isMany, on }: Join): string {
     const { declarations } = this.writer;
     const pairs = on.map(([own, above]) => {
       declarations.use(rows.table, [own]);
@@ -106,6 +106,6 @@ export class Rows {
     const options = rows.print();
     const args = [declarations.use(rows.table), object(pairs), ...(options.length > 0 ? [object(options)] : [])];
     const code = `${isMany ? 'many' : 'one'}(${args.join(', ')})`;
-    return rows.joins.size > 0 ? declarations.hoist(name, code) : code;
+    return rows.joins.size > 0 ? declarations.hoist(rows.table, code) : code;
   }
 }

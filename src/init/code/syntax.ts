@@ -27,7 +27,19 @@ export function object(given: readonly (string | false | undefined)[]): string {
 
 /** Code for the items of several lists, as one list. */
 export function concatenated(lists: readonly string[]): string {
-  return lists.length === 1 ? lists[0] : `[${lists.map((list) => `...${list}`).join(', ')}]`;
+  if (lists.length === 1) return lists[0];
+  return `[${lists.map((list) => (isListLiteral(list) ? list.slice(1, -1) : `...${list}`)).join(', ')}]`;
+}
+
+/** Whether the bracket that opens the code closes at its very end, unlike that of `[a].map(f)[0]`. */
+function isListLiteral(code: string): boolean {
+  const brackets = [...code.matchAll(/'(?:[^'\\]|\\.)*'|[[\]]/g)].filter(([token]) => token.length === 1);
+  let depth = 0;
+  const closing = brackets.find(([token]) => {
+    depth += token === '[' ? 1 : -1;
+    return depth === 0;
+  });
+  return code.startsWith('[') && closing?.index === code.length - 1;
 }
 
 export function layOut(code: string): Promise<string> {

@@ -1,7 +1,7 @@
 // Attributes whose values stand in the product's own rows or in JSON, and have no table of values.
 import { show } from '../../model/errors.ts';
 import type { Path } from '../code/path.ts';
-import { concatenated, literal, object } from '../code/syntax.ts';
+import { concatenated, literal } from '../code/syntax.ts';
 import { COLUMNS, PRIVATE_COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import type { Findings } from '../findings.ts';
@@ -40,12 +40,10 @@ export function inlineValuesIn(table: Table): Column[] {
     : values;
 }
 
-/** Code for the reference. Undefined if there are no such attributes. */
+/** Code for a list of references. Undefined if there are no such attributes. */
 export function printInlineAttributes(shop: Shop): string | undefined {
   const lists = holdersOf(shop).flatMap((holder) => [...inRows(holder, shop), ...inJson(holder, shop.findings)]);
-  if (lists.length === 0) return undefined;
-  const value = `value: (row) => ${shop.product.call('facets', concatenated(lists))}`;
-  return object(["to: { key: ['string', 'string'] }", "groupedBy: { key: 'string' }", 'faceted: true', value]);
+  return lists.length > 0 ? shop.product.call('facets', concatenated(lists)) : undefined;
 }
 
 function inRows(holder: Path, { findings, variants }: Shop): string[] {
@@ -72,8 +70,8 @@ function inRows(holder: Path, { findings, variants }: Shop): string[] {
     };
     if (!label && !ownName) return [];
     findings.choose('Filters', `attributes as rows, from ${labelOf(values[0])}`);
-    const rows = holder.down(link, 'attribute rows');
-    return `${rows.map((row) => `[${nameOf(row)}, ${values.map((column) => row.read(column)).join(' ?? ')}] as const`)}`;
+    const rows = holder.down(link);
+    return rows.map((row) => `[${nameOf(row)}, ${values.map((column) => row.read(column)).join(' ?? ')}] as const`);
   });
 }
 

@@ -31,7 +31,10 @@ export function scopesOf(table: Table): Column[] {
 export function keepPublicPrices({ rows, table }: Path, findings: Findings): void {
   const row = new Path(rows);
   const least = TABLES.offers.test(table.phrase) ? undefined : findColumn(table, COLUMNS.minQuantity, NUMBERS);
-  if (least) rows.require(`${printNumber(row, least)} <= 1`);
+  if (least) {
+    rows.require(`${printNumber(row, least)} <= 1`);
+    findings.choose('Price', `not the rows with a ${least.name} above 1, which are for bulk orders`);
+  }
   for (const buyer of findColumns(table, COLUMNS.buyer).filter(({ type }) => type.nullable)) {
     rows.require(`${row.read(buyer)} === null`);
     findings.choose('Price', `not the rows with a ${buyer.name}, which are for one buyer`);

@@ -27,8 +27,7 @@ export class References {
   ) {
     for (const [table, routes] of routesOf(shop)) this.addTable(table, routes);
     for (const holder of holdersOf(shop)) this.addColumns(holder);
-    const inline = printInlineAttributes(shop);
-    if (inline) this.entries.push(`${this.names.add('specifications')}: ${inline}`);
+    this.addInlineAttributes();
     if (shop.listings) this.entries.push(`${this.names.add('channels')}: ${shop.listings.printReference()}`);
   }
 
@@ -78,6 +77,15 @@ export class References {
         ? `[...new Set(${concatenated(lists)})]`
         : concatenated(lists),
     );
+  }
+
+  private addInlineAttributes(): void {
+    const facets = printInlineAttributes(this.shop);
+    if (!facets) return;
+    const flags = ["to: { key: ['string', 'string'] }", "groupedBy: { key: 'string' }", 'faceted: true'];
+    this.entries.push(`${this.names.add('specifications')}: ${object([...flags, `value: (row) => ${facets}`])}`);
+    const values = `${facets}.map(({ key }) => key[1])`;
+    this.fields.add('specification values', ["type: 'string'", 'searchable: true', 'array: true'], values);
   }
 
   /** A column such as `colour` is a facet whose keys are its texts. */

@@ -38,6 +38,7 @@ const NOTES = `
 // The size comes from the file. Unlike the estimate of rows, it needs no ANALYZE.
 const BLANK = `select oid as id from pg_class where oid = any($1) and relkind = 'r' and pg_relation_size(oid) = 0`;
 
+const MAX_LOCK_WAIT_MS = 10_000;
 const FORMULA_KINDS: Kinds = [...NUMBERS, 'boolean'];
 const noteKey = (table: number, column: string) => `${table} ${column}`;
 
@@ -46,6 +47,8 @@ export async function readTables(
   client: Client,
   isWanted: (table: { schema: string; name: string }) => boolean,
 ): Promise<Table[]> {
+  // A table that is being altered is locked, and asking for its size would wait for that.
+  await client.query(`set lock_timeout = ${MAX_LOCK_WAIT_MS}`);
   const server = await inspectServer(client);
   const listed = await listTables(client);
   const found = (await inspectTables(client, listed)).flatMap((facts, at) => (facts ? { ...listed[at], facts } : []));
