@@ -10,6 +10,7 @@ const LONG = [
   'test/bench.test.ts',
   'test/cli/commands.test.ts',
   'test/cli/doctor.test.ts',
+  'test/cli/init.test.ts',
   'test/connections/credential-command.test.ts',
   'test/jobs/*.test.ts',
   'test/kafka/faults.test.ts',
@@ -25,6 +26,7 @@ const LONG = [
 /** What these see depends on the version of Postgres. CI runs them on each, with `--mode versions`. */
 const BY_VERSION = [
   'test/cli/doctor.test.ts',
+  'test/init/formula.test.ts',
   'test/kafka/values.long.test.ts',
   'test/migrations/*.test.ts',
   'test/sync/{checks,failover.long,harm,matching,postgres,repairs}.test.ts',

@@ -20,7 +20,8 @@ export async function loadMapping(path: string, source = readSource(path)): Prom
   try {
     // Loaded asynchronously, an ES module that it imports would stay in Node's own cache, and outlast a reindex.
     const isAsync = /^(?![ \t]).*\bawait\b/m.test(source.replace(/\/\/.*|\/\*.*?\*\//g, ''));
-    exported = await jiti.evalModule(source, { filename, async: isAsync, forceTranspile: true });
+    // Any file is read as TypeScript, as `init --out -` cannot know the name that it will get.
+    exported = await jiti.evalModule(source, { filename, ext: '.ts', async: isAsync, forceTranspile: true });
   } catch (error) {
     const [summary, place = ''] = messageOf(error).split('\n');
     const cause = `${summary.trim()}${place.includes(filename) ? ` at${place}` : ''}`.replace(/\.$/, '');

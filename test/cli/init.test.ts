@@ -16,7 +16,10 @@ async function initAndRun(database, ...flags) {
   const folder = createProject({});
   const mapping = join(folder, 'shop.ts');
   const source = ['--database-url', database.url];
-  expect(await runProgram(['init', ...source, '--out', mapping, ...flags])).toMatchObject({ code: 0, stderr: '' });
+  const { stdout: report, ...ended } = await runProgram(['init', ...source, '--out', mapping, ...flags]);
+  expect(ended).toEqual({ code: 0, stderr: '' });
+  const [sql] = report.match(/^BEGIN;.*^COMMIT;/ms) ?? [];
+  if (sql) await database.sql(sql);
   expect(compile(folder)).toBe('');
   source.push('--mapping', mapping);
   const server = await startServer(['run', ...source, '--data-dir', scratch(), '--name', database.name]);
@@ -28,7 +31,7 @@ async function initAndRun(database, ...flags) {
   expect(JSON.parse(previewed.stdout)).toEqual(last);
   const { tables, collections } = await loadMapping(mapping);
   const schemaOf = (name) => collections.find(({ schema }) => schema.name === name).schema;
-  return { entities, tables, schemaOf, code: readFileSync(mapping, 'utf8') };
+  return { entities, tables, schemaOf, report, code: readFileSync(mapping, 'utf8') };
 }
 
 test('on the demo shop it finds variants, prices, translations, facets, the tree and what is hidden', async () => {
@@ -47,25 +50,32 @@ test('on the demo shop it finds variants, prices, translations, facets, the tree
   expect(schemaOf('Category').hierarchical).toBe(true);
   expect(schemaOf('Product').references.map(({ name, group }) => group?.collection ?? name)).toEqual([
     'brand',
-    'category',
+    'categories',
     'colour',
     'Parameter',
     'size',
+    'specifications',
+    'tags',
   ]);
 });
 
-describe.skipIf(!hasDumps)('on a real platform it runs unedited, and reads nothing private', () => {
-  test.each([
-    ['vendure', 54, '1299.00'],
-    ['medusa', 4, '10.00'],
-  ])('%s', async (name, count, price) => {
-    const { entities, tables, schemaOf } = await initAndRun(await loadDump(name));
-    expect(entities).toHaveLength(count);
-    expect(entities[0].prices.map(({ withTax }) => withTax)).toContain(price);
-    expect(schemaOf(name === 'vendure' ? 'Collection' : 'Category').hierarchical).toBe(true);
-    expect(tables.filter((table) => /customer|order|user|auth|session|cart|payment|key/.test(table.name))).toEqual([]);
-  });
-});
+describe.skipIf(!hasDumps)(
+  'on a real platform, what it works out without the ready mapping runs unedited, and reads nothing private',
+  () => {
+    test.each([
+      ['vendure', 54, '1299.00'],
+      ['medusa', 4, '10.00'],
+    ])('%s', async (name, count, price) => {
+      const { entities, tables, schemaOf } = await initAndRun(await loadDump(name), '--table', 'product');
+      expect(entities).toHaveLength(count);
+      expect(entities[0].prices.map(({ withTax }) => withTax)).toContain(price);
+      expect(schemaOf(name === 'vendure' ? 'Collection' : 'Category').hierarchical).toBe(true);
+      expect(tables.filter((table) => /customer|order|user|auth|session|cart|payment|key/.test(table.name))).toEqual(
+        [],
+      );
+    });
+  },
+);
 
 test('odd names stay text, and private tables and columns are left out', async () => {
   const odd = `it's "odd" \\ */ \${process.exit(3)} \`\n\u2028`;
@@ -82,7 +92,13 @@ test('odd names stay text, and private tables and columns are left out', async (
     insert into "class" values ('00000000-0000-0000-0000-000000000001', 'Tools');
     insert into "Wären;" select key, 5, true, '槌', 1.5, 9.99, 1, "Nr.", null, nullif(key = 'gone', false)
       from "class", unnest(array['gone', 'o''; drop table x --\\']) key`);
-  const { entities, tables, code } = await initAndRun(database, '--table', 'Wären;');
+  const { entities, tables, code } = await initAndRun(
+    database,
+    '--table',
+    'Wären;',
+    '--answer',
+    'publish=__proto__,名前',
+  );
   expect(entities).toMatchObject([
     { attributes: { proto: 5, field: '槌' }, prices: [{ withTax: '9.99' }], references: { class: [{}] } },
   ]);
@@ -98,7 +114,6 @@ test('it takes the price of a product for variants with none, and takes no order
     create table inventory_unit (id int primary key, store_variant_id int, order_id int, quantity int);
     create table tag (id int primary key, name text);
     create table "_ProductToTag" ("A" int not null references store_product, "B" int not null references tag, unique ("A", "B"));
-    alter table "_ProductToTag" replica identity full;
     insert into store_product select id, '{"en": "Desk"}', 'Acme', 'any', (id = 4)::int, 500, 'eur' from generate_series(1, 4) id;
     insert into store_variant values (1, 1, 7), (2, 1, null), (3, 2, 9)`);
   const { entities, tables, schemaOf } = await initAndRun(database);
@@ -108,11 +123,11 @@ test('it takes the price of a product for variants with none, and takes no order
     ['5.00 EUR'],
   ]);
   expect(entities[0]).toMatchObject({
-    attributes: { status: 'any' },
+    attributes: { brand: 'Acme' },
     localized: { en: { attributes: { name: 'Desk' } } },
   });
   expect(tables.map(({ name }) => name)).toEqual(['_ProductToTag', 'store_product', 'store_variant', 'tag']);
-  expect(schemaOf('Product').references).toMatchObject([{ name: 'brand', faceted: true }, { name: 'tag' }]);
+  expect(schemaOf('Product').references).toMatchObject([{ name: 'brand', faceted: true }, { name: 'tags' }]);
 });
 
 test('it says what to do when it cannot go on, and overwrites nothing', async () => {
@@ -123,6 +138,14 @@ test('it says what to do when it cannot go on, and overwrites nothing', async ()
   expect(await init()).toMatch(/Name it with --table/);
   expect(await init('--table', 'thing')).toMatch(/Did you mean "things"/);
   expect(await init('--table', 'log')).toMatch(/no primary key/);
+  await database.sql(
+    'create view shelf as select id from things; create view products as select * from shelf, generate_series(1, 2) n',
+  );
+  expect(await init('--table', 'products')).toMatch(/"products" is a view.*It reads "things"\./);
+  expect(await init()).toMatch(/"products" is a view.*It reads "things"\. Name it with --table/);
+  expect(await init('--table', 'things', '--answer', 'EUR')).toMatch(/Give NAME=VALUE/);
+  expect(await init('--table', 'things', '--answer', 'curency=EUR')).toMatch(/no question "curency"/);
+  expect(await init('--table', 'things', '--answer', 'price=id2')).toMatch(/"id2" is no answer to "price"/);
   writeFileSync(out, 'mine');
   expect(await init('--table', 'things')).toMatch(/is there already/);
   expect(readFileSync(out, 'utf8')).toBe('mine');
@@ -138,5 +161,13 @@ test('preview says why there is no entity, and makes nothing in the database', a
   expect(await preview('--key', '2')).toMatch(/Product 2 would be left out. prices.*NaN/);
   expect(await preview('--key', '99999999999', '--collection', 'Brand')).toMatch(/"brand" has no row/);
   expect(await preview('--key', 'x')).toMatch(/--key is no key of Product/);
+  await database.sql(
+    "update product set status = (case id when 97 then 'active' else 'draft' end)::product_status, available = '(,)'",
+  );
+  expect(
+    JSON.parse((await runProgram(['preview', '--database-url', database.url, '--mapping', DEMO_MAPPING])).stdout).key,
+  ).toBe(97);
+  await database.sql("update product set status = 'draft'");
+  expect(await preview()).toMatch(/None of the 100 rows of "product" that were tried is on sale/);
   expect(await database.traces()).toEqual([]);
 });

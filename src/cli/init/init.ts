@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { checkTables } from '../../../connectors/postgres/check.ts';
 import type { Database } from '../../../connectors/postgres/database.ts';
 import { inspectServer } from '../../../connectors/postgres/server.ts';
+import { toJavaScript } from '../../init/code/javascript.ts';
 import { Draft } from '../../init/draft.ts';
 import { Findings } from '../../init/findings.ts';
 import { platformOf, printReadyMapping } from '../../init/platforms.ts';
@@ -45,11 +46,12 @@ export async function init(flags: InitFlags): Promise<void> {
   const ready = await readyMapping(database, tables, flags, answers);
   const outcome =
     typeof ready === 'object' ? ready : await draftMapping(database, { tables, views }, flags, answers, ready);
-  const mapping = await loadMapping(out, outcome.code);
-  if (out === '-') process.stdout.write(outcome.code);
+  const code = /\.[cm]?js$/.test(out) ? await toJavaScript(outcome.code) : outcome.code;
+  const mapping = await loadMapping(out, code);
+  if (out === '-') process.stdout.write(code);
   else {
     mkdirSync(dirname(out), { recursive: true });
-    writeFileSync(out, outcome.code, { flag: 'wx' });
+    writeFileSync(out, code, { flag: 'wx' });
   }
 
   const trial = flags.schemaOnly ? ['No rows were read, as you said.'] : await describeTrial(database, mapping);

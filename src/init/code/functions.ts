@@ -76,6 +76,13 @@ function orOwn<A, B>(ofVariants: (A | null)[], own: B[]) {
   endOfDay: `/** The last day counts in full. The day of Postgres's \`infinity\` has no end. */
 const endOfDay = (date: string | null | undefined) => (date?.length === 10 ? new Date(\`\${date}T23:59:59.999Z\`) : null);`,
 
+  momentsOf: `/** The first and the last moment of a range of dates or times. An empty one is long past. */
+function momentsOf(range?: { empty: boolean; lower: Date | string | null; upper: Date | string | null; upperIncluded: boolean } | null) {
+  if (range?.empty) return [new Date(0), new Date(0)];
+  const end = range?.upper && new Date(+new Date(range.upper) - (range.upperIncluded ? 0 : 1));
+  return [range?.lower ? new Date(range.lower) : null, end || null];
+}`,
+
   unlessZero: `/** A date such as 0001-01-01 stands for none. */
 const unlessZero = (date: Date | null | undefined) => (date && date.getUTCFullYear() > 1970 ? date : null);`,
 

@@ -78,7 +78,9 @@ export class Rows {
     const columns = on.map(([own, above]) => [own.name, typeof above === 'string' ? [above] : above.name]);
     const id = JSON.stringify([table.title, columns, isMany, isFiltered]);
     const join = this.joins.get(id) ?? {
-      ...{ name: this.names.add(name), isMany, on },
+      name: this.names.add(name),
+      isMany,
+      on,
       rows: new Rows(table, this.writer, { isFiltered }),
     };
     this.writer.declarations.joinKinds.add(isMany ? 'many' : 'one');

@@ -10,7 +10,8 @@ const DISCOUNTED = 'sale|special|discount|discounted|promotion|offer|deal|reduce
 /** Columns that are never read. */
 export const PRIVATE_COLUMNS = [
   contains('password|secret|token|hash|salt|(api|license|licence|access) key|credential|iban|ssn'),
-  contains('email|phone|fax|address|ip|(buyer|customer|user|owner|seller|contact) name'),
+  contains('email|address|(buyer|customer|user|owner|seller|contact) name'),
+  endsIn('(phone|mobile|fax)( number| \\d)?|ip'),
   contains(
     'cost|cogs|margin|markup|profit|commission|purchase|buy|buying|wholesale|supplier|supplied|dealer|trade price',
   ),
@@ -24,6 +25,12 @@ export const PERSONAL = {
   ),
   identity: endsIn('(first|last|given|family|full|sur) name|surname|birth date|date of birth|birthday|street|zip code'),
 };
+
+/** A table with one of these is about purchases, whatever its name. */
+export const OF_A_PURCHASE = exactly(
+  '(grand |sub |order )?total( (amount|price|cent))?|subtotal|(paid|ordered|shipped|delivered|placed|purchased) (at|on|date)',
+  '(deliver|ship|bill) to|(shipping|billing|delivery) address|payment (status|method|intent id)|order date',
+);
 
 export const COLUMNS = {
   /** Who changed a row. That does not make the row a person's. */
@@ -64,14 +71,15 @@ export const COLUMNS = {
 
   // What is on sale
   shown: exactly(
-    '(currently |website |web |site )?(active|enabled|published|visible|public|available|live|online|listed|approved)',
-    '(visible|show|display|published|available|listed) (in|on|for) (listing|store|shop|catalog|site|website|web|storefront|search|sale|order)',
+    '(currently |website |web |site |shop |store |storefront |catalog |online |frontend )?(active|enabled|published|visible|public|available|live|online|listed|approved)',
+    '(visible|show|display|published|available|listed|active|enabled) ((in|on|for|to) )?(listing|store|shop|catalog|site|website|web|storefront|frontend|online|search|sale|order|purchase|public|customer)',
     'visible individually|show|shown|display|displayed|sale ok|for sale|(sellable|saleable|salable|purchasable)',
-    'finished good|availability',
+    'finished good|availability|selling (online|enabled)|can be sold',
   ),
   hidden: exactly(
     '(soft )?deleted|archived|disabled|hidden|hide|private|internal|discontinued|inactive|draft|removed|trashed',
-    'unpublished|unlisted|blocked|banned|suspended|retired|obsolete|exclude|excluded|deactivated|sold',
+    '(hidden|hide) (in|on|from) (listing|store|shop|catalog|site|website|web|storefront|search)|not (for sale|visible)',
+    'withdrawn|delisted|unpublished|unlisted|blocked|banned|suspended|retired|obsolete|exclude|excluded|deactivated|sold',
   ),
   status: exactly(
     '((publication|published|approval|moderation|listing|post|lifecycle) )?(status|state)( (id|code))?|visibility',
@@ -87,6 +95,9 @@ export const COLUMNS = {
     `((${ON_SALE}) )?(end|to|until|till|thru|through)${WHEN}`,
     `date (end|to)|(discontinue|discontinued|unpublish|unpublished|withdrawn|retired|expire|expiry|expiration)${WHEN}`,
   ),
+
+  /** A range of dates or times. */
+  period: contains(ON_SALE, 'validity|during|period|window'),
 
   // Variants
   master: exactly('master'),
@@ -109,8 +120,13 @@ export const COLUMNS = {
   ],
   /** Only if there is no other price. */
   lastResortPrice: exactly('(original|standard|suggested|recommended|market) price|msrp|mrp|rrp|rate|fee'),
-  /** In a table of prices. */
-  amount: exactly('amount|value|cent|money|new price'),
+  /** Any other name with "price" in it, such as `bottle_price`, is taken last, unless it has one of these words. */
+  notThePrice: contains(
+    'old|was|compare|previous|prior|last|lowest|highest|maximum|max|average|shipping|delivery|deposit|tax|total|id',
+    'type|unit|adjustment|modifier|extra|additional|difference|diff|round|surcharge|override|range|member|reseller|corporate',
+  ),
+  /** In a table of prices. Nothing is left of a name such as `cents` or `eur`. */
+  amount: exactly('(unit )?(amount|value)|money|new price', ''),
   /** In a table of sales. */
   newPrice: exactly('new (product )?price'),
   salePrice: exactly(`(${DISCOUNTED}) price|price (${DISCOUNTED})|price (after|with) discount`),
@@ -130,6 +146,7 @@ export const COLUMNS = {
   surcharge: exactly(
     '(additional|extra) price|price (adjustment|modifier|extra|delta|difference|diff|impact|offset)|surcharge',
   ),
+  sellable: exactly('sellable'),
   minorUnits: contains('cent|penny|pence|paise|minor( unit)?'),
   currency: exactly('((price|base|default) )?currency( (code|iso|id|iso code))?|id currency'),
   /** In a table of currencies. */

@@ -3,6 +3,7 @@ import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import { CURRENCY_IN_NAME } from '../evidence/values.ts';
+import { columnsIn } from '../schema/formula.ts';
 import {
   type Column,
   findColumn,
@@ -18,6 +19,10 @@ import {
 export interface Amounts {
   /** What the shopper pays, but for a sale. */
   readonly regular: Column;
+  /** Its sale or discount has been taken off already. */
+  readonly isFinal?: boolean;
+  /** Its name is not a usual one for the price. */
+  readonly isGuess?: boolean;
   readonly tax: 'included' | 'excluded' | undefined;
   /** The same price without tax. */
   readonly net?: Column;
@@ -81,11 +86,15 @@ function amountsAmong(columns: readonly Column[], table: Table): Amounts | undef
   const [sale] = matching(COLUMNS.salePrice);
   const [gross, net] = [matching(COLUMNS.gross)[0], matching(COLUMNS.net)[0]];
   const inPriceTable = [
-    ...(TABLES.prices.test(table.phrase) ? columns.filter((column) => isNamed(column, COLUMNS.amount)) : []),
+    ...(TABLES.prices.test(table.phrase) ? matching(COLUMNS.amount) : []),
     ...(TABLES.salePrices.test(table.phrase) ? matching(COLUMNS.newPrice) : []),
   ];
   const plain = [...matching(...COLUMNS.price), ...inPriceTable].filter((column) => column !== sale);
-  const lastResorts = matching(COLUMNS.lastResortPrice);
+  const isOtherPrice = (column: Column) =>
+    isNamed(column, /\bprice\b/) && !COLUMNS.notThePrice.test(column.phrases[0]) && column !== sale;
+  const lastResorts = [...matching(COLUMNS.lastResortPrice), ...columns.filter(isOtherPrice)].filter(
+    (column) => ![gross, net, ...plain].includes(column),
+  );
   // A sale price that is the only one, or that every row has, is simply the price.
   const isAlwaysSet = sale && !sale.type.nullable && !valuesOf(sale).some((value) => Number(value) === 0);
   const ranked = [gross, ...plain, net, ...(isAlwaysSet ? [sale] : []), ...lastResorts, sale].filter(
@@ -98,9 +107,15 @@ function amountsAmong(columns: readonly Column[], table: Table): Amounts | undef
     ranked.find((column) => !isAllZero(column)) ??
     ranked[0];
   if (!regular) return undefined;
-  const isFinal = regular.formula !== undefined && matching(COLUMNS.price[0]).includes(regular);
+  const inputs = regular.formula ? columnsIn(regular.formula) : [];
+  const isReducing = (column: Column) => column === sale || isNamed(column, /discount/);
+  const isFinal =
+    (matching(COLUMNS.price[0]).includes(regular) && isFilled(regular)) ||
+    columns.some((column) => inputs.includes(column.name) && isReducing(column));
   return {
     regular,
+    isFinal,
+    isGuess: lastResorts.includes(regular),
     tax: regular === net ? 'excluded' : regular === gross || (net && regular !== net) ? 'included' : undefined,
     net: regular === net ? undefined : net,
     ...(!sale || regular === sale || isFinal ? {} : mayBeDiscount(sale, regular) ? { discount: sale } : { sale }),

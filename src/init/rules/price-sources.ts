@@ -31,10 +31,14 @@ export function priceSourcesOf(holder: Table, skipped?: Table): PriceSource[] {
   const candidates = (inUse.length > 0 ? inUse : all).toSorted((a, b) => rankOf(a) - rankOf(b));
   const [main, ...others] = candidates;
   if (!main) return [];
-  const sales = others.filter(isOfSales).map((source) => ({ ...source, isSale: true }));
+  const sales = others
+    .filter((source) => isOfSales(source) && !isGuess(source))
+    .map((source) => ({ ...source, isSale: true }));
   // Beside a price in the holder's own column, a table adds only what has a list or a currency of its own.
   const isScoped = ({ table }: PriceSource) => findColumns(table, [COLUMNS.priceScope, COLUMNS.currency]).length > 0;
-  const lists = others.filter((source) => main === own && isListOfPrices(source) && isScoped(source));
+  const lists = others.filter(
+    (source) => main === own && isListOfPrices(source) && isScoped(source) && !isGuess(source),
+  );
   return [main, ...lists.slice(0, 1), ...sales.slice(0, MAX_SALE_SOURCES)];
 }
 
@@ -50,12 +54,18 @@ export function isSparse({ steps: [first], table }: PriceSource): boolean {
   return valuesOf(first.link.column).length * 2 < (first.link.to.sampled ?? 0);
 }
 
+export function isGuess({ amounts }: PriceSource): boolean {
+  return amounts.every((each) => each.isGuess);
+}
+
+/** The lowest is the main source. */
 function rankOf(source: PriceSource): number {
   const { steps, table } = source;
+  if (isGuess(source)) return 4;
   if (steps.length === 0) return 0;
   if (isSparse(source) && !isOfSales(source)) return 3;
   if (TABLES.pastPrices.test(table.phrase)) return 3;
-  if (isOfSales(source)) return 4;
+  if (isOfSales(source)) return 5;
   return TABLES.prices.test(table.phrase) ? 1 : 2;
 }
 

@@ -6,11 +6,12 @@ import { type Column, findColumn, isEmpty, KEYS, labelOf, NUMBERS, valuesOf } fr
 import { type Amounts, canHoldAmounts, isNeverSet, printNumber } from './amounts.ts';
 import { currencyOf, digitsOf } from './currency.ts';
 import { printSaleRow } from './discounts.ts';
-import { isSparse, type PriceSource, pathToPrices, priceSourcesOf } from './price-sources.ts';
+import { isGuess, isSparse, type PriceSource, pathToPrices, priceSourcesOf } from './price-sources.ts';
 import { keepPublicPrices, printList, printValidity, scopesOf } from './price-terms.ts';
 import { salesOf } from './sales.ts';
 import type { Shop } from './shop.ts';
 import { finisherFor } from './tax.ts';
+import { marksComparePrices } from './visibility.ts';
 import { windowOf } from './windows.ts';
 
 /** Whose price it is. */
@@ -72,14 +73,17 @@ export class Prices {
     const isAmong = variants?.table === product.table;
     const own = priceSourcesOf(product.table, isAmong ? undefined : variants?.table);
     const ofVariants = variants ? priceSourcesOf(variants.table, isAmong ? undefined : product.table) : [];
-    const named = this.namedColumn(own.length + ofVariants.length === 0);
-    if (!named) return { own, ofVariants: isInUse(own) && !isInUse(ofVariants) ? [] : ofVariants };
+    const main = [ofVariants[0], own[0]].filter((source) => source !== undefined);
+    const named = this.namedColumn((main.find((source) => !isGuess(source)) ?? main[0])?.amounts[0]);
+    if (named === 'none') return { own: [], ofVariants: [] };
+    const isOwnBetter = isInUse(own) && (!isInUse(ofVariants) || (isGuess(ofVariants[0]) && !isGuess(own[0])));
+    if (!named) return { own, ofVariants: isOwnBetter ? [] : ofVariants };
     const sources = [{ steps: [], table: named.table, amounts: [{ regular: named, tax: undefined }] }];
     return named.table === product.table ? { own: sources, ofVariants: [] } : { own: [], ofVariants: sources };
   }
 
-  /** The user may name the column. If none was found, that is a doubt. */
-  private namedColumn(isMissing: boolean): Column | undefined {
+  /** The user may name the column. If none was found, or only one with an unusual name, that is a doubt. */
+  private namedColumn(found: Amounts | undefined): Column | 'none' | undefined {
     const { product, variants, findings } = this.shop;
     const numbers = [product.table, ...(variants ? [variants.table] : [])].flatMap(({ columns, key }) =>
       columns.filter((column) => canHoldAmounts(column) && !key.includes(column)),
@@ -87,13 +91,18 @@ export class Prices {
     const find = (answer: string) => numbers.find((column) => answer === column.name || answer === labelOf(column));
     const question = {
       name: 'price',
-      text: 'No price was found. Which column holds it?',
+      text: 'No column has a usual name for the price. Which one holds it?',
       seen: `The columns of numbers are ${numbers.map(labelOf).join(', ')}.`,
       expects: 'a column of numbers of the products or their variants, or "none"',
       accepts: (answer: string) => answer === 'none' || find(answer) !== undefined,
-      fallback: 'none',
+      fallback: found?.regular.name ?? 'none',
     };
-    return find((isMissing && numbers.length > 0 ? findings.ask(question) : findings.answerTo(question)) ?? '');
+    const isInDoubt = found ? found.isGuess && numbers.includes(found.regular) : numbers.length > 0;
+    const answer = isInDoubt ? findings.ask(question) : findings.answerTo(question);
+    if (answer === 'none') return 'none';
+    // The column that was found anyway keeps its sale price and its currency.
+    const column = find(answer ?? '');
+    return column === found?.regular ? undefined : column;
   }
 
   /** It may also be called `price`, and then only its small amounts give it away. */
@@ -102,7 +111,8 @@ export class Prices {
     if (!variants || variants.table === product.table) return undefined;
     if (!ofVariants) return findColumn(variants.table, COLUMNS.surcharge, NUMBERS);
     const [{ regular }] = ofVariants.amounts;
-    if (ofVariants.steps.length > 0 || !(medianOf(regular) * 3 < medianOf(own.amounts[0].regular))) return undefined;
+    const isComparable = ofVariants.steps.length === 0 && regular.type.kind === own.amounts[0].regular.type.kind;
+    if (!isComparable || !(medianOf(regular) * 3 < medianOf(own.amounts[0].regular))) return undefined;
     const answer = findings.ask({
       name: 'variant-price',
       text: `${labelOf(regular)} is far below the products' prices. Is it added to them, or is it the whole price?`,
@@ -152,6 +162,7 @@ export class Prices {
       ? { amount: printSaleRow(base, row, regular, findings), sales: [] }
       : salesOf(row, amounts, this.shop, entriesFor);
     const isOwnRow = source.steps.length === 0;
+    const sellable = row.table.columns.find(marksComparePrices);
     const id = printPriceId(row, source, owner);
     const price = object([
       `priceId: ${source.isSale ? `${literal(`${source.table.phrase} `)} + ${id}` : id}`,
@@ -160,6 +171,7 @@ export class Prices {
       `currency: ${currency.code}`,
       ...entriesFor(amount),
       ...printValidity(isOwnRow ? undefined : row, variant, findings),
+      sellable && `sellable: ${row.read(sellable)} !== false`,
     ]);
     const isList = sales.length > 0;
     const code = isList ? row.call('withSales', price, concatenated(sales)) : price;

@@ -35,7 +35,11 @@ const PRODUCT_SIGNS: readonly Sign[] = [
   { points: 5, holds: hasSku },
   { points: 25, reason: 'orders refer to it', holds: (t) => t.isBought && !TABLES.channels.test(t.phrase) },
   { points: -85, holds: belongsToOtherGoods },
-  { points: -80, holds: ({ phrase }) => TABLES.machinery.test(phrase) },
+  { points: -40, holds: ({ phrase }) => TABLES.machinery.test(phrase) },
+  {
+    points: -40,
+    holds: (t) => TABLES.machinery.test(t.phrase) && !(hasPrice(t) && hasName(t) && TABLES.goods.test(t.phrase)),
+  },
   { points: -50, holds: (table, all) => table.isBlank && all.some((other) => !other.isBlank && !other.privacy) },
 ];
 

@@ -7,7 +7,7 @@ import { VALUES } from '../evidence/values.ts';
 import { findColumns, holdsText, isUnused, type Link, labelOf, linkOf, type Table, valuesOf } from '../schema/model.ts';
 import { phraseOf } from '../schema/phrases.ts';
 import { printInlineAttributes } from './attribute-rows.ts';
-import type { Fields } from './fields.ts';
+import { type Fields, fieldNameOf } from './fields.ts';
 import { groupOf, pathToLastLink, type Route, routesOf } from './routes.ts';
 import { holdersOf, type Shop } from './shop.ts';
 import { findLabel, printAllOf, type Text } from './texts.ts';
@@ -99,7 +99,7 @@ export class References {
       const value = isList
         ? holder.flatMap((row) => `${row.read(column)}${column.type.nullable ? ' ?? []' : ''}`)
         : holder.map((row) => `${row.read(column)} || null`);
-      const name = column.phrases.at(-1) as string;
+      const name = fieldNameOf(column);
       this.entries.push(
         `${this.names.add(name)}: ${object(["to: { key: 'string' }", 'faceted: true', `value: (row) => ${value}`])}`,
       );

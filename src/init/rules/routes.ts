@@ -39,7 +39,11 @@ export function routesOf(shop: Shop): Map<Table, Route[]> {
     route.target.links
       .filter(
         ({ to, column }) =>
-          to !== route.target && isTarget(to) && isWellKnown(to) && !isUnused(column) && !groupOf(route.target),
+          to !== route.target &&
+          isTarget(to) &&
+          (isWellKnown(to) || route.down.length === 0) &&
+          !isUnused(column) &&
+          !groupOf(route.target),
       )
       .filter(({ to }) => !near.some(({ target }) => target === to))
       .map((link) => ({ ...route, up: [...route.up, link], target: link.to })),
@@ -110,7 +114,7 @@ function isPlainList({ columns }: Table): boolean {
     COLUMNS.facet,
   ];
   const others = columns.filter((column) => !linkOf(column) && !known.some((name) => isNamed(column, name)));
-  return others.length <= MAX_OTHER_COLUMNS && !others.some(({ isPrivate }) => isPrivate);
+  return others.length <= MAX_OTHER_COLUMNS;
 }
 
 /** A table that we do not know by name has to be used by some product. */

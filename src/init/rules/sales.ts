@@ -27,6 +27,7 @@ export function salesOf(
   entriesFor: (amount: string) => string[],
 ) {
   const stored = printNumber(row, amounts.regular);
+  if (amounts.isFinal) return { amount: stored, sales: [] };
   // A product's discount holds for its variants too.
   const reduced =
     printReduced(stored, row, amounts, findings) ??

@@ -35,11 +35,18 @@ const MAX_STATUSES = 20;
 
 /** With `isProduct`, a status that means nothing to us is a doubt. Of other tables, only if it would hide rows. */
 export function rulesFor(table: Table, findings: Findings, isProduct: boolean): Rule[] {
-  const columns = table.columns.filter((column) => !column.isPrivate && !table.key.includes(column));
+  const columns = table.columns.filter(
+    (column) => !column.isPrivate && !table.key.includes(column) && !marksComparePrices(column),
+  );
   return columns.flatMap((column) => {
     const rule = dateRule(column, findings) ?? flagRule(column, findings) ?? statusRule(column, findings, isProduct);
     return rule ? { ...rule, text: `${labelOf(column)} ${rule.text}` } : [];
   });
+}
+
+/** A price that does not sell is still there to be shown, such as a recommended one. */
+export function marksComparePrices(column: Column): boolean {
+  return TABLES.prices.test(column.table.phrase) && column.type.kind === 'boolean' && isNamed(column, COLUMNS.sellable);
 }
 
 function dateRule(column: Column, findings: Findings): Rule | undefined {

@@ -19,13 +19,18 @@ export function windowOf(table: Table): Window | undefined {
     findColumns(table, patterns, MOMENTS).filter(
       (column) => !(isNamed(column, COLUMNS.publishedAt) && isOfABook(column)),
     );
-  const [starts, ends] = [find(COLUMNS.start, COLUMNS.publishedAt), find(COLUMNS.end)];
+  const periods = findColumns(table, COLUMNS.period, ['range']).filter(
+    ({ type }) => type.element && MOMENTS.includes(type.element.kind),
+  );
+  const starts = [...find(COLUMNS.start, COLUMNS.publishedAt), ...periods];
+  const ends = [...find(COLUMNS.end), ...periods];
   return starts.length + ends.length > 0 ? { starts, ends } : undefined;
 }
 
 /** Code for a column's Date. */
 export function printMoment(row: Path, column: Column, side: 'start' | 'end'): string {
   const stored = row.read(column);
+  if (column.type.kind === 'range') return `${row.call('momentsOf', stored)}[${side === 'start' ? 0 : 1}]`;
   const moment =
     column.type.kind === 'timestamp' ? stored : row.call(side === 'start' ? 'startOfDay' : 'endOfDay', stored);
   const hasZeroDates = [column.default ?? '9', ...valuesOf(column)].some((value) => value < '1971');

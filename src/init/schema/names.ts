@@ -33,10 +33,10 @@ export function columnPhrasesOf(
     while (words.length > 1 && tableWords.includes(words[0])) words.shift();
     // Romance languages put the owner last: `nombre_producto`.
     if (words.length > 1 && tablePhrase === words.at(-1) && words[0] !== 'parent') words.pop();
-    const comment = phraseOf(commentOn(names[at]));
-    const isOpaque = !words.some(isKnownWord) && comment !== '' && comment.split(' ').length <= MAX_COMMENT_WORDS;
+    const comment = phraseOf(commentOn(names[at]).split(/[.,;:(]/)[0]);
+    const isAName = comment !== '' && comment.split(' ').length <= MAX_COMMENT_WORDS;
     const bare = phrase.replace(/^(is|flag) | (flag|yn|ind)$/g, '');
-    return [...new Set([phrase, bare, ...(isOpaque ? [comment] : []), words.join(' ')])];
+    return [...new Set([phrase, bare, ...(isAName ? [comment] : []), words.join(' ')])];
   });
 }
 

@@ -1,5 +1,5 @@
 // Which tables and columns must stay out of a mapping. It goes by names and comments, and so reads no row.
-import { COLUMNS, PERSONAL, PRIVATE_COLUMNS } from '../evidence/columns.ts';
+import { COLUMNS, OF_A_PURCHASE, PERSONAL, PRIVATE_COLUMNS } from '../evidence/columns.ts';
 import { PRIVATE_TABLES, TABLES } from '../evidence/tables.ts';
 import { COMMENTS } from '../evidence/values.ts';
 import { type Column, findColumns, isNamed, NUMBERS, type Table } from './model.ts';
@@ -14,10 +14,13 @@ const OF_THE_CATALOG = [
   TABLES.images,
 ];
 
-export function isPrivateColumn(phrase: string, comment: string): boolean {
-  const isFlag = COLUMNS.shown.test(phrase) || COLUMNS.hidden.test(phrase) || COLUMNS.status.test(phrase);
-  const isPrivateByComment = COMMENTS.private.test(comment) && !isFlag && !COLUMNS.price[1].test(phrase);
-  return isPrivateByComment || PRIVATE_COLUMNS.some((pattern) => pattern.test(phrase));
+/** `phrases` are the ways to read its name, the whole name first. */
+export function isPrivateColumn(phrases: readonly string[], comment: string): boolean {
+  const is = (...patterns: RegExp[]) => patterns.some((pattern) => phrases.some((phrase) => pattern.test(phrase)));
+  // Such as `available_for_purchase`. To pass it over would publish what it hides.
+  if (is(COLUMNS.shown, COLUMNS.hidden)) return false;
+  const isPrivateByComment = COMMENTS.private.test(comment) && !is(COLUMNS.status, COLUMNS.price[1]);
+  return isPrivateByComment || PRIVATE_COLUMNS.some((pattern) => pattern.test(phrases[0]));
 }
 
 /** `targetOf` gives the phrase of what a column refers to, by its foreign key or its name. */
@@ -35,6 +38,13 @@ export function privacyOf(
   const isProducts = TABLES.products.test(phrase) && findColumns(table, COLUMNS.name).length > 0;
   if (refersTo(TABLES.purchases).some(({ type }) => !isProducts || !type.nullable)) return 'orders';
 
+  const mayHaveTotal =
+    isProducts ||
+    TABLES.descriptive.test(phrase) ||
+    TABLES.stock.test(phrase) ||
+    findColumns(table, COLUMNS.price[1]).length > 0;
+  if (!mayHaveTotal && columns.some((column) => isNamed(column, OF_A_PURCHASE))) return 'orders';
+
   const hasPrice = columns.some((column) => NUMBERS.includes(column.type.kind) && isNamed(column, /price/));
   const isForSale = hasPrice && findColumns(table, COLUMNS.name).length > 0;
   const has = (pattern: RegExp) => columns.some((column) => column.type.kind !== 'boolean' && isNamed(column, pattern));
@@ -50,4 +60,10 @@ export function privacyOf(
   const buyers = refersTo(TABLES.buyers).filter(({ type }) => !(type.nullable && TABLES.prices.test(phrase)));
   const isOnlyLinks = columns.every((column) => targetOf(column) || isNamed(column, COLUMNS.bookkeeping));
   return buyers.length > 0 && (!isOfTheCatalog || (isOnlyLinks && table.key.length > 1)) ? 'people' : undefined;
+}
+
+/** The lines of an order are orders too, whatever either table is called. */
+export function belongsToAnOrder(column: Column, target: Table): boolean {
+  const isOfTheCatalog = TABLES.products.test(column.table.phrase) || TABLES.variants.test(column.table.phrase);
+  return target.privacy === 'orders' && !isOfTheCatalog && target.columns.some((each) => isNamed(each, OF_A_PURCHASE));
 }

@@ -1,0 +1,23 @@
+import { expect, test } from 'vitest';
+import { phraseOf } from '../../src/init/schema/phrases.ts';
+
+test.for([
+  ['list_price', 'list price'],
+  ['ListPrice', 'list price'],
+  ['LISTPRICE', 'list price'],
+  ['listprice', 'list price'],
+  ['productSKUs', 'product sku'],
+  ['HTMLDescription', 'html description'],
+  ['productvariantchannellisting', 'product variant channel listing'],
+  ['Categorías', 'category'],
+  ['Einkaufspreis', 'purchase price'],
+  ['landedcost', 'landed cost'],
+  ['statuses', 'status'],
+  ['addresses', 'address'],
+  // These only look as if they were made of other words.
+  ['costume', 'costume'],
+  ['interactive', 'interactive'],
+  ['border', 'border'],
+])('%s is read as "%s"', ([name, phrase]) => {
+  expect(phraseOf(name)).toBe(phrase);
+});
