@@ -113,7 +113,7 @@ function facetsOf(rows: readonly AttributeValue[]) {
     valuesOf(row)
       .map((value) => String(value ?? ''))
       .filter((text) => text !== '' && text.length <= MAX_FACET_CHARACTERS)
-      .map((text) => ({ key: `${row.attribute?.code}=${text}`, group: row.attribute?.firstWithCode?.id })),
+      .map((text) => ({ key: [row.attribute?.code ?? '', text], group: row.attribute?.firstWithCode?.id })),
   );
 }
 
@@ -137,7 +137,7 @@ const stock = { type: 'integer', filterable: true, sortable: true } as const;
 const inStock = { type: 'boolean', filterable: true } as const;
 const partners = { to: { key: 'integer' }, attributes: { stock, inStock } } as const;
 const productClass = { to: 'ProductClass', faceted: true } as const;
-const facets = { to: { key: 'string' }, groupedBy: 'Attribute', faceted: true } as const;
+const facets = { to: { key: ['string', 'string'] }, groupedBy: 'Attribute', faceted: true } as const;
 
 interface OscarOptions {
   /** The language of the catalog's text, by whose rules a search for "shirts" finds "shirt". `en` unless given. */

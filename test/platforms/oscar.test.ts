@@ -67,21 +67,21 @@ describe('a small Oscar shop', () => {
     });
     expect(byKey(shelf, 'Variant', stockOf)[2]).toEqual(['all: 0 out', '1: 0 out']);
 
-    const seasons = ['3/seasons=Autumn', '3/seasons=Spring'];
+    const seasons = ['3/seasons,Autumn', '3/seasons,Spring'];
     expect(byKey(shelf, 'Variant', facetsOf)).toEqual({
-      2: ['2/fabric=Nylon', ...seasons, '1/size=S'],
-      3: ['2/fabric=Waxed cotton', ...seasons, '1/size=L'],
-      5: ['7/folds=false', '1/size=L', '5/teeth=0', '6/weight=1.5'],
-      6: ['8/published=2025-04-01'],
+      2: ['2/fabric,Nylon', ...seasons, '1/size,S'],
+      3: ['2/fabric,Waxed cotton', ...seasons, '1/size,L'],
+      5: ['7/folds,false', '1/size,L', '5/teeth,0', '6/weight,1.5'],
+      6: ['8/published,2025-04-01'],
       7: [],
       11: [],
     });
     expect(byKey(shelf, 'Product', facetsOf)[1]).toEqual([
-      '2/fabric=Nylon',
-      '2/fabric=Waxed cotton',
+      '2/fabric,Nylon',
+      '2/fabric,Waxed cotton',
       ...seasons,
-      '1/size=L',
-      '1/size=S',
+      '1/size,L',
+      '1/size,S',
     ]);
     expect(shelf.dump('Attribute').map(({ key }) => key)).toEqual([1, 2, 3, 5, 6, 7, 8, 9, 10]);
 
@@ -99,7 +99,7 @@ describe('a small Oscar shop', () => {
 
     await shelf.apply(`delete from catalogue_productattribute where id = 1;
       update catalogue_attributeoption set option = 'Large' where id = 2`);
-    expect(byKey(shelf, 'Product', facetsOf)[5]).toContain('4/size=Large');
+    expect(byKey(shelf, 'Product', facetsOf)[5]).toContain('4/size,Large');
 
     await shelf.apply(`update catalogue_category set path = '000A0002' || substr(path, 9) where path like '00090001%';
       update catalogue_category set name = 'Oilskins' where id = 4`);
@@ -141,7 +141,7 @@ describe.skipIf(!hasDumps)("Oscar's own tables", () => {
     expect(secretsIn(shelf)).toEqual([]);
     expect(pricesForSale(shelf, IN_POUNDS)).toEqual({ 1: '19.99', 2: '25.00' });
     expect(byKey(shelf, 'Product', stockOf)).toEqual({ 1: ['all: 3 in', '1: 3 in'], 2: ['all: 6 in', '1: 6 in'] });
-    expect(byKey(shelf, 'Variant', facetsOf)).toEqual({ 1: [], 3: ['1/size=S'], 4: ['1/size=M'] });
+    expect(byKey(shelf, 'Variant', facetsOf)).toEqual({ 1: [], 3: ['1/size,S'], 4: ['1/size,M'] });
     expect(menuLines(shelf, 'categories')).toEqual(['1', '1/2', '3', '3/4']);
     expect(search(shelf, 'kitchen')).toEqual([1]);
 

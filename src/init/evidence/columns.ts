@@ -72,7 +72,8 @@ export const COLUMNS = {
   // What is on sale
   shown: exactly(
     '(currently |website |web |site |shop |store |storefront |catalog |online |frontend )?(active|enabled|published|visible|public|available|live|online|listed|approved)',
-    '(visible|show|display|published|available|listed|active|enabled) ((in|on|for|to) )?(listing|store|shop|catalog|site|website|web|storefront|frontend|online|search|sale|order|purchase|public|customer)',
+    '(visible|show|display|published|available|listed|active|enabled) (in|on|for|to) (listing|store|shop|catalog|site|website|web|storefront|frontend|search|sale|order|purchase|public|customer)',
+    '(visible|show|display|published|available|listed|active|enabled) (online|web|website|storefront|frontend)',
     'visible individually|show|shown|display|displayed|sale ok|for sale|(sellable|saleable|salable|purchasable)',
     'finished good|availability|selling (online|enabled)|can be sold',
   ),

@@ -115,7 +115,14 @@ export function variantsOf(products: Table): { link: Link; reason: string } | un
     ({ to, column }) => to === products && column.phrases.some((phrase) => COLUMNS.variantOf.test(phrase)),
   );
   const isOwnInUse = own && (own.column.sample === undefined || valuesOf(own.column).length > 0);
-  if (own && (!best || (isOwnInUse && (isEmpty(best.table) || !(hasSku(best.table) || hasPrice(best.table))))))
+  if (
+    own &&
+    (!best ||
+      (isOwnInUse &&
+        (isEmpty(best.table) ||
+          TABLES.offers.test(best.table.phrase) ||
+          !(hasSku(best.table) || hasPrice(best.table)))))
+  )
     return { link: own, reason: `${own.column.name} names another product` };
   return best;
 }

@@ -78,7 +78,13 @@ export function groupOf(table: Table): Link | undefined {
   const isAttribute =
     !TABLES.values.test(table.phrase) && table.backLinks.some(({ from }) => inlineValuesIn(from).length > 0);
   return table.links.find(
-    ({ to }) => to !== table && isValue && !isAttribute && TABLES.attributes.test(to.phrase) && findLabel(to),
+    ({ to, column }) =>
+      to !== table &&
+      isValue &&
+      (TABLES.values.test(table.phrase) || !column.type.nullable) &&
+      !isAttribute &&
+      TABLES.attributes.test(to.phrase) &&
+      findLabel(to),
   );
 }
 

@@ -237,4 +237,22 @@ export default [
       alter table product add category_id int default 3;`,
     tree: ['Home', 'Home > Kitchen', 'Home > Kitchen > Pots'],
   },
+  {
+    title: 'A display order of 0 is no flag that is off.',
+    sql: `
+      create table product(id int primary key, name text, price numeric, display_order int);
+      insert into product values (1,'Kettle',5,0),(2,'Shirt',6,1);`,
+    finds: { kettle: 1 },
+  },
+  {
+    title: 'Variants are among the products, and each has its price in a record of stock.',
+    sql: `
+      create table product(id int primary key, title text, parent_id int references product, is_public boolean);
+      create table stockrecord(id int primary key, product_id int references product, sku text, price numeric, num_in_stock int);
+      insert into product values (1,'Shirt',null,true),(2,'Shirt S',1,true),(3,'Shirt M',1,false);
+      insert into stockrecord values (1,2,'S',25,4),(2,3,'M',9,1);`,
+    finds: { shirt: 1 },
+    price: ['shirt', 25],
+    has: { stock: 4 },
+  },
 ];
