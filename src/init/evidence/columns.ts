@@ -41,7 +41,7 @@ export const COLUMNS = {
     exactly('name'),
     exactly('title'),
     exactly(
-      '(display|public|short|full|item|product|article|translated|localized) (name|title)|presentation|label|caption|headline',
+      '(display|public|short|full|item|product|article|translated|localized) (name|title)|presentation|label|caption|headline|name description',
     ),
   ],
   /** What shoppers see of a brand, a tag or an option, where its `name` is for the staff. */
@@ -82,6 +82,8 @@ export const COLUMNS = {
     '(hidden|hide) (in|on|from) (listing|store|shop|catalog|site|website|web|storefront|search)|not (for sale|visible)',
     'withdrawn|delisted|unpublished|unlisted|blocked|banned|suspended|retired|obsolete|exclude|excluded|deactivated|sold',
   ),
+  /** In one shop it means "can be bought", and in the next "reduced". */
+  onSale: exactly('on sale'),
   status: exactly(
     '((publication|published|approval|moderation|listing|post|lifecycle) )?(status|state)( (id|code))?|visibility',
   ),
@@ -113,9 +115,9 @@ export const COLUMNS = {
   price: [
     exactly('(final|current|effective) price'),
     exactly('price'),
-    exactly('(selling|sold|our|web|online|store|shop) price|price selling'),
+    exactly('(selling|sold|our|web|online|store|shop|override) price|(price|value) selling|price override'),
     exactly(
-      '(unit|base|regular|retail|list|normal|default|public|item|product|fixed) price|price (unit|base|regular|retail|list)',
+      '(unit|base|basic|regular|retail|list|normal|default|public|item|product|fixed) price|price (unit|base|regular|retail|list)',
     ),
     exactly('price per unit|(rental|daily) (rate|price)'),
   ],
@@ -130,7 +132,8 @@ export const COLUMNS = {
   amount: exactly('(unit )?(amount|value)|money|new price', ''),
   /** In a table of sales. */
   newPrice: exactly('new (product )?price'),
-  salePrice: exactly(`(${DISCOUNTED}) price|price (${DISCOUNTED})|price (after|with) discount`),
+  salePrice: exactly(`(${DISCOUNTED}) price|price (${DISCOUNTED})|price (after|with) discount|(sale|special) amount`),
+  formerPrice: contains('old|was|compare|original|regular'),
   saleFlag: exactly(`on (sale|promotion|offer)|(has )?(${DISCOUNTED})( active)?`),
   saleStart: exactly(`(${DISCOUNTED})( price)? (start|from)${WHEN}`),
   saleEnd: exactly(`(${DISCOUNTED})( price)? (end|to|until)${WHEN}`),
@@ -169,7 +172,9 @@ export const COLUMNS = {
   tree: exactly('tree( id)?|(tree )?root( id)?'),
   position: exactly('position|rank|(sort|display|list) order|sequence|sort|ordering|ordinal|order'),
   stock: [
-    exactly('(stock|inventory)( (quantity|count|level|amount))?|(unit|quantity|count|number|amount) in stock|in stock'),
+    exactly(
+      '(stock|inventory)( (quantity|count|level|amount))?|(unit|quantity|count|number|amount) (in )?stock|in stock',
+    ),
     exactly('((count|quantity|stock) )?on hand|(available|stocked|total) (stock|quantity)|(stock|quantity) available'),
     exactly('quantity|count'),
   ],

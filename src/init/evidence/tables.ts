@@ -11,6 +11,7 @@ export const PRIVATE_TABLES: readonly { readonly reason: string; readonly name: 
   { reason: 'people', name: contains('review|comment|question|message|wishlist|wish list|favorite|favourite|viewed') },
   { reason: 'orders', name: contains(PURCHASES, 'line item|refund|return|fulfillment|subscription|billing') },
   { reason: 'orders', name: endsIn('(sale|selling) (item|line|detail)|rental|bid') },
+  { reason: 'orders', name: exactly('selling|(item|line|detail) selling.*') },
   { reason: 'credentials', name: contains('auth|oauth|session|login|token|password|credential|secret|api key') },
   { reason: 'credentials', name: contains('authentication|identity|permission|credit card|bank') },
   {
@@ -43,6 +44,10 @@ export const TABLES = {
     'brand|manufacturer|maker|publisher|label|tag|color|size|material|product (line|model)',
   ),
   forShoppers: /(public|web|website|storefront) /,
+  /** In Romance languages, and in the names of link tables, these come first: `categoria_produto` is a category. */
+  headFirst: exactly(
+    '(category|brand|image|price|stock|type|variant|attribute|tag|review|color|size) (de )?(product|article)',
+  ),
   /** People whom the product's page names. They count as private if the table can reach or identify them. */
   credited: endsIn('author|actor|artist|director|composer|designer|illustrator'),
   /** The kinds of attributes that are rows, such as "Colour". */
@@ -61,14 +66,16 @@ export const TABLES = {
 
   prices: contains('price|pricing|money amount|tariff'),
   /** They hold prices if they have a column for one. Several rows of one product compete, and the lowest wins. */
-  offers: endsIn('offer|listing|stock|stock (record|item)|inventory|(shop|store) product|product (shop|store)'),
+  offers: endsIn(
+    'offer|listing|availability|stock|stock (record|item)|inventory|(shop|store) product|product (shop|store)',
+  ),
   salePrices: contains('sale|special|discount|discounted|promotion|deal'),
   coupons: contains('coupon|voucher|code'),
   pastPrices: contains('history|log|audit|change|archive|snapshot'),
   notPrices: contains('rule|preference|alert|watch|index|shipping|tax'),
   currencies: endsIn('currency'),
   channels: endsIn('channel|website|site|storefront|store|shop|market'),
-  listings: endsIn('listing|publication|visibility|channel|website|site|storefront|store|shop|market'),
+  listings: endsIn('listing|channelable|publication|visibility|channel|website|site|storefront|store|shop|market'),
   stock: contains('stock|inventory'),
   stockMovements: contains(
     'movement|move|line|quant|history|log|adjustment|transfer|change|alert|notification|rule|status',

@@ -54,6 +54,7 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
   percent: 'pct percentage prozent porcentaje',
   quantity: 'qty quan menge anzahl cantidad quantidade quantite quantita aantal ilosc',
   stock: 'bestand lagerbestand existencia estoque voorraad stok sklad giacenza',
+  movement: 'mouvement movimiento movimento movimentacao bewegung bewegungen',
   minimum: 'min',
 
   // What is on sale
@@ -67,7 +68,7 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
   draft: 'entwurf borrador rascunho brouillon bozza',
   status: 'statuses estado statut stato situacao',
   date: 'dt datum fecha',
-  start: 'begin inicio debut',
+  start: 'st begin inicio debut',
   end: 'fin fim ende',
 
   // People and what they bought
@@ -80,6 +81,10 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
   order:
     'bestellung bestellungen pedido orden ordenes commande ordine ordini bestelling zamowienie zamowienia objednavka siparis',
   cart: 'basket warenkorb carrito carrinho panier carrello koszyk',
+  line: 'ligne linea linha riga',
+  detail: 'detalle detalhe dettaglio',
+  payment: 'zahlung pago pagamento paiement betaling',
+  review: 'bewertung bewertungen resena avaliacao avaliacoes recensione',
   invoice: 'rechnung factura fatura facture fattura',
   address: 'addr adresse direccion endereco indirizzo adres',
   surname: 'apellido sobrenome nachname cognome achternaam nazwisko',

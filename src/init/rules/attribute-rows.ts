@@ -79,7 +79,12 @@ function inJson(holder: Path, findings: Findings): string[] {
   return findColumns(holder.table, COLUMNS.specifications, ['json']).flatMap((column) => {
     const objects = jsonAt(column, []);
     const keys = [...new Set(objects.flatMap((each) => Object.keys(Object(each))))];
-    if (keys.length === 0 || objects.some((each) => typeof each !== 'object' || Array.isArray(each))) return [];
+    // Keys that are numbers are ids, which would mean nothing to a shopper.
+    if (
+      keys.every((key) => /^\d+$/.test(key)) ||
+      objects.some((each) => typeof each !== 'object' || Array.isArray(each))
+    )
+      return [];
     findings.choose('Filters', `the keys of ${labelOf(column)}`);
     const secrets = keys.filter(isPrivateName);
     if (secrets.length > 0) findings.choose('Filters', `but not ${secrets.map(show).join(', ')}, which may be private`);

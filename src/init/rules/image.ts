@@ -69,7 +69,7 @@ function readerOf(column: Column): ((row: Path) => string) | undefined {
 /** And not the image itself, or the name of another column. */
 function holdsAddresses(column: Column): boolean {
   const values = valuesOf(column);
-  return values.length === 0 || values.some((value) => /[./]/.test(value) && !value.startsWith('data:'));
+  return values.length === 0 || values.some((value) => /[./]/.test(value) && !/^data:|^[\w+/=]{200}/.test(value));
 }
 
 function addressIn(table: Table): Column | undefined {
@@ -77,7 +77,9 @@ function addressIn(table: Table): Column | undefined {
   const looksRight = (column: Column) => valuesOf(column).some((value) => VALUES.imageAddress.test(value));
   const named = findColumns(table, COLUMNS.imageAddress, TEXTS).filter((column) => !linkOf(column));
   return (
-    [...named, ...findColumns(table, /./, TEXTS)].find(looksRight) ?? findColumn(table, COLUMNS.imageAddress, TEXTS)
+    [...named, ...findColumns(table, /./, TEXTS)].find(looksRight) ??
+    named.find((column) => holdsAddresses(column) && !isUnused(column)) ??
+    named.find(holdsAddresses)
   );
 }
 

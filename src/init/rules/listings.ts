@@ -16,11 +16,14 @@ import {
 } from '../schema/model.ts';
 import { printWindow, windowOf } from './windows.ts';
 
+const MIN_SHARE_WITH_VARIANTS = 0.8;
+
 export function findListing(products: Table, variants: Link | undefined): { link: Link; channel: Column } | undefined {
   for (const link of products.backLinks) {
     const { from } = link;
     const [channel] = findColumns(from, COLUMNS.channel, KEYS);
-    if (!channel || link === variants || from === products || isEmpty(from)) continue;
+    const isOfVariants = from.links.some(({ to }) => to === variants?.from && to !== products);
+    if (!channel || link === variants || isOfVariants || from === products || isEmpty(from)) continue;
     const rest = from.phrase.replace(products.phrase, '').trim();
     const isAboutMore =
       TABLES.machinery.test(rest) || TABLES.exclusions.test(rest) || findColumns(from, COLUMNS.locale).length > 0;
@@ -43,7 +46,11 @@ export class Listings {
     if (toChannel && product.rows.writer.conditionsOn(toChannel.to).length > 0)
       this.rows.rows.require(this.rows.as('row', 'row').up(toChannel).code);
     listed.rows.require(`${listed.as('row', 'row').down(link).code}.length > 0`);
-    if (listed !== product) product.rows.require(`${listed.code}.length > 0`);
+    // Where some products have no variants, a variant's listing says nothing of the product.
+    const toProduct = listed.table.links.find(({ to }) => to === product.table);
+    const withVariants = new Set(toProduct?.column.sample).size;
+    if (listed !== product && withVariants >= (product.table.sampled ?? 0) * MIN_SHARE_WITH_VARIANTS)
+      product.rows.require(`${listed.code}.length > 0`);
   }
 
   get isDated(): boolean {

@@ -86,7 +86,10 @@ function sourcesAround(holder: Table, skipped: Table | undefined): PriceSource[]
   ];
   for (const { table, steps } of ways) {
     const leadsOn =
-      steps.length === 0 || (steps.length < MAX_STEPS && isOfPrices(table) && amountsIn(table).length === 0);
+      steps.length === 0 ||
+      (steps.length < MAX_STEPS &&
+        (isOfPrices(table) || TABLES.offers.test(table.phrase)) &&
+        amountsIn(table).length === 0);
     const add = (next: Table, step: Step) => {
       if (leadsOn && next !== skipped && !ways.some((way) => way.table === next))
         ways.push({ table: next, steps: [...steps, step] });

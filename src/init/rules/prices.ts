@@ -2,7 +2,7 @@
 import type { Path } from '../code/path.ts';
 import { concatenated, literal, object } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
-import { type Column, findColumn, isEmpty, KEYS, labelOf, NUMBERS, valuesOf } from '../schema/model.ts';
+import { type Column, findColumn, isEmpty, isNamed, KEYS, labelOf, NUMBERS, valuesOf } from '../schema/model.ts';
 import { type Amounts, canHoldAmounts, isNeverSet, printNumber } from './amounts.ts';
 import { currencyOf, digitsOf } from './currency.ts';
 import { printSaleRow } from './discounts.ts';
@@ -111,13 +111,18 @@ export class Prices {
     if (!variants || variants.table === product.table) return undefined;
     if (!ofVariants) return findColumn(variants.table, COLUMNS.surcharge, NUMBERS);
     const [{ regular }] = ofVariants.amounts;
-    const isComparable = ofVariants.steps.length === 0 && regular.type.kind === own.amounts[0].regular.type.kind;
-    if (!isComparable || !(medianOf(regular) * 3 < medianOf(own.amounts[0].regular))) return undefined;
+    if (ofVariants.steps.length > 0 || regular.type.kind !== own.amounts[0].regular.type.kind) return undefined;
+    const amounts = valuesOf(regular).map(Number);
+    const usual = medianOf(own.amounts[0].regular);
+    const isSmall = medianOf(regular) * 3 < usual || amounts.some((amount) => amount < 0);
+    const isMostlyZero = amounts.filter((amount) => amount === 0).length * 2 > amounts.length && usual > 0;
+    if ((!isSmall && !isMostlyZero) || isNamed(regular, /override/)) return undefined;
     const answer = findings.ask({
       name: 'variant-price',
-      text: `${labelOf(regular)} is far below the products' prices. Is it added to them, or is it the whole price?`,
+      text: `${labelOf(regular)} is mostly far below the products' prices. Is it added to them, or is it the whole price?`,
       expects: '"added" or "whole"',
       accepts: (given) => /^(added|whole)$/.test(given),
+      // A price that is too high is the smaller harm.
       fallback: 'added',
     });
     return answer === 'added' ? regular : undefined;

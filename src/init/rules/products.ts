@@ -1,7 +1,17 @@
 // Which table holds the products, and which their variants.
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
-import { findColumn, findColumns, isEmpty, type Link, NUMBERS, type Table, TEXTS, valuesOf } from '../schema/model.ts';
+import {
+  findColumn,
+  findColumns,
+  isEmpty,
+  type Link,
+  linkOf,
+  NUMBERS,
+  type Table,
+  TEXTS,
+  valuesOf,
+} from '../schema/model.ts';
 import { amountsIn } from './amounts.ts';
 
 interface Sign {
@@ -14,6 +24,7 @@ interface Sign {
 const hasPrice = (table: Table) => amountsIn(table).length > 0;
 const hasSku = (table: Table) => findColumn(table, COLUMNS.sku, [...TEXTS, ...NUMBERS]) !== undefined;
 const hasName = (table: Table) => findColumns(table, COLUMNS.name, ['text', 'json']).length > 0;
+const hasTrait = (table: Table) => findColumns(table, COLUMNS.variantTrait).length > 0;
 const isNamedForGoods = ({ phrase }: Table) => TABLES.products.test(phrase) || TABLES.goods.test(phrase);
 
 /** A table needs this many points. A price and a name are just enough. */
@@ -48,14 +59,17 @@ const VARIANT_SIGNS: readonly Sign[] = [
   { points: 3, reason: 'its name says so', holds: ({ phrase }) => TABLES.variants.test(phrase) },
   { points: 2, reason: 'it has an SKU', holds: hasSku },
   { points: 1, reason: 'it has a price', holds: (t) => hasPrice(t) || !!findColumn(t, COLUMNS.surcharge, NUMBERS) },
-  { points: 1, reason: 'it has a size or a colour', holds: (t) => findColumns(t, COLUMNS.variantTrait).length > 0 },
-  { points: 1, holds: (t) => !!findColumn(t, COLUMNS.stock, NUMBERS) && !TABLES.prices.test(t.phrase) },
+  { points: 1, reason: 'it has a size or a colour', holds: (t) => hasTrait(t) },
+  // A price and a quantity alone are also what an order's lines have.
+  { points: 1, holds: (t) => !!findColumn(t, COLUMNS.stock[0], NUMBERS) && !TABLES.prices.test(t.phrase) },
+  { points: 1, holds: (t) => !!findColumn(t, COLUMNS.stock.slice(1), NUMBERS) && (hasName(t) || hasTrait(t)) },
+  { points: -3, holds: (t) => t.columns.every((column) => linkOf(column)) },
   {
     points: -2,
     holds: (t) =>
       TABLES.attributeValues.test(t.phrase) && !hasSku(t) && !(TABLES.variants.test(t.phrase) && hasPrice(t)),
   },
-  { points: -2, holds: (t) => TABLES.machinery.test(t.phrase) && findColumns(t, COLUMNS.variantTrait).length === 0 },
+  { points: -2, holds: (t) => TABLES.machinery.test(t.phrase) && !hasTrait(t) },
   {
     points: -3,
     holds: (t) => findColumns(t, COLUMNS.channel).length > 0 && !hasSku(t) && !TABLES.variants.test(t.phrase),

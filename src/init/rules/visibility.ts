@@ -39,7 +39,11 @@ export function rulesFor(table: Table, findings: Findings, isProduct: boolean): 
     (column) => !column.isPrivate && !table.key.includes(column) && !marksComparePrices(column),
   );
   return columns.flatMap((column) => {
-    const rule = dateRule(column, findings) ?? flagRule(column, findings) ?? statusRule(column, findings, isProduct);
+    const rule =
+      dateRule(column, findings) ??
+      (isProduct ? onSaleRule(column, findings) : undefined) ??
+      flagRule(column, findings, isProduct) ??
+      statusRule(column, findings, isProduct);
     return rule ? { ...rule, text: `${labelOf(column)} ${rule.text}` } : [];
   });
 }
@@ -69,7 +73,7 @@ function dateRule(column: Column, findings: Findings): Rule | undefined {
   return answer === 'no' ? undefined : { condition: (read) => `${read(column)} !== null`, text: 'is set' };
 }
 
-function flagRule(column: Column, findings: Findings): Rule | undefined {
+function flagRule(column: Column, findings: Findings, isProduct: boolean): Rule | undefined {
   const { kind } = column.type;
   const isStatus = kind === 'boolean' && isNamed(column, COLUMNS.status);
   const shows = isNamed(column, COLUMNS.shown) || isStatus;
@@ -84,15 +88,45 @@ function flagRule(column: Column, findings: Findings): Rule | undefined {
     return yes ? `(${read(column)} === ${literal(yes)})` : `/^[1ty]/i.test(${read(column)} ?? '')`;
   };
   const passes = (value: string | null) => VALUES.yes.test(value ?? '') === shows;
-  if (column.sample?.length && !column.sample.some(passes) && !isMeantToHideAll(column, findings)) return undefined;
+  if (column.sample?.length && !column.sample.some(passes) && !isMeantToHideAll(column, findings, isProduct))
+    return undefined;
   return shows ? { condition: isOn, text: 'is on' } : { condition: (read) => `!${isOn(read)}`, text: 'is off' };
 }
 
-function isMeantToHideAll(column: Column, findings: Findings): boolean {
+/** Beside a sale price it means "reduced". By itself it is a doubt, and most rows being on speaks for "can be bought". */
+function onSaleRule(column: Column, findings: Findings): Rule | undefined {
+  const { table, type, sample } = column;
+  const reductions = [
+    COLUMNS.salePrice,
+    COLUMNS.discount,
+    COLUMNS.discountPercent,
+    COLUMNS.discountAmount,
+    COLUMNS.formerPrice,
+  ];
+  if (type.kind !== 'boolean' || !isNamed(column, COLUMNS.onSale) || findColumns(table, reductions).length > 0)
+    return undefined;
+  const on = sample?.filter((value) => value === 'true').length ?? 0;
+  const hasOtherFlag = findColumns(table, [COLUMNS.shown, COLUMNS.status]).length > 0;
+  const answer = findings.ask({
+    name: labelOf(column),
+    text: `Is a row hidden if ${labelOf(column)} is off? Say no if it only marks reduced prices.`,
+    seen: sample && `It is on in ${on} of ${sample.length} sampled rows.`,
+    ...YES_OR_NO,
+    fallback: !hasOtherFlag && on * 2 >= (sample?.length ?? 0) ? 'yes' : 'no',
+  });
+  return answer === 'yes' ? { condition: (read) => read(column), text: 'is on' } : undefined;
+}
+
+function isMeantToHideAll(column: Column, findings: Findings, isProduct: boolean): boolean {
   const answer = findings.ask({
     name: labelOf(column),
     text: `Going by its name, ${labelOf(column)} hides every row that was sampled. Does it hide them?`,
     ...YES_OR_NO,
+    // If another flag is in use, this one is most likely left over.
+    fallback:
+      findColumns(column.table, COLUMNS.shown).some((flag) => flag.sample?.includes('true')) && !isProduct
+        ? 'no'
+        : 'yes',
   });
   return answer === 'yes';
 }

@@ -2,11 +2,13 @@
 import { familyOf } from '../../mapping/tables.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { type Column, countsOf, type Link, type Table } from './model.ts';
+import { withHeadLast } from './names.ts';
 import { phraseOf } from './phrases.ts';
 
 /** Of `brand_id` and of `id_brand`, that is "brand". */
 export function stemOf({ phrases: [phrase] }: Column): string | undefined {
-  return (phrase.match(/^(?:fk )?(.+) (?:id|uuid|fk)$/) ?? phrase.match(/^(?:id|fk) (.+)$/))?.[1];
+  const stem = (phrase.match(/^(?:fk )?(.+) (?:id|uuid|fk)$/) ?? phrase.match(/^(?:id|fk) (.+)$/))?.[1];
+  return stem && withHeadLast(stem);
 }
 
 export function addLink(link: Link): void {

@@ -1,4 +1,5 @@
 // The phrases of a database's tables and columns, without the prefixes that say nothing.
+import { TABLES } from '../evidence/tables.ts';
 import { isKnownWord, phraseOf, usualWordFor, wordsOf } from './phrases.ts';
 
 /** Fewer names than this that start alike may do so by chance, unless they are all that there are. */
@@ -13,9 +14,17 @@ export function tablePhrasesOf(tables: readonly { name: string }[]): { phrases: 
   const whole = tables.map(({ name }) => phraseOf(name, ownWords));
   const prefix = sharedPrefixOf(whole, 0.5);
   return {
-    phrases: whole.map((phrase) => without(prefix, phrase).replace(/^(tbl|tb|t) | (tbl|tab|table)$/g, '')),
+    phrases: whole.map((phrase) =>
+      withHeadLast(without(prefix, phrase).replace(/^(tbl|tb|t) | (tbl|tab|table)$/g, '')),
+    ),
     ownWords,
   };
+}
+
+/** The patterns expect the word that says what a thing is to come last. */
+export function withHeadLast(phrase: string): string {
+  const words = phrase.split(' ');
+  return TABLES.headFirst.test(phrase) ? `${words.at(-1)} ${words[0]}` : phrase;
 }
 
 export function columnPhrasesOf(

@@ -59,11 +59,21 @@ export function privacyOf(
   // In a table of prices, the rows that name no buyer are for everybody.
   const buyers = refersTo(TABLES.buyers).filter(({ type }) => !(type.nullable && TABLES.prices.test(phrase)));
   const isOnlyLinks = columns.every((column) => targetOf(column) || isNamed(column, COLUMNS.bookkeeping));
-  return buyers.length > 0 && (!isOfTheCatalog || (isOnlyLinks && table.key.length > 1)) ? 'people' : undefined;
+  // Such as `saved_product`, which is named like products but only pairs one with a person.
+  const isAPair =
+    (isOnlyLinks && table.key.length > 1) ||
+    (TABLES.products.test(phrase) && refersTo(TABLES.products).some(({ type }) => !type.nullable) && !hasPrice);
+  return buyers.length > 0 && (!isOfTheCatalog || isAPair) ? 'people' : undefined;
 }
 
 /** The lines of an order are orders too, whatever either table is called. */
 export function belongsToAnOrder(column: Column, target: Table): boolean {
-  const isOfTheCatalog = TABLES.products.test(column.table.phrase) || TABLES.variants.test(column.table.phrase);
-  return target.privacy === 'orders' && !isOfTheCatalog && target.columns.some((each) => isNamed(each, OF_A_PURCHASE));
+  const isOfTheCatalog =
+    [TABLES.products, TABLES.variants, TABLES.descriptive].some((name) => name.test(column.table.phrase)) ||
+    (TABLES.goods.test(column.table.phrase) && !column.table.phrase.includes(' '));
+  return (
+    target.privacy === 'orders' &&
+    !isOfTheCatalog &&
+    (!column.type.nullable || target.columns.some((each) => isNamed(each, OF_A_PURCHASE)))
+  );
 }

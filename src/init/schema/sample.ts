@@ -15,7 +15,14 @@ const MAX_STATEMENT_MS = 2000;
 const MAX_TOTAL_MS = 10_000;
 
 /** Tables that may belong to products through a pair such as `owner_type` and `owner_id`. */
-const POLYMORPHIC = [TABLES.prices, TABLES.images, TABLES.translations, TABLES.attributeValues, TABLES.descriptive];
+const POLYMORPHIC = [
+  TABLES.prices,
+  TABLES.listings,
+  TABLES.images,
+  TABLES.translations,
+  TABLES.attributeValues,
+  TABLES.descriptive,
+];
 
 /** Fills in the samples, and gives the reason for each table that could not be read. */
 export async function sampleAround(

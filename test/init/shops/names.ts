@@ -359,4 +359,16 @@ export default [
     has: { name: 'Steel kettle' },
     asks: ['name'],
   },
+  {
+    title: 'Portuguese names put the word for what a table holds first.',
+    sql: `
+      create table categoria_produto(id int primary key, nome_desc text);
+      create table produto(id int primary key, nome text, valor_venda numeric, ativo boolean, quantidade_estoque int, categoria_produto_id int);
+      insert into categoria_produto values (1,'Casa');
+      insert into produto values (1,'Chaleira',109.9,true,4,1),(2,'Segredo',1,false,0,1);`,
+    finds: { segredo: 0 },
+    price: ['chaleira', 109.9],
+    shows: ['Casa'],
+    has: { stock: 4 },
+  },
 ];

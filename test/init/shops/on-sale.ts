@@ -212,4 +212,21 @@ export default [
       update product set available_until = '2019-01-01' where id = 2;`,
     finds: { kettle: 1, shirt: 0 },
   },
+  {
+    title: 'With no sale price beside it, "on sale" is a doubt.',
+    sql: `
+      create table product(id int primary key, title text, basic_price numeric, on_sale boolean, sold_count int);
+      insert into product values (1,'Kettle',5,true,0),(2,'Shirt',5,true,0),(3,'Secret',5,false,0);`,
+    finds: { kettle: 1, secret: 0 },
+    asks: ['product.on_sale'],
+  },
+  {
+    title: 'Listings refer to their owner by a type and an id.',
+    sql: `
+      create table products(id int primary key, name text, price numeric);
+      create table channelables(id int primary key, channel_id int, channelable_type text, channelable_id int, enabled boolean);
+      insert into products values (1,'Kettle',5),(2,'Secret',5);
+      insert into channelables values (1,1,'product',1,true),(2,1,'product',2,false),(3,1,'collection',2,true);`,
+    finds: { kettle: 1, secret: 0 },
+  },
 ];

@@ -452,4 +452,29 @@ export default [
       insert into prices values (1,'App::Product',1,10),(2,'App::ShippingOption',1,2);`,
     price: ['kettle', 10],
   },
+  {
+    title: "Most variants add nothing to the price, and the product's listing is not its variants'.",
+    sql: `
+      create table ps_product(id_product int primary key, name text, price numeric not null);
+      create table ps_product_attribute(id_product_attribute int primary key, id_product int, ean13 text, price numeric not null);
+      create table ps_product_attribute_shop(id_product int, id_product_attribute int, id_shop int, primary key(id_product_attribute,id_shop));
+      create table ps_product_shop(id_product int, id_shop int, active smallint, primary key(id_product,id_shop));
+      insert into ps_product values (1,'Poster',29),(2,'Mug',12),(3,'Secret',5);
+      insert into ps_product_attribute values (1,1,'1',0),(2,1,'2',0),(3,1,'3',20);
+      insert into ps_product_attribute_shop values (1,1,1),(1,2,1),(1,3,1);
+      insert into ps_product_shop values (1,1,1),(2,1,1),(3,1,0);`,
+    finds: { mug: 1, secret: 0 },
+    price: ['poster', 29],
+  },
+  {
+    title: 'Prices hang on a row of availability.',
+    sql: `
+      create table product(product_id int primary key, name text);
+      create table product_availability(product_avail_id int primary key, product_id int references product);
+      create table product_price(id int primary key, product_avail_id int references product_availability, product_price_amount numeric, product_price_special_amount numeric);
+      insert into product values (1,'Satchel');
+      insert into product_availability values (4,1);
+      insert into product_price values (1,4,74,60);`,
+    price: ['satchel', 60],
+  },
 ];

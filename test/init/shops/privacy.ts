@@ -170,4 +170,14 @@ export default [
     has: { wattage: 2200 },
     never: ['987'],
   },
+  {
+    title: 'The lines of sales, in French, are no variants and no stock.',
+    sql: `
+      create table produits(id int primary key, nom text, prix_vente numeric, prix_achat numeric);
+      create table lignes_ventes(id int primary key, produit_id int references produits, prix numeric, quantite int);
+      insert into produits values (1,'Bouilloire',26.5,11);
+      insert into lignes_ventes values (1,1,20,2);`,
+    price: ['bouilloire', 26.5],
+    omits: /lignes|achat/,
+  },
 ];
