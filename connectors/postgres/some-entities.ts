@@ -16,6 +16,8 @@ const EXTENSIONS_ON_PATH = `
 /** Each statement gives up after this long, so that a look at a large shop stays a light load. */
 const MAX_STATEMENT_MS = 20_000;
 
+const QUERY_CANCELED = '57014';
+
 export interface Wanted {
   readonly root: TableUse;
   /** The keys as text, or how many to draw. */
@@ -64,7 +66,11 @@ export async function copyEntities(
   for (const [at, table] of tables.entries()) {
     const conditions = uses.filter(({ use }) => use.table === table).map(({ where }) => `(${where})`);
     const where = ` where ${conditions.join(' or ') || 'false'}`;
-    await copyRows(client, table, tableOriginOf(table, facts.tables[at]), target, where);
+    await copyRows(client, table, tableOriginOf(table, facts.tables[at]), target, where).catch((error) => {
+      if (error?.code !== QUERY_CANCELED) throw error;
+      const remedy = 'Run ANALYZE, and give the columns that it is joined by an index.';
+      throw notReady([`Reading a few rows of ${table.title} took over ${MAX_STATEMENT_MS / 1000} seconds. ${remedy}`]);
+    });
   }
   const progress = { position: null, cursor: null };
   return { snapshot: { origin: null, progress, consistency: 'transactional', keep: async () => {} }, drawn };

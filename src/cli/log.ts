@@ -13,7 +13,7 @@ export function createReporter(): Reporter {
 
 /** Hides the password of any URL, and what a terminal would take for a command. */
 export function printable(text: string): string {
-  return text.replace(/(:\/\/?[^:/\s]*:)(?!password@)\S+@/g, '$1***@').replace(/[^\P{Cc}\n]/gu, ' ');
+  return text.replace(/(:\/\/?[^:/\s]*:)(?!password@)\S+@/g, '$1***@').replace(/[^\P{Cc}\n]|\p{Bidi_Control}/gu, ' ');
 }
 
 function jsonReporter(): Reporter {

@@ -15,6 +15,7 @@ const FORMULAS = [
   '(net * 1.5)::int + (net * 1.075)::numeric(10, 1)',
   'case when is_big and other is not null then other when units > 2 or not is_big then net * 0.9 end',
   'coalesce(nullif(other, 0), ceil(net * 1.1) - 0.01)',
+  "case when name::varchar = 'Kettle' and is_big then net else -2.5 * -1 end",
   'abs(floor(net) - units)::float8 * 2',
 ];
 

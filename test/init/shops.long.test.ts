@@ -1,6 +1,6 @@
 // Runs what `init` writes for many small shops. Their schemas and right answers are model-written.
 //
-//   answers  what the user gives with --answer
+//   answers  what the user gives with --answer; `schemaOnly` is --schema-only
 //   finds    by text, how many products that are on sale now a search finds, in any locale
 //   price    [text, amount, currency]: the least that the first product found costs now, in any list
 //   shows    texts that this product, or an entity that it refers to, must have
@@ -36,7 +36,7 @@ let written = 0;
 describe.for(Object.entries({ names, prices, onSale, structure, privacy }))('%s', ([, shops]) => {
   test.for(shops)('$title', async (shop) => {
     const database = await createDatabase(shop.sql);
-    const draft = await draftFor(database, shop.answers);
+    const draft = await draftFor(database, shop);
     const [code, script] = [await draft.print(), join(project, `shop${++written}.js`)];
     writeFileSync(join(project, `shop${written}.ts`), code);
     writeFileSync(script, await toJavaScript(code));
@@ -74,7 +74,7 @@ function checkShop(shop, shelf, mapping) {
   const search = (text) => {
     const filters = locales.length > 0 ? locales.map((locale) => [{ entityLocaleEquals: [locale] }]) : [[]];
     const found = filters.flatMap((locale) => ask([...locale, ...inTime, { fulltext: [text, 'NO_TYPOS'] }]));
-    return [...new Set(found.map(({ key }) => key))];
+    return [...new Map(found.map(({ key }) => [String(key), key])).values()];
   };
 
   const finds = Object.keys(shop.finds ?? {}).map((text) => [text, search(text).length]);
@@ -92,7 +92,7 @@ function checkShop(shop, shelf, mapping) {
   const [text, amount, currency = 'USD'] = shop.price;
   const [key] = search(text);
   const own = { entityPrimaryKeyInSet: [key] };
-  const all = products.find((product) => product.key === key).prices;
+  const all = products.find((product) => String(product.key) === String(key)).prices;
   const amounts = [...new Set(all.map(({ priceList }) => priceList))].flatMap((list) => {
     const terms = [{ priceInCurrency: [currency] }, { priceInPriceLists: [list] }, { priceValidInNow: [] }];
     return ask([own, ...terms], { priceContent: ['NONE'] }).map(({ priceForSale }) => Number(priceForSale.withTax));

@@ -118,6 +118,6 @@ async function draftMapping(
     .map(([{ title }, why]) => `No rows of ${title} could be read (${why}), so only its schema was used.`);
   const others =
     draft.otherRules.length > 0 ? [`Rows of other tables count only if ${draft.otherRules.join('; ')}.`] : [];
-  const notes = [...(note ? [note] : []), ...unreadNotes, ...others];
+  const notes = [...(note ? [note] : []), ...draft.warnings, ...unreadNotes, ...others];
   return { code: await draft.print(), findings: draft.findings, notes };
 }

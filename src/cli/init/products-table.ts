@@ -2,7 +2,7 @@
 import { notReady } from '../../../connectors/postgres/check.ts';
 import { TABLES } from '../../init/evidence/tables.ts';
 import { likeliestProducts } from '../../init/rules/products.ts';
-import type { Table } from '../../init/schema/model.ts';
+import { KEYS, type Table } from '../../init/schema/model.ts';
 import { phraseOf } from '../../init/schema/phrases.ts';
 import { explainView, type View } from '../../init/schema/views.ts';
 import { keyTypeOf } from '../../mapping/tables.ts';
@@ -24,6 +24,9 @@ export function chooseProducts(tables: readonly Table[], views: readonly View[],
     wanted === undefined ? guess(tables, views) : { table: pick(wanted, tables, views), reason: 'as you said' };
   const { faults, key, title } = chosen.table;
   if (faults.length > 0) throw notReady(faults);
+  // A table that is partitioned by time has that in its key. An entity's key can hold it only as text.
+  for (const column of key)
+    if (!KEYS.includes(column.type.kind) && column.type.kind !== 'date') column.type = { ...column.type, kind: 'text' };
   keyTypeOf({ ...chosen.table, columns: key, key: [...key.keys()] }, `the key of ${title}`);
   return chosen;
 }

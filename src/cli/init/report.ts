@@ -49,13 +49,13 @@ export function printReport(parts: Parts): string {
       : [],
     passedOver(parts),
     checks.faults.length > 0
-      ? ['The database needs this first. `liveshelf doctor --sql` prints it again.', checks.script]
+      ? ['The database needs this first. `liveshelf doctor --sql` prints it again.', ...checks.script.split('\n')]
       : [],
     [`Next, with the same database: liveshelf run --mapping ${file} --data-dir data`],
   ];
   return blocks
     .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join('\n'))
+    .map((lines) => lines.map((line) => line.replaceAll('\n', ' ')).join('\n'))
     .join('\n\n');
 }
 
@@ -82,7 +82,9 @@ function passedOver({ mapping, tables, views }: Parts): string[] {
       ...table.columns
         .filter(({ name }) => isUnused(name))
         .map((column) => ({ label: labelOf(column), isPrivate: column.isPrivate })),
-      ...table.unreadable.filter(isUnused).map((name) => ({ label: `${table.name}.${name}`, isPrivate: false })),
+      ...table.unreadable
+        .filter(({ name }) => isUnused(name))
+        .map(({ name }) => ({ label: `${table.name}.${name}`, isPrivate: false })),
     ];
   });
   const namesOf = (some: readonly Table[]) =>

@@ -27,6 +27,7 @@ export class Declarations {
 
   /** Gives the code of a call, and sees to it that the function is written into the mapping. */
   call(name: FunctionName, ...args: readonly (string | undefined)[]): string {
+    if (name === 'facets') this.functions.add('isPrivate');
     this.functions.add(name);
     return `${name}(${args.filter((arg) => arg !== undefined).join(', ')})`;
   }
@@ -54,7 +55,9 @@ export class Declarations {
       `const { ${[...types].sort().join(', ')} } = column;`,
       `// Only the columns that are declared here are ever copied.\n${tables.join('\n')}`,
       [...this.joins].map(([code, variable]) => `const ${variable} = ${code};`).join('\n'),
-      this.functions.has('translated') ? `const LOCALES = [${[...this.locales].map(literal).join(', ')}];` : '',
+      this.functions.has('translated')
+        ? `const LOCALES: string[] = [${[...this.locales].map(literal).join(', ')}];`
+        : '',
       ...[...this.functions].map((name) => FUNCTIONS[name]),
     ];
     return blocks.filter((block) => block !== '').join('\n\n');

@@ -1,5 +1,6 @@
 // Writes the expression of a generated column as TypeScript, with SQL's rules for null and for dividing integers.
 import type { Formula } from '../schema/formula.ts';
+import { literal } from './syntax.ts';
 
 /** `code` gives the value where there is one. `isNull` is code that says when there is none. */
 export interface Term {
@@ -17,7 +18,8 @@ export function printFormula(formula: Formula, readColumn: (name: string) => Ter
 
 function termOf(formula: Formula, readColumn: (name: string) => Term): Term {
   if (formula.kind === 'column') return readColumn(formula.name);
-  if (formula.kind === 'constant') {
+  if (formula.kind === 'text') return { code: literal(formula.text) };
+  if (formula.kind !== 'call') {
     const { text } = formula;
     return text === 'NULL'
       ? { code: '0', isNull: 'Boolean(1)' }

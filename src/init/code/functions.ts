@@ -1,9 +1,16 @@
 // Small functions that a mapping may need. They are written into it, so that its owner can read and change them.
-import { CURRENCIES_BY_DIGITS } from '../evidence/values.ts';
+import { CURRENCIES_BY_DIGITS, VALUES } from '../evidence/values.ts';
 
 const currencies = (digits: 0 | 3) => CURRENCIES_BY_DIGITS[digits].replaceAll(' ', '|');
 
+export const PRIVATE_WORDS = /cost(?!um)|supplier|purchas|buying|wholesale|margin|internal|private|secret|password/i;
+
 export const FUNCTIONS = {
+  isPrivate: `/** Whether a row's name says that it is not for shoppers. */
+const isPrivate = (name: unknown) => ${PRIVATE_WORDS}.test(String(name));`,
+
+  isYes: `const isYes = (flag: string | null | undefined) => ${VALUES.yes}.test(flag ?? '');`,
+
   translated: `/** A text in each locale, from pairs of a locale and a text. A missing one falls back, so that all can be found. */
 function translated(pairs: (readonly [unknown, unknown])[], base?: string | null): Record<string, string | undefined> {
   const given = pairs.flatMap(([locale, text]) => (locale && text ? [[String(locale), String(text)] as const] : []));
@@ -96,7 +103,7 @@ function during(starts: (Date | null | undefined)[], ends: (Date | null | undefi
   facets: `/** Each short value as a facet, in the group of its attribute. */
 function facets(pairs: (readonly [unknown, unknown])[]) {
   const all = pairs.flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
-  const short = all.filter(([name, value]) => name && typeof value !== 'object' && /^.{1,60}$/.test(String(value ?? '')));
+  const short = all.filter(([name, value]) => name && !isPrivate(name) && typeof value !== 'object' && /^.{1,60}$/.test(String(value ?? '')));
   return short.map(([name, value]) => ({ key: [String(name), String(value)], group: String(name) }));
 }`,
 };

@@ -4,8 +4,8 @@ import type { Declarations } from './declarations.ts';
 import { printFormula } from './formula.ts';
 import { literal, member, Names, object, property } from './syntax.ts';
 
-/** Code that says whether a row counts. `read` gives the code of one of its columns. */
-export type Condition = (read: (column: Column) => string) => string;
+/** Code that says whether a row counts. `read` gives the code of one of its columns, and `call` that of a call. */
+export type Condition = (read: (column: Column) => string, call: Declarations['call']) => string;
 
 export interface Writer {
   readonly declarations: Declarations;
@@ -36,21 +36,29 @@ export class Rows {
     writer.declarations.use(table);
     this.names = new Names(table.columns.map(({ name }) => name));
     for (const condition of isFiltered ? writer.conditionsOn(table) : [])
-      this.require(condition((column) => this.read('row', column)));
+      this.require(this.printCondition(condition, 'row'));
+  }
+
+  printCondition(condition: Condition, row: string): string {
+    const { declarations } = this.writer;
+    return condition((column) => this.read(row, column), declarations.call.bind(declarations));
   }
 
   /** The code that reads a column of a row. With `mayBeNull`, there may be no row. */
   read(row: string, column: Column, { mayBeNull = false } = {}): string {
     if (!column.formula) {
       this.writer.declarations.use(this.table, [column]);
-      return member(row, column.name, { mayBeNull });
+      const code = member(row, column.name, { mayBeNull });
+      // Postgres pads char(n) with spaces, and ignores them. A key has to stay as it is stored.
+      const isTrimmed = column.isPadded && !this.table.key.includes(column);
+      return isTrimmed ? `${code}${column.type.nullable ? '?' : ''}.trimEnd()` : code;
     }
     const code = printFormula(column.formula, (name) => {
       const input = this.table.columns.find((each) => each.name === name) as Column;
       const { kind, nullable } = input.type;
       const value = this.read(row, input);
       return {
-        code: kind === 'boolean' ? `Boolean(${value})` : `Number(${value})`,
+        code: kind === 'text' ? value : kind === 'boolean' ? `Boolean(${value})` : `Number(${value})`,
         isNull: nullable ? `(${value} === null)` : undefined,
         isInteger: (kind === 'integer' || kind === 'bigint') && input.scale === undefined,
       };
@@ -66,12 +74,18 @@ export class Rows {
   /** The rows that refer to this one, or with `isMany` off the first of them. */
   down(link: Link, name: string, isMany: boolean): Join {
     const kind: On = link.kind ? [[link.kind.column, link.kind.value]] : [];
-    return this.join(link.from, [[link.column, link.target], ...kind], name, { isMany });
+    return this.join(link.from, [[link.column, link.target], ...(link.others ?? []), ...kind], name, { isMany });
   }
 
   /** The row that this one refers to. */
   up(link: Link, name: string): Join {
-    return this.join(link.to, [[link.target, link.column]], name, { isMany: false });
+    const pairs = [[link.column, link.target], ...(link.others ?? [])];
+    return this.join(
+      link.to,
+      pairs.map(([own, target]) => [target, own]),
+      name,
+      { isMany: false },
+    );
   }
 
   join(table: Table, on: On, name: string, { isMany, isFiltered = true }: { isMany: boolean; isFiltered?: boolean }) {

@@ -75,7 +75,7 @@ export const COLUMNS = {
     '(visible|show|display|published|available|listed|active|enabled) (in|on|for|to) (listing|store|shop|catalog|site|website|web|storefront|frontend|search|sale|order|purchase|public|customer)',
     '(visible|show|display|published|available|listed|active|enabled) (online|web|website|storefront|frontend)',
     'visible individually|show|shown|display|displayed|sale ok|for sale|(sellable|saleable|salable|purchasable)',
-    'finished good|availability|selling (online|enabled)|can be sold',
+    '(admin|staff|moderator) approved|approved by admin|finished good|availability|selling (online|enabled)|can be sold',
   ),
   hidden: exactly(
     '(soft )?deleted|archived|disabled|hidden|hide|private|internal|discontinued|inactive|draft|removed|trashed',
@@ -85,9 +85,13 @@ export const COLUMNS = {
   /** In one shop it means "can be bought", and in the next "reduced". */
   onSale: exactly('on sale'),
   status: exactly(
-    '((publication|published|approval|moderation|listing|post|lifecycle) )?(status|state)( (id|code))?|visibility',
+    '((publication|published|approval|review|verification|visibility|moderation|listing|post|lifecycle) )?(status|state)( (id|code))?|visibility',
   ),
   deletedAt: exactly(`(deleted|archived|discarded|removed|trashed|disabled|hidden|deactivated)${WHEN}`, 'date deleted'),
+  moment: endsIn('at|on|date|time'),
+  /** In a table of prices. */
+  current: exactly('current|latest'),
+  created: exactly(`(created|inserted|recorded|changed|set)${WHEN}`),
   /** A start that has to be there: a row without it has not been published. */
   publishedAt: exactly(`(published|publication)${WHEN}|available (at|on)|date published`),
   start: exactly(
@@ -135,8 +139,8 @@ export const COLUMNS = {
   salePrice: exactly(`(${DISCOUNTED}) price|price (${DISCOUNTED})|price (after|with) discount|(sale|special) amount`),
   formerPrice: contains('old|was|compare|original|regular'),
   saleFlag: exactly(`on (sale|promotion|offer)|(has )?(${DISCOUNTED})( active)?`),
-  saleStart: exactly(`(${DISCOUNTED})( price)? (start|from)${WHEN}`),
-  saleEnd: exactly(`(${DISCOUNTED})( price)? (end|to|until)${WHEN}`),
+  saleStart: exactly(`(${DISCOUNTED})( price)?( valid| date)? (start|from|since)${WHEN}`),
+  saleEnd: exactly(`(${DISCOUNTED})( price)?( valid| date)? (end|to|until|till|expire|expiry|expiration)${WHEN}`),
   discountPercent: exactly('((discount|sale) (in )?)?percent|percent (off|discount)'),
   discountAmount: exactly('discount amount|amount off'),
   discount: exactly('discount( (rate|value))?'),
@@ -148,7 +152,7 @@ export const COLUMNS = {
   coupon: exactly('(coupon |voucher |promotion |discount )?code'),
   leastOrder: contains('minimum'),
   surcharge: exactly(
-    '(additional|extra) price|price (adjustment|modifier|extra|delta|difference|diff|impact|offset)|surcharge',
+    '((additional|extra) price|price (adjustment|modifier|extra|delta|difference|diff|impact|offset)|surcharge)( (in )?cent| amount)?',
   ),
   sellable: exactly('sellable'),
   minorUnits: contains('cent|penny|pence|paise|minor( unit)?'),
@@ -160,9 +164,13 @@ export const COLUMNS = {
   priceScope: exactly(
     '(id )?(price (list|group|type|book|tier|level)|list|(sale )?channel|(customer |user )?group|customer role|website|site|store|shop|market|region|zone|country)( (id|code|iso|name|slug))?',
   ),
-  buyer: exactly('(id )?(customer|user|client|buyer|member|account|company)( id)?'),
+  /** In a table of prices. */
+  priceKind: exactly('type|kind'),
+  buyer: exactly('(id )?(customer|user|client|buyer|member|account|company|partner|reseller|contact|person)( id)?'),
   channel: exactly('(id )?(sale )?(channel|website|site|storefront|store|shop|market)( (id|code))?'),
-  minQuantity: exactly('(minimum|from|start) quantity|quantity( (from|minimum|start))?|tier'),
+  minQuantity: exactly(
+    '(minimum|from|start) (order |purchase )?(quantity|unit)|moq|quantity (break|threshold)|quantity( (from|minimum|start))?|tier',
+  ),
 
   // The structure
   parent: contains('parent|super'),

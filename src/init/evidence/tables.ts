@@ -7,7 +7,12 @@ const PURCHASES = 'order|cart|checkout|invoice|purchase|payment|shipment|booking
 /** Tables that are never read, with the reason that the report gives. */
 export const PRIVATE_TABLES: readonly { readonly reason: string; readonly name: RegExp }[] = [
   { reason: 'people', name: contains(BUYERS, 'person|staff|employee|admin|administrator|address|human resource') },
-  { reason: 'people', name: endsIn('profile|partner|contact|account|party|seller|merchant|owner|lead|role|invite') },
+  {
+    reason: 'people',
+    name: endsIn(
+      'manager|agent|representative|recipient|patron|attendee|participant|worker|colleague|waitlist|waiting list|profile|partner|contact|account|party|seller|merchant|owner|lead|role|invite',
+    ),
+  },
   { reason: 'people', name: contains('review|comment|question|message|wishlist|wish list|favorite|favourite|viewed') },
   { reason: 'orders', name: contains(PURCHASES, 'line item|refund|return|fulfillment|subscription|billing') },
   { reason: 'orders', name: endsIn('(sale|selling) (item|line|detail)|rental|bid') },
@@ -16,13 +21,19 @@ export const PRIVATE_TABLES: readonly { readonly reason: string; readonly name: 
   { reason: 'credentials', name: contains('authentication|identity|permission|credit card|bank') },
   {
     reason: 'costs and suppliers',
-    name: contains('cost|supplier|supplied|vendor|wholesale|margin|commission|competitor'),
+    name: contains('cost|supplier|supplied|vendor|distributor|wholesaler|wholesale|margin|commission|competitor'),
   },
 ];
 
 export const TABLES = {
   /** A row that refers to one of these is about a person, unless its own name says that it is of the catalog. */
   buyers: endsIn(BUYERS, 'profile|account|person'),
+  /** In a table of prices these are buyers too. In a table of offers they are the sellers. */
+  partners: endsIn('partner|reseller'),
+  /** With an owner, these are that user's own lists. */
+  madeByUsers: endsIn('collection|tag|label|album'),
+  /** Schemas whose tables are copies of the real ones. */
+  copies: contains('backup|bak|old|archive|staging|tmp|temp|test|audit|history|import|legacy'),
   /** A row that refers to one of these is about a purchase. */
   purchases: endsIn(PURCHASES),
   /** A price that refers to one of these is what the shop pays. */
@@ -35,6 +46,10 @@ export const TABLES = {
   variants: endsIn('variant|sku|combination|product (product|item|version|entry|size|unit)|article'),
   /** Further columns of their owner, in a table of their own. */
   details: endsIn('description|detail|text|content|info|information|data|name|translation|language|locale'),
+  /** Beside a product, these may hold the flags that hide it. */
+  settings: endsIn(
+    'setting|status|state|visibility|publication|flag|meta|metadata|detail|info|data|extra|configuration|config',
+  ),
   translations: endsIn('translation|language|locale|localized'),
 
   categories: endsIn('category|subcategory|taxon|collection|department|section|genre|family'),

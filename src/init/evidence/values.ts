@@ -17,6 +17,8 @@ export const VALUES = {
   locale: /^[a-z]{2}([-_][a-z]{2,4}){0,2}$/i,
   percentOff: exactly('p|percent|percent (off|discount)'),
   amountOff: exactly('s|amount|subtract|flat|fixed amount|amount off'),
+  /** For a discount. In a table of sale prices, "fixed" means the new price. */
+  fixedOff: exactly('f|fixed|fix|absolute|value|money'),
   /** What a shop's software calls a product, in a column `type`. It means nothing to shoppers. */
   technicalType: exactly(
     'simple|configurable|variable|grouped|virtual|downloadable|standard|product|consu|service|good|physical|digital|normal',
@@ -32,7 +34,7 @@ export const VALUES = {
 export const COMMENTS = {
   withTax: /\b(incl\w*\.?|with) (vat|tax)|\bgross\b/i,
   withoutTax: /\b(excl\w*\.?|without|before) (vat|tax)|\bnet\b/i,
-  minorUnits: /\b(cents|pence|minor units?|smallest (currency )?unit)\b/i,
+  minorUnits: /(^|\bin )(\w+ )?(cents|pence)\b(?<!and cents)|\bminor units?|smallest (currency )?unit/i,
   private: /\b(internal|confidential|private|not (shown|public)|we pay|cost)\b/i,
 };
 

@@ -40,9 +40,10 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
   // Money and stock
   price: 'prc preis preise precio preco prix prezzo prezzi prijs prijzen cena ceny pris fiyat harga',
   amount: 'amt betrag importe monto montant',
-  cost: 'kosten costo coste custo cout koszt',
+  cost: 'kosten einstand costo coste custo cout koszt',
   purchase: 'purchasing einkauf ek compra achat acquisto inkoop zakup nakup nakupni',
   selling: 'sell verkauf vk venta venda vente vendita verkoop',
+  shop: 'laden tienda loja boutique',
   discount: 'rabatt descuento desconto remise sconto korting rabat sleva',
   promotion: 'promo promotional promocion promocao promocional oferta angebot aktion',
   gross: 'brutto bruto ttc',

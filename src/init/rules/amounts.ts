@@ -83,18 +83,23 @@ function amountsAmong(columns: readonly Column[], table: Table): Amounts | undef
     patterns.flatMap((pattern) =>
       columns.filter(({ phrases }) => phrases.some((phrase) => pattern.test(essenceOf(phrase)))),
     );
-  const [sale] = matching(COLUMNS.salePrice);
+  // A `final_price` that only some rows have is their sale price.
+  const partlyFinal = matching(COLUMNS.price[0]).filter(({ sample, formula }) => !formula && sample?.includes(null));
+  const [sale] = [...matching(COLUMNS.salePrice), ...partlyFinal];
   const [gross, net] = [matching(COLUMNS.gross)[0], matching(COLUMNS.net)[0]];
   const inPriceTable = [
     ...(TABLES.prices.test(table.phrase) ? matching(COLUMNS.amount) : []),
     ...(TABLES.salePrices.test(table.phrase) ? matching(COLUMNS.newPrice) : []),
   ];
   const plain = [...matching(...COLUMNS.price), ...inPriceTable].filter((column) => column !== sale);
+  // Of several unknown prices the highest comes first, as a lower one may be a cost.
+  const totalOf = (column: Column) => valuesOf(column).reduce((sum, value) => sum + Number(value), 0);
   const isOtherPrice = (column: Column) =>
     isNamed(column, /\bprice\b/) && !COLUMNS.notThePrice.test(column.phrases[0]) && column !== sale;
-  const lastResorts = [...matching(COLUMNS.lastResortPrice), ...columns.filter(isOtherPrice)].filter(
-    (column) => ![gross, net, ...plain].includes(column),
-  );
+  const lastResorts = [
+    ...matching(COLUMNS.lastResortPrice),
+    ...columns.filter(isOtherPrice).sort((a, b) => totalOf(b) - totalOf(a)),
+  ].filter((column) => ![gross, net, ...plain].includes(column));
   // A sale price that is the only one, or that every row has, is simply the price.
   const isAlwaysSet = sale && !sale.type.nullable && !valuesOf(sale).some((value) => Number(value) === 0);
   const ranked = [gross, ...plain, net, ...(isAlwaysSet ? [sale] : []), ...lastResorts, sale].filter(

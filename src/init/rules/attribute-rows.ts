@@ -2,7 +2,7 @@
 import { show } from '../../model/errors.ts';
 import type { Path } from '../code/path.ts';
 import { concatenated, literal } from '../code/syntax.ts';
-import { COLUMNS, PRIVATE_COLUMNS } from '../evidence/columns.ts';
+import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import type { Findings } from '../findings.ts';
 import {
@@ -18,10 +18,10 @@ import {
   TEXTS,
   valuesOf,
 } from '../schema/model.ts';
-import { phraseOf } from '../schema/phrases.ts';
+import type { Rule } from './flags.ts';
+import { isPrivateName, namesToSpellOut, privateRowsRule } from './private-rows.ts';
 import { holdersOf, type Shop } from './shop.ts';
 import { findLabel, jsonAt, printAllOf } from './texts.ts';
-import type { Rule } from './visibility.ts';
 
 /** The columns that hold a value, if the table gives attributes their values. There may be one for each type. */
 export function inlineValuesIn(table: Table): Column[] {
@@ -88,30 +88,20 @@ function inJson(holder: Path, findings: Findings): string[] {
     findings.choose('Filters', `the keys of ${labelOf(column)}`);
     const secrets = keys.filter(isPrivateName);
     if (secrets.length > 0) findings.choose('Filters', `but not ${secrets.map(show).join(', ')}, which may be private`);
-    const without =
-      secrets.length > 0 ? `.filter(([name]) => ![${secrets.map(literal).join(', ')}].includes(name))` : '';
+    const others = namesToSpellOut(keys).map(literal);
+    const without = others.length > 0 ? `.filter(([name]) => ![${others.join(', ')}].includes(name))` : '';
     return holder.flatMap((row) => `Object.entries(Object(${row.read(column)}))${without}`);
   });
 }
 
-function isPrivateName(name: string): boolean {
-  return PRIVATE_COLUMNS.some((pattern) => pattern.test(phraseOf(name)));
-}
-
 /** In a table of attributes: leaves out those that are not for filtering, and those named as a cost or a supplier is. */
 export function attributeRulesFor(table: Table): Rule[] {
-  if (!TABLES.attributes.test(table.phrase) && !TABLES.attributeValues.test(table.phrase)) return [];
+  const isOfAttributes = TABLES.attributes.test(table.phrase) && !/variant$/.test(table.phrase);
+  if (!isOfAttributes && inlineValuesIn(table).length === 0) return [];
   const flags = findColumns(table, COLUMNS.filterable, ['boolean']).filter((flag) => valuesOf(flag).includes('true'));
   const names = findColumns(table, [COLUMNS.attributeName, COLUMNS.code, COLUMNS.slug], TEXTS);
   return [
     ...flags.map((flag): Rule => ({ condition: (read) => read(flag), text: `${labelOf(flag)} is on` })),
-    ...names.flatMap((column): Rule | [] => {
-      const secrets = [...new Set(valuesOf(column).filter(isPrivateName))];
-      if (secrets.length === 0) return [];
-      return {
-        condition: (read) => secrets.map((name) => `${read(column)} !== ${literal(name)}`).join(' && '),
-        text: `${labelOf(column)} is not ${secrets.map(show).join(' or ')}, which may be private`,
-      };
-    }),
+    ...names.filter((column, at) => at === 0 || valuesOf(column).some(isPrivateName)).map(privateRowsRule),
   ];
 }

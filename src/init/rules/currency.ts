@@ -55,7 +55,7 @@ export function currencyOf(
     const { column, read, mayBeNull, seen } = found;
     findings.choose('Currency', `${labelOf(column)}, by its name`);
     const usual = seen[0] ?? (CODE.test(column.default ?? '') ? column.default : undefined) ?? 'USD';
-    const code = mayBeNull ? `(${read} ?? ${literal(usual)})` : read;
+    const code = mayBeNull || column.sample?.includes('') ? `(${read} || ${literal(usual)})` : read;
     const isUpperCase = valuesOf(column).length > 0 && valuesOf(column).every((value) => value === value.toUpperCase());
     return { code: isUpperCase ? code : `${code}.toUpperCase()`, seen };
   }
@@ -93,7 +93,10 @@ function scopesOf({ links }: Table) {
   return links.filter(({ column }) => isNamed(column, COLUMNS.priceScope));
 }
 
-const holdsCodes = (column: Column) => !isUnused(column) && valuesOf(column).every((value) => CODE.test(value.trim()));
+/** One odd value does not make it a column of something else. */
+const holdsCodes = (column: Column) =>
+  !isUnused(column) &&
+  valuesOf(column).filter((value) => CODE.test(value.trim())).length * 2 >= valuesOf(column).length;
 
 /** The column with the currency's code: the table's own, or that of a table of currencies. */
 function currencyTableOf(table: Table): { own: Column; code: Column } | undefined {

@@ -5,7 +5,17 @@ import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import { VALUES } from '../evidence/values.ts';
 import type { Findings } from '../findings.ts';
-import { type Column, findColumn, isNamed, labelOf, NUMBERS, type Table, TEXTS, valuesOf } from '../schema/model.ts';
+import {
+  type Column,
+  findColumn,
+  isNamed,
+  labelOf,
+  NUMBERS,
+  type Table,
+  TEXTS,
+  valuesOf,
+  WHOLE_NUMBERS,
+} from '../schema/model.ts';
 import { phraseOf } from '../schema/phrases.ts';
 import { type Amounts, printNumber } from './amounts.ts';
 
@@ -23,28 +33,38 @@ const REDUCTIONS: Readonly<Record<string, (regular: string, discount: string) =>
 export function printReduced(
   regular: string,
   row: Path,
-  { sale, discount }: Pick<Amounts, 'sale' | 'discount'>,
+  { regular: base, sale, discount }: Pick<Amounts, 'regular' | 'sale' | 'discount'>,
   findings: Findings,
 ): string | undefined {
   if (sale) {
     findings.choose('Price', `${labelOf(sale)} where that is set and lower, as its name says that it is a sale price`);
-    return row.call('lower', regular, row.read(sale));
+    return row.call('lower', regular, inUnitsOf(base, sale, row) ?? row.read(sale));
   }
   const column = discount ?? discountIn(row.table);
   if (!column) return undefined;
-  const kinds = kindsFor(column);
-  if (kinds)
-    return printByKind(regular, row, column, kinds, REDUCTIONS.amount(regular, printNumber(row, column)), findings);
+  const numberFor = (kind: string) =>
+    (/amount|price/.test(kind) && inUnitsOf(base, column, row)) || printNumber(row, column);
+  const kinds = kindsFor(column, true);
+  // A kind that we do not know, such as free shipping, takes nothing off.
+  if (kinds) return printByKind(regular, row, { kinds, column, numberFor, otherwise: regular }, findings);
   const kind = kindOf(column, findings);
   if (kind === 'none') return undefined;
   findings.choose('Price', `less ${labelOf(column)}, taken as ${kind === 'amount' ? 'an' : 'a'} ${kind}`);
-  return REDUCTIONS[kind](regular, printNumber(row, column));
+  return REDUCTIONS[kind](regular, numberFor(kind));
+}
+
+/** Code for an amount in the units of the regular price. Undefined if it is in those already. */
+function inUnitsOf(regular: Column, column: Column, row: Path): string | undefined {
+  const isInCents = (each: Column) => isNamed(each, COLUMNS.minorUnits);
+  const isInWholes = (each: Column) => !isInCents(each) && !WHOLE_NUMBERS.includes(each.type.kind);
+  if (isInCents(regular) && isInWholes(column)) return `(${printNumber(row, column)} * 100)`;
+  return isInCents(column) && isInWholes(regular) ? `(${printNumber(row, column)} / 100)` : undefined;
 }
 
 /** False if the table's discount is not to be taken off, as it is not known how. */
 export function isApplied(table: Table, findings: Findings): boolean {
   const column = discountIn(table);
-  return column !== undefined && (kindsFor(column) !== undefined || kindOf(column, findings) !== 'none');
+  return column !== undefined && (kindsFor(column, true) !== undefined || kindOf(column, findings) !== 'none');
 }
 
 export function discountIn(table: Table): Column | undefined {
@@ -59,9 +79,11 @@ export function printSaleRow(
   column: Column,
   findings: Findings,
 ): string {
-  const kinds = kindsFor(column);
+  const kinds = kindsFor(column, false);
   const given = printNumber(row, column);
-  return kinds && regular ? printByKind(regular(), row, column, kinds, given, findings) : given;
+  return kinds && regular
+    ? printByKind(regular(), row, { kinds, column, numberFor: () => given, otherwise: given }, findings)
+    : given;
 }
 
 interface Kinds {
@@ -71,7 +93,7 @@ interface Kinds {
 }
 
 /** What another column says of how this one is taken off. */
-function kindsFor(discount: Column): Kinds | undefined {
+function kindsFor(discount: Column, isFixedAnAmount: boolean): Kinds | undefined {
   const { table } = discount;
   if (isNamed(discount, COLUMNS.discountPercent)) return undefined;
   const column = findColumn(
@@ -83,23 +105,26 @@ function kindsFor(discount: Column): Kinds | undefined {
   const known = [...new Set([...column.allowed, ...valuesOf(column)])].flatMap((value): Kinds['known'] => {
     const phrase = phraseOf(value);
     if (VALUES.percentOff.test(phrase) || value === '%') return [[value, 'percent'] as const];
-    return VALUES.amountOff.test(phrase) ? [[value, 'amount'] as const] : [];
+    return VALUES.amountOff.test(phrase) || (isFixedAnAmount && VALUES.fixedOff.test(phrase))
+      ? [[value, 'amount'] as const]
+      : [];
   });
   return known.length > 0 ? { column, known } : undefined;
 }
 
-function printByKind(
-  regular: string,
-  row: Path,
-  discount: Column,
-  kinds: Kinds,
-  otherwise: string,
-  findings: Findings,
-) {
-  findings.choose('Price', `${labelOf(discount)} is taken off as ${kinds.column.name} says`);
+interface ByKind {
+  readonly kinds: Kinds;
+  readonly column: Column;
+  /** Code for the column's number, as this reduction takes it. */
+  readonly numberFor: (reduction: string) => string;
+  readonly otherwise: string;
+}
+
+function printByKind(regular: string, row: Path, { kinds, column, numberFor, otherwise }: ByKind, findings: Findings) {
+  findings.choose('Price', `${labelOf(column)} is taken off as ${kinds.column.name} says`);
   return kinds.known.reduceRight((rest, [value, reduction]) => {
-    const reduced = REDUCTIONS[reduction](regular, printNumber(row, discount));
-    return reduced === rest ? rest : `(${row.read(kinds.column)} === ${literal(value)} ? ${reduced} : ${rest})`;
+    const reduced = REDUCTIONS[reduction](regular, numberFor(reduction));
+    return `(${row.read(kinds.column)} === ${literal(value)} ? ${reduced} : ${rest})`;
   }, otherwise);
 }
 
@@ -107,7 +132,7 @@ function kindOf(column: Column, findings: Findings): string {
   const values = [...new Set(valuesOf(column).map(Number))].filter((value) => value !== 0);
   const areFractions = values.length > 0 && values.every((value) => value > 0 && value < 1);
   if (isNamed(column, COLUMNS.discountAmount)) return 'amount';
-  if (isNamed(column, COLUMNS.discountPercent)) return areFractions ? 'fraction' : 'percent';
+  if (isNamed(column, COLUMNS.discountPercent) && !areFractions) return 'percent';
   return findings.ask({
     name: 'discount',
     text: `How is ${labelOf(column)} taken off the price?`,

@@ -14,7 +14,6 @@ import {
   type Table,
   TEXTS,
 } from '../schema/model.ts';
-import { printWindow, windowOf } from './windows.ts';
 
 const MIN_SHARE_WITH_VARIANTS = 0.8;
 
@@ -53,10 +52,6 @@ export class Listings {
       product.rows.require(`${listed.code}.length > 0`);
   }
 
-  get isDated(): boolean {
-    return windowOf(this.rows.table) !== undefined;
-  }
-
   /** Code for whether the product is on sale in this row's channel. Undefined if the row names none. */
   printIsListed(row: Path): string | undefined {
     const isSame = (column: Column) =>
@@ -64,11 +59,6 @@ export class Listings {
     const own = row.table.columns.find(isSame);
     if (!own || own.type.nullable || row.table === this.rows.table) return undefined;
     return this.rows.within(row).method('some', (listing) => `${listing.read(this.channel)} === ${row.read(own)}`);
-  }
-
-  /** Code for the times in which it is listed anywhere, and within the dates of these other rows. */
-  printWindows(others: readonly Path[]): string {
-    return this.rows.map((listing) => printWindow([...others, listing]));
   }
 
   printReference(): string {

@@ -15,9 +15,9 @@ export function localeIn(column: Column): Locale {
   const link = linkOf(column);
   const code = link && !holdsCodes(column) ? codeIn(link.target) : undefined;
   if (!link || !code || code === link.target)
-    return { read: (row) => printTrimmed(row, column), seen: used?.map((value) => value.trim()) };
+    return { read: (row) => row.read(column), seen: used?.map((value) => value.trim()) };
   const codeOf = (key: string) => code.sample?.[link.target.sample?.indexOf(key) ?? -1]?.trim() ?? [];
-  return { read: (row) => printTrimmed(row.up(link, 'language'), code), seen: used?.flatMap(codeOf) };
+  return { read: (row) => row.up(link, 'language').read(code), seen: used?.flatMap(codeOf) };
 }
 
 /** A language with no code goes by its name. */
@@ -30,9 +30,4 @@ function codeIn({ table }: Column): Column | undefined {
 function holdsCodes(column: Column): boolean {
   const values = valuesOf(column);
   return values.filter((value) => VALUES.locale.test(value.trim())).length * 2 > values.length;
-}
-
-/** char(n) pads its text. */
-function printTrimmed(row: Path, column: Column): string {
-  return valuesOf(column).some((value) => value !== value.trim()) ? `${row.read(column)}?.trim()` : row.read(column);
 }

@@ -15,8 +15,10 @@ import {
   NUMBERS,
   type Table,
   TEXTS,
+  valuesOf,
 } from '../schema/model.ts';
 import { printNumber } from './amounts.ts';
+import { isPrivateName, privateRowsRule } from './private-rows.ts';
 import { printMoment, printWindow, windowOf } from './windows.ts';
 
 export const NEEDS_TIME = ". Time is the query's, so filter by priceValidInNow()";
@@ -24,7 +26,14 @@ export const NEEDS_TIME = ". Time is the query's, so filter by priceValidInNow()
 /** The columns that say who pays a price, or where. */
 export function scopesOf(table: Table): Column[] {
   const isInUse = (column: Column) => !isUnused(column) || linkOf(column) || column.type.kind !== 'text';
-  return findColumns(table, COLUMNS.priceScope, KEYS).filter(isInUse);
+  const kinds =
+    TABLES.prices.test(table.phrase) && !TABLES.salePrices.test(table.phrase)
+      ? findColumns(table, COLUMNS.priceKind, TEXTS)
+      : [];
+  // One kind alone, such as "one time", makes no list.
+  const isVaried = (column: Column) =>
+    new Set([...column.allowed, ...valuesOf(column)]).size !== 1 || valuesOf(column).some(isPrivateName);
+  return [...new Set([...findColumns(table, COLUMNS.priceScope, KEYS), ...kinds.filter(isVaried)])].filter(isInUse);
 }
 
 /** Leaves out prices for large quantities, for one buyer, and in a list that is switched off. */
@@ -39,10 +48,19 @@ export function keepPublicPrices({ rows, table }: Path, findings: Findings): voi
     rows.require(`${row.read(buyer)} === null`);
     findings.choose('Price', `not the rows with a ${buyer.name}, which are for one buyer`);
   }
-  for (const link of scopesOf(table).flatMap((column) => linkOf(column) ?? [])) {
-    if (rows.writer.conditionsOn(link.to).length === 0) continue;
-    const joined = row.up(link).code;
-    rows.require(link.column.type.nullable ? `(${row.read(link.column)} === null || ${joined})` : joined);
+  for (const column of scopesOf(table)) {
+    const link = linkOf(column);
+    const name = link ? findColumn(link.to, [...COLUMNS.name, COLUMNS.code], TEXTS) : column;
+    const mayBePrivate =
+      name?.type.kind === 'text' && (!name.sample || [...name.allowed, ...valuesOf(name)].some(isPrivateName));
+    if (link && (mayBePrivate || rows.writer.conditionsOn(link.to).length > 0)) {
+      const joined = row.up(link).code;
+      rows.require(column.type.nullable ? `(${row.read(column)} === null || ${joined})` : joined);
+    }
+    if (!mayBePrivate) continue;
+    const [{ condition, text }, named] = [privateRowsRule(name), link ? row.up(link).rows : rows];
+    named.require(named.printCondition(condition, 'row'));
+    findings.choose('Price', `only where ${text}`);
   }
 }
 

@@ -14,6 +14,8 @@ import { finisherFor } from './tax.ts';
 import { marksComparePrices } from './visibility.ts';
 import { windowOf } from './windows.ts';
 
+const MAX_SCALE = 6;
+
 /** Whose price it is. */
 interface Owner {
   /** The row that the sources start from. */
@@ -63,7 +65,7 @@ export class Prices {
       return product.call('orOwn', all, this.printSources({ holder: product, sources: own, isFallback: true }));
     if (variants.table !== product.table && !isEmpty(variants.table)) {
       product.rows.require(`${variants.code}.length > 0`);
-      findings.choose('On sale', 'it has a variant that is on sale, as only those have prices');
+      findings.choose('On sale', 'it has a variant that is on sale');
     }
     return all;
   }
@@ -157,7 +159,7 @@ export class Prices {
     const { regular } = amounts;
     this.explain(regular, source, owner);
     const currency = currencyOf(amounts, [row, holder, product], tables, findings);
-    this.scale = Math.max(this.scale, ...currency.seen.map(digitsOf));
+    this.scale = Math.max(this.scale, ...currency.seen.map(digitsOf), digitsNeededFor(regular));
     const finish = finisherFor(row, amounts, currency, findings);
     const entriesFor = (amount: string) =>
       finish(variant && surcharge ? `(${amount} + ${printNumber(variant, surcharge)})` : amount);
@@ -211,6 +213,12 @@ export class Prices {
 
 function isInUse(sources: readonly PriceSource[]): boolean {
   return sources.length > 0 && !sources[0].amounts.every(isNeverSet);
+}
+
+/** A screw may cost 0.0042. Larger amounts with many digits come from arithmetic, and are rounded. */
+function digitsNeededFor(column: Column): number {
+  const small = valuesOf(column).map((value) => value.match(/^0\.(0\d*?)0*$/)?.[1].length ?? 0);
+  return Math.min(Math.max(0, ...small), MAX_SCALE);
 }
 
 /** Of the sampled amounts that are set. NaN if there are none. */

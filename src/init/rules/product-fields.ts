@@ -68,7 +68,7 @@ export function addProductFields(shop: Shop, fields: Fields): void {
   const [stock, image] = [printStock(shop), printImage(shop)];
   if (stock) fields.add('stock', ["type: 'integer'", 'filterable: true', 'sortable: true'], stock);
   if (image) fields.add('image', [STRING], image);
-  for (const column of findColumns(table, COLUMNS.measure).filter(isCode).filter(canBeAttribute))
+  for (const column of findColumns(table, COLUMNS.measure).filter(isCode).filter(canBeAttribute).filter(holdsNoNaN))
     if (
       !(isNamed(column, COLUMNS.facet) && holdsText(column)) &&
       !(NUMBERS.includes(column.type.kind) && isAllZero(column))
@@ -78,6 +78,11 @@ export function addProductFields(shop: Shop, fields: Fields): void {
   const description = findText(table, COLUMNS.description, { isPlain: true });
   if (description && !description.isUnused && description.source !== name?.source)
     fields.addText('description', ['searchable: true'], description, fields.data);
+}
+
+/** No attribute can hold one, so the product would be left out for it. */
+function holdsNoNaN(column: Column): boolean {
+  return !valuesOf(column).some((value) => /^(NaN|-?Infinity)$/.test(value));
 }
 
 function findName({ product: { table }, findings }: Shop): Text | undefined {
@@ -127,14 +132,23 @@ function exampleOf(column: Column): string {
 }
 
 /** Time is the query's: Postgres sends no event when a date passes. So the dates become a range. */
-function addWindow({ product, listings, findings }: Shop, fields: Fields): void {
+function addWindow({ product, variants, isAlwaysVaried, listings, findings }: Shop, fields: Fields): void {
   const isOfPrices = ({ phrase }: Table) => TABLES.prices.test(phrase) || TABLES.salePrices.test(phrase);
   const sides = sidesOf(product.table).filter((side) => windowOf(tableOf(side)) && !isOfPrices(tableOf(side)));
   const dated = [...(windowOf(product.table) ? [product] : []), ...sides.map((side) => pathTo(product, side))];
-  const tables = [...dated.map(({ table }) => table), ...(listings?.isDated ? [listings.rows.table] : [])];
+  // It is on sale while any of its listings is, or else any of its variants.
+  const several = [listings?.rows, isAlwaysVaried ? variants : undefined].find(
+    (rows) => rows && windowOf(rows.table) && !dated.some(({ table }) => table === rows.table),
+  );
+  const tables = [...dated, ...(several ? [several] : [])].map(({ table }) => table);
   if (tables.length === 0) return;
   const flags = ["type: 'datetime'", 'range: true', 'filterable: true'];
-  if (listings?.isDated) fields.add(ON_SALE, [...flags, 'array: true'], listings.printWindows(dated));
+  if (several)
+    fields.add(
+      ON_SALE,
+      [...flags, 'array: true'],
+      several.map((each) => printWindow([...dated, each])),
+    );
   else fields.add(ON_SALE, flags, printWindow(dated));
   const windows = tables.flatMap((table) => windowOf(table) ?? []);
   const [starts, ends] = [windows.flatMap((each) => each.starts), windows.flatMap((each) => each.ends)];

@@ -12,6 +12,7 @@ import {
   TEXTS,
   valuesOf,
 } from '../schema/model.ts';
+import { phraseOf } from '../schema/phrases.ts';
 import { amountsIn } from './amounts.ts';
 
 interface Sign {
@@ -51,6 +52,8 @@ const PRODUCT_SIGNS: readonly Sign[] = [
     points: -40,
     holds: (t) => TABLES.machinery.test(t.phrase) && !(hasPrice(t) && hasName(t) && TABLES.goods.test(t.phrase)),
   },
+  { points: -80, holds: ({ schema }) => TABLES.copies.test(phraseOf(schema)) },
+  { points: 2, holds: ({ schema }) => schema === 'public' },
   { points: -50, holds: (table, all) => table.isBlank && all.some((other) => !other.isBlank && !other.privacy) },
 ];
 
@@ -103,7 +106,9 @@ function weigh(signs: readonly Sign[], table: Table, all: readonly Table[]) {
 }
 
 export function likeliestProducts(tables: readonly Table[]): { table: Table; reason: string } | undefined {
-  const candidates = tables.filter(({ privacy, key, links }) => !privacy && (key.length <= 1 || links.length === 0));
+  const candidates = tables.filter(
+    (table) => !table.privacy && (table.key.length <= 1 || (isNamedForGoods(table) && hasName(table))),
+  );
   const weighed = candidates.map((table) => weigh(PRODUCT_SIGNS, table, tables));
   // Among equals, the one with the shortest name and the most tables around it.
   const rank = ({ table, points }: (typeof weighed)[number]) =>
@@ -114,6 +119,11 @@ export function likeliestProducts(tables: readonly Table[]): { table: Table; rea
 /** As a table of related products does. A variant may only also be some product's default. */
 function pairsProducts({ links }: Table, products: Table): boolean {
   return links.filter(({ to, column }) => to === products && !column.type.nullable).length > 1;
+}
+
+/** Whether the sample shows that no product is without variants. */
+export function isAlwaysVaried({ column, from, to }: Link): boolean {
+  return from !== to && to.isSampledWhole === true && !isEmpty(to) && new Set(column.sample).size === to.sampled;
 }
 
 /** The link may start among the products themselves. */

@@ -2,6 +2,7 @@
 import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
+import { type Findings, itemsOf } from '../findings.ts';
 import { stemOf } from '../schema/links.ts';
 import { findColumns, isEmpty, isNamed, isUnused, KEYS, type Link, linkOf, type Table } from '../schema/model.ts';
 import { amountsIn } from './amounts.ts';
@@ -58,9 +59,22 @@ export function routesOf(shop: Shop): Map<Table, Route[]> {
   const targets = [...new Set(routes.map(({ target }) => target))]
     .filter((table) => !isInternal(table))
     .sort((a, b) => Number(isWellKnown(b)) - Number(isWellKnown(a)));
-  return new Map(
-    targets.slice(0, MAX_TARGETS).map((table) => [table, routes.filter(({ target }) => target === table)]),
-  );
+  const allowed = askAboutUnknown(targets.slice(0, MAX_TARGETS), shop.findings);
+  return new Map(allowed.map((table) => [table, routes.filter(({ target }) => target === table)]));
+}
+
+/** A list of names that we do not know may be one of people. */
+function askAboutUnknown(targets: readonly Table[], findings: Findings): Table[] {
+  const unknown = targets.filter((table) => !isWellKnown(table)).map(({ name }) => name);
+  if (unknown.length === 0) return [...targets];
+  const answer = findings.ask({
+    name: 'filters',
+    text: 'These tables look like lists of names that describe a product. Which of them may shoppers see?',
+    expects: 'names with commas between, or "none"',
+    accepts: (given) => given === 'none' || itemsOf(given).every((name) => unknown.includes(name)),
+    fallback: unknown.join(','),
+  });
+  return targets.filter((table) => isWellKnown(table) || itemsOf(answer).includes(table.name));
 }
 
 /** The rows that hold the last link, whose column has the target's key. */

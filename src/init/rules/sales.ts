@@ -3,10 +3,21 @@ import type { Path } from '../code/path.ts';
 import { object } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
-import { findColumn, findColumns, isEmpty, isUnused, labelOf, type Table, TEXTS, valuesOf } from '../schema/model.ts';
+import {
+  type Column,
+  findColumn,
+  findColumns,
+  isEmpty,
+  isNamed,
+  isUnused,
+  labelOf,
+  type Table,
+  TEXTS,
+  valuesOf,
+} from '../schema/model.ts';
 import { type Amounts, amountsIn, printNumber, saleTermsIn } from './amounts.ts';
 import { discountIn, isApplied, printReduced } from './discounts.ts';
-import { keepPublicPrices, NEEDS_TIME, printValidity } from './price-terms.ts';
+import { keepPublicPrices, NEEDS_TIME, printValidity, scopesOf } from './price-terms.ts';
 import type { Shop } from './shop.ts';
 import { printMoment } from './windows.ts';
 
@@ -26,12 +37,13 @@ export function salesOf(
   { product, findings }: Shop,
   entriesFor: (amount: string) => string[],
 ) {
-  const stored = printNumber(row, amounts.regular);
+  const { regular } = amounts;
+  const stored = printNumber(row, regular);
   if (amounts.isFinal) return { amount: stored, sales: [] };
   // A product's discount holds for its variants too.
   const reduced =
     printReduced(stored, row, amounts, findings) ??
-    (row.table === product.table ? undefined : printReduced(stored, product, {}, findings));
+    (row.table === product.table ? undefined : printReduced(stored, product, { regular }, findings));
   const { flag, start, end } = saleTermsIn(row.table);
   const onSale = reduced && flag ? `(${row.read(flag)} ? ${reduced} : ${stored})` : reduced;
   const dated = onSale ? (start ?? end) : undefined;
@@ -49,8 +61,11 @@ export function salesOf(
   if (promotions && isApplied(promotions.table, findings)) {
     const rows = promotions.reach(product.within(row));
     keepPublicPrices(rows, findings);
+    // One for a group of customers, a channel or a currency is not for every price.
+    for (const column of limitsOf(promotions.table))
+      rows.rows.require(`${rows.as('row', 'row').read(column)} === null`);
     const saleOf = (promotion: Path) => {
-      const amount = printReduced(stored, promotion, {}, findings) ?? stored;
+      const amount = printReduced(stored, promotion, { regular }, findings) ?? stored;
       return object([...entriesFor(amount), ...printValidity(promotion, undefined, findings)]);
     };
     sales.push(rows.list(saleOf));
@@ -75,6 +90,11 @@ function promotionsOf(products: Table): Promotions | undefined {
   return [...above, ...below].find(({ table }) => table !== products && isForEverybody(table));
 }
 
+function limitsOf(table: Table): Column[] {
+  const isTheShops = (column: Column) => isNamed(column, COLUMNS.channel) && new Set(column.sample).size === 1;
+  return [...scopesOf(table).filter((column) => !isTheShops(column)), ...findColumns(table, COLUMNS.currency)];
+}
+
 /** A coupon or a least order makes a discount a matter of the basket, and not of the price. */
 function isForEverybody(table: Table): boolean {
   const code = findColumn(table, COLUMNS.coupon, TEXTS);
@@ -82,6 +102,7 @@ function isForEverybody(table: Table): boolean {
     valuesOf(column).some(Number),
   );
   const isCoupon = TABLES.coupons.test(table.phrase) || (code !== undefined && !isUnused(code));
+  const isLimited = limitsOf(table).some(({ type }) => !type.nullable);
   const isPromotion = TABLES.salePrices.test(table.phrase) && !isEmpty(table) && amountsIn(table).length === 0;
-  return isPromotion && !isCoupon && !hasTerms && discountIn(table) !== undefined;
+  return isPromotion && !isCoupon && !hasTerms && !isLimited && discountIn(table) !== undefined;
 }

@@ -11,6 +11,8 @@ export interface Shop {
   readonly product: Path;
   /** Those of its variants that can be bought. */
   readonly variants: Path | undefined;
+  /** Every sampled product has variants. */
+  readonly isAlwaysVaried: boolean;
   readonly listings: Listings | undefined;
 }
 

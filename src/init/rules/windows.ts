@@ -1,6 +1,7 @@
 // The dates between which a product is on sale, or a price holds.
 import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
 import { type Column, findColumns, isNamed, MOMENTS, type Table, valuesOf } from '../schema/model.ts';
 
 /** A book's date of publication is the publisher's, and says nothing of the shop. */
@@ -24,7 +25,37 @@ export function windowOf(table: Table): Window | undefined {
   );
   const starts = [...find(COLUMNS.start, COLUMNS.publishedAt), ...periods];
   const ends = [...find(COLUMNS.end), ...periods];
+  if (starts.length + ends.length === 0) starts.push(...createdIn(table));
   return starts.length + ends.length > 0 ? { starts, ends } : undefined;
+}
+
+/** Prices that are only ever added to: where one thing has several, each holds from when it was made. */
+function createdIn(table: Table): Column[] {
+  const alike = [
+    ...table.links.map(({ column }) => column),
+    ...findColumns(table, [
+      COLUMNS.priceScope,
+      COLUMNS.priceKind,
+      COLUMNS.currency,
+      COLUMNS.minQuantity,
+      COLUMNS.buyer,
+    ]),
+  ];
+  const things = Array.from({ length: table.sampled ?? 0 }, (_, row) =>
+    JSON.stringify(alike.map(({ sample }) => sample?.[row])),
+  );
+  const hasFlag = findColumns(table, [COLUMNS.current, COLUMNS.shown, COLUMNS.deletedAt, COLUMNS.sellable]).length > 0;
+  const isAppended =
+    TABLES.prices.test(table.phrase) &&
+    table.backLinks.length === 0 &&
+    !hasFlag &&
+    new Set(things).size < things.length;
+  return isAppended ? findColumns(table, COLUMNS.created, MOMENTS).slice(0, 1) : [];
+}
+
+/** Some shops write a date such as 0001-01-01 or 1970-01-01 for none. */
+export function hasZeroDates(column: Column): boolean {
+  return [column.default ?? '', ...valuesOf(column)].some((value) => /^\d{4}/.test(value) && value < '1971');
 }
 
 /** Code for a column's Date. */
@@ -33,8 +64,7 @@ export function printMoment(row: Path, column: Column, side: 'start' | 'end'): s
   if (column.type.kind === 'range') return `${row.call('momentsOf', stored)}[${side === 'start' ? 0 : 1}]`;
   const moment =
     column.type.kind === 'timestamp' ? stored : row.call(side === 'start' ? 'startOfDay' : 'endOfDay', stored);
-  const hasZeroDates = [column.default ?? '9', ...valuesOf(column)].some((value) => value < '1971');
-  return side === 'end' && hasZeroDates ? row.call('unlessZero', moment) : moment;
+  return side === 'end' && hasZeroDates(column) ? row.call('unlessZero', moment) : moment;
 }
 
 /** Code for the range of time in which all these rows hold. */

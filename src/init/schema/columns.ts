@@ -48,13 +48,20 @@ export function addColumns(
     const type = typeOf(facts);
     const formula = generated ? parseFormula(expression ?? '') : undefined;
     const isInput = (input: string) =>
-      columns.some((each) => each.name === input && each.type && FORMULA_KINDS.includes(each.type.kind));
+      columns.some((each) => each.name === input && each.type && [...FORMULA_KINDS, 'text'].includes(each.type.kind));
     const isWorkedOut = formula && type && FORMULA_KINDS.includes(type.kind) && columnsIn(formula).every(isInput);
     const isSent = !generated || (generated === 'stored' && server.version >= FIRST_TO_SEND_GENERATED);
     if (!type || !(isSent || isWorkedOut)) {
-      table.unreadable.push(name);
+      table.unreadable.push({ name, isGenerated: generated !== null });
       continue;
     }
+    // The modifier of char(n) is 4 more than n.
+    const length =
+      facts.baseName === 'bit'
+        ? facts.modifier
+        : /char$/.test(facts.baseName) && facts.modifier > 0
+          ? facts.modifier - 4
+          : undefined;
     table.columns.push({
       table,
       name,
@@ -62,6 +69,8 @@ export function addColumns(
       comment: comment ?? '',
       type: { ...type, nullable: isNullable },
       scale: scaleOf(facts),
+      length,
+      isPadded: facts.baseName === 'bpchar' && type.kind === 'text' && length !== 1,
       allowed: [...facts.labels.map((label) => label.replace(/^\d+ /, '')), ...checks.flatMap(valuesAllowedBy)],
       default: generated ? undefined : expression?.match(/^'?([^'():]*)'?(::[^(]*)?$/)?.[1],
       isPrivate: isPrivateColumn(phrases[at], comment ?? ''),
@@ -73,6 +82,7 @@ export function addColumns(
 
 function typeOf({ type, baseName, container, ...facts }: ColumnFacts): ColumnType | undefined {
   if (baseName === 'hstore' && !container) return { kind: 'json', nullable: false };
+  if (baseName === 'bit' && !container) return { kind: 'text', nullable: false };
   // Oracle's and Hibernate's keys are numeric(p, 0).
   const isWhole = baseName === 'numeric' && !container && scaleOf({ baseName, ...facts }) === 0;
   return isWhole ? { kind: 'bigint', nullable: false } : type;
@@ -91,7 +101,10 @@ function valuesAllowedBy(check: string): string[] {
 }
 
 /** The replica identity, or else columns that can stand for it under REPLICA IDENTITY FULL. */
-export function keyOf({ columns }: Table, { leaves, primaryKey, uniqueKeys }: TableFacts): Column[] {
+export function keyOf(
+  { columns, phrase: tablePhrase }: Table,
+  { leaves, primaryKey, uniqueKeys }: TableFacts,
+): Column[] {
   const fitting = columns.filter(({ type, formula }) => familyOf(type) && !formula);
   const filled = fitting.filter(({ type }) => !type.nullable);
   const own = leaves[0]?.identity ?? primaryKey;
@@ -100,7 +113,7 @@ export function keyOf({ columns }: Table, { leaves, primaryKey, uniqueKeys }: Ta
   );
   const unique = keys.find((key): key is Column[] => !key.includes(undefined));
   if (unique || own) return unique ?? [];
-  const id = filled.find(({ phrases }) => phrases.includes('id'));
+  const id = filled.find(({ phrases: [phrase] }) => phrase === 'id' || phrase === `${tablePhrase} id`);
   const ids = fitting.filter((column) => stemOf(column));
   if (id) return [id];
   if (ids.length >= 2) return ids;

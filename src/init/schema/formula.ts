@@ -4,11 +4,12 @@
 
 export type Formula =
   | { readonly kind: 'column'; readonly name: string }
-  | { readonly kind: 'constant'; readonly text: string }
+  | { readonly kind: 'constant' | 'text'; readonly text: string }
   /** An operator, or a function in lower case. CASE is `case(condition, then, else)`, and a cast to an integer `round`. */
   | { readonly kind: 'call'; readonly name: string; readonly args: readonly Formula[] };
 
-const TOKEN = /"(?:[^"]|"")*"|'(?:[^']|'')*'|\d+(?:\.\d+)?|IS (?:NOT )?NULL|double precision|\w+|::|<>|[<>]=?|\S/g;
+const TOKEN =
+  /"(?:[^"]|"")*"|'(?:[^']|'')*'|\d+(?:\.\d+)?|IS (?:NOT )?NULL|double precision|character varying|\w+|::|<>|[<>]=?|\S/g;
 const OPERATORS = ['+', '-', '*', '/', '<', '<=', '>', '>=', '=', '<>', 'AND', 'OR'];
 const FUNCTIONS = ['coalesce', 'least', 'greatest', 'nullif', 'round', 'floor', 'ceil', 'abs'];
 const NULL: Formula = { kind: 'constant', text: 'NULL' };
@@ -54,10 +55,16 @@ class Parser {
   private operand(): Formula {
     let value = this.term();
     while (this.accept('::')) {
-      const type = this.next();
+      let type = this.next();
+      if (this.accept('.')) type = this.next();
       const [, scale] = this.accept('(') ? this.list() : [];
+      const isNumber = /^(integer|bigint|smallint|numeric|real|double precision)$/.test(type);
+      // Postgres casts both sides of a comparison of texts or enums.
+      if (!isNumber && (value.kind === 'text' || (value.kind === 'column' && /^(text|character varying)$/.test(type))))
+        continue;
+      if (value.kind === 'text') value = { kind: 'constant', text: this.numberIn(value.text) };
       if (/^(integer|bigint|smallint)$/.test(type)) value = call('integer', value);
-      else if (!/^(numeric|real|double precision)$/.test(type)) throw new Unreadable();
+      else if (!isNumber) throw new Unreadable();
       else value = call('numeric', scale ? call('round', value, scale) : value);
     }
     return value;
@@ -67,13 +74,19 @@ class Parser {
     const token = this.next();
     if (token === '(') return this.list()[0];
     if (token === 'CASE') return this.branches();
-    const constant = token.replace(/^'(-?\d+(\.\d+)?)'$/, '$1');
-    if (/^(-?\d+(\.\d+)?|true|false|NULL)$/.test(constant)) return { kind: 'constant', text: constant };
+    if (token.startsWith("'")) return { kind: 'text', text: token.slice(1, -1).replaceAll("''", "'") };
+    if (/^(\d+(\.\d+)?|true|false|NULL)$/.test(token)) return { kind: 'constant', text: token };
     if (token.startsWith('"')) return { kind: 'column', name: token.slice(1, -1).replaceAll('""', '"') };
     if (!/^\w+$/.test(token)) throw new Unreadable();
     if (!this.accept('(')) return { kind: 'column', name: token };
     if (!FUNCTIONS.includes(token.toLowerCase())) throw new Unreadable();
     return call(token.toLowerCase(), ...this.list());
+  }
+
+  /** A negative number is printed in quotes. */
+  private numberIn(text: string): string {
+    if (/^-?\d+(\.\d+)?$/.test(text)) return text;
+    throw new Unreadable();
   }
 
   private branches(): Formula {

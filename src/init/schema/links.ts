@@ -32,8 +32,15 @@ export function guessTarget(column: Column, tables: readonly Table[]): Column | 
   const isOwnKey = from.key.length === 1 && from.key[0] === column;
   if (isOwnKey && (!stem || from.phrase.endsWith(stem))) return undefined;
 
+  // A table in another schema that has a namesake beside the target is a copy of that one.
+  const isACopy = ({ schema }: Table) =>
+    schema !== from.schema && tables.some((other) => other.schema === schema && other.name === from.name);
   const others = tables.filter((to) => to !== from && to.key.length === 1 && canJoin(column, to.key[0]));
-  const best = (candidates: readonly Table[]) => closestTo(from, candidates)?.key[0];
+  const best = (candidates: readonly Table[]) =>
+    closestTo(
+      from,
+      candidates.filter((to) => !isACopy(to)),
+    )?.key[0];
   if (!stem) {
     // Such as `product_code`, or a number in `category`. A text in `category` is the category's name.
     const isKeyOf = (to: Table) =>

@@ -7,9 +7,13 @@ export interface Column {
   readonly name: string;
   /** The phrase of its whole name, then the shorter ways to read it, then that of a short comment. */
   readonly phrases: readonly string[];
-  readonly type: ColumnType;
+  type: ColumnType;
   /** Digits after the point, where the column fixes them. */
   readonly scale: number | undefined;
+  /** The most characters that it holds, where the column fixes them. */
+  readonly length: number | undefined;
+  /** It is char(n), of more than one character. */
+  readonly isPadded: boolean;
   /** The values that an enum or a check allows. */
   readonly allowed: readonly string[];
   /** Its default, if that is a constant. */
@@ -32,7 +36,7 @@ export interface Table {
   readonly phrase: string;
   readonly columns: Column[];
   /** The names of its other columns, whose type or formula we make nothing of. */
-  readonly unreadable: string[];
+  readonly unreadable: { readonly name: string; readonly isGenerated: boolean }[];
   key: readonly Column[];
   /** Postgres's estimate. */
   readonly rows: number;
@@ -44,6 +48,8 @@ export interface Table {
   faults: readonly string[];
   /** How many rows the sample has. Undefined if none were read. */
   sampled?: number;
+  /** The sample has all its rows. */
+  isSampledWhole?: boolean;
   /** A table of orders refers to it. */
   isBought: boolean;
   /** The links that start here, and those that end here. */
@@ -57,6 +63,8 @@ export interface Link {
   readonly column: Column;
   readonly to: Table;
   readonly target: Column;
+  /** The further columns of a composite foreign key, each with the one that it refers to. */
+  readonly others?: readonly (readonly [Column, Column])[];
   /** For a column that refers to several tables: the column that says which, and its value for this one. */
   readonly kind?: { readonly column: Column; readonly value: string };
 }

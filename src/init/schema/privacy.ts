@@ -18,8 +18,10 @@ const OF_THE_CATALOG = [
 export function isPrivateColumn(phrases: readonly string[], comment: string): boolean {
   const is = (...patterns: RegExp[]) => patterns.some((pattern) => phrases.some((phrase) => pattern.test(phrase)));
   // Such as `available_for_purchase`. To pass it over would publish what it hides.
-  if (is(COLUMNS.shown, COLUMNS.hidden)) return false;
-  const isPrivateByComment = COMMENTS.private.test(comment) && !is(COLUMNS.status, COLUMNS.price[1]);
+  if (is(COLUMNS.shown, COLUMNS.hidden, COLUMNS.status)) return false;
+  const { deletedAt, publishedAt, start, end, salePrice, price, name } = COLUMNS;
+  const isPrivateByComment =
+    COMMENTS.private.test(comment) && !is(deletedAt, publishedAt, start, end, salePrice, price[1], ...name);
   return isPrivateByComment || PRIVATE_COLUMNS.some((pattern) => pattern.test(phrases[0]));
 }
 
@@ -30,7 +32,11 @@ export function privacyOf(
   targetOf: (column: Column) => string | undefined,
 ): string | undefined {
   const { phrase, columns } = table;
-  const byName = PRIVATE_TABLES.find(({ name }) => name.test(phrase) || name.test(schemaPhrase));
+  const isCatalogInAnySchema =
+    /^(product|price)$/.test(phrase) && !TABLES.suppliers.test(schemaPhrase) && !/purchase/.test(schemaPhrase);
+  const byName = PRIVATE_TABLES.find(
+    ({ name }) => name.test(phrase) || (name.test(schemaPhrase) && !isCatalogInAnySchema),
+  );
   if (byName) return byName.reason;
 
   const refersTo = (pattern: RegExp) =>
@@ -46,6 +52,8 @@ export function privacyOf(
   if (!mayHaveTotal && columns.some((column) => isNamed(column, OF_A_PURCHASE))) return 'orders';
 
   const hasPrice = columns.some((column) => NUMBERS.includes(column.type.kind) && isNamed(column, /price/));
+  // A table of sales that counts what was sold holds purchases, and not promotions.
+  if (phrase === 'sale' && findColumns(table, /^quantity( sold)?$/).length > 0) return 'orders';
   const isForSale = hasPrice && findColumns(table, COLUMNS.name).length > 0;
   const has = (pattern: RegExp) => columns.some((column) => column.type.kind !== 'boolean' && isNamed(column, pattern));
   const isOfTheCatalog = isForSale || OF_THE_CATALOG.some((pattern) => pattern.test(phrase));
@@ -57,13 +65,16 @@ export function privacyOf(
     return 'costs and suppliers';
 
   // In a table of prices, the rows that name no buyer are for everybody.
-  const buyers = refersTo(TABLES.buyers).filter(({ type }) => !(type.nullable && TABLES.prices.test(phrase)));
+  const buyers = TABLES.prices.test(phrase)
+    ? [TABLES.buyers, TABLES.partners].flatMap(refersTo).filter(({ type }) => !type.nullable)
+    : refersTo(TABLES.buyers);
   const isOnlyLinks = columns.every((column) => targetOf(column) || isNamed(column, COLUMNS.bookkeeping));
   // Such as `saved_product`, which is named like products but only pairs one with a person.
   const isAPair =
     (isOnlyLinks && table.key.length > 1) ||
     (TABLES.products.test(phrase) && refersTo(TABLES.products).some(({ type }) => !type.nullable) && !hasPrice);
-  return buyers.length > 0 && (!isOfTheCatalog || isAPair) ? 'people' : undefined;
+  const isAUsersOwn = TABLES.madeByUsers.test(phrase) && buyers.some(({ type }) => !type.nullable);
+  return buyers.length > 0 && (!isOfTheCatalog || isAPair || isAUsersOwn) ? 'people' : undefined;
 }
 
 /** The lines of an order are orders too, whatever either table is called. */

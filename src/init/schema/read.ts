@@ -6,13 +6,24 @@ import { inspectServer, type ServerFacts } from '../../../connectors/postgres/se
 import { titleOf } from '../../mapping/tables.ts';
 import { addColumns, keyOf, NOTES, type Notes } from './columns.ts';
 import { addLink, canJoin, guessTarget, polymorphicPairsOf, stemOf } from './links.ts';
-import type { Column, Table } from './model.ts';
+import type { Column, Link, Table } from './model.ts';
 import { tablePhrasesOf } from './names.ts';
 import { phraseOf } from './phrases.ts';
 import { belongsToAnOrder, privacyOf } from './privacy.ts';
 
 // The size comes from the file. Unlike the estimate of rows, it needs no ANALYZE.
-const BLANK = `select oid as id from pg_class where oid = any($1) and relkind = 'r' and pg_relation_size(oid) = 0`;
+const SIZES = `
+  select c.oid as id, coalesce((select sum(pg_relation_size(relid)) from pg_partition_tree(c.oid)), pg_relation_size(c.oid))::float8 as bytes
+  from pg_class c where c.oid = any($1)`;
+/** To estimate the rows of a table that was never analysed. */
+const USUAL_ROW_BYTES = 500;
+
+const COMPOSITE_KEYS = `
+  select conrelid as table, confrelid as target, (
+    select json_agg(array[own.attname, other.attname] order by place) from unnest(conkey, confkey) with ordinality k(a, b, place)
+    join pg_attribute own on own.attrelid = conrelid and own.attnum = a
+    join pg_attribute other on other.attrelid = confrelid and other.attnum = b) as pairs
+  from pg_constraint where contype = 'f' and cardinality(conkey) > 1 and conparentid = 0 order by conname`;
 
 const MAX_LOCK_WAIT_MS = 10_000;
 const noteKey = (table: number, column: string) => `${table} ${column}`;
@@ -30,7 +41,7 @@ export async function readTables(
   const ids = found.map(({ facts }) => facts.id);
   const noteRows = (await client.query<Notes>(NOTES, [ids])).rows;
   const notes = new Map(noteRows.map((note) => [noteKey(note.table, note.column), note]));
-  const blank = new Set((await client.query(BLANK, [ids])).rows.map(({ id }) => id));
+  const sizes = new Map<number, number>((await client.query(SIZES, [ids])).rows.map(({ id, bytes }) => [id, bytes]));
   const { phrases, ownWords } = tablePhrasesOf(found);
 
   const byId = new Map<number, Table>();
@@ -40,8 +51,8 @@ export async function readTables(
       name,
       title: titleOf({ schema, name }),
       phrase: phrases[at],
-      rows: facts.rows,
-      isBlank: blank.has(facts.id),
+      rows: facts.rows || (sizes.get(facts.id) ?? 0) / USUAL_ROW_BYTES,
+      isBlank: sizes.get(facts.id) === 0,
       isBought: false,
       columns: [],
       unreadable: [],
@@ -62,6 +73,8 @@ export async function readTables(
     const target = byId.get(note.target ?? 0)?.columns.find(({ name }) => name === note.targetColumn);
     if (column && target) declared.set(column, target);
   }
+  const composite = await readCompositeLinks(client, byId);
+  for (const { column, target } of composite) declared.set(column, target);
   const tables = [...byId.values()];
   for (const table of tables.filter((each) => !isWanted(each))) {
     const isOwnKey = (column: Column) => table.key.length === 1 && table.key[0] === column;
@@ -69,8 +82,23 @@ export async function readTables(
       declared.get(column)?.table.phrase ?? (isOwnKey(column) ? undefined : stemOf(column));
     table.privacy = privacyOf(table, phraseOf(table.schema), targetOf);
   }
-  linkTables(tables, declared, isWanted);
+  linkTables(tables, declared, composite, isWanted);
   return tables;
+}
+
+/** The last column stands for such a key. Those before it are most often a tenant's id. */
+async function readCompositeLinks(client: Client, byId: ReadonlyMap<number, Table>): Promise<Link[]> {
+  const { rows } = await client.query<{ table: number; target: number; pairs: [string, string][] }>(COMPOSITE_KEYS);
+  return rows.flatMap((row) => {
+    const [from, to] = [byId.get(row.table), byId.get(row.target)];
+    const pairs = row.pairs.flatMap((names) => {
+      const [own, other] = [from, to].map((table, at) => table?.columns.find(({ name }) => name === names[at]));
+      return own && other && canJoin(own, other) ? [[own, other] as const] : [];
+    });
+    if (!from || !to || pairs.length < row.pairs.length) return [];
+    const [column, target] = pairs[pairs.length - 1];
+    return { from, column, to, target, others: pairs.slice(0, -1) };
+  });
 }
 
 export function isUsable({ privacy, faults }: Table): boolean {
@@ -80,13 +108,15 @@ export function isUsable({ privacy, faults }: Table): boolean {
 function linkTables(
   tables: readonly Table[],
   declared: ReadonlyMap<Column, Column>,
+  composite: readonly Link[],
   isWanted: (table: Table) => boolean,
 ): void {
   const links = tables.flatMap((from) => {
     const polymorphic = polymorphicPairsOf(from).map(({ id }) => id);
     return from.columns.flatMap((column) => {
       const target = declared.get(column) ?? (polymorphic.includes(column) ? undefined : guessTarget(column, tables));
-      return target && canJoin(column, target) ? { from, column, to: target.table, target } : [];
+      const others = composite.find((link) => link.column === column)?.others;
+      return target && canJoin(column, target) ? { from, column, to: target.table, target, others } : [];
     });
   });
   for (const { from, column, to } of links)

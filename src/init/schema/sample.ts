@@ -70,6 +70,7 @@ async function sample(client: Client, table: Table): Promise<string | undefined>
   try {
     const { rows } = await client.query<(string | null)[]>({ text, rowMode: 'array' });
     table.sampled = rows.length;
+    table.isSampledWhole = table.rows <= MAX_ROWS && rows.length < MAX_ROWS;
     for (const [at, column] of columns.entries()) column.sample = rows.map((row) => row[at]);
     return undefined;
   } catch (error) {

@@ -229,4 +229,166 @@ export default [
       insert into channelables values (1,1,'product',1,true),(2,1,'product',2,false),(3,1,'collection',2,true);`,
     finds: { kettle: 1, secret: 0 },
   },
+  {
+    title: 'A comment that says "not shown" does not make a date of deletion private.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, deleted_at timestamptz);
+      insert into products values (1,'Kettle',20,null), (2,'Secret',30,now());
+      comment on column products.deleted_at is 'If set, the product is not shown';`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'A comment that says "not public" does not make a date of publishing private.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, published_at timestamptz);
+      insert into products values (1,'Kettle',20,'2020-01-01'), (2,'Secret',30,null);
+      comment on column products.published_at is 'Null means not public';`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'A comment that says "not shown" does not make a date of end private.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, available_until date);
+      insert into products values (1,'Kettle',20,null), (2,'Secret',30,'2020-01-01');
+      comment on column products.available_until is 'Not shown after this day';`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'An approval by an admin is a flag, and no secret.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, admin_approved boolean not null default false);
+      insert into products values (1,'Kettle',20,true), (2,'Secret',30,false);`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'A flag with a third value is a status.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, active smallint not null);
+      insert into products values (1,'Kettle',20,1), (2,'Secret',30,0);
+      insert into products values (3,'Gone',5,-1);`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'Any number but 0 in a flag of deletion hides the row.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, is_deleted int not null default 0);
+      insert into products values (1,'Kettle',20,0), (2,'Secret',30,2);`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'Yes may be spelt in several ways.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, deleted char(1) not null);
+      insert into products values (1,'Kettle',20,'N'), (2,'Secret',30,'Y');
+      insert into products values (3,'Secret two',5,'y');`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'A Portuguese yes is known without a sample.',
+    sql: `
+      create table produtos (id int primary key, nome text not null, preco numeric(10,2) not null, excluido char(1) not null default 'N');
+      insert into produtos values (1,'Kettle',20,'N'),(2,'Secret',30,'S');`,
+    schemaOnly: true,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'A flag that is null in the whole sample still hides a row where it is off.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, is_published boolean);
+      insert into products select i,'Kettle',20,null from generate_series(1,600) i;
+      insert into products values (601,'Secret',30,false);`,
+    finds: { secret: 0 },
+  },
+  {
+    title: 'The flag is in a table of settings beside the product.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20), (2,'Secret',30);
+      create table product_settings (product_id int primary key references products, is_published boolean not null);
+      insert into product_settings values (1,true),(2,false);`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'The flag is a bit.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, is_active bit(1) not null);
+      insert into products values (1,'Kettle',20,B'1'), (2,'Secret',30,B'0');`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'The flag is generated from a text.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, stage text not null, is_visible boolean generated always as (stage = 'live') stored);
+      insert into products values (1,'Kettle',20,'live'), (2,'Secret',30,'wip');`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'The time of deletion is a number.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, deleted_at bigint);
+      insert into products values (1,'Kettle',20,null), (2,'Secret',30,1700000000);`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'The time of deletion is 1970 for a row that is not deleted.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, deleted_at timestamptz not null default 'epoch');
+      insert into products values (1,'Kettle',20,'epoch'), (2,'Secret',30,now());`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'A status of review hides what was rejected.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, review_status text not null check (review_status in ('approved','pending','rejected')));
+      insert into products values (1,'Kettle',20,'approved'), (2,'Secret',30,'rejected');`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'Every product has variants, so one whose variants are all off is hidden, price or not.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20), (2,'Secret',30);
+      create table product_variants (id int primary key, product_id int not null references products, sku text not null, price numeric(10,2) not null, active boolean not null);
+      insert into product_variants values (1,1,'K',20,true),(2,2,'S',30,false);`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'A product whose only variant starts in the future is not on sale yet.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle'),(2,'Secret');
+      create table product_variants (id int primary key, product_id int not null references products, sku text not null, price numeric(10,2) not null, available_from date);
+      insert into product_variants values (1,1,'K',20,null),(2,2,'S',30,'2099-01-01');`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'A status in char(n) is padded.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, status char(10) not null);
+      insert into products values (1,'Kettle',20,'active'), (2,'Secret',30,'draft');`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'With no rows read, a text called availability is a doubt.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, availability text not null);
+      insert into products values (1,'Kettle',20,'in_stock'), (2,'Secret',30,'discontinued');`,
+    schemaOnly: true,
+    asks: ['products.availability'],
+  },
+  {
+    title: 'A status has a comma in it.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, status text not null);
+      insert into products values (1,'Kettle',20,'Live, in store'), (2,'Secret',30,'draft');`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: 'The user turns a flag off.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, is_active boolean not null);
+      insert into products values (1,'Kettle',20,true), (2,'Secret',30,false);`,
+    answers: { 'products.is_active': 'no' },
+    finds: { secret: 1 },
+  },
 ];

@@ -477,4 +477,183 @@ export default [
       insert into product_price values (1,4,74,60);`,
     price: ['satchel', 60],
   },
+  {
+    title: '"Dollars and cents" are no minor units.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20);
+      comment on column products.price is 'Price in dollars and cents';`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A decimal sale price stands beside a price in cents.',
+    sql: `
+      create table products (id int primary key, name text not null, price_cents int not null, sale_price numeric(10,2));
+      insert into products values (1,'Kettle',3000,20);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A decimal discount comes off a price in cents.',
+    sql: `
+      create table products (id int primary key, name text not null, price_cents int not null);
+      insert into products values (1,'Kettle',2500);
+      create table discounts (id int primary key, product_id int not null references products, discount_amount numeric(10,2) not null);
+      insert into discounts values (1,1,5.00);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'The verb "cost" in a comment does not make a sale price private.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, sale_price numeric(10,2));
+      comment on column products.sale_price is 'What the item will cost during a sale';
+      insert into products values (1,'Kettle',30,20);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A discount for one group of customers is not for everybody.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20);
+      create table discounts (id int primary key, product_id int not null references products, customer_group_id int, discount_percent int not null);
+      insert into discounts values (1,1,3,50);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: "One partner's price is not for everybody.",
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table partners (id int primary key, name text);
+      create table prices (id int primary key, product_id int not null references products, partner_id int references partners, price numeric(10,2) not null);
+      insert into partners values (1,'Bea');
+      insert into prices values (1,1,null,20),(2,1,1,5);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A discount in yen does not come off a price in dollars.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table prices (id int primary key, product_id int not null references products, currency text not null, amount numeric(10,2) not null);
+      insert into prices values (1,1,'USD',20),(2,1,'JPY',3000);
+      create table discounts (id int primary key, product_id int not null references products, currency text not null, discount_amount numeric(10,2) not null);
+      insert into discounts values (1,1,'JPY',15);`,
+    price: ['kettle', 20, 'USD'],
+  },
+  {
+    title: 'Free shipping takes nothing off the price.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20);
+      create table promotions (id int primary key, product_id int not null references products, type text not null, value numeric(10,2) not null);
+      insert into promotions values (1,1,'free_shipping',5),(2,1,'percentage',0);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A discount of the type "none" takes nothing off.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, discount numeric(10,2), discount_type text);
+      insert into products values (1,'Kettle',20,5,'none'), (2,'Secret',30,10,'percent');`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'Percentages that are all below 1 are a doubt.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, discount_percent numeric(5,2) not null default 0);
+      insert into products values (1,'Kettle',20,0),(2,'Mug',100,0.5);`,
+    answers: { discount: 'percent' },
+    price: ['mug', 99.5],
+  },
+  {
+    title: 'A flag says which price is the current one.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table prices (id int primary key, product_id int not null references products, amount numeric(10,2) not null, is_current boolean not null);
+      insert into prices values (1,1,12,false),(2,1,20,true);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'Of prices that are only ever added, the latest holds.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table prices (id int primary key, product_id int not null references products, amount numeric(10,2) not null, created_at timestamptz not null);
+      insert into prices values (1,1,12,'2020-01-01'),(2,1,20,'2024-01-01');`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A least order quantity marks a price for bulk orders.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table prices (id int primary key, product_id int not null references products, price numeric(10,2) not null, min_order_quantity int not null);
+      insert into prices values (1,1,12,100),(2,1,20,1);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A sale has expired.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, sale_price numeric(10,2), sale_starts_at timestamptz, sale_expires_at timestamptz);
+      insert into products values (1,'Kettle',20,10,'2020-01-01','2020-02-01');`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A discount was valid until a day that has passed.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, discount_price numeric(10,2), discount_valid_until date);
+      insert into products values (1,'Kettle',20,10,'2020-02-01');`,
+    price: ['kettle', 20],
+  },
+  {
+    title: "A variant's surcharge is in cents.",
+    sql: `
+      create table products (id int primary key, name text not null, price_cents int not null);
+      insert into products values (1,'Kettle',2000);
+      create table product_variants (id int primary key, product_id int not null references products, sku text not null, price_adjustment_cents int not null default 0);
+      insert into product_variants values (1,1,'K',500);`,
+    price: ['kettle', 25],
+  },
+  {
+    title: 'A generated price depends on a text.',
+    sql: `
+      create table products (id int primary key, name text not null, base_price numeric(10,2) not null, kind text not null, price numeric(10,2) generated always as (case when kind = 'food' then base_price * 1.07 else base_price * 1.25 end) stored);
+      insert into products values (1,'Kettle',16,'tool');`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'Only some rows have a final price.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, final_price numeric(10,2));
+      insert into products values (1,'Mug',5,4),(2,'Kettle',20,null);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A tiny price keeps its digits.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(12,4) not null);
+      insert into products values (1,'Kettle',0.0042);`,
+    price: ['kettle', 0.0042],
+  },
+  {
+    title: 'One odd value does not spoil a column of currencies.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, currency text not null);
+      insert into products values (1,'Kettle',20,'EUR'),(2,'Mug',5,'Euro');`,
+    price: ['kettle', 20, 'EUR'],
+  },
+  {
+    title: 'An empty currency is the usual one.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, currency text not null);
+      insert into products values (1,'Kettle',20,'EUR'),(2,'Mug',5,'');`,
+    price: ['mug', 5, 'EUR'],
+  },
+  {
+    title: 'A currency in char(n) is padded.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, currency char(5) not null);
+      insert into products values (1,'Kettle',20,'EUR');`,
+    price: ['kettle', 20, 'EUR'],
+  },
 ];

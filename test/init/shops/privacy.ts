@@ -180,4 +180,112 @@ export default [
     price: ['bouilloire', 26.5],
     omits: /lignes|achat/,
   },
+  {
+    title: 'A table of past sales gives no variants and no prices.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20);
+      create table sales (id int primary key, product_id int not null references products, quantity int not null, unit_price numeric(10,2) not null, sale_date date not null);
+      insert into sales values (1,1,1,7.77,'2020-01-01');`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A price of the type "cost" stays out.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table prices (id int primary key, product_id int not null references products, type text not null check (type in ('retail','cost')), amount numeric(10,2) not null);
+      insert into prices values (1,1,'retail',20),(2,1,'cost',7.77);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A price type called "cost" makes no price list.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table prices (id int primary key, product_id int not null references products, price_type text not null, amount numeric(10,2) not null);
+      insert into prices values (1,1,'retail',20),(2,1,'cost',7.77);`,
+    price: ['kettle', 20],
+    never: ['7.77'],
+  },
+  {
+    title: 'A price list for buying stays out.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table price_lists (id int primary key, name text not null, is_selling boolean not null);
+      create table prices (id int primary key, product_id int not null references products, price_list_id int not null references price_lists, price numeric(10,2) not null);
+      insert into price_lists values (1,'Standard Selling',true),(2,'Standard Buying',false);
+      insert into prices values (1,1,1,20),(2,1,2,7.77);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: "A user's own collection stays out.",
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20);
+      create table users (id int primary key, email text);
+      create table collections (id int primary key, user_id int not null references users, name text not null);
+      create table collection_products (collection_id int references collections, product_id int references products, primary key (collection_id,product_id));
+      insert into users values (1,'b@example.com');
+      insert into collections values (1,1,'Gifts for Bea');
+      insert into collection_products values (1,1);`,
+    never: ['Gifts for Bea'],
+  },
+  {
+    title: 'The people on a waiting list stay out.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20);
+      create table recipients (id int primary key, name text not null);
+      create table waitlist (product_id int references products, recipient_id int references recipients, primary key (product_id, recipient_id));
+      insert into recipients values (1,'Bea Buyer');
+      insert into waitlist values (1,1);`,
+    never: ['Bea Buyer'],
+  },
+  {
+    title: 'Managers are people.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, manager_id int);
+      insert into products values (1,'Kettle',20,1);
+      create table managers (id int primary key, name text not null);
+      insert into managers values (1,'Bea Boss');
+      alter table products add foreign key (manager_id) references managers;`,
+    never: ['Bea Boss'],
+  },
+  {
+    title: 'Distributors are suppliers.',
+    sql: `
+      create table distributors (id int primary key, name text not null);
+      insert into distributors values (1,'Shenzhen Trading');
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, distributor_id int references distributors);
+      insert into products values (1,'Kettle',20,1);`,
+    never: ['Shenzhen Trading'],
+  },
+  {
+    title: 'A cost among the attributes stays out, also where no rows are read.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20);
+      create table product_attributes (id int primary key, product_id int not null references products, name text not null, value text not null);
+      insert into product_attributes values (1,1,'Colour','Red'),(2,1,'Cost price','7.77');`,
+    schemaOnly: true,
+    never: ['7.77'],
+  },
+  {
+    title: 'A private key of JSON stays out, also if the sample lacks it.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, attributes jsonb);
+      insert into products values (1,'Kettle',20,'{"color":"red"}');
+      insert into products select i,'Mug',5,'{"color":"red"}' from generate_series(2,600) i;
+      insert into products values (601,'Pan',9,'{"cost_price":"7.77"}');`,
+    never: ['7.77'],
+  },
+  {
+    title: 'A German landed cost is not the price.',
+    sql: `
+      create table artikel (id int primary key, name text not null, einstandspreis numeric(10,2) not null, ladenpreis numeric(10,2) not null);
+      insert into artikel values (1,'Kettle',7.77,20);`,
+    price: ['kettle', 20],
+  },
 ];

@@ -255,4 +255,74 @@ export default [
     price: ['shirt', 25],
     has: { stock: 4 },
   },
+  {
+    title: 'A copy of the prices in another schema is not joined.',
+    sql: `
+      create table products (id int primary key, name text not null);
+      insert into products values (1,'Kettle');
+      create table prices (id int primary key, product_id int not null, price numeric(10,2) not null);
+      insert into prices values (1,1,20);
+      create schema backup;
+      create table backup.prices (like prices including all);
+      insert into backup.prices values (1,1,5);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'An archive has the same table of products.',
+    sql: `
+      create schema archive;
+      create table archive.products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into archive.products values (1,'Secret',5);
+      create table products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into products values (1,'Kettle',20);`,
+    finds: { kettle: 1, secret: 0 },
+  },
+  {
+    title: "Foreign keys have a tenant's id in them.",
+    sql: `
+      create table products (tenant_id int, id int, name text not null, primary key (tenant_id,id));
+      create table product_variants (tenant_id int, id int, product_id int not null, sku text, price numeric(10,2) not null, primary key (tenant_id,id), foreign key (tenant_id,product_id) references products);
+      insert into products values (1,1,'Kettle'),(2,1,'Mug');
+      insert into product_variants values (1,1,1,'K',20),(2,1,1,'M',3);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: "The products' key has a tenant's id in it.",
+    sql: `
+      create table tenants (id int primary key, name text);
+      insert into tenants values (1,'T');
+      create table products (tenant_id int references tenants, id int, name text not null, price numeric(10,2) not null, primary key (tenant_id,id));
+      insert into products values (1,1,'Kettle',20);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'Products are partitioned by time, which is then in their key.',
+    sql: `
+      create table products (id bigint, created_at timestamptz, name text not null, price numeric(10,2) not null, primary key (id, created_at)) partition by range (created_at);
+      create table p1 partition of products default;
+      insert into products values (1,'2020-01-01','Kettle',20);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'The products are in a schema called billing.',
+    sql: `
+      create schema billing;
+      create table billing.products (id int primary key, name text not null, price numeric(10,2) not null);
+      insert into billing.products values (1,'Kettle',20);`,
+    price: ['kettle', 20],
+  },
+  {
+    title: 'A weight of NaN does not keep a product out.',
+    sql: `
+      create table products (id int primary key, name text not null, price numeric(10,2) not null, weight double precision, created_at timestamptz);
+      insert into products values (1,'Kettle',20,'NaN',now());`,
+    finds: { kettle: 1 },
+  },
+  {
+    title: 'There are no rows yet.',
+    sql: `
+      create table products (id int primary key, price numeric(10,2));
+      create table product_translations (product_id int references products, locale text, name text, primary key (product_id, locale));`,
+    names: {},
+  },
 ];

@@ -1,0 +1,30 @@
+// Rows whose own text says that they are private, such as an attribute "Supplier" or a price of the type "cost".
+import { show } from '../../model/errors.ts';
+import { PRIVATE_WORDS } from '../code/functions.ts';
+import { literal } from '../code/syntax.ts';
+import { PRIVATE_COLUMNS } from '../evidence/columns.ts';
+import { type Column, labelOf, valuesOf } from '../schema/model.ts';
+import { phraseOf } from '../schema/phrases.ts';
+import type { Rule } from './flags.ts';
+
+export function isPrivateName(name: string): boolean {
+  return PRIVATE_COLUMNS.some((pattern) => pattern.test(phraseOf(name)));
+}
+
+/** The mapping's own `isPrivate` also catches later rows, but it knows only a few English words. */
+export function namesToSpellOut(names: readonly string[]): string[] {
+  return [...new Set(names)].filter((name) => isPrivateName(name) && !PRIVATE_WORDS.test(name));
+}
+
+export function privateRowsRule(column: Column): Rule {
+  const values = [...column.allowed, ...valuesOf(column)];
+  const seen = [...new Set(values.filter(isPrivateName))];
+  return {
+    condition: (read, call) =>
+      [
+        `!${call('isPrivate', read(column))}`,
+        ...namesToSpellOut(values).map((name) => `${read(column)} !== ${literal(name)}`),
+      ].join(' && '),
+    text: `${labelOf(column)} names nothing private, such as ${seen.length > 0 ? seen.map(show).join(' or ') : 'a cost'}`,
+  };
+}
