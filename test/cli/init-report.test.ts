@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { loadFixture } from '../platforms/fixtures.ts';
 import { scratch } from '../support/folders.ts';
-import { createDatabase, uniqueName } from '../support/postgres.ts';
+import { createDatabase, majorVersionOf, uniqueName } from '../support/postgres.ts';
 import { runProgram } from './program.ts';
 
 const SHOP = `
@@ -72,6 +72,18 @@ test('where it may not read rows it does without, says so, and prints all the SQ
   const blind = await init(database.url, '--schema-only');
   expect(blind.stderr).toMatch(/No rows were read, as you said/);
   expect(blind.stderr).not.toMatch(/kettle|sampled/);
+});
+
+test('it warns of a formula that it cannot read, and of a cost that a formula needs', async () => {
+  const database = await createDatabase(`create table products (id int primary key, name text, cost numeric, stage text,
+    price numeric generated always as (cost * 2) stored, is_visible boolean generated always as (stage ~ 'live') stored)`);
+  const { stderr } = await init(database.url);
+  expect(stderr).toContain('products.cost may be private, but a key or a formula needs it');
+  // From version 18 on Postgres sends the column, so no formula is needed.
+  const isSent = (await majorVersionOf(database)) >= 18;
+  expect(stderr).toContain(
+    isSent ? 'products.is_visible is on' : 'The formula of products.is_visible could not be read',
+  );
 });
 
 test('a file that ends in .js gets JavaScript, and what is printed loads under any name', async () => {

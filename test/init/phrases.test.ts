@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { KNOWN_WORDS } from '../../src/init/evidence/patterns.ts';
 import { phraseOf } from '../../src/init/schema/phrases.ts';
 
 test.for([
@@ -20,4 +21,9 @@ test.for([
   ['border', 'border'],
 ])('%s is read as "%s"', ([name, phrase]) => {
   expect(phraseOf(name)).toBe(phrase);
+});
+
+test('no pattern uses a word that is replaced before it could match', () => {
+  expect(KNOWN_WORDS.size).toBeGreaterThan(100);
+  expect([...KNOWN_WORDS].filter((word) => phraseOf(word) !== word)).toEqual([]);
 });

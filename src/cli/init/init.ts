@@ -12,6 +12,7 @@ import type { Table } from '../../init/schema/model.ts';
 import { readTables } from '../../init/schema/read.ts';
 import { sampleAround } from '../../init/schema/sample.ts';
 import { readViews, type View } from '../../init/schema/views.ts';
+import { warningsOn } from '../../init/warnings.ts';
 import { LiveshelfError } from '../../model/errors.ts';
 import { type DatabaseFlags, databaseOf } from '../database.ts';
 import { checkPostgres } from '../doctor.ts';
@@ -118,6 +119,6 @@ async function draftMapping(
     .map(([{ title }, why]) => `No rows of ${title} could be read (${why}), so only its schema was used.`);
   const others =
     draft.otherRules.length > 0 ? [`Rows of other tables count only if ${draft.otherRules.join('; ')}.`] : [];
-  const notes = [...(note ? [note] : []), ...draft.warnings, ...unreadNotes, ...others];
+  const notes = [...(note ? [note] : []), ...warningsOn(draft.declarations), ...unreadNotes, ...others];
   return { code: await draft.print(), findings: draft.findings, notes };
 }

@@ -7,6 +7,9 @@ const WHEN = '( (at|on|date|time|date time))?( utc| gmt)?';
 const ON_SALE = 'available|availability|published|publication|active|valid|effective|selling|visible|display|listed';
 const DISCOUNTED = 'sale|special|discount|discounted|promotion|offer|deal|reduced|clearance';
 
+const FINAL_PRICE = exactly('(final|current|effective) price');
+const PLAIN_PRICE = exactly('price');
+
 /** Columns that are never read. */
 export const PRIVATE_COLUMNS = [
   contains('password|secret|token|hash|salt|(api|license|licence|access) key|credential|iban|ssn'),
@@ -82,6 +85,14 @@ export const COLUMNS = {
     '(hidden|hide) (in|on|from) (listing|store|shop|catalog|site|website|web|storefront|search)|not (for sale|visible)',
     'withdrawn|delisted|unpublished|unlisted|blocked|banned|suspended|retired|obsolete|exclude|excluded|deactivated|sold',
   ),
+  /** Any other flag with one of these words may show or hide a row, unless it is about something else. */
+  mayShow: contains('visible|published|public|publicly|listed|approved|active|enabled|live'),
+  mayHide: contains('hidden|hide|deleted|archived|disabled|discontinued|draft|private|inactive|removed'),
+  aboutSomethingElse: contains(
+    'review|comment|rating|question|price|tax|discount|sale|offer|promotion|deal|stock|inventory|tracking|backorder|quantity',
+    'home|homepage|front|page|featured|menu|banner|slider|widget|sitemap|feed|newsletter|app|pos|sync|label|note|description',
+    'shipping|delivery|pickup|gift|subscription|download|wholesale|option|variant|image|gallery|wear|ingredient|noise',
+  ),
   /** In one shop it means "can be bought", and in the next "reduced". */
   onSale: exactly('on sale'),
   status: exactly(
@@ -116,9 +127,11 @@ export const COLUMNS = {
   // Prices. "amount", "cent" and a currency may stand in these names too, and are taken out before they are matched.
   gross: exactly('(price )?(gross|with tax|including tax|tax including)( price)?'),
   net: exactly('(price )?(net|without tax|excluding tax|ex tax|tax excluding|before tax)( price)?'),
+  finalPrice: FINAL_PRICE,
+  plainPrice: PLAIN_PRICE,
   price: [
-    exactly('(final|current|effective) price'),
-    exactly('price'),
+    FINAL_PRICE,
+    PLAIN_PRICE,
     exactly('(selling|sold|our|web|online|store|shop|override) price|(price|value) selling|price override'),
     exactly(
       '(unit|base|basic|regular|retail|list|normal|default|public|item|product|fixed) price|price (unit|base|regular|retail|list)',

@@ -36,6 +36,7 @@ export const TABLES = {
   copies: contains('backup|bak|old|archive|staging|tmp|temp|test|audit|history|import|legacy'),
   /** A row that refers to one of these is about a purchase. */
   purchases: endsIn(PURCHASES),
+  buyingSide: contains('purchase|supplier|vendor|cost'),
   /** A price that refers to one of these is what the shop pays. */
   suppliers: endsIn('supplier|vendor|distributor|wholesaler'),
 
@@ -52,12 +53,12 @@ export const TABLES = {
   ),
   translations: endsIn('translation|language|locale|localized'),
 
-  categories: endsIn('category|subcategory|taxon|collection|department|section|genre|family'),
   /** What shoppers know by name. Any other table with a name is taken too, but only if it is in use. */
   descriptive: endsIn(
     'category|subcategory|taxon|collection|department|section|genre|family|series|album',
     'brand|manufacturer|maker|publisher|label|tag|color|size|material|product (line|model)',
   ),
+  /** Beside a table with one of these words in its name, the one without it is for the staff. */
   forShoppers: /(public|web|website|storefront) /,
   /** In Romance languages, and in the names of link tables, these come first: `categoria_produto` is a category. */
   headFirst: exactly(

@@ -84,7 +84,7 @@ function amountsAmong(columns: readonly Column[], table: Table): Amounts | undef
       columns.filter(({ phrases }) => phrases.some((phrase) => pattern.test(essenceOf(phrase)))),
     );
   // A `final_price` that only some rows have is their sale price.
-  const partlyFinal = matching(COLUMNS.price[0]).filter(({ sample, formula }) => !formula && sample?.includes(null));
+  const partlyFinal = matching(COLUMNS.finalPrice).filter(({ sample, formula }) => !formula && sample?.includes(null));
   const [sale] = [...matching(COLUMNS.salePrice), ...partlyFinal];
   const [gross, net] = [matching(COLUMNS.gross)[0], matching(COLUMNS.net)[0]];
   const inPriceTable = [
@@ -115,7 +115,7 @@ function amountsAmong(columns: readonly Column[], table: Table): Amounts | undef
   const inputs = regular.formula ? columnsIn(regular.formula) : [];
   const isReducing = (column: Column) => column === sale || isNamed(column, /discount/);
   const isFinal =
-    (matching(COLUMNS.price[0]).includes(regular) && isFilled(regular)) ||
+    (matching(COLUMNS.finalPrice).includes(regular) && isFilled(regular)) ||
     columns.some((column) => inputs.includes(column.name) && isReducing(column));
   return {
     regular,

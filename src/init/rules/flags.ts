@@ -108,3 +108,22 @@ export function onSaleRule(column: Column, findings: Findings): Rule | undefined
   });
   return answer === 'yes' ? { condition: (read) => read(column), text: 'is on' } : undefined;
 }
+
+/** A flag such as `visible_to_guests`, whose whole name we do not know. It is taken unless it would hide most rows. */
+export function unknownFlagRule(column: Column, findings: Findings): Rule | undefined {
+  const { type, sample = [] } = column;
+  const hides = isNamed(column, COLUMNS.mayHide);
+  if (type.kind !== 'boolean' || !(hides || isNamed(column, COLUMNS.mayShow))) return undefined;
+  if (COLUMNS.aboutSomethingElse.test(column.phrases[0])) return undefined;
+  const on = sample.filter((value) => value === 'true').length;
+  const hidden = hides ? on : sample.length - on;
+  const answer = findings.ask({
+    name: labelOf(column),
+    text: `Is a row hidden if ${labelOf(column)} is ${hides ? 'on' : 'off'}?`,
+    seen: column.sample && `It is on in ${on} of ${sample.length} sampled rows.`,
+    ...YES_OR_NO,
+    fallback: hidden * 2 > sample.length ? 'no' : 'yes',
+  });
+  if (answer === 'no') return undefined;
+  return { condition: (read) => `${hides ? '!' : ''}${read(column)}`, text: hides ? 'is off' : 'is on' };
+}

@@ -3,7 +3,7 @@ import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import type { Findings } from '../findings.ts';
 import { type Column, isNamed, labelOf, type Table } from '../schema/model.ts';
-import { deletionRule, flagOf, flagRule, onSaleRule, publicationRule, type Rule } from './flags.ts';
+import { deletionRule, flagOf, flagRule, onSaleRule, publicationRule, type Rule, unknownFlagRule } from './flags.ts';
 import { statusRule } from './statuses.ts';
 
 /** With `isProduct`, a status that means nothing to us is a doubt. Of other tables, only if it would hide rows. */
@@ -16,7 +16,7 @@ export function rulesFor(table: Table, findings: Findings, isProduct: boolean): 
       ? flagRule(column, findings, isProduct)
       : (deletionRule(column) ??
         publicationRule(column, findings) ??
-        (isProduct ? onSaleRule(column, findings) : undefined) ??
+        (isProduct ? (onSaleRule(column, findings) ?? unknownFlagRule(column, findings)) : undefined) ??
         statusRule(column, findings, isProduct));
     return rule ? { ...rule, text: `${labelOf(column)} ${rule.text}` } : [];
   });

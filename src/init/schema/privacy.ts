@@ -4,7 +4,10 @@ import { PRIVATE_TABLES, TABLES } from '../evidence/tables.ts';
 import { COMMENTS } from '../evidence/values.ts';
 import { type Column, findColumns, isNamed, NUMBERS, type Table } from './model.ts';
 
-/** Tables that may name the user who owns a row, and are still for shoppers. */
+/** Gives the phrase of the table that a column refers to, by its foreign key or its name. */
+type TargetOf = (column: Column) => string | undefined;
+
+/** Tables that may have an email address or an owner, and are still for shoppers. */
 const OF_THE_CATALOG = [
   TABLES.products,
   TABLES.goods,
@@ -19,72 +22,89 @@ export function isPrivateColumn(phrases: readonly string[], comment: string): bo
   const is = (...patterns: RegExp[]) => patterns.some((pattern) => phrases.some((phrase) => pattern.test(phrase)));
   // Such as `available_for_purchase`. To pass it over would publish what it hides.
   if (is(COLUMNS.shown, COLUMNS.hidden, COLUMNS.status)) return false;
-  const { deletedAt, publishedAt, start, end, salePrice, price, name } = COLUMNS;
-  const isPrivateByComment =
-    COMMENTS.private.test(comment) && !is(deletedAt, publishedAt, start, end, salePrice, price[1], ...name);
-  return isPrivateByComment || PRIVATE_COLUMNS.some((pattern) => pattern.test(phrases[0]));
+  // The comment on such a column may well say "not shown" or "cost".
+  const { deletedAt, publishedAt, start, end, salePrice, plainPrice, name } = COLUMNS;
+  const hasClearName = is(deletedAt, publishedAt, start, end, salePrice, plainPrice, ...name);
+  return (
+    (COMMENTS.private.test(comment) && !hasClearName) || PRIVATE_COLUMNS.some((pattern) => pattern.test(phrases[0]))
+  );
 }
 
-/** `targetOf` gives the phrase of what a column refers to, by its foreign key or its name. */
-export function privacyOf(
-  table: Table,
-  schemaPhrase: string,
-  targetOf: (column: Column) => string | undefined,
-): string | undefined {
-  const { phrase, columns } = table;
-  const isCatalogInAnySchema =
-    /^(product|price)$/.test(phrase) && !TABLES.suppliers.test(schemaPhrase) && !/purchase/.test(schemaPhrase);
-  const byName = PRIVATE_TABLES.find(
-    ({ name }) => name.test(phrase) || (name.test(schemaPhrase) && !isCatalogInAnySchema),
-  );
+/** Why the table must not be read, such as "people". Undefined if it may be. */
+export function privacyOf(table: Table, schemaPhrase: string, targetOf: TargetOf): string | undefined {
+  // A schema such as `billing` may hold the catalog too, but the prices in `purchasing` are costs.
+  const isCatalog = /^(product|price)$/.test(table.phrase) && !TABLES.buyingSide.test(schemaPhrase);
+  const byName = PRIVATE_TABLES.find(({ name }) => name.test(table.phrase) || (name.test(schemaPhrase) && !isCatalog));
   if (byName) return byName.reason;
-
-  const refersTo = (pattern: RegExp) =>
-    columns.filter((column) => !isNamed(column, COLUMNS.editor) && pattern.test(targetOf(column) ?? ''));
-  const isProducts = TABLES.products.test(phrase) && findColumns(table, COLUMNS.name).length > 0;
-  if (refersTo(TABLES.purchases).some(({ type }) => !isProducts || !type.nullable)) return 'orders';
-
-  const mayHaveTotal =
-    isProducts ||
-    TABLES.descriptive.test(phrase) ||
-    TABLES.stock.test(phrase) ||
-    findColumns(table, COLUMNS.price[1]).length > 0;
-  if (!mayHaveTotal && columns.some((column) => isNamed(column, OF_A_PURCHASE))) return 'orders';
-
-  const hasPrice = columns.some((column) => NUMBERS.includes(column.type.kind) && isNamed(column, /price/));
-  // A table of sales that counts what was sold holds purchases, and not promotions.
-  if (phrase === 'sale' && findColumns(table, /^quantity( sold)?$/).length > 0) return 'orders';
-  const isForSale = hasPrice && findColumns(table, COLUMNS.name).length > 0;
-  const has = (pattern: RegExp) => columns.some((column) => column.type.kind !== 'boolean' && isNamed(column, pattern));
-  const isOfTheCatalog = isForSale || OF_THE_CATALOG.some((pattern) => pattern.test(phrase));
-  // A sales channel has an email address too.
-  if (!isOfTheCatalog && has(PERSONAL.contact) && !/channel$|site$/.test(phrase)) return 'people';
-  if (!isOfTheCatalog && has(PERSONAL.identity) && !TABLES.credited.test(phrase)) return 'people';
-
-  if (!isOfTheCatalog && refersTo(TABLES.suppliers).some(({ type }) => !type.nullable || hasPrice))
-    return 'costs and suppliers';
-
-  // In a table of prices, the rows that name no buyer are for everybody.
-  const buyers = TABLES.prices.test(phrase)
-    ? [TABLES.buyers, TABLES.partners].flatMap(refersTo).filter(({ type }) => !type.nullable)
-    : refersTo(TABLES.buyers);
-  const isOnlyLinks = columns.every((column) => targetOf(column) || isNamed(column, COLUMNS.bookkeeping));
-  // Such as `saved_product`, which is named like products but only pairs one with a person.
-  const isAPair =
-    (isOnlyLinks && table.key.length > 1) ||
-    (TABLES.products.test(phrase) && refersTo(TABLES.products).some(({ type }) => !type.nullable) && !hasPrice);
-  const isAUsersOwn = TABLES.madeByUsers.test(phrase) && buyers.some(({ type }) => !type.nullable);
-  return buyers.length > 0 && (!isOfTheCatalog || isAPair || isAUsersOwn) ? 'people' : undefined;
+  if (isOfOrders(table, targetOf)) return 'orders';
+  if (hasPersonalColumns(table)) return 'people';
+  const suppliers = isOfTheCatalog(table) ? [] : linksTo(TABLES.suppliers, table, targetOf);
+  if (suppliers.some(({ type }) => !type.nullable || hasPrice(table))) return 'costs and suppliers';
+  return belongsToBuyers(table, targetOf) ? 'people' : undefined;
 }
 
 /** The lines of an order are orders too, whatever either table is called. */
-export function belongsToAnOrder(column: Column, target: Table): boolean {
-  const isOfTheCatalog =
-    [TABLES.products, TABLES.variants, TABLES.descriptive].some((name) => name.test(column.table.phrase)) ||
-    (TABLES.goods.test(column.table.phrase) && !column.table.phrase.includes(' '));
-  return (
-    target.privacy === 'orders' &&
-    !isOfTheCatalog &&
-    (!column.type.nullable || target.columns.some((each) => isNamed(each, OF_A_PURCHASE)))
-  );
+export function belongsToAnOrder({ table, type }: Column, target: Table): boolean {
+  // `ticket_item` may be a line, but `item` is not.
+  const isGoods = TABLES.goods.test(table.phrase) && !table.phrase.includes(' ');
+  if (isGoods || [TABLES.products, TABLES.variants, TABLES.descriptive].some((name) => name.test(table.phrase)))
+    return false;
+  return target.privacy === 'orders' && (!type.nullable || hasColumn(target, OF_A_PURCHASE));
+}
+
+function isOfOrders(table: Table, targetOf: TargetOf): boolean {
+  const { phrase } = table;
+  // A unique piece may name the order that bought it.
+  const isProducts = TABLES.products.test(phrase) && hasName(table);
+  if (linksTo(TABLES.purchases, table, targetOf).some(({ type }) => !isProducts || !type.nullable)) return true;
+  // A table of sales that counts what was sold holds purchases, and not promotions.
+  if (phrase === 'sale' && hasColumn(table, /^quantity( sold)?$/)) return true;
+  const mayHaveTotal =
+    isProducts || TABLES.descriptive.test(phrase) || TABLES.stock.test(phrase) || hasColumn(table, COLUMNS.plainPrice);
+  return !mayHaveTotal && hasColumn(table, OF_A_PURCHASE);
+}
+
+function hasPersonalColumns(table: Table): boolean {
+  if (isOfTheCatalog(table)) return false;
+  // A sales channel has an email address too, and an author a surname.
+  if (hasColumn(table, PERSONAL.contact) && !/channel$|site$/.test(table.phrase)) return true;
+  return hasColumn(table, PERSONAL.identity) && !TABLES.credited.test(table.phrase);
+}
+
+function belongsToBuyers(table: Table, targetOf: TargetOf): boolean {
+  const { phrase, columns, key } = table;
+  const isRequired = ({ type }: Column) => !type.nullable;
+  const buyers = linksTo(TABLES.buyers, table, targetOf);
+  // In a table of prices, the rows that name no buyer are for everybody.
+  if (TABLES.prices.test(phrase)) return [...buyers, ...linksTo(TABLES.partners, table, targetOf)].some(isRequired);
+  if (buyers.length === 0) return false;
+  if (TABLES.madeByUsers.test(phrase)) return buyers.some(isRequired);
+  // Such as `saved_product`, which is named like products but only pairs one with a person.
+  const isOnlyLinks =
+    key.length > 1 && columns.every((column) => targetOf(column) || isNamed(column, COLUMNS.bookkeeping));
+  const pointsAtProduct =
+    TABLES.products.test(phrase) && !hasPrice(table) && linksTo(TABLES.products, table, targetOf).some(isRequired);
+  return isOnlyLinks || pointsAtProduct || !isOfTheCatalog(table);
+}
+
+function isOfTheCatalog(table: Table): boolean {
+  return (hasPrice(table) && hasName(table)) || OF_THE_CATALOG.some((name) => name.test(table.phrase));
+}
+
+/** Without those that only say who changed a row. */
+function linksTo(name: RegExp, { columns }: Table, targetOf: TargetOf): Column[] {
+  return columns.filter((column) => !isNamed(column, COLUMNS.editor) && name.test(targetOf(column) ?? ''));
+}
+
+/** A flag such as `has_email` does not count. */
+function hasColumn({ columns }: Table, name: RegExp): boolean {
+  return columns.some((column) => column.type.kind !== 'boolean' && isNamed(column, name));
+}
+
+function hasName(table: Table): boolean {
+  return findColumns(table, COLUMNS.name).length > 0;
+}
+
+function hasPrice({ columns }: Table): boolean {
+  return columns.some((column) => NUMBERS.includes(column.type.kind) && isNamed(column, /price/));
 }

@@ -391,4 +391,12 @@ export default [
     answers: { 'products.is_active': 'no' },
     finds: { secret: 1 },
   },
+  {
+    title: 'A flag with a name that we do not know is a doubt, unless it is about something else.',
+    sql: `
+      create table product(id int primary key, name text, price numeric, visible_to_guests boolean, reviews_enabled boolean);
+      insert into product values (1,'Kettle',5,true,false),(2,'Shirt',5,true,true),(3,'Secret',5,false,true);`,
+    finds: { kettle: 1, secret: 0 },
+    asks: ['product.visible_to_guests'],
+  },
 ];

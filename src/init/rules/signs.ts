@@ -1,0 +1,23 @@
+// Weighs the signs for and against a table being the one that we look for.
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { findColumn, findColumns, NUMBERS, type Table, TEXTS } from '../schema/model.ts';
+import { amountsIn } from './amounts.ts';
+
+export interface Sign {
+  readonly points: number;
+  /** For the report. It follows "because". */
+  readonly reason?: string;
+  readonly holds: (table: Table, all: readonly Table[]) => boolean;
+}
+
+export const hasPrice = (table: Table) => amountsIn(table).length > 0;
+export const hasSku = (table: Table) => findColumn(table, COLUMNS.sku, [...TEXTS, ...NUMBERS]) !== undefined;
+export const hasName = (table: Table) => findColumns(table, COLUMNS.name, ['text', 'json']).length > 0;
+export const isNamedForGoods = ({ phrase }: Table) => TABLES.products.test(phrase) || TABLES.goods.test(phrase);
+
+export function weigh(signs: readonly Sign[], table: Table, all: readonly Table[] = []) {
+  const held = signs.filter(({ holds }) => holds(table, all));
+  const points = held.reduce((sum, sign) => sum + sign.points, 0);
+  return { table, points, reason: held.flatMap(({ reason }) => reason ?? []).join(', and ') };
+}

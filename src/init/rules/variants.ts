@@ -1,0 +1,110 @@
+// A product's variants, in a table of their own or among the products, and which of them can be bought.
+import { Path } from '../code/path.ts';
+import { COLUMNS } from '../evidence/columns.ts';
+import { TABLES } from '../evidence/tables.ts';
+import { type Findings, YES_OR_NO } from '../findings.ts';
+import {
+  findColumn,
+  findColumns,
+  isEmpty,
+  isNamed,
+  isUnused,
+  type Link,
+  labelOf,
+  linkOf,
+  NUMBERS,
+  type Table,
+} from '../schema/model.ts';
+import { hasName, hasPrice, hasSku, isNamedForGoods, type Sign, weigh } from './signs.ts';
+
+export interface Variants {
+  /** From a variant to its product. */
+  readonly link: Link;
+  readonly reason: string;
+}
+
+const isNamedSo = ({ phrase }: Table) => TABLES.variants.test(phrase);
+const hasTrait = (table: Table) => findColumns(table, COLUMNS.variantTrait).length > 0;
+const hasNumber = (table: Table, names: RegExp | readonly RegExp[]) => findColumn(table, names, NUMBERS) !== undefined;
+
+const MIN_POINTS = 2;
+const SIGNS: readonly Sign[] = [
+  { points: 3, reason: 'its name says so', holds: isNamedSo },
+  { points: 2, reason: 'it has an SKU', holds: hasSku },
+  { points: 1, reason: 'it has a price', holds: (t) => hasPrice(t) || hasNumber(t, COLUMNS.surcharge) },
+  { points: 1, reason: 'it has a size or a colour', holds: hasTrait },
+  // A bare quantity does not count, as an order's lines have that and a price too.
+  {
+    points: 1,
+    holds: (t) =>
+      hasNumber(t, hasName(t) || hasTrait(t) ? COLUMNS.stock : COLUMNS.stock[0]) && !TABLES.prices.test(t.phrase),
+  },
+  // It only pairs rows.
+  { points: -3, holds: (t) => t.columns.every((column) => linkOf(column)) },
+  // It gives a product its options.
+  { points: -2, holds: (t) => TABLES.attributeValues.test(t.phrase) && !hasSku(t) && !(isNamedSo(t) && hasPrice(t)) },
+  // It holds prices, stock or the like.
+  { points: -2, holds: (t) => TABLES.machinery.test(t.phrase) && !hasTrait(t) },
+  // It lists products in channels.
+  { points: -3, holds: (t) => findColumns(t, COLUMNS.channel).length > 0 && !hasSku(t) && !isNamedSo(t) },
+  // It belongs to the real variants.
+  { points: -3, holds: (t) => t.links.some(({ to }) => to !== t && isNamedSo(to) && !isOwnerOf(to, t)) },
+];
+
+/** Products may be called articles, which is also a name for variants. */
+function isOwnerOf(owner: Table, table: Table): boolean {
+  return owner.links.some(({ to }) => to === table) || (isNamedForGoods(owner) && hasName(owner));
+}
+
+export function variantsOf(products: Table): Variants | undefined {
+  const isChild = ({ from, column, kind }: Link) =>
+    from !== products && !column.isUnique && !kind && !pairsProducts(from, products);
+  const [best] = products.backLinks
+    .filter(isChild)
+    .map((link) => ({ link, ...weigh(SIGNS, link.from) }))
+    .filter(({ points }) => points >= MIN_POINTS)
+    .sort((a, b) => Number(isEmpty(a.table)) - Number(isEmpty(b.table)) || b.points - a.points);
+  const own = products.links.find(({ to, column }) => to === products && isNamed(column, COLUMNS.variantOf));
+  if (!own || (best && (isUnused(own.column) || isConvincing(best.table)))) return best;
+  return { link: own, reason: `${own.column.name} names another product` };
+}
+
+function isConvincing(table: Table): boolean {
+  return !isEmpty(table) && !TABLES.offers.test(table.phrase) && (hasSku(table) || hasPrice(table));
+}
+
+/** As a table of related products does. A variant may only also be some product's default. */
+function pairsProducts({ links }: Table, products: Table): boolean {
+  return links.filter(({ to, column }) => to === products && !column.type.nullable).length > 1;
+}
+
+/** Whether the sample shows that no product is without variants. */
+export function isAlwaysVaried({ column, from, to }: Link): boolean {
+  return from !== to && to.isSampledWhole === true && !isEmpty(to) && new Set(column.sample).size === to.sampled;
+}
+
+/** Gives the variants that can be bought. */
+export function joinVariants(product: Path, { link, reason }: Variants, findings: Findings): Path {
+  const variants = product.down(link, 'variants');
+  findings.choose('Variants', `${link.from.title}, because ${reason}`);
+  if (link.from === product.table) product.rows.require(`!${product.read(link.column)}`);
+  if (isAlwaysVaried(link) && product.rows.writer.conditionsOn(link.from).length > 0) {
+    product.rows.require(`${variants.code}.length > 0`);
+    findings.choose('On sale', 'it has a variant that is on sale');
+  }
+  leaveOutMasters(new Path(variants.rows), link, findings);
+  return variants;
+}
+
+function leaveOutMasters(variant: Path, link: Link, findings: Findings): void {
+  const [master] = findColumns(link.from, COLUMNS.master, ['boolean']);
+  if (!master) return;
+  const text = `Can a variant with ${labelOf(master)} be bought where the product has other variants?`;
+  if (findings.ask({ name: labelOf(master), text, ...YES_OR_NO, fallback: 'no' }) === 'yes') return;
+  findings.choose('Variants', `one with ${master.name} counts only where there is no other`);
+  const sameProduct = [link.column, ...(link.others ?? []).map(([own]) => own)].map(
+    (column) => [column, column] as const,
+  );
+  const siblings = variant.follow(variant.rows.join(link.from, sameProduct, 'siblings', { isMany: true }));
+  variant.rows.require(`(!${variant.read(master)} || ${siblings.method('every', (each) => each.read(master))})`);
+}
