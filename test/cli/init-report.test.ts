@@ -98,37 +98,40 @@ test('a file that ends in .js gets JavaScript, and what is printed loads under a
 // `script` gives a program a terminal. It comes with every Linux.
 const hasScript = spawnSync('script', ['--version'], { encoding: 'utf8' }).stdout?.includes('util-linux');
 
-test.skipIf(!hasScript)('on a terminal it asks, shows what it saw, and asks again after a wrong answer', async () => {
-  const [database, out] = [await createDatabase(SHOP), join(scratch(), 'shop.ts')];
-  const program = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
-  const env = {
-    ...process.env,
-    NODE: process.execPath,
-    PROGRAM: program,
-    DATABASE_URL: database.url,
-    LIVESHELF_OUT: out,
-  };
-  const child = spawn('script', ['-qec', '"$NODE" "$PROGRAM" init', '/dev/null'], { env });
-  onTestFinished(() => child.kill());
-  const ended = once(child, 'close');
-  let shown = '';
-  child.stdout.on('data', (text) => {
-    shown += text;
-  });
-  for (const [prompt, answer] of [
-    ['products.status [2]: ', 'two'],
-    ['"two" is none of those', '0,2'],
-    ['currency [USD]: ', 'eur'],
-    ['tax [included]: ', ''],
-  ]) {
-    await expect.poll(() => shown).toContain(prompt);
-    child.stdin.write(`${answer}\n`);
-  }
-  expect(await ended).toEqual([0, null]);
-  expect(shown).toContain('Of the sampled rows: "2" in 3, "0" in 1.');
-  expect(shown).toContain('3 of 4 rows');
-  expect(readFileSync(out, 'utf8')).toMatch(/row\.status === 0 \|\| row\.status === 2.*currency: 'EUR'/s);
-});
+test.skipIf(!hasScript && process.env.CI !== 'true')(
+  'on a terminal it asks, shows what it saw, and asks again after a wrong answer',
+  async () => {
+    const [database, out] = [await createDatabase(SHOP), join(scratch(), 'shop.ts')];
+    const program = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+    const env = {
+      ...process.env,
+      NODE: process.execPath,
+      PROGRAM: program,
+      DATABASE_URL: database.url,
+      LIVESHELF_OUT: out,
+    };
+    const child = spawn('script', ['-qec', '"$NODE" "$PROGRAM" init', '/dev/null'], { env });
+    onTestFinished(() => child.kill());
+    const ended = once(child, 'close');
+    let shown = '';
+    child.stdout.on('data', (text) => {
+      shown += text;
+    });
+    for (const [prompt, answer] of [
+      ['products.status [2]: ', 'two'],
+      ['"two" is none of those', '0,2'],
+      ['currency [USD]: ', 'eur'],
+      ['tax [included]: ', ''],
+    ]) {
+      await expect.poll(() => shown).toContain(prompt);
+      child.stdin.write(`${answer}\n`);
+    }
+    expect(await ended).toEqual([0, null]);
+    expect(shown).toContain('Of the sampled rows: "2" in 3, "0" in 1.');
+    expect(shown).toContain('3 of 4 rows');
+    expect(readFileSync(out, 'utf8')).toMatch(/row\.status === 0 \|\| row\.status === 2.*currency: 'EUR'/s);
+  },
+);
 
 test.for(['vendure', 'medusa', 'oscar', 'saleor'])('it recognises %s, and tries its ready mapping', async (name) => {
   const { stdout, stderr } = await init((await loadFixture(name)).url);

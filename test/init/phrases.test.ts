@@ -13,12 +13,16 @@ test.for([
   ['Categorías', 'category'],
   ['Einkaufspreis', 'purchase price'],
   ['landedcost', 'landed cost'],
+  ['deletedat', 'deleted at'],
+  ['tagid', 'tag id'],
   ['statuses', 'status'],
   ['addresses', 'address'],
   // These only look as if they were made of other words.
   ['costume', 'costume'],
   ['interactive', 'interactive'],
   ['border', 'border'],
+  ['topics', 'topic'],
+  ['cartons', 'carton'],
 ])('%s is read as "%s"', ([name, phrase]) => {
   expect(phraseOf(name)).toBe(phrase);
 });

@@ -25,6 +25,7 @@ import onSale from './shops/on-sale.ts';
 import prices from './shops/prices.ts';
 import privacy from './shops/privacy.ts';
 import structure from './shops/structure.ts';
+import trades from './shops/trades.ts';
 
 const KEYLESS_TABLES = `select oid::regclass::text as name from pg_class c where relkind = 'r' and oid > 16383
   and not exists (select from pg_index where indrelid = c.oid and indisprimary)`;
@@ -33,7 +34,7 @@ const EVERYTHING = [{ attributeContentAll: [] }, { dataInLocalesAll: [] }];
 const project = createProject({}, scratch(afterAll));
 let written = 0;
 
-describe.for(Object.entries({ names, prices, onSale, structure, privacy }))('%s', ([, shops]) => {
+describe.for(Object.entries({ names, prices, onSale, structure, privacy, trades }))('%s', ([, shops]) => {
   test.for(shops)('$title', async (shop) => {
     const database = await createDatabase(shop.sql);
     const draft = await draftFor(database, shop);

@@ -3,20 +3,21 @@
 // Where there is a list of patterns, the earlier one wins.
 import { contains, endsIn, exactly } from './patterns.ts';
 
-const WHEN = '( (at|on|date|time|date time))?( utc| gmt)?';
+const WHEN = '( (at|on|date|time|date time|timestamp|em|en|am|le))?( utc| gmt)?';
 const ON_SALE = 'available|availability|published|publication|active|valid|effective|selling|visible|display|listed';
 const DISCOUNTED = 'sale|special|discount|discounted|promotion|offer|deal|reduced|clearance';
 
+const ANY_NAME = endsIn('(?<!(meta|seo|file|image|class|model) )(name|title)');
 const FINAL_PRICE = exactly('(final|current|effective) price');
 const PLAIN_PRICE = exactly('price');
 
 /** Columns that are never read. */
 export const PRIVATE_COLUMNS = [
   contains('password|secret|token|hash|salt|(api|license|licence|access) key|credential|iban|ssn'),
-  contains('email|address|(buyer|customer|user|owner|seller|contact) name'),
+  contains('email|address|(buyer|customer|user|owner|seller|contact|holder|guest|attendee|passenger) name'),
   endsIn('(phone|mobile|fax)( number| \\d)?|ip'),
   contains(
-    'cost|cogs|margin|markup|profit|commission|purchase|buy|buying|wholesale|supplier|supplied|dealer|trade price',
+    'cost|cogs|valuation|margin|markup|profit|commission|purchase|buy|buying|wholesale|supplier|supplied|dealer|trade price',
   ),
   contains('(vendor|internal|minimum|floor|import|supply) price|(internal|private|admin|staff) .+'),
 ];
@@ -26,6 +27,7 @@ export const PERSONAL = {
   contact: endsIn(
     'email|email address|phone|phone number|mobile|password|password (hash|digest)|user name|iban|ssn|card number',
   ),
+  holder: exactly('(holder|guest|attendee|passenger|buyer|customer) (name|email)|email'),
   identity: endsIn('(first|last|given|family|full|sur) name|surname|birth date|date of birth|birthday|street|zip code'),
 };
 
@@ -50,10 +52,8 @@ export const COLUMNS = {
   /** What shoppers see of a brand, a tag or an option, where its `name` is for the staff. */
   label: exactly('presentation|display name|public name'),
   /** The name of such a thing, if it has none of the above. */
-  otherName: [
-    exactly('value|text|option text|value text'),
-    endsIn('(?<!(meta|seo|file|image|class|model) )(name|title)'),
-  ],
+  otherName: [exactly('value|text|option text|value text'), ANY_NAME],
+  anyName: ANY_NAME,
   firstName: exactly('(first|given) name'),
   lastName: exactly('(last|family) name|surname'),
   description: [
@@ -67,7 +67,7 @@ export const COLUMNS = {
   slug: exactly('slug|handle|permalink|url (key|slug)|link rewrite'),
   sku: exactly('sku|sku (code|number)|ean( ?13)?|upc|gtin|isbn( ?1[03])?|barcode|mpn'),
   code: exactly('code|number|(default|item|model|part|article) (code|number)|reference|ref|model'),
-  locale: exactly('(locale|language|culture)( (code|tag|iso|id))?|id (language|locale)'),
+  locale: exactly('(locale|language|culture)( (code|tag|iso|id))?|(id|fk) (language|locale)'),
   /** In a table of languages. */
   localeCode: [exactly('(locale|language|culture)( (code|tag|culture))?'), exactly('code|iso|iso code|tag|key|slug')],
   default: exactly('default|primary|main|base|cover|featured|main image|thumbnail'),
@@ -77,13 +77,13 @@ export const COLUMNS = {
     '(currently |website |web |site |shop |store |storefront |catalog |online |frontend )?(active|enabled|published|visible|public|available|live|online|listed|approved)',
     '(visible|show|display|published|available|listed|active|enabled) (in|on|for|to) (listing|store|shop|catalog|site|website|web|storefront|frontend|search|sale|order|purchase|public|customer)',
     '(visible|show|display|published|available|listed|active|enabled) (online|web|website|storefront|frontend)',
-    'visible individually|show|shown|display|displayed|sale ok|for sale|(sellable|saleable|salable|purchasable)',
+    'to selling|visible individually|show|shown|display|displayed|sale ok|for sale|(sellable|saleable|salable|purchasable)',
     '(admin|staff|moderator) approved|approved by admin|finished good|availability|selling (online|enabled)|can be sold',
   ),
   hidden: exactly(
     '(soft )?deleted|archived|disabled|hidden|hide|private|internal|discontinued|inactive|draft|removed|trashed',
     '(hidden|hide) (in|on|from) (listing|store|shop|catalog|site|website|web|storefront|search)|not (for sale|visible)',
-    'withdrawn|delisted|unpublished|unlisted|blocked|banned|suspended|retired|obsolete|exclude|excluded|deactivated|sold',
+    'out of print|withdrawn|delisted|unpublished|unlisted|blocked|banned|suspended|retired|obsolete|exclude|excluded|deactivated|sold',
   ),
   /** Any other flag with one of these words may show or hide a row, unless it is about something else. */
   mayShow: contains('visible|published|public|publicly|listed|approved|active|enabled|live'),
@@ -98,7 +98,10 @@ export const COLUMNS = {
   status: exactly(
     '((publication|published|approval|review|verification|visibility|moderation|listing|post|lifecycle) )?(status|state)( (id|code))?|visibility',
   ),
-  deletedAt: exactly(`(deleted|archived|discarded|removed|trashed|disabled|hidden|deactivated)${WHEN}`, 'date deleted'),
+  deletedAt: exactly(
+    `(deleted|archived|discarded|removed|trashed|disabled|hidden|deactivated|sold)${WHEN}`,
+    'date deleted',
+  ),
   moment: endsIn('at|on|date|time'),
   /** In a table of prices. */
   current: exactly('current|latest'),
@@ -111,7 +114,7 @@ export const COLUMNS = {
   ),
   end: exactly(
     `((${ON_SALE}) )?(end|to|until|till|thru|through)${WHEN}`,
-    `date (end|to)|(discontinue|discontinued|unpublish|unpublished|withdrawn|retired|expire|expiry|expiration)${WHEN}`,
+    `date (end|to)|((sale )?discontinuation|discontinue|discontinued|unpublish|unpublished|withdrawn|retired|expire|expiry|expiration)${WHEN}`,
   ),
 
   /** A range of dates or times. */
@@ -132,11 +135,13 @@ export const COLUMNS = {
   price: [
     FINAL_PRICE,
     PLAIN_PRICE,
-    exactly('(selling|sold|our|web|online|store|shop|override) price|(price|value) selling|price override'),
+    exactly(
+      '(selling|sold|our|web|online|store|shop|override) price|asking price|(price|value) selling|price standard|price override',
+    ),
     exactly(
       '(unit|base|basic|regular|retail|list|normal|default|public|item|product|fixed) price|price (unit|base|regular|retail|list)',
     ),
-    exactly('price per unit|(rental|daily) (rate|price)'),
+    exactly('price per unit|price list rate|(rental|daily) (rate|price)'),
   ],
   /** Only if there is no other price. */
   lastResortPrice: exactly('(original|standard|suggested|recommended|market) price|msrp|mrp|rrp|rate|fee'),
@@ -169,7 +174,7 @@ export const COLUMNS = {
   ),
   sellable: exactly('sellable'),
   minorUnits: contains('cent|penny|pence|paise|minor( unit)?'),
-  currency: exactly('((price|base|default) )?currency( (code|iso|id|iso code))?|id currency'),
+  currency: exactly('((price|base|default) )?currency( (code|iso|id|iso code|uom id))?|id currency'),
   /** In a table of currencies. */
   currencyCode: exactly('code|iso|iso code|iso ?4217|name|id|currency'),
   exchangeRate: exactly('((exchange|conversion) )?rate|value'),
@@ -178,7 +183,7 @@ export const COLUMNS = {
     '(id )?(price (list|group|type|book|tier|level)|list|(sale )?channel|(customer |user )?group|customer role|website|site|store|shop|market|region|zone|country)( (id|code|iso|name|slug))?',
   ),
   /** In a table of prices. */
-  priceKind: exactly('type|kind'),
+  priceKind: exactly('(type|kind)( id)?'),
   buyer: exactly('(id )?(customer|user|client|buyer|member|account|company|partner|reseller|contact|person)( id)?'),
   channel: exactly('(id )?(sale )?(channel|website|site|storefront|store|shop|market)( (id|code))?'),
   minQuantity: exactly(
@@ -226,7 +231,7 @@ export const COLUMNS = {
   /** Text that shoppers tick. */
   facet: exactly(
     '(color|size|material|brand|manufacturer|vendor|publisher|category|subcategory|genre|collection|tag)( name)?',
-    'type|gender|condition|style|format|season|fit|flavor|flavour|origin|country of origin|platform|make|rating',
+    'type|group|gender|condition|style|format|season|fit|flavor|flavour|origin|country of origin|platform|make|rating',
   ),
   /** Text that shoppers search for. */
   keywords: exactly('(author|actor|artist|composer|director|designer)( name)?|(search )?keyword'),

@@ -1,7 +1,7 @@
 // What the name of a table says about it. patterns.ts says how to read and add to these.
 import { contains, endsIn, exactly } from './patterns.ts';
 
-const BUYERS = 'customer|client|user|buyer|shopper|member|subscriber|guest|patient|student';
+const BUYERS = 'customer|client|user|buyer|shopper|(?<!category )member|subscriber|guest|patient|student';
 const PURCHASES = 'order|cart|checkout|invoice|purchase|payment|shipment|booking|reservation|quote|receipt|transaction';
 
 /** Tables that are never read, with the reason that the report gives. */
@@ -40,13 +40,15 @@ export const TABLES = {
   /** A price that refers to one of these is what the shop pays. */
   suppliers: endsIn('supplier|vendor|distributor|wholesaler'),
 
-  products: endsIn('product|product (template|entity|master|information)|catalog item|catalog entry'),
+  products: endsIn('product|product (template|abstract|entity|master|information)|catalog item|catalog entry'),
   goods: endsIn(
     'item|article|good|listing|merchandise|sku|part|book|film|movie|track|game|course|wine|car|vehicle|dish|ticket',
   ),
   variants: endsIn('variant|sku|combination|product (product|item|version|entry|size|unit)|article'),
   /** Further columns of their owner, in a table of their own. */
-  details: endsIn('description|detail|text|content|info|information|data|name|translation|language|locale'),
+  details: endsIn(
+    'description|detail|text|content|info|information|data|name|translation|language|locale|localized attribute',
+  ),
   /** Beside a product, these may hold the flags that hide it. */
   settings: endsIn(
     'setting|status|state|visibility|publication|flag|meta|metadata|detail|info|data|extra|configuration|config',
@@ -83,7 +85,7 @@ export const TABLES = {
   prices: contains('price|pricing|money amount|tariff'),
   /** They hold prices if they have a column for one. Several rows of one product compete, and the lowest wins. */
   offers: endsIn(
-    'offer|listing|availability|stock|stock (record|item)|inventory|(shop|store) product|product (shop|store)',
+    'offer|listing|product flat|availability|stock|stock (record|item)|inventory|(shop|store) product|product (shop|store)',
   ),
   salePrices: contains('sale|special|discount|discounted|promotion|deal'),
   coupons: contains('coupon|voucher|code'),
@@ -91,7 +93,7 @@ export const TABLES = {
   notPrices: contains('rule|preference|alert|watch|index|shipping|tax'),
   currencies: endsIn('currency'),
   channels: endsIn('channel|website|site|storefront|store|shop|market'),
-  listings: endsIn('listing|channelable|publication|visibility|channel|website|site|storefront|store|shop|market'),
+  listings: endsIn('listing|flat|channelable|publication|visibility|channel|website|site|storefront|store|shop|market'),
   stock: contains('stock|inventory'),
   stockMovements: contains(
     'movement|move|line|quant|history|log|adjustment|transfer|change|alert|notification|rule|status',

@@ -56,6 +56,7 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
   quantity: 'qty quan menge anzahl cantidad quantidade quantite quantita aantal ilosc',
   stock: 'bestand lagerbestand existencia estoque voorraad stok sklad giacenza',
   movement: 'mouvement movimiento movimento movimentacao bewegung bewegungen',
+  standard: 'std',
   minimum: 'min',
 
   // What is on sale
@@ -96,4 +97,4 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
 
 /** Words that no pattern uses, but that turn up in names that are run together. */
 export const OTHER_WORDS =
-  'assigned row standard currently level point goods finished make line class style master info data key';
+  'assigned row currently level point goods finished make line class style master info data key';

@@ -147,13 +147,15 @@ export function isInMinorUnits(column: Column, { seen }: Currency, findings: Fin
     .map(Number)
     .filter((amount) => amount > 0);
   const isSmall = amounts.filter((amount) => amount < 100).length * 5 > amounts.length;
+  // Houses, and currencies such as the rupiah, have prices in round thousands.
+  const isRound = amounts.length > 0 && amounts.every((amount) => amount % 500 === 0 && amount > 20_000);
   const answer = findings.ask({
     name: 'amounts',
     text: `${labelOf(column)} holds whole numbers. Are they minor units, such as cents?`,
     seen: amounts.length > 0 ? `Some are ${[...new Set(amounts)].slice(0, MAX_AMOUNTS_SHOWN).join(', ')}.` : undefined,
     expects: '"minor" if 1999 means 19.99, or else "major"',
     accepts: (given) => /^(minor|major)$/.test(given),
-    fallback: isSmall ? 'major' : 'minor',
+    fallback: isSmall || isRound ? 'major' : 'minor',
   });
   return answer === 'minor';
 }

@@ -140,9 +140,17 @@ export class Prices {
     if (source.steps.length > 0) keepPublicPrices(rows, findings);
     const pricesOf = (row: Path) => source.amounts.map((amounts) => this.printPrice(row, amounts, source, owner));
     const [first, second] = pricesOf(rows.as('row', 'row'));
+    // TypeScript forgets inside a function that a joined row is there, so a row with sales goes into a list.
+    const each =
+      first.isList && rows.shape === 'optional'
+        ? rows.as(
+            rows.list(({ code }) => code),
+            'list',
+          )
+        : rows;
     const list =
       first.isList || second
-        ? rows.flatMap((row) =>
+        ? each.flatMap((row) =>
             concatenated(pricesOf(row).map(({ code, isList }) => (isList ? `(${code})` : `[${code}]`))),
           )
         : rows.list((row) => pricesOf(row)[0].code);

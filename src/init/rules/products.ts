@@ -19,6 +19,12 @@ const PRODUCT_SIGNS: readonly Sign[] = [
     reason: 'prices refer to it',
     holds: (t) => !hasPrice(t) && t.backLinks.some(({ from }) => hasPrice(from)),
   },
+  {
+    points: 20,
+    reason: 'it has variants',
+    holds: (t) =>
+      !isNamedForGoods(t) && t.backLinks.some(({ from }) => TABLES.variants.test(from.phrase) && hasPrice(from)),
+  },
   { points: 15, holds: hasName },
   { points: 5, holds: hasSku },
   { points: 25, reason: 'orders refer to it', holds: (t) => t.isBought && !TABLES.channels.test(t.phrase) },

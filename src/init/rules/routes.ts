@@ -31,7 +31,8 @@ export function routesOf(shop: Shop): Map<Table, Route[]> {
   // Such a row belongs to one product, and holds a value that was typed in.
   const isOwnValue = (table: Table) =>
     inlineValuesIn(table).length > 0 && table.links.some(({ to }) => own.includes(to));
-  const isTarget = (table: Table) => !own.includes(table) && isDescriptive(table) && !isOwnValue(table);
+  const isTarget = (table: Table) =>
+    !own.includes(table) && isDescriptive(table, shop.product.table) && !isOwnValue(table);
   const near = holders
     .flatMap((holder) => routesFrom(holder, own))
     .filter((route) => isTarget(route.target) && isInUse(route, shop));
@@ -107,11 +108,22 @@ function isWellKnown(table: Table): boolean {
 }
 
 /** Something that shoppers know by name. */
-function isDescriptive(table: Table): boolean {
+function isDescriptive(table: Table, products: Table): boolean {
   const { phrase, key } = table;
-  const isOther = TABLES.machinery.test(phrase) || TABLES.channels.test(phrase) || TABLES.images.test(phrase);
+  const isOther = isMachinery(table, products) || TABLES.channels.test(phrase) || TABLES.images.test(phrase);
   const canBeKey = key.length === 1 && !key[0].type.nullable && KEYS.includes(key[0].type.kind);
   return canBeKey && !isOther && findLabel(table) !== undefined && (isWellKnown(table) || isPlainList(table));
+}
+
+/** The products' own words do not count: beside `menu_items`, `menu_sections` is no menu of a website. */
+function isMachinery({ phrase }: Table, products: Table): boolean {
+  const own = products.phrase.split(' ');
+  return TABLES.machinery.test(
+    phrase
+      .split(' ')
+      .filter((word) => !own.includes(word))
+      .join(' '),
+  );
 }
 
 /** A table that we do not know by name may be for the staff. It is taken if it has little more than names. */
@@ -156,10 +168,10 @@ function routesFrom(holder: Path, own: readonly Table[]): Route[] {
     )
     .map((link) => route([], link));
   const paired = holder.table.backLinks.flatMap((link) => {
-    if (!isLinkTable(link.from) || link.from === holder.table) return [];
+    if (!isLinkTable(link.from, holder.table) || link.from === holder.table) return [];
     // A variant's attribute may be assigned first, and its values under that.
     const further = link.from.backLinks.filter(
-      ({ from }) => from !== link.from && !own.includes(from) && isLinkTable(from),
+      ({ from }) => from !== link.from && !own.includes(from) && isLinkTable(from, holder.table),
     );
     return [
       ...otherLinksOf(link).map((other) => route([link], other)),
@@ -180,13 +192,15 @@ function otherLinksOf(link: Link): Link[] {
 }
 
 /** It pairs rows, and may say more of the pair, such as its position or its date. */
-function isLinkTable(table: Table): boolean {
+function isLinkTable(table: Table, holder: Table): boolean {
   const hasValueLink = table.links.some(({ to }) => groupOf(to));
-  const isMachinery =
-    TABLES.machinery.test(table.phrase) && !(hasValueLink && TABLES.attributeValues.test(table.phrase));
-  const isOther = TABLES.exclusions.test(table.phrase) || isMachinery || TABLES.prices.test(table.phrase);
+  const isOfOptions = hasValueLink && TABLES.attributeValues.test(table.phrase);
+  const isOther =
+    TABLES.exclusions.test(table.phrase) ||
+    (isMachinery(table, holder) && !isOfOptions) ||
+    TABLES.prices.test(table.phrase);
   const isAThing =
-    findColumns(table, [...COLUMNS.name, COLUMNS.sku]).length > 0 ||
+    findColumns(table, [...COLUMNS.name, COLUMNS.sku]).some((column) => !linkOf(column)) ||
     amountsIn(table).length > 0 ||
     inlineValuesIn(table).length > 0;
   return table.links.length >= 2 && !isOther && (hasValueLink || !isAThing);

@@ -13,7 +13,8 @@ export interface Sign {
 
 export const hasPrice = (table: Table) => amountsIn(table).length > 0;
 export const hasSku = (table: Table) => findColumn(table, COLUMNS.sku, [...TEXTS, ...NUMBERS]) !== undefined;
-export const hasName = (table: Table) => findColumns(table, COLUMNS.name, ['text', 'json']).length > 0;
+export const hasName = (table: Table) =>
+  findColumns(table, [...COLUMNS.name, COLUMNS.anyName], ['text', 'json']).length > 0;
 export const isNamedForGoods = ({ phrase }: Table) => TABLES.products.test(phrase) || TABLES.goods.test(phrase);
 
 export function weigh(signs: readonly Sign[], table: Table, all: readonly Table[] = []) {

@@ -134,7 +134,7 @@ function inRows(table: Table, patterns: Patterns, clean: Cleaner): Translations 
 function isTranslationOf({ from, to, column }: Link): boolean {
   const rest = from.phrase.replace(to.phrase, '').trim();
   if (TABLES.machinery.test(rest)) return false;
-  if (TABLES.details.test(from.phrase)) return !TABLES.attributeValues.test(rest);
+  if (TABLES.details.test(from.phrase)) return !TABLES.attributeValues.test(rest) || /^localized/.test(rest);
   const others = from.links.filter(
     (link) => link.column !== column && !link.column.phrases.some((p) => COLUMNS.locale.test(p)),
   );

@@ -6,7 +6,7 @@ import { familyOf } from '../../mapping/tables.ts';
 import { columnsIn, parseFormula } from './formula.ts';
 import { stemOf } from './links.ts';
 import { type Column, type Kinds, NUMBERS, type Table } from './model.ts';
-import { columnPhrasesOf } from './names.ts';
+import { columnPhrasesOf, type Naming } from './names.ts';
 import { isPrivateColumn } from './privacy.ts';
 
 /** What the catalog says of a column beyond what sync needs. */
@@ -38,10 +38,10 @@ export function addColumns(
   table: Table,
   { columns, uniqueKeys }: TableFacts,
   notesOn: (column: string) => Notes | undefined,
-  { ownWords, server }: { ownWords: ReadonlySet<string>; server: ServerFacts },
+  { naming, server }: { naming: Naming; server: ServerFacts },
 ): void {
   const names = columns.map(({ name }) => name);
-  const phrases = columnPhrasesOf(table.phrase, names, (name) => notesOn(name)?.comment ?? '', ownWords);
+  const phrases = columnPhrasesOf(table.phrase, names, (name) => notesOn(name)?.comment ?? '', naming);
   for (const [at, facts] of columns.entries()) {
     const { name, isNullable, generated } = facts;
     const { expression, checks = [], comment } = notesOn(name) ?? {};
@@ -104,6 +104,7 @@ function valuesAllowedBy(check: string): string[] {
 export function keyOf(
   { columns, phrase: tablePhrase }: Table,
   { leaves, primaryKey, uniqueKeys }: TableFacts,
+  notesOn: (column: string) => Notes | undefined,
 ): Column[] {
   const fitting = columns.filter(({ type, formula }) => familyOf(type) && !formula);
   const filled = fitting.filter(({ type }) => !type.nullable);
@@ -114,7 +115,7 @@ export function keyOf(
   const unique = keys.find((key): key is Column[] => !key.includes(undefined));
   if (unique || own) return unique ?? [];
   const id = filled.find(({ phrases: [phrase] }) => phrase === 'id' || phrase === `${tablePhrase} id`);
-  const ids = fitting.filter((column) => stemOf(column));
+  const ids = fitting.filter((column) => stemOf(column) || notesOn(column.name)?.target);
   if (id) return [id];
   if (ids.length >= 2) return ids;
   return ids.length === 1 ? [...new Set([...ids, ...filled.filter(({ isPrivate }) => !isPrivate)])] : [];

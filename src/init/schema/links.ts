@@ -45,6 +45,7 @@ export function guessTarget(column: Column, tables: readonly Table[]): Column | 
     // Such as `product_code`, or a number in `category`. A text in `category` is the category's name.
     const isKeyOf = (to: Table) =>
       phrases[0] === `${to.phrase} ${to.key[0].phrases.at(-1)}` ||
+      (phrases[0] === `${to.phrase} code` && column.type.kind === 'text' && !from.key.includes(column)) ||
       (phrases[0] === to.phrase && (column.type.kind !== 'text' || to.key[0].name === column.name));
     return best(others.filter(isKeyOf));
   }

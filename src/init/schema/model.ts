@@ -100,7 +100,9 @@ export function findColumns(table: Table, patterns: RegExp | readonly RegExp[], 
 /** The best of those that are no links. One with values beats one that is empty in every sampled row. */
 export function findColumn(table: Table, patterns: RegExp | readonly RegExp[], kinds: Kinds): Column | undefined {
   const found = findColumns(table, patterns, kinds).filter((column) => !linkOf(column));
-  return found.find((column) => !isUnused(column)) ?? found[0];
+  // ERPNext calls every key `name`.
+  const inUse = found.filter((column) => !isUnused(column));
+  return inUse.find((column) => !table.key.includes(column)) ?? inUse[0] ?? found[0];
 }
 
 /** The sampled values, without nulls and empty texts. */

@@ -7,17 +7,24 @@ const MIN_NAMES_WITH_PREFIX = 3;
 /** A longer comment is a sentence about the column, and not another name for it. */
 const MAX_COMMENT_WORDS = 3;
 
-/** `ownWords` are the words of the tables' names, by which `labelid` is split if there is a table `labels`. */
-export function tablePhrasesOf(tables: readonly { name: string }[]): { phrases: string[]; ownWords: Set<string> } {
+/** How one database names things. */
+export interface Naming {
+  /** The words of its tables' names, by which `labelid` is split if there is a table `labels`. */
+  readonly ownWords: ReadonlySet<string>;
+  /** That of most tables. Columns that refer to a table may have it too. */
+  readonly prefix: string | undefined;
+}
+
+export function tablePhrasesOf(tables: readonly { name: string }[]): { phrases: string[]; naming: Naming } {
   const words = tables.flatMap(({ name }) => wordsOf(name).map(usualWordFor));
   const ownWords = new Set(words.filter((word) => word.length > 2 && !phraseOf(word).includes(' ')));
   const whole = tables.map(({ name }) => phraseOf(name, ownWords));
   const prefix = sharedPrefixOf(whole, 0.5);
   return {
     phrases: whole.map((phrase) =>
-      withHeadLast(without(prefix, phrase).replace(/^(tbl|tb|t) | (tbl|tab|table)$/g, '')),
+      withHeadLast(without(prefix, phrase).replace(/^(tbl|tab|tb|t) | (tbl|tab|table)$/g, '')),
     ),
-    ownWords,
+    naming: { ownWords, prefix },
   };
 }
 
@@ -31,13 +38,13 @@ export function columnPhrasesOf(
   tablePhrase: string,
   names: readonly string[],
   commentOn: (name: string) => string,
-  ownWords: ReadonlySet<string>,
+  naming: Naming,
 ): string[][] {
-  const whole = names.map((name) => phraseOf(name, ownWords));
+  const whole = names.map((name) => phraseOf(name, naming.ownWords));
   const prefix = sharedPrefixOf(whole, 0.7);
   const tableWords = tablePhrase.split(' ');
   return whole.map((each, at) => {
-    const phrase = without(prefix, each);
+    const phrase = without(prefix ?? naming.prefix, each);
     const words = phrase.replace(/^(is|flag) | (flag|yn|ind)$/g, '').split(' ');
     while (words.length > 1 && tableWords.includes(words[0])) words.shift();
     // Romance languages put the owner last: `nombre_producto`.

@@ -58,5 +58,13 @@ function split(word: string, ownWords: ReadonlySet<string>): string[] {
       if (before.length + 1 < (best[end]?.length ?? Infinity)) best[end] = [...before, part];
     }
   }
-  return best[word.length] ?? word.match(ALWAYS_SPLIT)?.slice(1) ?? [word];
+  const parts = best[word.length];
+  return parts && isPlausible(parts) ? parts : (word.match(ALWAYS_SPLIT)?.slice(1) ?? [word]);
+}
+
+/** Short words turn up inside others by chance: a topic is no "to pic", and a carton no "cart on". */
+function isPlausible(parts: readonly string[]): boolean {
+  const [before, last] = parts.slice(-2);
+  if (/^(on|at|by)$/.test(last)) return /(ed|start|end|available|expire|discontinue)s?$/.test(before);
+  return /^(id|\d+)$/.test(last) || parts[0] === 'is' || parts.some((part) => part.replace(/s$/, '').length > 3);
 }

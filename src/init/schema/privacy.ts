@@ -65,6 +65,9 @@ function isOfOrders(table: Table, targetOf: TargetOf): boolean {
 }
 
 function hasPersonalColumns(table: Table): boolean {
+  // Such as `tickets`, which may be what is sold or what people have bought.
+  if (TABLES.goods.test(table.phrase) && !hasName(table) && !hasPrice(table) && hasColumn(table, PERSONAL.holder))
+    return true;
   if (isOfTheCatalog(table)) return false;
   // A sales channel has an email address too, and an author a surname.
   if (hasColumn(table, PERSONAL.contact) && !/channel$|site$/.test(table.phrase)) return true;

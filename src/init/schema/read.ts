@@ -42,7 +42,7 @@ export async function readTables(
   const noteRows = (await client.query<Notes>(NOTES, [ids])).rows;
   const notes = new Map(noteRows.map((note) => [noteKey(note.table, note.column), note]));
   const sizes = new Map<number, number>((await client.query(SIZES, [ids])).rows.map(({ id, bytes }) => [id, bytes]));
-  const { phrases, ownWords } = tablePhrasesOf(found);
+  const { phrases, naming } = tablePhrasesOf(found);
 
   const byId = new Map<number, Table>();
   for (const [at, { schema, name, facts }] of found.entries()) {
@@ -61,8 +61,9 @@ export async function readTables(
       links: [],
       backLinks: [],
     };
-    addColumns(table, facts, (column) => notes.get(noteKey(facts.id, column)), { ownWords, server });
-    table.key = keyOf(table, facts);
+    const notesOn = (column: string) => notes.get(noteKey(facts.id, column));
+    addColumns(table, facts, notesOn, { naming, server });
+    table.key = keyOf(table, facts, notesOn);
     table.faults = lastingFaultsOf(table, facts, server, client);
     byId.set(facts.id, table);
   }

@@ -656,4 +656,15 @@ export default [
       insert into products values (1,'Kettle',20,'EUR');`,
     price: ['kettle', 20, 'EUR'],
   },
+  {
+    title: 'A promotion applies to a price in a table beside the product.',
+    sql: `
+      create table product(id int primary key, name text);
+      create table price(id int primary key, product_id int unique references product, price numeric not null);
+      create table discount(id int primary key, product_id int references product, percent int);
+      insert into product values (1,'Kettle');
+      insert into price values (1,1,50);
+      insert into discount values (1,1,10);`,
+    price: ['kettle', 45],
+  },
 ];
