@@ -10,7 +10,7 @@ const LONG = [
   'test/bench.test.ts',
   'test/cli/commands.test.ts',
   'test/cli/doctor.test.ts',
-  'test/cli/init.test.ts',
+  'test/cli/init*.test.ts',
   'test/connections/credential-command.test.ts',
   'test/jobs/*.test.ts',
   'test/kafka/faults.test.ts',
@@ -20,6 +20,7 @@ const LONG = [
   'test/sync/faults.test.ts',
   'test/sync/large.test.ts',
   'test/sync/matching.test.ts',
+  'test/sync/repairs.test.ts',
   'test/sync/threads.test.ts',
 ];
 

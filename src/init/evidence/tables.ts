@@ -106,7 +106,7 @@ export const TABLES = {
     'asset|image|file|attachment|download|video|shipping|delivery|carrier|tax|price|pricing|currency|inventory|stock',
     'warehouse|location|uom|unit|measure|promotion|discount|coupon|voucher|offer|campaign|rule|layout|workflow',
     'history|log|audit|index|cache|queue|job|migration|setting|configuration|config|seo|url|redirect|status|state',
-    'association|relation|related|package|packaging|document|(weight|length) class|attribute set|meta|metatag|banner|blog|post|page|menu',
+    'association|relation|related|package|packaging|document|(weight|length) class|attribute set|meta|metatag|note|banner|blog|post|page|menu',
     'backup|bak|old|tmp|temp|copy|import|export|staging|archive|revision|company|tenant|organization|account|route',
   ),
 };
