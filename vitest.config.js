@@ -4,7 +4,7 @@ import { BaseSequencer } from 'vitest/node';
 
 const built = (path) => fileURLToPath(new URL(`dist/${path}.js`, import.meta.url));
 
-/** These kill and restart servers, cut the power at every step, move millions of rows, or make many databases. `npm run test:long` runs them. */
+/** These kill and restart servers, cut the power at every step, move millions of rows, install the package, or make many databases. `npm run test:long` runs them. */
 const LONG = [
   'test/**/*.long.test.ts',
   'test/bench.test.ts',
@@ -12,6 +12,7 @@ const LONG = [
   'test/cli/doctor.test.ts',
   'test/cli/init*.test.ts',
   'test/connections/credential-command.test.ts',
+  'test/install.test.ts',
   'test/jobs/*.test.ts',
   'test/kafka/faults.test.ts',
   'test/kafka/forms.test.ts',
