@@ -22,8 +22,11 @@ export async function preview(flags: PreviewFlags): Promise<void> {
   const tryOn = (keys: number | string[][]) => Trial.run(databaseOf(flags), mapping, collection, keys);
   let key = flags.key === undefined ? undefined : readKey(collection, flags.key);
   let trial = await tryOn(key === undefined ? FEW_ROWS : [[key].flat().map(String)]);
-  if (key === undefined && !trial.example() && trial.drawn.estimatedRows) trial = await tryOn(MAX_TRIAL_ROWS);
   key ??= trial.example()?.key;
+  if (key === undefined && trial.drawn.estimatedRows) {
+    trial = await tryOn(MAX_TRIAL_ROWS);
+    key = trial.example()?.key;
+  }
   const entity = key === undefined ? undefined : trial.entity(key);
   if (!entity) throw new LiveshelfError('not_found', key === undefined ? whyNone(trial) : whyNot(trial, key));
   console.log(JSON.stringify({ ...entity, version: undefined }, null, 2));

@@ -9,6 +9,7 @@ import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import { openOrWarmUp } from '../catalog/open.ts';
 import { DEFAULT_MIRROR_MB, MB } from '../catalog/options.ts';
 import type { WarmUp } from '../catalog/warm-up.ts';
+import { LIMITS } from '../language/limits.ts';
 import { readQuery } from '../language/read-query.ts';
 import type { MappedCollection, Mapping } from '../mapping/compile.ts';
 import type { AnswerEntity, AnswerPrice } from '../model/answer.ts';
@@ -23,7 +24,6 @@ import type { SnapshotTarget } from '../sync/source.ts';
 
 /** A table of up to this many rows is tried whole. */
 export const MAX_TRIAL_ROWS = 5000;
-const PAGE_SIZE = 1000;
 
 const SILENT: Reporter = { info() {}, warn() {}, error() {}, track: () => () => {} };
 const EVERYTHING = [
@@ -77,9 +77,13 @@ export class Trial {
       .map(({ name }) => ({ or: [{ attributeIsNull: [name] }, { attributeInRangeNow: [name] }] }));
     const keys = this.drawn.keys.map((parts) => keyToJson(type, toKey(type, parts.length > 1 ? parts : parts[0])));
     const found: AnswerEntity[] = [];
-    for (let start = 0; start < keys.length; start += PAGE_SIZE)
+    for (let start = 0; start < keys.length; start += LIMITS.pageSize)
       found.push(
-        ...this.ask(keys.slice(start, start + PAGE_SIZE), inTime, priceScale === null ? [] : [{ priceContentAll: [] }]),
+        ...this.ask(
+          keys.slice(start, start + LIMITS.pageSize),
+          inTime,
+          priceScale === null ? [] : [{ priceContentAll: [] }],
+        ),
       );
     return found.map(({ key, prices = [] }) => ({ key, prices: prices.filter(holdsNow) }));
   }
@@ -109,7 +113,7 @@ export class Trial {
     const query = {
       collection: this.collection.schema.name,
       filterBy: [{ entityPrimaryKeyInSet: keys }, ...filters],
-      require: [{ page: [1, PAGE_SIZE] }, { entityFetch: contents }],
+      require: [{ page: [1, LIMITS.pageSize] }, { entityFetch: contents }],
     };
     return this.catalog.query(readQuery(query)).entities;
   }

@@ -13,6 +13,7 @@ import {
   isUnused,
   labelOf,
   linkOf,
+  lookUp,
   type Table,
   TEXTS,
   valuesOf,
@@ -113,7 +114,7 @@ function currencyIn(row: Path): { column: Column; read: string; mayBeNull: boole
   if (!found) return undefined;
   const link = found.code === found.own ? undefined : linkOf(found.own);
   const path = link ? row.up(link, 'currency row') : row;
-  const codeOf = (value: string) => (link ? found.code.sample?.[link.target.sample?.indexOf(value) ?? -1] : value);
+  const codeOf = (value: string) => (link ? lookUp(link.target, value, found.code) : value);
   return {
     seen: countsOf(found.own).flatMap(([value]) => codeOf(value)?.trim().toUpperCase() ?? []),
     column: found.code,

@@ -2,7 +2,7 @@
 import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { VALUES } from '../evidence/values.ts';
-import { type Column, countsOf, findColumn, findColumns, linkOf, TEXTS, valuesOf } from '../schema/model.ts';
+import { type Column, countsOf, findColumn, findColumns, linkOf, lookUp, TEXTS, valuesOf } from '../schema/model.ts';
 
 export interface Locale {
   read(row: Path): string;
@@ -16,7 +16,7 @@ export function localeIn(column: Column): Locale {
   const code = link && !holdsCodes(column) ? codeIn(link.target) : undefined;
   if (!link || !code || code === link.target)
     return { read: (row) => row.read(column), seen: used?.map((value) => value.trim()) };
-  const codeOf = (key: string) => code.sample?.[link.target.sample?.indexOf(key) ?? -1]?.trim() ?? [];
+  const codeOf = (key: string) => lookUp(link.target, key, code)?.trim() ?? [];
   return { read: (row) => row.up(link, 'language').read(code), seen: used?.flatMap(codeOf) };
 }
 

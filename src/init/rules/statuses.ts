@@ -16,6 +16,7 @@ import {
   linkOf,
   TEXTS,
   valuesOf,
+  WHOLE_NUMBERS,
 } from '../schema/model.ts';
 import { phraseOf } from '../schema/phrases.ts';
 import type { Rule } from './flags.ts';
@@ -84,7 +85,7 @@ function likeliestShown(column: Column, unknown: readonly string[]): string[] {
 
 function canHold({ type, allowed }: Column, value: string): boolean {
   if (allowed.length > 0) return allowed.includes(value);
-  return type.kind === 'integer' || type.kind === 'bigint' ? /^(0|-?[1-9]\d*)$/.test(value) : value !== '';
+  return WHOLE_NUMBERS.includes(type.kind) ? /^(0|-?[1-9]\d*)$/.test(value) : value !== '';
 }
 
 function isOneOf(code: string, { type }: Column, values: readonly string[]): string {

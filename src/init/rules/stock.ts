@@ -2,7 +2,16 @@
 import type { Path } from '../code/path.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
-import { type Column, findColumn, isEmpty, isUnused, labelOf, NUMBERS, type Table } from '../schema/model.ts';
+import {
+  type Column,
+  findColumn,
+  isEmpty,
+  isUnused,
+  labelOf,
+  NUMBERS,
+  type Table,
+  WHOLE_NUMBERS,
+} from '../schema/model.ts';
 import { printNumber } from './amounts.ts';
 import { holdersOf, type Shop } from './shop.ts';
 
@@ -35,7 +44,7 @@ export function printStock(shop: Shop): string | undefined {
   const code = own
     ? `${holder.code}.length > 0 ? ${total(reach(holder))} : ${total(own.reach(own.holder))}`
     : total(reach(holder));
-  const isWhole = [quantity, reserved].every((column) => !column || ['integer', 'bigint'].includes(column.type.kind));
+  const isWhole = [quantity, reserved].every((column) => !column || WHOLE_NUMBERS.includes(column.type.kind));
   return isWhole ? code : `Math.floor(Number(${code}))`;
 }
 

@@ -117,6 +117,11 @@ export function countsOf(column: Column): [value: string, count: number][] {
   return [...counts].sort((a, b) => b[1] - a[1]);
 }
 
+/** What the sampled row that has this key has in another column. */
+export function lookUp(keyColumn: Column, key: string, column: Column): string | null | undefined {
+  return column.sample?.[keyColumn.sample?.indexOf(key) ?? -1];
+}
+
 /** Rows were sampled, and none has a value in it. */
 export function isUnused(column: Column): boolean {
   return Boolean(column.table.sampled) && column.sample !== undefined && valuesOf(column).length === 0;
