@@ -7,6 +7,9 @@ const ENTRIES = 4_000_000;
 
 type Lookup = (id: number) => number;
 
+/** Node does not count the hash's memory, which can grow and be shared between threads. */
+let sharedBytes = 0;
+
 setFlagsFromString('--expose-gc');
 const collectGarbage: () => void = runInNewContext('gc');
 
@@ -14,8 +17,8 @@ const collectGarbage: () => void = runInNewContext('gc');
 const TABLES: Record<string, () => Lookup> = {
   'Extendible hash'() {
     const hash = new ExtendibleHash(3);
-    for (let id = 1; id <= ENTRIES; id++)
-      for (const [field, value] of entryOf(id).entries()) hash.set(id, field, value);
+    for (let id = 1; id <= ENTRIES; id++) hash.setRow(id, entryOf(id));
+    sharedBytes += hash.bytes;
     return (id) => hash.get(id, 1);
   },
   'Map of objects'() {
@@ -41,7 +44,7 @@ function usedBytes(): number {
   collectGarbage();
   collectGarbage();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
+  return heapUsed + arrayBuffers + sharedBytes;
 }
 
 function measure(fill: () => Lookup): string {

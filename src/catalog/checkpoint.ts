@@ -1,10 +1,11 @@
 // A checkpoint file: a manifest, entries of the record directory, and a closing record. The entries are all of the
 // directory, or how it differs from the checkpoint before. Entities and indexes are records in that directory.
-import { COLLECTION_INDEX } from '../index/codecs.ts';
+import { COLLECTIONS } from '../index/codecs.ts';
 import type { CatalogSchema } from '../model/schema.ts';
-import { HEAP_NUMBER_COLUMN, list, struct } from '../storage/codecs.ts';
+import { asRecord } from '../storage/codec.ts';
 import type { Disk } from '../storage/disk.ts';
 import { decodeRecord } from '../storage/record.ts';
+import { ENTRY_NUMBERS } from '../storage/record-directory.ts';
 import { RecordFile } from '../storage/record-file.ts';
 import { type SegmentSizes, segmentName } from '../storage/segments.ts';
 import { Vacuum } from '../storage/vacuum.ts';
@@ -14,9 +15,7 @@ import { Collection } from './collection.ts';
 import { type CatalogFiles, checkpointName, sizeOf } from './files.ts';
 
 const MAX_CHAINED = 8;
-const COLLECTIONS = list(
-  struct<Pick<Collection, 'index' | 'parts'>>({ index: COLLECTION_INDEX, parts: list(HEAP_NUMBER_COLUMN) }),
-);
+const ROOT = asRecord(COLLECTIONS);
 
 /** How far the source has been followed. */
 export interface Progress {
@@ -74,7 +73,7 @@ export async function writeCheckpoint(
   const { disk, records, objects } = files;
   const { number, state } = cut;
   const attached = await cut.attached;
-  const indexRecords = await objects.save(state.collections.slice(), COLLECTIONS, pacer);
+  const indexRecords = await objects.save(state.collections.slice(), ROOT, pacer);
 
   const vacuum = new Vacuum(records, pacer);
   const pagesOf = (collections: readonly Collection[]) =>
@@ -124,10 +123,11 @@ export async function loadCheckpoint(files: CatalogFiles, manifest: Manifest, pa
   const { disk, records, objects, entities } = files;
   records.segments.restore(manifest.segments);
   records.nextId = manifest.nextRecord;
-  for (const number of [...manifest.chain, manifest.number])
-    readEntries(disk, number, (entries) => records.directory.load(entries));
+  const chain = [...manifest.chain, manifest.number];
+  records.directory.entries.reserve(sizeOf(disk, checkpointName(chain[0])) / (8 * ENTRY_NUMBERS));
+  for (const number of chain) readEntries(disk, number, (entries) => records.directory.load(entries));
   records.directory.finishLoading();
-  const stored = await objects.load(manifest.root, COLLECTIONS, pacer);
+  const stored = await objects.load(manifest.root, ROOT, pacer);
   return stored.map(({ index, parts }, place) => new Collection(manifest.schema[place], index, parts, entities));
 }
 

@@ -5,7 +5,7 @@ import { applyMutations, type EntityChange, type Mutation } from '../model/mutat
 import type { CollectionSchema } from '../model/schema.ts';
 import type { CollectionView } from '../query/version.ts';
 import { PARTS, type PartStore, ScratchStore, StoredEntity } from '../storage/entity-store.ts';
-import { type Column, NO_HEAP_NUMBERS } from '../structures/column.ts';
+import { NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
 import type { Scalar } from '../structures/scalar.ts';
 
 /** A collection at one version: its indexes, and where its entities' parts lie. */
@@ -14,12 +14,12 @@ export class Collection implements CollectionView {
     readonly schema: CollectionSchema,
     readonly index: CollectionIndex,
     /** For each part, a column of its records' ids. */
-    readonly parts: readonly Column<number>[],
+    readonly parts: readonly NumberColumn[],
     readonly store: PartStore,
   ) {}
 
   static empty(schema: CollectionSchema, store: PartStore): Collection {
-    const parts = PARTS.map(() => NO_HEAP_NUMBERS);
+    const parts = PARTS.map(() => NO_NUMBERS);
     return new Collection(schema, emptyCollectionIndex(schema), parts, store);
   }
 

@@ -91,6 +91,7 @@ export class Committer {
       this.guard(() => {
         this.tip = { commit, collections: draft?.finish() ?? tip.collections, nextRecord: files.records.nextId };
         this.writeItems();
+        files.records.segments.flush();
       });
       const next = this.tip;
       await this.log.commit(commit);

@@ -48,6 +48,7 @@ async function recover(files: CatalogFiles, entry: LiveEntry): Promise<LiveCatal
       commit = await replay(log, draft, commit, files);
     }
     attachment?.commit();
+    records.segments.flush();
     const state = { commit, collections: draft.finish(), nextRecord: records.nextId };
     return new LiveCatalog(files, log as CatalogLog, state, retained);
   } catch (error) {

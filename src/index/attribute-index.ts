@@ -1,7 +1,7 @@
 import { type AttributeSchema, isIndexed } from '../model/schema.ts';
 import { elementsOf, type Range, type Value } from '../model/value.ts';
 import { type Bitmap, BitmapWriter, NO_IDS } from '../structures/bitmap.ts';
-import { type Column, emptyColumn } from '../structures/column.ts';
+import { ObjectColumn } from '../structures/object-column.ts';
 import type { Scalar } from '../structures/scalar.ts';
 import { ScalarColumn } from '../structures/scalar-column.ts';
 import { ValueTree } from '../structures/value-tree.ts';
@@ -17,7 +17,7 @@ export interface AttributeIndex {
   /** The value by id, where it is one scalar. */
   readonly column: ScalarColumn;
   /** The ranges by id, where there are several: the trees cannot tell which start goes with which end. */
-  readonly ranges: Column<readonly Range[] | undefined>;
+  readonly ranges: ObjectColumn<readonly Range[]>;
 }
 
 export const EMPTY_ATTRIBUTE_INDEX: AttributeIndex = {
@@ -25,7 +25,7 @@ export const EMPTY_ATTRIBUTE_INDEX: AttributeIndex = {
   values: ValueTree.EMPTY,
   ends: ValueTree.EMPTY,
   column: ScalarColumn.EMPTY,
-  ranges: emptyColumn(),
+  ranges: new ObjectColumn(),
 };
 
 class AttributeIndexWriter {

@@ -1,23 +1,10 @@
-// The stored form of the indexes. What is derived from them, such as a forest or a facet layout, is never stored.
+// The codecs of the indexes. What is derived from them, such as a forest or a facet layout, is never stored or sent.
+import type { Key } from '../model/key.ts';
 import type { Range } from '../model/value.ts';
-import {
-  BITMAP,
-  byName,
-  LIST_COLUMN,
-  list,
-  NUMBER_COLUMN,
-  objectColumn,
-  optional,
-  plain,
-  SCALAR_COLUMN,
-  shared,
-  struct,
-  tree,
-  typed,
-  UINT32S,
-  VALUE_TREE,
-  via,
-} from '../storage/codecs.ts';
+import { byName, type Codec, list, optional, plain, shared, struct, via } from '../storage/codec.ts';
+import { LIST_COLUMN, NUMBER_COLUMN, objectColumn, SCALAR_COLUMN, typed, UINT32S } from '../storage/codecs.ts';
+import { BITMAP, tree, VALUE_TREE } from '../storage/tree-codec.ts';
+import type { NumberColumn } from '../structures/column.ts';
 import type { AttributeIndex } from './attribute-index.ts';
 import type { CollectionIndex } from './collection-index.ts';
 import type { EdgeIndex } from './edge-index.ts';
@@ -25,7 +12,7 @@ import { type Facet, FacetDictionary } from './facet-dictionary.ts';
 import type { FacetIndex } from './facet-index.ts';
 import { HierarchyIndex, type Placement } from './hierarchy-index.ts';
 import type { KeyIndex } from './key-index.ts';
-import type { PriceIndex } from './price-index.ts';
+import { inheritShape, type PriceIndex } from './price-index.ts';
 import { nextStamp, type PricePage, type PriceRows } from './price-page.ts';
 import type { ReferenceIndex } from './reference-index.ts';
 import type { ScalarIndex } from './scalar-index.ts';
@@ -67,7 +54,7 @@ const EDGES = struct<EdgeIndex>({
 
 const FACETS = struct<FacetIndex>({
   dictionary: via(
-    tree(plain<readonly Facet[]>(), (facets) => facets.length),
+    tree<Key, readonly Facet[]>((facets) => facets.length),
     ({ byKey }) => byKey,
     (byKey) => new FacetDictionary(byKey),
   ),
@@ -76,7 +63,7 @@ const FACETS = struct<FacetIndex>({
 });
 
 const PRICE_PAGE = struct<PricePage>({
-  stamp: { encode: () => null, decode: nextStamp },
+  stamp: { encode: () => null, decode: nextStamp, diff: () => null, patch: nextStamp },
   slotStarts: SHARED_UINT32S,
   sums: typed<Uint8Array>(Uint8Array),
   books: UINT32S,
@@ -92,10 +79,24 @@ const PRICE_PAGE = struct<PricePage>({
   }),
 });
 
+const PRICE_FIELDS = struct<PriceIndex>({
+  books: byName(byName(plain())),
+  bookCount: plain(),
+  pages: list(shared(PRICE_PAGE)),
+});
+
+const PRICES: Codec<PriceIndex> = {
+  ...PRICE_FIELDS,
+  patch(base, delta) {
+    const index = PRICE_FIELDS.patch(base, delta);
+    return base ? inheritShape(base, index) : index;
+  },
+};
+
 const TEXTS = byName(
   shared(
     struct<TextIndex>({
-      vocabulary: tree(plain(), () => 1),
+      vocabulary: tree(() => 1),
       spellings: objectColumn<string>(),
       free: BITMAP,
       numberLimit: plain(),
@@ -106,19 +107,26 @@ const TEXTS = byName(
   ),
 );
 
-export const COLLECTION_INDEX = struct<CollectionIndex>({
+const COLLECTION_INDEX = struct<CollectionIndex>({
   keys: KEYS,
   locales: VALUE_TREE,
   attributes: ATTRIBUTES,
   references: list(shared(struct<ReferenceIndex>({ referrers: VALUE_TREE, edges: optional(EDGES), facets: FACETS }))),
-  prices: shared(
-    struct<PriceIndex>({ books: byName(byName(plain())), bookCount: plain(), pages: list(shared(PRICE_PAGE)) }),
-  ),
+  prices: shared(PRICES),
   hierarchy: via(
     objectColumn<Placement>(),
     ({ placements }) => placements,
     (placements) => new HierarchyIndex(placements),
   ),
   // A checkpoint from before there was search ends before this.
-  texts: { encode: TEXTS.encode, decode: (stored, follow) => TEXTS.decode(stored ?? [], follow) },
+  texts: { ...TEXTS, decode: (stored, loading) => TEXTS.decode(stored ?? [], loading) },
 });
+
+/** All that is kept in memory of a collection. */
+export interface IndexedCollection {
+  readonly index: CollectionIndex;
+  /** For each part of the entities, a column of its records' ids. */
+  readonly parts: readonly NumberColumn[];
+}
+
+export const COLLECTIONS = list(struct<IndexedCollection>({ index: COLLECTION_INDEX, parts: list(NUMBER_COLUMN) }));

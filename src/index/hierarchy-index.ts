@@ -1,5 +1,5 @@
 import type { Key } from '../model/key.ts';
-import { type Column, emptyColumn } from '../structures/column.ts';
+import { ObjectColumn } from '../structures/object-column.ts';
 import { PAGE_SIZE } from '../structures/pages.ts';
 import { compareScalars } from '../structures/scalar.ts';
 
@@ -32,10 +32,10 @@ export interface Forest {
  * so orphans and cycles need no care: they are never reached.
  */
 export class HierarchyIndex {
-  static readonly EMPTY = new HierarchyIndex(emptyColumn());
+  static readonly EMPTY = new HierarchyIndex(new ObjectColumn());
   private knownForest: Forest | undefined;
 
-  constructor(readonly placements: Column<Placement | undefined>) {}
+  constructor(readonly placements: ObjectColumn<Placement>) {}
 
   get forest(): Forest {
     this.knownForest ??= this.grow();
@@ -44,7 +44,7 @@ export class HierarchyIndex {
 
   private grow(): Forest {
     const childrenOf = new Map<Key | null, (Placement & { id: number })[]>();
-    for (const [id, placement] of this.placements.pages.flat().entries()) {
+    for (const [id, placement] of this.placements.pages.flatMap(({ values }) => values).entries()) {
       if (!placement) continue;
       const child = { ...placement, id };
       if (!childrenOf.get(child.parent)?.push(child)) childrenOf.set(child.parent, [child]);

@@ -23,6 +23,14 @@ export function shapeOf(index: PriceIndex): object {
   return shape;
 }
 
+/** Gives the index the shape of the one that it was made from, if only amounts differ. */
+export function inheritShape(base: PriceIndex, index: PriceIndex): PriceIndex {
+  const isSameShape = (page: PricePage, at: number) =>
+    page === base.pages[at] || page.slotStarts === base.pages[at]?.slotStarts;
+  if (index.pages.every(isSameShape)) shapes.set(index, shapeOf(base));
+  return index;
+}
+
 export class PriceIndexWriter {
   private readonly pages: PageRewriter<PricePage, Pricing>;
   private books: Books;
@@ -46,12 +54,7 @@ export class PriceIndexWriter {
   finish(): PriceIndex {
     const pages = this.pages.finish();
     const { base, books, bookCount } = this;
-    if (pages === base.pages) return base;
-    const index = { books, bookCount, pages };
-    const isSameShape = (page: PricePage, at: number) =>
-      page === base.pages[at] || page.slotStarts === base.pages[at]?.slotStarts;
-    if (pages.every(isSameShape)) shapes.set(index, shapeOf(base));
-    return index;
+    return pages === base.pages ? base : inheritShape(base, { books, bookCount, pages });
   }
 
   private sellableBookOf({ priceList, currency }: Price): number {

@@ -3,8 +3,8 @@
 // It holds words as they are folded. Stems, typos and synonyms are worked out by the query, from the vocabulary.
 // An entity's old words are read from the column, so a later Unicode version cannot leave any behind.
 import { type Bitmap, BitmapWriter, NO_IDS } from '../structures/bitmap.ts';
-import { type Column, emptyColumn } from '../structures/column.ts';
 import { editLists, type ListColumn, readList } from '../structures/list-column.ts';
+import { ObjectColumn } from '../structures/object-column.ts';
 import { Tree } from '../structures/tree.ts';
 import { ValueTree } from '../structures/value-tree.ts';
 import { otherWordsOf, tokensOf } from '../text/words.ts';
@@ -28,7 +28,7 @@ export interface FieldSize {
 export interface TextIndex {
   /** The number of each word that some entity has. It stays the same object while no word comes or goes. */
   readonly vocabulary: Tree<string, number>;
-  readonly spellings: Column<string | undefined>;
+  readonly spellings: ObjectColumn<string>;
   readonly free: Bitmap;
   readonly numberLimit: number;
   /** Ids by the word's number. */
@@ -40,7 +40,7 @@ export interface TextIndex {
 
 export const EMPTY_TEXT_INDEX: TextIndex = {
   vocabulary: Tree.of<string, number>([], [], () => 1),
-  spellings: emptyColumn(),
+  spellings: new ObjectColumn(),
   free: NO_IDS,
   numberLimit: 0,
   holders: ValueTree.EMPTY,

@@ -1,161 +1,65 @@
-// The stored form of the structures. Typed arrays are kept as their bytes, which is little-endian wherever Node runs us.
-import { Bitmap } from '../structures/bitmap.ts';
-import {
-  Column,
-  emptyColumn,
-  NO_HEAP_NUMBERS,
-  NO_NUMBERS,
-  type NumberColumn,
-  type Page,
-} from '../structures/column.ts';
+// The codecs of arrays and columns. Typed arrays are kept as their bytes, which is little-endian wherever Node runs us.
+import { Column, NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
 import type { ListColumn, ListPage } from '../structures/list-column.ts';
-import { type Posting, postingSize } from '../structures/posting.ts';
-import type { Scalar } from '../structures/scalar.ts';
+import { BLANK_OBJECTS, ObjectColumn, type ObjectPage } from '../structures/object-column.ts';
 import { ScalarColumn } from '../structures/scalar-column.ts';
-import { type Node, Tree } from '../structures/tree.ts';
-import { ValueTree } from '../structures/value-tree.ts';
-import type { Codec } from './object-store.ts';
+import type { SharedArena, SharedBytes } from '../structures/shared-memory.ts';
+import { type Codec, list, type RecordCodec, shared, struct, via, withDefault } from './codec.ts';
+import { Lazy } from './lazy.ts';
+import { encodePayload } from './record.ts';
 
-/** For what MessagePack holds as it is. */
-export function plain<T>(): Codec<T> {
-  return { encode: (value) => value, decode: (stored) => stored as T };
+interface TypedArrayClass<T> {
+  new (memory: ArrayBufferLike, offset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
 }
 
-/** A record of its own, which versions share. */
-export function shared<T extends object>(codec: Codec<T>): Codec<T> {
-  return { encode: (value, link) => link(value, codec), decode: (id, follow) => follow(id as number, codec) };
-}
-
-export function optional<T>(codec: Codec<T>): Codec<T | undefined> {
+/** The array is loaded into shared memory, or copied there once for all the threads that it is sent to. */
+export function typed<T extends ArrayBufferView>(Type: TypedArrayClass<T>): Codec<T> {
+  const bytesOf = ({ buffer, byteOffset, byteLength }: T) => Buffer.from(buffer, byteOffset, byteLength);
+  const share = (bytes: Uint8Array, arena: SharedArena) => {
+    const { block, start } = arena.copy(bytes);
+    return new Type(block.buffer, start, bytes.length / Type.BYTES_PER_ELEMENT);
+  };
   return {
-    encode: (value, link) => (value === undefined ? null : codec.encode(value, link)),
-    decode: (stored, follow) => (stored === null ? undefined : codec.decode(stored, follow)),
+    encode: bytesOf,
+    decode: (bytes, { arena }) => share(bytes as Buffer, arena),
+    diff: (_, next, arena) => (next.buffer instanceof SharedArrayBuffer ? next : share(bytesOf(next), arena)),
+    patch: (_, array) => array as T,
   };
 }
 
-export function list<T>(codec: Codec<T>): Codec<readonly T[]> {
-  return {
-    encode: (values, link) => values.map((value) => codec.encode(value, link)),
-    decode: (stored, follow) => (stored as unknown[]).map((each) => codec.decode(each, follow)),
-  };
-}
-
-/** The fields, in the order given here. */
-export function struct<T>(fields: { [Name in keyof T]-?: Codec<T[Name]> }): Codec<T> {
-  const entries = Object.entries(fields) as [keyof T, Codec<T[keyof T]>][];
-  return {
-    encode: (value, link) => entries.map(([name, codec]) => codec.encode(value[name], link)),
-    decode(stored, follow) {
-      const value = {} as T;
-      for (const [at, [name, codec]] of entries.entries())
-        value[name] = codec.decode((stored as unknown[])[at], follow);
-      return value;
-    },
-  };
-}
-
-export function via<T, Form>(codec: Codec<Form>, toForm: (value: T) => Form, fromForm: (form: Form) => T): Codec<T> {
-  return {
-    encode: (value, link) => codec.encode(toForm(value), link),
-    decode: (stored, follow) => fromForm(codec.decode(stored, follow)),
-  };
-}
-
-export function byName<T>(value: Codec<T>): Codec<ReadonlyMap<string, T>> {
-  return via(
-    list(struct<{ name: string; value: T }>({ name: plain(), value })),
-    (map) => [...map].map(([name, value]) => ({ name, value })),
-    (entries) => new Map(entries.map(({ name, value }) => [name, value])),
-  );
-}
-
-export function typed<T extends ArrayBufferView>(Type: new (memory: ArrayBuffer) => T): Codec<T> {
-  return {
-    encode: ({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength),
-    // Copied, so that it is aligned and does not keep its whole record alive.
-    decode: (bytes) => new Type(new Uint8Array(bytes as Buffer).buffer),
-  };
-}
-
-export const BITMAP = shared<Bitmap>({
-  encode: (bitmap) => bitmap.serialize(true),
-  decode: (bytes) => Bitmap.deserialize(bytes as Buffer, true),
-});
-
-export function tree<K extends Scalar, V>(value: Codec<V>, weightOf: (value: V) => number): Codec<Tree<K, V>> {
-  const values = list(value);
-  const node: Codec<Node<K, V>> = shared({
-    encode: (each, link) => [
-      each.keys,
-      values.encode(each.values, link),
-      children.encode(each.children, link),
-      each.weight,
-    ],
-    decode(stored, follow) {
-      const [keys, ofValues, ofChildren, weight] = stored as [K[], unknown, unknown, number];
-      const below = children.decode(ofChildren, follow) as Node<K, V>[];
-      return {
-        owner: undefined,
-        keys,
-        values: values.decode(ofValues, follow) as V[],
-        children: below,
-        weight,
-        sum: undefined,
-      };
-    },
-  });
-  const children = list(node);
-  return via(
-    node,
-    ({ root }) => root,
-    (root) => new Tree(root, weightOf),
-  );
-}
-
-/** A bitmap's id is negated, to tell it from a posting of one id. */
-const POSTING: Codec<Posting> = {
-  encode: (posting, link) => (posting instanceof Bitmap ? -(BITMAP.encode(posting, link) as number) : posting),
-  decode: (stored, follow) =>
-    typeof stored === 'number' && stored < 0 ? BITMAP.decode(-stored, follow) : (stored as Posting),
-};
-
-export const VALUE_TREE = via<ValueTree, Pick<ValueTree, 'postings' | 'idLimit'>>(
-  struct({ postings: tree<Scalar, Posting>(POSTING, postingSize), idLimit: plain() }),
-  (values) => values,
-  ({ postings, idLimit }) => new ValueTree(postings, idLimit),
+export const NUMBER_COLUMN: Codec<NumberColumn> = shared(
+  via(
+    list(withDefault(shared(typed<Float64Array>(Float64Array)), NO_NUMBERS.blank)),
+    ({ pages }) => pages,
+    (pages) => new Column<number, Float64Array>(pages, NO_NUMBERS.blank),
+  ),
 );
 
-function column<T, P extends Page<T>>(page: Codec<P>, blank: P) {
+class LazyPage<T> extends Lazy implements ObjectPage<T> {
+  private decoded: (T | undefined)[] | undefined = undefined;
+
+  get values(): (T | undefined)[] {
+    this.decoded ??= this.unpack<(T | null)[]>().map((value) => value ?? undefined);
+    return this.decoded;
+  }
+}
+
+export function objectColumn<T>(): Codec<ObjectColumn<T>> {
+  const encode = ({ values }: ObjectPage<T>) => values.map((value) => value ?? null);
+  const page: RecordCodec<ObjectPage<T>> = {
+    encode,
+    load: (payload, { arena }) => new LazyPage(arena.copy(payload)),
+    diff: (_, next, arena) => (next instanceof Lazy ? next.bytes : arena.copy(encodePayload(encode(next)))),
+    patch: (_, bytes) => new LazyPage(bytes as SharedBytes),
+  };
   return shared(
-    via<Column<T, P>, readonly (P | undefined)[]>(
-      list(optional(shared(page))),
-      ({ pages }) => pages.map((each) => (each === blank ? undefined : each)),
-      (pages) =>
-        new Column<T, P>(
-          pages.map((each) => each ?? blank),
-          blank,
-        ),
+    via(
+      list(withDefault(shared(page), BLANK_OBJECTS)),
+      ({ pages }) => pages,
+      (pages) => new ObjectColumn(pages),
     ),
   );
-}
-
-export const NUMBER_COLUMN: Codec<NumberColumn> = column<number, Float64Array>(
-  typed<Float64Array>(Float64Array),
-  NO_NUMBERS.blank,
-);
-
-export const HEAP_NUMBER_COLUMN = column<number, number[]>(
-  via(
-    typed<Float64Array>(Float64Array),
-    (page) => Float64Array.from(page),
-    (page) => Array.from(page),
-  ),
-  NO_HEAP_NUMBERS.blank,
-);
-
-export function objectColumn<T>(): Codec<Column<T | undefined>> {
-  const page = list(optional(plain<T>())) as Codec<(T | undefined)[]>;
-  return column(page, emptyColumn<T>().blank);
 }
 
 export const SCALAR_COLUMN = via<ScalarColumn, Pick<ScalarColumn, 'numbers' | 'others'>>(

@@ -1,6 +1,8 @@
 // Steps over MessagePack without decoding it, which its library cannot do.
 // The format: https://github.com/msgpack/msgpack/blob/master/spec.md
 
+export const EMPTY_ARRAY = 0x90;
+const EMPTY_MAP = 0x80;
 const ARRAY_16 = 0xdc;
 const ARRAY_32 = 0xdd;
 
@@ -15,18 +17,29 @@ export function itemsAt(bytes: Buffer, at: number): number {
   return at + (bytes[at] === ARRAY_16 ? 3 : bytes[at] === ARRAY_32 ? 5 : 1);
 }
 
-/** The place after the value at a place. It knows no maps and no binary data, which a slice's values never hold. */
+export function itemCountAt(bytes: Buffer, at: number): number {
+  if (bytes[at] === ARRAY_16) return bytes.readUInt16BE(at + 1);
+  return bytes[at] === ARRAY_32 ? bytes.readUInt32BE(at + 1) : bytes[at] - EMPTY_ARRAY;
+}
+
+/** Whether the value at a place is a signed integer or a float. */
+export function mayBeNegative(bytes: Buffer, at: number): boolean {
+  const first = bytes[at];
+  return first >= 0xe0 || (first >= 0xd0 && first <= 0xd3) || first === 0xca || first === 0xcb;
+}
+
+/** The place after the value at a place. It knows no large maps and no binary data, which slices and trees never hold. */
 export function endOfValue(bytes: Buffer, start: number): number {
   let at = start;
   for (let left = 1; left > 0; left--) {
     const first = bytes[at];
     if (SIZES[first] > 0) {
       at += SIZES[first];
-    } else if (first >= 0x90 && first <= 0x9f) {
-      left += first - 0x90;
+    } else if (first < EMPTY_ARRAY) {
+      left += 2 * (first - EMPTY_MAP);
       at++;
-    } else if (first === ARRAY_16 || first === ARRAY_32) {
-      left += bytes.readUIntBE(at + 1, first === ARRAY_16 ? 2 : 4);
+    } else if (first <= 0x9f || first === ARRAY_16 || first === ARRAY_32) {
+      left += itemCountAt(bytes, at);
       at = itemsAt(bytes, at);
     } else {
       at = endOfSized(bytes, at);
@@ -39,7 +52,7 @@ export function endOfValue(bytes: Buffer, start: number): number {
 function endOfSized(bytes: Buffer, at: number): number {
   const isText = bytes[at] >= 0xd9 && bytes[at] <= 0xdb;
   const isExtension = bytes[at] >= 0xc7 && bytes[at] <= 0xc9;
-  if (!isText && !isExtension) throw new TypeError(`No value of a slice starts with the byte ${bytes[at]}.`);
+  if (!isText && !isExtension) throw new TypeError(`No stored value starts with the byte ${bytes[at]}.`);
   const width = 1 << (bytes[at] - (isText ? 0xd9 : 0xc7));
   return at + 1 + width + Number(isExtension) + bytes.readUIntBE(at + 1, width);
 }

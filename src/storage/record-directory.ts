@@ -13,15 +13,16 @@ export const KEPT = 16;
 export const HELD = 32;
 
 const STORED_FLAGS = TINY | DELTA;
-const FLAG_SPAN = 64;
-const [PLACE, SIZE_AND_FLAGS, LINK] = [0, 1, 2];
+export const FLAG_SPAN = 64;
+export const [PLACE, SIZE_AND_FLAGS, LINK] = [0, 1, 2];
 
 /** An entry as a checkpoint stores it. A size of -1 removes the id. */
 export const ENTRY_NUMBERS = 4;
 
 /** Where each record is. Everything else names a record by its id, so vacuum can move it. */
 export class RecordDirectory {
-  private readonly entries = new ExtendibleHash(3);
+  readonly entries = new ExtendibleHash(3);
+  private readonly row = new Float64Array(3);
 
   constructor(private readonly segments: Segments) {}
 
@@ -52,7 +53,7 @@ export class RecordDirectory {
 
   put(id: number, place: number, size: number, flags: number, link: number): void {
     this.uncount(id);
-    this.entries.set(id, PLACE, place, size * FLAG_SPAN + flags, link);
+    this.setEntry(id, place, size * FLAG_SPAN + flags, link);
     if (!(flags & TINY)) this.segments.countLive(place, size);
   }
 
@@ -86,12 +87,20 @@ export class RecordDirectory {
     for (let at = 0; at < numbers.length; at += ENTRY_NUMBERS) {
       const id = numbers[at];
       if (numbers[at + 2] < 0) this.entries.delete(id);
-      else this.entries.set(id, PLACE, numbers[at + 1], numbers[at + 2] + LISTED + SAVED, numbers[at + 3]);
+      else this.setEntry(id, numbers[at + 1], numbers[at + 2] + LISTED + SAVED, numbers[at + 3]);
     }
   }
 
   finishLoading(): void {
     this.entries.forEachRow((cells, at) => this.countLive(cells[at + PLACE], cells[at + SIZE_AND_FLAGS], 1));
+  }
+
+  private setEntry(id: number, place: number, sizeAndFlags: number, link: number): void {
+    const { row } = this;
+    row[PLACE] = place;
+    row[SIZE_AND_FLAGS] = sizeAndFlags;
+    row[LINK] = link;
+    this.entries.setRow(id, row);
   }
 
   private uncount(id: number): void {

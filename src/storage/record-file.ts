@@ -16,7 +16,7 @@ const BUFFER_BYTES = 128 * 1024;
 const FIRST_READ_BYTES = 1024;
 const NOTHING = Buffer.alloc(0);
 
-export function damaged(disk: Disk, name: string, fault: string): LiveshelfError {
+export function damaged(disk: Pick<Disk, 'path'>, name: string, fault: string): LiveshelfError {
   const remedy = 'Restore a backup, or run `liveshelf teardown` and warm up into an empty folder.';
   return new LiveshelfError('damaged', `The data file ${join(disk.path, name)} ${fault}. ${remedy}`);
 }
@@ -184,7 +184,8 @@ export class RecordFile {
     this.isOpen = false;
   }
 
-  private flush(): void {
+  /** Hands what was appended to the system, so that other threads can read it. */
+  flush(): void {
     if (this.buffered > 0) this.file.write(this.buffer.subarray(0, this.buffered), this.written);
     this.written += this.buffered;
     this.buffered = 0;

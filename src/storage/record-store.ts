@@ -1,23 +1,11 @@
-// Immutable values by id. How one is kept depends on its size:
-//
-//   tiny       in its directory entry, with no read at all
-//   plain      one record, compressed where that pays
-//   chained    parts, and a head that lists them, so that vacuum never copies much in one step
-//   external   a file of its own, which vacuum never copies
-import assert from 'node:assert';
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { deflateRawSync } from 'node:zlib';
 import type { Disk } from './disk.ts';
-import { decodePayload, decodeRecord, encodePayload, HEAD_BYTES } from './record.ts';
+import { encodePayload, HEAD_BYTES, KIND_AT } from './record.ts';
 import { DELTA, RecordDirectory, TINY } from './record-directory.ts';
 import { DATA } from './record-file.ts';
+import { COMPRESSED, HALF_TINY_BYTES, HEAD, PART, RecordReader } from './record-reader.ts';
 import { Segments } from './segments.ts';
 
-const COMPRESSED = 3;
-const HEAD = 4;
-const PART = 5;
-
-/** Six bytes fit in a float exactly, and an entry has two floats to spare. */
-const HALF_TINY_BYTES = 6;
 const MIN_COMPRESSED_BYTES = 2048;
 const MAX_PART_BYTES = 256 * 1024;
 const MIN_EXTERNAL_BYTES = 4 * 1024 * 1024;
@@ -30,7 +18,8 @@ interface WriteOptions {
   readonly mayCompress?: boolean;
 }
 
-export class RecordStore {
+/** Immutable values by id, in the forms that `RecordReader` knows. */
+export class RecordStore extends RecordReader {
   readonly segments: Segments;
   readonly directory: RecordDirectory;
   /** Ids only go up, so an id never stands for two values. */
@@ -38,18 +27,25 @@ export class RecordStore {
   writtenBytes = 0;
 
   constructor(disk: Disk, segmentBytes: number) {
-    this.segments = new Segments(disk, segmentBytes);
-    this.directory = new RecordDirectory(this.segments);
+    const segments = new Segments(disk, segmentBytes);
+    const directory = new RecordDirectory(segments);
+    super(directory.entries, segments);
+    this.segments = segments;
+    this.directory = directory;
   }
 
   reserve(): number {
     return this.nextId++;
   }
 
-  write(value: unknown, { id = this.reserve(), base = 0, mayCompress = false }: WriteOptions = {}): number {
-    let payload = encodePayload(value);
-    if (payload.length <= 2 * HALF_TINY_BYTES && base === 0) return this.writeTiny(id, payload);
-    let kind = DATA;
+  write(value: unknown, options?: WriteOptions): number {
+    return this.writePayload(encodePayload(value), options);
+  }
+
+  /** For a value that is MessagePack already. */
+  writePayload(packed: Buffer, { id = this.reserve(), base = 0, mayCompress = false }: WriteOptions = {}): number {
+    if (packed.length <= 2 * HALF_TINY_BYTES && base === 0) return this.writeTiny(id, packed);
+    let [payload, kind] = [packed, DATA];
     if (mayCompress && payload.length >= MIN_COMPRESSED_BYTES) {
       const compressed = deflateRawSync(payload, { level: 1 });
       if (compressed.length <= 0.75 * payload.length) [payload, kind] = [compressed, COMPRESSED];
@@ -65,12 +61,6 @@ export class RecordStore {
     return this.append(id, encodePayload([kind, parts]), HEAD, flags, parts[parts.length - 1]);
   }
 
-  /** The value, and the bytes that it was decoded from. */
-  read<T>(id: number): { value: T; bytes: number } {
-    const payload = this.directory.flagsOf(id) & TINY ? this.readTiny(id) : this.readPayload(id);
-    return { value: decodePayload(payload), bytes: payload.length };
-  }
-
   /** How many deltas a reader of the record has to apply. */
   deltasOf(id: number): number {
     let deltas = 0;
@@ -78,11 +68,18 @@ export class RecordStore {
     return deltas;
   }
 
-  /** Copies a record to the active segment, and checks it on the way. */
-  move(id: number, flags: number): void {
-    const { record, kind } = this.readRecord(id);
-    const isExternal = record.length >= MIN_EXTERNAL_BYTES;
-    this.append(id, record.subarray(HEAD_BYTES), kind, flags, this.directory.linkOf(id), isExternal);
+  /** Copies records to the active segment, checks them on the way, and clears some of their flags. */
+  move(ids: readonly number[], clearedFlags: number): void {
+    const { directory, segments } = this;
+    const places = ids.map((id) => {
+      const record = segments.read(directory.placeOf(id), directory.sizeOf(id));
+      this.writtenBytes += record.length;
+      return segments.append(record.subarray(HEAD_BYTES), record[KIND_AT], record.length >= MIN_EXTERNAL_BYTES);
+    });
+    // Another thread may follow an entry at once, and it sees only what is in the file.
+    segments.flush();
+    for (const [at, id] of ids.entries())
+      directory.put(id, places[at], directory.sizeOf(id), directory.flagsOf(id) & ~clearedFlags, directory.linkOf(id));
   }
 
   private append(id: number, payload: Buffer, kind: number, flags: number, link: number, isExternal = false): number {
@@ -91,30 +88,10 @@ export class RecordStore {
     return id;
   }
 
-  private readRecord(id: number): { record: Buffer; kind: number } {
-    const place = this.directory.placeOf(id);
-    assert(!Number.isNaN(place), 'A version was read that no snapshot holds.');
-    return this.segments.read(place, this.directory.sizeOf(id));
-  }
-
-  private readPayload(id: number): Buffer {
-    const { record, kind } = this.readRecord(id);
-    const [form, parts] = kind === HEAD ? decodeRecord<[number, number[]]>(record) : [kind];
-    const payload = parts ? Buffer.concat(parts.map((part) => this.readPayload(part))) : record.subarray(HEAD_BYTES);
-    return form === COMPRESSED ? inflateRawSync(payload) : payload;
-  }
-
   private writeTiny(id: number, payload: Buffer): number {
     const bytes = Buffer.concat([payload], 2 * HALF_TINY_BYTES);
     const [first, second] = [0, HALF_TINY_BYTES].map((at) => bytes.readUIntLE(at, HALF_TINY_BYTES));
     this.directory.put(id, first, payload.length, TINY, second);
     return id;
-  }
-
-  private readTiny(id: number): Buffer {
-    const bytes = Buffer.allocUnsafe(2 * HALF_TINY_BYTES);
-    bytes.writeUIntLE(this.directory.placeOf(id), 0, HALF_TINY_BYTES);
-    bytes.writeUIntLE(this.directory.linkOf(id), HALF_TINY_BYTES, HALF_TINY_BYTES);
-    return bytes.subarray(0, this.directory.sizeOf(id));
   }
 }

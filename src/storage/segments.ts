@@ -1,5 +1,4 @@
 import { type Disk, lastNumberOf } from './disk.ts';
-import { KIND_AT } from './record.ts';
 import { RecordFile } from './record-file.ts';
 
 /** A place is a segment's number times this, plus an offset. */
@@ -7,6 +6,7 @@ const SPAN = 2 ** 29;
 
 export const segmentName = (number: number): string => `records-${number}`;
 export const segmentOf = (place: number): number => Math.floor(place / SPAN);
+export const offsetOf = (place: number): number => place - segmentOf(place) * SPAN;
 
 /** The number of each segment, and how much of it is durable. */
 export type SegmentSizes = readonly (readonly [number: number, bytes: number])[];
@@ -66,9 +66,13 @@ export class Segments {
     return number * SPAN + offset;
   }
 
-  read(place: number, size: number): { record: Buffer; kind: number } {
-    const record = this.segment(segmentOf(place)).file.read(place % SPAN, size);
-    return { record, kind: record[KIND_AT] };
+  read(place: number, size: number): Buffer {
+    return this.segment(segmentOf(place)).file.read(offsetOf(place), size);
+  }
+
+  /** From here on, other threads can read all that was appended. */
+  flush(): void {
+    if (this.active !== undefined) this.segment(this.active).file.flush();
   }
 
   countLive(place: number, bytes: number): void {

@@ -5,7 +5,7 @@
 //   .ready    built; it counts from here on, and the files above are being removed
 //   .moving   its files are being moved up
 import fs from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { OURS } from './disk.ts';
 import { remove, rename, syncFolderNow } from './file-system.ts';
 import { HEADER } from './header.ts';
@@ -23,6 +23,11 @@ export function chooseSuccessor(path: string): string {
 /** Whether this is the subfolder of a job, whose files have yet to move up. */
 export function isSuccessor(path: string): boolean {
   return [NEXT, READY].includes(basename(path));
+}
+
+/** Where a file of the catalog in this folder may be by now, in the order in which it moves. */
+export function foldersOnTheWayUp(path: string): string[] {
+  return basename(path) === READY ? [path, join(dirname(path), MOVING), dirname(path)] : [path];
 }
 
 export function hasChosenSuccessor(path: string): boolean {

@@ -38,11 +38,12 @@ export class Vacuum {
     const { liveBytes, deadBytes } = segments.usage;
     if (deadBytes <= liveBytes) return;
     const emptied = segments.chooseToEmpty();
+    const ids: number[] = [];
+    const choose = (id: number) => {
+      if (!(directory.flagsOf(id) & TINY) && emptied.has(segmentOf(directory.placeOf(id)))) ids.push(id);
+    };
     // In the order in which they were written, so that an entity's parts stay together.
-    await this.each(directory.ids().sort(), (id) => {
-      const flags = directory.flagsOf(id);
-      if (!(flags & TINY) && emptied.has(segmentOf(directory.placeOf(id)))) this.store.move(id, flags & ~SAVED);
-    });
+    await this.each(directory.ids().sort(), choose, () => this.store.move(ids.splice(0), SAVED));
   }
 
   /** Hands over the checkpoint's entries: all of them, or how they differ from the last one's. Clears the marks. */

@@ -62,15 +62,6 @@ export function columnOf(numbers: Float64Array): NumberColumn {
   return new Column(Array.from({ length: Math.ceil(numbers.length / PAGE_SIZE) }, pageAt), NO_NUMBERS.blank);
 }
 
-/** For numbers that every commit writes. Copying a plain array takes a tenth of the time of a typed one. */
-export const NO_HEAP_NUMBERS = new Column<number>([], Array.from(NO_NUMBERS.blank));
-
-const BLANK_OBJECTS = Array.from({ length: PAGE_SIZE }, () => undefined);
-
-export function emptyColumn<T>(): Column<T | undefined> {
-  return new Column<T | undefined>([], BLANK_OBJECTS);
-}
-
 /** The numbers of the ids, in the ids' order. */
 export function gather({ pages }: NumberColumn, ids: Uint32Array): Float64Array {
   const numbers = new Float64Array(ids.length);

@@ -1,14 +1,15 @@
-import { type Column, type ColumnWriter, emptyColumn, NO_NUMBERS, type NumberColumn } from './column.ts';
+import { type ColumnWriter, NO_NUMBERS, type NumberColumn } from './column.ts';
+import { ObjectColumn, type ObjectColumnWriter } from './object-column.ts';
 import type { Scalar } from './scalar.ts';
 
 /** One scalar for each id, with numbers kept off the heap. */
 export class ScalarColumn {
-  static readonly EMPTY = new ScalarColumn(NO_NUMBERS, emptyColumn());
+  static readonly EMPTY = new ScalarColumn(NO_NUMBERS, new ObjectColumn());
 
   constructor(
     /** Exact for numbers and the nearest float for bigints, so it never contradicts their order. */
     readonly numbers: NumberColumn,
-    readonly others: Column<bigint | string | undefined>,
+    readonly others: ObjectColumn<bigint | string>,
   ) {}
 
   get(id: number): Scalar | undefined {
@@ -24,7 +25,7 @@ export class ScalarColumn {
 export class ScalarColumnWriter {
   constructor(
     private readonly numbers: ColumnWriter<number, Float64Array>,
-    private readonly others: ColumnWriter<bigint | string | undefined>,
+    private readonly others: ObjectColumnWriter<bigint | string>,
   ) {}
 
   get(id: number): Scalar {

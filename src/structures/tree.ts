@@ -233,7 +233,8 @@ function chunks<T>(length: number, create: (start: number, end: number) => T): T
   return Array.from({ length: count }, (_, at) => create(at * MAX_ENTRIES, (at + 1) * MAX_ENTRIES));
 }
 
-function childFor<K extends Scalar>({ keys }: Node<K, unknown>, key: K): number {
+/** The index of the branch's child that the key belongs under. */
+export function childFor<K extends Scalar>({ keys }: Node<K, unknown>, key: K): number {
   let low = 1;
   let high = keys.length;
   while (low < high) {

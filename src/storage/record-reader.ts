@@ -1,0 +1,58 @@
+// Reads immutable values by id. How one is kept depends on its size:
+//
+//   tiny       in its directory entry, with no read at all
+//   plain      one record, compressed where that pays
+//   chained    parts, and a head that lists them, so that vacuum never copies much in one step
+//   external   a file of its own, which vacuum never copies
+import assert from 'node:assert';
+import { inflateRawSync } from 'node:zlib';
+import type { HashPages } from '../structures/hash-pages.ts';
+import { decodePayload, decodeRecord, HEAD_BYTES, KIND_AT } from './record.ts';
+import { FLAG_SPAN, LINK, PLACE, SIZE_AND_FLAGS, TINY } from './record-directory.ts';
+
+export const COMPRESSED = 3;
+export const HEAD = 4;
+export const PART = 5;
+
+/** Six bytes fit in a float exactly, and an entry has two floats to spare. */
+export const HALF_TINY_BYTES = 6;
+
+/** The segments' files. */
+export interface RecordSource {
+  /** The whole record, checked. */
+  read(place: number, size: number): Buffer;
+}
+
+export class RecordReader {
+  private readonly entry = new Float64Array(3);
+
+  constructor(
+    private readonly entries: HashPages,
+    private readonly source: RecordSource,
+  ) {}
+
+  /** The value, and the bytes that it was decoded from. */
+  read<T>(id: number): { value: T; bytes: number } {
+    const payload = this.readPayload(id);
+    return { value: decodePayload(payload), bytes: payload.length };
+  }
+
+  /** The value as MessagePack. */
+  readPayload(id: number): Buffer {
+    const { entry } = this;
+    assert(this.entries.readRow(id, entry), 'A version was read that no snapshot holds.');
+    const size = Math.floor(entry[SIZE_AND_FLAGS] / FLAG_SPAN);
+    if ((entry[SIZE_AND_FLAGS] % FLAG_SPAN) & TINY) return tinyPayload(entry).subarray(0, size);
+    const record = this.source.read(entry[PLACE], size);
+    const [form, parts] = record[KIND_AT] === HEAD ? decodeRecord<[number, number[]]>(record) : [record[KIND_AT]];
+    const payload = parts ? Buffer.concat(parts.map((part) => this.readPayload(part))) : record.subarray(HEAD_BYTES);
+    return form === COMPRESSED ? inflateRawSync(payload) : payload;
+  }
+}
+
+function tinyPayload(entry: Float64Array): Buffer {
+  const bytes = Buffer.allocUnsafe(2 * HALF_TINY_BYTES);
+  bytes.writeUIntLE(entry[PLACE], 0, HALF_TINY_BYTES);
+  bytes.writeUIntLE(entry[LINK], HALF_TINY_BYTES, HALF_TINY_BYTES);
+  return bytes;
+}

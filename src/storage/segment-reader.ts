@@ -1,0 +1,45 @@
+import { join } from 'node:path';
+import { codeOf } from '../model/errors.ts';
+import { OpenFile } from './file-system.ts';
+import { isIntact } from './record.ts';
+import { damaged } from './record-file.ts';
+import type { RecordSource } from './record-reader.ts';
+import { offsetOf, segmentName, segmentOf } from './segments.ts';
+import { foldersOnTheWayUp, isSuccessor } from './successor.ts';
+
+/** Reads the segments that another thread writes. It opens each when it first needs it. */
+export class SegmentReader implements RecordSource {
+  private readonly files = new Map<number, OpenFile>();
+
+  /** `path` is the folder of the catalog when the other thread last said. */
+  constructor(public path: string) {}
+
+  read(place: number, size: number): Buffer {
+    const number = segmentOf(place);
+    const record = Buffer.allocUnsafe(size);
+    const length = (this.files.get(number) ?? this.open(number)).read(record, offsetOf(place));
+    // A successor's folder is about to be renamed, which Windows refuses while a file in it is open.
+    if (process.platform === 'win32' && isSuccessor(this.path)) this.closeFiles();
+    if (length === size && isIntact(record)) return record;
+    const fault = length < size ? 'is cut short' : 'fails its checksum';
+    throw damaged(this, segmentName(number), `${fault} at byte ${offsetOf(place)}`);
+  }
+
+  closeFiles(): void {
+    for (const file of this.files.values()) file.close();
+    this.files.clear();
+  }
+
+  private open(number: number): OpenFile {
+    for (const folder of foldersOnTheWayUp(this.path)) {
+      try {
+        const file = new OpenFile(join(folder, segmentName(number)), 'r', () => false);
+        this.files.set(number, file);
+        return file;
+      } catch (error) {
+        if (codeOf(error) !== 'ENOENT') throw error;
+      }
+    }
+    throw damaged(this, segmentName(number), 'is missing');
+  }
+}

@@ -1,0 +1,36 @@
+// Memory that several threads read. Nothing in it is changed once another thread has seen it.
+
+/** Handing a block to a thread has a price, so many small pieces share one. A block is freed with its last piece. */
+const MAX_BLOCK_BYTES = 256 * 1024;
+const BLOCKS_PER_DOUBLING = 64;
+const ALIGNMENT = 8;
+
+/** A piece of a block. */
+export interface SharedBytes {
+  readonly block: Uint8Array;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Copies pieces into shared memory. Its blocks grow with what it has copied, so a few pieces each get their own. */
+export class SharedArena {
+  /** Of all its blocks. */
+  bytes = 0;
+  private block: Uint8Array = new Uint8Array(new SharedArrayBuffer(0));
+  private used = 0;
+
+  copy(piece: Uint8Array): SharedBytes {
+    if (this.used + piece.length > this.block.length) {
+      const size = Math.max(piece.length, Math.min(this.bytes / BLOCKS_PER_DOUBLING, MAX_BLOCK_BYTES));
+      this.block = new Uint8Array(new SharedArrayBuffer(aligned(size)));
+      this.bytes += this.block.length;
+      this.used = 0;
+    }
+    const start = this.used;
+    this.block.set(piece, start);
+    this.used = aligned(start + piece.length);
+    return { block: this.block, start, end: start + piece.length };
+  }
+}
+
+const aligned = (bytes: number) => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
