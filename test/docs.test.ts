@@ -7,7 +7,8 @@ import demoVariants from '../mappings/demo-variants.ts';
 import { LIMITS } from '../src/language/limits.ts';
 import { TRANSACTION_LIMITS } from '../src/library/leases.ts';
 import { UNSUPPORTED_KEYWORDS } from '../src/query/keywords.ts';
-import { listen } from '../src/server/server.ts';
+import { prepareServer } from '../src/server/start.ts';
+import { WriterApi } from '../src/writer/api.ts';
 import { startServer } from './cli/program.ts';
 import { loadFixture } from './platforms/fixtures.ts';
 import { compile, createProject } from './support/compile.ts';
@@ -135,7 +136,7 @@ test.for(platforms)(
 
 test('the examples of the client and of curl run', async () => {
   const listening = { host: '127.0.0.1', port: 0 };
-  const server = await listen(shelf, listening, console);
+  const server = await prepareServer(listening).listen(new WriterApi(shelf, console));
   onTestFinished(() => server.close());
   const [code, curl] = ['ts', 'sh'].map((language) =>
     blocksIn('docs/client.md', language)[0].replace('http://127.0.0.1:7070', server.url),

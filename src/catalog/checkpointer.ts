@@ -23,6 +23,8 @@ export class Checkpointer {
     private readonly committer: Committer,
     /** Of the checkpoints that the header names. */
     private retained: readonly Manifest[],
+    /** Waits until other threads have left the older versions, and closed their files. */
+    private readonly barrier: () => Promise<void>,
   ) {
     this.recordBytesAtLast = files.records.writtenBytes;
   }
@@ -98,10 +100,15 @@ export class Checkpointer {
       return { number, state: committer.state, held, attached: files.attachment?.save() };
     });
     const last = this.retained[this.retained.length - 1];
+    // The attachment is being saved already. If that fails meanwhile, it is reported when the checkpoint awaits it.
+    cut.attached?.catch(() => {});
+    await this.barrier();
     const manifest = await writeCheckpoint(files, cut, last, new Pacer());
     await files.header.append({ ...this.entry, checkpoints: [last.number, number] });
     this.retained = [last, manifest];
     this.recordBytesAtLast = files.records.writtenBytes;
+    // A query may have looked up a record just before vacuum moved it.
+    await this.barrier();
     this.removeUnneededFiles();
     files.attachment?.tidy().catch((error) => committer.fail(error));
   }

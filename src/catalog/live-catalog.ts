@@ -6,6 +6,7 @@ import { type CacheStatistics, QueryCache } from '../query/cache.ts';
 import { execute } from '../query/execute.ts';
 import type { RunOptions } from '../query/run.ts';
 import type { Version } from '../query/version.ts';
+import type { HashMemory } from '../structures/hash-pages.ts';
 import { planCopy, readCopy } from './backup.ts';
 import type { CatalogState, Manifest, Progress } from './checkpoint.ts';
 import { Checkpointer } from './checkpointer.ts';
@@ -22,11 +23,20 @@ export interface CatalogVersion extends Version {
   readonly collections: readonly Collection[];
 }
 
+/** Other threads that read a catalog's versions, and its files. */
+export interface CatalogReaders {
+  /** Called after each commit, before its committer hears of it. */
+  publish(): void;
+  /** Resolves when no reader is left that reads an older version than the current one, or has a file open. */
+  barrier(): Promise<void>;
+}
+
 /** A catalog that has gone live. Queries read a version, which never changes; transactions make the next. */
 export class LiveCatalog {
   /** It follows a source that is not attached, so a write would part it from that source. */
   readonly isReadOnly: boolean;
-  private readonly cache: QueryCache;
+  readonly cache: QueryCache;
+  readers: CatalogReaders | undefined;
   private readonly committer: Committer;
   private readonly checkpointer: Checkpointer;
   private isClosed = false;
@@ -39,13 +49,25 @@ export class LiveCatalog {
   ) {
     this.isReadOnly = retained[0].attached !== null && !files.attachment;
     this.cache = new QueryCache(sizesOf(files.options).queryCache);
-    this.committer = new Committer(files, log, state, () => this.checkpointer.startIfDue());
-    this.checkpointer = new Checkpointer(files, this.committer, retained);
+    this.committer = new Committer(files, log, state, () => {
+      this.readers?.publish();
+      this.checkpointer.startIfDue();
+    });
+    this.checkpointer = new Checkpointer(files, this.committer, retained, async () => this.readers?.barrier());
     this.checkpointer.removeUnneededFiles();
   }
 
   get schema(): CatalogSchema {
     return this.committer.state.collections.map(({ schema }) => schema);
+  }
+
+  get path(): string {
+    return this.files.disk.path;
+  }
+
+  /** With which another thread finds the entities in the folder's files. */
+  get recordDirectory(): HashMemory {
+    return this.files.records.directory.entries.memory;
   }
 
   get progress(): Progress {
@@ -125,6 +147,7 @@ export class LiveCatalog {
     this.isClosed = true;
     await committer.quiet();
     await checkpointer.idle();
+    await this.readers?.barrier();
     try {
       if (committer.fault || this.isReadOnly || isDiscarded) return;
       if (checkpointer.backlog >= BACKLOG_WORTH_A_LAST_CHECKPOINT) await checkpointer.checkpoint();

@@ -1,6 +1,7 @@
 // The commands and their flags. Each command's code is loaded when it runs, so that the small ones start quickly.
 import { Command, Option } from 'commander';
 import { PACKAGE_VERSION } from '../model/package.ts';
+import { prepareServer } from '../server/start.ts';
 import { examplesOf } from './examples.ts';
 import * as flags from './flags.ts';
 import { printable } from './log.ts';
@@ -52,7 +53,11 @@ command('run', 'warm up or resume, follow changes and serve queries', [
   ...flags.listening(),
   flags.cacheMb(),
   flags.mirrorMb(),
-]).action(async (given) => (await import('./run.ts')).run(given));
+]).action(async (given) => {
+  // Its threads start while this one loads the rest.
+  const server = prepareServer(given);
+  await (await import('./run.ts')).run(given, { server });
+});
 
 command('doctor', 'check all that `run` needs, and change nothing', [
   ...flags.source(),
@@ -75,7 +80,10 @@ command('serve', 'serve a catalog with no source', [
   flags.flag('--schema <file>', 'in JSON; if the folder is empty, start a catalog to be loaded over HTTP'),
   ...flags.listening(),
   flags.cacheMb(),
-]).action(async (given) => (await import('./serve.ts')).serve(given));
+]).action(async (given) => {
+  const server = prepareServer(given);
+  await (await import('./serve.ts')).serve(given, server);
+});
 
 command('status', 'show the state of a running server', flags.remote()).action(async (given) =>
   (await import('./remote.ts')).status(given),

@@ -3,19 +3,19 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Database } from '../../connectors/postgres/database.ts';
-import { DEFAULT_CACHE_MB, DEFAULT_MIRROR_MB } from '../catalog/options.ts';
+import { DEFAULT_MIRROR_MB } from '../catalog/options.ts';
 import { EmbeddedPostgres } from '../demo/embedded-postgres.ts';
 import { DEMO_QUERY, fillShop, keepEditing, VARIANTS_MAPPING } from '../demo/shop.ts';
 import { messageOf } from '../model/errors.ts';
 import { checkKeys } from '../server/access.ts';
-import type { Listening } from '../server/server.ts';
-import type { Service } from '../sync/service.ts';
+import type { ServerSettings } from '../server/start.ts';
+import type { Service } from '../writer/service.ts';
 import { DEFAULT_NAME } from './flags.ts';
 import { stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
 import { run } from './run.ts';
 
-export interface DemoFlags extends Listening {
+export interface DemoFlags extends ServerSettings {
   readonly products: number;
 }
 
@@ -38,8 +38,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
       });
     };
     const source = { mapping: VARIANTS_MAPPING, databaseUrl: postgres.url(), name: DEFAULT_NAME };
-    const sizes = { cacheMb: DEFAULT_CACHE_MB, mirrorMb: DEFAULT_MIRROR_MB };
-    await run({ ...flags, ...source, ...sizes, dataDir }, { reporter, signal, onListening });
+    await run({ ...flags, ...source, mirrorMb: DEFAULT_MIRROR_MB, dataDir }, { reporter, signal, onListening });
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {

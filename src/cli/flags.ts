@@ -1,7 +1,7 @@
 // The flags that commands share. Each also reads an environment variable.
 import { InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_CACHE_MB, DEFAULT_MIRROR_MB } from '../catalog/options.ts';
-import { DEFAULT_QUEUE_MS } from '../server/turns.ts';
+import { DEFAULT_MIRROR_MB } from '../catalog/options.ts';
+import { DEFAULT_QUEUE_MS, MAX_DEFAULT_THREADS, THREAD_CACHE_MB } from '../server/start.ts';
 
 export const DEFAULT_NAME = 'liveshelf';
 
@@ -54,6 +54,10 @@ export const listening = () => [
   flag('--queue-ms <time>', 'how long a query may wait behind others before it gets 503')
     .default(DEFAULT_QUEUE_MS)
     .argParser(wholeNumber(1, 600_000)),
+  flag(
+    '--query-threads <count>',
+    `threads that answer queries; 0 keeps all on one (default: one for each core, up to ${MAX_DEFAULT_THREADS})`,
+  ).argParser(wholeNumber(0, 256)),
 ];
 
 /** Those of a command that talks to a server. */
@@ -64,9 +68,10 @@ export const remote = () => [
 ];
 
 export const cacheMb = () =>
-  flag('--cache-mb <size>', 'memory for entity bodies and partial results; 0 for none')
-    .default(DEFAULT_CACHE_MB)
-    .argParser(wholeNumber(0, 1_000_000));
+  flag(
+    '--cache-mb <size>',
+    `memory for entity bodies and partial results; 0 for none (default: ${THREAD_CACHE_MB} for each thread that answers)`,
+  ).argParser(wholeNumber(0, 1_000_000));
 
 export const mirrorMb = () =>
   flag('--mirror-mb <size>', 'memory for the copy of the mapped rows; the rest of it stays on disk')

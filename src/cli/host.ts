@@ -1,15 +1,18 @@
 // What `run`, `serve` and `demo` have in common: a folder, a service and a server, kept until a signal.
 import { checkKeys } from '../server/access.ts';
-import { type Listening, listen, type Served } from '../server/server.ts';
+import { type PreparedServer, prepareServer, type ServerSettings } from '../server/start.ts';
 import { Folder } from '../storage/folder.ts';
 import type { Reporter } from '../sync/reporter.ts';
-import type { Service } from '../sync/service.ts';
+import { type Served, WriterApi } from '../writer/api.ts';
+import type { Service } from '../writer/service.ts';
 
-export interface Hosting extends Listening {
+export interface Hosting extends ServerSettings {
   readonly dataDir: string;
   readonly reporter: Reporter;
   readonly signal: AbortSignal;
-  open(folder: Folder): Promise<Served>;
+  /** If its threads have been started already. */
+  readonly server?: PreparedServer;
+  open(folder: Folder, cacheMb: number): Promise<Served>;
   onListening?(url: string, service: Service): void;
 }
 
@@ -25,13 +28,14 @@ export function stopSignal(): AbortSignal {
 export async function host(hosting: Hosting): Promise<void> {
   const { reporter, signal } = hosting;
   checkKeys(hosting);
+  const prepared = hosting.server ?? prepareServer(hosting);
   const folder = await Folder.acquire(hosting.dataDir);
   let served: Served | undefined;
   try {
-    served = await hosting.open(folder);
+    served = await hosting.open(folder, prepared.cacheMb);
     const { service } = served;
     // It listens first, so that a port in use is found before a long warm-up, and /healthz answers during one.
-    const server = await listen(served, hosting, reporter);
+    const server = await prepared.listen(new WriterApi(served, reporter));
     reporter.info(`Listening on ${server.url}.`);
     hosting.onListening?.(server.url, service);
     await service.run(signal).finally(() => server.close());

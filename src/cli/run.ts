@@ -2,9 +2,9 @@ import { checkRedisUrl } from '../jobs/check-redis.ts';
 import { nextTimeOf } from '../jobs/local-queue.ts';
 import { startJobs } from '../jobs/start-jobs.ts';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
-import type { Served } from '../server/server.ts';
 import type { Folder } from '../storage/folder.ts';
 import { SyncService } from '../sync/sync-service.ts';
+import type { Served } from '../writer/api.ts';
 import { type Hosting, host, stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
 import { copyFromPeer } from './replica.ts';
@@ -25,8 +25,8 @@ export async function run(flags: RunFlags, more: Partial<Hosting> = {}): Promise
   const { signal = stopSignal(), reporter = createReporter() } = more;
   checkFlags(flags);
   const loaded = await loadSource(flags);
-  const open = async (disk: Folder): Promise<Served> => {
-    const { cacheMb, mirrorMb, redisUrl, from } = flags;
+  const open = async (disk: Folder, cacheMb: number): Promise<Served> => {
+    const { mirrorMb, redisUrl, from } = flags;
     const peer = from && { url: from, key: flags.adminKey, flag: '--from' };
     const onAdopted = peer ? await copyFromPeer({ peer, disk, source: loaded.source, reporter, signal }) : undefined;
     const waitsOnDoubt = flags.onDoubt === 'wait';

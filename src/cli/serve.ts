@@ -1,23 +1,23 @@
 import { compileSchema } from '../library/schema.ts';
-import type { Listening } from '../server/server.ts';
-import { LocalService } from '../sync/local-service.ts';
+import type { PreparedServer, ServerSettings } from '../server/start.ts';
+import { LocalService } from '../writer/local-service.ts';
 import { host, stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
 import { parseJson, readText } from './text-files.ts';
 
-export interface ServeFlags extends Listening {
+export interface ServeFlags extends ServerSettings {
   readonly dataDir: string;
-  readonly cacheMb: number;
 }
 
-export async function serve(flags: ServeFlags & { readonly schema?: string }): Promise<void> {
+export async function serve(flags: ServeFlags & { readonly schema?: string }, server: PreparedServer): Promise<void> {
   const reporter = createReporter();
   const schema = flags.schema === undefined ? undefined : compileSchema(readSchema(flags.schema));
   await host({
     ...flags,
+    server,
     reporter,
     signal: stopSignal(),
-    open: async (disk) => ({ service: new LocalService(disk, reporter, { schema, cacheMb: flags.cacheMb }) }),
+    open: async (disk, cacheMb) => ({ service: new LocalService(disk, reporter, { schema, cacheMb }) }),
   });
 }
 

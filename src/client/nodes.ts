@@ -79,7 +79,11 @@ export class Nodes {
     const timer = setTimeout(end, this.timeoutMs);
     signal?.addEventListener('abort', end);
     try {
-      const reply = await fetch(url, { ...request, signal: ending.signal });
+      const reply = await fetch(url, {
+        ...request,
+        headers: { ...request.headers, ...encodingFor(url) },
+        signal: ending.signal,
+      });
       const isJson = reply.headers.get('content-type')?.includes('json');
       const answer = (isJson ? await reply.json() : await reply.body?.cancel()) as
         | { error?: LiveshelfError }
@@ -103,6 +107,11 @@ export class Nodes {
       signal?.removeEventListener('abort', end);
     }
   }
+}
+
+/** `fetch` asks for compressed answers, which within one machine only cost time. */
+function encodingFor({ hostname }: URL): Record<string, string> {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname) ? { 'accept-encoding': 'identity' } : {};
 }
 
 function rootOf(url: string): URL {

@@ -6,8 +6,8 @@ import { type ErrorCode, LiveshelfError, messageOf } from '../model/errors.ts';
 import { Folder } from '../storage/folder.ts';
 import { Backoff } from '../sync/backoff.ts';
 import type { Reporter, Stage } from '../sync/reporter.ts';
-import { errorOf } from '../sync/service.ts';
 import { SyncedCatalog, type SyncSettings } from '../sync/synced-catalog.ts';
+import { errorOf } from '../writer/service.ts';
 import type { Attempt } from './job.ts';
 
 const REPORT_MS = 250;

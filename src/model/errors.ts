@@ -41,6 +41,10 @@ export class LiveshelfError extends Error {
   }
 }
 
+export function notLive(): LiveshelfError {
+  return new LiveshelfError('not_live', 'The catalog is still warming up. Wait until /readyz answers 200.');
+}
+
 const MAX_SHOWN = 80;
 
 /** Somebody's value as it may stand in a message: on one line, and not much of it. */

@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Status } from '../model/status.ts';
 import type { CacheStatistics } from '../query/cache.ts';
-import type { Service } from '../sync/service.ts';
+import type { Readers, Writer } from './readers.ts';
 
 type Reading = readonly [labels: Record<string, string>, value: number];
 
@@ -9,7 +9,10 @@ type Reading = readonly [labels: Record<string, string>, value: number];
 const STATES: Record<Status['state'], 0> = { 'warming-up': 0, live: 0, halted: 0 };
 
 export class Metrics {
-  readonly registry = new Registry();
+  private readonly registry = new Registry();
+  readonly contentType = this.registry.contentType;
+  /** As of the scrape that is under way. */
+  private status!: Status;
   readonly querySeconds = new Histogram({
     name: 'liveshelf_query_seconds',
     help: 'The time to answer a query, without the network and without waiting for the source.',
@@ -23,37 +26,44 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  constructor(service: Service) {
+  constructor(
+    readers: Pick<Readers, 'cacheStatistics' | 'replaced'>,
+    private readonly writer: Pick<Writer, 'status'>,
+  ) {
     const single = (value: number | null): Reading[] => (value === null ? [] : [[{}, value]]);
     const byCollection = (figure: 'count' | 'rejected') => () =>
-      Object.entries(service.status().collections).map(
+      Object.entries(this.status.collections).map(
         ([collection, figures]): Reading => [{ collection }, figures[figure]],
       );
     const byCache = (figure: keyof CacheStatistics) => () =>
-      Object.entries(service.catalog?.cacheStatistics ?? {}).map(
-        ([cache, figures]): Reading => [{ cache }, figures[figure]],
-      );
+      Object.entries(readers.cacheStatistics ?? {}).map(([cache, figures]): Reading => [{ cache }, figures[figure]]);
     const byState = () =>
-      Object.entries({ ...STATES, [service.status().state]: 1 }).map(([state, value]): Reading => [{ state }, value]);
+      Object.entries({ ...STATES, [this.status.state]: 1 }).map(([state, value]): Reading => [{ state }, value]);
 
     collectDefaultMetrics({ register: this.registry });
     this.add('state', '1 for the state that the catalog is in, and 0 for the others.', ['state'], byState);
-    this.add('version', 'The version that is served.', [], () => single(service.status().version));
+    this.add('version', 'The version that is served.', [], () => single(this.status.version));
     this.add('lag_seconds', 'The age of the oldest commit that is not visible yet.', [], () => {
-      return single(service.status().lagMs).map(([labels, ms]) => [labels, ms / 1000]);
+      return single(this.status.lagMs).map(([labels, ms]) => [labels, ms / 1000]);
     });
     this.add('retained_wal_bytes', 'The log that Postgres keeps for the slot.', [], () =>
-      single(service.status().retainedWalBytes),
+      single(this.status.retainedWalBytes),
     );
-    this.add('warnings', 'Warnings in the status.', [], () => single(service.status().warnings.length));
+    this.add('warnings', 'Warnings in the status.', [], () => single(this.status.warnings.length));
     this.add('entities', 'Entities that are indexed.', ['collection'], byCollection('count'));
     this.add('rejected_entities', 'Entities that could not be indexed.', ['collection'], byCollection('rejected'));
     this.add('cache_hits_total', 'Lookups that a cache answered.', ['cache'], byCache('hits'));
     this.add('cache_misses_total', 'Lookups that it did not.', ['cache'], byCache('misses'));
     this.add('cache_bytes', 'What a cache holds.', ['cache'], byCache('bytes'));
+    this.add('query_threads_replaced_total', 'Threads that died or ran away.', [], () => single(readers.replaced));
   }
 
-  /** A metric that is read from the service at each scrape. */
+  async scrape(): Promise<string> {
+    this.status = await this.writer.status();
+    return this.registry.metrics();
+  }
+
+  /** A metric that is read at each scrape. */
   private add(name: string, help: string, labelNames: string[], read: () => Reading[]): void {
     const Kind = name.endsWith('_total') ? Counter : Gauge;
     const collect = () => {

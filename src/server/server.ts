@@ -1,16 +1,14 @@
 import fastify from 'fastify';
-import type { JobQueue } from '../jobs/job.ts';
 import { codeOf, LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
-import type { Reporter } from '../sync/reporter.ts';
-import type { Service } from '../sync/service.ts';
 import { Access, type Keys, OPEN } from './access.ts';
 import { addConsoleRoutes } from './console-routes.ts';
 import { failureOf, MAX_BODY_BYTES } from './failures.ts';
 import { addJobRoutes } from './job-routes.ts';
 import { Metrics } from './metrics.ts';
 import type { Route } from './openapi.ts';
+import { addQueryRoutes } from './query-routes.ts';
+import type { Readers, Writer } from './readers.ts';
 import { addRoutes } from './routes.ts';
-import { DEFAULT_QUEUE_MS, Turns } from './turns.ts';
 import { addWriteRoutes } from './write-routes.ts';
 
 const MAX_CLOSING_MS = 3000;
@@ -22,12 +20,6 @@ const noCompiler = (): never => {
 
 export interface Listening extends Keys {
   readonly port: number;
-  readonly queueMs?: number;
-}
-
-export interface Served {
-  readonly service: Service;
-  readonly jobs?: JobQueue;
 }
 
 export interface Server {
@@ -36,8 +28,8 @@ export interface Server {
   close(): Promise<void>;
 }
 
-export async function listen({ service, jobs }: Served, listening: Listening, reporter: Reporter): Promise<Server> {
-  const { host, port, queueMs = DEFAULT_QUEUE_MS } = listening;
+export async function listen(readers: Readers, writer: Writer, listening: Listening): Promise<Server> {
+  const { host, port } = listening;
   const access = new Access(listening);
   const app = fastify({
     bodyLimit: MAX_BODY_BYTES,
@@ -45,24 +37,26 @@ export async function listen({ service, jobs }: Served, listening: Listening, re
     return503OnClosing: false,
     schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
   });
-  const metrics = new Metrics(service);
+  const metrics = new Metrics(readers, writer);
   const routes: Route[] = [];
   app.addHook('onRoute', ({ method, url, config }) => {
     if (method !== 'HEAD') routes.push({ name: `${method} ${url}`, need: config?.need ?? 'admin' });
   });
-  app.addHook('onRequest', async ({ is404, routeOptions, headers }) =>
-    access.check(is404 ? 'none' : (routeOptions.config.need ?? 'admin'), headers),
-  );
+  app.addHook('onRequest', ({ is404, routeOptions, headers }, _, done) => {
+    access.check(is404 ? 'none' : (routeOptions.config.need ?? 'admin'), headers);
+    done();
+  });
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('application/json', { parseAs: 'string' }, async (_: unknown, text: string) =>
-    parseBody(text),
-  );
+  app.addContentTypeParser('application/json', { parseAs: 'string' }, (_, text, done) => done(null, text));
 
   app.setErrorHandler(async (thrown, _, reply) => {
     const { status, error } = failureOf(thrown);
     metrics.errors.inc({ code: error.code });
     if (status === 500)
-      reporter.error(`A request failed. ${messageOf(thrown)}`, thrown instanceof LiveshelfError ? undefined : thrown);
+      void writer.logError(
+        `A request failed. ${messageOf(thrown)}`,
+        thrown instanceof LiveshelfError ? undefined : thrown,
+      );
     if (status === 401) reply.header('www-authenticate', 'Bearer');
     if (status === 503) reply.header('retry-after', 1);
     return reply.code(status).send({ error });
@@ -73,9 +67,10 @@ export async function listen({ service, jobs }: Served, listening: Listening, re
     const message = `There is no route ${show(asked)}.${suggest(asked, known)}`;
     return reply.code(404).send({ error: { code: 'invalid_request', message } });
   });
-  addRoutes(app, service, metrics, new Turns(queueMs));
-  addWriteRoutes(app, service);
-  addJobRoutes(app, service, jobs);
+  addQueryRoutes(app, readers, writer, metrics);
+  addRoutes(app, readers, writer, metrics);
+  addWriteRoutes(app, writer);
+  addJobRoutes(app, writer);
   addConsoleRoutes(app);
   app.get('/openapi.json', OPEN, async () => (await import('./openapi.ts')).openApiOf(routes));
 
@@ -91,13 +86,4 @@ export async function listen({ service, jobs }: Served, listening: Listening, re
       await app.close().finally(() => clearTimeout(timer));
     },
   };
-}
-
-/** JSON.parse makes `__proto__` an ordinary field, and nothing here merges objects, so it can be a parameter's name. */
-function parseBody(text: string): unknown {
-  try {
-    return text.trim() === '' ? undefined : JSON.parse(text.trimStart());
-  } catch (error) {
-    throw new LiveshelfError('invalid_request', `The body is not JSON: ${messageOf(error)}.`);
-  }
 }

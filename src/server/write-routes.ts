@@ -1,73 +1,28 @@
 // Writing, for a catalog with no source.
-import { randomUUID } from 'node:crypto';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { LocalCatalog } from '../library/local-catalog.ts';
-import type { OpenTransaction } from '../library/transaction.ts';
-import { LiveshelfError } from '../model/errors.ts';
-import type { Service } from '../sync/service.ts';
-import { readChanges } from './changes.ts';
-import { readRequest } from './requests.ts';
+import type { FastifyInstance } from 'fastify';
+import { JSON_TYPE, textOf } from './query-routes.ts';
+import type { Writer } from './readers.ts';
 
-export function addWriteRoutes(app: FastifyInstance, service: Service): void {
-  const transactions = new Map<string, OpenTransaction>();
+type OfTransaction = { Params: { id: string } };
 
-  function localOf(): LocalCatalog {
-    if (service.local) return service.local;
-    if (!service.catalog)
-      throw new LiveshelfError('not_live', 'The catalog is not open yet. Wait until /readyz answers 200.');
-    throw new LiveshelfError(
-      'invalid_request',
-      'This catalog follows a database, and takes no other writes. Write there.',
-    );
-  }
-
-  function transactionOf({ params }: FastifyRequest): OpenTransaction {
-    const transaction = transactions.get((params as { id: string }).id);
-    if (transaction) return transaction;
-    throw new LiveshelfError('expired', 'There is no such transaction. It has ended or expired. Begin another.');
-  }
-
-  app.post('/v1/load', async (request) => {
-    const { patches, keys } = await readChanges(request.body, localOf());
-    localOf().loadAll(patches);
-    return { keys };
-  });
-
-  app.post('/v1/go-live', async () => {
-    await localOf().goLive();
-    return { version: service.catalog?.current.number };
-  });
-
-  app.post('/v1/commit', async (request) => {
-    const { patches, keys } = await readChanges(request.body, localOf());
-    const transaction = localOf().begin({ isBlind: true });
-    try {
-      transaction.addAll(patches);
-      return { version: await transaction.commit(), keys };
-    } finally {
-      transaction.rollBack();
-    }
-  });
-
+export function addWriteRoutes(app: FastifyInstance, writer: Writer): void {
+  app.post('/v1/load', (request) => writer.load(textOf(request)));
+  app.post('/v1/go-live', () => writer.goLive());
+  app.post('/v1/commit', (request) => writer.commit(textOf(request)));
   app.post('/v1/transactions', async (_, reply) => {
-    const id = randomUUID();
-    transactions.set(id, localOf().begin({ onEnd: () => transactions.delete(id) }));
-    return reply.code(201).send({ id });
+    const begun = await writer.begin();
+    return reply.code(201).send(begun);
   });
-
-  app.post('/v1/transactions/:id/changes', async (request) => {
-    const { patches, keys } = await readChanges(request.body, localOf());
-    transactionOf(request).addAll(patches);
-    return { keys };
-  });
-
-  app.post('/v1/transactions/:id/query', async (request) =>
-    transactionOf(request).ask(readRequest(request.body).query),
+  app.post<OfTransaction>('/v1/transactions/:id/changes', (request) =>
+    writer.addChanges(request.params.id, textOf(request)),
   );
-  app.post('/v1/transactions/:id/commit', async (request) => ({ version: await transactionOf(request).commit() }));
-
-  app.delete('/v1/transactions/:id', async (request, reply) => {
-    transactionOf(request).rollBack();
+  app.post<OfTransaction>('/v1/transactions/:id/query', async (request, reply) => {
+    const json = await writer.queryWithin(request.params.id, textOf(request));
+    return reply.type(JSON_TYPE).send(json);
+  });
+  app.post<OfTransaction>('/v1/transactions/:id/commit', ({ params }) => writer.commitTransaction(params.id));
+  app.delete<OfTransaction>('/v1/transactions/:id', async ({ params }, reply) => {
+    await writer.rollBack(params.id);
     return reply.code(204).send();
   });
 }

@@ -10,6 +10,7 @@ const MAX_DOUBTS = 20;
 export class Notes implements StreamNotes {
   /** They stand until a repair has been committed. */
   doubts: readonly Doubt[];
+  onDoubt: (() => void) | undefined;
   private haltMessage: string | undefined;
   private risks: readonly string[] = [];
 
@@ -54,6 +55,7 @@ export class Notes implements StreamNotes {
     const surplus = all.length - MAX_DOUBTS;
     this.doubts = surplus > 0 ? [merged(all.slice(0, surplus + 1)), ...all.slice(surplus + 1)] : all;
     this.store.setFactSoon('doubts', JSON.stringify(this.doubts));
+    this.onDoubt?.();
   }
 
   /** To be called in a repair's transaction. The function that this gives is to be called once that is committed. */

@@ -3,10 +3,10 @@ import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import { LiveshelfError, messageOf } from '../model/errors.ts';
 import { hasReached } from '../model/position.ts';
 import type { Status } from '../model/status.ts';
+import { errorOf, type Service, statusOf } from '../writer/service.ts';
 import { Backoff } from './backoff.ts';
 import { mustHalt } from './doubt.ts';
 import type { Stage } from './reporter.ts';
-import { errorOf, type Service, statusOf } from './service.ts';
 import { SyncedCatalog, type SyncSettings } from './synced-catalog.ts';
 import { Waiters } from './waiters.ts';
 
@@ -16,6 +16,7 @@ const RETAINED_EVERY_MS = 10_000;
 export class SyncService implements Service {
   /** Undefined until the folder has been opened, or warmed up. */
   synced: SyncedCatalog | undefined;
+  onChange: (() => void) | undefined;
   /** A fault that ended the following, such as a full disk. Only a restart or a reindex gets past it. */
   private failure: unknown;
   private readonly warming: Backoff;
@@ -43,6 +44,10 @@ export class SyncService implements Service {
   /** A catalog that has not caught up with its own snapshot has no position yet, and is not shown. */
   get catalog(): LiveCatalog | undefined {
     return this.synced?.position || this.halt ? this.synced?.catalog : undefined;
+  }
+
+  get isInDoubt(): boolean {
+    return Boolean(this.synced?.notes.doubts.length);
   }
 
   async run(signal: AbortSignal): Promise<void> {
@@ -114,10 +119,6 @@ export class SyncService implements Service {
     await (this.synced ?? this.settings.source).close();
   }
 
-  private get isInDoubt(): boolean {
-    return Boolean(this.synced?.notes.doubts.length);
-  }
-
   /** A halted catalog tries again for those who wait, if a try is cheap. If it is not, they are turned away at once. */
   private hurry(): void {
     const halt = this.synced?.notes.halt;
@@ -139,6 +140,7 @@ export class SyncService implements Service {
   }
 
   private startFollowing(): void {
+    (this.synced as SyncedCatalog).notes.onDoubt = () => this.onChange?.();
     const stopping = new AbortController();
     const signal = AbortSignal.any([this.signal, stopping.signal]);
     const ended = this.synced
@@ -156,6 +158,7 @@ export class SyncService implements Service {
   }
 
   private advanced(): void {
+    this.onChange?.();
     this.waiters.notify();
     if (this.isAnnounced || !this.catalog) return;
     this.isAnnounced = true;
@@ -167,12 +170,14 @@ export class SyncService implements Service {
 
   /** Whoever came after the try began may have mended the cause just before, and gets a try of their own. */
   private halted(message: string, triedAt: number): void {
+    this.onChange?.();
     this.waiters.reject(this.haltError(message), triedAt);
     if (!this.waiters.isEmpty && !this.synced?.hurry()) this.waiters.reject(this.haltError(message), Infinity);
   }
 
   private failed(error: unknown): void {
     this.failure = error;
+    this.onChange?.();
     const halt = this.haltError(messageOf(error));
     this.settings.reporter.error(halt.message, error instanceof LiveshelfError ? undefined : error);
     this.waiters.fail(halt);

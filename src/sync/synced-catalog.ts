@@ -6,6 +6,7 @@ import type { Mapping } from '../mapping/compile.ts';
 import type { Rejection, Status } from '../model/status.ts';
 import type { Cursor } from '../storage/cursor.ts';
 import type { Disk } from '../storage/disk.ts';
+import { errorOf, statusOf } from '../writer/service.ts';
 import type { Backoff } from './backoff.ts';
 import { type Doubt, mustHalt } from './doubt.ts';
 import { Follower, type Following } from './follower.ts';
@@ -15,7 +16,6 @@ import { Notes } from './notes.ts';
 import { Pipeline } from './pipeline.ts';
 import type { ThreadSettings } from './projection-threads.ts';
 import type { Reporter } from './reporter.ts';
-import { errorOf, statusOf } from './service.ts';
 import type { Source } from './source.ts';
 
 const MAX_LISTED_REJECTIONS = 100;

@@ -2,7 +2,8 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Turns } from '../../src/server/turns.ts';
+import { InlineReader } from '../../src/server/inline-reader.ts';
+import { answererOf } from '../../src/server/query-routes.ts';
 import { createItems, NAMES } from '../cli/items.ts';
 import { runProgram, startServer } from '../cli/program.ts';
 
@@ -84,54 +85,44 @@ test('on loopback, a page of another origin or under another name is refused', a
   expect(await statusOf(server, 'GET /assets/console/..%2Fpublic.js')).toBe(404);
 });
 
-test('under overload it answers what it can, sheds the rest with 503, and recovers', async () => {
-  const { run, database } = await createItems();
-  await database.sql('insert into item select i, i::text from generate_series(2, 1000) i');
-  const server = await startServer(run({ 'queue-ms': '1' }));
-  await server.ready();
-  const heavy = Array(30).fill({
-    query: "query(collection('Item'), require(page(1, 1000), entityFetch(attributeContentAll())))",
-  });
-  const outcomes = new Set();
-  await expect
-    .poll(async () => {
-      for (const { status, body } of await Promise.all(
-        Array.from({ length: 20 }, () => server.send('/v1/queries', heavy)),
-      ))
-        outcomes.add(`${status} ${body.error?.code ?? body.length}`);
-      return [...outcomes].sort();
-    })
-    .toEqual(['200 30', '503 overloaded']);
-  await expect.poll(async () => (await server.send('/v1/query', { query: NAMES })).status).toBe(200);
-});
+test.for(['0', '2'])(
+  'under overload, %s query threads answer what they can, shed the rest, and recover',
+  async (threads) => {
+    const { run, database } = await createItems();
+    await database.sql('insert into item select i, i::text from generate_series(2, 1000) i');
+    const server = await startServer(run({ 'queue-ms': '1', 'query-threads': threads }));
+    await server.ready();
+    const heavy = Array(30).fill({
+      query: "query(collection('Item'), require(page(1, 1000), entityFetch(attributeContentAll())))",
+    });
+    const outcomes = new Set();
+    await expect
+      .poll(async () => {
+        for (const { status, body } of await Promise.all(
+          Array.from({ length: 20 }, () => server.send('/v1/queries', heavy)),
+        ))
+          outcomes.add(`${status} ${body.error?.code ?? body.length}`);
+        return [...outcomes].sort();
+      })
+      .toEqual(['200 30', '503 overloaded']);
+    await expect.poll(async () => (await server.send('/v1/query', { query: NAMES })).status).toBe(200);
+  },
+);
 
 test('a query is not shed for a pause that no other query caused', async () => {
-  const answer = new Turns(1).take(
-    async () => {},
-    () => 'answered',
-  );
+  const answer = new InlineReader({}, 1).run({ body: JSON.stringify({ query: NAMES }) });
   await null;
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
-  expect(await answer).toBe('answered');
+  // It got its turn, and only then found no catalog.
+  await expect(answer).rejects.toMatchObject({ code: 'not_live' });
 });
 
-test('no more than 2000 requests wait at once', async () => {
-  const turns = new Turns(600_000);
+test('no more than 2000 requests wait at once, for a reader or for the source', async () => {
   const gate = setImmediate();
-  const outcomes = await Promise.allSettled(
-    Array.from({ length: 2001 }, (_, at) =>
-      turns.take(
-        () => gate,
-        () => at,
-      ),
-    ),
-  );
+  const readers = { run: async (task) => (task.hasWaited ? { bytes: task.body } : { waits: {} }) };
+  const answer = answererOf(readers, { wait: () => gate });
+  const outcomes = await Promise.allSettled(Array.from({ length: 2001 }, (_, body) => answer({ body })));
   expect(outcomes.at(-1).reason.code).toBe('overloaded');
-  expect(outcomes.slice(0, -1).map(({ value }) => value)).toEqual([...Array(2000).keys()]);
-  expect(
-    await turns.take(
-      () => gate,
-      () => 'again',
-    ),
-  ).toBe('again');
+  expect(outcomes.slice(0, -1).map(({ value }) => value.bytes)).toEqual([...Array(2000).keys()]);
+  expect(await answer({ body: 'again' })).toEqual({ bytes: 'again' });
 });

@@ -9,7 +9,7 @@ import type { KeyInput } from '../mapping/inputs.ts';
 import { fields } from '../mapping/shapes.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
 import { isRecord } from '../model/value.ts';
-import { mapNumbered } from './requests.ts';
+import { mapNumbered } from '../reader/requests.ts';
 
 const METHODS = Object.getOwnPropertyNames(EntityBuilder.prototype).filter((name) => name !== 'constructor');
 

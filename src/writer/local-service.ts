@@ -7,12 +7,14 @@ import { hasReached } from '../model/position.ts';
 import type { CatalogSchema } from '../model/schema.ts';
 import type { Status } from '../model/status.ts';
 import type { Disk } from '../storage/disk.ts';
-import type { Reporter } from './reporter.ts';
+import type { Reporter } from '../sync/reporter.ts';
 import { aborted, errorOf, type Service, statusOf } from './service.ts';
 
 /** Serves a catalog with no source. With a schema, it starts one in an empty folder. */
 export class LocalService implements Service {
+  readonly isInDoubt = false;
   local: LocalCatalog | undefined;
+  onChange: (() => void) | undefined;
 
   constructor(
     private readonly disk: Disk,
@@ -35,6 +37,7 @@ export class LocalService implements Service {
       const remedy = 'Leave --schema out to serve it as it is, or give an empty --data-dir.';
       throw new LiveshelfError('folder_unusable', `The catalog in ${disk.path} has another schema. ${remedy}`);
     }
+    this.onChange?.();
     if (this.catalog) reporter.info(`Live at version ${this.catalog.current.number}, following no source.`);
     else reporter.info('Waiting for entities at POST /v1/load, and then for POST /v1/go-live.');
     await aborted(signal);

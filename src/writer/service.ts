@@ -1,7 +1,7 @@
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { LocalCatalog } from '../library/local-catalog.ts';
 import { setField } from '../model/answer.ts';
-import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { LiveshelfError, messageOf, notLive } from '../model/errors.ts';
 import type { Status } from '../model/status.ts';
 
 /** A catalog as a server sees it, with whatever keeps it current. */
@@ -10,6 +10,10 @@ export interface Service {
   readonly catalog: LiveCatalog | undefined;
   /** For a catalog with no source, which takes writes. */
   readonly local?: LocalCatalog;
+  /** The catalog may differ from its database, whatever its position says. */
+  readonly isInDoubt: boolean;
+  /** Called when another catalog is served, when its folder has moved, and when a doubt comes or goes. */
+  onChange?: () => void;
   /** Opens the catalog and keeps it until the signal. It throws only if it never gets one to serve. */
   run(signal: AbortSignal): Promise<void>;
   status(): Status;
@@ -50,7 +54,7 @@ export function errorOf(error: unknown): Status['error'] {
 
 export function liveCatalog({ catalog }: Service): LiveCatalog {
   if (catalog) return catalog;
-  throw new LiveshelfError('not_live', 'The catalog is still warming up. Wait until /readyz answers 200.');
+  throw notLive();
 }
 
 export function aborted(signal: AbortSignal): Promise<void> {

@@ -1,0 +1,77 @@
+// From the body of a request to the bytes of its answer. It runs in a reader's thread, or with none in the writer's.
+import { gzipSync } from 'node:zlib';
+import { LIMITS } from '../language/limits.ts';
+import { notLive } from '../model/errors.ts';
+import { hasReached } from '../model/position.ts';
+import type { QueryCache } from '../query/cache.ts';
+import { executeToJson } from '../query/json.ts';
+import type { Version } from '../query/version.ts';
+import { mapNumbered, parseBody, type QueryRequest, readRequest, readRequests } from './requests.ts';
+
+/** A smaller answer fits in the first packets that TCP sends without waiting, so compressing it saves no time. */
+const MIN_COMPRESSED_BYTES = 14 * 1024;
+
+/** What queries are answered from. */
+export interface Reading {
+  readonly version: Version;
+  readonly cache: QueryCache;
+  /** The version's position then proves nothing. */
+  readonly isInDoubt: boolean;
+}
+
+export interface Task {
+  readonly body: string;
+  /** The body is a list of requests, to be answered from one version and within one limit of time. */
+  readonly isList: boolean;
+  readonly acceptsGzip: boolean;
+  /** For what an earlier try gave as its `waits`. */
+  readonly hasWaited: boolean;
+}
+
+/** What the catalog has to catch up with first. */
+export interface Waits {
+  readonly fresh: boolean;
+  readonly positions: readonly string[];
+}
+
+export interface Answered {
+  /** It has its memory to itself, so it can be moved to another thread. */
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly isGzip: boolean;
+  /** What each query took. */
+  readonly seconds: readonly number[];
+}
+
+export type Outcome = Answered | { readonly waits: Waits };
+
+export function answer({ body, isList, acceptsGzip, hasWaited }: Task, reading: Reading | undefined): Outcome {
+  const requests = isList ? readRequests(parseBody(body)) : [readRequest(parseBody(body))];
+  if (!reading) throw notLive();
+  const waits = hasWaited ? undefined : waitsOf(requests, reading);
+  if (waits) return { waits };
+
+  const options = { now: Date.now(), deadline: performance.now() + LIMITS.runMs };
+  const seconds: number[] = [];
+  const run = ({ query }: QueryRequest) => {
+    const started = performance.now();
+    const json = executeToJson(query, reading.version, reading.cache, options);
+    seconds.push((performance.now() - started) / 1000);
+    return json;
+  };
+  const json = isList ? jsonList(mapNumbered('Query', requests, (each) => Buffer.from(run(each)))) : run(requests[0]);
+  const isGzip = acceptsGzip && json.length >= MIN_COMPRESSED_BYTES;
+  return { bytes: new Uint8Array(isGzip ? gzipSync(json, { level: 1 }) : json), isGzip, seconds };
+}
+
+function waitsOf(requests: readonly QueryRequest[], { version, isInDoubt }: Reading): Waits | undefined {
+  const fresh = requests.some((request) => request.fresh);
+  const positions = requests
+    .flatMap(({ minPosition }) => minPosition ?? [])
+    .filter((position) => isInDoubt || !hasReached(version.position, position));
+  return fresh || positions.length > 0 ? { fresh, positions } : undefined;
+}
+
+function jsonList(items: readonly Buffer[]): Buffer {
+  const [open, comma, close] = ['[', ',', ']'].map((mark) => Buffer.from(mark));
+  return Buffer.concat([open, ...items.flatMap((item, at) => (at === 0 ? [item] : [comma, item])), close]);
+}

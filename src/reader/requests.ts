@@ -1,0 +1,76 @@
+import { LIMITS, limitExceeded } from '../language/limits.ts';
+import type { Params } from '../language/parser.ts';
+import { readQuery } from '../language/read-query.ts';
+import type { Query } from '../language/tree.ts';
+import { LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
+import { POSITION } from '../model/position.ts';
+
+export interface QueryRequest {
+  readonly query: Query;
+  readonly fresh: boolean;
+  readonly minPosition: string | undefined;
+}
+
+const FIELDS = ['query', 'params', 'fresh', 'telemetry', 'minPosition'];
+
+/** JSON.parse makes `__proto__` an ordinary field, and nothing here merges objects, so it can be a parameter's name. */
+export function parseBody(text: string): unknown {
+  try {
+    return text.trim() === '' ? undefined : JSON.parse(text.trimStart());
+  } catch (error) {
+    throw new LiveshelfError('invalid_request', `The body is not JSON: ${messageOf(error)}.`);
+  }
+}
+
+/** Checked by hand: every reader would have to load a library for these five fields. */
+export function readRequest(body: unknown): QueryRequest {
+  const wrong = (field: string, fault: string) => new LiveshelfError('invalid_request', `${field}: ${fault}`);
+  if (typeof body !== 'object' || body === null || Array.isArray(body))
+    throw wrong('The body', `Expected {"query": ...}, but got ${show(body)}.`);
+  const unknown = Object.keys(body).find((name) => !FIELDS.includes(name));
+  if (unknown !== undefined) throw wrong('The body', `There is no field ${show(unknown)}.${suggest(unknown, FIELDS)}`);
+
+  const { query: given, params = null, fresh, telemetry, minPosition = null } = body as Record<string, unknown>;
+  if (given === undefined) throw wrong('query', 'It is missing. Give evitaQL text, or a query in JSON.');
+  if (typeof params !== 'object') throw wrong('params', 'Give a list for ? or an object for @name.');
+  for (const [name, flag] of Object.entries({ fresh, telemetry }))
+    if (typeof (flag ?? false) !== 'boolean') throw wrong(name, 'Give true or false.');
+  if (minPosition !== null && typeof minPosition !== 'string') throw wrong('minPosition', 'Give a position as text.');
+  if (minPosition !== null && !POSITION.test(minPosition))
+    throw wrong('minPosition', 'Give a position such as 0/16B3748.');
+
+  const query = readQuery(given, (params ?? undefined) as Params | undefined);
+  return {
+    query: telemetry ? withTelemetry(query) : query,
+    fresh: fresh === true,
+    minPosition: minPosition ?? undefined,
+  };
+}
+
+function withTelemetry(query: Query): Query {
+  const others = query.require.filter(({ name }) => name !== 'queryTelemetry');
+  return { ...query, require: [...others, { name: 'queryTelemetry', args: [] }] };
+}
+
+export function readRequests(body: unknown): QueryRequest[] {
+  if (!Array.isArray(body)) {
+    throw new LiveshelfError('invalid_request', `The body: Expected [{"query": ...}, ...], but got ${show(body)}.`);
+  }
+  if (body.length > LIMITS.queriesPerRequest) {
+    throw limitExceeded(`The request has more than ${LIMITS.queriesPerRequest} queries.`, 'Split it.');
+  }
+  return mapNumbered('Query', body, readRequest);
+}
+
+/** An error says which of the items it is about. */
+export function mapNumbered<T, R>(title: string, items: readonly T[], map: (item: T) => R): R[] {
+  return items.map((item, at) => {
+    try {
+      return map(item);
+    } catch (error) {
+      throw error instanceof LiveshelfError
+        ? new LiveshelfError(error.code, `${title} ${at + 1}: ${error.message}`)
+        : error;
+    }
+  });
+}

@@ -1,0 +1,59 @@
+import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import type { Reading } from './answer.ts';
+import { CatalogCopy } from './catalog-copy.ts';
+import { GarbageCounter } from './garbage.ts';
+import { BARRIER, Newest, type Publication, type Subscription } from './publication.ts';
+
+/** Keeps a reader's copy of the catalog at the version that the writer has published. */
+export class Subscriber {
+  copy: CatalogCopy | undefined;
+  private readonly port: MessagePort;
+  private readonly newest: Newest;
+  private readonly inbox: (Publication | typeof BARRIER)[] = [];
+  private readonly garbage = new GarbageCounter();
+  private retry: NodeJS.Timeout | undefined;
+
+  constructor(
+    [port, newest]: Subscription,
+    private readonly cacheMb: number,
+  ) {
+    this.port = port;
+    this.newest = new Newest(newest);
+    port.on('message', (message) => {
+      this.inbox.push(message);
+      this.catchUp();
+    });
+  }
+
+  /** It has all that any reader has answered with so far, and can be read until the next `await`. */
+  catchUp(): Reading | undefined {
+    const { inbox, port } = this;
+    const { sequence } = this.newest;
+    for (let received = receiveMessageOnPort(port); received; received = receiveMessageOnPort(port))
+      inbox.push(received.message);
+    const firstEarly = inbox.findIndex((message) => message !== BARRIER && message.sequence > sequence);
+    for (const message of inbox.splice(0, firstEarly < 0 ? inbox.length : firstEarly)) {
+      if (message === BARRIER) this.passBarrier();
+      else this.apply(message);
+    }
+    // The writer is still sending it to the other readers.
+    clearTimeout(this.retry);
+    if (inbox.length > 0) this.retry = setTimeout(() => this.catchUp(), 1);
+    return this.copy?.reading;
+  }
+
+  private apply({ version }: Publication): void {
+    if (!version || version.catalog) {
+      this.copy?.closeFiles();
+      this.copy = version?.catalog && new CatalogCopy(version.catalog, this.cacheMb);
+    }
+    if (!version) return;
+    this.copy?.advance(version);
+    this.garbage.add(version.sharedBytes);
+  }
+
+  private passBarrier(): void {
+    this.copy?.closeFiles();
+    this.port.postMessage(BARRIER);
+  }
+}

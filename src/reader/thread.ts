@@ -1,0 +1,36 @@
+// The program of a reader's thread. It is first sent its subscription, and then one task at a time.
+import { once } from 'node:events';
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { type SentError, toSentError } from '../threads/errors.ts';
+import { answer, type Outcome, type Task } from './answer.ts';
+import type { Subscription } from './publication.ts';
+import { writeFigures } from './statistics.ts';
+import { Subscriber } from './subscriber.ts';
+
+export interface ReaderSettings {
+  readonly cacheMb: number;
+  readonly figures: Float64Array;
+}
+
+export type ReaderMessage = 'ready' | Outcome | { readonly error: SentError };
+
+const { cacheMb, figures } = workerData as ReaderSettings;
+const port = parentPort as MessagePort;
+const send = (message: ReaderMessage, moved: ArrayBuffer[] = []) => port.postMessage(message, moved);
+
+const [subscription] = (await once(port, 'message')) as [Subscription];
+const subscriber = new Subscriber(subscription, cacheMb);
+subscriber.catchUp();
+
+port.on('message', (task: Task) => {
+  // A reader that cannot catch up has lost its place. The error ends the thread, and another is started.
+  const reading = subscriber.catchUp();
+  try {
+    const outcome = answer(task, reading);
+    if (subscriber.copy) writeFigures(figures, subscriber.copy.cacheStatistics);
+    send(outcome, 'bytes' in outcome ? [outcome.bytes.buffer] : []);
+  } catch (error) {
+    send({ error: toSentError(error) });
+  }
+});
+send('ready');

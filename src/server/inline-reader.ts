@@ -1,0 +1,58 @@
+import { setImmediate } from 'node:timers/promises';
+import { answer, type Outcome, type Task } from '../reader/answer.ts';
+import type { WriterApi } from '../writer/api.ts';
+import { type Readers, waitedTooLong } from './readers.ts';
+
+/** After so long, sync and new requests get the thread. */
+const SLICE_MS = 10;
+
+interface Waiting {
+  readonly task: Task;
+  readonly since: number;
+  resolve(outcome: Outcome): void;
+  reject(error: unknown): void;
+}
+
+/** Answers in the writer's thread, in turn. Left to the sockets' buffers, the queue would have no end and no measure. */
+export class InlineReader implements Readers {
+  readonly replaced = 0;
+  private readonly queue: Waiting[] = [];
+  /** The clock of the queue. It runs only during queries, so that one long commit is not taken for overload. */
+  private busyMs = 0;
+
+  constructor(
+    private readonly writer: Pick<WriterApi, 'reading' | 'cacheStatistics'>,
+    private readonly maxWaitMs: number,
+  ) {}
+
+  get version(): number | undefined {
+    return this.writer.reading?.version.number;
+  }
+
+  get cacheStatistics() {
+    return this.writer.cacheStatistics;
+  }
+
+  run(task: Task): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      if (this.queue.push({ task, since: this.busyMs, resolve, reject }) === 1) void this.serve();
+    });
+  }
+
+  private async serve(): Promise<void> {
+    while (this.queue.length > 0) {
+      await setImmediate();
+      for (const end = performance.now() + SLICE_MS; this.queue.length > 0 && performance.now() < end; ) {
+        const { task, since, resolve, reject } = this.queue.shift() as Waiting;
+        const started = performance.now();
+        try {
+          if (this.busyMs - since > this.maxWaitMs) throw waitedTooLong(this.maxWaitMs);
+          resolve(answer(task, this.writer.reading));
+        } catch (error) {
+          reject(error);
+        }
+        this.busyMs += performance.now() - started;
+      }
+    }
+  }
+}

@@ -1,0 +1,45 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Answered, Task } from '../reader/answer.ts';
+import { READING } from './access.ts';
+import type { Metrics } from './metrics.ts';
+import { overloaded, type Readers, type Writer } from './readers.ts';
+
+/** Requests that wait for a reader or for the source. */
+const MAX_UNANSWERED = 2000;
+const GZIP = /(^|,)\s*gzip\s*(,|$|;\s*q=(1|0\.0*[1-9]))/i;
+
+export const JSON_TYPE = 'application/json; charset=utf-8';
+
+/** The text of a request's body. It is parsed in the thread that needs it. */
+export const textOf = ({ body }: FastifyRequest): string => (body as string | undefined) ?? '';
+
+/** Gives what answers a task, after any wait for the source that it asks for. */
+export function answererOf(readers: Readers, writer: Pick<Writer, 'wait'>): (task: Task) => Promise<Answered> {
+  let unanswered = 0;
+  return async (task) => {
+    if (unanswered >= MAX_UNANSWERED) throw overloaded(`${MAX_UNANSWERED} requests are waiting`);
+    unanswered++;
+    try {
+      const outcome = await readers.run(task);
+      if (!('waits' in outcome)) return outcome;
+      await writer.wait(outcome.waits);
+      return (await readers.run({ ...task, hasWaited: true })) as Answered;
+    } finally {
+      unanswered--;
+    }
+  };
+}
+
+export function addQueryRoutes(app: FastifyInstance, readers: Readers, writer: Writer, metrics: Metrics): void {
+  const answer = answererOf(readers, writer);
+  const handlerOf = (isList: boolean) => async (request: FastifyRequest, reply: FastifyReply) => {
+    const acceptsGzip = GZIP.test(request.headers['accept-encoding'] ?? '');
+    const { bytes, isGzip, seconds } = await answer({ body: textOf(request), isList, acceptsGzip, hasWaited: false });
+    for (const each of seconds) metrics.querySeconds.observe(each);
+    if (isGzip) reply.header('content-encoding', 'gzip');
+    reply.header('content-type', JSON_TYPE);
+    return Buffer.from(bytes.buffer);
+  };
+  app.post('/v1/query', READING, handlerOf(false));
+  app.post('/v1/queries', READING, handlerOf(true));
+}

@@ -1,0 +1,110 @@
+import { LiveshelfError, messageOf } from '../model/errors.ts';
+import type { Outcome, Task } from '../reader/answer.ts';
+import { Newest } from '../reader/publication.ts';
+import { sumFigures } from '../reader/statistics.ts';
+import { type Job, ReaderThread, type ThreadSettings } from './reader-thread.ts';
+import { type Readers, type Writer, waitedTooLong } from './readers.ts';
+
+/** A thread that dies before it is ready will probably do so again. */
+const RESTART_PAUSE_MS = 1000;
+/** While no thread is up, queries wait this long for one. */
+const MAX_STARTING_MS = 10_000;
+
+export interface PoolSettings extends ThreadSettings {
+  readonly count: number;
+  readonly maxWaitMs: number;
+}
+
+/** Gives each query to a thread that is free, and replaces a thread that is lost. */
+export class ReaderPool implements Readers {
+  replaced = 0;
+  /** Resolves when the first threads can all answer, and rejects if one of them cannot start. */
+  readonly started: Promise<unknown>;
+  private readonly threads: ReaderThread[] = [];
+  private readonly queue: (Job & { since: number })[] = [];
+  private newest = new Newest();
+  private shedding: NodeJS.Timeout | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly writer: Pick<Writer, 'subscribe' | 'logError'>,
+    private readonly settings: PoolSettings,
+  ) {
+    this.started = Promise.all(Array.from({ length: settings.count }, (_, index) => this.start(index)));
+    this.started.catch(() => {});
+  }
+
+  get version(): number | undefined {
+    return this.newest.version;
+  }
+
+  get cacheStatistics() {
+    return sumFigures(this.threads.map(({ figures }) => figures));
+  }
+
+  run(task: Task): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      this.queue.push({ task, resolve, reject, since: performance.now() });
+      this.dispatch();
+    });
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    clearTimeout(this.shedding);
+    await Promise.all(this.threads.map((thread) => thread.close()));
+  }
+
+  /** The first that is free is taken, so light traffic fills the caches of only a few. */
+  private dispatch(): void {
+    for (const thread of this.threads) {
+      if (thread.state === 'free' && this.queue.length > 0) thread.run(this.queue.shift() as Job);
+    }
+    if (this.queue.length > 0 && !this.shedding) this.shed();
+  }
+
+  /** Fails those that have waited too long, and comes back when the next one will have. */
+  private shed(): void {
+    const { queue, settings } = this;
+    const isAnyBusy = this.threads.some(({ state }) => state === 'busy');
+    const cutOff = performance.now() - (isAnyBusy ? settings.maxWaitMs : MAX_STARTING_MS);
+    while (queue.length > 0 && queue[0].since <= cutOff)
+      queue.shift()?.reject(isAnyBusy ? waitedTooLong(settings.maxWaitMs) : noThread());
+    const nextMs = queue.length > 0 && Math.min(queue[0].since - cutOff, settings.maxWaitMs);
+    this.shedding = nextMs === false ? undefined : setTimeout(() => this.shed(), nextMs);
+  }
+
+  private start(index: number): Promise<void> {
+    const subscription = this.writer.subscribe().then((given) => {
+      this.newest = new Newest(given[1]);
+      return given;
+    });
+    return new Promise((resolve, reject) => {
+      let isReady = false;
+      const onFree = () => {
+        // A wait for a thread to start is no sign of overload.
+        if (!isReady && !this.threads.some(({ state }) => state === 'busy'))
+          for (const waiting of this.queue) waiting.since = performance.now();
+        isReady = true;
+        resolve();
+        this.dispatch();
+      };
+      const onLost = (cause: unknown) => {
+        reject(cause);
+        this.replace(index, cause, isReady ? 0 : RESTART_PAUSE_MS);
+      };
+      this.threads[index] = new ReaderThread(this.settings, subscription, { onFree, onLost });
+    });
+  }
+
+  private replace(index: number, cause: unknown, pauseMs: number): void {
+    this.replaced++;
+    const bug = cause instanceof LiveshelfError ? undefined : cause;
+    void this.writer.logError(`A query thread is being replaced. ${messageOf(cause)}`, bug);
+    setTimeout(() => this.isClosed || this.start(index).catch(() => {}), pauseMs);
+  }
+}
+
+function noThread(): LiveshelfError {
+  return new LiveshelfError('not_live', "No query thread can be started. The server's log has the cause.");
+}

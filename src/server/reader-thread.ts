@@ -1,0 +1,95 @@
+import { Worker } from 'node:worker_threads';
+import { LIMITS, limitExceeded } from '../language/limits.ts';
+import { codeOf, messageOf } from '../model/errors.ts';
+import type { Outcome, Task } from '../reader/answer.ts';
+import type { Subscription } from '../reader/publication.ts';
+import { createFigures } from '../reader/statistics.ts';
+import type { ReaderMessage, ReaderSettings } from '../reader/thread.ts';
+import { fromSentError } from '../threads/errors.ts';
+
+/** A query looks at the clock itself, between its steps. One that has not by then is stopped with its thread. */
+const MAX_TASK_MS = LIMITS.runMs + 2000;
+/** An answer's garbage dies young in this much, which is half of what V8 would take. */
+const resourceLimits = { maxYoungGenerationSizeMb: 24 };
+
+export interface ThreadSettings {
+  readonly cacheMb: number;
+  /** The reader's program, and how long it may take for a task. Tests give others. */
+  readonly entry?: URL;
+  readonly maxTaskMs?: number;
+}
+
+export interface Job {
+  readonly task: Task;
+  resolve(outcome: Outcome): void;
+  reject(error: unknown): void;
+}
+
+export interface ThreadEvents {
+  /** It can take a job. */
+  onFree(): void;
+  /** It has died or run away, and its job has failed. */
+  onLost(cause: unknown): void;
+}
+
+/** A reader's thread, as the server sees it. */
+export class ReaderThread {
+  readonly figures = createFigures();
+  state: 'starting' | 'free' | 'busy' | 'ended' = 'starting';
+  private readonly worker: Worker;
+  private job: Job | undefined;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly settings: ThreadSettings,
+    subscription: Promise<Subscription>,
+    private readonly events: ThreadEvents,
+  ) {
+    const { entry = new URL('../reader/thread.js', import.meta.url), cacheMb } = settings;
+    const workerData: ReaderSettings = { cacheMb, figures: this.figures };
+    this.worker = new Worker(entry, { workerData, resourceLimits })
+      .on('message', (message) => this.receive(message))
+      .on('error', (error) => this.lose(codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY' ? outOfMemory() : error))
+      .on('exit', (code) => this.lose(new Error(`A query thread ended with ${code}.`)));
+    subscription.then(
+      (given) => (this.state === 'ended' ? given[0].close() : this.worker.postMessage(given, [given[0]])),
+      (error) => this.lose(new Error(`A query thread could not be given the catalog: ${messageOf(error)}`)),
+    );
+  }
+
+  run(job: Job): void {
+    this.state = 'busy';
+    this.job = job;
+    this.timer = setTimeout(() => this.lose(ranAway()), this.settings.maxTaskMs ?? MAX_TASK_MS);
+    this.worker.postMessage(job.task);
+  }
+
+  async close(): Promise<void> {
+    this.state = 'ended';
+    clearTimeout(this.timer);
+    await this.worker.terminate();
+  }
+
+  private receive(message: ReaderMessage): void {
+    if (this.state === 'ended') return;
+    const { job } = this;
+    clearTimeout(this.timer);
+    this.job = undefined;
+    this.state = 'free';
+    this.events.onFree();
+    if (message === 'ready') return;
+    if ('error' in message) job?.reject(fromSentError(message.error));
+    else job?.resolve(message);
+  }
+
+  private lose(cause: unknown): void {
+    if (this.state === 'ended') return;
+    void this.close();
+    this.job?.reject(cause);
+    this.events.onLost(cause);
+  }
+}
+
+const REMEDY = 'Narrow its filter, or ask for less at once.';
+const ranAway = () => limitExceeded(`The query ran for more than ${LIMITS.runMs} ms.`, REMEDY);
+const outOfMemory = () => limitExceeded('The query ran out of memory.', REMEDY);

@@ -1,0 +1,27 @@
+import { LiveshelfError } from '../model/errors.ts';
+import type { Outcome, Task } from '../reader/answer.ts';
+import type { CachesStatistics } from '../reader/statistics.ts';
+import type { Remote } from '../threads/calls.ts';
+import type { WriterApi } from '../writer/api.ts';
+
+/** The writer, in whichever thread it is. */
+export type Writer = Remote<WriterApi>;
+
+/** What answers a server's queries: threads of their own, or the one thread that does everything. */
+export interface Readers {
+  /** That a query would see now. Undefined until the catalog is live. */
+  readonly version: number | undefined;
+  readonly cacheStatistics: CachesStatistics | undefined;
+  /** How many threads have died or have been stopped, and were replaced. */
+  readonly replaced: number;
+  /** Fails if the task has to wait too long for its turn. */
+  run(task: Task): Promise<Outcome>;
+}
+
+export function overloaded(cause: string): LiveshelfError {
+  return new LiveshelfError('overloaded', `The server is overloaded: ${cause}. Try again, or add a replica.`);
+}
+
+export function waitedTooLong(maxWaitMs: number): LiveshelfError {
+  return overloaded(`the query waited over ${maxWaitMs} ms behind others`);
+}

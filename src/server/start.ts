@@ -1,0 +1,65 @@
+// Starts a server in the way that --query-threads asks for. It loads little, so that threads can start early.
+import { MessageChannel, Worker } from 'node:worker_threads';
+import { answerCalls, callThrough } from '../threads/calls.ts';
+import { usableCores } from '../threads/cores.ts';
+import type { WriterApi } from '../writer/api.ts';
+import type { Listening, Server } from './server.ts';
+import type { ServerCommands, ServerThreadSettings } from './thread.ts';
+
+export const DEFAULT_QUEUE_MS = 1000;
+/** The one thread that speaks HTTP cannot keep many more busy. */
+export const MAX_DEFAULT_THREADS = 16;
+/** For each thread that answers, unless --cache-mb gives a size for all. */
+export const THREAD_CACHE_MB = 48;
+/** It makes little garbage. */
+const resourceLimits = { maxYoungGenerationSizeMb: 6 };
+
+export interface ServerSettings extends Listening {
+  readonly queryThreads?: number;
+  readonly cacheMb?: number;
+  readonly queueMs?: number;
+}
+
+/** A server that does not listen yet. */
+export interface PreparedServer {
+  /** For the caches of the writer's thread. */
+  readonly cacheMb: number;
+  listen(writer: WriterApi): Promise<Server>;
+}
+
+export function prepareServer(settings: ServerSettings): PreparedServer {
+  const { queryThreads: count = Math.min(usableCores(), MAX_DEFAULT_THREADS), queueMs = DEFAULT_QUEUE_MS } = settings;
+  const cacheMb = settings.cacheMb === undefined ? THREAD_CACHE_MB : settings.cacheMb / Math.max(count, 1);
+  const { host, port, queryKey, adminKey } = settings;
+  const listening = { host, port, queryKey, adminKey };
+  if (count > 0) return { cacheMb, listen: startThread({ count, cacheMb, maxWaitMs: queueMs }, listening) };
+  return {
+    cacheMb,
+    async listen(writer) {
+      const [{ listen }, { InlineReader }] = await Promise.all([import('./server.ts'), import('./inline-reader.ts')]);
+      return listen(new InlineReader(writer, queueMs), writer, listening);
+    },
+  };
+}
+
+/** An error that ends the thread is left to end the process, which could not serve without it. */
+function startThread(pool: ServerThreadSettings['pool'], listening: Listening): PreparedServer['listen'] {
+  const { port1: fromServer, port2: toWriter } = new MessageChannel();
+  const workerData: ServerThreadSettings = { toWriter, pool };
+  const options = { workerData, transferList: [toWriter], resourceLimits };
+  const worker = new Worker(new URL('thread.js', import.meta.url), options);
+  const commands = callThrough<ServerCommands>(worker);
+  const close = async () => {
+    await commands.close();
+    await worker.terminate();
+  };
+  return async (writer) => {
+    answerCalls(fromServer, writer);
+    try {
+      return { url: await commands.listen(listening), close };
+    } catch (error) {
+      await close();
+      throw error;
+    }
+  };
+}

@@ -1,0 +1,34 @@
+// The program of the thread that speaks HTTP. It starts the readers, and asks the writer for all but queries.
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { answerCalls, callThrough } from '../threads/calls.ts';
+import type { WriterApi } from '../writer/api.ts';
+import { type PoolSettings, ReaderPool } from './reader-pool.ts';
+import type { Listening, Server } from './server.ts';
+
+export interface ServerThreadSettings {
+  readonly toWriter: MessagePort;
+  readonly pool: PoolSettings;
+}
+
+const { toWriter, pool } = workerData as ServerThreadSettings;
+const writer = callThrough<WriterApi>(toWriter);
+const readers = new ReaderPool(writer, pool);
+// Only now, so that the readers start meanwhile.
+const { listen } = await import('./server.ts');
+let server: Server | undefined;
+
+const commands = {
+  async listen(listening: Listening): Promise<string> {
+    await readers.started;
+    server = await listen(readers, writer, listening);
+    return server.url;
+  },
+  async close(): Promise<void> {
+    await server?.close();
+    await readers.close();
+  },
+};
+
+export type ServerCommands = typeof commands;
+
+answerCalls(parentPort as MessagePort, commands);
