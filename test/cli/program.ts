@@ -6,11 +6,13 @@ import { expect, onTestFinished, vi } from 'vitest';
 
 const PROGRAM = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
+/** `QUERY_THREADS=n` runs every server with so many. */
 export function launch(args, { env = {}, input = '', cwd, cleanUp = onTestFinished } = {}) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(LIVESHELF_|DATABASE_URL|REDIS_URL|PG)/.test(name),
   );
-  const child = spawn(process.execPath, [PROGRAM, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const given = { ...Object.fromEntries(inherited), LIVESHELF_QUERY_THREADS: process.env.QUERY_THREADS, ...env };
+  const child = spawn(process.execPath, [PROGRAM, ...args], { cwd, env: given });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {

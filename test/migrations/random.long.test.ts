@@ -154,7 +154,7 @@ class Trial {
 }
 
 test.each(SEEDS)('the index follows random migrations, kills and restarts, with seed %i', async (seed) => {
-  const trial = new Trial(seed);
+  const trial = new Trial(seed, { LIVESHELF_QUERY_THREADS: process.env.QUERY_THREADS ?? (seed % 2 ? '3' : '0') });
   await trial.run();
   // Else the reader would have checked next to nothing.
   expect(trial.seen.length).toBeGreaterThan(10);

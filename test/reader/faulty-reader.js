@@ -1,0 +1,12 @@
+// A real reader, which some bodies make fail.
+import { parentPort } from 'node:worker_threads';
+
+const listen = parentPort.on.bind(parentPort);
+parentPort.on = (event, listener) =>
+  listen(event, (message) => {
+    if (message.body === 'exit') process.exit(3);
+    if (message.body === 'throw') throw new Error('A planted bug.');
+    while (message.body === 'spin');
+    listener(message);
+  });
+await import('../../dist/src/reader/thread.js');
