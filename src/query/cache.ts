@@ -13,6 +13,9 @@ const ENTRY_BYTES = 200;
 /** Making room sorts all entries, so it makes enough for many more. */
 const SHARE_KEPT = 0.75;
 
+/** What a typed array takes beside its elements, for those who work out the size of a value. */
+export const TYPED_ARRAY_BYTES = 250;
+
 interface Entry {
   /** A hash finds the entry, but only the whole key says that it is the right one. */
   readonly key: string;
@@ -47,7 +50,11 @@ export class QueryCache {
   private hits = 0;
   private misses = 0;
 
-  constructor(private readonly maxBytes: number) {}
+  constructor(readonly maxBytes: number) {}
+
+  get isOn(): boolean {
+    return this.maxBytes > 0;
+  }
 
   get statistics(): CacheStatistics {
     return { hits: this.hits, misses: this.misses, entries: this.eden.size, bytes: this.bytes };
@@ -55,7 +62,7 @@ export class QueryCache {
 
   /** Counts as one use of the key. */
   look<T>(key: string | undefined): Lookup<T> {
-    if (key === undefined || this.maxBytes === 0) return NOT_CACHED;
+    if (key === undefined || !this.isOn) return NOT_CACHED;
     if ((this.hits + this.misses + 1) % LOOKUPS_PER_COOLING === 0) this.cool();
     const hash = xxh32(key);
     const entry = this.eden.get(hash);

@@ -36,7 +36,11 @@ export type KeyComparator = (a: Key | null | undefined, b: Key | null | undefine
 
 /** Orders keys as `orderBy(...)` orders their entities, without a last word on ties. Those with none come last. */
 export function compareReferenced(owner: Entities, target: Target, orderBy: Arguments): KeyComparator {
-  const entities = owner.related(target, orderBy);
+  return compareKeysOf(owner.related(target, orderBy), orderBy);
+}
+
+/** The same, for a caller that has the scope of those entities. */
+export function compareKeysOf(entities: Entities, orderBy: Arguments): KeyComparator {
   const compare = comparatorOf(entities, entities.order(orderBy.inners('an order')));
   const idOf = (key: Key | null | undefined) => (key == null ? undefined : idOfKey(entities.index.keys, key));
   return (a, b) => absentLast(idOf(a), idOf(b), compare);

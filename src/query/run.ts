@@ -16,11 +16,14 @@ export interface RunOptions {
   readonly deadline?: number;
   /** Takes this way wherever there is a choice, whatever it costs. The answer must be the same. */
   readonly method?: 'scan' | 'index';
+  /** Facets and menus may hold an `EncodedLabel` in place of an entity. Such an answer is only for json.ts to write. */
+  readonly encodesLabels?: boolean;
 }
 
 /** One execution of a query: what all its parts share, and its limits. */
 export class Run {
   readonly now: number;
+  readonly encodesLabels: boolean;
   readonly started = performance.now();
   isTraced = false;
   private items = 0;
@@ -32,6 +35,7 @@ export class Run {
     private readonly options: RunOptions,
   ) {
     this.now = options.now ?? Date.now();
+    this.encodesLabels = options.encodesLabels ?? false;
   }
 
   collection(name: string): CollectionView {

@@ -6,6 +6,7 @@ import { printQuery } from '../../src/language/printer.ts';
 import { readQuery } from '../../src/language/read-query.ts';
 import { QueryCache } from '../../src/query/cache.ts';
 import { execute } from '../../src/query/execute.ts';
+import { executeToJson } from '../../src/query/json.ts';
 import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
 import { naiveAnswer } from './naive/answer.ts';
@@ -18,6 +19,13 @@ const comparable = (answer) =>
     JSON.stringify({ ...answer, position: undefined }, (name, value) => (name === 'version' ? undefined : value)),
   );
 
+/** The answer as objects. As bytes it must be the same, field for field. */
+function answerOf(tree, version, cache, options) {
+  const answer = execute(tree, version, cache, options);
+  assert.equal(Buffer.from(executeToJson(tree, version, cache, options)).toString(), JSON.stringify(answer));
+  return answer;
+}
+
 /** A result enters a cache on its second use, so the third reads it. */
 function answersByWay(tree, version, now, caches) {
   const ways = [
@@ -28,7 +36,10 @@ function answersByWay(tree, version, now, caches) {
     ['scans forced, with the cache', caches.roomy, 'scan'],
     ...['first', 'second', 'third'].map((use) => [`the ${use} use of a tight cache`, caches.tight]),
   ];
-  return ways.map(([way, cache, method]) => [way, execute(tree, version, cache, { now, method })]);
+  return ways.map(([way, cache, method]) => [
+    way,
+    (method ? execute : answerOf)(tree, version, cache, { now, method }),
+  ]);
 }
 
 // The large worlds span several pages of ids, and are large enough for formulas to be cached.
@@ -54,7 +65,7 @@ test.each([
       asked = [...asked.slice(-queries / 3), ...asking.times(queries, queries, () => randomQuery(asking, size))];
       for (const { tree, version, now, expected } of earlier) {
         assert.deepEqual(
-          comparable(execute(tree, version, caches.roomy, { now })),
+          comparable(answerOf(tree, version, caches.roomy, { now })),
           expected,
           'An old version changed.',
         );

@@ -2,12 +2,12 @@ import type { FacetIndex } from '../../index/facet-index.ts';
 import { type Bitmap, intersect, subtract } from '../../structures/bitmap.ts';
 import type { ListColumn } from '../../structures/list-column.ts';
 import { PAGE_BITS, PAGE_MASK } from '../../structures/pages.ts';
-import type { Lookup } from '../cache.ts';
-import { BITMAP_COST, type Formula } from '../filter/formula.ts';
+import { type Lookup, TYPED_ARRAY_BYTES } from '../cache.ts';
+import { BITMAP_COST } from '../filter/formula.ts';
 import type { Filter } from '../filter/plan.ts';
 import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
-import type { Tally } from '../tally.ts';
+import { lookForCounts } from './count-cache.ts';
 
 /** Of finding a facet's holders, and counting those that are among some ids. */
 export const COST_PER_FACET = 2 * BITMAP_COST;
@@ -23,14 +23,29 @@ export interface FacetCounts {
  * The counts over a filter's base, which many queries share: they differ only in `userFilter`. Customers differ in the
  * few entities that they have no price for, so where that pays, those are taken from counts that all of them share.
  */
-export function countBase(index: FacetIndex, { base, baseOnAnyTerms: wider, tally }: Filter): FacetCounts {
-  if (wider && tally.addsUp && lookFor(index, wider, tally).isWanted) {
-    const unpriced = subtract(wider.ids, base.ids);
-    if (unpriced.size <= MAX_SHARE_UNPRICED * wider.count) {
-      return difference(countMatches(index, wider, tally), tally.facets(index, unpriced, 'some', true));
-    }
-  }
-  return countMatches(index, base, tally);
+export function countBase(index: FacetIndex, filter: Filter): FacetCounts {
+  const { ids } = filter.base;
+  const lookup = lookFor(index, ids, filter);
+  return (
+    lookup.value ??
+    remember(
+      lookup,
+      countFromWider(index, filter) ?? filter.tally.facets(index, ids, 'some', true),
+      scanCost(index, ids),
+    )
+  );
+}
+
+function countFromWider(index: FacetIndex, filter: Filter): FacetCounts | undefined {
+  const { base, baseOnAnyTerms, tally, entities } = filter;
+  if (!baseOnAnyTerms || !tally.addsUp || !entities.run.cache.isOn) return undefined;
+  const wider = baseOnAnyTerms.ids;
+  const unpriced = wider.size - base.count;
+  if (unpriced === 0 || unpriced > MAX_SHARE_UNPRICED * wider.size) return undefined;
+  const lookup = lookFor(index, wider, filter);
+  if (!lookup.isWanted) return undefined;
+  const all = lookup.value ?? remember(lookup, tally.facets(index, wider, 'some', true), scanCost(index, wider));
+  return difference(all, tally.facets(index, subtract(wider, base.ids), 'some', true));
 }
 
 function difference(all: FacetCounts, some: FacetCounts): FacetCounts {
@@ -41,16 +56,12 @@ function difference(all: FacetCounts, some: FacetCounts): FacetCounts {
   return some;
 }
 
-function lookFor(index: FacetIndex, { key, subject }: Formula, tally: Tally): Lookup<FacetCounts> {
-  return subject.run.cache.look(key && `counts@${stampOf(index)}${tally.key}(${key})`);
+function lookFor(index: FacetIndex, ids: Bitmap, { entities, tally }: Filter): Lookup<FacetCounts> {
+  return lookForCounts(entities.run.cache, `counts@${stampOf(index)}${tally.key}`, ids);
 }
 
-function countMatches(index: FacetIndex, formula: Formula, tally: Tally): FacetCounts {
-  const { ids } = formula;
-  const lookup = lookFor(index, formula, tally);
-  if (lookup.value) return lookup.value;
-  const counts = tally.facets(index, ids, 'some', true);
-  lookup.store(counts, counts.facets.byteLength + counts.groups.byteLength, scanCost(index, ids));
+function remember(lookup: Lookup<FacetCounts>, counts: FacetCounts, cost: number): FacetCounts {
+  lookup.store(counts, counts.facets.byteLength + counts.groups.byteLength + 2 * TYPED_ARRAY_BYTES, cost);
   return counts;
 }
 

@@ -1,29 +1,30 @@
 import type { Facet, FacetGroup } from '../../index/facet-dictionary.ts';
 import type { FacetIndex } from '../../index/facet-index.ts';
 import type { Constraint } from '../../language/tree.ts';
-import type { AnswerFacet, AnswerFacetGroup } from '../../model/answer.ts';
-import { type Key, keyToJson } from '../../model/key.ts';
+import type { AnswerEntity, AnswerFacet, AnswerFacetGroup, Impact } from '../../model/answer.ts';
+import { type JsonKey, type Key, keyToJson } from '../../model/key.ts';
 import type { Target } from '../../model/schema.ts';
 import { compareScalars } from '../../structures/scalar.ts';
 import { Arguments } from '../arguments.ts';
-import type { FetchByKey } from '../fetch/content.ts';
-import { readFetchByKey } from '../fetch/entity.ts';
+import { Labels } from '../fetch/labels.ts';
 import { FacetFormula } from '../filter/facets.ts';
 import type { Condition, Filter } from '../filter/plan.ts';
-import { compareReferenced, keysPassing } from '../referenced.ts';
+import { keysPassing } from '../referenced.ts';
 import { keysByLabel } from '../search/labels.ts';
 import { type Edges, groupTargetOf, readFacetedReference } from '../subject.ts';
 import type { Extra } from './extra.ts';
 import { countBase } from './facet-counts.ts';
 import { FacetImpact } from './facet-impact.ts';
+import { FacetOrder } from './facet-order.ts';
 
 const OF_ALL = ['facetSummary', 'referenceSummary'];
 export const SUMMARY_NAMES = [...OF_ALL, 'facetSummaryOfReference', 'referenceSummaryOfReference'];
 
 /** Which facets or groups are shown, in what order, and with what bodies. */
 interface Listing {
-  arrange<T extends { key: Key | null }>(items: readonly T[]): readonly T[];
-  readonly fetch?: FetchByKey;
+  readonly passing?: ReadonlySet<Key>;
+  readonly order?: FacetOrder;
+  readonly labels?: Labels;
 }
 
 interface Summary {
@@ -33,7 +34,7 @@ interface Summary {
   readonly groups: Listing;
 }
 
-const AS_THEY_ARE: Listing = { arrange: (items) => items };
+const AS_THEY_ARE: Listing = {};
 
 /** A summary of one reference takes the place of what the summary of all would give for it. */
 export function readFacetSummary(constraints: readonly Constraint[], filter: Filter): Extra {
@@ -88,15 +89,18 @@ function readListing(
 ): Listing {
   const { owner } = edges;
   const [filterBy, orderBy, entityFetch] = parts;
-  const passing = chosen ?? (filterBy && keysPassing(edges, target, filterBy));
-  const compare = orderBy && compareReferenced(owner, target, orderBy);
   return {
-    arrange(items) {
-      const shown = passing ? items.filter(({ key }) => key !== null && passing.has(key)) : items;
-      return compare ? shown.toSorted((a, b) => compare(a.key, b.key)) : shown;
-    },
-    fetch: entityFetch && readFetchByKey(entityFetch, owner, target),
+    passing: chosen ?? (filterBy && keysPassing(edges, target, filterBy)),
+    order: orderBy && new FacetOrder(orderBy, owner.related(target, orderBy), edges.index.facets.dictionary),
+    labels: entityFetch && new Labels(entityFetch, owner.related(target, entityFetch)),
   };
+}
+
+/** The facets or groups that pass both the test and the listing's own filter, in order. */
+function arrange<T extends Facet | FacetGroup>(listing: Listing, items: readonly T[], test: (item: T) => boolean): T[] {
+  const { passing, order } = listing;
+  const isShown = passing ? (item: T) => item.key !== null && passing.has(item.key) && test(item) : test;
+  return order ? order.arrange(items, isShown) : items.filter(isShown);
 }
 
 function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filter): AnswerFacetGroup[] {
@@ -107,40 +111,49 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
   const { selection } = (filter.user.find(isSelection)?.formula as FacetFormula) ?? new FacetFormula(edges, []);
   const requested = new Set(selection.facets);
   const counts = countBase(index, filter);
-  let lacking: ((facet: number) => number) | undefined;
   const impact = withImpact ? new FacetImpact(filter, selection, filter.ignoring(isSelection), counts) : undefined;
+  const isNegated = ({ key }: FacetGroup) => selection.ruleOf(key).role === 'forbidden';
+  const isFilled = (group: FacetGroup) => counts.groups[group.number] > 0 || isNegated(group);
+  let lacking: Int32Array | undefined;
 
-  const describe = (facet: Facet, count: number) => {
-    const value: AnswerFacet = { key: keyToJson(target.key, facet.key), count, requested: requested.has(facet) };
-    if (impact) value.impact = impact.of(facet);
-    const entity = facets.fetch?.(facet.key);
-    if (entity) value.entity = entity;
-    return value;
-  };
-  const valuesOf = (group: FacetGroup): AnswerFacet[] => {
-    const isNegated = selection.ruleOf(group.key).role === 'forbidden';
-    if (!isNegated && counts.groups[group.number] === 0) return [];
-    const countOf = ({ number }: Facet) => {
-      if (!isNegated) return counts.facets[number];
-      lacking ??= countLacking(index, filter);
-      return index.holders.countOf(number) > 0 ? lacking(number) : 0;
-    };
-    const shown = facets.arrange(group.facets.filter((facet) => countOf(facet) > 0));
+  const summary: AnswerFacetGroup[] = [];
+  for (const group of arrange(groups, index.dictionary.layout.groups, isFilled)) {
+    if (isNegated(group)) lacking ??= countLacking(index, filter);
+    const facetCounts = lacking && isNegated(group) ? lacking : counts.facets;
+    const shown = arrange(facets, group.facets, ({ number }) => facetCounts[number] > 0);
+    if (shown.length === 0) continue;
     edges.run.addItems(shown.length);
-    return shown.map((facet) => describe(facet, countOf(facet)));
-  };
 
-  return groups.arrange(index.dictionary.layout.groups).flatMap((group) => {
-    const values = valuesOf(group);
-    if (values.length === 0) return [];
+    const hasSelection = selection.byGroup.has(group.key);
+    const impacts = impact?.of(group, shown);
+    const values = shown.map((facet, at) => {
+      const key = keyToJson(target.key, facet.key);
+      const isRequested = hasSelection && requested.has(facet);
+      return describe(key, facetCounts[facet.number], isRequested, impacts?.[at], facets.labels?.of(facet.key));
+    });
     const key = groupTarget && group.key !== null ? keyToJson(groupTarget.key, group.key) : null;
-    const groupEntity = groups.fetch?.(group.key);
-    return { reference, group: key, count: counts.groups[group.number], values, ...(groupEntity && { groupEntity }) };
-  });
+    const groupEntity = groups.labels?.of(group.key);
+    const described = { reference, group: key, count: counts.groups[group.number], values };
+    summary.push(groupEntity ? { ...described, groupEntity } : described);
+  }
+  return summary;
 }
 
-/** The results of the base that would stay if a facet were forbidden. */
-function countLacking(index: FacetIndex, { base, tally }: Filter): (facet: number) => number {
-  const [size, { facets }] = [tally.size(base.ids), tally.facets(index, base.ids, 'every')];
-  return (facet) => size - facets[facet];
+/** Each form is one literal, because a field that is added later costs a second allocation. */
+function describe(
+  key: JsonKey,
+  count: number,
+  requested: boolean,
+  impact?: Impact,
+  entity?: AnswerEntity,
+): AnswerFacet {
+  if (impact) return entity ? { key, count, requested, impact, entity } : { key, count, requested, impact };
+  return entity ? { key, count, requested, entity } : { key, count, requested };
+}
+
+/** For each facet, the results of the base that would stay if it were forbidden. Zero if no entity has the facet. */
+function countLacking(index: FacetIndex, { base, tally }: Filter): Int32Array {
+  const size = tally.size(base.ids);
+  const { facets } = tally.facets(index, base.ids, 'every');
+  return facets.map((count, facet) => (count > 0 || index.holders.countOf(facet) > 0 ? size - count : 0));
 }

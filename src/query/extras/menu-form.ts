@@ -2,7 +2,7 @@ import type { TreeNode } from '../../index/hierarchy-index.ts';
 import type { MenuNode } from '../../model/answer.ts';
 import { keyToJson } from '../../model/key.ts';
 import { type Arguments, readAll } from '../arguments.ts';
-import { type Fetch, readEntityFetch } from '../fetch/entity.ts';
+import { Labels } from '../fetch/labels.ts';
 import type { Comparator } from '../order/sort.ts';
 import { checkDepth, type Stop } from '../stop-at.ts';
 import type { MenuTree, NodeCounts } from './menu-tree.ts';
@@ -25,7 +25,7 @@ export class MenuForm {
   private readonly counts: NodeCounts;
   private readonly showsCount: boolean;
   private readonly showsChildrenCount: boolean;
-  private readonly fetch: Fetch | undefined;
+  private readonly labels: Labels | undefined;
 
   constructor(
     readonly parts: Partial<Record<(typeof SHOWN_PARTS)[number], Arguments>>,
@@ -35,7 +35,7 @@ export class MenuForm {
     this.counts = menu.tree.counts(statistics?.base === 'COMPLETE_FILTER');
     this.showsCount = statistics?.figures.includes('QUERIED_ENTITY_COUNT') ?? false;
     this.showsChildrenCount = statistics?.figures.includes('CHILDREN_COUNT') ?? false;
-    this.fetch = parts.entityFetch && readEntityFetch(parts.entityFetch, menu.tree.branches.nodes);
+    this.labels = parts.entityFetch && new Labels(parts.entityFetch, menu.tree.branches.nodes);
   }
 
   /** Those of the nodes that are shown, in order. */
@@ -60,7 +60,7 @@ export class MenuForm {
     if (this.showsCount) json.count = this.counts.of(node);
     if (this.showsChildrenCount) json.childrenCount = this.shownOf(branches.childrenOf(node)).length;
     if (requested?.has(node)) json.requested = true;
-    if (this.fetch) json.entity = this.fetch(node.id);
+    if (this.labels) json.entity = this.labels.of(node.key);
     json.children = children;
     return json;
   }

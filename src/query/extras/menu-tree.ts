@@ -1,12 +1,15 @@
 import type { TreeNode } from '../../index/hierarchy-index.ts';
 import type { Bitmap } from '../../structures/bitmap.ts';
 import type { Arguments } from '../arguments.ts';
+import { NOT_CACHED, TYPED_ARRAY_BYTES } from '../cache.ts';
 import { Branches } from '../filter/branches.ts';
 import type { Formula } from '../filter/formula.ts';
 import { allOf } from '../filter/logic.ts';
 import { type Filter, formulasOf } from '../filter/plan.ts';
 import type { Edges } from '../subject.ts';
 import type { Tally } from '../tally.ts';
+import { lookForCounts } from './count-cache.ts';
+import { scanNodeCounts } from './menu-scan.ts';
 
 /** In place of a count: nothing is known of the node, or only that it is not empty. */
 const UNKNOWN = -1;
@@ -78,12 +81,16 @@ export class NodeCounts {
   private get counts(): Int32Array {
     if (this.knownCounts) return this.knownCounts;
     const { branches, formula } = this;
-    // The key of a formula of prices is only known once it has run.
-    const { size } = this.matches;
-    const key = branches.key && formula.key && `menu${this.tally.key}(${branches.key},${formula.key})`;
-    const lookup = formula.subject.run.cache.look<Int32Array>(key);
-    this.knownCounts = lookup.value ?? new Int32Array(branches.forest.idLimit).fill(UNKNOWN);
-    if (!lookup.value) lookup.store(this.knownCounts, this.knownCounts.byteLength, size);
+    const { matches } = this;
+    const name = branches.key && `menu${this.tally.key}(${branches.key})`;
+    const lookup = name ? lookForCounts<Int32Array>(formula.subject.run.cache, name, matches) : NOT_CACHED;
+    this.knownCounts = lookup.value ?? this.countAll() ?? new Int32Array(branches.forest.idLimit).fill(UNKNOWN);
+    if (!lookup.value) lookup.store(this.knownCounts, this.knownCounts.byteLength + TYPED_ARRAY_BYTES, matches.size);
     return this.knownCounts;
+  }
+
+  /** Undefined where it is better, or the only way, to count node by node. */
+  private countAll(): Int32Array | undefined {
+    return this.tally.addsUp ? scanNodeCounts(this.branches, this.matches) : undefined;
   }
 }

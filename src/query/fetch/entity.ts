@@ -56,7 +56,7 @@ export function readEntityFetch(args: Arguments | undefined, entities: Entities)
   };
 }
 
-export function readFetchByKey(args: Arguments, owner: Entities, target: Target): FetchByKey {
+function readFetchByKey(args: Arguments, owner: Entities, target: Target): FetchByKey {
   const entities = owner.related(target, args);
   const fetch = readEntityFetch(args, entities);
   return (key) => {
