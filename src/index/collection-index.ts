@@ -57,9 +57,9 @@ export class CollectionIndexWriter {
 
   /** `after` holds the parts that changed. A new entity was blank before, and must bring its core. */
   update(id: number, before: Entity, after: Partial<Entity>): void {
-    if (after.core) this.updateCore(id, before.core, after.core);
-    this.texts.update(id, before, after);
-    if (after.pricing && this.schema.priceScale !== null) this.prices.set(id, after.pricing);
+    const changesText = after.core !== undefined && this.updateCore(id, before.core, after.core);
+    if (after.data || changesText) this.texts.update(id, before, after);
+    if (after.pricing && this.schema.priceScale !== null) this.prices.update(id, before.pricing, after.pricing);
     if (after.references) {
       for (const [place, writer] of this.references.entries()) {
         writer.update(id, before.references[place] ?? [], after.references[place] ?? []);
@@ -86,15 +86,21 @@ export class CollectionIndexWriter {
     };
   }
 
-  private updateCore(id: number, before: Core, after: Core): void {
+  /** Says whether a searchable attribute has changed. */
+  private updateCore(id: number, before: Core, after: Core): boolean {
+    let changesText = false;
     forEachChange(before.attributes, after.attributes, (place, locale, was, is) => {
       this.attributes.update(id, place, locale, was, is);
+      changesText ||= Boolean(this.schema.attributes[place].searchWeight);
     });
     if (before.locales !== after.locales) this.locales.replace(id, before.locales, after.locales);
-    if (!this.schema.hierarchical) return;
+    if (this.schema.hierarchical) this.updatePlacement(id, after);
+    return changesText;
+  }
+
+  private updatePlacement(id: number, { parent, order }: Core): void {
     const placed = this.placements.get(id);
-    if (placed?.parent !== after.parent || placed.order !== after.order) {
-      this.placements.set(id, { key: this.keys.keyOf(id), parent: after.parent, order: after.order });
-    }
+    if (placed?.parent !== parent || placed.order !== order)
+      this.placements.set(id, { key: this.keys.keyOf(id), parent, order });
   }
 }

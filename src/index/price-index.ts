@@ -1,7 +1,7 @@
 import type { Price, Pricing } from '../model/entity.ts';
-import { PageRewriter } from '../structures/pages.ts';
+import { PAGE_BITS, PAGE_MASK, PageRewriter } from '../structures/pages.ts';
 import { BLANK_PRICE_PAGE, type PricePage, rebuildPricePage } from './price-page.ts';
-import { reprice } from './reprice.ts';
+import { haveSameRows, Repricer } from './reprice.ts';
 
 /** By price list and then by currency, the number of the sellable book. The next number is the other prices' book. */
 export type Books = ReadonlyMap<string, ReadonlyMap<string, number>>;
@@ -33,28 +33,66 @@ export function inheritShape(base: PriceIndex, index: PriceIndex): PriceIndex {
 
 export class PriceIndexWriter {
   private readonly pages: PageRewriter<PricePage, Pricing>;
+  /** The numbers of the pages whose rows change. Their amounts can no longer be written in place. */
+  private readonly rebuilt = new Set<number>();
+  /** By the page that they start from. */
+  private readonly repricers = new Map<PricePage, { number: number; repricer: Repricer }>();
   private books: Books;
   private bookCount: number;
 
   constructor(private readonly base: PriceIndex) {
     this.books = base.books;
     this.bookCount = base.bookCount;
-    const bookOf = (price: Price) => this.sellableBookOf(price) + (price.sellable ? 0 : 1);
-    this.pages = new PageRewriter(
-      base.pages,
-      BLANK_PRICE_PAGE,
-      (page, rows) => reprice(page, rows, bookOf) ?? rebuildPricePage(page, rows, bookOf),
-    );
+    const bookOf = (price: Price) => this.bookOf(price);
+    this.pages = new PageRewriter(base.pages, BLANK_PRICE_PAGE, (page, rows) => {
+      const repriced = this.repricers.get(page)?.repricer.finish() ?? page;
+      this.repricers.delete(page);
+      return rebuildPricePage(repriced, rows, bookOf);
+    });
   }
 
-  set(id: number, pricing: Pricing): void {
-    this.pages.set(id, pricing);
+  update(id: number, before: Pricing, after: Pricing): void {
+    const number = id >>> PAGE_BITS;
+    if (number < this.base.pages.length && !this.rebuilt.has(number) && haveSameRows(before, after)) {
+      this.reprice(id, before.prices, after.prices);
+    } else {
+      this.rebuilt.add(number);
+      this.pages.set(id, after);
+    }
   }
 
   finish(): PriceIndex {
-    const pages = this.pages.finish();
+    const pages = this.withNewAmounts(this.pages.finish());
     const { base, books, bookCount } = this;
     return pages === base.pages ? base : inheritShape(base, { books, bookCount, pages });
+  }
+
+  private reprice(id: number, before: readonly Price[], after: readonly Price[]): void {
+    for (let ordinal = 0; ordinal < after.length; ordinal++) {
+      const price = after[ordinal];
+      if (price.withTax === before[ordinal].withTax && price.withoutTax === before[ordinal].withoutTax) continue;
+      this.repricerOf(id >>> PAGE_BITS).set(id & PAGE_MASK, this.bookOf(price), ordinal, price);
+    }
+  }
+
+  private repricerOf(number: number): Repricer {
+    const page = this.base.pages[number];
+    const known = this.repricers.get(page);
+    if (known) return known.repricer;
+    const repricer = new Repricer(page);
+    this.repricers.set(page, { number, repricer });
+    return repricer;
+  }
+
+  private withNewAmounts(pages: readonly PricePage[]): readonly PricePage[] {
+    if (this.repricers.size === 0) return pages;
+    const next = pages.slice();
+    for (const { number, repricer } of this.repricers.values()) next[number] = repricer.finish();
+    return next;
+  }
+
+  private bookOf(price: Price): number {
+    return this.sellableBookOf(price) + (price.sellable ? 0 : 1);
   }
 
   private sellableBookOf({ priceList, currency }: Price): number {

@@ -45,7 +45,7 @@ export const BLANK_PRICE_PAGE: PricePage = {
   rows: { ...createShape(0), withTax: NO_NUMBERS, withoutTax: NO_NUMBERS },
 };
 
-export interface NewRow {
+interface NewRow {
   readonly price: Price;
   readonly slot: number;
   readonly ordinal: number;
@@ -103,7 +103,7 @@ export function rebuildPricePage(
 }
 
 /** Numbers an entity's slots in the order of its inner records, and says how many it has. */
-export function assignSlots({ mode, prices }: Pricing, firstSlot: number, onRow: (row: NewRow) => void): number {
+function assignSlots({ mode, prices }: Pricing, firstSlot: number, onRow: (row: NewRow) => void): number {
   const contestOf = (price: Price) => (mode === 'NONE' ? null : price.innerRecordId);
   const slots = new Map<Scalar | null, number>();
   for (const price of prices) slots.set(contestOf(price), 0);

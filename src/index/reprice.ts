@@ -1,37 +1,44 @@
+// Most changes of prices change only amounts. The new page then shares all the rest with the old one.
 import type { Price, Pricing } from '../model/entity.ts';
 import { lowerBound } from '../structures/scalar.ts';
-import { assignSlots, type NewRow, nextStamp, type PricePage } from './price-page.ts';
+import { nextStamp, type PricePage } from './price-page.ts';
 
-/**
- * The page with new amounts, sharing all the rest. Most changes of prices are of this kind.
- * Undefined if anything but amounts has changed, and the page has to be rebuilt.
- */
-export function reprice(
-  old: PricePage,
-  changes: ReadonlyMap<number, Pricing>,
-  bookOf: (price: Price) => number,
-): PricePage | undefined {
-  const { slotStarts, books, bookStarts, validFrom, validTo, rows } = old;
-  const withTax = rows.withTax.edit();
-  const withoutTax = rows.withoutTax.edit();
-  for (const [place, pricing] of changes) {
-    const newRows: NewRow[] = [];
-    const end = slotStarts[place] + assignSlots(pricing, slotStarts[place], (row) => newRows.push(row));
-    if (end !== slotStarts[place + 1] || old.sums[place] !== Number(pricing.mode === 'SUM')) return undefined;
-
-    let matched = 0;
-    for (let book = 0; book < books.length; book++) {
-      const first = lowerBound(rows.slot, slotStarts[place], bookStarts[book], bookStarts[book + 1]);
-      for (let row = first; row < bookStarts[book + 1] && rows.slot[row] < end; row++, matched++) {
-        const { price, slot } = newRows[rows.ordinal[row]] ?? {};
-        if (!price || slot !== rows.slot[row] || bookOf(price) !== books[book]) return undefined;
-        if (price.validFrom !== validFrom[rows.window[row]] || price.validTo !== validTo[rows.window[row]])
-          return undefined;
-        withTax.set(row, price.withTax);
-        withoutTax.set(row, price.withoutTax);
-      }
-    }
-    if (matched < newRows.length) return undefined;
+/** Whether the two would have the same rows in a page, apart from their amounts. */
+export function haveSameRows(before: Pricing, after: Pricing): boolean {
+  if (before.mode !== after.mode || before.prices.length !== after.prices.length) return false;
+  for (let ordinal = 0; ordinal < after.prices.length; ordinal++) {
+    const was = before.prices[ordinal];
+    const is = after.prices[ordinal];
+    if (was === is) continue;
+    if (was.priceList !== is.priceList || was.currency !== is.currency || was.sellable !== is.sellable) return false;
+    if (was.validFrom !== is.validFrom || was.validTo !== is.validTo) return false;
+    if (after.mode !== 'NONE' && was.innerRecordId !== is.innerRecordId) return false;
   }
-  return { ...old, stamp: nextStamp(), rows: { ...rows, withTax: withTax.finish(), withoutTax: withoutTax.finish() } };
+  return true;
+}
+
+/** Writes new amounts over those of one page. */
+export class Repricer {
+  private readonly withTax;
+  private readonly withoutTax;
+
+  constructor(private readonly old: PricePage) {
+    this.withTax = old.rows.withTax.edit();
+    this.withoutTax = old.rows.withoutTax.edit();
+  }
+
+  /** The page must have a row for the price: in the book, for the entity at the place, with this ordinal. */
+  set(place: number, book: number, ordinal: number, price: Price): void {
+    const { slotStarts, books, bookStarts, rows } = this.old;
+    const at = lowerBound(books, book);
+    const first = lowerBound(rows.slot, slotStarts[place], bookStarts[at], bookStarts[at + 1]);
+    const row = rows.ordinal.indexOf(ordinal, first);
+    this.withTax.set(row, price.withTax);
+    this.withoutTax.set(row, price.withoutTax);
+  }
+
+  finish(): PricePage {
+    const rows = { ...this.old.rows, withTax: this.withTax.finish(), withoutTax: this.withoutTax.finish() };
+    return { ...this.old, stamp: nextStamp(), rows };
+  }
 }
