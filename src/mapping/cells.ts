@@ -21,16 +21,17 @@ type Reader = (cell: NonNullable<Cell>) => unknown;
 /** Makes what a mapping's functions get from a cell. It is made anew each time, so they may change it. */
 export function readerOf(type: ColumnType): (cell: Cell) => unknown {
   const read = nonNullReaderOf(type);
-  return (cell) => (cell === null ? null : read(cell));
+  return read ? (cell) => (cell === null ? null : read(cell)) : (cell) => cell;
 }
 
-function nonNullReaderOf({ kind, element }: ColumnType): Reader {
+/** Undefined for a type whose cells the functions get as they are. */
+export function nonNullReaderOf({ kind, element }: ColumnType): Reader | undefined {
   if (element) return kind === 'array' ? arrayReaderOf(element) : rangeReaderOf(element);
   if (kind === 'bigint') return (cell) => BigInt(cell as number | bigint);
   if (kind === 'date') return (cell) => formatDate(cell as number);
   if (kind === 'timestamp') return (cell) => toDate(cell as number | bigint);
   if (kind === 'json') return (cell) => JSON.parse(cell as string);
-  return (cell) => cell;
+  return undefined;
 }
 
 function arrayReaderOf(element: ColumnType): Reader {

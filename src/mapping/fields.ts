@@ -33,7 +33,9 @@ export function fieldsOf(collection: ValidCollection, schema: CollectionSchema):
       path: `attributes.${name}`,
       isUnique: unique,
       write(row, edit) {
-        for (const [locale, input] of byLocale(call(value, row), localized, edit.core.attributes, place)) {
+        const given = call(value, row);
+        if (!localized) return edit.setAttribute(place, GLOBAL, toValue(schema.attributes[place], given));
+        for (const [locale, input] of byLocale(given, localized, edit.core.attributes, place)) {
           edit.setAttribute(place, locale, toValue(schema.attributes[place], input));
         }
       },

@@ -32,16 +32,22 @@ export function toPricing(mode: unknown, input: unknown, scale: number): Pricing
   const money: ValueType = { type: 'decimal', scale };
   const prices: Price[] = [];
   for (const each of input ?? []) if (!isAbsent(each)) prices.push(toPrice(each, money));
-  prices.sort(comparePrices);
-
-  const twin = prices.find((price, at) => at > 0 && comparePrices(prices[at - 1], price) === 0);
-  if (twin) {
-    const which = `the id ${show(twin.priceId)} in ${show(twin.priceList)} and ${show(twin.currency)}`;
-    throw new LiveshelfError('invalid_value', `Two prices have ${which}. Give each its own priceId.`);
-  }
+  if (!areAscending(prices)) refuseTwins(prices.sort(comparePrices));
   const pricing = { mode: mode as PriceMode, prices };
   checkSum(pricing);
   return pricing;
+}
+
+function areAscending(prices: readonly Price[]): boolean {
+  for (let at = 1; at < prices.length; at++) if (comparePrices(prices[at - 1], prices[at]) >= 0) return false;
+  return true;
+}
+
+function refuseTwins(sorted: readonly Price[]): void {
+  const twin = sorted.find((price, at) => at > 0 && comparePrices(sorted[at - 1], price) === 0);
+  if (!twin) return;
+  const which = `the id ${show(twin.priceId)} in ${show(twin.priceList)} and ${show(twin.currency)}`;
+  throw new LiveshelfError('invalid_value', `Two prices have ${which}. Give each its own priceId.`);
 }
 
 /** Whichever prices of a bundle win, their sum must be exact. */

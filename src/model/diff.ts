@@ -26,7 +26,9 @@ export function diff({ base, edited }: Pick<EntityEdit, 'base' | 'edited'>): Mut
     }
     for (const price of written) mutations.push({ kind: 'price', price });
   }
-  for (const [place, list = []] of edited.references?.entries() ?? []) {
+  if (!edited.references) return mutations;
+  for (const [place, list = []] of edited.references.entries()) {
+    if (list === base.references[place]) continue;
     const { removed, written } = diffSorted(base.references[place] ?? [], list, compareReferences, isSameReference);
     for (const { key } of removed) mutations.push({ kind: 'removeReference', place, key });
     for (const reference of written) mutations.push({ kind: 'reference', place, reference });
@@ -45,9 +47,14 @@ export function diffSorted<T>(
   const written: T[] = [];
   let at = 0;
   for (const item of after) {
-    while (at < before.length && compare(before[at], item) < 0) removed.push(before[at++]);
-    const was = at < before.length && compare(before[at], item) === 0 ? before[at++] : undefined;
-    if (was === undefined || !isSame(was, item)) written.push(item);
+    let order = 1;
+    for (; at < before.length; at++) {
+      order = compare(before[at], item);
+      if (order >= 0) break;
+      removed.push(before[at]);
+    }
+    if (order !== 0 || !isSame(before[at++], item)) written.push(item);
   }
-  return { removed: removed.concat(before.slice(at)), written };
+  while (at < before.length) removed.push(before[at++]);
+  return { removed, written };
 }

@@ -25,23 +25,29 @@ export class EntityEdit implements Entity {
   }
 
   setCore(change: Partial<Core>): void {
-    this.edited.core = { ...this.core, ...change };
+    const { core } = this;
+    this.edited.core = {
+      version: change.version ?? core.version,
+      parent: change.parent === undefined ? core.parent : change.parent,
+      order: change.order ?? core.order,
+      locales: change.locales ?? core.locales,
+      attributes: change.attributes ?? core.attributes,
+    };
   }
 
   setAttribute(place: number, locale: string, value: Value | null): void {
-    const { attributes } = this.core;
-    const owned = this.edited.core && attributes !== this.base.core.attributes;
-    if (!owned) this.setCore({ attributes: copyFields(attributes) });
-    if (writeField(this.core.attributes, place, locale, value)) this.findLocales();
+    const shared = this.base.core.attributes;
+    if (this.core.attributes === shared) this.setCore({ attributes: copyFields(shared) });
+    if (writeField(this.core.attributes, shared, place, locale, value)) this.findLocales();
   }
 
   setAssociatedData(place: number, locale: string, json: string | null): void {
     this.edited.data ??= copyFields(this.base.data);
-    if (writeField(this.edited.data, place, locale, json)) this.findLocales();
+    if (writeField(this.edited.data, this.base.data, place, locale, json)) this.findLocales();
   }
 
-  setPricing(change: Partial<Pricing>): void {
-    this.edited.pricing = { ...this.pricing, ...change };
+  setPricing({ mode, prices }: Partial<Pricing>): void {
+    this.edited.pricing = { mode: mode ?? this.pricing.mode, prices: prices ?? this.pricing.prices };
   }
 
   setReferences(place: number, references: readonly Reference[]): void {
@@ -57,21 +63,23 @@ export class EntityEdit implements Entity {
   }
 }
 
+/** The copy shares each locale's values until they are written to. */
 function copyFields<T>(fields: Fields<T>): Fields<T> {
-  const copy = new Map<string, (T | null)[]>();
-  for (const [locale, values] of fields) copy.set(locale, values.slice());
+  const copy = new Map<string, readonly (T | null)[]>();
+  for (const locale of fields.keys()) copy.set(locale, fields.get(locale) as readonly (T | null)[]);
   return copy;
 }
 
-/** Writes into a copy made by `copyFields`. Says whether a locale came or went. */
-function writeField<T>(copy: Fields<T>, place: number, locale: string, value: T | null): boolean {
+/** Writes into a copy that `copyFields` made of the original. Says whether a locale came or went. */
+function writeField<T>(copy: Fields<T>, original: Fields<T>, place: number, locale: string, value: T | null): boolean {
   const fields = copy as Map<string, (T | null)[]>;
-  const sizeBefore = fields.size;
-  const values = fields.get(locale) ?? [];
-  while (values.length <= place) values.push(null);
+  const held = fields.get(locale);
+  if (!held && value === null) return false;
+  const values = held && held === original.get(locale) ? held.slice() : (held ?? []);
+  while (values.length < place) values.push(null);
   values[place] = value;
-  while (values.at(-1) === null) values.pop();
-  if (values.length > 0) fields.set(locale, values);
-  else fields.delete(locale);
-  return locale !== GLOBAL && fields.size !== sizeBefore;
+  while (values.length > 0 && values[values.length - 1] === null) values.pop();
+  if (values.length === 0) fields.delete(locale);
+  else if (values !== held) fields.set(locale, values);
+  return locale !== GLOBAL && (!held || values.length === 0);
 }

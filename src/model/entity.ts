@@ -74,34 +74,45 @@ export function fieldOf<T>(fields: Fields<T>, locale: string, place: number): T 
   return fields.get(locale)?.[place] ?? null;
 }
 
+type ChangeVisitor<T> = (place: number, locale: string, was: T | null, is: T | null) => void;
+
 /** Calls back for each field that differs. */
-export function forEachChange<T>(
-  before: Fields<T>,
-  after: Fields<T>,
-  visit: (place: number, locale: string, was: T | null, is: T | null) => void,
-): void {
+export function forEachChange<T>(before: Fields<T>, after: Fields<T>, visit: ChangeVisitor<T>): void {
   if (before === after) return;
-  for (const locale of new Set([...before.keys(), ...after.keys()])) {
-    const was = before.get(locale) ?? [];
+  for (const locale of before.keys()) {
+    const was = before.get(locale) as readonly (T | null)[];
     const is = after.get(locale) ?? [];
-    for (let place = 0; place < Math.max(was.length, is.length); place++) {
-      if (!isSame(was[place] ?? null, is[place] ?? null)) visit(place, locale, was[place] ?? null, is[place] ?? null);
-    }
+    if (was !== is) forEachChangeIn(locale, was, is, visit);
+  }
+  for (const locale of after.keys()) {
+    if (!before.has(locale)) forEachChangeIn(locale, [], after.get(locale) as readonly (T | null)[], visit);
+  }
+}
+
+function forEachChangeIn<T>(
+  locale: string,
+  before: readonly (T | null)[],
+  after: readonly (T | null)[],
+  visit: ChangeVisitor<T>,
+): void {
+  for (let place = 0; place < before.length || place < after.length; place++) {
+    const was = place < before.length ? before[place] : null;
+    const is = place < after.length ? after[place] : null;
+    if (was !== is && !isSame(was, is)) visit(place, locale, was, is);
   }
 }
 
 /** Ids of prices and inner records have no declared type, so numbers are put before strings. */
 export function compareIds(a: Scalar | null, b: Scalar | null): number {
+  if (a === b) return 0;
   if (a === null || b === null) return Number(b === null) - Number(a === null);
   return Number(typeof a === 'string') - Number(typeof b === 'string') || compareScalars(a, b);
 }
 
 export function comparePrices(a: PriceName, b: PriceName): number {
-  return (
-    compareIds(a.priceId, b.priceId) ||
-    compareScalars(a.priceList, b.priceList) ||
-    compareScalars(a.currency, b.currency)
-  );
+  if (a.priceId !== b.priceId) return compareIds(a.priceId, b.priceId);
+  if (a.priceList !== b.priceList) return compareScalars(a.priceList, b.priceList);
+  return a.currency === b.currency ? 0 : compareScalars(a.currency, b.currency);
 }
 
 export function compareReferences(a: Pick<Reference, 'key'>, b: Pick<Reference, 'key'>): number {

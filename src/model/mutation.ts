@@ -34,11 +34,10 @@ export function applyMutations(entity: Entity, mutations: readonly Mutation[]): 
   const edit = new EntityEdit(entity);
   // Copied once, and then changed in place: an entity may have thousands of prices.
   let prices: Price[] | undefined;
-  const references = new Map<number, Reference[]>();
+  const references: Reference[][] = [];
   const referencesAt = (place: number): Reference[] => {
-    const list = references.get(place) ?? [...(entity.references[place] ?? [])];
-    references.set(place, list);
-    return list;
+    references[place] ??= [...(entity.references[place] ?? [])];
+    return references[place];
   };
 
   for (const mutation of mutations) {
@@ -57,24 +56,31 @@ export function applyMutations(entity: Entity, mutations: readonly Mutation[]): 
         break;
       case 'price':
       case 'removePrice':
-        prices ??= [...entity.pricing.prices];
-        replace(prices, mutation.price, comparePrices, mutation.kind === 'price' ? [mutation.price] : []);
+        prices ??= entity.pricing.prices.slice();
+        replace(prices, mutation.price, comparePrices, mutation.kind === 'price' ? mutation.price : undefined);
         break;
       case 'reference':
-        replace(referencesAt(mutation.place), mutation.reference, compareReferences, [mutation.reference]);
+        replace(referencesAt(mutation.place), mutation.reference, compareReferences, mutation.reference);
         break;
       case 'removeReference':
-        replace(referencesAt(mutation.place), { key: mutation.key }, compareReferences, []);
+        replace(referencesAt(mutation.place), { key: mutation.key }, compareReferences, undefined);
         break;
     }
   }
   if (prices) edit.setPricing({ prices });
-  for (const [place, list] of references) edit.setReferences(place, list);
+  for (let place = 0; place < references.length; place++) {
+    if (references[place]) edit.setReferences(place, references[place]);
+  }
   return edit;
 }
 
-/** Puts the items where the named one is, or would be, in a sorted list. */
-function replace<Name, T extends Name>(sorted: T[], name: Name, compare: (a: Name, b: Name) => number, items: T[]) {
+/** Puts the item where the named one is, or would be, in a sorted list. With no item, it removes the named one. */
+function replace<Name, T extends Name>(
+  sorted: T[],
+  name: Name,
+  compare: (a: Name, b: Name) => number,
+  item: T | undefined,
+) {
   let low = 0;
   let high = sorted.length;
   while (low < high) {
@@ -83,5 +89,7 @@ function replace<Name, T extends Name>(sorted: T[], name: Name, compare: (a: Nam
     else high = middle;
   }
   const isThere = low < sorted.length && compare(sorted[low], name) === 0;
-  sorted.splice(low, isThere ? 1 : 0, ...items);
+  if (item === undefined) sorted.splice(low, isThere ? 1 : 0);
+  else if (isThere) sorted[low] = item;
+  else sorted.splice(low, 0, item);
 }

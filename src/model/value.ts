@@ -133,6 +133,9 @@ export function elementsOf(attribute: AttributeSchema, value: Value | null): rea
 
 /** Compares scalars, and lists of them to any depth. */
 export function isSame(a: unknown, b: unknown): boolean {
-  if (a === b || Object.is(a, b)) return true;
-  return Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every((item, at) => isSame(item, b[at]));
+  if (a === b) return true;
+  if (!Array.isArray(a) || !Array.isArray(b)) return Number.isNaN(a) && Number.isNaN(b);
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at] && !isSame(a[at], b[at])) return false;
+  return true;
 }
