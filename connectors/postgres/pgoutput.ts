@@ -6,6 +6,7 @@ import type { MappedTable } from '../../src/mapping/tables.ts';
 import { show } from '../../src/model/errors.ts';
 import { cannotFollow, doubtAbout, readingRowOf } from '../../src/sync/doubt.ts';
 import type { RowChange, SentCells } from '../../src/sync/row-change.ts';
+import { textAt } from '../../src/text/utf8.ts';
 import { isSameType, type Origin } from './origin.ts';
 import { type TextReader, textReadersOf } from './text-cells.ts';
 import { wasSeen } from './visibility.ts';
@@ -34,9 +35,10 @@ interface Relation {
 }
 
 class Message {
-  private at = 0;
-
-  constructor(private readonly bytes: Buffer) {}
+  constructor(
+    private readonly bytes: Buffer,
+    private at: number,
+  ) {}
 
   skip(count: number): this {
     this.at += count;
@@ -48,11 +50,11 @@ class Message {
   }
 
   uint16(): number {
-    return this.bytes.readUInt16BE(this.skip(2).at - 2);
+    return (this.bytes[this.at++] << 8) | this.bytes[this.at++];
   }
 
   uint32(): number {
-    return this.bytes.readUInt32BE(this.skip(4).at - 4);
+    return this.uint16() * 0x10000 + this.uint16();
   }
 
   uint64(): bigint {
@@ -60,7 +62,7 @@ class Message {
   }
 
   text(length: number): string {
-    return this.bytes.toString('utf8', this.at, this.skip(length).at);
+    return textAt(this.bytes, this.skip(length).at - length, length);
   }
 
   /** Text that ends with a NUL. */
@@ -83,8 +85,9 @@ export class PgoutputDecoder {
     private readonly listener: PgoutputListener,
   ) {}
 
-  decode(bytes: Buffer): void {
-    const message = new Message(bytes);
+  /** The message lies in the bytes from `start` on. */
+  decode(bytes: Buffer, start = 0): void {
+    const message = new Message(bytes, start);
     const kind = message.letter();
     if (kind === 'I' || kind === 'U' || kind === 'D') this.readChange(kind, message);
     else if (kind === 'B') this.readBegin(message);
@@ -179,7 +182,7 @@ function readRowChange(kind: 'I' | 'U' | 'D', message: Message, relation: Relati
 }
 
 function readTuple(message: Message, { table, columns }: Relation): SentCells {
-  const cells: (Cell | undefined)[] = new Array(table.columns.length).fill(undefined);
+  const cells: (Cell | undefined)[] = table.columns.map(() => undefined);
   for (let at = 0, count = message.uint16(); at < count; at++) {
     const form = message.letter();
     const length = form === 't' ? message.uint32() : 0;

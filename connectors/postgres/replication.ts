@@ -111,7 +111,7 @@ export class Replication implements Omit<PgoutputListener, 'partition'> {
     this.transaction = undefined;
     if (this.repeatUntil === undefined) {
       const position = formatPosition(end);
-      this.advance({ lsn: position, position, committedAt }, committedAt, xids);
+      this.advance(end, { lsn: position, position, committedAt }, committedAt, xids);
     } else if (end === this.repeatUntil && committedAt === (this.cursor.committedAt ?? committedAt)) {
       [this.repeatUntil, this.queued, this.confirmed] = [undefined, end, end];
     } else {
@@ -128,7 +128,7 @@ export class Replication implements Omit<PgoutputListener, 'partition'> {
     const { stream: socket } = client.connection;
     const { queue } = this.stream;
     this.lastHeardAt = Date.now();
-    if (chunk[0] === DATA) decoder.decode(chunk.subarray(DATA_HEAD_BYTES));
+    if (chunk[0] === DATA) decoder.decode(chunk, DATA_HEAD_BYTES);
     else if (chunk[0] === KEEPALIVE) this.keepalive(client, chunk.readBigUInt64BE(1), chunk[17] === 1);
     if (!queue.isFull || socket.isPaused()) return;
     socket.pause();
@@ -141,14 +141,14 @@ export class Replication implements Omit<PgoutputListener, 'partition'> {
     if (!this.transaction) this.checkNotPast(sent);
     // A server that is shutting down asks for replies, and waits until we have confirmed all that it sent.
     if ((isDue || wantsReply) && !this.transaction && this.repeatUntil === undefined && sent > this.queued)
-      this.advance({ ...this.cursor, lsn: formatPosition(sent) }, Date.now(), []);
+      this.advance(sent, { ...this.cursor, lsn: formatPosition(sent) }, Date.now(), []);
     if (wantsReply) this.sendStatus(client);
   }
 
-  private advance(cursor: SlotCursor, committedAt: number, xids: number[]): void {
+  private advance(lsn: bigint, cursor: SlotCursor, committedAt: number, xids: number[]): void {
     this.stream.queue.endTransaction({ progress: { position: cursor.position, cursor }, committedAt, xids });
     this.cursor = cursor;
-    this.queued = parsePosition(cursor.lsn);
+    this.queued = lsn;
     this.lastQueuedAt = Date.now();
   }
 

@@ -1,69 +1,100 @@
 // A block of a slice, kept as its bytes. Only the entries that are asked for are decoded: a change to one row reads a
 // few of a hundred, and rows that waited in a cache would cost the collector more than decoding them again does.
 import type { Chunk, Stored } from './cursor.ts';
-import { endOfValue, itemsAt } from './packed.ts';
-import { decodePayload, decodeSeries } from './record.ts';
+import { placeIn, type Run } from './finger.ts';
+import { endOfValue } from './packed.ts';
+import { PackedReader } from './packed-reader.ts';
 
 const OVERHEAD_BYTES = 400;
 
 /** The keys are joined, because one long string decodes much faster than many short ones. */
 export type StoredBlock = [keys: string, keyLengths: number[], values: Stored[]];
 
-export class Block {
+export class Block implements Run {
+  readonly length: number;
+  private readonly reader: PackedReader;
   private readonly keys: string;
-  /** Where each key starts among the keys and each value in the payload, and where the last ones end. */
-  private readonly keyStarts: number[] = [0];
+  /** Where each key starts among the keys, and where the last one ends. */
+  private readonly keyStarts: number[];
+  /** Where each value starts in the bytes. They are found only as far as a value is asked for. */
   private readonly valueStarts: number[];
+  private lastFound = 0;
 
-  constructor(private readonly payload: Buffer) {
-    const keysAt = itemsAt(payload, 0);
-    const valuesAt = endOfValue(payload, endOfValue(payload, keysAt));
-    const [keys, lengths] = decodeSeries(payload.subarray(keysAt, valuesAt)) as [string, number[]];
-    this.keys = keys;
-    this.valueStarts = [itemsAt(payload, valuesAt)];
-    for (let at = 0; at < lengths.length; at++) {
-      this.keyStarts.push(this.keyStarts[at] + lengths[at]);
-      this.valueStarts.push(endOfValue(payload, this.valueStarts[at]));
-    }
+  /** The block lies in the bytes from `start` on. */
+  constructor(bytes: Buffer, start: number) {
+    const reader = new PackedReader(bytes, start);
+    reader.listLength();
+    this.reader = reader;
+    this.keys = reader.value() as string;
+    this.length = reader.listLength();
+    this.keyStarts = readStarts(reader, this.length);
+    reader.listLength();
+    this.valueStarts = new Array(this.length + 1);
+    this.valueStarts[0] = reader.at;
   }
 
   /** A small payload keeps the whole of a pooled buffer alive. */
   get bytes(): number {
-    return OVERHEAD_BYTES + this.payload.buffer.byteLength + 2 * this.keys.length + 16 * this.keyStarts.length;
-  }
-
-  get(key: string): Stored | undefined {
-    const at = this.placeOf(key);
-    const isThere = at < this.keyStarts.length - 1 && this.keyAt(at) === key;
-    return isThere ? decodePayload(this.valuesBetween(at, at + 1)) : undefined;
+    return OVERHEAD_BYTES + this.reader.bytes.buffer.byteLength + 2 * this.keys.length + 16 * this.length;
   }
 
   /** The entries from one key up to another. Undefined if there are none. */
   between(from: string, end: string): Chunk | undefined {
-    const [first, last] = [this.placeOf(from), this.placeOf(end)];
+    const first = placeIn(this, from, 0);
+    const last = placeIn(this, end, 0);
     if (first >= last) return undefined;
     const keys: string[] = [];
-    for (let at = first; at < last; at++) keys.push(this.keyAt(at));
-    return { keys, values: decodeSeries(this.valuesBetween(first, last)) as Stored[] };
-  }
-
-  /** Of the key, or of the first that is greater. */
-  private placeOf(key: string): number {
-    let low = 0;
-    let high = this.keyStarts.length - 1;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.keyAt(middle) < key) low = middle + 1;
-      else high = middle;
+    const values: Stored[] = [];
+    for (let at = first; at < last; at++) {
+      keys.push(this.keyAt(at));
+      values.push(this.valueAt(at));
     }
-    return low;
+    return { keys, values };
   }
 
-  private keyAt(at: number): string {
+  compare(at: number, key: string): number {
+    const { keys } = this;
+    const start = this.keyStarts[at];
+    const length = this.keyStarts[at + 1] - start;
+    const shared = Math.min(length, key.length);
+    for (let offset = 0; offset < shared; offset++) {
+      const difference = keys.charCodeAt(start + offset) - key.charCodeAt(offset);
+      if (difference !== 0) return difference;
+    }
+    return length - key.length;
+  }
+
+  startsWith(at: number, prefix: string): boolean {
+    const { keys } = this;
+    const start = this.keyStarts[at];
+    if (this.keyStarts[at + 1] - start < prefix.length) return false;
+    // Neighbours differ at the end.
+    for (let offset = prefix.length - 1; offset >= 0; offset--) {
+      if (keys.charCodeAt(start + offset) !== prefix.charCodeAt(offset)) return false;
+    }
+    return true;
+  }
+
+  keyAt(at: number): string {
     return this.keys.slice(this.keyStarts[at], this.keyStarts[at + 1]);
   }
 
-  private valuesBetween(first: number, last: number): Buffer {
-    return this.payload.subarray(this.valueStarts[first], this.valueStarts[last]);
+  valueAt(at: number): Stored {
+    const { reader, valueStarts } = this;
+    for (let found = this.lastFound; found < at; found++)
+      valueStarts[found + 1] = endOfValue(reader.bytes, valueStarts[found]);
+    reader.at = valueStarts[at];
+    const value = reader.value() as Stored;
+    valueStarts[at + 1] = reader.at;
+    if (at >= this.lastFound) this.lastFound = at + 1;
+    return value;
   }
+}
+
+/** Reads so many lengths, and adds them up. */
+function readStarts(reader: PackedReader, count: number): number[] {
+  const starts = new Array(count + 1);
+  starts[0] = 0;
+  for (let at = 0; at < count; at++) starts[at + 1] = starts[at] + (reader.value() as number);
+  return starts;
 }

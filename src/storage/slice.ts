@@ -10,6 +10,7 @@ import { lowerBound } from '../structures/scalar.ts';
 import { Block } from './block.ts';
 import type { ChunkReader, Stored } from './cursor.ts';
 import type { Disk } from './disk.ts';
+import { Finger, type Layer } from './finger.ts';
 import { decodeRecord, HEAD_BYTES } from './record.ts';
 import { RecordFile } from './record-file.ts';
 
@@ -39,7 +40,7 @@ export type BlockCache = LRUCache<number, Block | Section>;
 
 export const sliceFileName = (number: number): string => `slice-${number}`;
 
-export class Slice {
+export class Slice implements Layer {
   private readonly file: RecordFile;
   private readonly summary: Fences;
   private readonly firstKey: string;
@@ -70,11 +71,19 @@ export class Slice {
   }
 
   get(key: string): Stored | undefined {
-    if (!this.mayHold(key, key)) return undefined;
+    return new Finger(this).get(key);
+  }
+
+  mayHave(key: string): boolean {
+    if (!this.mayHold(key, key)) return false;
+    return bloomMayHold(this.section(lowerBound(this.summary.lastKeys, key)).filter, bloomHash(key));
+  }
+
+  runFrom(key: string): Block | undefined {
     const at = lowerBound(this.summary.lastKeys, key);
+    if (at === this.summary.lastKeys.length) return undefined;
     const section = this.section(at);
-    if (!bloomMayHold(section.filter, bloomHash(key))) return undefined;
-    return this.block(at, section, lowerBound(section.lastKeys, key), true).get(key);
+    return this.block(at, section, lowerBound(section.lastKeys, key), true);
   }
 
   /** Reads the entries from one key up to another. */
@@ -113,7 +122,7 @@ export class Slice {
     const cacheKey = this.cacheKey(sectionAt, at);
     const known = this.cache.get(cacheKey);
     if (known) return known as Block;
-    const block = new Block(this.file.read(offsets[at], sizes[at]).subarray(HEAD_BYTES));
+    const block = new Block(this.file.read(offsets[at], sizes[at]), HEAD_BYTES);
     if (cached) this.cache.set(cacheKey, block, { size: block.bytes });
     return block;
   }

@@ -3,8 +3,10 @@ import { Tree } from '../structures/tree.ts';
 import { AFTER_ALL } from '../structures/tuple.ts';
 import { type Chunk, type ChunkReader, Cursor, type Stored, weighStored } from './cursor.ts';
 import type { Disk } from './disk.ts';
+import { type Layers, RangeReader } from './range-reader.ts';
 import type { Slice, SliceName } from './slice.ts';
 import { SliceSet } from './slice-set.ts';
+import { TreeLayer } from './tree-layer.ts';
 
 type Changes = Tree<string, Stored>;
 
@@ -24,6 +26,10 @@ const FEWEST_TO_MERGE = 4;
  */
 export class Tower {
   readonly files: SliceSet;
+  /** Counts the calls of `set`. */
+  writes = 0;
+  /** To be cleared whenever one of the four is replaced. */
+  private knownLayers: Layers | undefined;
   private changes = NO_CHANGES.edit();
   private committed = NO_CHANGES;
   private spilled: Slice[] = [];
@@ -53,12 +59,26 @@ export class Tower {
     return this.changes.weight >= this.memoryBytes / 4;
   }
 
+  get layers(): Layers {
+    this.knownLayers ??= {
+      changes: new TreeLayer(this.changes),
+      below: [...this.spilled, new TreeLayer(this.frozen), ...this.slices],
+    };
+    return this.knownLayers;
+  }
+
   get(key: string): Stored | undefined {
-    let value = this.changes.get(key);
-    for (let at = 0; value === undefined && at < this.spilled.length; at++) value = this.spilled[at].get(key);
-    if (value === undefined) value = this.frozen.get(key);
-    for (let at = 0; value === undefined && at < this.slices.length; at++) value = this.slices[at].get(key);
+    const { changes, below } = this.layers;
+    let value = changes.get(key);
+    for (let at = 0; value === undefined && at < below.length; at++) {
+      if (below[at].mayHold(key, key)) value = below[at].get(key);
+    }
     return value ?? undefined;
+  }
+
+  /** For many lookups among the keys with a prefix. */
+  range(prefix: string): RangeReader {
+    return new RangeReader(this, prefix);
   }
 
   /**
@@ -89,6 +109,7 @@ export class Tower {
   /** Null deletes. */
   set(key: string, value: Stored): void {
     this.changes.set(key, value);
+    this.writes++;
   }
 
   /** Moves the changes to disk. They can still be rolled back. */
@@ -97,22 +118,28 @@ export class Tower {
     await this.flushing;
     this.spilled.unshift(await this.write(this.changes));
     this.changes = NO_CHANGES.edit();
+    this.knownLayers = undefined;
   }
 
   commit(): void {
     this.committed = this.changes.finish();
-    if (this.spilled.length > 0) this.slices = [...this.spilled.splice(0), ...this.slices];
+    if (this.spilled.length > 0) {
+      this.slices = [...this.spilled.splice(0), ...this.slices];
+      this.knownLayers = undefined;
+    }
     if (this.holds === 0) for (const slice of this.retired.splice(0)) this.files.release(slice);
   }
 
   rollBack(): void {
     this.changes = this.committed.edit();
+    this.knownLayers = undefined;
     for (const slice of this.spilled.splice(0)) this.files.release(slice);
   }
 
   /** Puts a finished slice on top of the others. */
   add(slice: Slice): void {
     this.slices = [slice, ...this.slices];
+    this.knownLayers = undefined;
   }
 
   /** Gives the slices that hold all there is now. To be called between transactions, which then go on meanwhile. */
@@ -120,11 +147,12 @@ export class Tower {
     this.frozen = this.changes.finish();
     this.committed = NO_CHANGES;
     this.changes = NO_CHANGES.edit();
+    this.knownLayers = undefined;
     const below = this.slices.map((slice) => slice.name);
     if (this.frozen.weight === 0) return Promise.resolve(below);
     const flushing = this.write(this.frozen).then((slice) => {
-      this.add(slice);
       this.frozen = NO_CHANGES;
+      this.add(slice);
       return [slice.name, ...below];
     });
     this.flushing = flushing;
@@ -163,6 +191,7 @@ export class Tower {
       const hasOlder = chosen.length < this.slices.length;
       const merged = await this.files.merge(chosen, hasOlder, new Pacer(this.closing.signal));
       this.slices = this.slices.toSpliced(this.slices.indexOf(chosen[0]), chosen.length, merged);
+      this.knownLayers = undefined;
       this.retired.push(...chosen);
     } catch (error) {
       if (!this.closing.signal.aborted) throw error;

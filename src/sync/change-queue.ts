@@ -4,6 +4,7 @@ import { hasReached } from '../model/position.ts';
 import type { RowChange } from './row-change.ts';
 
 const MAX_CHANGES = 10_000;
+const MIN_BACKLOG = 200;
 /** Closes the queue after its last transaction. Only a `take` beyond that one would throw it. */
 const PAST_LAST = 'The stream has passed the position at which the two catalogs were to be compared. Try again.';
 
@@ -59,6 +60,11 @@ export class ChangeQueue {
   /** The source should then read no more until there is room. */
   get isFull(): boolean {
     return this.changes.length >= MAX_CHANGES;
+  }
+
+  /** Whether so many changes are waiting that the source is ahead of us, and a transaction has ended among them. */
+  get hasBacklog(): boolean {
+    return this.boundary !== undefined && this.changes.length >= MIN_BACKLOG;
   }
 
   async room(): Promise<void> {

@@ -10,7 +10,7 @@ import { hasReached } from '../model/position.ts';
 import { Backoff } from './backoff.ts';
 import type { ChangeQueue } from './change-queue.ts';
 import { type Doubt, DoubtError, mustHalt } from './doubt.ts';
-import { applyToEnd, usingStream } from './open-stream.ts';
+import { applyBacklog, usingStream } from './open-stream.ts';
 import type { Pipeline } from './pipeline.ts';
 import { Repair, type Repaired } from './repair.ts';
 import { RetryPause } from './retry-pause.ts';
@@ -138,7 +138,7 @@ export class Follower {
       while (!this.isAt(until)) {
         const batch = await queue.take();
         this.behindSince = batch.end?.committedAt ?? Date.now();
-        await pipeline.commit(catalog, (edit) => applyToEnd(edit, queue, batch), signal);
+        await pipeline.commit(catalog, (edit) => applyBacklog(edit, queue, batch), signal);
         this.behindSince = undefined;
         this.backoff.reset();
         source.acknowledge(catalog.progress.cursor);

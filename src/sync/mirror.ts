@@ -2,11 +2,12 @@ import type { Cells } from '../mapping/cells.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import { show } from '../model/errors.ts';
 import { isSame } from '../model/value.ts';
+import type { RangeReader } from '../storage/range-reader.ts';
 import { compareScalars } from '../structures/scalar.ts';
 import { doubtAbout } from './doubt.ts';
-import { entryKey, keyOf, type Lookup, type MirrorLayout, rowKeyOf } from './mirror-layout.ts';
+import { entryKey, keyOf, type Lookup, type MirrorLayout, type RowIndex, rowKeyOf } from './mirror-layout.ts';
 import type { MirrorStore } from './mirror-store.ts';
-import type { RowChange, SentCells } from './row-change.ts';
+import { agreeIn, type RowChange, type SentCells } from './row-change.ts';
 
 /** A whole row before and after a change. One of the two may be missing. */
 export interface RowDelta {
@@ -27,13 +28,15 @@ export function sortDuplicates(rows: Cells[]): Cells[] {
  * update has no old values, and a large value that stayed the same is left out. The mirror knows the rest.
  */
 export class Mirror {
+  private readonly readers = new Map<RowIndex, RangeReader>();
+
   constructor(
     readonly layout: MirrorLayout,
     readonly store: MirrorStore,
   ) {}
 
   get(table: MappedTable, rowKey: string): Cells | undefined {
-    return this.store.get(this.layout.of(table).indexes[0].prefix + rowKey) as Cells | undefined;
+    return this.readerOf(this.layout.of(table).indexes[0]).get(rowKey) as Cells | undefined;
   }
 
   /** One row for each key, in the order of the keys. */
@@ -46,17 +49,17 @@ export class Mirror {
     }
   }
 
-  /** The rows that match a join value, in the order of their keys. */
-  *matches({ index, rows, isKey }: Lookup, value: string): Generator<Cells> {
-    const prefix = index.prefix + value;
-    if (isKey) {
-      const row = this.store.get(prefix);
-      if (row) yield row as Cells;
-      return;
-    }
-    for (const cursor = this.store.scan(prefix); cursor.next(); ) {
-      yield (index.holdsRows ? cursor.value : this.store.get(rows.prefix + cursor.key.slice(prefix.length))) as Cells;
-    }
+  /** The rows that match a join value, in the order of their keys. The lookup's index must hold rows. */
+  allMatches({ index, isKey }: Lookup, value: string): Cells[] {
+    const reader = this.readerOf(index);
+    if (!isKey) return reader.valuesUnder(value) as Cells[];
+    const row = reader.get(value);
+    return row ? [row as Cells] : [];
+  }
+
+  /** The same through any index, and one by one: they may not all fit in memory. */
+  matches(lookup: Lookup, value: string): Iterable<Cells> {
+    return lookup.isKey ? this.allMatches(lookup, value) : this.scanMatches(lookup, value);
   }
 
   /** Gives the rows that changed: none if the change touched no mapped column. */
@@ -69,7 +72,7 @@ export class Mirror {
     if (isMissing(change, before)) return [];
     const after = rowAfter(change, before);
     if (isSame(before, after)) return [];
-    const newKey = after && keyOf(after, key);
+    const newKey = before && after && agreeIn(before, after, key.columns) ? oldKey : after && keyOf(after, key);
     if (after && newKey !== oldKey && this.get(table, newKey as string))
       throw outOfStep(table, after, 'inserted twice');
     if (oldKey !== undefined) this.write(table, oldKey, before, newKey === oldKey ? after : undefined);
@@ -80,11 +83,29 @@ export class Mirror {
   /** Replaces the row under a row key, in every index. */
   write(table: MappedTable, rowKey: string, before: Cells | undefined, after: Cells | undefined): void {
     for (const index of this.layout.of(table).indexes) {
-      const was = before && entryKey(index, before, rowKey);
+      const staysInPlace = before && after && agreeIn(before, after, index.columns);
+      const was = before && !staysInPlace ? entryKey(index, before, rowKey) : undefined;
+      if (staysInPlace && !index.holdsRows) continue;
       const is = after && entryKey(index, after, rowKey);
       if (was !== undefined && was !== is) this.store.set(was, null);
       if (after && is !== undefined && (index.holdsRows || is !== was))
         this.store.set(is, index.holdsRows ? after : true);
+    }
+  }
+
+  private readerOf(index: RowIndex): RangeReader {
+    let reader = this.readers.get(index);
+    if (!reader) {
+      reader = this.store.tower.range(index.prefix);
+      this.readers.set(index, reader);
+    }
+    return reader;
+  }
+
+  private *scanMatches({ index, rows }: Lookup, value: string): Generator<Cells> {
+    const prefix = index.prefix + value;
+    for (const cursor = this.store.scan(prefix); cursor.next(); ) {
+      yield (index.holdsRows ? cursor.value : this.readerOf(rows).get(cursor.key.slice(prefix.length))) as Cells;
     }
   }
 
@@ -141,6 +162,7 @@ function isMissing(change: SingleChange, before: Cells | undefined): boolean {
 /** Postgres omits a large value that an update left alone, so the mirror's copy stands. */
 function rowAfter(change: SingleChange, before: Cells | undefined): Cells | undefined {
   if (change.kind === 'delete') return undefined;
+  if (!change.row.includes(undefined)) return change.row as Cells;
   const after = change.row.map((cell, at) => (cell === undefined ? before?.[at] : cell));
   if (after.includes(undefined)) throw outOfStep(change.table, after, 'inserted without one of its values');
   return after as Cells;

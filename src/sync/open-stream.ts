@@ -7,6 +7,9 @@ import type { Doubt } from './doubt.ts';
 import type { MirrorEdit } from './mirror-edit.ts';
 import type { Source, Stream } from './source.ts';
 
+/** Bounds how much later a change becomes visible for the sake of those after it. */
+const MAX_GATHERING_MS = 1000;
+
 export interface Opening extends Pick<Stream, 'notes' | 'cursor' | 'signal' | 'onOpen'> {
   readonly source: Source;
   /** How the mirror that takes the changes compares rows. */
@@ -44,6 +47,17 @@ export async function applyToEnd(edit: MirrorEdit, queue: ChangeQueue, first: Ba
     await edit.apply(batch.changes);
     if (batch.end) return batch.end.progress;
   }
+}
+
+/**
+ * Like `applyToEnd`, but goes on while the source is ahead. Under a backlog, one large commit costs much less than many
+ * small ones: each entity is worked out once, and each block of the mirror is read once.
+ */
+export async function applyBacklog(edit: MirrorEdit, queue: ChangeQueue, first: Batch): Promise<Progress> {
+  const deadline = performance.now() + MAX_GATHERING_MS;
+  let progress = await applyToEnd(edit, queue, first);
+  while (queue.hasBacklog && performance.now() < deadline) progress = await applyToEnd(edit, queue, await queue.take());
+  return progress;
 }
 
 function matchingDoubts({ mapping, matching }: Opening['pipeline'], traits: readonly TableTraits[]): Doubt[] {

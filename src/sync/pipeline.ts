@@ -79,7 +79,7 @@ export class Pipeline {
   private async refresh({ affected }: MirrorEdit, transaction: Transaction, pacer: Pacer): Promise<void> {
     for (const [at, { projector, rejections }] of this.collections.entries()) {
       const stale = await affected[at].find(this.mirror, pacer);
-      if (stale.size > 0) await new Refresh(projector, rejections, this.mirror, transaction, stale).run(pacer);
+      if (!stale.isEmpty) await new Refresh(projector, rejections, this.mirror, transaction, stale).run(pacer);
     }
   }
 }

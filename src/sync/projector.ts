@@ -11,9 +11,10 @@ import { type JoinTree, joinTreeOf } from './join-tree.ts';
 import type { Mirror } from './mirror.ts';
 import { keyOf, rowKeyOf, type TableLayout } from './mirror-layout.ts';
 import { type FieldSet, Reads, WHERE } from './reads.ts';
-import { JoinLoader, LoadedRow, RowViewer } from './row-view.ts';
+import { JoinLoaders, LoadedRow, RowViewer } from './row-view.ts';
 
 const MAX_REASON_CHARACTERS = 300;
+const MAX_CHOICES = 8;
 
 /** An entity, or the reason why it cannot be indexed. Neither for a row that fails `where`. */
 export interface Projection {
@@ -21,15 +22,23 @@ export interface Projection {
   readonly reason?: string;
 }
 
+/** A set of fields, with the numbers of its bits. */
+interface Choice {
+  readonly set: FieldSet;
+  readonly numbers: readonly number[];
+  readonly includesUnique: boolean;
+}
+
 /** Makes one collection's entities from the mirror. Warm-up and sync both use it, so they cannot disagree. */
 export class Projector {
   readonly tree: JoinTree;
   readonly rootLayout: TableLayout;
   readonly reads: Reads;
-  readonly uniqueFields: FieldSet;
-  private readonly loader: JoinLoader;
+  readonly hasUniqueFields: boolean;
+  private readonly loaders: JoinLoaders;
   private readonly viewers: RowViewer[];
-  private readonly bits: FieldSet[];
+  /** The sets that were asked for lately. Testing the bits of a bigint is slow. */
+  private choices: Choice[] = [];
 
   constructor(
     readonly collectionIndex: number,
@@ -40,14 +49,20 @@ export class Projector {
     this.tree = joinTreeOf(root, mirror.layout);
     this.rootLayout = mirror.layout.of(root.table);
     this.reads = new Reads(`reads of ${collectionIndex}`, fields.length + 1, this.tree.slots, mirror.store);
-    this.loader = new JoinLoader(mirror);
-    this.bits = Array.from({ length: fields.length + 1 }, (_, number) => 1n << BigInt(number));
-    this.viewers = this.bits.map((_, number) => new RowViewer(this.tree.root, this.reads.marksOf(number), this.loader));
-    this.uniqueFields = fields.reduce((set, { isUnique }, at) => (isUnique ? set | this.bits[at + 1] : set), 0n);
+    this.loaders = new JoinLoaders(this.tree.joined, mirror);
+    const viewerOf = (_: unknown, number: number) =>
+      new RowViewer(this.tree.root, this.reads.marksOf(number), this.loaders);
+    this.viewers = Array.from({ length: fields.length + 1 }, viewerOf);
+    this.hasUniqueFields = fields.some(({ isUnique }) => isUnique);
+  }
+
+  includesUnique(fields: FieldSet): boolean {
+    return this.choiceOf(fields).includesUnique;
   }
 
   keyOf(row: Cells): Key {
     const { columns, folds } = this.rootLayout.key;
+    if (columns.length === 1) return folded(row[columns[0]], folds[0]) as Scalar;
     return keyFromParts(columns.map((column, at) => folded(row[column], folds[at]) as Scalar));
   }
 
@@ -66,14 +81,16 @@ export class Projector {
     const reason = this.keyFault(cells);
     if (reason) return { reason };
     const row = new LoadedRow(cells);
-    const isChosen = (number: number) => chosen < 0n || (chosen & this.bits[number]) !== 0n;
+    const edit = new EntityEdit(entity);
     let path = 'where';
     try {
-      if (root.where && isChosen(WHERE) && !call(root.where, this.viewers[WHERE].view(row))) return {};
-      const edit = new EntityEdit(entity);
-      for (let at = 0; at < fields.length; at++) {
-        path = fields[at].path;
-        if (isChosen(at + 1)) fields[at].write(this.viewers[at + 1].view(row), edit);
+      for (const number of this.choiceOf(chosen).numbers) {
+        if (number !== WHERE) {
+          path = fields[number - 1].path;
+          fields[number - 1].write(this.viewers[number].view(row), edit);
+        } else if (root.where && !call(root.where, this.viewers[WHERE].view(row))) {
+          return {};
+        }
       }
       return { edit };
     } catch (error) {
@@ -84,8 +101,16 @@ export class Projector {
 
   /** Ends a run of projections. It must be called before the mirror changes again. */
   finish(): void {
-    this.loader.forget();
+    this.loaders.forget();
     this.reads.save();
+  }
+
+  private choiceOf(set: FieldSet): Choice {
+    for (const known of this.choices) if (known.set === set) return known;
+    const numbers = [...this.viewers.keys()].filter((number) => (set >> BigInt(number)) & 1n);
+    const includesUnique = numbers.some((number) => number !== WHERE && this.collection.fields[number - 1].isUnique);
+    this.choices = [{ set, numbers, includesUnique }, ...this.choices.slice(0, MAX_CHOICES - 1)];
+    return this.choices[0];
   }
 
   private keyFault(row: Cells): string | undefined {

@@ -10,6 +10,11 @@ export type FieldSet = bigint;
 export const WHERE = 0;
 export const ALL_FIELDS: FieldSet = -1n;
 
+/** Each operation on bigints allocates, and most sets that meet are the same. */
+export function union(a: FieldSet, b: FieldSet): FieldSet {
+  return a === b || a === 0n ? b : a | b;
+}
+
 export class Reads {
   /** A row of slots for each field. A slot stands for a column of one use of a table, or for its rows' existence. */
   private readonly marks: Buffer;

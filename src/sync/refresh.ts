@@ -2,13 +2,12 @@ import type { Transaction } from '../catalog/transaction.ts';
 import { diff } from '../model/diff.ts';
 import { BLANK_ENTITY } from '../model/entity.ts';
 import type { Mutation } from '../model/mutation.ts';
-import { Heap } from '../structures/heap.ts';
 import type { Pacer } from '../structures/pacer.ts';
-import { compareScalars } from '../structures/scalar.ts';
 import type { Mirror } from './mirror.ts';
 import type { Projector } from './projector.ts';
 import { ALL_FIELDS, type FieldSet } from './reads.ts';
 import type { Rejections } from './rejections.ts';
+import type { StaleKeys } from './stale-keys.ts';
 import { uniqueConflictsOf } from './unique-conflicts.ts';
 
 /**
@@ -18,23 +17,19 @@ import { uniqueConflictsOf } from './unique-conflicts.ts';
  * with lower keys, and going by ascending key settles each one once, just as a warm-up would.
  */
 export class Refresh {
-  private readonly rows = new Heap<string>(compareScalars);
-
   constructor(
     private readonly projector: Projector,
     private readonly rejections: Rejections,
     private readonly mirror: Mirror,
     private readonly transaction: Transaction,
     /** By the key of the entity's row. */
-    private readonly stale: Map<string, FieldSet>,
-  ) {
-    for (const row of stale.keys()) this.rows.push(row);
-  }
+    private readonly stale: StaleKeys,
+  ) {}
 
   async run(pacer: Pacer): Promise<void> {
     try {
-      while (this.rows.size > 0) {
-        this.refresh(this.rows.pop());
+      while (this.stale.next()) {
+        this.refresh(this.stale.key, this.stale.fields);
         if (pacer.due()) await pacer.pause();
       }
     } finally {
@@ -42,17 +37,17 @@ export class Refresh {
     }
   }
 
-  private refresh(row: string): void {
+  private refresh(row: string, staleFields: FieldSet): void {
     const { projector, rejections, transaction } = this;
     const { collectionIndex, collection } = projector;
     const draft = transaction.collection(collectionIndex);
     const cells = this.mirror.get(collection.root.table, row);
     const key = cells ? projector.keyOf(cells) : rejections.keyOf(row);
     const stored = projector.isEntityKey(key) ? draft.get(key) : undefined;
-    const fields = stored ? (this.stale.get(row) as FieldSet) : ALL_FIELDS;
+    const fields = stored ? staleFields : ALL_FIELDS;
     const { edit, reason } = cells ? projector.project(cells, stored ?? BLANK_ENTITY, fields) : {};
 
-    const touchesUnique = (fields & projector.uniqueFields) !== 0n;
+    const touchesUnique = projector.includesUnique(fields);
     const conflicts = edit && touchesUnique ? uniqueConflictsOf(collection.schema, draft, key, edit) : [];
     const winner = conflicts.find((conflict) => conflict.key < key);
     if (!stored) rejections.remove(row);
@@ -64,13 +59,12 @@ export class Refresh {
     const isUnchanged = stored ? mutations?.length === 0 : mutations === null;
     if (isUnchanged) return;
     transaction.apply({ collection: collectionIndex, key, mutations });
-    const mayFreeValues = stored && projector.uniqueFields !== 0n && (touchesUnique || !mutations);
+    const mayFreeValues = stored && projector.hasUniqueFields && (touchesUnique || !mutations);
     if (mayFreeValues) for (const waiting of rejections.waitingFor(row)) this.add(waiting);
   }
 
   /** The row's key is higher than the one in hand, so its turn is yet to come. */
   private add(row: string): void {
-    if (!this.stale.has(row)) this.rows.push(row);
-    this.stale.set(row, ALL_FIELDS);
+    this.stale.add(row, ALL_FIELDS);
   }
 }

@@ -11,3 +11,9 @@ export type RowChange =
   | { readonly kind: 'update'; readonly table: MappedTable; readonly old: SentCells; readonly row: SentCells }
   | { readonly kind: 'delete'; readonly table: MappedTable; readonly old: SentCells; readonly ifThere?: boolean }
   | { readonly kind: 'truncate'; readonly table: MappedTable; readonly xid?: number };
+
+/** Whether two rows have identical cells in the columns. Lists never count as identical. */
+export function agreeIn(a: SentCells, b: SentCells, columns: readonly number[]): boolean {
+  for (let at = 0; at < columns.length; at++) if (a[columns[at]] !== b[columns[at]]) return false;
+  return true;
+}

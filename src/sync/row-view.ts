@@ -3,7 +3,7 @@
 // They are proxies, and not classes with getters, so that spreading and JSON.stringify work on them. Each field gets
 // its own, so a function that remembers results by row cannot hide one field's reads behind another's.
 import { inspect } from 'node:util';
-import { type Cells, readerOf } from '../mapping/cells.ts';
+import { type Cell, type Cells, nonNullReaderOf } from '../mapping/cells.ts';
 import { call } from '../mapping/fields.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
 import { type JoinedNode, type JoinNode, meetsConstants, slotsOfJoin } from './join-tree.ts';
@@ -16,9 +16,9 @@ const MAX_SHARED_ROWS = 10_000;
 
 /** A row of the mirror, and those joined below it that some field has needed. */
 export class LoadedRow {
-  joined: (readonly LoadedRow[])[] | undefined;
-  viewer: RowViewer | undefined;
-  view: object | undefined;
+  joined: (readonly LoadedRow[])[] | undefined = undefined;
+  viewer: RowViewer | undefined = undefined;
+  view: object | undefined = undefined;
 
   constructor(readonly cells: Cells) {}
 
@@ -28,35 +28,60 @@ export class LoadedRow {
   }
 }
 
-/** Loads joins. Rows that many entities share, such as a price list, are kept for as long as the mirror stands still. */
-export class JoinLoader {
-  private readonly shared = new Map<JoinedNode, Map<string, readonly LoadedRow[]>>();
+/** Loads the rows of one join. */
+class JoinLoader {
+  /** Rows that many entities may share, such as a price list. They are kept for as long as the mirror stands still. */
+  private readonly shared = new Map<Cell | undefined, readonly LoadedRow[]>();
 
-  constructor(private readonly mirror: Mirror) {}
+  constructor(
+    private readonly node: JoinedNode,
+    private readonly mirror: Mirror,
+  ) {}
 
-  load(node: JoinedNode, above: Cells): readonly LoadedRow[] {
-    const value = joinValueOf(above, node.down.from);
-    if (value === undefined) return [];
-    if (node.up.isKey) return this.read(node, value);
-    let known = this.shared.get(node);
-    if (!known || known.size === MAX_SHARED_ROWS) {
-      known = new Map();
-      this.shared.set(node, known);
+  load(above: Cells): readonly LoadedRow[] {
+    const { shared, node } = this;
+    const { from } = node.down;
+    if (node.up.isKey) return this.read(above);
+    // A single cell tells join values apart just as well, and need not be encoded.
+    const name = from.columns.length === 1 ? above[from.columns[0]] : joinValueOf(above, from);
+    let rows = shared.get(name);
+    if (!rows) {
+      if (shared.size === MAX_SHARED_ROWS) shared.clear();
+      rows = this.read(above);
+      shared.set(name, rows);
     }
-    const rows = known.get(value) ?? this.read(node, value);
-    known.set(value, rows);
     return rows;
   }
 
   forget(): void {
-    this.shared.clear();
+    if (this.shared.size > 0) this.shared.clear();
   }
 
-  private read(node: JoinedNode, value: string): LoadedRow[] {
-    const rows: LoadedRow[] = [];
-    for (const cells of this.mirror.matches(node.down, value))
-      if (meetsConstants(node, cells)) rows.push(new LoadedRow(cells));
-    return rows;
+  private read(above: Cells): LoadedRow[] {
+    const { node } = this;
+    const value = joinValueOf(above, node.down.from);
+    if (value === undefined) return [];
+    const rows = this.mirror.allMatches(node.down, value);
+    const wanted = node.use.constants.length === 0 ? rows : rows.filter((cells) => meetsConstants(node, cells));
+    return wanted.map((cells) => new LoadedRow(cells));
+  }
+}
+
+/** A loader for each join of a collection. Its fields share them. */
+export class JoinLoaders {
+  private readonly loaders: Map<JoinedNode, JoinLoader>;
+
+  constructor(nodes: readonly JoinedNode[], mirror: Mirror) {
+    this.loaders = new Map(nodes.map((node) => [node, new JoinLoader(node, mirror)]));
+  }
+
+  of(node: JoinedNode): JoinLoader {
+    return this.loaders.get(node) as JoinLoader;
+  }
+
+  /** To be called before the mirror changes. */
+  forget(): void {
+    for (const loader of this.loaders.values()) loader.forget();
   }
 }
 
@@ -67,17 +92,19 @@ export class RowViewer implements ProxyHandler<LoadedRow> {
   constructor(
     private readonly node: JoinNode,
     marks: Uint8Array,
-    loader: JoinLoader,
+    loaders: JoinLoaders,
   ) {
     for (const [index, { name, type }] of node.use.table.columns.entries()) {
-      const read = readerOf(type);
+      const read = nonNullReaderOf(type);
+      const slot = node.firstSlot + index;
       this.getters.set(name, (row) => {
-        marks[node.firstSlot + index] = 1;
-        return read(row.cells[index]);
+        marks[slot] = 1;
+        const cell = row.cells[index];
+        return read && cell !== null ? read(cell) : cell;
       });
     }
     for (const [index, child] of node.children.entries()) {
-      this.getters.set(child.use.name, joinGetter(child, index, marks, loader));
+      this.getters.set(child.use.name, joinGetter(child, index, marks, loaders));
     }
   }
 
@@ -116,21 +143,21 @@ export class RowViewer implements ProxyHandler<LoadedRow> {
   }
 }
 
-function joinGetter(node: JoinedNode, index: number, marks: Uint8Array, loader: JoinLoader) {
+function joinGetter(node: JoinedNode, index: number, marks: Uint8Array, loaders: JoinLoaders) {
   const { isMany, where } = node.use;
-  const viewer = new RowViewer(node, marks, loader);
+  const viewer = new RowViewer(node, marks, loaders);
+  const loader = loaders.of(node);
   const slots = slotsOfJoin(node);
+  const viewOf = (row: LoadedRow) => viewer.view(row);
   return (above: LoadedRow): object[] | object | null => {
     if (marks[node.presenceSlot] === 0) for (const slot of slots) marks[slot] = 1;
-    above.joined ??= [];
-    above.joined[index] ??= loader.load(node, above.cells);
-    const views: object[] = [];
-    for (const row of above.joined[index]) {
-      const view = viewer.view(row);
-      if (where && !call(where, view)) continue;
-      if (!isMany) return view;
-      views.push(view);
-    }
-    return isMany ? views : null;
+    above.joined ??= new Array(node.parent.children.length);
+    above.joined[index] ??= loader.load(above.cells);
+    const rows = above.joined[index];
+    if (!where) return isMany ? rows.map(viewOf) : rows.length > 0 ? viewer.view(rows[0]) : null;
+    const passes = (row: LoadedRow) => call(where, viewer.view(row));
+    if (isMany) return rows.filter(passes).map(viewOf);
+    const first = rows.find(passes);
+    return first ? viewer.view(first) : null;
   };
 }

@@ -1,0 +1,102 @@
+// Finger search: a search that starts where the last one ended. Sync looks up rows mostly in ascending order, so the
+// next entry is usually the one that it wants.
+import type { Stored } from './cursor.ts';
+
+/** Neighbouring entries in key order, at least one: a block of a slice, or a leaf of a tree. */
+export interface Run {
+  readonly length: number;
+  /** Negative if the entry's key is less than the given key, zero if it is the same, and else positive. */
+  compare(at: number, key: string): number;
+  startsWith(at: number, prefix: string): boolean;
+  keyAt(at: number): string;
+  valueAt(at: number): Stored;
+}
+
+/** One layer of a tower. */
+export interface Layer {
+  /** The run with the first entry whose key is this one or greater. */
+  runFrom(key: string): Run | undefined;
+  /** False only if the key is not there. It is cheaper than finding a run. */
+  mayHave(key: string): boolean;
+}
+
+/** A place in a layer that does not change. */
+export class Finger {
+  private run: Run | undefined;
+  private at = 0;
+  /** No earlier run has a key from this one on. Undefined before the first search. */
+  private from: string | undefined;
+
+  constructor(private readonly layer: Layer) {}
+
+  get key(): string {
+    return (this.run as Run).keyAt(this.at);
+  }
+
+  get value(): Stored {
+    return (this.run as Run).valueAt(this.at);
+  }
+
+  get(key: string): Stored | undefined {
+    if (!this.moveWithinRun(key)) {
+      if (!this.layer.mayHave(key)) return undefined;
+      this.jump(key);
+    }
+    return this.run?.compare(this.at, key) === 0 ? this.value : undefined;
+  }
+
+  /** Moves to the first entry with the prefix. False if there is none. */
+  seek(prefix: string): boolean {
+    if (!this.moveWithinRun(prefix)) this.jump(prefix);
+    return this.run?.startsWith(this.at, prefix) === true;
+  }
+
+  /** Moves to the next entry, and says whether that has the prefix too. */
+  next(prefix: string): boolean {
+    if (this.at + 1 < (this.run as Run).length) this.at++;
+    else this.jump(`${this.key}\0`);
+    return this.run?.startsWith(this.at, prefix) === true;
+  }
+
+  /** For when the layer has changed. */
+  reset(): void {
+    this.run = undefined;
+    this.from = undefined;
+  }
+
+  /** Moves to the first entry from the key on. False if another run may have that entry. */
+  private moveWithinRun(key: string): boolean {
+    const { run, from } = this;
+    if (!run) return from !== undefined && key >= from;
+    const at = placeIn(run, key, this.at);
+    if (at === run.length || (at === 0 && key < (from as string))) return false;
+    this.at = at;
+    return true;
+  }
+
+  private jump(key: string): void {
+    this.run = this.layer.runFrom(key);
+    this.from = key;
+    this.at = this.run ? placeIn(this.run, key, 0) : 0;
+  }
+}
+
+/** The first entry whose key is this one or greater. The search is quickest if that is `near`, or the one after it. */
+export function placeIn(run: Run, key: string, near: number): number {
+  let low = 0;
+  let high = run.length;
+  if (run.compare(near, key) >= 0) {
+    if (near === 0 || run.compare(near - 1, key) < 0) return near;
+    high = near - 1;
+  } else {
+    low = near + 1;
+    if (low === high || run.compare(low, key) >= 0) return low;
+    if (run.compare(high - 1, key) < 0) return high;
+  }
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (run.compare(middle, key) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
