@@ -26,6 +26,8 @@ export interface Task {
   readonly acceptsGzip: boolean;
   /** For what an earlier try gave as its `waits`. */
   readonly hasWaited: boolean;
+  /** For the answer, if that fits. */
+  readonly spare?: ArrayBuffer;
 }
 
 /** What the catalog has to catch up with first. */
@@ -44,7 +46,7 @@ export interface Answered {
 
 export type Outcome = Answered | { readonly waits: Waits };
 
-export function answer({ body, isList, acceptsGzip, hasWaited }: Task, reading: Reading | undefined): Outcome {
+export function answer({ body, isList, acceptsGzip, hasWaited, spare }: Task, reading: Reading | undefined): Outcome {
   const requests = isList ? readRequests(parseBody(body)) : [readRequest(parseBody(body))];
   if (!reading) throw notLive();
   const waits = hasWaited ? undefined : waitsOf(requests, reading);
@@ -60,7 +62,15 @@ export function answer({ body, isList, acceptsGzip, hasWaited }: Task, reading: 
   };
   const json = isList ? jsonList(mapNumbered('Query', requests, (each) => Buffer.from(run(each)))) : run(requests[0]);
   const isGzip = acceptsGzip && json.length >= MIN_COMPRESSED_BYTES;
-  return { bytes: new Uint8Array(isGzip ? gzipSync(json, { level: 1 }) : json), isGzip, seconds };
+  return { bytes: copyOf(isGzip ? gzipSync(json, { level: 1 }) : json, spare), isGzip, seconds };
+}
+
+/** A new buffer has room to spare, so that it also fits the next answer of its kind. */
+function copyOf(bytes: Uint8Array, spare: ArrayBuffer | undefined): Uint8Array<ArrayBuffer> {
+  const fits = spare && spare.byteLength >= bytes.length;
+  const copy = new Uint8Array(fits ? spare : new ArrayBuffer(Math.ceil(1.25 * bytes.length)), 0, bytes.length);
+  copy.set(bytes);
+  return copy;
 }
 
 function waitsOf(requests: readonly QueryRequest[], { version, isInDoubt }: Reading): Waits | undefined {

@@ -3,6 +3,7 @@ import type { Answered, Task } from '../reader/answer.ts';
 import { READING } from './access.ts';
 import type { Metrics } from './metrics.ts';
 import { overloaded, type Readers, type Writer } from './readers.ts';
+import { SpareBuffers } from './spare-buffers.ts';
 
 /** Requests that wait for a reader or for the source. */
 const MAX_UNANSWERED = 2000;
@@ -23,7 +24,7 @@ export function answererOf(readers: Readers, writer: Pick<Writer, 'wait'>): (tas
       const outcome = await readers.run(task);
       if (!('waits' in outcome)) return outcome;
       await writer.wait(outcome.waits);
-      return (await readers.run({ ...task, hasWaited: true })) as Answered;
+      return (await readers.run({ ...task, hasWaited: true, spare: undefined })) as Answered;
     } finally {
       unanswered--;
     }
@@ -32,13 +33,16 @@ export function answererOf(readers: Readers, writer: Pick<Writer, 'wait'>): (tas
 
 export function addQueryRoutes(app: FastifyInstance, readers: Readers, writer: Writer, metrics: Metrics): void {
   const answer = answererOf(readers, writer);
+  const spares = new SpareBuffers();
   const handlerOf = (isList: boolean) => async (request: FastifyRequest, reply: FastifyReply) => {
     const acceptsGzip = GZIP.test(request.headers['accept-encoding'] ?? '');
-    const { bytes, isGzip, seconds } = await answer({ body: textOf(request), isList, acceptsGzip, hasWaited: false });
+    const task = { body: textOf(request), isList, acceptsGzip, hasWaited: false, spare: spares.take() };
+    const { bytes, isGzip, seconds } = await answer(task);
     for (const each of seconds) metrics.querySeconds.observe(each);
     if (isGzip) reply.header('content-encoding', 'gzip');
     reply.header('content-type', JSON_TYPE);
-    return Buffer.from(bytes.buffer);
+    reply.raw.once('finish', () => spares.give(bytes.buffer));
+    return Buffer.from(bytes.buffer, 0, bytes.length);
   };
   app.post('/v1/query', READING, handlerOf(false));
   app.post('/v1/queries', READING, handlerOf(true));

@@ -61,7 +61,7 @@ export class ReaderThread {
     this.state = 'busy';
     this.job = job;
     this.timer = setTimeout(() => this.lose(ranAway()), this.settings.maxTaskMs ?? MAX_TASK_MS);
-    this.worker.postMessage(job.task);
+    this.worker.postMessage(job.task, job.task.spare && [job.task.spare]);
   }
 
   async close(): Promise<void> {
