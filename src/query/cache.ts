@@ -2,16 +2,21 @@
 // so nothing is ever invalidated: what nobody can ask for any more cools down and goes.
 //
 // A key first waits in the *anteroom*, a fixed table of counters, until it is asked for again. Then its result may
-// enter *Eden*, where its worth is its heat times the work that it saves, over its size.
+// enter *Eden*, where its worth is its heat times the work that it saves, over its size. Heat counts recent uses,
+// also those made in the anteroom, so a key that is in demand can push out one that was in demand earlier.
 import { xxh32 } from '@node-rs/xxhash';
 
 const ANTEROOM_SIZE = 1 << 16;
 const USES_TO_ENTER = 2;
+const MAX_USES_COUNTED = 255;
+/** All heat halves after so many lookups, or sooner when this share of the cache has had to go for lack of room. */
 const LOOKUPS_PER_COOLING = 1 << 14;
+const SHARE_EVICTED_PER_COOLING = 0.5;
 const COLD = 1 / 16;
 const ENTRY_BYTES = 200;
 /** Making room sorts all entries, so it makes enough for many more. */
-const SHARE_KEPT = 0.75;
+const SHARE_KEPT = 0.875;
+const MAX_SHARE_OF_ONE_ENTRY = 0.75;
 
 /** What a typed array takes beside its elements, for those who work out the size of a value. */
 export const TYPED_ARRAY_BYTES = 250;
@@ -47,6 +52,7 @@ export class QueryCache {
   private readonly anteroom = new Uint8Array(ANTEROOM_SIZE);
   private readonly eden = new Map<number, Entry>();
   private bytes = 0;
+  private evictedSinceCooling = 0;
   private hits = 0;
   private misses = 0;
 
@@ -74,16 +80,17 @@ export class QueryCache {
     }
     this.misses++;
     const seat = hash % ANTEROOM_SIZE;
-    this.anteroom[seat] = Math.min(this.anteroom[seat] + 1, USES_TO_ENTER);
-    return this.anteroom[seat] === USES_TO_ENTER ? { value: undefined, isWanted: true, store } : NOT_CACHED;
+    this.anteroom[seat] = Math.min(this.anteroom[seat] + 1, MAX_USES_COUNTED);
+    return this.anteroom[seat] >= USES_TO_ENTER ? { value: undefined, isWanted: true, store } : NOT_CACHED;
   }
 
   private admit(hash: number, key: string, value: unknown, valueBytes: number, cost: number): void {
     const bytes = valueBytes + 2 * key.length + ENTRY_BYTES;
     const replaced = this.eden.get(hash);
     if (replaced) this.evict(hash, replaced);
-    if (bytes > this.maxBytes * SHARE_KEPT) return;
-    this.eden.set(hash, { key, value, bytes, cost, heat: replaced?.key === key ? replaced.heat : 1 });
+    if (bytes > this.maxBytes * MAX_SHARE_OF_ONE_ENTRY) return;
+    const heat = replaced?.key === key ? replaced.heat : Math.max(1, this.anteroom[hash % ANTEROOM_SIZE] - 1);
+    this.eden.set(hash, { key, value, bytes, cost, heat });
     this.bytes += bytes;
     if (this.bytes > this.maxBytes) this.makeRoom();
   }
@@ -93,11 +100,15 @@ export class QueryCache {
     for (const [hash, entry] of [...this.eden].sort(([, a], [, b]) => worth(a) - worth(b))) {
       if (this.bytes <= this.maxBytes * SHARE_KEPT) break;
       this.evict(hash, entry);
+      this.anteroom[hash % ANTEROOM_SIZE] = Math.min(entry.heat, MAX_USES_COUNTED);
+      this.evictedSinceCooling += entry.bytes;
     }
+    if (this.evictedSinceCooling > this.maxBytes * SHARE_EVICTED_PER_COOLING) this.cool();
   }
 
   private cool(): void {
-    this.anteroom.fill(0);
+    this.evictedSinceCooling = 0;
+    for (let seat = 0; seat < ANTEROOM_SIZE; seat++) this.anteroom[seat] >>= 1;
     for (const [hash, entry] of this.eden) {
       entry.heat /= 2;
       if (entry.heat < COLD) this.evict(hash, entry);
