@@ -23,6 +23,7 @@ export function toLiteral(input: unknown, where: string, size: SizeCheck, depth:
 /** A number where that loses nothing, and the digits otherwise. */
 export function numberLiteral(digits: string): number | string {
   const number = Number(digits) + 0;
+  if (Number.isSafeInteger(number) && String(number) === digits) return number;
   const shortest = digits.replace(/^(-?)0+(?=\d)/, '$1').replace(/(?:\.0+|(\.\d*[1-9])0+)$/, '$1');
   const isExact = Math.abs(number) <= Number.MAX_SAFE_INTEGER && (String(number) === shortest || shortest === '-0');
   return isExact ? number : digits;

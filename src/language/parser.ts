@@ -29,6 +29,11 @@ export function parseQuery(text: string, params: Params = []): Query {
   return new Parser(text, params).query();
 }
 
+/** A number, a moment or a UUID starts with a sign or a hexadecimal digit, so never with a letter after `f`. */
+function mayStartValue(character: string | undefined): boolean {
+  return character !== undefined && character <= 'f';
+}
+
 class Parser {
   private readonly scanner: Scanner;
   private readonly size = new SizeCheck();
@@ -123,7 +128,7 @@ class Parser {
     let value: Literal | undefined;
     if (scanner.next === "'" || scanner.next === '"') value = scanner.quoted();
     else if (scanner.take('[')) value = this.items(depth);
-    else value = scanner.match(UUID) ?? scanner.match(MOMENT) ?? this.number();
+    else if (mayStartValue(scanner.next)) value = scanner.match(UUID) ?? scanner.match(MOMENT) ?? this.number();
     if (value !== undefined) this.size.value();
     return value;
   }

@@ -2,6 +2,7 @@ import { LiveshelfError, show } from '../model/errors.ts';
 
 const SPACE = /(?:\s|\/\/.*)*/y;
 const NEXT_WORD = /[\p{L}\p{N}_]+|./suy;
+const [BLANK, SLASH, TILDE] = [' ', '/', '~'].map((character) => character.charCodeAt(0));
 const HEX4 = /^[0-9a-f]{4}$/i;
 const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' }));
 
@@ -71,7 +72,13 @@ export class Scanner {
     return character;
   }
 
-  private moveTo(at: number): void {
+  private moveTo(start: number): void {
+    let at = start;
+    while (this.text[at] === ' ') at++;
+    this.at = at;
+    // Most tokens follow one another with nothing but spaces between, and need no regular expression.
+    const code = at < this.text.length ? this.text.charCodeAt(at) : 0;
+    if (code > BLANK && code <= TILDE && code !== SLASH) return;
     SPACE.lastIndex = at;
     SPACE.test(this.text);
     this.at = SPACE.lastIndex;

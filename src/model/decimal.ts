@@ -8,6 +8,10 @@ const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 const MAX_CHARACTERS = 400;
 const DOT = 46;
 const DIGIT_ZERO = 48;
+/** For the scales that most prices have, every fraction with its point: '.00' to '.99' for a scale of 2. */
+const FRACTIONS = [0, 1, 2].map((scale) =>
+  Array.from({ length: 10 ** scale }, (_, fraction) => `.${String(fraction).padStart(scale, '0')}`),
+);
 
 /** Undefined when the text is no decimal. */
 export function parseDecimal(text: string, scale: number, rounding: Rounding): number | bigint | undefined {
@@ -44,6 +48,11 @@ function parsePlain(text: string, scale: number): number {
 
 export function formatDecimal(scaled: number | bigint, scale: number): string {
   if (scale === 0) return String(scaled);
+  if (scale < FRACTIONS.length && typeof scaled === 'number' && scaled >= 0 && Number.isSafeInteger(scaled)) {
+    const fractions = FRACTIONS[scale];
+    const fraction = scaled % fractions.length;
+    return (scaled - fraction) / fractions.length + fractions[fraction];
+  }
   const digits = String(scaled < 0 ? -scaled : scaled).padStart(scale + 1, '0');
   return `${scaled < 0 ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }

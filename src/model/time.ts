@@ -5,6 +5,7 @@ export const END_OF_TIME_MS = 8.64e15;
 
 const DATE = /^([+-]\d{6}|\d{4})-(\d\d)-(\d\d)$/;
 const TIME_WITH_OFFSET = /^\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d)$/;
+const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
 
 /** Days since 1970 of a date such as 2026-03-20. Undefined for other text, and for days that do not exist. */
 export function parseDate(text: string): number | undefined {
@@ -26,6 +27,13 @@ export function formatDate(days: number): string {
   return formatDateTime(days * DAY_MS).split('T')[0];
 }
 
+/** As `toISOString` does, which takes several times as long. */
 export function formatDateTime(ms: number): string {
-  return new Date(ms).toISOString();
+  const date = new Date(ms);
+  const year = date.getUTCFullYear();
+  if (!(year >= 1000 && year <= 9999)) return date.toISOString();
+  const day = `${year}-${TWO_DIGITS[date.getUTCMonth() + 1]}-${TWO_DIGITS[date.getUTCDate()]}`;
+  const [hours, minutes, seconds] = [date.getUTCHours(), date.getUTCMinutes(), date.getUTCSeconds()];
+  const fraction = String(date.getUTCMilliseconds()).padStart(3, '0');
+  return `${day}T${TWO_DIGITS[hours]}:${TWO_DIGITS[minutes]}:${TWO_DIGITS[seconds]}.${fraction}Z`;
 }
