@@ -31,7 +31,7 @@ export function countBase(index: FacetIndex, filter: Filter): FacetCounts {
     remember(
       lookup,
       countFromWider(index, filter) ?? filter.tally.facets(index, ids, 'some', true),
-      scanCost(index, ids),
+      scanCost(index, ids.size),
     )
   );
 }
@@ -44,11 +44,12 @@ function countFromWider(index: FacetIndex, filter: Filter): FacetCounts | undefi
   if (unpriced === 0 || unpriced > MAX_SHARE_UNPRICED * wider.size) return undefined;
   const lookup = lookFor(index, wider, filter);
   if (!lookup.isWanted) return undefined;
-  const all = lookup.value ?? remember(lookup, tally.facets(index, wider, 'some', true), scanCost(index, wider));
-  return difference(all, tally.facets(index, subtract(wider, base.ids), 'some', true));
+  const all = lookup.value ?? remember(lookup, tally.facets(index, wider, 'some', true), scanCost(index, wider.size));
+  return subtractCounts(all, tally.facets(index, subtract(wider, base.ids), 'some', true));
 }
 
-function difference(all: FacetCounts, some: FacetCounts): FacetCounts {
+/** Overwrites `some` with the difference. */
+export function subtractCounts(all: FacetCounts, some: FacetCounts): FacetCounts {
   for (const kind of ['facets', 'groups'] as const) {
     const [from, into] = [all[kind], some[kind]];
     for (let number = 0; number < into.length; number++) into[number] = from[number] - into[number];
@@ -74,8 +75,9 @@ export function countFacets(run: Run, index: FacetIndex, ids: Bitmap, withGroups
   const counts = emptyCounts(index);
   if (ids.isEmpty) return counts;
   run.checkTime();
-  if (run.prefersScan(scanCost(index, ids), COST_PER_FACET * size)) {
-    scan(ids.toUint32Array(), index.column, withGroups ? layout.groupOf : undefined, counts);
+  if (run.prefersScan(scanCost(index, ids.size), COST_PER_FACET * size)) {
+    if (withGroups) scanWithGroups(ids.toUint32Array(), index.column, layout.groupOf, counts);
+    else scan(ids.toUint32Array(), index.column, counts.facets);
     return counts;
   }
   for (const group of layout.groups) {
@@ -87,29 +89,39 @@ export function countFacets(run: Run, index: FacetIndex, ids: Bitmap, withGroups
   return counts;
 }
 
-export function scanCost({ holders }: FacetIndex, ids: Bitmap): number {
-  return ids.size * (1 + holders.postings.weight / Math.max(1, holders.idLimit));
+export function scanCost({ holders }: FacetIndex, idCount: number): number {
+  return idCount * (1 + holders.postings.weight / Math.max(1, holders.idLimit));
 }
 
-function scan(
-  ids: Uint32Array,
-  column: ListColumn,
-  groupOf: Uint32Array | undefined,
-  { facets, groups }: FacetCounts,
-): void {
+function scan(ids: Uint32Array, column: ListColumn, facets: Int32Array): void {
+  for (let at = 0; at < ids.length; ) {
+    const page = ids[at] >>> PAGE_BITS;
+    if (page >= column.length) return;
+    const { starts, items } = column[page];
+    for (; at < ids.length && ids[at] >>> PAGE_BITS === page; at++) {
+      const offset = ids[at] & PAGE_MASK;
+      for (let item = starts[offset] | 0, end = starts[offset + 1] | 0; item < end; item++) facets[items[item]]++;
+    }
+  }
+}
+
+function scanWithGroups(ids: Uint32Array, column: ListColumn, groupOf: Uint32Array, counts: FacetCounts): void {
+  const { facets, groups } = counts;
   // An entity with two facets of a group counts once for the group.
   const lastCounted = new Int32Array(groups.length).fill(-1);
-  for (let at = 0; at < ids.length; at++) {
-    if (ids[at] >>> PAGE_BITS >= column.length) return;
-    const { starts, items } = column[ids[at] >>> PAGE_BITS];
-    const place = ids[at] & PAGE_MASK;
-    for (let item = starts[place], end = starts[place + 1]; item < end; item++) {
-      const facet = items[item];
-      facets[facet]++;
-      if (groupOf === undefined) continue;
-      const group = groupOf[facet];
-      groups[group] += +(lastCounted[group] !== at);
-      lastCounted[group] = at;
+  for (let at = 0; at < ids.length; ) {
+    const page = ids[at] >>> PAGE_BITS;
+    if (page >= column.length) return;
+    const { starts, items } = column[page];
+    for (; at < ids.length && ids[at] >>> PAGE_BITS === page; at++) {
+      const offset = ids[at] & PAGE_MASK;
+      for (let item = starts[offset] | 0, end = starts[offset + 1] | 0; item < end; item++) {
+        const facet = items[item];
+        facets[facet]++;
+        const group = groupOf[facet];
+        groups[group] += +(lastCounted[group] !== at);
+        lastCounted[group] = at;
+      }
     }
   }
 }

@@ -6,10 +6,10 @@
 import type { Facet, FacetGroup } from '../../index/facet-dictionary.ts';
 import type { Impact } from '../../model/answer.ts';
 import type { Key } from '../../model/key.ts';
-import { type Bitmap, NO_IDS } from '../../structures/bitmap.ts';
+import { type Bitmap, NO_IDS, subtract } from '../../structures/bitmap.ts';
 import { combine, FacetSelection, facetsOfKey } from '../filter/facet-selection.ts';
 import type { Filter } from '../filter/plan.ts';
-import { COST_PER_FACET, type FacetCounts, scanCost } from './facet-counts.ts';
+import { COST_PER_FACET, type FacetCounts, scanCost, subtractCounts } from './facet-counts.ts';
 
 /** The size of a result with one more facet: `size + won - lost`. The arrays are by the facet's number. */
 interface Sizes {
@@ -26,7 +26,6 @@ interface Prediction {
 }
 
 export class FacetImpact {
-  private readonly total: number;
   private readonly isTangled: boolean;
   /** For the groups with no selection. */
   private readonly byRole = new Map<string, Prediction>();
@@ -37,8 +36,9 @@ export class FacetImpact {
     /** The result, but for this reference's selection. */
     private readonly candidates: Bitmap,
     private readonly baseCounts: FacetCounts,
+    /** The size of the result. */
+    private readonly total: number,
   ) {
-    this.total = filter.tally.size(filter.formula.ids);
     this.isTangled = selection.facets.some((facet) => this.spansGroups(facet));
   }
 
@@ -91,15 +91,23 @@ export class FacetImpact {
     };
   }
 
-  /** Undefined stands for all zeros. For the few facets of one group, an intersection each may beat a pass for all. */
+  /**
+   * Undefined stands for all zeros. For the few facets of one group, an intersection each may beat a pass for all.
+   * A set that is most of the base is counted by what it lacks.
+   */
   private count(ids: Bitmap, having: 'some' | 'every', asked: readonly Facet[] | undefined): Int32Array | undefined {
     const { tally, base, entities } = this.filter;
     const { index } = this.selection;
     if (ids.isEmpty) return undefined;
     // Every set here lies within the base, so one of the same size is the base.
     if (having === 'some' && ids.size === base.ids.size) return this.baseCounts.facets;
-    if (!asked || !tally.addsUp || entities.run.prefersScan(scanCost(index, ids), asked.length * COST_PER_FACET)) {
-      return tally.facets(index, ids, having).facets;
+    if (!tally.addsUp) return tally.facets(index, ids, having).facets;
+    const { size } = ids;
+    const others = base.ids.size - size;
+    const cost = scanCost(index, Math.min(size, others));
+    if (!asked || entities.run.prefersScan(cost, asked.length * COST_PER_FACET)) {
+      if (size <= others) return tally.facets(index, ids, having).facets;
+      return subtractCounts(this.baseCounts, tally.facets(index, subtract(base.ids, ids), having)).facets;
     }
     const counts = new Int32Array(index.dictionary.size);
     for (const { number } of asked) counts[number] = ids.andCardinality(index.holders.idsOf([number]));

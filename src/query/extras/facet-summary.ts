@@ -58,7 +58,8 @@ export function readFacetSummary(constraints: readonly Constraint[], filter: Fil
     name: 'facets',
     needsBase: true,
     addTo(answer) {
-      answer.facets = byName.flatMap(([, summary]) => summarize(summary, filter));
+      answer.facets = [];
+      for (const [, summary] of byName) summarize(summary, filter, answer.total, answer.facets);
     },
   };
 }
@@ -103,7 +104,9 @@ function arrange<T extends Facet | FacetGroup>(listing: Listing, items: readonly
   return order ? order.arrange(items, isShown) : items.filter(isShown);
 }
 
-function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filter): AnswerFacetGroup[] {
+/** Adds the groups of one reference to `into`. `total` is the size of the result. */
+function summarize(summary: Summary, filter: Filter, total: number, into: AnswerFacetGroup[]): void {
+  const { edges, withImpact, facets, groups } = summary;
   const { name: reference, target, group: groupTarget } = edges.schema;
   const { facets: index } = edges.index;
   const isSelection = ({ formula }: Condition) =>
@@ -111,12 +114,13 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
   const { selection } = (filter.user.find(isSelection)?.formula as FacetFormula) ?? new FacetFormula(edges, []);
   const requested = new Set(selection.facets);
   const counts = countBase(index, filter);
-  const impact = withImpact ? new FacetImpact(filter, selection, filter.ignoring(isSelection), counts) : undefined;
+  const impact = withImpact
+    ? new FacetImpact(filter, selection, filter.ignoring(isSelection), counts, total)
+    : undefined;
   const isNegated = ({ key }: FacetGroup) => selection.ruleOf(key).role === 'forbidden';
   const isFilled = (group: FacetGroup) => counts.groups[group.number] > 0 || isNegated(group);
   let lacking: Int32Array | undefined;
 
-  const summary: AnswerFacetGroup[] = [];
   for (const group of arrange(groups, index.dictionary.layout.groups, isFilled)) {
     if (isNegated(group)) lacking ??= countLacking(index, filter);
     const facetCounts = lacking && isNegated(group) ? lacking : counts.facets;
@@ -133,10 +137,10 @@ function summarize({ edges, withImpact, facets, groups }: Summary, filter: Filte
     });
     const key = groupTarget && group.key !== null ? keyToJson(groupTarget.key, group.key) : null;
     const groupEntity = groups.labels?.of(group.key);
-    const described = { reference, group: key, count: counts.groups[group.number], values };
-    summary.push(groupEntity ? { ...described, groupEntity } : described);
+    const described: AnswerFacetGroup = { reference, group: key, count: counts.groups[group.number], values };
+    if (groupEntity) described.groupEntity = groupEntity;
+    into.push(described);
   }
-  return summary;
 }
 
 /** Each form is one literal, because a field that is added later costs a second allocation. */

@@ -61,8 +61,11 @@ function accompanying(args: Arguments, { entities }: Fetching): Content {
 }
 
 function priceOfSlots(entity: Entity, id: number, table: PriceTable, slots: readonly number[], scale: number) {
-  const winners = slots.flatMap((slot) => table.winnerOf(id, slot) ?? []);
-  const parts = winners.map(({ ordinal }) => entity.pricing.prices[ordinal]);
+  const parts: Price[] = [];
+  for (const slot of slots) {
+    const winner = table.winnerOf(id, slot);
+    if (winner) parts.push(entity.pricing.prices[winner.ordinal]);
+  }
   return parts.length > 1 ? sumToJson(parts, scale) : parts[0] && priceToJson(parts[0], scale);
 }
 

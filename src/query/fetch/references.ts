@@ -9,6 +9,7 @@ import { allInners } from '../filter/logic.ts';
 import { comparatorOf } from '../order/sort.ts';
 import { type Edges, groupTargetOf } from '../subject.ts';
 import type { Content, Fetching } from './content.ts';
+import { indexedReferences } from './indexed-references.ts';
 
 const PARTS = [
   'filterBy',
@@ -40,13 +41,16 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
     const parts = new Arguments({ name: args.constraint.name, args: inners }).parts(PARTS);
     if (named.length === 0 && !edges.schema.target.collection) parts.entityFetch = undefined;
     if (named.length === 0 && !edges.schema.group?.collection) parts.entityGroupFetch = undefined;
-    return { place, choose: readChoice(parts, edges), toJson: readForm(parts, edges, fetching, withAttributes) };
+    const choose = readChoice(parts, edges);
+    const toJson = readForm(parts, edges, fetching, withAttributes);
+    const needsValues = edges.schema.attributes.length > 0 && showsAttributes(parts, withAttributes);
+    return { place, choose, toJson, fromIndex: needsValues ? undefined : indexedReferences(edges) };
   });
 
   return (entity, id, answer) => {
     answer.references ??= {};
-    for (const { place, choose, toJson } of lists) {
-      const chosen = choose(id, entity.references[place] ?? []);
+    for (const { place, choose, toJson, fromIndex } of lists) {
+      const chosen = choose(id, fromIndex?.(id) ?? entity.references[place] ?? []);
       entities.run.addItems(chosen.length);
       setField(answer.references, schemas[place].name, chosen.map(toJson));
     }
@@ -67,6 +71,10 @@ function readChoice({ filterBy, orderBy }: Parts, edges: Edges) {
   };
 }
 
+function showsAttributes(parts: Parts, withAttributes: boolean): boolean {
+  return Boolean(parts.attributeContentAll?.end() || parts.attributeContent || withAttributes);
+}
+
 function readForm(parts: Parts, edges: Edges, { nested }: Fetching, withAttributes: boolean) {
   const { target, group: groupTarget, attributes: schemas } = edges.schema;
   const fetch = parts.entityFetch && nested(target, parts.entityFetch);
@@ -75,7 +83,7 @@ function readForm(parts: Parts, edges: Edges, { nested }: Fetching, withAttribut
   const readPlaces = (args: Arguments) => args.each(() => args.indexIn(schemas, `The ${edges.title}`, 'attribute'));
   const named = parts.attributeContent ? readAll(parts.attributeContent, readPlaces) : [];
   const places = named.length > 0 ? [...new Set(named)] : [...schemas.keys()];
-  const showsAttributes = parts.attributeContentAll?.end() || parts.attributeContent || withAttributes;
+  const hasAttributes = showsAttributes(parts, withAttributes);
 
   const attributesOf = ({ attributes }: Reference) => {
     const json: ByName<Json> = {};
@@ -88,7 +96,7 @@ function readForm(parts: Parts, edges: Edges, { nested }: Fetching, withAttribut
   return (reference: Reference): AnswerReference => {
     const json: AnswerReference = { key: keyToJson(target.key, reference.key) };
     if (groupTarget && reference.group !== null) json.group = keyToJson(groupTarget.key, reference.group);
-    if (showsAttributes) json.attributes = attributesOf(reference);
+    if (hasAttributes) json.attributes = attributesOf(reference);
     const entity = fetch?.(reference.key);
     if (entity) json.entity = entity;
     const groupEntity = fetchGroup?.(reference.group);
