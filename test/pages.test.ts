@@ -14,11 +14,13 @@ import { plainCatalog } from './support/plain-catalog.ts';
 
 const rowsOf = (name) => table(name, { id: column.integer });
 const name = { type: 'string', localized: true, sortable: true, value: (row) => row.name };
+const priceIn = (priceList) => ({ priceId: 1, priceList, currency: 'EUR', withTax: '1', withoutTax: '1' });
 const MAPPING = {
   Brand: collection(rowsOf('brand'), { attributes: { name } }),
   Category: collection(rowsOf('category'), { attributes: { name }, hierarchy: { parent: (row) => row.parent } }),
   Item: collection(rowsOf('item'), {
     attributes: { name, size: { type: 'integer', filterable: true, value: (row) => row.size } },
+    prices: { scale: 0, value: (row) => row.lists.map(priceIn) },
     references: {
       brand: { to: 'Brand', faceted: true, value: (row) => row.brand },
       categories: { to: 'Category', value: (row) => row.categories },
@@ -37,6 +39,7 @@ const randomItem = (d, key) => ({
   ...named(key, 'item'),
   size: d.below(100),
   brand: key % BRANDS,
+  lists: ['basic', 'vip'].filter(() => d.chance(0.9)),
   categories: [...new Set(d.times(0, 3, () => d.below(CATEGORIES + 2)))],
 });
 
@@ -144,6 +147,17 @@ test('results with the same size and the same first and last entity do not share
   const shop = await createShop(itemsOf(dice(6), 100));
   for (const middle of [10, 10, 10, 11, 11, 10]) {
     shop.ask(`${BRAND_LIST}, ${MENU}`, `entityLocaleEquals('en'), entityPrimaryKeyInSet(0, ${middle}, 99)`);
+  }
+});
+
+test('customers who lack a price for a few entities get their own counts, of entities and of products', async () => {
+  const d = dice(8);
+  const shop = await createShop(itemsOf(d, 300));
+  for (const collapse of ['', ", collapseBy('size')", '']) {
+    for (const lists of ["'basic'", "'vip'", "'vip', 'basic'", "'basic'", "'basic'"]) {
+      shop.ask(BRAND_LIST + collapse, `entityLocaleEquals('en'), priceInCurrency('EUR'), priceInPriceLists(${lists})`);
+    }
+    await shop.commit([['Item', 1, { ...randomItem(d, 1), brand: d.below(BRANDS) }]]);
   }
 });
 

@@ -69,7 +69,10 @@ export class QueryCache {
   /** Counts as one use of the key. */
   look<T>(key: string | undefined): Lookup<T> {
     if (key === undefined || !this.isOn) return NOT_CACHED;
-    if ((this.hits + this.misses + 1) % LOOKUPS_PER_COOLING === 0) this.cool();
+    if ((this.hits + this.misses + 1) % LOOKUPS_PER_COOLING === 0) {
+      this.cool();
+      this.dropCold();
+    }
     const hash = xxh32(key);
     const entry = this.eden.get(hash);
     const store = (value: T, bytes: number, cost: number) => this.admit(hash, key, value, bytes, cost);
@@ -109,10 +112,11 @@ export class QueryCache {
   private cool(): void {
     this.evictedSinceCooling = 0;
     for (let seat = 0; seat < ANTEROOM_SIZE; seat++) this.anteroom[seat] >>= 1;
-    for (const [hash, entry] of this.eden) {
-      entry.heat /= 2;
-      if (entry.heat < COLD) this.evict(hash, entry);
-    }
+    for (const entry of this.eden.values()) entry.heat /= 2;
+  }
+
+  private dropCold(): void {
+    for (const [hash, entry] of this.eden) if (entry.heat < COLD) this.evict(hash, entry);
   }
 
   private evict(hash: number, entry: Entry): void {

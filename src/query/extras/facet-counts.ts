@@ -1,17 +1,12 @@
 import type { FacetIndex } from '../../index/facet-index.ts';
-import { type Bitmap, intersect, subtract } from '../../structures/bitmap.ts';
+import { type Bitmap, intersect } from '../../structures/bitmap.ts';
 import type { ListColumn } from '../../structures/list-column.ts';
 import { PAGE_BITS, PAGE_MASK } from '../../structures/pages.ts';
-import { type Lookup, TYPED_ARRAY_BYTES } from '../cache.ts';
 import { BITMAP_COST } from '../filter/formula.ts';
-import type { Filter } from '../filter/plan.ts';
 import type { Run } from '../run.ts';
-import { stampOf } from '../stamp.ts';
-import { lookForCounts } from './count-cache.ts';
 
 /** Of finding a facet's holders, and counting those that are among some ids. */
 export const COST_PER_FACET = 2 * BITMAP_COST;
-const MAX_SHARE_UNPRICED = 1 / 4;
 
 /** How many of some entities have each facet, and any facet of each group. Both are by number. */
 export interface FacetCounts {
@@ -19,51 +14,15 @@ export interface FacetCounts {
   readonly groups: Int32Array;
 }
 
-/**
- * The counts over a filter's base, which many queries share: they differ only in `userFilter`. Customers differ in the
- * few entities that they have no price for, so where that pays, those are taken from counts that all of them share.
- */
-export function countBase(index: FacetIndex, filter: Filter): FacetCounts {
-  const { ids } = filter.base;
-  const lookup = lookFor(index, ids, filter);
-  return (
-    lookup.value ??
-    remember(
-      lookup,
-      countFromWider(index, filter) ?? filter.tally.facets(index, ids, 'some', true),
-      scanCost(index, ids.size),
-    )
-  );
-}
-
-function countFromWider(index: FacetIndex, filter: Filter): FacetCounts | undefined {
-  const { base, baseOnAnyTerms, tally, entities } = filter;
-  if (!baseOnAnyTerms || !tally.addsUp || !entities.run.cache.isOn) return undefined;
-  const wider = baseOnAnyTerms.ids;
-  const unpriced = wider.size - base.count;
-  if (unpriced === 0 || unpriced > MAX_SHARE_UNPRICED * wider.size) return undefined;
-  const lookup = lookFor(index, wider, filter);
-  if (!lookup.isWanted) return undefined;
-  const all = lookup.value ?? remember(lookup, tally.facets(index, wider, 'some', true), scanCost(index, wider.size));
-  return subtractCounts(all, tally.facets(index, subtract(wider, base.ids), 'some', true));
-}
-
 /** Overwrites `some` with the difference. */
 export function subtractCounts(all: FacetCounts, some: FacetCounts): FacetCounts {
-  for (const kind of ['facets', 'groups'] as const) {
-    const [from, into] = [all[kind], some[kind]];
-    for (let number = 0; number < into.length; number++) into[number] = from[number] - into[number];
-  }
+  subtractFrom(all.facets, some.facets);
+  subtractFrom(all.groups, some.groups);
   return some;
 }
 
-function lookFor(index: FacetIndex, ids: Bitmap, { entities, tally }: Filter): Lookup<FacetCounts> {
-  return lookForCounts(entities.run.cache, `counts@${stampOf(index)}${tally.key}`, ids);
-}
-
-function remember(lookup: Lookup<FacetCounts>, counts: FacetCounts, cost: number): FacetCounts {
-  lookup.store(counts, counts.facets.byteLength + counts.groups.byteLength + 2 * TYPED_ARRAY_BYTES, cost);
-  return counts;
+function subtractFrom(all: Int32Array, some: Int32Array): void {
+  for (let number = 0; number < some.length; number++) some[number] = all[number] - some[number];
 }
 
 export function emptyCounts({ dictionary }: FacetIndex): FacetCounts {

@@ -12,8 +12,8 @@ import type { Condition, Filter } from '../filter/plan.ts';
 import { keysPassing } from '../referenced.ts';
 import { keysByLabel } from '../search/labels.ts';
 import { type Edges, groupTargetOf, readFacetedReference } from '../subject.ts';
+import { BaseCounts } from './base-counts.ts';
 import type { Extra } from './extra.ts';
-import { countBase } from './facet-counts.ts';
 import { FacetImpact } from './facet-impact.ts';
 import { FacetOrder } from './facet-order.ts';
 
@@ -58,8 +58,9 @@ export function readFacetSummary(constraints: readonly Constraint[], filter: Fil
     name: 'facets',
     needsBase: true,
     addTo(answer) {
+      const base = new BaseCounts(filter);
       answer.facets = [];
-      for (const [, summary] of byName) summarize(summary, filter, answer.total, answer.facets);
+      for (const [, summary] of byName) summarize(summary, base, answer.total, answer.facets);
     },
   };
 }
@@ -105,15 +106,16 @@ function arrange<T extends Facet | FacetGroup>(listing: Listing, items: readonly
 }
 
 /** Adds the groups of one reference to `into`. `total` is the size of the result. */
-function summarize(summary: Summary, filter: Filter, total: number, into: AnswerFacetGroup[]): void {
+function summarize(summary: Summary, base: BaseCounts, total: number, into: AnswerFacetGroup[]): void {
   const { edges, withImpact, facets, groups } = summary;
+  const { filter } = base;
   const { name: reference, target, group: groupTarget } = edges.schema;
   const { facets: index } = edges.index;
   const isSelection = ({ formula }: Condition) =>
     formula instanceof FacetFormula && formula.edges.index === edges.index;
   const { selection } = (filter.user.find(isSelection)?.formula as FacetFormula) ?? new FacetFormula(edges, []);
   const requested = new Set(selection.facets);
-  const counts = countBase(index, filter);
+  const counts = base.of(edges);
   const impact = withImpact
     ? new FacetImpact(filter, selection, filter.ignoring(isSelection), counts, total)
     : undefined;

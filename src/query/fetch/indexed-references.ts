@@ -12,10 +12,10 @@ const BYTES_PER_FACET = 56;
 const COST_PER_FACET = 50;
 const NO_VALUES: Reference['attributes'] = [];
 
-/** Reads an entity's references, without their attributes. Undefined if they have to come from its record. */
-export function indexedReferences({ run, schema, index }: Edges): ((id: number) => Reference[]) | undefined {
+/** Reads an entity's faceted references, without their attributes. Undefined if its record is the better way. */
+export function indexedReferences({ run, index }: Edges): ((id: number) => Reference[]) | undefined {
   const { dictionary, column } = index.facets;
-  if (!schema.faceted || dictionary.size > MAX_FACETS) return undefined;
+  if (dictionary.size > MAX_FACETS) return undefined;
   const lookup = run.cache.look<readonly Reference[]>(`references@${stampOf(dictionary)}`);
   if (!lookup.isWanted) return undefined;
   const byNumber = lookup.value ?? listByNumber(dictionary);

@@ -44,13 +44,17 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
     const choose = readChoice(parts, edges);
     const toJson = readForm(parts, edges, fetching, withAttributes);
     const needsValues = edges.schema.attributes.length > 0 && showsAttributes(parts, withAttributes);
-    return { place, choose, toJson, fromIndex: needsValues ? undefined : indexedReferences(edges) };
+    return { place, edges, choose, toJson, needsValues };
   });
+  // All references of an entity share a record, so the indexes only help if they can give every list.
+  const needsRecord = lists.some(({ edges, needsValues }) => needsValues || !edges.schema.faceted);
+  const fromIndexes = needsRecord ? [] : lists.map(({ edges }) => indexedReferences(edges));
 
   return (entity, id, answer) => {
     answer.references ??= {};
-    for (const { place, choose, toJson, fromIndex } of lists) {
-      const chosen = choose(id, fromIndex?.(id) ?? entity.references[place] ?? []);
+    for (let at = 0; at < lists.length; at++) {
+      const { place, choose, toJson } = lists[at];
+      const chosen = choose(id, fromIndexes[at]?.(id) ?? entity.references[place] ?? []);
       entities.run.addItems(chosen.length);
       setField(answer.references, schemas[place].name, chosen.map(toJson));
     }
