@@ -29,6 +29,7 @@ public class EvitaPeer {
   static final ObjectMapper JSON = new ObjectMapper();
   static final String CATALOG = "shop";
   static final List<Integer> productKeys = new ArrayList<>();
+  static final Random random = new Random(1);
   static Path folder;
   static Evita evita;
   static EvitaSessionContract reader;
@@ -188,7 +189,6 @@ public class EvitaPeer {
   static Map<String, Object> commits(int count) {
     if (reader != null) reader.close();
     reader = null;
-    var random = new Random(count);
     long start = System.nanoTime();
     for (int done = 0; done < count; done++) {
       int key = productKeys.get(random.nextInt(productKeys.size()));

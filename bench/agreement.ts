@@ -1,33 +1,46 @@
 import assert from 'node:assert/strict';
 import type { Answer, MenuNode } from '../src/model/answer.ts';
-import type { Listing } from './listing-sql.ts';
+import { centsOf, type Listing } from './listing.ts';
 
 type Counted = readonly { key: unknown; count?: number }[] | null;
 
 const byKey = (list: Counted) => new Map(list?.filter(({ key }) => key !== null).map(({ key, count }) => [key, count]));
 const flatten = (nodes: readonly MenuNode[]): MenuNode[] => nodes.flatMap((node) => [node, ...flatten(node.children)]);
 
-/** Throws unless both sides gave the same page. Their buckets have different edges, so only the sum is compared. */
-export function checkAgainstPostgres(ours: Answer, theirs: Listing, query: string): void {
+/** Throws unless the peer gave our answers. Either side may have only the first ones. Gives how many were compared. */
+export function checkListings(
+  peer: string,
+  ours: readonly Answer[],
+  theirs: readonly Listing[],
+  queries: readonly string[],
+): number {
+  const count = Math.min(ours.length, theirs.length);
+  for (let at = 0; at < count; at++) checkListing(peer, ours[at], theirs[at], queries[at]);
+  return count;
+}
+
+/** The peers' buckets have other edges than ours, so only their sum is compared. */
+function checkListing(peer: string, ours: Answer, theirs: Listing, query: string): void {
   const facetsOf = (name: string) =>
     ours.facets?.flatMap(({ reference, values }) => (reference === name ? values : []));
   const fromLiveshelf = {
     total: ours.total,
-    page: ours.entities.map(({ key }) => key),
+    page: ours.entities.map(({ key, priceForSale }) => ({ id: key, price: centsOf(priceForSale?.withTax) })),
     brands: byKey(facetsOf('brand') ?? []),
     parameters: byKey(facetsOf('parameters') ?? []),
     points: ours.priceHistogram?.count ?? 0,
     menu: byKey(flatten(ours.hierarchies?.categories.menu ?? [])),
   };
-  const fromPostgres = {
+  const fromPeer = {
     total: theirs.total,
-    page: theirs.page?.map(({ id }) => id) ?? [],
+    page: theirs.page ?? [],
     brands: byKey(theirs.brands),
     parameters: byKey(theirs.parameters),
     points: theirs.buckets?.reduce((sum, { count }) => sum + count, 0) ?? 0,
     menu: byKey(theirs.menu),
   };
-  assert.deepEqual(fromLiveshelf, fromPostgres, `Liveshelf and Postgres disagree on ${query}`);
+  for (const part of Object.keys(fromPeer) as (keyof typeof fromPeer)[])
+    assert.deepEqual(fromLiveshelf[part], fromPeer[part], `Liveshelf and ${peer} disagree at ${part} on ${query}`);
 }
 
 /**

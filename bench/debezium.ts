@@ -43,7 +43,8 @@ export async function measureDebezium(url: string, dataDir: string, products: nu
   const database = new Database(url, 600_000);
   const { tables } = await loadMapping(DEMO_MAPPING);
   await register(new Connect(connectUrl), database, tables, connectorOf(database, tables, NAMES));
-  const server = await ServerProcess.start(url, dataDir, ['--kafka-brokers', brokers, '--topic-prefix', NAMES.prefix]);
+  const flags = ['--kafka-brokers', brokers, '--topic-prefix', NAMES.prefix];
+  const server = await ServerProcess.start(url, dataDir, { flags });
   const patience = { signal: new AbortController().signal, maxSilentMs: database.maxSilentMs };
   return Kafka.using({ brokers: [brokers] }, patience, async (kafka) => {
     const topic = await Topic.open(kafka, NAMES.topic);

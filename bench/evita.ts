@@ -6,18 +6,26 @@ import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Database } from '../connectors/postgres/database.ts';
 import { PACKAGE_FOLDER } from '../src/model/package.ts';
+import { type Warming, warmUntilSteady, warmWithQueries } from './warming.ts';
 import { KINDS, type Kind, type Times, type Workloads } from './workload.ts';
 
-/** The first is the one whose answers are compared: partitioned, it gives other menus and totals. */
-export const EVITA_SETTINGS = { plain: [], 'with its cache': ['-Dcache=true'], partitioned: ['-Dpartitioned=true'] };
+const SETTINGS = {
+  'evita-plain': { title: 'evitaDB, plain', flags: [] },
+  'evita-cache': { title: 'evitaDB, with its cache', flags: ['-Dcache=true'] },
+  'evita-partitioned': { title: 'evitaDB, partitioned', flags: ['-Dpartitioned=true'] },
+};
+
+export type EvitaPart = keyof typeof SETTINGS;
+export const EVITA_PARTS = Object.keys(SETTINGS) as EvitaPart[];
 
 /** It takes a large part of a second for some kinds, so those get fewer queries. */
-const MIN_QUERIES = { warming: 20, timed: 50 };
+const MIN_QUERIES = 50;
 const MS_PER_KIND = 4000;
-const COMMITS = 200;
+const COMMITS = { inWarmingRound: 50, timed: 200 };
 
 export interface EvitaFigures {
-  readonly setting: string;
+  readonly title: string;
+  readonly warming: Record<Kind | 'commits', Warming>;
   readonly times: Times;
   readonly answers: Record<Kind, object[]>;
   readonly loadMs: number;
@@ -40,11 +48,14 @@ export function writeEntities(database: Database, file: string): Promise<void> {
 export async function measureEvita(
   jars: string,
   entities: string,
-  setting: keyof typeof EVITA_SETTINGS,
-  { warming, timed }: Workloads,
+  part: EvitaPart,
+  workloads: Workloads,
+  warmMs: number,
 ): Promise<EvitaFigures> {
+  const { title } = SETTINGS[part];
+  console.error(`Measuring ${title}.`);
   const folder = mkdtempSync(join(dirname(entities), 'evita-'));
-  const flags = ['-Xmx12g', '-XX:+UseParallelGC', '-Dslf4j.internal.verbosity=ERROR', ...EVITA_SETTINGS[setting]];
+  const flags = ['-Xmx12g', '-XX:+UseParallelGC', '-Dslf4j.internal.verbosity=ERROR', ...SETTINGS[part].flags];
   const program = ['-cp', join(jars, '*'), join(PACKAGE_FOLDER, 'bench/EvitaPeer.java'), entities, folder];
   const peer = spawn('java', [...flags, ...program], { stdio: ['pipe', 'pipe', 'inherit'] });
   process.once('exit', () => peer.kill());
@@ -57,26 +68,30 @@ export async function measureEvita(
     if (reply.error) throw new Error(`evitaDB failed on ${request ?? 'loading'}: ${reply.error}`);
     return reply;
   }
-  async function askSome(queries: readonly string[], least: number) {
+  async function askSome(queries: readonly string[]) {
     const replies: { ms: number; answer: object }[] = [];
     for (const end = performance.now() + MS_PER_KIND; replies.length < queries.length; ) {
       replies.push(await ask(queries[replies.length]));
-      if (replies.length >= least && performance.now() > end) break;
+      if (replies.length >= MIN_QUERIES && performance.now() > end) break;
     }
     return replies;
   }
 
   const loaded = await ask();
-  const [times, answers] = [{} as Times, {} as EvitaFigures['answers']];
-  for (const kind of KINDS) await askSome(warming[kind], MIN_QUERIES.warming);
+  const [times, answers, warming] = [{} as Times, {} as EvitaFigures['answers'], {} as EvitaFigures['warming']];
+  const timeOne = async (query: string): Promise<number> => (await ask(query)).ms;
+  for (const kind of KINDS) warming[kind] = await warmWithQueries(workloads.warming[kind], timeOne, warmMs);
   for (const kind of KINDS) {
-    const replies = await askSome(timed[kind], MIN_QUERIES.timed);
+    const replies = await askSome(workloads.timed[kind]);
     times[kind] = replies.map(({ ms }) => ms);
-    answers[kind] = replies.slice(0, MIN_QUERIES.timed).map(({ answer }) => answer);
+    answers[kind] = replies.slice(0, MIN_QUERIES).map(({ answer }) => answer);
   }
-  const rest = { ...(await ask(':memory')), ...(await ask(':restart')), ...(await ask(`:commits ${COMMITS}`)) };
+  const rest = { ...(await ask(':memory')), ...(await ask(':restart')) };
+  const commit = async (count: number): Promise<number> => (await ask(`:commits ${count}`)).commitsPerSecond;
+  warming.commits = await warmUntilSteady(async () => 1000 / (await commit(COMMITS.inWarmingRound)), 3 * warmMs);
+  const commitsPerSecond = await commit(COMMITS.timed);
   peer.stdin.end();
   await once(peer, 'exit');
   rmSync(folder, { recursive: true });
-  return { setting, times, answers, ...loaded, ...rest };
+  return { title, warming, times, answers, commitsPerSecond, ...loaded, ...rest };
 }

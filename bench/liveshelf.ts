@@ -1,18 +1,18 @@
 // Our side of the benchmark.
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import { Database } from '../connectors/postgres/database.ts';
 import { openCatalog } from '../src/catalog/open.ts';
 import { parseQuery } from '../src/language/parser.ts';
 import type { Answer } from '../src/model/answer.ts';
 import { Folder } from '../src/storage/folder.ts';
+import { bytesIn } from './folder-size.ts';
 import { createProducts } from './products.ts';
 import { ServerProcess, SMALLEST_QUERY } from './server-process.ts';
 import { timeEach } from './timing.ts';
-import { KINDS, type Times, type Workloads } from './workload.ts';
+import { KINDS, type Kind, type Times, type Workloads } from './workload.ts';
 import { atRate, scatteredWrites } from './writes.ts';
 
 const COMMITS = 2000;
+const KEPT_ANSWERS = 200;
 const WRITES_A_SECOND = 500;
 
 type Memory = Awaited<ReturnType<ServerProcess['memory']>>;
@@ -24,6 +24,8 @@ export interface ServerFigures {
   readonly serving: Memory;
   readonly diskBytes: number;
   readonly times: Times;
+  /** To the first timed queries, for comparing with a peer's. */
+  readonly answers: Record<Kind, Answer[]>;
 }
 
 async function timeKinds<T>({ warming, timed }: Workloads, prepare: (text: string) => T, ask: (query: T) => unknown) {
@@ -33,31 +35,48 @@ async function timeKinds<T>({ warming, timed }: Workloads, prepare: (text: strin
   return times;
 }
 
-/** `check` gets a way to ask the server, before anything is timed on it. */
+function timeOverHttp(server: ServerProcess, workloads: Workloads): Promise<Times> {
+  const toBody = (query: string) => JSON.stringify({ query });
+  return timeKinds(workloads, toBody, (body) => server.http.send('/v1/query', body));
+}
+
 export async function measureServer(
   databaseUrl: string,
   dataDir: string,
   workloads: Workloads,
-  check: (ask: (query: string) => Promise<Answer>) => Promise<void> = async () => {},
+  keptAnswers = KEPT_ANSWERS,
 ): Promise<ServerFigures> {
-  const toBody = (query: string) => JSON.stringify({ query });
   async function start() {
     const started = performance.now();
     const server = await ServerProcess.start(databaseUrl, dataDir);
     await server.query(SMALLEST_QUERY);
     return { server, figures: { ms: performance.now() - started, ...(await server.memory()) } };
   }
-  // The answers are checked on the first process, so that the second has seen none of the timed queries.
+  // The answers come from the first process, so that the second has seen none of the timed queries.
   const first = await start();
-  await check(async (query) => JSON.parse(String(await first.server.query(query))));
+  const answers = {} as ServerFigures['answers'];
+  for (const kind of KINDS) {
+    answers[kind] = [];
+    for (const query of workloads.timed[kind].slice(0, keptAnswers))
+      answers[kind].push(JSON.parse(String(await first.server.query(query))));
+  }
   await first.server.stop();
-  const diskBytes = readdirSync(dataDir).reduce((sum, name) => sum + statSync(join(dataDir, name)).size, 0);
+  const diskBytes = bytesIn(dataDir);
 
   const { server, figures: restart } = await start();
-  const times = await timeKinds(workloads, toBody, (body) => server.send('/v1/query', body));
+  const times = await timeOverHttp(server, workloads);
   const serving = await server.memory();
   await server.stop();
-  return { warmUp: first.figures, restart, serving, diskBytes, times };
+  return { warmUp: first.figures, restart, serving, diskBytes, times, answers };
+}
+
+/** Resident bytes after a restart and all the queries, with no reader threads. */
+export async function memoryOnOneThread(databaseUrl: string, dataDir: string, workloads: Workloads): Promise<number> {
+  const server = await ServerProcess.start(databaseUrl, dataDir, { flags: ['--query-threads', '0'] });
+  await timeOverHttp(server, workloads);
+  const { resident } = await server.memory();
+  await server.stop();
+  return resident;
 }
 
 /** The times of `listing` over HTTP, on an idle database and then under writes. */
@@ -97,6 +116,9 @@ export async function timeInProcess(dataDir: string, workloads: Workloads, cache
 /** A catalog that follows a database takes no other writes, so these go to one of the same size with no source. */
 export async function commitsPerSecond(dataDir: string, size: number): Promise<number> {
   const { changeOnePrice } = await createProducts(await Folder.acquire(dataDir), size);
-  const times = await timeEach(Array.from({ length: Math.min(size, COMMITS) }), changeOnePrice);
+  const commits = Array.from({ length: Math.min(size, COMMITS) });
+  // The first round warms it, as evitaDB is warmed.
+  await timeEach(commits, changeOnePrice);
+  const times = await timeEach(commits, changeOnePrice);
   return (1000 * times.length) / times.reduce((sum, ms) => sum + ms);
 }

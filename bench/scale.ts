@@ -1,13 +1,14 @@
 // Measures how the costs grow from one size of the demo shop to ten times that. docs/performance.md gives the method.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { Database } from '../connectors/postgres/database.ts';
-import { EmbeddedPostgres } from '../src/demo/embedded-postgres.ts';
-import { fillShop } from '../src/demo/shop.ts';
-import { SETTINGS } from './listing-sql.ts';
+import { VARIANTS_MAPPING } from '../src/demo/shop.ts';
 import { measureServer, type ServerFigures } from './liveshelf.ts';
-import { megabytes, short, table } from './report.ts';
+import { finish, megabytes, print, short, spread, table } from './markdown.ts';
+import { chosenParts, positive } from './options.ts';
+import { type PageFigures, pagesTable, timePages } from './page-times.ts';
 import { scratchFolder } from './scratch.ts';
+import { ServerProcess } from './server-process.ts';
+import { type Shop, startShop } from './shop.ts';
 import { median } from './timing.ts';
 import { workloadsOf } from './workload.ts';
 
@@ -22,31 +23,57 @@ const MEASURES: Readonly<Record<string, (figures: ServerFigures) => number>> = {
 };
 
 const { values } = parseArgs({
-  options: { products: { type: 'string', default: '100000' }, queries: { type: 'string', default: '500' } },
+  options: {
+    products: { type: 'string', default: '100000' },
+    queries: { type: 'string', default: '500' },
+    seconds: { type: 'string', default: '5' },
+    only: { type: 'string' },
+  },
 });
-const sizes = [Number(values.products), 10 * Number(values.products)];
+const parts = chosenParts(['sizing', 'pages'], values.only);
+const sizes = [1, 10].map((factor) => factor * positive('products', values.products));
+const effort = { queries: positive('queries', values.queries), loadMs: 1000 * positive('seconds', values.seconds) };
 const root = scratchFolder();
 
-async function fill(products: number): Promise<EmbeddedPostgres> {
-  const postgres = await EmbeddedPostgres.start(SETTINGS);
-  const database = new Database(postgres.url(), 3_600_000);
-  await fillShop(database, products);
-  await database.using(async (client) => {
-    for (const sql of ['vacuum', 'checkpoint']) await client.query(sql);
-  });
-  return postgres;
+async function measureSizing({ url, products }: Shop): Promise<ServerFigures> {
+  const figures = await measureServer(url, join(root, `shop-${products}`), workloadsOf(products, effort.queries), 0);
+  const rows = Object.entries(MEASURES).map(([name, read]) => [name, short(read(figures))]);
+  print(`### Sizing, ${products} products`, table(['Measure', 'Liveshelf'], rows));
+  return figures;
 }
 
-console.error(`Filling Postgres with ${sizes.join(' and ')} products. A million take about ten minutes.`);
-const shops = await Promise.all(sizes.map(fill));
-const figures: ServerFigures[] = [];
-for (const [at, products] of sizes.entries()) {
-  const workloads = workloadsOf(products, Number(values.queries));
-  figures.push(await measureServer(shops[at].url(), join(root, String(products)), workloads));
-  await shops[at].stop();
+async function measurePages({ url, products }: Shop): Promise<PageFigures[]> {
+  const options = { mapping: VARIANTS_MAPPING, flags: ['--name', 'variants'] };
+  const start = () => ServerProcess.start(url, join(root, `variants-${products}`), options);
+  await (await start()).stop();
+  const server = await start();
+  const figures = await timePages(server, effort);
+  const memory = `The server then had ${megabytes((await server.memory()).resident)} MB resident.`;
+  await server.stop();
+  print(`### Whole pages, ${products} products`, pagesTable(figures), memory);
+  return figures;
 }
-const rows = Object.entries(MEASURES).map(([name, read]) => {
-  const [small, large] = figures.map(read);
-  return [name, ...[small, large, large / small].map(short)];
-});
-process.stdout.write(`${table(['Products', ...sizes.map(String), 'Ratio'], rows)}\n`, () => process.exit(0));
+
+const sizing: ServerFigures[] = [];
+const pages: PageFigures[][] = [];
+for (const products of sizes) {
+  const shop = await startShop(products);
+  if (parts.has('sizing')) sizing.push(await measureSizing(shop));
+  if (parts.has('pages')) pages.push(await measurePages(shop));
+  await shop.stop();
+}
+
+if (parts.has('sizing')) {
+  const rows = Object.entries(MEASURES).map(([name, read]) => {
+    const [small, large] = sizing.map(read);
+    return [name, ...[small, large, large / small].map(short)];
+  });
+  print('### Sizing', table(['Products', ...sizes.map(String), 'Ratio'], rows));
+}
+if (parts.has('pages')) {
+  const heads = sizes.flatMap((size) => [`${size} products: median (99th percentile), ms`, 'Pages a second']);
+  const cellsOf = ({ alone, perSecond }: PageFigures) => [spread(alone.times), short(perSecond)];
+  const rows = pages[0].map(({ kind }, at) => [`\`${kind}\``, ...pages.flatMap((ofSize) => cellsOf(ofSize[at]))]);
+  print('### Whole pages', table(['Page', ...heads], rows));
+}
+await finish();

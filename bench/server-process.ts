@@ -1,37 +1,58 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { freePort } from '../src/demo/embedded-postgres.ts';
 import { DEMO_MAPPING } from '../src/demo/shop.ts';
+import { HttpClient } from './http-client.ts';
 
 export const SMALLEST_QUERY = "query(collection('Product'), require(page(1, 1)))";
 
 const PROGRAM = fileURLToPath(new URL('../src/cli/main.js', import.meta.url));
 
-/** `liveshelf run` as a user starts it: its own process, with Node's default heap limit. */
-export class ServerProcess {
-  private readonly agent = new Agent({ keepAlive: true });
+export interface ServerOptions {
+  /** The demo shop's, unless given. */
+  readonly mapping?: string;
+  readonly flags?: readonly string[];
+}
 
+/** Liveshelf as a user starts it: its own process, with Node's default heap limit. */
+export class ServerProcess {
   private constructor(
     private readonly child: ChildProcess,
-    private readonly port: number,
+    readonly http: HttpClient,
   ) {}
 
-  /** Resolves when it is live. */
-  static async start(databaseUrl: string, dataDir: string, more: readonly string[] = []): Promise<ServerProcess> {
-    const flags = ['--mapping', DEMO_MAPPING, '--database-url', databaseUrl, '--data-dir', dataDir, ...more];
+  /** Follows the database. Resolves when it is live. */
+  static start(databaseUrl: string, dataDir: string, { mapping = DEMO_MAPPING, flags = [] }: ServerOptions = {}) {
+    return ServerProcess.launch([
+      'run',
+      '--mapping',
+      mapping,
+      '--database-url',
+      databaseUrl,
+      '--data-dir',
+      dataDir,
+      ...flags,
+    ]);
+  }
+
+  /** Serves a catalog as it stands. */
+  static serve(dataDir: string) {
+    return ServerProcess.launch(['serve', '--data-dir', dataDir]);
+  }
+
+  private static async launch(args: readonly string[]): Promise<ServerProcess> {
     const port = await freePort();
     const env = { ...process.env, NODE_OPTIONS: '' };
-    const child = spawn(process.execPath, [PROGRAM, 'run', ...flags, '--port', String(port)], {
+    const child = spawn(process.execPath, [PROGRAM, ...args, '--port', String(port)], {
       env,
       stdio: ['ignore', 2, 2],
     });
     process.once('exit', () => child.kill('SIGKILL'));
-    const server = new ServerProcess(child, port);
-    while (!(await server.send('/readyz').catch(() => undefined))) {
+    const server = new ServerProcess(child, new HttpClient(port));
+    while (!(await server.http.send('/readyz').catch(() => undefined))) {
       if (child.exitCode !== null || child.signalCode !== null)
         throw new Error('Liveshelf stopped before it was live.');
       await sleep(10);
@@ -39,31 +60,21 @@ export class ServerProcess {
     return server;
   }
 
-  /** Gives the reply's bytes, unparsed. */
-  async send(path: string, body?: string): Promise<Buffer> {
-    const { agent, port } = this;
-    const headers = { 'content-type': 'application/json' };
-    const sent = request({ host: '127.0.0.1', port, path, agent, headers, method: body ? 'POST' : 'GET' }).end(body);
-    const [reply] = await once(sent, 'response');
-    const chunks: Buffer[] = [];
-    await once(
-      reply.on('data', (chunk: Buffer) => chunks.push(chunk)),
-      'end',
-    );
-    const bytes = Buffer.concat(chunks);
-    if (reply.statusCode !== 200) throw new Error(`${path} gave ${reply.statusCode}: ${bytes}`);
-    return bytes;
+  get pid(): number {
+    return Number(this.child.pid);
   }
 
   /** In bytes. The peak is known only on Linux. */
   async memory(): Promise<{ resident: number; peak: number }> {
-    const resident = Number(String(await this.send('/metrics')).match(/^process_resident_memory_bytes (.*)/m)?.[1]);
-    const status = process.platform === 'linux' ? readFileSync(`/proc/${this.child.pid}/status`, 'utf8') : '';
+    const resident = Number(
+      String(await this.http.send('/metrics')).match(/^process_resident_memory_bytes (.*)/m)?.[1],
+    );
+    const status = process.platform === 'linux' ? readFileSync(`/proc/${this.pid}/status`, 'utf8') : '';
     return { resident, peak: 1024 * Number(status.match(/VmHWM:\s*(\d+)/)?.[1]) };
   }
 
   query(query: string, more: { fresh?: boolean; minPosition?: string } = {}): Promise<Buffer> {
-    return this.send('/v1/query', JSON.stringify({ query, ...more }));
+    return this.http.send('/v1/query', JSON.stringify({ query, ...more }));
   }
 
   /** It does nothing at all while the work goes on. */
@@ -73,7 +84,7 @@ export class ServerProcess {
   }
 
   async stop(): Promise<void> {
-    this.agent.destroy();
+    this.http.close();
     if (this.child.kill()) await once(this.child, 'exit');
   }
 }

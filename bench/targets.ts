@@ -1,21 +1,19 @@
 // What Liveshelf aims at, each as a ratio to a peer within one run.
 import type { DebeziumFigures } from './debezium.ts';
 import type { EvitaFigures } from './evita.ts';
+import type { ListingFigures } from './listing.ts';
 import type { ServerFigures } from './liveshelf.ts';
 import { median, percentile } from './timing.ts';
 import { KINDS, type Kind, type Times } from './workload.ts';
 
-export interface Figures {
+/** Our side of the comparison with evitaDB. */
+export interface OwnFigures {
   readonly server: ServerFigures;
+  /** Resident while serving with no reader threads. */
+  readonly oneThreadBytes: number;
   readonly inProcess: Times;
   readonly cacheOff: Times;
   readonly commitsPerSecond: number;
-  /** Of the first `listingCounts` queries. */
-  readonly postgres: readonly number[];
-  /** One for each of its settings, or none. */
-  readonly evita: readonly EvitaFigures[];
-  readonly underWrites: { readonly idle: number[]; readonly busy: number[]; readonly writesPerSecond: number };
-  readonly debezium: DebeziumFigures | undefined;
 }
 
 /** Less is better for both figures, so the ratio is theirs over ours. */
@@ -25,7 +23,7 @@ export interface Outcome {
   readonly unit: string;
   readonly ours: number;
   readonly theirs: number;
-  readonly target: number;
+  readonly target?: number;
 }
 
 const QUERY_TARGETS: Readonly<Record<Kind, number>> = {
@@ -40,16 +38,16 @@ const QUERY_TARGETS: Readonly<Record<Kind, number>> = {
   detail: 3,
 };
 
-export function outcomesOf(figures: Figures): Outcome[] {
-  const { server, inProcess, cacheOff, commitsPerSecond, postgres, evita, underWrites, debezium } = figures;
-  /** Against evitaDB's best setting for it. */
+/** Each measure is against the setting of evitaDB that is best at it. */
+export function againstEvita(own: OwnFigures, evita: readonly EvitaFigures[]): Outcome[] {
+  const { server, oneThreadBytes, inProcess, cacheOff, commitsPerSecond } = own;
   const against = (measure: string, unit: string, target: number, both: (peer: EvitaFigures) => [number, number]) =>
     evita
       .map((peer) => ({
         measure,
         unit,
         target,
-        peer: `evitaDB, ${peer.setting}`,
+        peer: peer.title,
         ours: both(peer)[0],
         theirs: both(peer)[1],
       }))
@@ -57,7 +55,6 @@ export function outcomesOf(figures: Figures): Outcome[] {
       .slice(0, 1);
   const ofQueries = (kind: Kind, way: string, times: Times, target: number) =>
     against(kind + way, 'ms', target, (peer) => onTheSame(times[kind], peer.times[kind]));
-  const [ours, theirs] = onTheSame(server.times.listingCounts, postgres);
 
   return [
     ...KINDS.toSorted((a, b) => QUERY_TARGETS[b] - QUERY_TARGETS[a]).flatMap((kind) => [
@@ -66,27 +63,24 @@ export function outcomesOf(figures: Figures): Outcome[] {
         ? [...ofQueries(kind, ', cache off', cacheOff, 25), ...ofQueries(kind, ' over HTTP', server.times, 50)]
         : []),
     ]),
-    { measure: 'listingCounts over HTTP', peer: 'Postgres', unit: 'ms', ours, theirs, target: 300 },
     ...against('Warm-up', 's', 5, (peer) => [server.warmUp.ms / 1000, peer.loadMs / 1000]),
     ...against('Restart', 's', 10, (peer) => [server.restart.ms / 1000, peer.restartMs / 1000]),
-    ...against('Memory while serving', 'MB', 3, (peer) => [
-      server.serving.resident / 2 ** 20,
-      peer.liveHeapBytes / 2 ** 20,
-    ]),
+    ...against('Memory while serving', 'MB', 3, (peer) => [oneThreadBytes / 2 ** 20, peer.liveHeapBytes / 2 ** 20]),
     ...against('One-price commit', 'ms', 30, (peer) => [1000 / commitsPerSecond, 1000 / peer.commitsPerSecond]),
-    ...(debezium ? outcomesBehind(debezium) : []),
-    {
-      measure: 'listing under writes, 99th percentile',
-      peer: 'idle',
-      unit: 'ms',
-      ours: percentile(underWrites.busy, 0.99),
-      theirs: percentile(underWrites.idle, 0.99),
-      target: 1 / 3,
-    },
   ];
 }
 
-function outcomesBehind({ large, scattered, latencies }: DebeziumFigures): Outcome[] {
+export function againstListings(peer: string, overHttp: Times, { times }: ListingFigures, target?: number): Outcome {
+  const [ours, theirs] = onTheSame(overHttp.listingCounts, times);
+  return { measure: 'listingCounts over HTTP', peer, unit: 'ms', ours, theirs, target };
+}
+
+export function underWrites({ idle, busy }: { idle: number[]; busy: number[] }): Outcome {
+  const [ours, theirs] = [percentile(busy, 0.99), percentile(idle, 0.99)];
+  return { measure: 'listing under writes, 99th percentile', peer: 'idle', unit: 'ms', ours, theirs, target: 1 / 3 };
+}
+
+export function againstDebezium({ large, scattered, latencies }: DebeziumFigures): Outcome[] {
   const drains = Object.entries({ 'one large update': large, 'one-row transactions': scattered });
   const [ours, theirs] = [latencies.ours, latencies.bare].map(median);
   return [

@@ -1,22 +1,20 @@
 // A real Kafka broker, and a Kafka Connect worker with Debezium, on loopback, for tests and benchmarks.
 // Maven fetches the jars once.
-import { type ChildProcess, execFile, spawn, spawnSync } from 'node:child_process';
-import { createHash, randomBytes } from 'node:crypto';
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { freePort } from '../src/demo/embedded-postgres.ts';
-import { PACKAGE_FOLDER } from '../src/model/package.ts';
+import { Jars } from './jars.ts';
 
 export const AVRO_CONVERTER = 'io.apicurio.registry.utils.converter.AvroConverter';
 
 const run = promisify(execFile);
-const POM = join(PACKAGE_FOLDER, 'rig/pom.xml');
-const CACHE = join(PACKAGE_FOLDER, 'node_modules/.cache');
-const JARS = join(CACHE, `kafka-${createHash('sha256').update(readFileSync(POM)).digest('hex').slice(0, 8)}`);
+const JARS = new Jars('Kafka', 'pom.xml');
 const LOGIN = 'org.apache.kafka.common.security';
 const QUICK_START = '-XX:TieredStopAtLevel=1';
 const JAVA = [
@@ -24,34 +22,11 @@ const JAVA = [
   '-XX:+UseSerialGC',
   '-Djava.net.preferIPv4Stack=true',
   '-cp',
-  [JARS, join(JARS, '*')].join(delimiter),
+  [JARS.folder, join(JARS.folder, '*')].join(delimiter),
 ];
 
 /** Why Kafka cannot run here, if it cannot. */
-export function whatIsMissing(): string | null {
-  const version = spawnSync('java', ['-version'], { encoding: 'utf8' }).stderr?.match(/version "(\d+)/)?.[1];
-  if (!(Number(version) >= 17)) return 'Kafka needs Java 17 or later, which is not installed';
-  if (!existsSync(JARS) && spawnSync('mvn', ['-version']).status !== 0)
-    return 'Maven fetches the jars of Kafka, and is not installed';
-  return null;
-}
-
-async function fetchJars() {
-  mkdirSync(CACHE, { recursive: true });
-  const partial = mkdtempSync(`${JARS}-`);
-  writeFileSync(join(partial, 'pom.xml'), readFileSync(POM));
-  // The converter's jar does not announce it, and scanning all jars for plugins would take seconds.
-  mkdirSync(join(partial, 'META-INF/services'), { recursive: true });
-  writeFileSync(join(partial, 'META-INF/services/org.apache.kafka.connect.storage.Converter'), AVRO_CONVERTER);
-  await run('mvn', ['-q', '-B', 'dependency:copy-dependencies', `-DoutputDirectory=${partial}`], { cwd: partial });
-  try {
-    renameSync(partial, JARS);
-  } catch (error) {
-    // Another test file may have fetched them meanwhile.
-    if (!existsSync(JARS)) throw error;
-    rmSync(partial, { recursive: true });
-  }
-}
+export const whatIsMissing = (): string | null => JARS.whatIsMissing();
 
 export const SASL_USER = { username: 'shelf', password: 'a secret' };
 
@@ -75,7 +50,8 @@ async function makeCertificate(folder: string) {
 
 /** Java starts sooner without its optimising compiler, which only a benchmark needs. */
 export async function startKafka({ flushMs = 60_000, isOptimised = false } = {}) {
-  if (!existsSync(JARS)) await fetchJars();
+  // The converter's jar does not announce it, and scanning all jars for plugins would take seconds.
+  await JARS.fetch({ 'META-INF/services/org.apache.kafka.connect.storage.Converter': AVRO_CONVERTER });
   const folder = mkdtempSync(join(tmpdir(), 'liveshelf-kafka-'));
   const address = async () => `127.0.0.1:${await freePort()}`;
   const [brokers, secure, controller, connect] = [await address(), await address(), await address(), await address()];

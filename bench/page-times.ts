@@ -1,0 +1,75 @@
+// How long whole pages take over HTTP, and how many a server gives each second.
+import { type LoadFigures, sendLoad } from './load.ts';
+import { short, table, verdict } from './markdown.ts';
+import type { ServerProcess } from './server-process.ts';
+import { type NextQuery, PAGE_KINDS, storefront } from './storefront.ts';
+import { median, percentile } from './timing.ts';
+
+export const CLIENTS = 8;
+
+const MAX_COST_RATIO = 1.5;
+const QUERIES_PER_TURN = 25;
+
+export interface Effort {
+  /** Of each kind, to time with one client. */
+  readonly queries: number;
+  /** How long 8 clients ask for each kind. Warming and timing each end after three times as long. */
+  readonly loadMs: number;
+}
+
+export interface PageFigures {
+  readonly kind: string;
+  readonly alone: LoadFigures;
+  readonly perSecond: number;
+}
+
+/** A kind of page, and the server to ask for it. */
+export interface Traffic {
+  readonly server: ServerProcess;
+  readonly next: NextQuery;
+}
+
+/** With many clients, so that every reader thread gets its share. */
+function warm({ server, next }: Traffic, { queries, loadMs }: Effort) {
+  return sendLoad(server.http.port, next, { clients: CLIENTS, maxQueries: 2 * queries, maxMs: 3 * loadMs });
+}
+
+export async function timePages(server: ServerProcess, effort: Effort): Promise<PageFigures[]> {
+  const pages = storefront(1);
+  const { port } = server.http;
+  const figures: PageFigures[] = [];
+  for (const kind of PAGE_KINDS) {
+    await warm({ server, next: pages[kind] }, effort);
+    const alone = await sendLoad(port, pages[kind], { maxQueries: effort.queries, maxMs: 3 * effort.loadMs });
+    const { perSecond } = await sendLoad(port, pages[kind], { clients: CLIENTS, maxMs: effort.loadMs });
+    figures.push({ kind, alone, perSecond });
+  }
+  return figures;
+}
+
+export function pagesTable(figures: readonly PageFigures[]): string {
+  const rowOf = ({ kind, alone: { times, meanBytes }, perSecond }: PageFigures) => [
+    `\`${kind}\``,
+    ...[median(times), percentile(times, 0.99), perSecond, meanBytes / 1000].map(short),
+  ];
+  const heads = ['Page', 'Median, ms', '99th percentile, ms', `Pages a second, ${CLIENTS} clients`, 'Answer, kB'];
+  return table(heads, figures.map(rowOf));
+}
+
+/** Times a page beside the ordinary one, and gives the table. They take turns, so that the machine's drift hits both alike. */
+export async function compareWithOrdinary(kind: string, page: Traffic, ordinary: Traffic, effort: Effort) {
+  const sides = [page, ordinary].map((traffic) => ({ ...traffic, times: [] as number[] }));
+  for (const side of sides) await warm(side, effort);
+  const end = performance.now() + 6 * effort.loadMs;
+  const turn = { maxQueries: Math.min(QUERIES_PER_TURN, effort.queries), maxMs: Infinity };
+  do {
+    for (const { server, next, times } of sides) times.push(...(await sendLoad(server.http.port, next, turn)).times);
+  } while (sides[0].times.length < effort.queries && performance.now() < end);
+
+  const [own, usual] = sides.map(({ times }) => median(times));
+  const figures = [own, percentile(sides[0].times, 0.99), usual, own / usual, MAX_COST_RATIO].map(short);
+  return table(
+    ['Page', 'Median, ms', '99th percentile, ms', 'Ordinary `categoryPage`, ms', 'Ratio', 'At most', ''],
+    [[`\`${kind}\``, ...figures, verdict(own / usual <= MAX_COST_RATIO)]],
+  );
+}

@@ -1,0 +1,84 @@
+// Measures whole pages over HTTP, on the demo shop with its variants. docs/performance.md gives the method.
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { VARIANTS_MAPPING } from '../src/demo/shop.ts';
+import { addCustomerLists, PRICES_PER_LIST } from './b2b.ts';
+import { finish, print } from './markdown.ts';
+import { chosenParts, positive } from './options.ts';
+import { compareWithOrdinary, pagesTable, timePages } from './page-times.ts';
+import { scratchFolder } from './scratch.ts';
+import { ServerProcess } from './server-process.ts';
+import { startShop } from './shop.ts';
+import { storefront } from './storefront.ts';
+import {
+  measureThreads,
+  projection,
+  READER_COUNTS,
+  THREADS_HEAD,
+  type ThreadFigures,
+  threadsRow,
+  threadTargets,
+} from './threads.ts';
+
+const { values } = parseArgs({
+  options: {
+    products: { type: 'string', default: '100000' },
+    queries: { type: 'string', default: '1000' },
+    seconds: { type: 'string', default: '5' },
+    'price-lists': { type: 'string', default: '5000' },
+    only: { type: 'string' },
+  },
+});
+const parts = chosenParts(['pages', 'range', 'threads', 'b2b'], values.only);
+const effort = { queries: positive('queries', values.queries), loadMs: 1000 * positive('seconds', values.seconds) };
+const priceLists = positive('price-lists', values['price-lists']);
+if (process.platform !== 'linux' && parts.delete('threads')) console.error('Skipping threads: that part needs Linux.');
+
+const root = scratchFolder();
+const dataDir = join(root, 'shop');
+const shop = await startShop(positive('products', values.products));
+const start = (folder: string, ...flags: string[]) =>
+  ServerProcess.start(shop.url, folder, { mapping: VARIANTS_MAPPING, flags });
+
+// Pages are timed after a restart, which is how a server spends most of its life.
+await (await start(dataDir)).stop();
+
+if (parts.has('pages') || parts.has('range')) {
+  const server = await start(dataDir);
+  if (parts.has('pages'))
+    print(`### Whole pages, ${shop.products} products`, pagesTable(await timePages(server, effort)));
+  if (parts.has('range')) {
+    const { priceRangePage, categoryPage } = storefront(2);
+    const [ranged, ordinary] = [priceRangePage, categoryPage].map((next) => ({ server, next }));
+    print('### A price range, sorted by price', await compareWithOrdinary('priceRangePage', ranged, ordinary, effort));
+  }
+  await server.stop();
+}
+
+if (parts.has('threads')) {
+  console.log(`### Reader threads\n\n${THREADS_HEAD}`);
+  const figures: ThreadFigures[] = [];
+  for (const readers of READER_COUNTS) {
+    const server = await start(dataDir, '--query-threads', String(readers));
+    const measured = await measureThreads(server, readers, effort);
+    await server.stop();
+    figures.push(measured);
+    console.log(threadsRow(measured));
+  }
+  print(`\n${threadTargets(figures)}`, projection(figures[READER_COUNTS.indexOf(2)]));
+}
+
+// This part comes last, because it changes the database.
+if (parts.has('b2b')) {
+  await addCustomerLists(shop, priceLists);
+  const b2bDir = join(root, 'b2b');
+  await (await start(b2bDir, '--name', 'b2b')).stop();
+  const { b2bPage, categoryPage } = storefront(3);
+  const b2b = { server: await ServerProcess.serve(b2bDir), next: () => b2bPage(priceLists) };
+  const ordinary = { server: await ServerProcess.serve(dataDir), next: categoryPage };
+  const title = `### A B2B shop with ${priceLists} price lists of ${PRICES_PER_LIST} prices`;
+  print(title, await compareWithOrdinary('b2bPage', b2b, ordinary, effort));
+  for (const { server } of [b2b, ordinary]) await server.stop();
+}
+await shop.stop();
+await finish();

@@ -1,0 +1,40 @@
+// The demo shop in a throwaway Postgres.
+import { availableParallelism } from 'node:os';
+import { Database } from '../connectors/postgres/database.ts';
+import { EmbeddedPostgres } from '../src/demo/embedded-postgres.ts';
+import { fillShop } from '../src/demo/shop.ts';
+
+const SETTINGS = {
+  shared_buffers: '4GB',
+  work_mem: '256MB',
+  // Compiling a statement takes longer than running it.
+  jit: 'off',
+  random_page_cost: 1.1,
+  max_parallel_workers_per_gather: Math.min(availableParallelism(), 8),
+  max_wal_size: '8GB',
+};
+
+export interface Shop {
+  readonly products: number;
+  readonly url: string;
+  readonly database: Database;
+  stop(): Promise<void>;
+}
+
+export async function startShop(products: number): Promise<Shop> {
+  console.error(`Filling Postgres with ${products} products.`);
+  const postgres = await EmbeddedPostgres.start(SETTINGS);
+  const database = new Database(postgres.url(), 3_600_000);
+  // The generated rows are consistent, and checking their foreign keys would double the time.
+  await execute(database, 'alter role current_user set session_replication_role = replica');
+  await fillShop(database, products);
+  await execute(database, 'alter role current_user reset session_replication_role', 'vacuum', 'checkpoint');
+  return { products, url: postgres.url(), database, stop: () => postgres.stop() };
+}
+
+/** Runs each statement in a transaction of its own. */
+export function execute(database: Database, ...statements: string[]): Promise<void> {
+  return database.using(async (client) => {
+    for (const sql of ['reset search_path', ...statements]) await client.query(sql);
+  });
+}
