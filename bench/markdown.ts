@@ -8,8 +8,10 @@ export const verdict = (isMet: boolean) => (isMet ? 'met' : '**missed**');
 /** The median, and in brackets the 99th percentile. */
 export const spread = (times: readonly number[]) => `${short(median(times))} (${short(percentile(times, 0.99))})`;
 
+export const row = (cells: readonly unknown[]) => `| ${cells.join(' | ')} |`;
+
 export function table(heads: readonly string[], rows: readonly (readonly unknown[])[]): string {
-  return [heads, heads.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  return [heads, heads.map(() => '---'), ...rows].map(row).join('\n');
 }
 
 export function print(...blocks: string[]): void {

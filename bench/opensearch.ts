@@ -23,7 +23,8 @@ const RESOLVE_PRICE = `
   for (String field : params.fields) {
     ScriptDocValues.Longs values = doc[field];
     for (int at = 0; at < values.size(); at++) {
-      long packed = values.get(at), variant = 1L << (int) (packed >> 32), cents = packed & 0xffffffffL;
+      long packed = values.get(at).longValue();
+      long variant = 1L << (int) (packed >> 32), cents = packed & 0xffffffffL;
       if ((seen & variant) != 0) continue;
       seen |= variant;
       sum += cents;

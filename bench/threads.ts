@@ -1,7 +1,7 @@
 // What reader threads give in pages a second, and what they cost in memory. The CPU times come from Linux's /proc.
 import { readdirSync, readFileSync } from 'node:fs';
 import { sendLoad } from './load.ts';
-import { megabytes, short, table, verdict } from './markdown.ts';
+import { megabytes, row, short, table, verdict } from './markdown.ts';
 import { CLIENTS, type Effort } from './page-times.ts';
 import type { ServerProcess } from './server-process.ts';
 import { PAGE_KINDS, storefront } from './storefront.ts';
@@ -84,7 +84,7 @@ export const THREADS_HEAD = table(
 
 export function threadsRow({ readers, perSecond, cpu, residentBytes }: ThreadFigures): string {
   const figures = [perSecond, cpu.readers, cpu.serial, cpu.others, cpu.generator].map(short);
-  return `| ${[readers, ...figures, megabytes(residentBytes)].join(' | ')} |`;
+  return row([readers, ...figures, megabytes(residentBytes)]);
 }
 
 /** Takes the figures for each of `READER_COUNTS`. */

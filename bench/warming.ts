@@ -5,7 +5,8 @@ import { median } from './timing.ts';
 const STEADY_ROUNDS = 3;
 const MIN_GAIN = 0.03;
 const REPEATED_QUERIES = 10;
-const ROUNDS_IN_CAP = 20;
+/** The share of the cap that each half of a round lasts. */
+const HALF_ROUND = 1 / 30;
 
 export interface Warming {
   readonly seconds: number;
@@ -27,17 +28,25 @@ export async function warmUntilSteady(round: () => Promise<number>, capMs: numbe
 }
 
 /**
- * Each round goes on through the queries for a twentieth of the cap, and then times the first ten again.
+ * Half of each round goes on through the queries, and the other half times the first ten, again and again.
  * Queries differ too much in cost for a round of new ones to show a gain. `timeOne` gives milliseconds.
  */
 export function warmWithQueries<T>(queries: readonly T[], timeOne: (query: T) => Promise<number>, capMs: number) {
+  async function forHalfRound(work: () => Promise<number>): Promise<number[]> {
+    const end = performance.now() + capMs * HALF_ROUND;
+    const times = [await work()];
+    while (performance.now() < end) times.push(await work());
+    return times;
+  }
+  async function timeRepeated(): Promise<number> {
+    let ms = 0;
+    for (const query of queries.slice(0, REPEATED_QUERIES)) ms += await timeOne(query);
+    return ms;
+  }
   let asked = 0;
   return warmUntilSteady(async () => {
-    const end = performance.now() + capMs / ROUNDS_IN_CAP;
-    while (performance.now() < end) await timeOne(queries[asked++ % queries.length]);
-    const times: number[] = [];
-    for (const query of queries.slice(0, REPEATED_QUERIES)) times.push(await timeOne(query));
-    return median(times);
+    await forHalfRound(() => timeOne(queries[asked++ % queries.length]));
+    return median(await forHalfRound(timeRepeated));
   }, capMs);
 }
 

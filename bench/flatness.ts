@@ -1,0 +1,40 @@
+// The rule by which a soak run's memory and disk count as flat.
+import { median } from './timing.ts';
+
+export interface Sample {
+  /** How far the run was, from 0 to 1. */
+  readonly progress: number;
+  readonly residentBytes: number;
+  readonly diskBytes: number;
+}
+
+/**
+ * Caches fill in the first tenth, and the reindex begins at the half. A reindex starts a new folder and so hides any
+ * growth before it, which is why the stretch before it is judged as well as the last.
+ */
+const STRETCHES = { early: [0.1, 0.3], beforeReindex: [0.3, 0.5], last: [0.8, Infinity] } as const;
+
+export interface Flatness {
+  readonly measure: string;
+  /** For each of `STRETCHES`. Not a number if it has no sample. */
+  readonly bytes: readonly number[];
+  /** The larger of the later two, over the early one. */
+  readonly growth: number;
+  readonly maxGrowth: number;
+  readonly isFlat: boolean;
+}
+
+/** Memory swings with the garbage collector, so its median counts. Disk rises until each vacuum, so its peak does. */
+export function flatnessOf(samples: readonly Sample[]): Flatness[] {
+  const judge = (measure: string, maxGrowth: number, read: (stretch: readonly Sample[]) => number): Flatness => {
+    const bytes = Object.values(STRETCHES)
+      .map(([from, to]) => samples.filter(({ progress }) => progress >= from && progress < to))
+      .map((stretch) => (stretch.length > 0 ? read(stretch) : Number.NaN));
+    const growth = Math.max(...bytes.slice(1)) / bytes[0];
+    return { measure, bytes, growth, maxGrowth, isFlat: growth <= maxGrowth };
+  };
+  return [
+    judge('Memory, median', 1.15, (stretch) => median(stretch.map(({ residentBytes }) => residentBytes))),
+    judge('Disk, peak', 1.2, (stretch) => stretch.reduce((peak, { diskBytes }) => Math.max(peak, diskBytes), 0)),
+  ];
+}
