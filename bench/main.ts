@@ -71,8 +71,8 @@ async function compareQueries(evitaParts: readonly EvitaPart[]) {
   if (parts.has('postgres') || parts.has('opensearch')) await createFlatTables(shop.database);
   if (parts.has('postgres')) reportListings('Postgres', await measurePostgres(shop.database, workloads, warmMs), 300);
   if (parts.has('opensearch')) {
-    // It has one kind of query to be warmed by, where evitaDB has nine.
-    const figures = await measureOpenSearch(shop.database, join(root, 'opensearch'), workloads, 3 * warmMs);
+    // Java goes on compiling it for thousands of queries, and it gets one kind of them where evitaDB gets nine.
+    const figures = await measureOpenSearch(shop.database, join(root, 'opensearch'), workloads, 6 * warmMs);
     reportListings('OpenSearch', figures);
   }
   if (evitaParts.length === 0) return;

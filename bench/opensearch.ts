@@ -1,4 +1,4 @@
-// The listing page in OpenSearch, as one search over HTTP.
+// The listing page in OpenSearch, as one HTTP request with two searches, which it runs in parallel: the page, and the menu.
 
 import type { Database } from '../connectors/postgres/database.ts';
 import { startOpenSearch } from '../rig/opensearch.ts';
@@ -10,7 +10,8 @@ import { timeEach, timeOf } from './timing.ts';
 import { warmWithQueries } from './warming.ts';
 import type { Workloads } from './workload.ts';
 
-const SEARCH_PATH = `${INDEX_PATH}/_search?request_cache=false`;
+const SEARCH_PATH = `${INDEX_PATH}/_msearch`;
+const SEARCH_HEADER = JSON.stringify({ request_cache: false });
 const MAX_FACETS = 2000;
 const MAX_CENTS = 2 ** 31 - 1;
 
@@ -35,14 +36,14 @@ const RESOLVE_PRICE = `
 
 type Buckets = { buckets: { key: string | number; doc_count: number }[] };
 
-interface Reply {
+interface PageReply {
+  error?: object;
   hits: { total: { value: number }; hits: { fields: Record<string, number[]> }[] };
-  aggregations: {
-    brands: Buckets;
-    parameters: Buckets;
-    chosen: { prices: Buckets };
-    all: { offered: { menu: Buckets } };
-  };
+  aggregations: { brands: Buckets; parameters: Buckets; chosen: { prices: Buckets } };
+}
+
+interface Reply {
+  responses: [PageReply, { error?: object; aggregations: { menu: Buckets } }];
 }
 
 export async function measureOpenSearch(
@@ -54,7 +55,6 @@ export async function measureOpenSearch(
   const node = await startOpenSearch(folder);
   const http = new HttpClient(node.port);
   await createIndex(http, database);
-  const bodyOf = (request: ListingRequest) => JSON.stringify(searchOf(request));
   const timeOne = (body: string) => timeOf(() => http.send(SEARCH_PATH, body));
   const warming = await warmWithQueries(workloads.warming.listingCounts.map(requestOf).map(bodyOf), timeOne, warmMs);
 
@@ -90,7 +90,7 @@ function pricingOf(request: ListingRequest) {
   };
 }
 
-function searchOf(request: ListingRequest): object {
+function bodyOf(request: ListingRequest): string {
   const { category, locale, brands, parameterGroups, range, sortBy, direction, offset, limit } = request;
   const pricing = pricingOf(request);
   const allOf = (filter: readonly object[]) => ({ bool: { filter } });
@@ -99,7 +99,7 @@ function searchOf(request: ListingRequest): object {
   const facets: object[] = parameterGroups.map((parameters) => ({ terms: { parameters } }));
   if (brands.length > 0) facets.push({ terms: { brand: brands } });
   const prices = { histogram: { ...pricing.histogram, interval: BUCKET_CENTS, min_doc_count: 1 } };
-  return {
+  const page = {
     query: allOf([{ term: { categories: category } }, ...offered]),
     post_filter: allOf(range ? [...facets, pricing.inRange] : facets),
     sort: [sortBy === 'price' ? pricing.sort : { popularity: direction }, { id: 'asc' }],
@@ -112,12 +112,16 @@ function searchOf(request: ListingRequest): object {
       brands: countsOf('brand'),
       parameters: countsOf('parameters'),
       chosen: { filter: allOf(facets), aggs: { prices } },
-      all: { global: {}, aggs: { offered: { filter: allOf(offered), aggs: { menu: countsOf('menu') } } } },
     },
   };
+  const menu = { query: allOf(offered), size: 0, track_total_hits: false, aggs: { menu: countsOf('menu') } };
+  return [page, menu].map((search) => `${SEARCH_HEADER}\n${JSON.stringify(search)}\n`).join('');
 }
 
-function listingOf({ hits, aggregations }: Reply, request: ListingRequest): Listing {
+function listingOf({ responses: [page, menu] }: Reply, request: ListingRequest): Listing {
+  const error = page.error ?? menu.error;
+  if (error) throw new Error(`OpenSearch failed: ${JSON.stringify(error)}`);
+  const { hits, aggregations } = page;
   const [from, to] = request.range ?? [0, MAX_CENTS];
   const group = customerGroupOf(request);
   const countsOf = ({ buckets }: Buckets): Counts =>
@@ -133,6 +137,6 @@ function listingOf({ hits, aggregations }: Reply, request: ListingRequest): List
     brands: countsOf(aggregations.brands),
     parameters: countsOf(aggregations.parameters),
     buckets: countsOf(aggregations.chosen.prices),
-    menu: countsOf(aggregations.all.offered.menu),
+    menu: countsOf(menu.aggregations.menu),
   };
 }

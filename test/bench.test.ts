@@ -1,4 +1,4 @@
-// Tiny runs, only to keep the benchmarks working. The first fails if Postgres gives other answers.
+// Tiny runs to keep the benchmarks working, and the rules by which they pass or fail.
 import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,22 +6,47 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { checkListings } from '../bench/agreement.ts';
+import { flatnessOf } from '../bench/flatness.ts';
+import { warmUntilSteady } from '../bench/warming.ts';
 import { scratch } from './support/folders.ts';
+
+const TINY = ['--queries', '2', '--seconds', '0.02'];
 
 function bench(name, ...args) {
   const program = fileURLToPath(new URL(`../dist/bench/${name}.js`, import.meta.url));
   return promisify(execFile)(process.execPath, [program, ...args], { env: { ...process.env, EVITA_JARS: '' } });
 }
 
-test('the benchmark of queries runs, and says that it skips evitaDB', async () => {
-  const { stdout, stderr } = await bench('main', '--products', '200', '--queries', '5', '--without-kafka');
+test.concurrent('the benchmark of queries agrees with Postgres, and says that it skips evitaDB', async () => {
+  const sizes = ['--products', '200', '--queries', '20', '--warm-seconds', '0.05'];
+  const { stdout, stderr } = await bench('main', ...sizes, '--only', 'postgres,evita,writes');
   expect(stderr).toMatch(/Skipping evitaDB/);
-  expect(stdout).toMatch(/listingCounts over HTTP \| [\d.]+ ms \| Postgres/);
+  expect(stdout).toMatch(/listingCounts over HTTP \| [\d.]+ ms \| Postgres.*All 20 answers.*listing under writes/s);
 });
 
-test('the benchmark of scale runs', async () => {
-  const { stdout } = await bench('scale', '--products', '100', '--queries', '2');
+test.concurrent('the benchmark of scale runs', async () => {
+  const { stdout } = await bench('scale', '--products', '100', ...TINY);
   expect(stdout).toMatch(/Products \| 100 \| 1000 \| Ratio.*Restart, s \| [\d.]+ \| [\d.]+/s);
+  expect(stdout).toMatch(/`variantPage`( \| [\d.]+ \([\d.]+\) \| [\d.]+){2}/);
+});
+
+test.concurrent('the benchmark of pages runs', async () => {
+  const { stdout } = await bench('pages', '--products', '100', '--price-lists', '3', ...TINY);
+  for (const kind of ['typeAhead', 'priceRangePage', 'b2bPage']) expect(stdout).toMatch(RegExp(`${kind}\` \\| \\d`));
+  if (process.platform === 'linux') expect(stdout).toMatch(/two readers over one \| \d/);
+});
+
+test.concurrent('the soak benchmark gets through its reindex with no failed query', async () => {
+  const { stdout } = await bench('soak', '--products', '100', '--minutes', '0.04');
+  expect(stdout).toMatch(/Of [1-9]\d* queries, 0 failed and 0 went back.*The reindex ended/);
+});
+
+test('a part that does not exist is refused', async () => {
+  await expect(bench('pages', '--only', 'page')).rejects.toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/Choose from: pages/),
+  });
 });
 
 test('the benchmark of search runs', async () => {
@@ -29,4 +54,36 @@ test('the benchmark of search runs', async () => {
   const lineOf = (name) => JSON.stringify({ category: 'Fan', product: { metadata: { name, manufacturer: 'Acme' } } });
   writeFileSync(file, gzipSync(['Silent tower cooler', 'Compact liquid radiator'].map(lineOf).join('\n')));
   expect((await bench('search', file, '--queries', '2')).stdout).toMatch(/In the top ten: 6 of 6/);
+});
+
+test('a peer that shows another price or count fails the run', () => {
+  const ours = {
+    total: 1,
+    entities: [{ key: 7, priceForSale: { withTax: '19.99' } }],
+    facets: [{ reference: 'brand', values: [{ key: 3, count: 1 }] }],
+  };
+  const theirs = { total: 1, page: [{ id: 7, price: 1999 }], brands: [{ key: 3, count: 1 }] };
+  const check = (change) => () => checkListings('Peer', [ours], [{ ...theirs, ...change }], ['the query']);
+  expect(check({})()).toBe(1);
+  expect(check({ total: 2 })).toThrow(/disagree at total/);
+  expect(check({ page: [{ id: 7, price: 2000 }] })).toThrow(/disagree at page/);
+  expect(check({ brands: [{ key: 3, count: 2 }] })).toThrow(/disagree at brands/);
+});
+
+test('warming goes on past a short plateau, until the times stop falling', async () => {
+  const times = [100, 50, 51, 50, 30, 30, 31, 29.9, 1];
+  expect(await warmUntilSteady(async () => times.shift(), Infinity)).toMatchObject({ isSteady: true });
+  expect(times).toEqual([1]);
+  expect(await warmUntilSteady(async () => 1, 0)).toMatchObject({ isSteady: false });
+});
+
+test('a sawtooth is flat, and growth is not, even if the reindex resets it', () => {
+  const verdicts = (bytesAt) => {
+    const sampleAt = (_, at) => ({ progress: at / 100, residentBytes: bytesAt(at), diskBytes: bytesAt(at) });
+    return flatnessOf(Array.from({ length: 100 }, sampleAt)).map(({ isFlat }) => isFlat);
+  };
+  expect(verdicts((at) => 100 + 10 * (at % 10))).toEqual([true, true]);
+  expect(verdicts((at) => 100 + at / 2)).toEqual([false, false]);
+  expect(verdicts((at) => (at < 50 ? 100 + 3 * at : 100))).toEqual([false, false]);
+  expect(flatnessOf([]).map(({ isFlat }) => isFlat)).toEqual([false, false]);
 });
