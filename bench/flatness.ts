@@ -9,7 +9,7 @@ export interface Sample {
 }
 
 /**
- * Caches fill in the first tenth, and the reindex begins at the half. A reindex starts a new folder and so hides any
+ * The first tenth is for settling, and the reindex begins at the half. A reindex starts a new folder and so hides any
  * growth before it, which is why the stretch before it is judged as well as the last.
  */
 const STRETCHES = { early: [0.1, 0.3], beforeReindex: [0.3, 0.5], last: [0.8, Infinity] } as const;

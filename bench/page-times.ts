@@ -7,6 +7,9 @@ import { median, percentile } from './timing.ts';
 
 export const CLIENTS = 8;
 
+/** Without these flags, a cold server of a large shop may refuse some of the clients as overloaded. */
+export const LONG_QUEUE = ['--queue-ms', '60000'];
+
 const MAX_COST_RATIO = 1.5;
 const QUERIES_PER_TURN = 25;
 

@@ -5,7 +5,7 @@ import { VARIANTS_MAPPING } from '../src/demo/shop.ts';
 import { addCustomerLists, PRICES_PER_LIST } from './b2b.ts';
 import { finish, print } from './markdown.ts';
 import { chosenParts, positive } from './options.ts';
-import { compareWithOrdinary, pagesTable, timePages } from './page-times.ts';
+import { compareWithOrdinary, LONG_QUEUE, pagesTable, timePages } from './page-times.ts';
 import { scratchFolder } from './scratch.ts';
 import { ServerProcess } from './server-process.ts';
 import { startShop } from './shop.ts';
@@ -38,7 +38,7 @@ const root = scratchFolder();
 const dataDir = join(root, 'shop');
 const shop = await startShop(positive('products', values.products));
 const start = (folder: string, ...flags: string[]) =>
-  ServerProcess.start(shop.url, folder, { mapping: VARIANTS_MAPPING, flags });
+  ServerProcess.start(shop.url, folder, { mapping: VARIANTS_MAPPING, flags: [...LONG_QUEUE, ...flags] });
 
 // Pages are timed after a restart, which is how a server spends most of its life.
 await (await start(dataDir)).stop();
@@ -74,8 +74,8 @@ if (parts.has('b2b')) {
   const b2bDir = join(root, 'b2b');
   await (await start(b2bDir, '--name', 'b2b')).stop();
   const { b2bPage, categoryPage } = storefront(3);
-  const b2b = { server: await ServerProcess.serve(b2bDir), next: () => b2bPage(priceLists) };
-  const ordinary = { server: await ServerProcess.serve(dataDir), next: categoryPage };
+  const b2b = { server: await ServerProcess.serve(b2bDir, LONG_QUEUE), next: () => b2bPage(priceLists) };
+  const ordinary = { server: await ServerProcess.serve(dataDir, LONG_QUEUE), next: categoryPage };
   const title = `### A B2B shop with ${priceLists} price lists of ${PRICES_PER_LIST} prices`;
   print(title, await compareWithOrdinary('b2bPage', b2b, ordinary, effort));
   for (const { server } of [b2b, ordinary]) await server.stop();

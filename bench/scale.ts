@@ -5,7 +5,7 @@ import { VARIANTS_MAPPING } from '../src/demo/shop.ts';
 import { measureServer, type ServerFigures } from './liveshelf.ts';
 import { finish, megabytes, print, short, spread, table } from './markdown.ts';
 import { chosenParts, positive } from './options.ts';
-import { type PageFigures, pagesTable, timePages } from './page-times.ts';
+import { LONG_QUEUE, type PageFigures, pagesTable, timePages } from './page-times.ts';
 import { scratchFolder } from './scratch.ts';
 import { ServerProcess } from './server-process.ts';
 import { type Shop, startShop } from './shop.ts';
@@ -43,7 +43,7 @@ async function measureSizing({ url, products }: Shop): Promise<ServerFigures> {
 }
 
 async function measurePages({ url, products }: Shop): Promise<PageFigures[]> {
-  const options = { mapping: VARIANTS_MAPPING, flags: ['--name', 'variants'] };
+  const options = { mapping: VARIANTS_MAPPING, flags: ['--name', 'variants', ...LONG_QUEUE] };
   const start = () => ServerProcess.start(url, join(root, `variants-${products}`), options);
   await (await start()).stop();
   const server = await start();

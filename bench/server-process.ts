@@ -39,8 +39,8 @@ export class ServerProcess {
   }
 
   /** Serves a catalog as it stands. */
-  static serve(dataDir: string) {
-    return ServerProcess.launch(['serve', '--data-dir', dataDir]);
+  static serve(dataDir: string, flags: readonly string[]) {
+    return ServerProcess.launch(['serve', '--data-dir', dataDir, ...flags]);
   }
 
   private static async launch(args: readonly string[]): Promise<ServerProcess> {

@@ -5,14 +5,14 @@ import { messageOf } from '../src/model/errors.ts';
 import { dice } from './dice.ts';
 import type { ServerProcess } from './server-process.ts';
 import type { Shop } from './shop.ts';
-import { PAGE_KINDS, storefront } from './storefront.ts';
+import { type NextQuery, PAGE_KINDS, storefront } from './storefront.ts';
 import { KINDS, workload } from './workload.ts';
 import { atRate, scatteredWrites } from './writes.ts';
 
 const CLIENTS = 4;
 const QUERIES_A_SECOND = 60;
 const WRITES_A_SECOND = 200;
-const QUERIES_PER_KIND = 5000;
+const QUERIES_PER_KIND = 2000;
 const FRESH_SHARE = 0.002;
 const EXPORT_SHARE = 0.002;
 const EXPORT_SIZE = 500;
@@ -20,6 +20,22 @@ const MAX_SHOWN_FAILURES = 20;
 
 const EXPORTED =
   'attributeContentAll(), associatedDataContentAll(), priceContentAll(), referenceContentAllWithAttributes()';
+
+/** Every kind of page and of query equally often, and now and then a page of an export. */
+export function mixedQueries(products: number): NextQuery {
+  const { below, chance, pick } = dice(4);
+  const [pages, queries] = [storefront(4), workload(products, QUERIES_PER_KIND, 5)];
+  const makers = [
+    ...PAGE_KINDS.map((kind) => pages[kind]),
+    pages.priceRangePage,
+    ...KINDS.map((kind) => () => queries[kind][below(QUERIES_PER_KIND)]),
+  ];
+  const exportPage = () => {
+    const page = `page(${1 + below(products / EXPORT_SIZE)}, ${EXPORT_SIZE})`;
+    return `query(collection('Product'), filterBy(entityLocaleEquals('en')), require(${page}, entityFetch(${EXPORTED})))`;
+  };
+  return () => (chance(EXPORT_SHARE) ? exportPage() : pick(...makers)());
+}
 
 export class SoakTraffic {
   readonly totals = { queries: 0, failedQueries: 0, versionsBack: 0, writes: 0, bulkUpdates: 0 };
@@ -29,6 +45,7 @@ export class SoakTraffic {
   constructor(
     private readonly shop: Shop,
     private readonly server: ServerProcess,
+    private readonly nextQuery: NextQuery,
     private readonly isRunning: () => boolean,
   ) {}
 
@@ -42,19 +59,8 @@ export class SoakTraffic {
   }
 
   private async keepAsking(): Promise<void> {
-    const { products } = this.shop;
-    const { below, chance, pick } = dice(4);
-    const [pages, queries] = [storefront(4), workload(products, QUERIES_PER_KIND, 5)];
-    const makers = [
-      ...PAGE_KINDS.map((kind) => pages[kind]),
-      pages.priceRangePage,
-      ...KINDS.map((kind) => () => queries[kind][below(QUERIES_PER_KIND)]),
-    ];
-    const exportPage = () => {
-      const page = `page(${1 + below(products / EXPORT_SIZE)}, ${EXPORT_SIZE})`;
-      return `query(collection('Product'), filterBy(entityLocaleEquals('en')), require(${page}, entityFetch(${EXPORTED})))`;
-    };
-    const askOne = () => this.ask(chance(EXPORT_SHARE) ? exportPage() : pick(...makers)(), chance(FRESH_SHARE));
+    const { chance } = dice(6);
+    const askOne = () => this.ask(this.nextQuery(), chance(FRESH_SHARE));
     await Promise.all(
       Array.from({ length: CLIENTS }, () => atRate(QUERIES_A_SECOND / CLIENTS, this.isRunning, askOne)),
     );

@@ -8,18 +8,19 @@ import { VARIANTS_MAPPING } from '../src/demo/shop.ts';
 import type { Status } from '../src/model/status.ts';
 import { flatnessOf, type Sample } from './flatness.ts';
 import { bytesIn } from './folder-size.ts';
+import { sendLoad } from './load.ts';
 import { finish, megabytes, print, row, short, spread, table } from './markdown.ts';
 import { positive } from './options.ts';
 import { scratchFolder } from './scratch.ts';
 import { ServerProcess } from './server-process.ts';
 import { startShop } from './shop.ts';
-import { SoakTraffic } from './soak-traffic.ts';
+import { mixedQueries, SoakTraffic } from './soak-traffic.ts';
 import { median } from './timing.ts';
 
 const PERIODS = 10;
 const SAMPLES_PER_PERIOD = 90;
 const MIN_SAMPLE_MS = 50;
-const BULK_UPDATES = 30;
+const CACHE_FILLING_SHARE = 1 / 30;
 /** How long the reindex and the last answers may take beyond the run's end. */
 const MAX_OVERTIME_MS = 600_000;
 
@@ -27,10 +28,12 @@ const { values } = parseArgs({
   options: {
     products: { type: 'string', default: '100000' },
     minutes: { type: 'string', default: '30' },
+    'bulk-seconds': { type: 'string', default: '40' },
     'query-threads': { type: 'string' },
   },
 });
 const runMs = 60_000 * positive('minutes', values.minutes);
+const bulkEveryMs = 1000 * positive('bulk-seconds', values['bulk-seconds']);
 const flags = values['query-threads'] === undefined ? [] : ['--query-threads', values['query-threads']];
 
 const dataDir = join(scratchFolder(), 'shop');
@@ -40,9 +43,13 @@ const start = () => ServerProcess.start(shop.url, dataDir, { mapping: VARIANTS_M
 await (await start()).stop();
 const server = await start();
 
+// Caches that are still filling would look like a leak.
+const nextQuery = mixedQueries(shop.products);
+await sendLoad(server.http.port, nextQuery, { clients: 4, maxMs: runMs * CACHE_FILLING_SHARE });
+
 const started = performance.now();
 const progress = () => (performance.now() - started) / runMs;
-const traffic = new SoakTraffic(shop, server, () => progress() < 1);
+const traffic = new SoakTraffic(shop, server, nextQuery, () => progress() < 1);
 setTimeout(() => {
   console.error(`The run has not ended ${MAX_OVERTIME_MS / 60_000} minutes after its time.`);
   process.exit(1);
@@ -109,7 +116,7 @@ async function keepSampling(): Promise<Sample[]> {
 }
 
 print(`### Soak, ${shop.products} products`);
-const [samples, reindex] = await Promise.all([keepSampling(), reindexAtHalf(), traffic.run(runMs / BULK_UPDATES)]);
+const [samples, reindex] = await Promise.all([keepSampling(), reindexAtHalf(), traffic.run(bulkEveryMs)]);
 // This fails if the server has stopped following.
 await server.http.send('/v1/sync', '{}');
 await server.stop();

@@ -15,7 +15,9 @@ const TINY = ['--queries', '2', '--seconds', '0.02'];
 
 function bench(name, ...args) {
   const program = fileURLToPath(new URL(`../dist/bench/${name}.js`, import.meta.url));
-  return promisify(execFile)(process.execPath, [program, ...args], { env: { ...process.env, EVITA_JARS: '' } });
+  // On a busy machine, a query must not fail for having waited.
+  const env = { ...process.env, EVITA_JARS: '', LIVESHELF_QUEUE_MS: '60000' };
+  return promisify(execFile)(process.execPath, [program, ...args], { env });
 }
 
 test.concurrent('the benchmark of queries agrees with Postgres, and says that it skips evitaDB', async () => {
@@ -38,7 +40,7 @@ test.concurrent('the benchmark of pages runs', async () => {
 });
 
 test.concurrent('the soak benchmark gets through its reindex with no failed query', async () => {
-  const { stdout } = await bench('soak', '--products', '100', '--minutes', '0.04');
+  const { stdout } = await bench('soak', '--products', '100', '--minutes', '0.04', '--bulk-seconds', '0.5');
   expect(stdout).toMatch(/Of [1-9]\d* queries, 0 failed and 0 went back.*The reindex ended/);
 });
 
