@@ -11,6 +11,8 @@ const SETTINGS = {
   jit: 'off',
   random_page_cost: 1.1,
   max_parallel_workers_per_gather: Math.min(availableParallelism(), 8),
+  // The flat tables are narrow, and by their size alone would get one worker or none.
+  min_parallel_table_scan_size: '1MB',
   max_wal_size: '8GB',
 };
 
@@ -25,7 +27,7 @@ export async function startShop(products: number): Promise<Shop> {
   console.error(`Filling Postgres with ${products} products.`);
   const postgres = await EmbeddedPostgres.start(SETTINGS);
   const database = new Database(postgres.url(), 3_600_000);
-  // The generated rows are consistent, and checking their foreign keys would double the time.
+  // The generated rows are consistent, and checking their foreign keys is slow.
   await execute(database, 'alter role current_user set session_replication_role = replica');
   await fillShop(database, products);
   await execute(database, 'alter role current_user reset session_replication_role', 'vacuum', 'checkpoint');
