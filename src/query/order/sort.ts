@@ -1,36 +1,46 @@
 // Only the first few of many matches are ever put in order. The leading sort key narrows them down cheaply, by its
 // index or by a column of numbers, and the full comparison then sees little more than a page.
-import { Bitmap, intersect } from '../../structures/bitmap.ts';
+import { type Bitmap, intersect, subtract } from '../../structures/bitmap.ts';
 import { gather } from '../../structures/column.ts';
 import { Heap } from '../../structures/heap.ts';
-import { PAGE_BITS, PAGE_SIZE } from '../../structures/pages.ts';
-import { type Posting, postingIds } from '../../structures/posting.ts';
 import { compareScalars } from '../../structures/scalar.ts';
 import type { ScalarColumn } from '../../structures/scalar-column.ts';
+import { listIds, Scratch } from '../../structures/scratch.ts';
 import type { ValueTree } from '../../structures/value-tree.ts';
 import type { Subject } from '../subject.ts';
+import { nthLowest, splitAt } from './lowest.ts';
+import { lowestByPage, type PagedNumbers, walkInOrder } from './shortlist.ts';
 
 /** What it costs to ask a bitmap for one id. */
 const PROBE_COST = 20;
 const COMPARISONS_PER_LOOK_AT_THE_CLOCK = 64;
 
+const matchList = new Scratch<Uint32Array>(Uint32Array);
+
 export type Comparator = (a: number, b: number) => number;
 
-/** A sort key's numbers, for matches that are many. */
-interface PagedNumbers {
-  numberOf(id: number): number;
-  /** For all ids of a page, a number that comes no later in the key's order than their own. */
-  boundsIn(page: number): Float64Array;
+/** Ids that come after those of the tiers before, and before all others. */
+export interface Tier {
+  readonly ids: Bitmap;
+  /** Whether the sort key is the same for all of them. */
+  readonly isTie: boolean;
 }
 
 export interface SortKey {
   readonly compare: Comparator;
   readonly isDescending?: boolean;
-  /** A number for each id that never contradicts the ascending order, or NaN for those that come last. */
+  /**
+   * A number for each id that never contradicts the ascending order, or NaN for those that come last.
+   * The next call may overwrite them.
+   */
   numbersOf?(ids: Uint32Array): Float64Array;
+  /** Whether two ids with the same number always tie. */
+  readonly isExact?: boolean;
   readonly paged?: PagedNumbers;
   /** An index that holds the ids in ascending order, but for those that come last. */
   readonly tree?: ValueTree;
+  /** The ids that come first, in tiers. It gives none where that would not pay for these matches. */
+  tiersFor?(matches: Bitmap): readonly Tier[];
 }
 
 export function absentLast<T>(a: T | undefined, b: T | undefined, compare: (a: T, b: T) => number): number {
@@ -65,7 +75,7 @@ export function byNumber(numberOf: (id: number) => number, isDescending: boolean
     for (let at = 0; at < ids.length; at++) numbers[at] = numberOf(ids[at]);
     return numbers;
   };
-  return { compare, isDescending, numbersOf };
+  return { compare, isDescending, numbersOf, isExact: true };
 }
 
 export function byIndex(
@@ -78,6 +88,7 @@ export function byIndex(
     isDescending,
     // Text has no numbers. It comes out as all absent, which narrows nothing and contradicts nothing.
     numbersOf: (ids) => gather(column.numbers, ids),
+    isExact: column.others.pages.length === 0,
     tree: values,
   };
 }
@@ -85,96 +96,58 @@ export function byIndex(
 /** The first `count` matches in the order of the keys, and then of the entities' own keys. */
 export function firstInOrder(subject: Subject, matches: Bitmap, given: readonly SortKey[], count: number): number[] {
   const keys = [...given, byIndex(subject.keys, false)];
-  const compare = comparatorOf(subject, keys);
-  const ids = matches.size > count ? shortlist(subject, matches, keys[0], count) : matches.toUint32Array();
-  subject.run.checkTime();
-  if (ids.length <= 2 * count) return Array.from(ids).sort(compare).slice(0, count);
+  let first: number[] = [];
+  let rest = matches;
+  for (const { ids, isTie } of keys[0].tiersFor?.(matches) ?? []) {
+    const inTier = intersect(rest, ids);
+    first = first.concat(firstMatches(subject, inTier, isTie ? keys.slice(1) : keys, count - first.length));
+    if (first.length === count) return first;
+    rest = subtract(rest, inTier);
+  }
+  return first.concat(firstMatches(subject, rest, keys, count - first.length));
+}
 
+function firstMatches(subject: Subject, matches: Bitmap, keys: readonly SortKey[], count: number): number[] {
+  const found = matches.size > count ? shortlist(subject, matches, keys[0], count) : [];
+  return firstAmong(subject, found.length >= count ? new Uint32Array(found) : listIds(matches, matchList), keys, count);
+}
+
+/** Fewer than `count` ids where every match has to be looked at. */
+function shortlist({ run, all }: Subject, matches: Bitmap, key: SortKey, count: number): number[] {
+  const expectedProbes = (count * all.size) / matches.size;
+  if (key.tree && !run.prefersScan(matches.size, expectedProbes * PROBE_COST)) {
+    const maxSteps = matches.size / PROBE_COST + 4 * expectedProbes;
+    return walkInOrder(key.tree, key.isDescending ?? false, matches, count, maxSteps);
+  }
+  if (!key.paged || run.prefersScan(4 * matches.size, all.size)) return [];
+  return lowestByPage(matches, key.paged, key.isDescending ? -1 : 1, count);
+}
+
+/** The leading key's numbers decide all but the ties at the end of the page, and those go on to the next key. */
+function firstAmong(subject: Subject, ids: Uint32Array, keys: readonly SortKey[], count: number): number[] {
+  if (ids.length <= 1) return Array.from(ids);
+  subject.run.checkTime();
+  const [key, ...later] = keys;
+  // A comparison may itself sort something, and so overwrite the scratch.
+  if (!key.numbersOf) return firstByComparing(ids.slice(), comparatorOf(subject, keys), count);
+  const sign = key.isDescending ? -1 : 1;
+  const numbers = key.numbersOf(ids);
+  const { below, ties } = splitAt(ids, numbers, sign, nthLowest(numbers, sign, count));
+  const passesOn = key.isExact && later.length > 0;
+  const compare = comparatorOf(subject, passesOn ? later : keys);
+  const first = below.sort((a, b) => a.number - b.number || compare(a.id, b.id)).map(({ id }) => id);
+  const missing = count - first.length;
+  return first.concat(
+    passesOn ? firstAmong(subject, new Uint32Array(ties), later, missing) : firstByComparing(ties, compare, missing),
+  );
+}
+
+function firstByComparing(ids: ArrayLike<number>, compare: Comparator, count: number): number[] {
+  if (ids.length <= 2 * count) return Array.from(ids).sort(compare).slice(0, count);
   const best = new Heap<number>((a, b) => compare(b, a));
   for (let at = 0; at < ids.length; at++) {
     if (best.size < count) best.push(ids[at]);
     else if (compare(ids[at], best.top) < 0) best.replaceTop(ids[at]);
   }
   return best.items.sort(compare);
-}
-
-/** Some of the matches, among which are the first `count` by the key and all that tie with those. */
-function shortlist(subject: Subject, matches: Bitmap, key: SortKey, count: number): ArrayLike<number> {
-  const expectedProbes = (count * subject.all.size) / matches.size;
-  if (key.tree && !subject.run.prefersScan(matches.size, expectedProbes * PROBE_COST)) {
-    const found = walkInOrder(
-      key.tree,
-      key.isDescending ?? false,
-      matches,
-      count,
-      matches.size / PROBE_COST + 4 * expectedProbes,
-    );
-    if (found.length >= count) return found;
-  }
-  if (key.paged && !subject.run.prefersScan(4 * matches.size, subject.all.size)) {
-    const found = lowestByPage(matches, key.paged, key.isDescending ? -1 : 1, count);
-    if (found.length >= count) return found;
-  }
-  const ids = matches.toUint32Array();
-  return key.numbersOf ? lowest(ids, key.numbersOf(ids), key.isDescending ? -1 : 1, count) : ids;
-}
-
-/** Gives up after so many steps: the matches may all lie at the far end of the index. */
-function walkInOrder(tree: ValueTree, isDescending: boolean, matches: Bitmap, count: number, maxSteps: number) {
-  const found: number[] = [];
-  let steps = 0;
-  const visit = (_: unknown, postings: readonly Posting[], start: number, end: number) => {
-    for (let step = 0; step < end - start && found.length < count; step++) {
-      const posting = postings[isDescending ? end - 1 - step : start + step];
-      if (posting instanceof Bitmap) for (const id of intersect(posting, matches).toArray()) found.push(id);
-      else for (const id of postingIds(posting)) if (matches.has(id)) found.push(id);
-    }
-    steps += end - start;
-    return found.length < count && steps < maxSteps;
-  };
-  tree.postings.walk({}, visit, isDescending);
-  return found;
-}
-
-/** The ids with the `count` lowest numbers, and those that tie with them. */
-function lowest(ids: Uint32Array, numbers: Float64Array, sign: number, count: number): ArrayLike<number> {
-  const best = new Heap<number>((a, b) => b - a);
-  let limit = Infinity;
-  for (let at = 0; at < numbers.length; at++) {
-    const number = numbers[at] * sign;
-    if (!(number < limit)) continue;
-    if (best.size < count) best.push(number);
-    else best.replaceTop(number);
-    if (best.size === count) limit = best.top;
-  }
-  if (limit === Infinity) return ids;
-  const kept: number[] = [];
-  for (let at = 0; at < numbers.length; at++) if (numbers[at] * sign <= limit) kept.push(ids[at]);
-  return kept;
-}
-
-/** The same for matches that are many. It looks at an id only if its bound would be among the lowest. */
-function lowestByPage(matches: Bitmap, { numberOf, boundsIn }: PagedNumbers, sign: number, count: number): number[] {
-  const best = new Heap<number>((a, b) => b - a);
-  const seen: { id: number; number: number }[] = [];
-  let limit = Infinity;
-  for (let page = matches.minimum() >>> PAGE_BITS, last = matches.maximum() >>> PAGE_BITS; page <= last; page++) {
-    const bounds = boundsIn(page);
-    for (let at = nextUpTo(bounds, sign, limit, 0); at < PAGE_SIZE; at = nextUpTo(bounds, sign, limit, at + 1)) {
-      const id = page * PAGE_SIZE + at;
-      const number = matches.has(id) ? numberOf(id) * sign : Number.NaN;
-      if (!(number <= limit)) continue;
-      seen.push({ id, number });
-      if (best.size < count) best.push(number);
-      else best.replaceTop(number);
-      if (best.size === count) limit = best.top;
-    }
-  }
-  return seen.filter(({ number }) => number <= limit).map(({ id }) => id);
-}
-
-function nextUpTo(numbers: Float64Array, sign: number, limit: number, start: number): number {
-  let at = start;
-  while (at < PAGE_SIZE && !(numbers[at] * sign <= limit)) at++;
-  return at;
 }

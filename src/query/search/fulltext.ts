@@ -6,15 +6,14 @@ import { stemmerOf } from '../../text/stems.ts';
 import { wordsOf } from '../../text/words.ts';
 import type { Arguments, Translators } from '../arguments.ts';
 import { BITMAP_COST, type Formula, keyPart, Leaf } from '../filter/formula.ts';
-import { byNumber, type SortKey } from '../order/sort.ts';
+import type { SortKey } from '../order/sort.ts';
 import { stampOf } from '../stamp.ts';
 import type { Entities } from '../subject.ts';
-import { Ranker } from './rank.ts';
+import { byRelevance } from './relevance.ts';
 import { type Corpus, Search } from './search.ts';
 import { type Synonyms, synonymsOf, termsOf } from './terms.ts';
 
 const OPTIONS = ['DROP_WORDS', 'NO_TYPOS', 'NO_PREFIX'] as const;
-const RANKS_PER_TIME_CHECK = 256;
 
 export const SEARCH_FILTERS: Translators<Entities, Formula> = {
   fulltext: (args, entities) => {
@@ -40,17 +39,7 @@ export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
   relevance: (args, entities) => {
     const searches = entities.conjuncts.flatMap((constraint) => entities.searches.get(constraint) ?? []);
     if (searches.length === 0) throw args.fault('It needs a fulltext in the filter, outside or() and not().');
-    const weights = searchableFieldsOf(entities.schema).map(({ weight }) => weight);
-    let ranked = 0;
-    let rankers: Ranker[] | undefined;
-    const rankOf = (id: number) => {
-      rankers ??= searches.map((search) => new Ranker(search, weights, entities.all.size));
-      if (++ranked % RANKS_PER_TIME_CHECK === 0) entities.run.checkTime();
-      let rank = 0;
-      for (const ranker of rankers) rank += ranker.rankOf(id);
-      return rank;
-    };
-    return byNumber(rankOf, false);
+    return byRelevance(entities, searches);
   },
 };
 

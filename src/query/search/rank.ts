@@ -1,6 +1,6 @@
 // Nearer matches come first, and BM25F orders those that are equally near. It reads each entity's words from the
 // column, so it costs what the matches hold, whatever the lengths of the postings.
-import { FIELD_MASK, FIELD_SHIFT, JOINED, KIND_MASK, NUMBER_SHIFT, type TextIndex } from '../../index/text-index.ts';
+import { FIELD_MASK, FIELD_SHIFT, JOINED, NUMBER_SHIFT, type TextIndex } from '../../index/text-index.ts';
 import { PAGE_BITS, PAGE_MASK } from '../../structures/pages.ts';
 import type { Expansion } from './expand.ts';
 import type { Search } from './search.ts';
@@ -9,13 +9,19 @@ import type { Search } from './search.ts';
 const K1 = 1.2;
 const B = 0.75;
 const UNMET = 255;
+/** So many chains for each word that fills a slot, so that nearly every other word finds its chain empty. */
+const CHAINS_PER_LINK = 16;
+const MIN_CHAINS = 256;
+/** Of an entry of the column: its field, and whether it is joined. */
+const LENGTH_MASK = (FIELD_MASK << FIELD_SHIFT) | JOINED;
 
-/** The slots that each word of one index fills, as linked lists. Link 0 ends a list. */
+/** The slots that each word of one index fills, as a chained hash table. Link 0 ends a chain. */
 interface Links {
   readonly index: TextIndex;
-  /** By the word's number. */
+  /** By the low bits of the word's number. */
   readonly first: Int32Array;
   readonly next: number[];
+  readonly word: number[];
   readonly slot: number[];
   readonly distance: number[];
   readonly averageLengths: readonly number[];
@@ -28,7 +34,6 @@ export class Ranker {
   /** Of the entity in hand: each slot's least distance, and the weighted frequency of its words that are that near. */
   private readonly distances: Uint8Array;
   private readonly frequencies: Float64Array;
-  private readonly lengths = new Int32Array(FIELD_MASK + 1);
 
   constructor(
     { corpus, kept }: Search,
@@ -58,21 +63,25 @@ export class Ranker {
 
   /** Lower is better. Its whole part is the sum of the terms' distances, and its fraction falls as the score rises. */
   rankOf(id: number): number {
-    const { distances, frequencies } = this;
-    distances.fill(UNMET);
-    for (let at = 0; at < this.links.length; at++) this.readWords(this.links[at], id);
-    let [totalDistance, score, slot] = [0, 0, 0];
-    for (const { idf, ends } of this.terms) {
-      let [least, best] = [UNMET, 0];
-      for (const end of ends) {
+    const { distances, frequencies, links, terms } = this;
+    for (let slot = 0; slot < distances.length; slot++) distances[slot] = UNMET;
+    for (let at = 0; at < links.length; at++) if (links[at].next.length > 1) this.readWords(links[at], id);
+    let totalDistance = 0;
+    let score = 0;
+    for (let term = 0, slot = 0; term < terms.length; term++) {
+      const { idf, ends } = terms[term];
+      let least = UNMET;
+      let best = 0;
+      for (let way = 0; way < ends.length; way++) {
         // A way is as near as its farthest word, and as frequent as its rarest.
-        let [distance, frequency] = [0, Infinity];
-        for (; slot < end; slot++) {
-          distance = Math.max(distance, distances[slot]);
-          frequency = Math.min(frequency, frequencies[slot]);
+        let distance = 0;
+        let frequency = Infinity;
+        for (; slot < ends[way]; slot++) {
+          if (distances[slot] > distance) distance = distances[slot];
+          if (frequencies[slot] < frequency) frequency = frequencies[slot];
         }
         if (distance === UNMET || distance > least) continue;
-        best = distance < least ? frequency : Math.max(best, frequency);
+        if (distance < least || frequency > best) best = frequency;
         least = distance;
       }
       totalDistance += least;
@@ -81,43 +90,53 @@ export class Ranker {
     return totalDistance + 1 / (1 + score);
   }
 
-  private readWords({ index, first, next, slot, distance, averageLengths }: Links, id: number): void {
-    const { distances, frequencies, lengths, weights } = this;
+  private readWords({ index, first, next, word, slot, distance, averageLengths }: Links, id: number): void {
+    const { distances, frequencies, weights } = this;
     if (id >>> PAGE_BITS >= index.column.length) return;
     const { starts, items } = index.column[id >>> PAGE_BITS];
     const start = starts[id & PAGE_MASK];
     const end = starts[(id & PAGE_MASK) + 1];
-    for (let field = 0; field < weights.length; field++) lengths[field] = 0;
-    for (let at = start; at < end; at++)
-      if ((items[at] & KIND_MASK) !== JOINED) lengths[(items[at] >>> FIELD_SHIFT) & FIELD_MASK]++;
+    const mask = first.length - 1;
+    let measuredField = -1;
+    let weight = 0;
     for (let at = start; at < end; at++) {
-      for (let link = first[items[at] >>> NUMBER_SHIFT]; link !== 0; link = next[link]) {
+      const number = items[at] >>> NUMBER_SHIFT;
+      for (let link = first[number & mask]; link !== 0; link = next[link]) {
         const filled = slot[link];
-        if (distance[link] > distances[filled]) continue;
+        if (word[link] !== number || distance[link] > distances[filled]) continue;
         if (distance[link] < distances[filled]) frequencies[filled] = 0;
         const field = (items[at] >>> FIELD_SHIFT) & FIELD_MASK;
+        if (field !== measuredField) {
+          weight = weights[field] / (1 - B + (B * lengthOf(field, items, start, end)) / averageLengths[field]);
+          measuredField = field;
+        }
         distances[filled] = distance[link];
-        frequencies[filled] += weights[field] / (1 - B + (B * lengths[field]) / averageLengths[field]);
+        frequencies[filled] += weight;
       }
     }
   }
 }
 
+function lengthOf(field: number, items: Uint32Array, start: number, end: number): number {
+  const wanted = field << FIELD_SHIFT;
+  let length = 0;
+  for (let at = start; at < end; at++) length += +((items[at] & LENGTH_MASK) === wanted);
+  return length;
+}
+
 function linksOf(index: TextIndex, slots: readonly Expansion[]): Links {
   const averageLengths = index.sizes.map(({ entities, words }) => words / entities);
-  const links = {
-    index,
-    first: new Int32Array(index.numberLimit),
-    next: [0],
-    slot: [0],
-    distance: [0],
-    averageLengths,
-  };
+  const linkCount = slots.reduce((sum, words) => sum + words.size, 0);
+  const chains = Math.max(MIN_CHAINS, Math.min(CHAINS_PER_LINK * linkCount, index.numberLimit));
+  const first = new Int32Array(2 ** Math.ceil(Math.log2(chains)));
+  const links = { index, first, next: [0], word: [0], slot: [0], distance: [0], averageLengths };
   for (const [slot, words] of slots.entries()) {
     for (const [number, distance] of words) {
+      const chain = number & (first.length - 1);
+      links.word.push(number);
       links.slot.push(slot);
       links.distance.push(distance);
-      links.first[number] = links.next.push(links.first[number]) - 1;
+      first[chain] = links.next.push(first[chain]) - 1;
     }
   }
   return links;

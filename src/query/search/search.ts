@@ -2,7 +2,9 @@ import { FOLLOWING, JOINED, KIND_MASK, NUMBER_SHIFT, type TextIndex } from '../.
 import { type Bitmap, intersect, keep, NO_IDS, unite } from '../../structures/bitmap.ts';
 import { PAGE_BITS, PAGE_MASK } from '../../structures/pages.ts';
 import type { Stemmer } from '../../text/stems.ts';
+import { BITMAP_COST, bytesOf } from '../filter/formula.ts';
 import type { Run } from '../run.ts';
+import { stampOf } from '../stamp.ts';
 import { type Expansion, expand } from './expand.ts';
 import type { Term, Way } from './terms.ts';
 
@@ -21,6 +23,8 @@ export interface FoundWay {
 
 export interface FoundTerm {
   readonly text: string;
+  /** Stands for the term and the text indexes in a cache key. */
+  readonly key: string;
   readonly ways: readonly FoundWay[];
   readonly ids: Bitmap;
 }
@@ -50,15 +54,23 @@ export class Search {
   private get result() {
     if (this.known) return this.known;
     const found = this.terms.map((term) => this.find(term));
-    const kept = this.mayDrop ? mostUseful(found) : found;
+    const ids = meetingAll(found);
+    const kept = this.mayDrop && ids.isEmpty ? mostUseful(found) : found;
     const dropped = found.filter((term) => !kept.includes(term)).map(({ text }) => text);
-    this.known = { kept, dropped, ids: meetingAll(kept) };
+    this.known = { kept, dropped, ids: kept === found ? ids : meetingAll(kept) };
     return this.known;
   }
 
-  private find({ text, ways }: Term): FoundTerm {
-    const found = ways.map((way) => this.expand(way));
-    return { text, ways: found, ids: unite(found.map((way) => this.idsOf(way))) };
+  private find(term: Term): FoundTerm {
+    const { run, indexes, stemmer } = this.corpus;
+    const key = `term@${indexes.map(stampOf)}(${stemmer?.name},${term.key})`;
+    const ways = term.ways.map((way) => this.expand(way));
+    const words = ways.flatMap(({ slots }) => slots.flat()).reduce((sum, { size }) => sum + size, 0);
+    // The ids of a single word are in the index already.
+    const lookup = run.cache.look<Bitmap>(words > 1 ? key : undefined);
+    const ids = lookup.value ?? unite(ways.map((way) => this.idsOf(way)));
+    if (lookup.isWanted && !lookup.value) lookup.store(ids, bytesOf(ids), words * BITMAP_COST + ids.size);
+    return { text: term.text, key, ways, ids };
   }
 
   private expand({ slots, isPhrase }: Way): FoundWay {

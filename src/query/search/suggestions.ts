@@ -9,6 +9,7 @@ import type { Translators } from '../arguments.ts';
 import type { Extra } from '../extras/extra.ts';
 import type { Filter } from '../filter/plan.ts';
 import { firstInOrder } from '../order/sort.ts';
+import { stampOf } from '../stamp.ts';
 import type { Entities } from '../subject.ts';
 import { forEachWith } from './expand.ts';
 import { corpusOf, readSearchText } from './fulltext.ts';
@@ -16,11 +17,17 @@ import { type Corpus, Search } from './search.ts';
 import { synonymsOf, termsOf } from './terms.ts';
 
 const DEFAULT_COUNT = 5;
+const BYTES_PER_WORD = 48;
+const COST_PER_WORD = 100;
 
-interface Completion {
+interface Counted {
   readonly word: string;
-  readonly ids: Bitmap;
   readonly count: number;
+}
+
+interface Completion extends Counted {
+  /** In the whole collection. */
+  readonly holders: Bitmap;
 }
 
 export const SUGGESTIONS: Translators<Filter, Extra> = {
@@ -38,7 +45,7 @@ export const SUGGESTIONS: Translators<Filter, Extra> = {
       const { ids: matches } = filter.formula;
       const candidates = terms.length > 0 ? intersect(matches, new Search(corpus, terms, false).ids) : matches;
       return commonest(filter, corpus, prefix, candidates, most).map((found) => ({
-        text: lead + spellingOf(found, entities),
+        text: lead + spellingOf(found, candidates, entities),
         count: found.count,
       }));
     }
@@ -53,27 +60,42 @@ export const SUGGESTIONS: Translators<Filter, Extra> = {
 };
 
 /** Words are tried by how many entities of the whole collection have them, until none that is left could be among the best. */
-function commonest({ tally }: Filter, { run, indexes }: Corpus, prefix: string, candidates: Bitmap, most: number) {
-  const bounds = new Map<string, number>();
-  for (const { vocabulary, holders } of candidates.isEmpty ? [] : indexes)
-    forEachWith(vocabulary, prefix, (word, number) =>
-      bounds.set(word, (bounds.get(word) ?? 0) + holders.countOf(number)),
-    );
-  const order = (a: Omit<Completion, 'ids'>, b: Omit<Completion, 'ids'>) =>
-    b.count - a.count || compareScalars(a.word, b.word);
-  let best: Completion[] = [];
-  for (const bound of [...bounds].map(([word, count]) => ({ word, count })).sort(order)) {
-    if (best.length === most && order(bound, best[most - 1]) > 0) break;
+function commonest({ tally }: Filter, corpus: Corpus, prefix: string, candidates: Bitmap, most: number) {
+  const { run, indexes } = corpus;
+  const best: Completion[] = [];
+  for (const bound of candidates.isEmpty ? [] : wordsWith(corpus, prefix)) {
+    if (best.length === most && byCount(bound, best[most - 1]) > 0) break;
     run.checkTime();
-    const holders = indexes.map((index) => index.holders.idsOf([index.vocabulary.get(bound.word) ?? -1]));
-    const ids = intersect(candidates, unite(holders));
-    if (!ids.isEmpty) best = [...best, { word: bound.word, ids, count: tally.size(ids) }].sort(order).slice(0, most);
+    const holders = unite(indexes.map((index) => index.holders.idsOf([index.vocabulary.get(bound.word) ?? -1])));
+    const count = tally.sizeOfBoth(candidates, holders);
+    if (count === 0) continue;
+    best.push({ word: bound.word, holders, count });
+    best.sort(byCount).splice(most);
   }
   return best;
 }
 
+/** The words that begin with the prefix, each with at least the number of its holders, and the commonest first. */
+function wordsWith({ run, indexes }: Corpus, prefix: string): readonly Counted[] {
+  const lookup = run.cache.look<Counted[]>(`completions@${indexes.map(stampOf)}(${prefix})`);
+  if (lookup.value) return lookup.value;
+  const counts = new Map<string, number>();
+  for (const { vocabulary, holders } of indexes)
+    forEachWith(vocabulary, prefix, (word, number) =>
+      counts.set(word, (counts.get(word) ?? 0) + holders.countOf(number)),
+    );
+  const words = [...counts].map(([word, count]) => ({ word, count })).sort(byCount);
+  lookup.store(words, words.length * BYTES_PER_WORD, words.length * COST_PER_WORD);
+  return words;
+}
+
+function byCount(a: Counted, b: Counted): number {
+  return b.count - a.count || compareScalars(a.word, b.word);
+}
+
 /** The index has no accents and no punctuation, so those come from the first entity that has the word. */
-function spellingOf({ word, ids }: Completion, entities: Entities): string {
+function spellingOf({ word, holders }: Completion, candidates: Bitmap, entities: Entities): string {
+  const ids = intersect(candidates, holders);
   const entity = entities.view.entity(firstInOrder(entities, ids, [], 1)[0]);
   for (const field of searchableFieldsOf(entities.schema)) {
     for (const text of [textOf(entity, field, entities.locale ?? GLOBAL)].flat()) {

@@ -26,6 +26,8 @@ export interface Term {
   /** As it was typed. */
   readonly text: string;
   readonly ways: readonly Way[];
+  /** The same for two terms with the same ways. */
+  readonly key: string;
 }
 
 export interface Leniency {
@@ -49,9 +51,13 @@ export function termsOf(text: string, leniency: Leniency, synonyms: Synonyms | u
     if (at % 2 === 0)
       return looseTerms(piece, { ...leniency, hasPrefix: leniency.hasPrefix && at === pieces.length - 1 }, synonyms);
     const slots = wordsOf(piece).map((word) => ({ ...STRICT, word }));
-    return slots.length > 0 ? { text: piece, ways: [{ slots, isPhrase: true }] } : [];
+    return slots.length > 0 ? termOf(piece, [{ slots, isPhrase: true }]) : [];
   });
-  return [...new Map(terms.map((term) => [JSON.stringify(term.ways), term])).values()];
+  return [...new Map(terms.map((term) => [term.key, term])).values()];
+}
+
+function termOf(text: string, ways: readonly Way[]): Term {
+  return { text, ways, key: JSON.stringify(ways) };
 }
 
 /** Those of the locale, of its language, and of all locales. */
@@ -94,7 +100,7 @@ function looseTerms(text: string, leniency: Leniency, synonyms: Synonyms | undef
         isPhrase: true,
       });
     }
-    terms.push({ text: text.slice(own[0].parts[0].start, own.at(-1)?.parts.at(-1)?.end), ways });
+    terms.push(termOf(text.slice(own[0].parts[0].start, own.at(-1)?.parts.at(-1)?.end), ways));
   }
   return terms;
 }

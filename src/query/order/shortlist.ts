@@ -1,0 +1,61 @@
+// Two ways to find the first of many matches without looking at each. Both give some of the matches, among which are
+// the first `count` by one sort key and all that tie with those. Where they give fewer than `count`, they have failed.
+import { Bitmap, intersect } from '../../structures/bitmap.ts';
+import { PAGE_BITS, PAGE_SIZE } from '../../structures/pages.ts';
+import type { Posting } from '../../structures/posting.ts';
+import type { ValueTree } from '../../structures/value-tree.ts';
+import { LowestNumbers } from './lowest.ts';
+
+/** A sort key's numbers, for matches that are many. */
+export interface PagedNumbers {
+  numberOf(id: number): number;
+  /** For all ids of a page, a number that comes no later in the key's order than their own. */
+  boundsIn(page: number): Float64Array;
+}
+
+/** Gives up after so many steps: the matches may all lie at the far end of the index. */
+export function walkInOrder(tree: ValueTree, isDescending: boolean, matches: Bitmap, count: number, maxSteps: number) {
+  const found: number[] = [];
+  let steps = 0;
+  const visit = (_: unknown, postings: readonly Posting[], start: number, end: number) => {
+    for (let step = 0; step < end - start && found.length < count; step++) {
+      const posting = postings[isDescending ? end - 1 - step : start + step];
+      if (typeof posting === 'number') {
+        if (matches.has(posting)) found.push(posting);
+      } else if (posting instanceof Bitmap) {
+        for (const id of intersect(posting, matches).toArray()) found.push(id);
+      } else {
+        for (const id of posting) if (matches.has(id)) found.push(id);
+      }
+    }
+    steps += end - start;
+    return found.length < count && steps < maxSteps;
+  };
+  tree.postings.walk({}, visit, isDescending);
+  return found;
+}
+
+/** Looks at an id only if its bound would be among the lowest. */
+export function lowestByPage(matches: Bitmap, paged: PagedNumbers, sign: number, count: number): number[] {
+  const lowest = new LowestNumbers(count);
+  const seen: { id: number; number: number }[] = [];
+  let { limit } = lowest;
+  for (let page = matches.minimum() >>> PAGE_BITS, last = matches.maximum() >>> PAGE_BITS; page <= last; page++) {
+    const bounds = paged.boundsIn(page);
+    for (let at = nextUpTo(bounds, sign, limit, 0); at < PAGE_SIZE; at = nextUpTo(bounds, sign, limit, at + 1)) {
+      const id = page * PAGE_SIZE + at;
+      const number = matches.has(id) ? paged.numberOf(id) * sign : Number.NaN;
+      if (!(number <= limit)) continue;
+      seen.push({ id, number });
+      lowest.add(number);
+      limit = lowest.limit;
+    }
+  }
+  return seen.filter(({ number }) => number <= limit).map(({ id }) => id);
+}
+
+function nextUpTo(numbers: Float64Array, sign: number, limit: number, start: number): number {
+  let at = start;
+  while (at < PAGE_SIZE && !(numbers[at] * sign <= limit)) at++;
+  return at;
+}
