@@ -6,6 +6,8 @@ import { Bitmap, NO_IDS } from './bitmap.ts';
 const COOKIE_WITHOUT_RUNS = 12346;
 const CONTAINER_WORDS = 2048;
 const MAX_IDS_IN_AN_ARRAY = 4096;
+/** Roaring adds one id in the time that a bitset for this many takes to convert. */
+const IDS_CONVERTED_PER_ID_ADDED = 16;
 
 /** Words with a bit for each id below the limit, all clear. */
 export function createBitset(idLimit: number): Int32Array {
@@ -38,6 +40,16 @@ export function bitsetToBitmap(words: Int32Array): Bitmap {
     }
   }
   return Bitmap.deserialize(bytes.subarray(0, end), true);
+}
+
+/** The ids must be ascending. */
+export function listToBitmap(ids: Uint32Array): Bitmap {
+  if (ids.length === 0) return NO_IDS;
+  const idLimit = ids[ids.length - 1] + 1;
+  if (ids.length * IDS_CONVERTED_PER_ID_ADDED < Math.max(idLimit, 32 * CONTAINER_WORDS)) return new Bitmap(ids);
+  const words = createBitset(idLimit);
+  for (let at = 0; at < ids.length; at++) words[ids[at] >>> 5] |= 1 << ids[at];
+  return bitsetToBitmap(words);
 }
 
 export function lowestBit(word: number): number {

@@ -1,24 +1,67 @@
-// V8 makes no vector code from JavaScript. With WebAssembly's, this is four times as fast, though it copies the page.
+// V8 makes no vector code from JavaScript. With WebAssembly's, these passes are four to eight times as fast, though
+// they first copy the numbers into its memory. That memory holds a chunk of numbers, and after it the counters.
 import { readFileSync } from 'node:fs';
 import { PAGE_SIZE, PAGE_WORDS } from './pages.ts';
+
+interface Program {
+  memory: { buffer: ArrayBuffer };
+  mark(bytes: number, from: number, to: number): void;
+  ends(bytes: number): [least: number, most: number];
+  count(bytes: number, countersOffset: number, min: number, width: number, spare: number): void;
+}
 
 /** TypeScript has this only among the types of the browser. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (
-    module: object,
-  ) => { exports: { memory: { buffer: ArrayBuffer }; mark(bytes: number, from: number, to: number): void } };
+  Instance: new (module: object) => { exports: Program };
 };
 
-const program = new WebAssembly.Module(readFileSync(new URL('sweep.wasm', import.meta.url)));
-const { memory, mark } = new WebAssembly.Instance(program).exports;
 const PAGE_BYTES = 8 * PAGE_SIZE;
-const numbers = new Float64Array(memory.buffer, 0, PAGE_SIZE);
+const CHUNK_SIZE = 4096;
+const CHUNK_BYTES = 8 * CHUNK_SIZE;
+
+const program = new WebAssembly.Module(readFileSync(new URL('sweep.wasm', import.meta.url)));
+const { memory, mark, ends, count } = new WebAssembly.Instance(program).exports;
+const chunk = new Float64Array(memory.buffer, 0, CHUNK_SIZE);
 const words = new Int32Array(memory.buffer, PAGE_BYTES, PAGE_WORDS);
+const counters = new Int32Array(memory.buffer, CHUNK_BYTES);
 
 /** A bit for each number of a whole page: whether it lies in the range, ends included. The next call overwrites them. */
 export function bitsBetween(page: Float64Array, from: number, to: number): Int32Array {
-  numbers.set(page);
+  chunk.set(page);
   mark(PAGE_BYTES, from, to);
   return words;
+}
+
+/** NaN is left out. Where nothing else is there, the least is Infinity and the most is -Infinity. */
+export function endsOfNumbers(numbers: Float64Array): [least: number, most: number] {
+  let least = Infinity;
+  let most = -Infinity;
+  for (let start = 0; start < numbers.length; start += CHUNK_SIZE) {
+    const found = ends(loadChunk(numbers, start));
+    least = Math.min(least, found[0]);
+    most = Math.max(most, found[1]);
+  }
+  return [least, most];
+}
+
+/**
+ * Counts whole numbers into at most 4,000 buckets of one width, and leaves NaN out. The last bucket includes its upper
+ * end. Each number's distance from `min` must be a safe integer: its quotient then never rounds up to the next bucket.
+ */
+export function countByBucket(numbers: Float64Array, min: number, width: number, counts: Int32Array): void {
+  const spare = counts.length + 1;
+  counters.fill(0, 0, 2 * spare);
+  for (let start = 0; start < numbers.length; start += CHUNK_SIZE)
+    count(loadChunk(numbers, start), CHUNK_BYTES, min, width, spare);
+  for (let bucket = 0; bucket < spare; bucket++)
+    counts[Math.min(bucket, counts.length - 1)] += counters[2 * bucket] + counters[2 * bucket + 1];
+}
+
+/** Gives the chunk's size in bytes. A NaN fills up the last pair. */
+function loadChunk(numbers: Float64Array, start: number): number {
+  const part = numbers.length <= CHUNK_SIZE ? numbers : numbers.subarray(start, start + CHUNK_SIZE);
+  chunk.set(part);
+  if (part.length % 2 === 1) chunk[part.length] = Number.NaN;
+  return 16 * Math.ceil(part.length / 2);
 }

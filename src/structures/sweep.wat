@@ -1,4 +1,4 @@
-;; Tests a page of numbers against a range, two at a time. sweep.ts says where things lie in the memory.
+;; Passes over numbers, two at a time. sweep.ts says where things lie in the memory.
 (module
   (memory (export "memory") 1)
 
@@ -34,4 +34,41 @@
       (i32.store8 (local.get $out) (local.get $bits))
       (local.set $out (i32.add (local.get $out) (i32.const 1)))
       (local.set $at (i32.add (local.get $at) (i32.const 64)))
+      (br_if $next (i32.lt_u (local.get $at) (local.get $bytes)))))
+
+  ;; Gives the least and the most of the numbers in the first $bytes. "pmin" and "pmax" pass over a NaN on the right.
+  (func (export "ends") (param $bytes i32) (result f64 f64)
+    (local $least v128) (local $most v128) (local $pair v128) (local $at i32)
+    (local.set $least (f64x2.splat (f64.const inf)))
+    (local.set $most (f64x2.splat (f64.const -inf)))
+    (loop $next
+      (local.set $pair (v128.load (local.get $at)))
+      (local.set $least (f64x2.pmin (local.get $least) (local.get $pair)))
+      (local.set $most (f64x2.pmax (local.get $most) (local.get $pair)))
+      (local.set $at (i32.add (local.get $at) (i32.const 16)))
+      (br_if $next (i32.lt_u (local.get $at) (local.get $bytes))))
+    (f64.min (f64x2.extract_lane 0 (local.get $least)) (f64x2.extract_lane 1 (local.get $least)))
+    (f64.max (f64x2.extract_lane 0 (local.get $most)) (f64x2.extract_lane 1 (local.get $most))))
+
+  ;; Counts each number in the first $bytes under floor((number - $min) / $width), and a NaN under $spare.
+  ;; A bucket has two counters at $counts, one for each lane, so that the two additions do not wait for each other.
+  (func (export "count") (param $bytes i32) (param $counts i32) (param $min f64) (param $width f64) (param $spare f64)
+    (local $mins v128) (local $widths v128) (local $spares v128) (local $buckets v128) (local $at i32) (local $counter i32)
+    (local.set $mins (f64x2.splat (local.get $min)))
+    (local.set $widths (f64x2.splat (local.get $width)))
+    (local.set $spares (f64x2.splat (local.get $spare)))
+    (loop $next
+      (local.set $buckets
+        (f64x2.pmin
+          (local.get $spares)
+          (f64x2.floor (f64x2.div (f64x2.sub (v128.load (local.get $at)) (local.get $mins)) (local.get $widths)))))
+      ;; Adding 2 ** 52 to a whole number leaves it in the low bits of the float.
+      (local.set $buckets (f64x2.add (local.get $buckets) (v128.const f64x2 0x1p52 0x1p52)))
+
+      (local.set $counter (i32.add (local.get $counts) (i32.shl (i32x4.extract_lane 0 (local.get $buckets)) (i32.const 3))))
+      (i32.store (local.get $counter) (i32.add (i32.load (local.get $counter)) (i32.const 1)))
+      (local.set $counter (i32.add (local.get $counts) (i32.shl (i32x4.extract_lane 2 (local.get $buckets)) (i32.const 3))))
+      (i32.store offset=4 (local.get $counter) (i32.add (i32.load offset=4 (local.get $counter)) (i32.const 1)))
+
+      (local.set $at (i32.add (local.get $at) (i32.const 16)))
       (br_if $next (i32.lt_u (local.get $at) (local.get $bytes))))))

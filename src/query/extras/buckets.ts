@@ -1,5 +1,6 @@
 // Sorts scaled integers into buckets. The thresholds are exact, however large the numbers are.
 import { narrow } from '../../structures/scalar.ts';
+import { countByBucket, endsOfNumbers } from '../../structures/sweep.ts';
 
 type Point = number | bigint;
 
@@ -12,25 +13,32 @@ export interface Buckets {
 
 /** NaN is no point. Undefined when there are none. */
 export function fillBuckets(points: ArrayLike<Point>, wanted: number, isOptimized: boolean): Buckets | undefined {
-  let min: Point = Infinity;
-  let max: Point = -Infinity;
-  for (let at = 0; at < points.length; at++) {
-    if (points[at] < min) min = points[at];
-    if (points[at] > max) max = points[at];
-  }
+  const [min, max] = points instanceof Float64Array ? endsOfNumbers(points) : endsOf(points);
   if (min > max) return undefined;
   const standard = distribute(points, min, max, wanted);
   const better = isOptimized ? countWithFewerGaps(standard, wanted) : wanted;
   return better === wanted ? standard : distribute(points, min, max, better);
 }
 
+function endsOf(points: ArrayLike<Point>): [Point, Point] {
+  let min: Point = Infinity;
+  let max: Point = -Infinity;
+  for (let at = 0; at < points.length; at++) {
+    if (points[at] < min) min = points[at];
+    if (points[at] > max) max = points[at];
+  }
+  return [min, max];
+}
+
 function distribute(points: ArrayLike<Point>, min: Point, max: Point, wanted: number): Buckets {
   const span = BigInt(max) - BigInt(min);
   const width = span === 0n ? 1n : (span + BigInt(wanted - 1)) / BigInt(wanted);
-  const length = Math.min(wanted, Number(span / width) + 1);
-  const thresholds = Array.from({ length }, (_, at) => narrow(BigInt(min) + BigInt(at) * width));
-  const counts = new Int32Array(length);
-  tally(points, thresholds, Number(width), counts);
+  const counts = new Int32Array(Math.min(wanted, Number(span / width) + 1));
+  const thresholds: Point[] = [];
+  for (let next = BigInt(min); thresholds.length < counts.length; next += width) thresholds.push(narrow(next));
+  if (points instanceof Float64Array && span <= Number.MAX_SAFE_INTEGER)
+    countByBucket(points, Number(min), Number(width), counts);
+  else tally(points, thresholds, Number(width), counts);
   return { min, max, thresholds, counts };
 }
 

@@ -3,6 +3,7 @@ import type { Constraint } from '../../language/tree.ts';
 import { type Histogram, setField } from '../../model/answer.ts';
 import type { ValueType } from '../../model/schema.ts';
 import { scalarToJson } from '../../model/value.ts';
+import { listIds, Scratch } from '../../structures/scratch.ts';
 import { isInRange, type ValueRange } from '../../structures/value-tree.ts';
 import type { Arguments, Translators } from '../arguments.ts';
 import { isOnAttribute, rangeSetBy } from '../filter/attributes.ts';
@@ -11,6 +12,8 @@ import { constraintsOf, type Filter } from '../filter/plan.ts';
 import { fillBuckets } from './buckets.ts';
 import type { Extra } from './extra.ts';
 import { numbersOf, readNumericAttributes } from './numbers.ts';
+
+const matchList = new Scratch<Uint32Array>(Uint32Array);
 
 interface Shape {
   readonly buckets: number;
@@ -62,7 +65,10 @@ function readShape(args: Arguments): Shape {
 /** A slider must not narrow its own histogram, or it could never be widened again. */
 function withoutSlider(filter: Filter, isSlider: (constraint: Constraint) => boolean): Uint32Array {
   filter.entities.run.checkTime();
-  return filter.ignoring(({ constraint }) => mentions(constraint, isSlider)).toUint32Array();
+  return listIds(
+    filter.ignoring(({ constraint }) => mentions(constraint, isSlider)),
+    matchList,
+  );
 }
 
 function draw(

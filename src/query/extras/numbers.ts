@@ -2,7 +2,7 @@
 import type { AttributeIndex } from '../../index/attribute-index.ts';
 import { show } from '../../model/errors.ts';
 import type { ScalarType } from '../../model/schema.ts';
-import { gather } from '../../structures/column.ts';
+import { numbersIn } from '../../structures/gather.ts';
 import type { Arguments } from '../arguments.ts';
 import { type Entities, type IndexedAttribute, readAttribute } from '../subject.ts';
 
@@ -18,9 +18,9 @@ export function readNumericAttributes(args: Arguments, entities: Entities, types
   return [...new Map(named.map((attribute) => [attribute.schema, attribute])).values()];
 }
 
-/** The ids' values, exactly, with NaN for those that have none. */
+/** The ids' values, exactly, with NaN for those that have none. The next call may overwrite them. */
 export function numbersOf({ column }: AttributeIndex, ids: Uint32Array): ArrayLike<number | bigint> {
   const hasBigints = column.others.pages.length > 0;
-  if (!hasBigints) return gather(column.numbers, ids);
+  if (!hasBigints) return numbersIn(column.numbers, ids);
   return Array.from(ids, (id) => (column.get(id) as number | bigint | undefined) ?? Number.NaN);
 }

@@ -1,14 +1,15 @@
 // Comparisons of scalars, which attributes and keys have in common.
 import type { ScalarIndex } from '../../index/scalar-index.ts';
 import type { Literal } from '../../language/tree.ts';
-import type { Bitmap } from '../../structures/bitmap.ts';
 import { idsBetween } from '../../structures/column.ts';
+import { numbersIn } from '../../structures/gather.ts';
 import type { Scalar } from '../../structures/scalar.ts';
 import { isInRange, type ValueRange } from '../../structures/value-tree.ts';
 import type { Arguments } from '../arguments.ts';
 import { stampOf } from '../stamp.ts';
 import type { Subject } from '../subject.ts';
 import { BITMAP_COST, type Formula, keyPart, Leaf } from './formula.ts';
+import { sift } from './sift.ts';
 
 const LOOKUP_COST = 30;
 /** A pass over a whole column reads it in order, with vector code. */
@@ -91,15 +92,16 @@ export function within(subject: Subject, compared: Compared, range: ValueRange, 
     estimate,
     isExact: !isMultiple && !pattern,
     cost: BITMAP_COST + (sweeps ? sweepCost : estimate),
-    find: () => (sweeps ? sweep(index, range) : index.values.idsIn(range, pattern?.test)),
+    find: () =>
+      sweeps ? idsBetween(index.column.numbers, ...endsOf(range)) : index.values.idsIn(range, pattern?.test),
     test: isMultiple ? undefined : test,
+    sift: canSweep
+      ? (candidates) => sift(candidates, (ids) => numbersIn(index.column.numbers, ids), ...endsOf(range))
+      : undefined,
   });
 }
 
 /** All numbers are integers, so an end that is left out is the next one in. */
-function sweep(
-  { column }: ScalarIndex,
-  { from = -Infinity, to = Infinity, fromExclusive, toExclusive }: ValueRange,
-): Bitmap {
-  return idsBetween(column.numbers, Number(from) + (fromExclusive ? 1 : 0), Number(to) - (toExclusive ? 1 : 0));
+function endsOf({ from = -Infinity, to = Infinity, fromExclusive, toExclusive }: ValueRange): [number, number] {
+  return [Number(from) + (fromExclusive ? 1 : 0), Number(to) - (toExclusive ? 1 : 0)];
 }

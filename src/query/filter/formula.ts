@@ -6,6 +6,9 @@ import type { Subject } from '../subject.ts';
 /** Anything cheaper is not worth a lookup in the cache. */
 const MIN_CACHED_COST = 256;
 const BITMAP_BYTES = 200;
+/** For each candidate. */
+const TEST_COST = 2;
+const SIFT_COST = 0.4;
 /** What one call into the bitmap library costs. */
 export const BITMAP_COST = 100;
 
@@ -92,7 +95,8 @@ export abstract class Formula {
       this.matches = this.narrow(all);
       if (this.lookup.isWanted) this.lookup.store(this.matches, bytesOf(this.matches), this.cost);
     }
-    return candidates === all ? this.matches : intersect(candidates, this.matches);
+    if (candidates === all) return this.matches;
+    return this.matches.size === all.size ? candidates : intersect(candidates, this.matches);
   }
 }
 
@@ -108,6 +112,8 @@ export interface LeafPlan {
   find(): Bitmap;
   /** One id's match, from a column. */
   test?(id: number): boolean;
+  /** The same for many ids at once, and much faster. */
+  sift?(candidates: Bitmap): Bitmap;
 }
 
 /** A condition that an index answers, or a column where the candidates are few. */
@@ -140,14 +146,15 @@ export class Leaf extends Formula {
   }
 
   protected override prefersAll(candidates: Bitmap): boolean {
-    return !this.leaf.test || !this.subject.run.prefersScan(2 * candidates.size, this.cost);
+    const { test, sift } = this.leaf;
+    return !test || !this.subject.run.prefersScan((sift ? SIFT_COST : TEST_COST) * candidates.size, this.cost);
   }
 
   protected narrow(candidates: Bitmap): Bitmap {
-    const { find, test } = this.leaf;
+    const { find, test, sift } = this.leaf;
     if (!test || this.prefersAll(candidates)) return find();
     this.method = 'scan';
-    return keep(candidates.toUint32Array(), test);
+    return sift ? sift(candidates) : keep(candidates.toUint32Array(), test);
   }
 }
 

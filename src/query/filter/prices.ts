@@ -1,10 +1,14 @@
-import { type Bitmap, intersect, keep } from '../../structures/bitmap.ts';
+import { type Bitmap, intersect } from '../../structures/bitmap.ts';
 import type { Arguments, Translators } from '../arguments.ts';
 import type { Offer } from '../price/offer.ts';
-import { COST_PER_ENTITY } from '../price/table.ts';
+import { COST_PER_ENTITY } from '../price/resolution.ts';
 import { type AmountRange, PRICE_TERMS } from '../price/terms.ts';
 import type { Entities } from '../subject.ts';
 import { BITMAP_COST, Formula } from './formula.ts';
+import { sift } from './sift.ts';
+
+/** Testing a candidate against a range costs this much more than one entity does in a pass over all. */
+const RANGE_COST_PER_CANDIDATE = 4;
 
 function refuseHere(args: Arguments): never {
   throw args.fault('It sets the prices of the whole query, so it cannot stand inside or(), not() or userFilter.');
@@ -52,15 +56,13 @@ export class PriceFormula extends Formula {
     const { range, remainingCost } = this;
     const { run, all } = this.subject;
     const isFew = range
-      ? run.prefersScan(8 * candidates.size, all.size)
+      ? run.prefersScan(RANGE_COST_PER_CANDIDATE * candidates.size, all.size)
       : run.prefersScan(candidates.size * COST_PER_ENTITY, remainingCost + BITMAP_COST);
     if (!isFew) {
       this.method = remainingCost === 0 ? 'cache' : 'index';
-      return intersect(candidates, range ? table.within(range) : table.priced.ids);
+      return range ? intersect(candidates, table.within(range)) : table.priced.among(candidates);
     }
     this.method = 'scan';
-    const ids = candidates.toUint32Array();
-    const amounts = table.amountsOf(ids, range);
-    return keep(ids, (_, at) => !Number.isNaN(amounts[at]));
+    return sift(candidates, (ids) => table.amountsOf(ids, range), -Infinity, Infinity);
   }
 }

@@ -11,7 +11,10 @@ export const PRICE_ORDERS: Translators<Entities, SortKey> = {
     return {
       ...byNumber(numberOf, isDescending),
       numbersOf: (ids) => table.amountsOf(ids, range),
-      paged: { numberOf, boundsIn: (page) => table.boundsIn(page, isDescending ? 'most' : 'least', range) },
+      // Bounds know nothing of a range, and would let through all that lie outside it on the near side.
+      paged: range
+        ? undefined
+        : { numberOf, boundsIn: (page) => table.boundsIn(page, isDescending ? 'most' : 'least') },
     };
   },
   priceDiscount: (args, entities) => {

@@ -1,10 +1,12 @@
-// Two ways to find the first of many matches without looking at each. Both give some of the matches, among which are
+// Ways to find the first of many matches without looking at each. All give some of the matches, among which are
 // the first `count` by one sort key and all that tie with those. Where they give fewer than `count`, they have failed.
 import { Bitmap, intersect } from '../../structures/bitmap.ts';
-import { PAGE_BITS, PAGE_SIZE } from '../../structures/pages.ts';
+import type { NumberColumn } from '../../structures/column.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
 import type { Posting } from '../../structures/posting.ts';
 import type { ValueTree } from '../../structures/value-tree.ts';
 import { LowestNumbers } from './lowest.ts';
+import { zonesOf } from './zones.ts';
 
 /** A sort key's numbers, for matches that are many. */
 export interface PagedNumbers {
@@ -33,6 +35,28 @@ export function walkInOrder(tree: ValueTree, isDescending: boolean, matches: Bit
   };
   tree.postings.walk({}, visit, isDescending);
   return found;
+}
+
+/**
+ * Reads no page whose numbers are all too high. Keys and dates of creation mostly rise with the ids, so it starts at
+ * the end where the lowest then are. The ids must be ascending.
+ */
+export function lowestInColumn(ids: Uint32Array, column: NumberColumn, sign: number, count: number): number[] {
+  const zones = zonesOf(column);
+  const bounds = sign > 0 ? zones.least : zones.most;
+  const lowest = new LowestNumbers(count);
+  const seen: number[] = [];
+  let { limit } = lowest;
+  for (let at = sign > 0 ? 0 : ids.length - 1; at >= 0 && at < ids.length; at += sign) {
+    const page = ids[at] >>> PAGE_BITS;
+    if (page >= bounds.length || bounds[page] * sign > limit) continue;
+    const number = column.pages[page][ids[at] & PAGE_MASK] * sign;
+    if (!(number <= limit)) continue;
+    seen.push(ids[at]);
+    lowest.add(number);
+    limit = lowest.limit;
+  }
+  return seen.filter((id) => column.get(id) * sign <= limit);
 }
 
 /** Looks at an id only if its bound would be among the lowest. */

@@ -1,7 +1,8 @@
 // Only the first few of many matches are ever put in order. The leading sort key narrows them down cheaply, by its
 // index or by a column of numbers, and the full comparison then sees little more than a page.
 import { type Bitmap, intersect, subtract } from '../../structures/bitmap.ts';
-import { gather } from '../../structures/column.ts';
+import type { NumberColumn } from '../../structures/column.ts';
+import { numbersIn } from '../../structures/gather.ts';
 import { Heap } from '../../structures/heap.ts';
 import { compareScalars } from '../../structures/scalar.ts';
 import type { ScalarColumn } from '../../structures/scalar-column.ts';
@@ -9,7 +10,7 @@ import { listIds, Scratch } from '../../structures/scratch.ts';
 import type { ValueTree } from '../../structures/value-tree.ts';
 import type { Subject } from '../subject.ts';
 import { nthLowest, splitAt } from './lowest.ts';
-import { lowestByPage, type PagedNumbers, walkInOrder } from './shortlist.ts';
+import { lowestByPage, lowestInColumn, type PagedNumbers, walkInOrder } from './shortlist.ts';
 
 /** What it costs to ask a bitmap for one id. */
 const PROBE_COST = 20;
@@ -39,6 +40,8 @@ export interface SortKey {
   readonly paged?: PagedNumbers;
   /** An index that holds the ids in ascending order, but for those that come last. */
   readonly tree?: ValueTree;
+  /** Where `numbersOf` reads its numbers. */
+  readonly column?: NumberColumn;
   /** The ids that come first, in tiers. It gives none where that would not pay for these matches. */
   tiersFor?(matches: Bitmap): readonly Tier[];
 }
@@ -87,9 +90,10 @@ export function byIndex(
     compare: (a, b) => absentLast(column.get(a), column.get(b), compareValues),
     isDescending,
     // Text has no numbers. It comes out as all absent, which narrows nothing and contradicts nothing.
-    numbersOf: (ids) => gather(column.numbers, ids),
+    numbersOf: (ids) => numbersIn(column.numbers, ids),
     isExact: column.others.pages.length === 0,
     tree: values,
+    column: column.numbers.pages.length > 0 ? column.numbers : undefined,
   };
 }
 
@@ -114,13 +118,16 @@ function firstMatches(subject: Subject, matches: Bitmap, keys: readonly SortKey[
 
 /** Fewer than `count` ids where every match has to be looked at. */
 function shortlist({ run, all }: Subject, matches: Bitmap, key: SortKey, count: number): number[] {
+  const sign = key.isDescending ? -1 : 1;
   const expectedProbes = (count * all.size) / matches.size;
   if (key.tree && !run.prefersScan(matches.size, expectedProbes * PROBE_COST)) {
     const maxSteps = matches.size / PROBE_COST + 4 * expectedProbes;
-    return walkInOrder(key.tree, key.isDescending ?? false, matches, count, maxSteps);
+    const found = walkInOrder(key.tree, key.isDescending ?? false, matches, count, maxSteps);
+    if (found.length >= count) return found;
   }
+  if (key.column) return lowestInColumn(listIds(matches, matchList), key.column, sign, count);
   if (!key.paged || run.prefersScan(4 * matches.size, all.size)) return [];
-  return lowestByPage(matches, key.paged, key.isDescending ? -1 : 1, count);
+  return lowestByPage(matches, key.paged, sign, count);
 }
 
 /** The leading key's numbers decide all but the ties at the end of the page, and those go on to the next key. */

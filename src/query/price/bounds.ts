@@ -16,10 +16,11 @@ const knownBounds = new WeakMap<PricePage, Map<string, Bounds>>();
 
 export function boundsReader(index: PriceIndex, { currency, amount }: PriceTerms): (page: PricePage) => Bounds {
   const name = `${amount} ${currency}`;
-  const books = new Set([...index.books.values()].map((byCurrency) => byCurrency.get(currency as string)));
+  let books: ReadonlySet<unknown> | undefined;
   return (page) => {
     const known = knownBounds.get(page)?.get(name);
     if (known) return known;
+    books ??= new Set([...index.books.values()].map((byCurrency) => byCurrency.get(currency as string)));
     const bounds = boundsOfEntities(page, boundsOfSlots(page, books, amount));
     knownBounds.set(page, (knownBounds.get(page) ?? new Map()).set(name, bounds));
     return bounds;

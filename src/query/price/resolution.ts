@@ -1,0 +1,162 @@
+// Chooses the cheapest way to a query's winning prices, page by page:
+//
+//   known       the cache holds the page, or this query has resolved it
+//   patched     the page of the shared lists is copied, and the few prices of the customer's own lists are put in
+//   whole       the page is resolved, where many of its entities are asked for
+//   one by one  each entity is resolved alone, unless the customer's own lists have no price for it
+import type { PriceIndex } from '../../index/price-index.ts';
+import { BLANK_PRICE_PAGE, type PricePage } from '../../index/price-page.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
+import { type Lookup, NOT_CACHED } from '../cache.ts';
+import type { Run } from '../run.ts';
+import { demandOf } from './demand.ts';
+import type { BookRun, Decided } from './resolve.ts';
+import { ResolvedPages } from './resolved-pages.ts';
+import { Resolver } from './resolver.ts';
+import type { PriceTerms } from './terms.ts';
+
+export const COST_PER_ENTITY = 30;
+const COST_PER_PAGE = 4 * PAGE_SIZE;
+const COST_OF_COPYING_A_PAGE = PAGE_SIZE;
+/** Room for new entities, so that each new page of them does not start the table anew. */
+const HEADROOM = 1.05;
+/** In runs of books. Beside all of a query's runs together, only the tails up to this length are tried. */
+const LONGEST_TAIL = 6;
+
+/** What all resolutions of one price table have in common. */
+export interface PriceSource {
+  readonly run: Run;
+  readonly index: PriceIndex;
+  readonly terms: PriceTerms;
+}
+
+interface Sharing {
+  /** Of its pages in the cache. */
+  readonly lookup?: Lookup<ResolvedPages>;
+  /** Whether so many queries want them that it pays to resolve pages which each of them reads little of. */
+  readonly isCommon?: boolean;
+  /** The resolution of the weaker runs, and a resolver of the others. */
+  readonly base?: { readonly resolution: Resolution; readonly corrector: Resolver };
+}
+
+/** `name` stands for all the terms but the books in a cache key. */
+export function shareResolution(source: PriceSource, runs: readonly BookRun[], name: string): Resolution {
+  const { cache } = source.run;
+  const tails = [runs];
+  for (let length = Math.min(runs.length - 1, LONGEST_TAIL); length > 0; length--) tails.push(runs.slice(-length));
+  const names = tails.map((tail) => tail.reduce((text, { first }) => `${text},${first}`, name));
+  const common = demandOf(cache).firstCommon(names);
+  const lookup = cache.look<ResolvedPages>(names[Math.max(common, 0)]);
+  if (!lookup.isWanted) return new Resolution(source, runs);
+  if (common <= 0) return new Resolution(source, runs, { lookup, isCommon: common === 0 });
+  const resolution = new Resolution(source, tails[common], { lookup, isCommon: true });
+  const corrector = new Resolver(runs.slice(0, -tails[common].length), source.terms);
+  return new Resolution(source, runs, { base: { resolution, corrector } });
+}
+
+export class Resolution {
+  private readonly run;
+  private readonly sources;
+  private readonly moment;
+  private readonly resolver;
+  private readonly lookup;
+  private readonly isCommon;
+  private readonly base;
+  private resolved: ResolvedPages | undefined;
+
+  constructor({ run, index, terms }: PriceSource, runs: readonly BookRun[], sharing: Sharing = {}) {
+    this.run = run;
+    this.sources = index.pages;
+    this.moment = terms.moment;
+    this.resolver = new Resolver(runs, terms);
+    this.lookup = sharing.lookup ?? NOT_CACHED;
+    this.isCommon = sharing.isCommon ?? false;
+    this.base = sharing.base;
+    const cached = this.lookup.value;
+    this.resolved = cached && cached.capacity >= index.pages.length ? cached : undefined;
+  }
+
+  sourceOf(number: number): PricePage {
+    return number < this.sources.length ? this.sources[number] : BLANK_PRICE_PAGE;
+  }
+
+  known(number: number): Decided | undefined {
+    return this.holds(number) ? this.resolved?.get(number) : undefined;
+  }
+
+  /** The prices for sale of all pages by id, if those of this page are known. */
+  amountsWith(number: number): Float64Array | undefined {
+    return this.holds(number) ? this.resolved?.amounts : undefined;
+  }
+
+  /** The page for reading so many of its entities, unless they are better decided one by one. The next call may overwrite it. */
+  pageFor(number: number, count: number): Decided | undefined {
+    if (number >= this.sources.length) return undefined;
+    const ready = this.known(number) ?? this.patched(number, count);
+    if (ready) return ready;
+    // A page that many queries read a little of is resolved once they have spent as much on it as that takes.
+    const asked = this.isCommon ? this.pages.countAsked(number, count) : count;
+    return this.run.prefersScan(asked * COST_PER_ENTITY, COST_PER_PAGE) ? undefined : this.resolve(number);
+  }
+
+  /** The next call may overwrite it. */
+  wholePage(number: number): Decided {
+    return this.known(number) ?? this.patched(number, PAGE_SIZE) ?? this.resolve(number);
+  }
+
+  /** The page, if that is cheap, or work that later queries will not have to do. The next call may overwrite it. */
+  cheapPage(number: number): Decided | undefined {
+    if (number >= this.sources.length) return undefined;
+    return this.lookup.isWanted ? this.wholePage(number) : (this.known(number) ?? this.patched(number, PAGE_SIZE));
+  }
+
+  /** Only what it says of this entity counts. The next call may overwrite it. */
+  entity(number: number, place: number): Decided {
+    const source = this.sourceOf(number);
+    const shared = this.base?.resolution.known(number);
+    return this.base && shared
+      ? this.base.corrector.entity(source, place, shared)
+      : this.resolver.entity(source, place);
+  }
+
+  /** For an entity that is for sale below the amount: false if it surely has no other price that is as high. */
+  mayReach(id: number, amount: number): boolean {
+    const number = id >>> PAGE_BITS;
+    if (this.resolved && this.holds(number)) return this.resolved.dearest[id] >= Math.fround(amount);
+    const { slotStarts } = this.sourceOf(number);
+    return slotStarts[(id & PAGE_MASK) + 1] - slotStarts[id & PAGE_MASK] > 1;
+  }
+
+  private holds(number: number): boolean {
+    return this.resolved?.holds(number, this.sourceOf(number), this.moment) ?? false;
+  }
+
+  private patched(number: number, count: number): Decided | undefined {
+    const shared = this.base?.resolution.pageFor(number, count);
+    if (!this.base || !shared) return undefined;
+    const source = this.sources[number];
+    const rows = this.base.corrector.countRows(source);
+    if (rows === 0) return shared;
+    const cost = COST_OF_COPYING_A_PAGE + rows * COST_PER_ENTITY;
+    const isCostly = this.run.prefersScan(Math.min(count * COST_PER_ENTITY, COST_PER_PAGE), cost);
+    return isCostly ? undefined : this.base.corrector.patch(source, shared);
+  }
+
+  private resolve(number: number): Decided {
+    const source = this.sources[number];
+    const page = this.pages.claim(number, source, this.moment);
+    const shared = this.base?.resolution.known(number);
+    if (this.base && shared) this.base.corrector.page(source, page, shared);
+    else this.resolver.page(source, page);
+    return page;
+  }
+
+  /** The pages are filled in while they are in the cache, so they enter it with the size that they can reach. */
+  private get pages(): ResolvedPages {
+    if (this.resolved) return this.resolved;
+    const { sources } = this;
+    this.resolved = new ResolvedPages(Math.ceil(sources.length * HEADROOM));
+    this.lookup.store(this.resolved, this.resolved.bytesWith(sources), sources.length * COST_PER_PAGE);
+    return this.resolved;
+  }
+}
