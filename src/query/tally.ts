@@ -11,12 +11,13 @@ export interface Tally {
   /** Whether the counts of two sets with no id in common add up to those of both. */
   readonly addsUp: boolean;
   size(ids: Bitmap): number;
+  /** Where one set is asked about with many others, it should come second. */
   sizeOfBoth(a: Bitmap, b: Bitmap): number;
   /** The ids whose result has none of the others. */
   without(ids: Bitmap, others: Bitmap): Bitmap;
   /**
    * For each facet, the results among the ids of which some entity has it, or of which every one has.
-   * The groups' counts may be left out unless they are asked for.
+   * The groups' counts may be left out unless they are asked for, which only 'some' allows.
    */
   facets(index: FacetIndex, ids: Bitmap, having: 'some' | 'every', withGroups?: boolean): FacetCounts;
   /** The best entity of each of the first results. */

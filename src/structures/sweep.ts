@@ -27,7 +27,7 @@ const words = new Int32Array(memory.buffer, PAGE_BYTES, PAGE_WORDS);
 const counters = new Int32Array(memory.buffer, CHUNK_BYTES);
 
 /** A bit for each number of a whole page: whether it lies in the range, ends included. The next call overwrites them. */
-export function bitsBetween(page: Float64Array, from: number, to: number): Int32Array {
+export function bitsBetween(page: Float64Array | Float32Array, from: number, to: number): Int32Array {
   chunk.set(page);
   mark(PAGE_BYTES, from, to);
   return words;

@@ -7,14 +7,13 @@ export const PRICE_ORDERS: Translators<Entities, SortKey> = {
   priceNatural: (args, entities) => {
     const { table, range } = entities.offer(args).forSale(args);
     const isDescending = readIsDescending(args);
-    const numberOf = (id: number) => table.amountOf(id, range);
+    const numbersOf = (ids: Uint32Array) => table.amountsOf(ids, range);
+    const boundsIn = (page: number) => table.boundsIn(page, isDescending ? 'most' : 'least');
     return {
-      ...byNumber(numberOf, isDescending),
-      numbersOf: (ids) => table.amountsOf(ids, range),
+      ...byNumber((id) => table.amountOf(id, range), isDescending),
+      numbersOf,
       // Bounds know nothing of a range, and would let through all that lie outside it on the near side.
-      paged: range
-        ? undefined
-        : { numberOf, boundsIn: (page) => table.boundsIn(page, isDescending ? 'most' : 'least') },
+      paged: range ? undefined : { numbersOf, boundsIn },
     };
   },
   priceDiscount: (args, entities) => {

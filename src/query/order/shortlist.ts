@@ -1,16 +1,20 @@
 // Ways to find the first of many matches without looking at each. All give some of the matches, among which are
 // the first `count` by one sort key and all that tie with those. Where they give fewer than `count`, they have failed.
 import { Bitmap, intersect } from '../../structures/bitmap.ts';
+import { lowestBit } from '../../structures/bitset.ts';
 import type { NumberColumn } from '../../structures/column.ts';
 import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
 import type { Posting } from '../../structures/posting.ts';
+import { bitsBetween } from '../../structures/sweep.ts';
 import type { ValueTree } from '../../structures/value-tree.ts';
 import { LowestNumbers } from './lowest.ts';
 import { zonesOf } from './zones.ts';
 
+const pageIds = new Uint32Array(PAGE_SIZE);
+
 /** A sort key's numbers, for matches that are many. */
 export interface PagedNumbers {
-  numberOf(id: number): number;
+  numbersOf(ids: Uint32Array): Float64Array;
   /** For all ids of a page, a number that comes no later in the key's order than their own. */
   boundsIn(page: number): Float64Array;
 }
@@ -65,11 +69,13 @@ export function lowestByPage(matches: Bitmap, paged: PagedNumbers, sign: number,
   const seen: { id: number; number: number }[] = [];
   let { limit } = lowest;
   for (let page = matches.minimum() >>> PAGE_BITS, last = matches.maximum() >>> PAGE_BITS; page <= last; page++) {
-    const bounds = paged.boundsIn(page);
-    for (let at = nextUpTo(bounds, sign, limit, 0); at < PAGE_SIZE; at = nextUpTo(bounds, sign, limit, at + 1)) {
-      const id = page * PAGE_SIZE + at;
-      const number = matches.has(id) ? paged.numberOf(id) * sign : Number.NaN;
-      if (!(number <= limit)) continue;
+    const hopeful = listUpTo(limit, paged.boundsIn(page), sign, page * PAGE_SIZE, pageIds);
+    if (hopeful === 0) continue;
+    const numbers = paged.numbersOf(pageIds.subarray(0, hopeful));
+    for (let at = 0; at < hopeful; at++) {
+      const id = pageIds[at];
+      const number = numbers[at] * sign;
+      if (!(number <= limit) || !matches.has(id)) continue;
       seen.push({ id, number });
       lowest.add(number);
       limit = lowest.limit;
@@ -78,8 +84,11 @@ export function lowestByPage(matches: Bitmap, paged: PagedNumbers, sign: number,
   return seen.filter(({ number }) => number <= limit).map(({ id }) => id);
 }
 
-function nextUpTo(numbers: Float64Array, sign: number, limit: number, start: number): number {
-  let at = start;
-  while (at < PAGE_SIZE && !(numbers[at] * sign <= limit)) at++;
-  return at;
+/** Lists the ids of a page whose bound is not above the limit, and gives their number. */
+function listUpTo(limit: number, bounds: Float64Array, sign: number, firstId: number, ids: Uint32Array): number {
+  const words = sign > 0 ? bitsBetween(bounds, -Infinity, limit) : bitsBetween(bounds, -limit, Infinity);
+  let count = 0;
+  for (let word = 0; word < words.length; word++)
+    for (let bits = words[word]; bits !== 0; bits &= bits - 1) ids[count++] = firstId + 32 * word + lowestBit(bits);
+  return count;
 }

@@ -1,34 +1,25 @@
 // Chooses the cheapest way to a query's winning prices, page by page:
 //
 //   known       the cache holds the page, or this query has resolved it
+//   layered     the amounts of each list are in the cache, and are laid over each other
 //   patched     the page of the shared lists is copied, and the few prices of the customer's own lists are put in
 //   whole       the page is resolved, where many of its entities are asked for
 //   one by one  each entity is resolved alone, unless the customer's own lists have no price for it
-import type { PriceIndex } from '../../index/price-index.ts';
 import { BLANK_PRICE_PAGE, type PricePage } from '../../index/price-page.ts';
-import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
+import { PAGE_SIZE } from '../../structures/pages.ts';
 import { type Lookup, NOT_CACHED } from '../cache.ts';
-import type { Run } from '../run.ts';
 import { demandOf } from './demand.ts';
+import { Layers } from './layers.ts';
 import type { BookRun, Decided } from './resolve.ts';
 import { ResolvedPages } from './resolved-pages.ts';
 import { Resolver } from './resolver.ts';
-import type { PriceTerms } from './terms.ts';
+import { nameOfRuns, type PriceSource } from './source.ts';
 
 export const COST_PER_ENTITY = 30;
 const COST_PER_PAGE = 4 * PAGE_SIZE;
 const COST_OF_COPYING_A_PAGE = PAGE_SIZE;
-/** Room for new entities, so that each new page of them does not start the table anew. */
-const HEADROOM = 1.05;
 /** In runs of books. Beside all of a query's runs together, only the tails up to this length are tried. */
 const LONGEST_TAIL = 6;
-
-/** What all resolutions of one price table have in common. */
-export interface PriceSource {
-  readonly run: Run;
-  readonly index: PriceIndex;
-  readonly terms: PriceTerms;
-}
 
 interface Sharing {
   /** Of its pages in the cache. */
@@ -36,22 +27,22 @@ interface Sharing {
   /** Whether so many queries want them that it pays to resolve pages which each of them reads little of. */
   readonly isCommon?: boolean;
   /** The resolution of the weaker runs, and a resolver of the others. */
-  readonly base?: { readonly resolution: Resolution; readonly corrector: Resolver };
+  readonly base?: { readonly resolution: Resolution; readonly corrector: Resolver; findLayers(): Layers | undefined };
 }
 
-/** `name` stands for all the terms but the books in a cache key. */
-export function shareResolution(source: PriceSource, runs: readonly BookRun[], name: string): Resolution {
+export function shareResolution(source: PriceSource, runs: readonly BookRun[]): Resolution {
   const { cache } = source.run;
   const tails = [runs];
   for (let length = Math.min(runs.length - 1, LONGEST_TAIL); length > 0; length--) tails.push(runs.slice(-length));
-  const names = tails.map((tail) => tail.reduce((text, { first }) => `${text},${first}`, name));
+  const names = tails.map((tail) => nameOfRuns(source, tail));
   const common = demandOf(cache).firstCommon(names);
   const lookup = cache.look<ResolvedPages>(names[Math.max(common, 0)]);
   if (!lookup.isWanted) return new Resolution(source, runs);
   if (common <= 0) return new Resolution(source, runs, { lookup, isCommon: common === 0 });
   const resolution = new Resolution(source, tails[common], { lookup, isCommon: true });
-  const corrector = new Resolver(runs.slice(0, -tails[common].length), source.terms);
-  return new Resolution(source, runs, { base: { resolution, corrector } });
+  const own = runs.slice(0, -tails[common].length);
+  const findLayers = () => Layers.of(source, own, tails[common]);
+  return new Resolution(source, runs, { base: { resolution, corrector: new Resolver(own, source.terms), findLayers } });
 }
 
 export class Resolution {
@@ -63,6 +54,7 @@ export class Resolution {
   private readonly isCommon;
   private readonly base;
   private resolved: ResolvedPages | undefined;
+  private found: { readonly layers: Layers | undefined } | undefined;
 
   constructor({ run, index, terms }: PriceSource, runs: readonly BookRun[], sharing: Sharing = {}) {
     this.run = run;
@@ -73,7 +65,16 @@ export class Resolution {
     this.isCommon = sharing.isCommon ?? false;
     this.base = sharing.base;
     const cached = this.lookup.value;
-    this.resolved = cached && cached.capacity >= index.pages.length ? cached : undefined;
+    this.resolved = cached && cached.tags.capacity >= index.pages.length ? cached : undefined;
+  }
+
+  get layers(): Layers | undefined {
+    this.found ??= { layers: this.base?.findLayers() };
+    return this.found.layers;
+  }
+
+  columnOf(source: PricePage): readonly Float64Array[] {
+    return this.resolver.amountsOf(source);
   }
 
   sourceOf(number: number): PricePage {
@@ -94,8 +95,7 @@ export class Resolution {
     if (number >= this.sources.length) return undefined;
     const ready = this.known(number) ?? this.patched(number, count);
     if (ready) return ready;
-    // A page that many queries read a little of is resolved once they have spent as much on it as that takes.
-    const asked = this.isCommon ? this.pages.countAsked(number, count) : count;
+    const asked = this.isCommon ? this.pages.tags.countAsked(number, count) : count;
     return this.run.prefersScan(asked * COST_PER_ENTITY, COST_PER_PAGE) ? undefined : this.resolve(number);
   }
 
@@ -119,16 +119,8 @@ export class Resolution {
       : this.resolver.entity(source, place);
   }
 
-  /** For an entity that is for sale below the amount: false if it surely has no other price that is as high. */
-  mayReach(id: number, amount: number): boolean {
-    const number = id >>> PAGE_BITS;
-    if (this.resolved && this.holds(number)) return this.resolved.dearest[id] >= Math.fround(amount);
-    const { slotStarts } = this.sourceOf(number);
-    return slotStarts[(id & PAGE_MASK) + 1] - slotStarts[id & PAGE_MASK] > 1;
-  }
-
   private holds(number: number): boolean {
-    return this.resolved?.holds(number, this.sourceOf(number), this.moment) ?? false;
+    return this.resolved?.tags.holds(number, this.sourceOf(number), this.moment) ?? false;
   }
 
   private patched(number: number, count: number): Decided | undefined {
@@ -155,7 +147,7 @@ export class Resolution {
   private get pages(): ResolvedPages {
     if (this.resolved) return this.resolved;
     const { sources } = this;
-    this.resolved = new ResolvedPages(Math.ceil(sources.length * HEADROOM));
+    this.resolved = new ResolvedPages(sources.length);
     this.lookup.store(this.resolved, this.resolved.bytesWith(sources), sources.length * COST_PER_PAGE);
     return this.resolved;
   }

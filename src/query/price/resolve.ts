@@ -22,13 +22,15 @@ export interface Decided {
   readonly winners: Int32Array;
   /** The price for sale by place, or NaN. */
   readonly amounts: Float64Array;
-  /** By place, the dearest winner that can be for sale alone. It is rounded, so it serves only to rule a range out. */
+  /** By place, the dearest winner that can be for sale alone. It is rounded, so it says nothing where it equals a rounded bound. */
   readonly dearest: Float32Array;
 }
 
 type Amounts = readonly Float64Array[];
 
-function amountAt(amounts: Amounts, row: number): number {
+const tooCheap = new Int32Array(PAGE_WORDS);
+
+export function amountAt(amounts: Amounts, row: number): number {
   return amounts[row >>> PAGE_BITS][row & PAGE_MASK];
 }
 
@@ -112,15 +114,19 @@ export function markWithin(
   words: Int32Array,
   firstWord: number,
 ): void {
-  const from = Math.fround(range.from);
   words.set(bitsBetween(decided.amounts, range.from, range.to), firstWord);
-  // Only those with a dearer slot can still have a price in the range.
-  const tooCheap = bitsBetween(decided.amounts, -Infinity, range.from);
+  // An entity that is too cheap can still have a price in the range, if it has a dearer slot.
+  tooCheap.set(bitsBetween(decided.amounts, -Infinity, range.from));
+  const { dearest } = decided;
+  const from = Math.fround(range.from);
+  const to = Math.fround(range.to);
+  const dearEnough = bitsBetween(dearest, from, Infinity);
   for (let word = 0; word < PAGE_WORDS; word++) {
-    for (let open = tooCheap[word]; open !== 0; open &= open - 1) {
+    for (let open = tooCheap[word] & dearEnough[word]; open !== 0; open &= open - 1) {
       const place = 32 * word + lowestBit(open);
-      if (decided.dearest[place] < from) continue;
-      words[firstWord + word] |= +!Number.isNaN(amountWithin(page, amount, decided, place, range)) << place;
+      const isSure = dearest[place] > from && dearest[place] < to;
+      if (isSure || !Number.isNaN(amountWithin(page, amount, decided, place, range)))
+        words[firstWord + word] |= 1 << place;
     }
   }
 }

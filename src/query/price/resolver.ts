@@ -45,6 +45,14 @@ export class Resolver {
     return rows;
   }
 
+  /** The winning row by slot. The next call overwrites them. */
+  winners(page: PricePage): Int32Array {
+    const slots = page.slotStarts[PAGE_SIZE];
+    const { winners } = entityScratch.withSlots(slots);
+    this.contestAll(page, winners.fill(NO_WINNER, 0, slots));
+    return winners;
+  }
+
   page(page: PricePage, into: Decided, weaker?: Decided): void {
     if (weaker) into.winners.set(weaker.winners);
     else into.winners.fill(NO_WINNER);
@@ -93,7 +101,7 @@ export class Resolver {
       contest(page, amount, this.moment, spans, at, spans[at], page.slotStarts[PAGE_SIZE], winners);
   }
 
-  private amountsOf({ rows }: PricePage): readonly Float64Array[] {
+  amountsOf({ rows }: PricePage): readonly Float64Array[] {
     return (this.hasTax ? rows.withTax : rows.withoutTax).pages;
   }
 

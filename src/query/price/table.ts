@@ -12,6 +12,7 @@ import { type Bounds, boundsReader } from './bounds.ts';
 import { Priced } from './priced.ts';
 import { Resolution, shareResolution } from './resolution.ts';
 import { amountWithin, type BookRun, cheapestSlot, type Decided, markWithin, NO_WINNER } from './resolve.ts';
+import { nameOfRuns, type PriceSource } from './source.ts';
 import type { AmountRange, PriceTerms } from './terms.ts';
 
 const ANY_AMOUNT: AmountRange = { from: -Infinity, to: Infinity };
@@ -20,7 +21,7 @@ const ANY_AMOUNT: AmountRange = { from: -Infinity, to: Infinity };
 export class PriceTable {
   private readonly index: PriceIndex;
   private readonly runs: BookRun[];
-  private readonly name: string;
+  private readonly source: PriceSource;
   private readonly resolution: Resolution;
   private readonly reader: AmountReader;
   private knownPriced: Priced | undefined;
@@ -35,11 +36,11 @@ export class PriceTable {
     run.open('priceTables');
     this.index = index.prices;
     this.runs = bookRunsOf(index.prices, terms, kind === 'any' ? 2 : 1);
-    this.name = `prices(${keyPart([schema.name, terms.amount, terms.moment === undefined])})`;
-    const source = { run, index: index.prices, terms };
+    const name = `prices(${keyPart([schema.name, terms.amount, terms.moment === undefined])})`;
+    const source = { run, index: index.prices, terms, name };
+    this.source = source;
     // Prices that stand beside those for sale are only ever read entity by entity.
-    this.resolution =
-      kind === 'any' ? new Resolution(source, this.runs) : shareResolution(source, this.runs, this.name);
+    this.resolution = kind === 'any' ? new Resolution(source, this.runs) : shareResolution(source, this.runs);
     this.reader = new AmountReader(this.resolution);
   }
 
@@ -57,26 +58,18 @@ export class PriceTable {
   /** Stands for all its amounts in a cache key. That of who is priced changes whenever a validity begins or ends. */
   get key(): string | undefined {
     const { key } = this.priced;
-    return key && `${this.name}${this.runs.map(({ first }) => first)}@${stampOf(this.index)},${key}`;
+    return key && `${nameOfRuns(this.source, this.runs)}@${stampOf(this.index)},${key}`;
   }
 
   /** The price for sale within the range, or NaN. */
   amountOf(id: number, range = ANY_AMOUNT): number {
     const source = this.resolution.sourceOf(id >>> PAGE_BITS);
-    return amountWithin(source, this.columnOf(source), this.decide(id), id & PAGE_MASK, range);
+    return amountWithin(source, this.resolution.columnOf(source), this.decide(id), id & PAGE_MASK, range);
   }
 
   /** The same for ids, which must be ascending. The next call overwrites the result. */
   amountsOf(ids: Uint32Array, range?: AmountRange): Float64Array {
-    const amounts = this.reader.read(ids);
-    if (!range) return amounts;
-    const { from, to } = range;
-    for (let at = 0; at < ids.length; at++) {
-      if (amounts[at] > to) amounts[at] = Number.NaN;
-      else if (amounts[at] < from)
-        amounts[at] = this.resolution.mayReach(ids[at], from) ? this.amountOf(ids[at], range) : Number.NaN;
-    }
-    return amounts;
+    return this.reader.read(ids, range);
   }
 
   /** For each entity of a page, a bound on its price for sale. Where it is cheap to know, the very price. */
@@ -91,7 +84,14 @@ export class PriceTable {
   within(range: AmountRange): Bitmap {
     const words = createBitset(this.index.pages.length * PAGE_SIZE);
     for (const [number, source] of this.index.pages.entries())
-      markWithin(source, this.columnOf(source), this.resolution.wholePage(number), range, words, number * PAGE_WORDS);
+      markWithin(
+        source,
+        this.resolution.columnOf(source),
+        this.resolution.wholePage(number),
+        range,
+        words,
+        number * PAGE_WORDS,
+      );
     return bitsetToBitmap(words);
   }
 
@@ -99,7 +99,7 @@ export class PriceTable {
   slotsOf(id: number, range = ANY_AMOUNT): number[] {
     const place = id & PAGE_MASK;
     const source = this.resolution.sourceOf(id >>> PAGE_BITS);
-    const [column, decided] = [this.columnOf(source), this.decide(id)];
+    const [column, decided] = [this.resolution.columnOf(source), this.decide(id)];
     if (Number.isNaN(amountWithin(source, column, decided, place, range))) return [];
     if (source.sums[place] === 0) return [cheapestSlot(source, column, decided.winners, place, range)];
     const slots: number[] = [];
@@ -118,10 +118,6 @@ export class PriceTable {
 
   private decide(id: number): Decided {
     return this.resolution.known(id >>> PAGE_BITS) ?? this.resolution.entity(id >>> PAGE_BITS, id & PAGE_MASK);
-  }
-
-  private columnOf({ rows }: PricePage): readonly Float64Array[] {
-    return (this.terms.amount === 'withTax' ? rows.withTax : rows.withoutTax).pages;
   }
 }
 

@@ -67,7 +67,7 @@ function commonest({ tally }: Filter, corpus: Corpus, prefix: string, candidates
     if (best.length === most && byCount(bound, best[most - 1]) > 0) break;
     run.checkTime();
     const holders = unite(indexes.map((index) => index.holders.idsOf([index.vocabulary.get(bound.word) ?? -1])));
-    const count = tally.sizeOfBoth(candidates, holders);
+    const count = tally.sizeOfBoth(holders, candidates);
     if (count === 0) continue;
     best.push({ word: bound.word, holders, count });
     best.sort(byCount).splice(most);
