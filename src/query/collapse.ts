@@ -1,7 +1,7 @@
 // `collapseBy` makes one result of the entities that share a reference or a value. Here those are variants of a product.
 import type { FacetIndex } from '../index/facet-index.ts';
 import { show } from '../model/errors.ts';
-import { type Bitmap, intersect, subtract } from '../structures/bitmap.ts';
+import { type Bitmap, intersect, subtract, unite } from '../structures/bitmap.ts';
 import type { ListColumn } from '../structures/list-column.ts';
 import { PAGE_BITS, PAGE_MASK } from '../structures/pages.ts';
 import type { ValueTree } from '../structures/value-tree.ts';
@@ -15,6 +15,8 @@ import type { Tally } from './tally.ts';
 
 /** Representatives are picked once the passes that they would save have read this share of their set. */
 const SHARE_READ_BEFORE_PICKING = 1 / 16;
+
+const IDS_SCANNED_PER_INTERSECTION = 250;
 
 /** What a query has worked out about a set of variants. */
 interface Facts {
@@ -79,6 +81,13 @@ class Collapse implements Tally {
   facets(index: FacetIndex, ids: Bitmap, having: 'some' | 'every', withGroups = false): FacetCounts {
     this.entities.run.checkTime();
     const counts = emptyCounts(index);
+    if (
+      having === 'some' &&
+      !this.entities.run.prefersScan(ids.size, IDS_SCANNED_PER_INTERSECTION * index.dictionary.size)
+    ) {
+      this.countByIntersecting(index, ids, withGroups, counts);
+      return counts;
+    }
     const facts = this.factsOf(ids);
     facts.grouped ??= this.products.group(ids);
     const groupOf = withGroups ? index.dictionary.layout.groupOf : undefined;
@@ -89,13 +98,30 @@ class Collapse implements Tally {
 
   /** A product's best variant is the first of it in the order of all. It looks further until it has enough products. */
   first(ids: Bitmap, order: readonly SortKey[], count: number): number[] {
-    for (let depth = 4 * count; ; depth *= 4) {
+    for (let depth = 2 * count; ; depth *= 4) {
       const seen = new Set<number>();
       const best = firstInOrder(this.entities, ids, order, depth).filter((id) => {
         const product = this.products.of[id];
         return !product || (!seen.has(product) && seen.add(product));
       });
       if (best.length >= count || depth >= ids.size) return best.slice(0, count);
+    }
+  }
+
+  /** For a few facets, this reads less memory than a scan of the column does. */
+  private countByIntersecting(
+    { dictionary, holders }: FacetIndex,
+    ids: Bitmap,
+    withGroups: boolean,
+    counts: FacetCounts,
+  ): void {
+    for (const group of dictionary.layout.groups) {
+      this.entities.run.checkTime();
+      const members = group.facets.map(({ number }) => intersect(ids, holders.idsOf([number])));
+      for (const [at, { number }] of group.facets.entries()) counts.facets[number] = this.products.count(members[at]);
+      if (!withGroups) continue;
+      const ofGroup = unite(members);
+      counts.groups[group.number] = this.size(ofGroup.size === ids.size ? ids : ofGroup);
     }
   }
 

@@ -1,7 +1,7 @@
 // The rules of the price for sale. Filter, sort, histogram and fetch all read what is decided here.
 import type { PricePage } from '../../index/price-page.ts';
 import { lowestBit } from '../../structures/bitset.ts';
-import { PAGE_BITS, PAGE_MASK, PAGE_WORDS } from '../../structures/pages.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PAGE_WORDS } from '../../structures/pages.ts';
 import { bitsBetween } from '../../structures/sweep.ts';
 import type { AmountRange } from './terms.ts';
 import { isValidAt } from './validity.ts';
@@ -25,6 +25,9 @@ export interface Decided {
   /** By place, the dearest winner that can be for sale alone. It is rounded, so it says nothing where it equals a rounded bound. */
   readonly dearest: Float32Array;
 }
+
+/** Stands for `dearest` in all pages where no entity has a second slot. */
+export const NO_DEAREST = new Float32Array(PAGE_SIZE).fill(-Infinity);
 
 type Amounts = readonly Float64Array[];
 
@@ -80,7 +83,7 @@ export function settle(
       if (won < least) least = won;
       if (won > most) most = won;
     }
-    dearest[place] = sums[place] === 1 ? -Infinity : most;
+    if (dearest !== NO_DEAREST) dearest[place] = sums[place] === 1 ? -Infinity : most;
     amounts[place] = least === Infinity ? Number.NaN : sums[place] === 1 ? sum : least;
   }
 }
@@ -115,6 +118,7 @@ export function markWithin(
   firstWord: number,
 ): void {
   words.set(bitsBetween(decided.amounts, range.from, range.to), firstWord);
+  if (decided.dearest === NO_DEAREST) return;
   // An entity that is too cheap can still have a price in the range, if it has a dearer slot.
   tooCheap.set(bitsBetween(decided.amounts, -Infinity, range.from));
   const { dearest } = decided;
