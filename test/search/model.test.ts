@@ -1,5 +1,6 @@
 import { collection, column, table } from 'liveshelf';
 import { expect, test } from 'vitest';
+import { readQuery } from '../../src/language/read-query.ts';
 import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
 import { naiveSearch } from './naive.ts';
@@ -56,4 +57,38 @@ test('matches, counts and order are those of brute force as items change, whatev
     if (round % 2 === 1) await shop.reopen();
   }
   expect(matched).toBeGreaterThan(500);
+});
+
+// From its second use on, a word's best holders come from tiers in the cache, whatever else the filter says.
+test('each page of a common word is that part of the whole order, also under a filter and after texts change', async () => {
+  const d = dice(72);
+  const pool = ['aab', 'aac', 'abb', 'abba', 'bab', 'bbc', 'cab', 'cc'];
+  const word = () => d.pick(pool);
+  const itemAt = (key) => ({ key, kind: d.below(5), fields: [d.times(0, 2, word), d.times(0, 5, word)] });
+  // Keys that do not rise with the ids, as they break the ties.
+  const items = d.times(900, 900, (at) => itemAt((at * 389) % 900));
+  const shop = await plainCatalog(MAPPING, { Item: items });
+  const keysOf = (typed, kinds, offset, limit, method) => {
+    const query = `query(collection('Item'), filterBy(fulltext(?), facetHaving('kind', entityPrimaryKeyInSet(${kinds}))),
+      orderBy(relevance()), require(strip(${offset}, ${limit})))`;
+    return shop.catalog.query(readQuery(query, [typed]), undefined, { method }).entities.map(({ key }) => key);
+  };
+
+  for (let round = 0; round < 2; round++) {
+    for (const typed of ['a', 'ab', 'cc']) {
+      const expected = new Map(naiveSearch(items, WEIGHTS, [typed]).map((match) => [match.key, match]));
+      for (const kinds of [[0, 1, 2, 3, 4], [1, 2], [3]]) {
+        const whole = keysOf(typed, kinds, 0, 1000, 'scan');
+        expect(whole).toHaveLength(items.filter(({ key, kind }) => expected.has(key) && kinds.includes(kind)).length);
+        const isOutOfOrder = (a, b) => (b.distance - a.distance || a.score - b.score) < -1e-9;
+        expect(whole.slice(1).filter((key, at) => isOutOfOrder(expected.get(whole[at]), expected.get(key)))).toEqual(
+          [],
+        );
+        for (const offset of [0, 0, 3, 30, d.below(200), whole.length - 4])
+          expect(keysOf(typed, kinds, offset, 6, 'index'), typed).toEqual(whole.slice(offset, offset + 6));
+      }
+    }
+    for (let at = 0; at < 40; at++) items[at] = itemAt(items[at].key);
+    await shop.commit(items.slice(0, 40).map((item) => ['Item', item.key, item]));
+  }
 });

@@ -23,33 +23,28 @@ interface Layer {
   readonly pages: (LayerPage | undefined)[];
 }
 
+interface Part {
+  readonly layer: Layer;
+  readonly resolver: Resolver;
+}
+
 export class Layers {
   private readonly found: LayerPage[] = [];
 
   private constructor(
     private readonly source: PriceSource,
     /** The weakest first. */
-    private readonly parts: readonly { readonly layer: Layer; readonly resolver: Resolver }[],
+    private readonly parts: readonly Part[],
   ) {}
 
-  /** Undefined where the customer's own lists are short, or the cache does not want all of the layers. */
+  /** Undefined where the customer's own lists are short, or the cache does not hold all of the layers. */
   static of(source: PriceSource, own: readonly BookRun[], tail: readonly BookRun[]): Layers | undefined {
     const { run, index, terms } = source;
     const rows = rowsPerPage(index.pages, new Resolver(own, terms));
     if (own.length >= MAX_LAYERS || run.prefersScan(rows, MIN_ROWS_PER_PAGE)) return undefined;
     const groups = [tail, ...own.map((each) => [each]).reverse()];
-    const lookups = groups.map((runs) => run.cache.look<Layer>(`layer of ${nameOfRuns(source, runs)}`));
-    if (!lookups.every(({ isWanted }) => isWanted)) return undefined;
-    const parts = lookups.map((lookup, at) => {
-      const resolver = new Resolver(groups[at], terms);
-      if (lookup.value && lookup.value.tags.capacity >= index.pages.length) return { layer: lookup.value, resolver };
-      // The pages are filled in while they are in the cache, so they enter it with the size that they can reach.
-      const tags = new PageTags(index.pages.length);
-      const layer = { tags, pages: new Array(tags.capacity) };
-      lookup.store(layer, bytesOfLayer(index.pages, resolver), index.pages.length * COST_PER_PAGE);
-      return { layer, resolver };
-    });
-    return new Layers(source, parts);
+    const parts = groups.flatMap((runs) => findPart(source, runs) ?? []);
+    return parts.length === groups.length ? new Layers(source, parts) : undefined;
   }
 
   /** The layers of a page, the weakest first, if they are there or worth packing for so many entities. The next call overwrites the list. */
@@ -76,6 +71,18 @@ export class Layers {
     }
     return isComplete ? this.found : undefined;
   }
+}
+
+/** A layer enters the cache empty, with the size that it can reach. Only once the cache has kept it is it filled. */
+function findPart(source: PriceSource, runs: readonly BookRun[]): Part | undefined {
+  const { pages } = source.index;
+  const resolver = new Resolver(runs, source.terms);
+  const lookup = source.run.cache.look<Layer>(`layer of ${nameOfRuns(source, runs)}`);
+  if (lookup.value && lookup.value.tags.capacity >= pages.length) return { layer: lookup.value, resolver };
+  if (!lookup.isWanted) return undefined;
+  const tags = new PageTags(pages.length);
+  lookup.store({ tags, pages: new Array(tags.capacity) }, bytesOfLayer(pages, resolver), pages.length * COST_PER_PAGE);
+  return undefined;
 }
 
 function rowsPerPage(pages: readonly PricePage[], resolver: Resolver): number {

@@ -22,10 +22,10 @@ const COST_OF_COPYING_A_PAGE = PAGE_SIZE;
 const LONGEST_TAIL = 6;
 
 interface Sharing {
-  /** Of its pages in the cache. */
+  /** Its pages that the cache holds. */
+  readonly cached?: ResolvedPages;
+  /** Where to put the pages that it resolves, if the cache holds none. */
   readonly lookup?: Lookup<ResolvedPages>;
-  /** Whether so many queries want them that it pays to resolve pages which each of them reads little of. */
-  readonly isCommon?: boolean;
   /** The resolution of the weaker runs, and a resolver of the others. */
   readonly base?: { readonly resolution: Resolution; readonly corrector: Resolver; findLayers(): Layers | undefined };
 }
@@ -37,9 +37,15 @@ export function shareResolution(source: PriceSource, runs: readonly BookRun[]): 
   const names = tails.map((tail) => nameOfRuns(source, tail));
   const common = demandOf(cache).firstCommon(names);
   const lookup = cache.look<ResolvedPages>(names[Math.max(common, 0)]);
-  if (!lookup.isWanted) return new Resolution(source, runs);
-  if (common <= 0) return new Resolution(source, runs, { lookup, isCommon: common === 0 });
-  const resolution = new Resolution(source, tails[common], { lookup, isCommon: true });
+  const cached = lookup.value && lookup.value.tags.capacity >= source.index.pages.length ? lookup.value : undefined;
+  if (!cached) {
+    if (common < 0) return new Resolution(source, runs, { lookup });
+    // It enters empty. Only once the cache has kept it is it worth filling for the sake of other queries.
+    if (lookup.isWanted) createPages(source.index.pages, lookup);
+    return new Resolution(source, runs);
+  }
+  if (common <= 0) return new Resolution(source, runs, { cached });
+  const resolution = new Resolution(source, tails[common], { cached });
   const own = runs.slice(0, -tails[common].length);
   const findLayers = () => Layers.of(source, own, tails[common]);
   return new Resolution(source, runs, { base: { resolution, corrector: new Resolver(own, source.terms), findLayers } });
@@ -51,7 +57,7 @@ export class Resolution {
   private readonly moment;
   private readonly resolver;
   private readonly lookup;
-  private readonly isCommon;
+  private readonly isCached;
   private readonly base;
   private resolved: ResolvedPages | undefined;
   private found: { readonly layers: Layers | undefined } | undefined;
@@ -62,10 +68,9 @@ export class Resolution {
     this.moment = terms.moment;
     this.resolver = new Resolver(runs, terms);
     this.lookup = sharing.lookup ?? NOT_CACHED;
-    this.isCommon = sharing.isCommon ?? false;
+    this.isCached = sharing.cached !== undefined;
     this.base = sharing.base;
-    const cached = this.lookup.value;
-    this.resolved = cached && cached.tags.capacity >= index.pages.length ? cached : undefined;
+    this.resolved = sharing.cached;
   }
 
   get layers(): Layers | undefined {
@@ -95,7 +100,7 @@ export class Resolution {
     if (number >= this.sources.length) return undefined;
     const ready = this.known(number) ?? this.patched(number, count);
     if (ready) return ready;
-    const asked = this.isCommon ? this.pages.tags.countAsked(number, count) : count;
+    const asked = this.isCached ? this.pages.tags.countAsked(number, count) : count;
     return this.run.prefersScan(asked * COST_PER_ENTITY, COST_PER_PAGE) ? undefined : this.resolve(number);
   }
 
@@ -107,7 +112,7 @@ export class Resolution {
   /** The page, if that is cheap, or work that later queries will not have to do. The next call may overwrite it. */
   cheapPage(number: number): Decided | undefined {
     if (number >= this.sources.length) return undefined;
-    return this.lookup.isWanted ? this.wholePage(number) : (this.known(number) ?? this.patched(number, PAGE_SIZE));
+    return this.isCached ? this.wholePage(number) : (this.known(number) ?? this.patched(number, PAGE_SIZE));
   }
 
   /** Only what it says of this entity counts. The next call may overwrite it. */
@@ -143,12 +148,15 @@ export class Resolution {
     return page;
   }
 
-  /** The pages are filled in while they are in the cache, so they enter it with the size that they can reach. */
   private get pages(): ResolvedPages {
-    if (this.resolved) return this.resolved;
-    const { sources } = this;
-    this.resolved = new ResolvedPages(sources.length);
-    this.lookup.store(this.resolved, this.resolved.bytesWith(sources), sources.length * COST_PER_PAGE);
+    this.resolved ??= createPages(this.sources, this.lookup);
     return this.resolved;
   }
+}
+
+/** The pages are filled in while they are in the cache, so they enter it with the size that they can reach. */
+function createPages(sources: readonly PricePage[], lookup: Lookup<ResolvedPages>): ResolvedPages {
+  const pages = new ResolvedPages(sources.length);
+  if (lookup.isWanted) lookup.store(pages, pages.bytesWith(sources), sources.length * COST_PER_PAGE);
+  return pages;
 }

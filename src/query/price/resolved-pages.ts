@@ -12,21 +12,20 @@ const PAGE_OVERHEAD_BYTES = 600;
  */
 export class ResolvedPages {
   readonly tags: PageTags;
-  /** The price for sale by id, where the page holds. */
-  readonly amounts: Float64Array;
+  /** The price for sale by id, where the page holds. It is empty until the first page is resolved. */
+  amounts = new Float64Array(0);
   private readonly pages: Decided[];
 
   constructor(pageCount: number) {
     this.tags = new PageTags(pageCount);
-    this.amounts = new Float64Array(this.tags.capacity * PAGE_SIZE);
     this.pages = new Array(this.tags.capacity);
   }
 
-  /** What it takes when all of these are resolved. */
+  /** About what it takes when all of these are resolved. */
   bytesWith(sources: readonly PricePage[]): number {
     const bytesOf = (page: PricePage) =>
-      4 * page.slotStarts[PAGE_SIZE] + (hasSecondSlots(page) ? NO_DEAREST.byteLength : 0);
-    return sources.reduce((sum, page) => sum + PAGE_OVERHEAD_BYTES + bytesOf(page), this.amounts.byteLength);
+      4 * page.slotStarts[PAGE_SIZE] + (page.slotStarts[PAGE_SIZE] > PAGE_SIZE ? NO_DEAREST.byteLength : 0);
+    return sources.reduce((sum, page) => sum + PAGE_OVERHEAD_BYTES + bytesOf(page), 8 * this.tags.capacity * PAGE_SIZE);
   }
 
   get(number: number): Decided {
@@ -36,6 +35,7 @@ export class ResolvedPages {
   /** Marks a page as resolved from the source. The caller must fill it in at once. */
   claim(number: number, source: PricePage, moment: number | undefined): Decided {
     const slots = source.slotStarts[PAGE_SIZE];
+    if (this.amounts.length === 0) this.amounts = new Float64Array(this.tags.capacity * PAGE_SIZE);
     const old = this.pages[number];
     const needsDearest = hasSecondSlots(source);
     if (old?.winners.length !== slots || needsDearest !== (old.dearest !== NO_DEAREST)) {

@@ -41,21 +41,27 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
 function matchesIn(text: string, { corpus, kept }: Search, at: number): Highlight[] {
   if (at < 0) return [];
   corpus.run.checkTime();
+  const { vocabulary } = corpus.indexes[at];
+  // The parts come first, so that the words of a phrase are neighbours.
+  const words: Word[] = [];
   const tokens = tokensOf(text);
-  const parts = tokens.flatMap((token) => token.parts);
-  const words = [...parts, ...tokens.flatMap(otherWordsOf)];
-  const numbers = new Map(words.map((word) => [word, corpus.indexes[at].vocabulary.get(word.text) ?? -1]));
-  return kept.flatMap(({ ways }) =>
-    ways.flatMap(({ slots, isPhrase }): Highlight[] => {
-      const fills = (word: Word, slot: number) => slots[slot][at].has(numbers.get(word) ?? -1);
-      if (!isPhrase) return words.filter((word) => slots.some((_, slot) => fills(word, slot)));
-      return parts.flatMap(({ start }, first) =>
-        slots.every((_, slot) => fills(parts[first + slot], slot))
-          ? { start, end: parts[first + slots.length - 1].end }
-          : [],
-      );
-    }),
-  );
+  for (const { parts } of tokens) for (const part of parts) words.push(part);
+  const partCount = words.length;
+  for (const token of tokens) for (const word of otherWordsOf(token)) words.push(word);
+  const numbers = words.map((word) => vocabulary.get(word.text) ?? -1);
+  const found: Highlight[] = [];
+  for (const { ways } of kept) {
+    for (const { slots, isPhrase } of ways) {
+      const span = isPhrase ? slots.length : 1;
+      for (let first = 0; first + span <= (isPhrase ? partCount : words.length); first++) {
+        const isMatch = isPhrase
+          ? slots.every((slot, offset) => slot[at].has(numbers[first + offset]))
+          : slots.some((slot) => slot[at].has(numbers[first]));
+        if (isMatch) found.push({ start: words[first].start, end: words[first + span - 1].end });
+      }
+    }
+  }
+  return found;
 }
 
 function merge(spans: readonly Highlight[]): Highlight[] {

@@ -4,7 +4,7 @@ import { GLOBAL } from '../../model/entity.ts';
 import { searchableFieldsOf, textOf } from '../../model/searchable.ts';
 import { type Bitmap, intersect, unite } from '../../structures/bitmap.ts';
 import { compareScalars } from '../../structures/scalar.ts';
-import { otherWordsOf, tokensOf } from '../../text/words.ts';
+import { otherWordsOf, tokensOf, type Word } from '../../text/words.ts';
 import type { Translators } from '../arguments.ts';
 import type { Extra } from '../extras/extra.ts';
 import type { Filter } from '../filter/plan.ts';
@@ -97,11 +97,13 @@ function byCount(a: Counted, b: Counted): number {
 function spellingOf({ word, holders }: Completion, candidates: Bitmap, entities: Entities): string {
   const ids = intersect(candidates, holders);
   const entity = entities.view.entity(firstInOrder(entities, ids, [], 1)[0]);
+  const isWord = ({ text }: Word) => text === word;
   for (const field of searchableFieldsOf(entities.schema)) {
     for (const text of [textOf(entity, field, entities.locale ?? GLOBAL)].flat()) {
-      const words = tokensOf(text).flatMap((token) => [...otherWordsOf(token), ...token.parts]);
-      const found = words.find((each) => each.text === word);
-      if (found) return text.slice(found.start, found.end).toLowerCase();
+      for (const token of tokensOf(text)) {
+        const found = otherWordsOf(token).find(isWord) ?? token.parts.find(isWord);
+        if (found) return text.slice(found.start, found.end).toLowerCase();
+      }
     }
   }
   return word;
