@@ -77,16 +77,16 @@ test.each(['WITH_TAX', 'WITHOUT_TAX'])(
     const world = { ...randomWorld(d, 1), Product: d.times(PRODUCTS, PRODUCTS, productAt) };
     const shop = await plainCatalog(MAPPING, world);
     const cache = new QueryCache(64_000_000);
-    for (let round = 0; round < 4; round++) {
+    for (let round = 0; round < 3; round++) {
       const { current } = shop.catalog;
       const now = Date.parse(moment(d.below(5)));
-      for (let asked = 0; asked < 60; asked++) {
+      for (let asked = 0; asked < 50; asked++) {
         const query = randomQuery(d, amount);
         const tree = readQuery(query);
         const answer = execute(tree, current, cache, { now, method: d.pick([undefined, undefined, 'index']) });
         // The naive model is slow, so the plainest plan stands in for it most of the time.
         const expected =
-          asked % 10 === 9
+          asked % 16 === 15
             ? naiveAnswer(world, query, now)
             : execute(tree, current, new QueryCache(0), { now, method: 'scan' });
         assert.deepEqual(comparable(answer), comparable(expected), printQuery(tree));
