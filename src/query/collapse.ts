@@ -1,11 +1,10 @@
 // `collapseBy` makes one result of the entities that share a reference or a value. Here those are variants of a product.
 import type { FacetIndex } from '../index/facet-index.ts';
 import { show } from '../model/errors.ts';
-import { type Bitmap, intersect, subtract, unite } from '../structures/bitmap.ts';
-import type { ListColumn } from '../structures/list-column.ts';
-import { PAGE_BITS, PAGE_MASK } from '../structures/pages.ts';
+import { type Bitmap, intersect, subtract } from '../structures/bitmap.ts';
 import type { ValueTree } from '../structures/value-tree.ts';
 import type { Arguments } from './arguments.ts';
+import { countWhereEvery, countWhereSome } from './collapse-facets.ts';
 import { type Grouped, type Products, productsOf } from './collapse-products.ts';
 import { emptyCounts, type FacetCounts } from './extras/facet-counts.ts';
 import { firstInOrder, type SortKey } from './order/sort.ts';
@@ -16,10 +15,12 @@ import type { Tally } from './tally.ts';
 /** Representatives are picked once the passes that they would save have read this share of their set. */
 const SHARE_READ_BEFORE_PICKING = 1 / 16;
 
-const IDS_SCANNED_PER_INTERSECTION = 250;
+const MAX_SETS_REMEMBERED = 16;
 
 /** What a query has worked out about a set of variants. */
 interface Facts {
+  readonly ids: Bitmap;
+  readonly idCount: number;
   size?: number;
   grouped?: Grouped;
   representatives?: Bitmap;
@@ -43,7 +44,7 @@ class Collapse implements Tally {
   readonly addsUp = false;
   readonly key: string;
   private readonly products: Products;
-  private readonly facts = new WeakMap<Bitmap, Facts>();
+  private readonly facts: Facts[] = [];
 
   constructor(
     private readonly entities: Entities,
@@ -81,17 +82,9 @@ class Collapse implements Tally {
   facets(index: FacetIndex, ids: Bitmap, having: 'some' | 'every', withGroups = false): FacetCounts {
     this.entities.run.checkTime();
     const counts = emptyCounts(index);
-    if (
-      having === 'some' &&
-      !this.entities.run.prefersScan(ids.size, IDS_SCANNED_PER_INTERSECTION * index.dictionary.size)
-    ) {
-      this.countByIntersecting(index, ids, withGroups, counts);
-      return counts;
-    }
     const facts = this.factsOf(ids);
     facts.grouped ??= this.products.group(ids);
-    const groupOf = withGroups ? index.dictionary.layout.groupOf : undefined;
-    if (having === 'some') countWhereSome(facts.grouped, index.column, groupOf, counts);
+    if (having === 'some') countWhereSome(this.entities.run.cache, index, facts.grouped, withGroups, counts);
     else countWhereEvery(facts.grouped, index.column, counts.facets);
     return counts;
   }
@@ -108,71 +101,14 @@ class Collapse implements Tally {
     }
   }
 
-  /** For a few facets, this reads less memory than a scan of the column does. */
-  private countByIntersecting(
-    { dictionary, holders }: FacetIndex,
-    ids: Bitmap,
-    withGroups: boolean,
-    counts: FacetCounts,
-  ): void {
-    for (const group of dictionary.layout.groups) {
-      this.entities.run.checkTime();
-      const members = group.facets.map(({ number }) => intersect(ids, holders.idsOf([number])));
-      for (const [at, { number }] of group.facets.entries()) counts.facets[number] = this.products.count(members[at]);
-      if (!withGroups) continue;
-      const ofGroup = unite(members);
-      counts.groups[group.number] = this.size(ofGroup.size === ids.size ? ids : ofGroup);
-    }
-  }
-
+  /** The impacts of facets work out the same few sets again and again, so a set is known by its ids. */
   private factsOf(ids: Bitmap): Facts {
-    const facts = this.facts.get(ids) ?? { idsRead: 0 };
-    this.facts.set(ids, facts);
+    const { size } = ids;
+    const known = this.facts.find((each) => each.ids === ids || (each.idCount === size && each.ids.isEqual(ids)));
+    if (known) return known;
+    if (this.facts.length === MAX_SETS_REMEMBERED) this.facts.shift();
+    const facts = { ids, idCount: size, idsRead: 0 };
+    this.facts.push(facts);
     return facts;
-  }
-}
-
-function countWhereSome(
-  { ids, products }: Grouped,
-  column: ListColumn,
-  groupOf: Uint32Array | undefined,
-  { facets, groups }: FacetCounts,
-): void {
-  // Which product was last seen with each facet and group.
-  const lastOfFacet = new Int32Array(facets.length).fill(-1);
-  const lastOfGroup = new Int32Array(groups.length).fill(-1);
-  for (let at = 0; at < ids.length; at++) {
-    if (ids[at] >>> PAGE_BITS >= column.length) continue;
-    const { starts, items } = column[ids[at] >>> PAGE_BITS];
-    const product = products[at];
-    for (let item = starts[ids[at] & PAGE_MASK], end = starts[(ids[at] & PAGE_MASK) + 1]; item < end; item++) {
-      const facet = items[item];
-      facets[facet] += +(lastOfFacet[facet] !== product);
-      lastOfFacet[facet] = product;
-      if (groupOf === undefined) continue;
-      const group = groupOf[facet];
-      groups[group] += +(lastOfGroup[group] !== product);
-      lastOfGroup[group] = product;
-    }
-  }
-}
-
-function countWhereEvery({ ids, products }: Grouped, column: ListColumn, facets: Int32Array): void {
-  // Which product was last seen with each facet, and how many of its variants had it.
-  const lastOfFacet = new Int32Array(facets.length).fill(-1);
-  const having = new Int32Array(facets.length);
-  for (let first = 0, last = 0; first < ids.length; first = last) {
-    const product = products[first];
-    while (last < ids.length && products[last] === product) last++;
-    for (let at = first; at < last; at++) {
-      if (ids[at] >>> PAGE_BITS >= column.length) continue;
-      const { starts, items } = column[ids[at] >>> PAGE_BITS];
-      for (let item = starts[ids[at] & PAGE_MASK], end = starts[(ids[at] & PAGE_MASK) + 1]; item < end; item++) {
-        const facet = items[item];
-        having[facet] = lastOfFacet[facet] === product ? having[facet] + 1 : 1;
-        lastOfFacet[facet] = product;
-        if (having[facet] === last - first) facets[facet]++;
-      }
-    }
   }
 }
