@@ -30,7 +30,9 @@ export class Products {
   /** Scratch, by product. A pass writes marks above all earlier ones, so nothing has to be cleared. */
   private readonly marks: Int32Array;
   private lastMark = 0;
-  private readonly variantCounts: Int32Array;
+  /** Where the variants of each product start in `byProduct`. */
+  private readonly starts: Int32Array;
+  private byProduct: Uint32Array | undefined;
   /** Undefined for a set that was asked about only once. */
   private readonly wholes = new WeakMap<Bitmap, boolean | undefined>();
 
@@ -45,16 +47,31 @@ export class Products {
     variants.postings.walk({}, visit, true);
     this.of = of;
     this.marks = new Int32Array(limit);
-    this.variantCounts = new Int32Array(limit);
-    for (let id = 0; id < of.length; id++) this.variantCounts[of[id]]++;
+    this.starts = startsOf(of, limit);
   }
 
   count(variants: Bitmap): number {
     return this.firstsOf(variants).length;
   }
 
-  /** One of the variants for each of their products. */
-  representatives(variants: Bitmap): Bitmap {
+  /** How many variants the product of this one has. */
+  variantCountOf(id: number): number {
+    const product = this.of[id];
+    return product ? this.starts[product + 1] - this.starts[product] : 1;
+  }
+
+  /** All variants of its product, itself too, in ascending order. */
+  siblingsOf(id: number): number[] {
+    const { of, starts } = this;
+    if (!of[id]) return [id];
+    this.byProduct ??= listByProduct(of, starts);
+    const siblings: number[] = [];
+    for (let at = starts[of[id]]; at < starts[of[id] + 1]; at++) siblings.push(this.byProduct[at]);
+    return siblings;
+  }
+
+  /** The lowest of the variants for each of their products. */
+  firstVariants(variants: Bitmap): Bitmap {
     return listToBitmap(this.firstsOf(variants));
   }
 
@@ -74,7 +91,7 @@ export class Products {
     if (isWhole !== undefined) return isWhole;
     if (this.wholes.has(variants)) {
       let expected = 0;
-      for (const id of this.firstsOf(variants)) expected += this.of[id] ? this.variantCounts[this.of[id]] : 1;
+      for (const id of this.firstsOf(variants)) expected += this.variantCountOf(id);
       isWhole = expected === variants.size;
     }
     this.wholes.set(variants, isWhole);
@@ -152,11 +169,23 @@ function isAscending(numbers: Int32Array): boolean {
   return true;
 }
 
-/** A counting sort. */
+/** For a counting sort: where each product's run would start, and after those, where the last would end. */
+function startsOf(products: Int32Array, productLimit: number): Int32Array {
+  const starts = new Int32Array(productLimit + 1);
+  for (let at = 0; at < products.length; at++) starts[products[at] + 1]++;
+  for (let product = 0; product < productLimit; product++) starts[product + 1] += starts[product];
+  return starts;
+}
+
+function listByProduct(productOf: Int32Array, starts: Int32Array): Uint32Array {
+  const next = starts.slice();
+  const ids = new Uint32Array(productOf.length);
+  for (let id = 0; id < productOf.length; id++) ids[next[productOf[id]]++] = id;
+  return ids;
+}
+
 function sortByProduct({ ids, products, productCount }: Grouped): Grouped {
-  const next = new Int32Array(productCount + 1);
-  for (let at = 0; at < ids.length; at++) next[products[at] + 1]++;
-  for (let product = 0; product < productCount; product++) next[product + 1] += next[product];
+  const next = startsOf(products, productCount);
   const sorted = { ids: new Uint32Array(ids.length), products: new Int32Array(ids.length), productCount };
   for (let at = 0; at < ids.length; at++) {
     const to = next[products[at]]++;

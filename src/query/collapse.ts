@@ -6,6 +6,7 @@ import type { ValueTree } from '../structures/value-tree.ts';
 import type { Arguments } from './arguments.ts';
 import { countWhereEvery, countWhereSome } from './collapse-facets.ts';
 import { type Grouped, type Products, productsOf } from './collapse-products.ts';
+import { representativesOf } from './collapse-representatives.ts';
 import { emptyCounts, type FacetCounts } from './extras/facet-counts.ts';
 import { firstInOrder, type SortKey } from './order/sort.ts';
 import { stampOf } from './stamp.ts';
@@ -67,7 +68,7 @@ class Collapse implements Tally {
       const facts = this.factsOf(b);
       facts.idsRead += Math.min(a.size, b.size);
       if (!this.entities.run.prefersScan(facts.idsRead, SHARE_READ_BEFORE_PICKING * b.size))
-        facts.representatives ??= products.representatives(b);
+        facts.representatives ??= representativesOf(this.entities.run, products, b);
       if (facts.representatives) return a.andCardinality(facts.representatives);
     }
     return products.count(intersect(a, b));
