@@ -40,7 +40,7 @@ test('menus and facets count each product once, as stock and colours change', as
       const { total, facets, hierarchies } = shop.catalog.query(readQuery(QUERY, [least]), undefined, { method });
       const matches = variants.filter(({ stock }) => stock > least);
       expect(total).toBe(productsIn(matches));
-      expect(hierarchies.category.menu.map(({ queriedEntityCount }) => queriedEntityCount)).toEqual(
+      expect(hierarchies.category.menu.map(({ count }) => count)).toEqual(
         CATEGORIES.map((key) => productsIn(matches.filter(({ category }) => category === key))),
       );
       expect(facets[0].count).toBe(productsIn(matches.filter((variant) => variant.colours.length > 0)));
