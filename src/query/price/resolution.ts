@@ -32,6 +32,7 @@ interface Sharing {
 
 export function shareResolution(source: PriceSource, runs: readonly BookRun[]): Resolution {
   const { cache } = source.run;
+  if (!cache.isOn) return new Resolution(source, runs);
   const tails = [runs];
   for (let length = Math.min(runs.length - 1, LONGEST_TAIL); length > 0; length--) tails.push(runs.slice(-length));
   const names = tails.map((tail) => nameOfRuns(source, tail));
