@@ -14,11 +14,13 @@ export type TextReader = (text: string) => Cell;
 /** Postgres's ISO style, and ISO 8601 itself. */
 const MOMENT =
   /^([+-]?\d+)-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?)?|Z)?( BC)?$/;
+/** Nearly every moment: in UTC, and near enough to 1970 for its microseconds to be exact in a float. */
+const USUAL_MOMENT = /^(?:19|20|21)\d\d-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d{1,6})?(?:\+00)?$/;
 const RANGE = /^([[(])"?([^",]*)"?,"?([^",]*)"?([\])])$/;
 const HSTORE_PAIR = /"([^"\\]*(?:\\.[^"\\]*)*)"=>(?:NULL|"([^"\\]*(?:\\.[^"\\]*)*)")/gs;
 const DAY_MICROS = BigInt(DAY_MS) * 1000n;
 
-const asItIs: TextReader = (text) => text;
+export const asItIs: TextReader = (text) => text;
 
 const READERS: Record<ColumnKind, TextReader> = {
   integer: Number,
@@ -106,6 +108,7 @@ export function readDays(text: string): number {
 }
 
 export function readMicros(text: string): number | bigint {
+  if (USUAL_MOMENT.test(text)) return readUsualMicros(text);
   if (text.endsWith('infinity')) return text === 'infinity' ? END_OF_TIME_MICROS : -END_OF_TIME_MICROS;
   const [, year, month, day, hour = 0, minute = 0, second = 0, fraction = '', sign, ...rest] =
     MOMENT.exec(text) ?? unreadable(text, 'date or a timestamp');
@@ -115,6 +118,20 @@ export function readMicros(text: string): number | bigint {
   const offset = (sign === '-' ? -1 : 1) * secondsOf(offsetHours, offsetMinutes, offsetSeconds);
   const micros = (secondsOf(hour, minute, second) - offset) * 1e6 + Number(fraction.padEnd(6, '0').slice(0, 6));
   return clampMicros(BigInt(midnight) * 1000n + BigInt(micros));
+}
+
+function readUsualMicros(text: string): number {
+  const midnight = Date.UTC(digitsIn(text, 0, 4), digitsIn(text, 5, 7) - 1, digitsIn(text, 8, 10));
+  const seconds = secondsOf(digitsIn(text, 11, 13), digitsIn(text, 14, 16), digitsIn(text, 17, 19));
+  const end = text.endsWith('+00') ? text.length - 3 : text.length;
+  const fraction = end > 20 ? digitsIn(text, 20, end) * 10 ** (26 - end) : 0;
+  return midnight * 1000 + seconds * 1e6 + fraction;
+}
+
+function digitsIn(text: string, start: number, end: number): number {
+  let number = 0;
+  for (let at = start; at < end; at++) number = 10 * number + text.charCodeAt(at) - 48;
+  return number;
 }
 
 function secondsOf(hours: string | number, minutes: string | number, seconds: string | number): number {

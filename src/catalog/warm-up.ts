@@ -6,6 +6,7 @@ import { Log } from '../storage/log.ts';
 import { Pacer } from '../structures/pacer.ts';
 import { type Progress, writeCheckpoint } from './checkpoint.ts';
 import { Collection, type CollectionDraft, Draft } from './collection.ts';
+import { CollectionBuilder } from './collection-builder.ts';
 import type { CatalogLog } from './committer.ts';
 import { type CatalogFiles, removeAllBut } from './files.ts';
 import { LiveCatalog } from './live-catalog.ts';
@@ -15,7 +16,7 @@ import type { Writable } from './transaction.ts';
 export class WarmUp implements Writable {
   /** What an earlier warm-up in this folder, or this one, may have left outside it. */
   claim: unknown;
-  private readonly draft: Draft;
+  private draft: Draft;
   private isIntact = true;
   private log: CatalogLog | undefined;
 
@@ -32,6 +33,13 @@ export class WarmUp implements Writable {
 
   collection(place: number): Pick<CollectionDraft, 'get' | 'insert' | 'holders'> {
     return this.draft.collection(place);
+  }
+
+  /** Fills an empty collection in bulk, which is much faster than entity by entity. */
+  async build(place: number, fill: (builder: CollectionBuilder) => Promise<void>): Promise<void> {
+    const builder = new CollectionBuilder(this.schema[place], this.files);
+    await fill(builder);
+    this.draft = new Draft(this.draft.finish().with(place, builder.finish()));
   }
 
   apply(change: EntityChange): void {

@@ -16,7 +16,7 @@ export const FIELD_MASK = 31;
 export const KIND_MASK = 3;
 /** It comes right after the entry before it. */
 export const FOLLOWING = 0;
-const FIRST = 1;
+export const FIRST = 1;
 /** A compound as one word. These stand after their field's other words, and are no part of its length. */
 export const JOINED = 2;
 

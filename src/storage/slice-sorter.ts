@@ -1,62 +1,152 @@
+import { Heap } from '../structures/heap.ts';
+import type { KeyBuffer } from '../structures/key-buffer.ts';
 import type { Pacer } from '../structures/pacer.ts';
-import { type Stored, weighStored } from './cursor.ts';
+import type { Stored } from './cursor.ts';
+import { PackedEntries } from './packed-entries.ts';
 import type { Slice } from './slice.ts';
 import type { SliceSet } from './slice-set.ts';
 import type { SliceWriter } from './slice-writer.ts';
+
+/** What an entry takes beside its key and its value: two offsets, and three numbers while it is sorted. */
+const ENTRY_BYTES = 20;
+const ENTRIES_PER_STEP = 1024;
+
+/** A sorted run while it is merged: its blocks, and how far it has been read. */
+interface Run {
+  readonly blocks: Iterator<PackedEntries>;
+  block: PackedEntries;
+  at: number;
+}
 
 /**
  * Makes one slice of entries that come in any order, in bounded memory. Tables often come in key order, or
  * nearly: those entries go straight to the file, and only the others are held, sorted and merged in.
  */
 export class SliceSorter {
-  private readonly inOrder: SliceWriter;
-  private readonly runs: Slice[] = [];
-  private held: { key: string; value: Stored }[] = [];
-  private heldBytes = 0;
+  private inOrder: SliceWriter;
+  private readonly spilled: SliceWriter[] = [];
+  private held = new PackedEntries();
+  private readonly single = new PackedEntries();
 
   constructor(
     private readonly slices: SliceSet,
-    private readonly runHeapBytes: number,
+    private readonly memoryBytes: number,
   ) {
     this.inOrder = slices.create();
   }
 
   /** Keys must be distinct. */
   add(key: string, value: Stored): void {
-    if (key > this.inOrder.lastKey) {
-      this.inOrder.add(key, value);
-    } else {
-      this.held.push({ key, value });
-      this.heldBytes += 32 + weighStored(key) + weighStored(value);
-    }
+    const { single } = this;
+    single.clear();
+    single.add(key, value);
+    this.addPacked(single.keys, 0, single.values.bytes, 0, single.values.length);
+  }
+
+  addPacked(keys: KeyBuffer, key: number, values: Buffer, start: number, end: number): void {
+    if (this.inOrder.accepts(keys, key)) this.inOrder.addPacked(keys, key, values, start, end);
+    else this.held.addPacked(keys, key, values, start, end);
+  }
+
+  /** Whether all entries have come in order, so that there is nothing to merge. */
+  get isMerged(): boolean {
+    return this.held.count === 0 && this.spilled.length === 0;
   }
 
   /** To be called between batches of entries. */
   async spillIfFull(pacer: Pacer): Promise<void> {
-    if (this.heldBytes >= this.runHeapBytes) await this.spill(pacer);
-  }
-
-  async finish(pacer: Pacer): Promise<Slice> {
-    await this.spill(pacer);
-    const first = this.slices.open(await this.inOrder.finish());
-    if (this.runs.length === 0) return first;
-    const merged = await this.slices.merge([first, ...this.runs], false, pacer);
-    for (const run of [first, ...this.runs]) this.slices.remove(run);
-    return merged;
-  }
-
-  /** Removes its files, in place of `finish`. */
-  discard(): void {
-    for (const file of [this.inOrder, ...this.runs.splice(0)]) this.slices.remove(file);
+    const { keys, values, count } = this.held;
+    if (2 * keys.length + values.length + ENTRY_BYTES * count < this.memoryBytes) return;
+    await this.writeHeld(pacer);
+    this.held.clear();
   }
 
   /** Frees its memory. */
   async spill(pacer: Pacer): Promise<void> {
-    if (this.held.length === 0) return;
-    const sorted = this.held.sort((a, b) => (a.key < b.key ? -1 : 1));
-    const chunks = [{ keys: sorted.map(({ key }) => key), values: sorted.map(({ value }) => value) }];
-    this.held = [];
-    this.heldBytes = 0;
-    this.runs.push(await this.slices.write([() => chunks.pop()], false, pacer));
+    if (this.held.count > 0) await this.writeHeld(pacer);
+    this.held = new PackedEntries();
+  }
+
+  /** Merges all entries into one file, and frees its memory. All that `finish` then does is to wait for the disk. */
+  async merge(pacer: Pacer): Promise<void> {
+    if (this.isMerged) return;
+    const files = [this.inOrder, ...this.spilled];
+    const runs = [await this.sortHeld(pacer), ...files.map((file) => file.readBack())];
+    this.inOrder = await this.mergeRuns(runs, pacer);
+    this.spilled.length = 0;
+    this.held = new PackedEntries();
+    for (const file of files) this.slices.remove(file);
+  }
+
+  async finish(pacer: Pacer): Promise<Slice> {
+    await this.merge(pacer);
+    return this.slices.open(await this.inOrder.finish());
+  }
+
+  /** Removes its files, in place of `finish`. */
+  discard(): void {
+    for (const file of [this.inOrder, ...this.spilled.splice(0)]) this.slices.remove(file);
+  }
+
+  private createFile(): SliceWriter {
+    const file = this.slices.create();
+    this.spilled.push(file);
+    return file;
+  }
+
+  private async writeHeld(pacer: Pacer): Promise<void> {
+    const run = this.createFile();
+    for (const block of await this.sortHeld(pacer)) {
+      run.addRaw(block);
+      if (pacer.due()) await pacer.pause();
+    }
+  }
+
+  private async sortHeld(pacer: Pacer): Promise<Generator<PackedEntries>> {
+    return blocksOf(this.held, await this.held.keys.sort(pacer));
+  }
+
+  private async mergeRuns(sources: readonly Iterator<PackedEntries>[], pacer: Pacer): Promise<SliceWriter> {
+    const writer = this.createFile();
+    const runs = new Heap<Run>((a, b) => a.block.keys.compare(a.at, b.block.keys, b.at));
+    for (const blocks of sources) {
+      const first = blocks.next();
+      if (!first.done) runs.push({ blocks, block: first.value, at: 0 });
+    }
+    while (runs.size > 0) {
+      mergeSome(runs, writer);
+      if (pacer.due()) await pacer.pause();
+    }
+    return writer;
+  }
+}
+
+/** The entries in that order, a few at a time. */
+function* blocksOf({ keys, values, valueStarts }: PackedEntries, order: Uint32Array): Generator<PackedEntries> {
+  const block = new PackedEntries();
+  for (let first = 0; first < order.length; first += ENTRIES_PER_STEP) {
+    block.clear();
+    for (let at = first; at < Math.min(first + ENTRIES_PER_STEP, order.length); at++) {
+      block.addPacked(keys, order[at], values.bytes, valueStarts[order[at]], valueStarts[order[at] + 1]);
+    }
+    yield block;
+  }
+}
+
+function mergeSome(runs: Heap<Run>, writer: SliceWriter): void {
+  for (let count = 0; count < ENTRIES_PER_STEP && runs.size > 0; count++) {
+    const run = runs.top;
+    const { keys, values, valueStarts } = run.block;
+    writer.addPacked(keys, run.at, values.bytes, valueStarts[run.at], valueStarts[run.at + 1]);
+    if (++run.at === keys.count) {
+      const next = run.blocks.next();
+      if (next.done) {
+        runs.pop();
+        continue;
+      }
+      run.block = next.value;
+      run.at = 0;
+    }
+    if (runs.size > 1) runs.replaceTop(run);
   }
 }

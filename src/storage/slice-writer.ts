@@ -1,23 +1,34 @@
-import { bloomHash, buildBloom } from '../structures/bloom.ts';
-import type { StoredBlock } from './block.ts';
+import { bloomHashOfUnits, buildBloom } from '../structures/bloom.ts';
+import { withRoom } from '../structures/growing.ts';
+import { KeyBuffer } from '../structures/key-buffer.ts';
 import { type Stored, weighStored } from './cursor.ts';
 import type { Disk } from './disk.ts';
-import { RecordFile } from './record-file.ts';
+import { PackedEntries } from './packed-entries.ts';
+import { PackedWriter } from './packed-writer.ts';
+import { decodeRecord, HEAD_BYTES } from './record.ts';
+import { DATA, RecordFile } from './record-file.ts';
 import { BLOCKS_PER_SECTION, type Fences, type Section, type SliceName, sliceFileName } from './slice.ts';
 
 const BLOCK_HEAP_BYTES = 16 * 1024;
+/** About what a decoded entry takes beside its encoded bytes. */
+const ENTRY_HEAP_BYTES = 128;
+/** A block is an array of three, and raw entries are one of four. The other records of a slice are maps. */
+const BLOCK_TAG = 0x93;
+const RAW_TAG = 0x94;
 
 const noFences = (): Fences => ({ firstKeys: [], lastKeys: [], offsets: [], sizes: [], heapBytes: [] });
 
+/** Keys must come in ascending order. */
 export class SliceWriter {
-  lastKey = '';
   private readonly file: RecordFile;
   private readonly summary = noFences();
   private blocks = noFences();
-  private hashes: number[] = [];
-  private keys: string[] = [];
-  private values: Stored[] = [];
-  private heapBytes = 0;
+  private hashes = new Int32Array(0);
+  private hashCount = 0;
+  private readonly entries = new PackedEntries();
+  private readonly block = new PackedWriter();
+  /** The last key of the last block. */
+  private readonly lastWritten = new KeyBuffer();
 
   constructor(
     disk: Disk,
@@ -26,19 +37,45 @@ export class SliceWriter {
     this.file = RecordFile.create(disk, sliceFileName(number));
   }
 
-  /** Keys must come in ascending order. */
+  /** Whether the key is greater than all that were added. */
+  accepts(keys: KeyBuffer, key: number): boolean {
+    const last = this.entries.count > 0 ? this.entries.keys : this.lastWritten;
+    return last.count === 0 || keys.compare(key, last, last.count - 1) > 0;
+  }
+
   add(key: string, value: Stored): void {
-    this.lastKey = key;
-    this.keys.push(key);
-    this.values.push(value);
-    this.hashes.push(bloomHash(key));
-    this.heapBytes += weighStored(key) + weighStored(value);
+    this.entries.add(key, value);
     if (this.heapBytes >= BLOCK_HEAP_BYTES) this.writeBlock();
   }
 
+  addPacked(keys: KeyBuffer, key: number, values: Buffer, start: number, end: number): void {
+    this.entries.addPacked(keys, key, values, start, end);
+    if (this.heapBytes >= BLOCK_HEAP_BYTES) this.writeBlock();
+  }
+
+  /** For a file that will be read back and never be a slice. It is much cheaper than adding the entries. */
+  addRaw(entries: PackedEntries): void {
+    this.file.append(entries.toRaw());
+  }
+
+  /** In place of `finish`, for a file that is only to be merged. Each block holds until the next is asked for. */
+  *readBack(): Generator<PackedEntries> {
+    const block = new PackedEntries();
+    let intactBytes = this.file.start;
+    for (const { record, end } of this.file.scan()) {
+      intactBytes = end;
+      if (record[HEAD_BYTES] === BLOCK_TAG) block.readBlock(record.subarray(HEAD_BYTES));
+      else if (record[HEAD_BYTES] === RAW_TAG) block.readRaw(decodeRecord(record));
+      else continue;
+      yield block;
+    }
+    if (intactBytes < this.file.size) throw this.file.damagedAt(intactBytes);
+    if (this.entries.count > 0) yield this.entries;
+  }
+
   async finish(): Promise<SliceName> {
-    if (this.keys.length > 0) this.writeBlock();
-    if (this.hashes.length > 0) this.writeSection();
+    if (this.entries.count > 0) this.writeBlock();
+    if (this.hashCount > 0) this.writeSection();
     const summaryAt = this.file.append(this.summary);
     await this.file.sync();
     this.close();
@@ -49,27 +86,42 @@ export class SliceWriter {
     this.file.close();
   }
 
+  private get heapBytes(): number {
+    const { keys, values } = this.entries;
+    return keys.count * ENTRY_HEAP_BYTES + keys.length + values.length;
+  }
+
   private writeBlock(): void {
-    const block: StoredBlock = [this.keys.join(''), this.keys.map((key) => key.length), this.values];
-    this.append(block, this.blocks, this.keys[0], this.heapBytes);
-    this.keys = [];
-    this.values = [];
-    this.heapBytes = 0;
+    const { entries, block, lastWritten } = this;
+    const { keys, count } = entries;
+    this.hashes = withRoom(this.hashes, this.hashCount + count);
+    for (let at = 0; at < count; at++) {
+      this.hashes[this.hashCount++] = bloomHashOfUnits(keys.units, keys.starts[at], keys.starts[at + 1]);
+    }
+    block.length = 0;
+    entries.writeBlock(block);
+    const offset = this.file.appendPayload(block.written, DATA);
+    this.fence(this.blocks, offset, keys.textOf(0), keys.textOf(count - 1), this.heapBytes);
+    lastWritten.clear();
+    lastWritten.appendKey(keys, count - 1);
+    lastWritten.endKey();
+    entries.clear();
     if (this.blocks.offsets.length === BLOCKS_PER_SECTION) this.writeSection();
   }
 
   private writeSection(): void {
-    const { firstKeys } = this.blocks;
-    const section: Section = { ...this.blocks, filter: buildBloom(this.hashes) };
-    this.append(section, this.summary, firstKeys[0], section.filter.length + 3 * weighStored(firstKeys));
+    const { firstKeys, lastKeys } = this.blocks;
+    const section: Section = { ...this.blocks, filter: buildBloom(this.hashes.subarray(0, this.hashCount)) };
+    const heapBytes = section.filter.length + 3 * weighStored(firstKeys);
+    this.fence(this.summary, this.file.append(section), firstKeys[0], lastKeys[lastKeys.length - 1], heapBytes);
     this.blocks = noFences();
-    this.hashes = [];
+    this.hashCount = 0;
   }
 
-  private append(record: unknown, fences: Fences, firstKey: string, heapBytes: number): void {
-    const offset = this.file.append(record);
+  /** Notes the record that was just written. */
+  private fence(fences: Fences, offset: number, firstKey: string, lastKey: string, heapBytes: number): void {
     fences.firstKeys.push(firstKey);
-    fences.lastKeys.push(this.lastKey);
+    fences.lastKeys.push(lastKey);
     fences.offsets.push(offset);
     fences.sizes.push(this.file.size - offset);
     fences.heapBytes.push(heapBytes);

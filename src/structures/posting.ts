@@ -19,6 +19,15 @@ export function postingIds(posting: Posting | undefined): number[] {
   return Array.isArray(posting) ? posting : posting.toArray();
 }
 
+/** Of ids that are distinct, and at least one. */
+export function postingOf(ids: Uint32Array): Posting {
+  if (ids.length > MAX_INLINE) return new Bitmap(ids);
+  if (ids.length === 1) return ids[0];
+  const list = new Array<number>(ids.length);
+  for (let at = 0; at < ids.length; at++) list[at] = ids[at];
+  return list;
+}
+
 /** A new posting after the edits, in order: `id` adds and `~id` removes. Undefined when nothing is left. */
 export function editPosting(posting: Posting | undefined, edits: readonly number[]): Posting | undefined {
   if (posting === undefined && edits.length === 1 && edits[0] >= 0) return edits[0];

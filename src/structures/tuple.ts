@@ -3,6 +3,7 @@
 //
 //   integer   a tag that gives the sign and the length, then digits in base 128
 //   text      TEXT, the text, NUL (Postgres allows no NUL in text)
+import type { KeyBuffer } from './key-buffer.ts';
 import { narrow, type Scalar } from './scalar.ts';
 
 const ZERO = 0x20;
@@ -30,6 +31,31 @@ function encodeSmall(n: number): string {
   if (n >= 1 << 14) return String.fromCharCode(ZERO + 3, n >> 14, (n >> 7) & 127, n & 127);
   if (n >= 1 << 7) return String.fromCharCode(ZERO + 2, n >> 7, n & 127);
   return n > 0 ? String.fromCharCode(ZERO + 1, n) : String.fromCharCode(ZERO);
+}
+
+/** Appends `encodePart` of an integer from 0 to 2^32 - 1. */
+export function appendUnsignedPart(keys: KeyBuffer, n: number): void {
+  const digits = ((38 - Math.clz32(n)) / 7) | 0;
+  const units = keys.reserve(1 + digits);
+  let to = keys.length;
+  units[to++] = ZERO + digits;
+  for (let shift = 7 * (digits - 1); shift >= 0; shift -= 7) units[to++] = (n >>> shift) & 127;
+  keys.length = to;
+}
+
+/** Appends `encodePart` of a text that is given in UTF-8. */
+export function appendTextPart(keys: KeyBuffer, bytes: Buffer, start: number, end: number): void {
+  const units = keys.reserve(2 + end - start);
+  let to = keys.length;
+  let bits = 0;
+  units[to++] = TEXT;
+  for (let at = start; at < end; at++) {
+    units[to++] = bytes[at];
+    bits |= bytes[at];
+  }
+  units[to++] = 0;
+  if (bits < 0x80) keys.length = to;
+  else keys.appendText(encodePart(bytes.toString('utf8', start, end)));
 }
 
 export function encodeTuple(parts: readonly Scalar[]): string {

@@ -1,6 +1,8 @@
 import type { Bitmap } from './bitmap.ts';
-import { editPosting, type Posting, PostingUnion, postingIds, postingSize } from './posting.ts';
-import { compareScalars, type Scalar } from './scalar.ts';
+import { groupByValue, type Listed, sortScalars } from './grouping.ts';
+import type { InvertedLists } from './list-builder.ts';
+import { editPosting, type Posting, PostingUnion, postingIds, postingOf, postingSize } from './posting.ts';
+import type { Scalar } from './scalar.ts';
 import { type KeyRange, Tree } from './tree.ts';
 
 export type ValueRange = KeyRange<Scalar>;
@@ -19,6 +21,18 @@ export class ValueTree {
     /** Above every id in the tree. */
     readonly idLimit: number,
   ) {}
+
+  /** The values must be ascending and distinct, and each must have some ids. */
+  static of<T extends Scalar>(values: readonly T[], idsOf: (value: T) => Uint32Array, idLimit: number): ValueTree {
+    const postings = values.map((value) => postingOf(idsOf(value)));
+    return new ValueTree(Tree.of<Scalar, Posting>(values, postings, postingSize), idLimit);
+  }
+
+  /** Under each number below the limit, the ids whose lists hold it. */
+  static ofLists(lists: InvertedLists, numberLimit: number): ValueTree {
+    const numbers = Array.from({ length: numberLimit }, (_, number) => number);
+    return ValueTree.of(numbers, (number) => lists.idsOf(number), lists.idLimit);
+  }
 
   idsOf(values: Iterable<Scalar>): Bitmap {
     const union = new PostingUnion(this.idLimit);
@@ -65,18 +79,27 @@ export class ValueTree {
 export class ValueTreeWriter {
   /** Most values of a large batch have one edit, and a list for each would take more memory than their tree. */
   private readonly edits = new Map<Scalar, number | number[]>();
+  /** While an empty tree only grows, its entries are just listed. Sorting them once is faster than a map of edits. */
+  private listed: Listed | undefined;
   private idLimit: number;
 
   constructor(private base: ValueTree) {
     this.idLimit = base.idLimit;
+    if (base.postings.weight === 0) this.listed = { values: [], ids: [] };
   }
 
   add(value: Scalar, id: number): void {
-    this.note(value, id);
+    if (this.listed) {
+      this.listed.values.push(value);
+      this.listed.ids.push(id);
+    } else {
+      this.note(value, id);
+    }
     this.idLimit = Math.max(this.idLimit, id + 1);
   }
 
   remove(value: Scalar, id: number): void {
+    this.stopListing();
     this.note(value, ~id);
   }
 
@@ -93,16 +116,29 @@ export class ValueTreeWriter {
   }
 
   idsOf(value: Scalar): number[] {
+    this.stopListing();
     const posting = this.base.postings.get(value);
     const edits = this.edits.get(value);
     return postingIds(edits === undefined ? posting : editPosting(posting, listOf(edits)));
   }
 
   finish(): ValueTree {
+    if (this.listed?.values.length) {
+      const { values, postings } = groupByValue(this.listed);
+      this.base = new ValueTree(Tree.of(values, postings, postingSize), this.idLimit);
+      this.listed = undefined;
+    }
     if (this.edits.size === 0) return this.base;
     this.base = new ValueTree(this.base.postings.weight === 0 ? this.build() : this.patch(), this.idLimit);
     this.edits.clear();
     return this.base;
+  }
+
+  private stopListing(): void {
+    if (!this.listed) return;
+    const { values, ids } = this.listed;
+    this.listed = undefined;
+    for (let at = 0; at < values.length; at++) this.note(values[at], ids[at]);
   }
 
   private note(value: Scalar, edit: number): void {
@@ -115,7 +151,7 @@ export class ValueTreeWriter {
   private build(): Tree<Scalar, Posting> {
     const values: Scalar[] = [];
     const postings: Posting[] = [];
-    for (const value of [...this.edits.keys()].sort(compareScalars)) {
+    for (const value of sortScalars([...this.edits.keys()])) {
       const posting = editPosting(undefined, listOf(this.edits.get(value) ?? []));
       if (posting === undefined) continue;
       values.push(value);

@@ -1,21 +1,19 @@
 // From an empty folder to a live catalog: copy the rows into the mirror, then make every entity from there.
+import type { CollectionBuilder } from '../catalog/collection-builder.ts';
 import type { LiveCatalog } from '../catalog/live-catalog.ts';
 import type { WarmUp } from '../catalog/warm-up.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { matchingOf } from '../mapping/matching.ts';
-import type { MappedTable } from '../mapping/tables.ts';
 import { BLANK_ENTITY } from '../model/entity.ts';
 import { Pacer } from '../structures/pacer.ts';
-import type { Mirror } from './mirror.ts';
 import { MirrorFiller } from './mirror-filler.ts';
 import { MirrorLayout } from './mirror-layout.ts';
 import type { MirrorStore } from './mirror-store.ts';
 import { Pipeline } from './pipeline.ts';
 import { ProjectionThreads, type ThreadSettings } from './projection-threads.ts';
-import { type Projected, projectRow } from './projections.ts';
-import type { Projector } from './projector.ts';
+import { type ProjectedBatch, projectBatches, WHOLE } from './projections.ts';
 import { type Reporter, reportWait, type Stage } from './reporter.ts';
-import type { Snapshot, Source } from './source.ts';
+import type { Snapshot, SnapshotTarget, Source } from './source.ts';
 import { uniqueConflictsOf } from './unique-conflicts.ts';
 
 type SnapshotSource = Pick<Source, 'snapshot' | 'abandonSnapshot'>;
@@ -29,7 +27,9 @@ interface LoaderSettings {
 
 export class Loader {
   private readonly pacer: Pacer;
-  private readonly rowCounts = new Map<MappedTable, number>();
+  /** Of the tables that collections are made of, so far. Each may become an entity. */
+  private rootRows = 0;
+  private threads: ProjectionThreads | undefined;
 
   constructor(
     private readonly warmUp: WarmUp,
@@ -58,6 +58,7 @@ export class Loader {
     } catch (error) {
       // The source comes first: a full disk must not keep us from dropping a slot.
       await source.abandonSnapshot();
+      await this.threads?.close();
       await store.close();
       await warmUp.abandon().catch(() => {});
       throw error;
@@ -74,7 +75,7 @@ export class Loader {
     const { mapping, store } = this.target;
     const { reporter } = this.settings;
     let filler: MirrorFiller | undefined;
-    const snapshot = await source.snapshot({
+    const target: SnapshotTarget = {
       signal: this.signal,
       beside: this.settings.beside,
       earlierClaim: this.warmUp.claim,
@@ -88,66 +89,75 @@ export class Loader {
       },
       add: async (table, rows) => {
         await filler?.add(table, rows);
-        this.rowCounts.set(table, (this.rowCounts.get(table) ?? 0) + rows.length);
-        stage.done += rows.length;
+        this.rootRows += rows.count * mapping.collections.filter(({ root }) => root.table === table).length;
+        this.startThreadsIfWorthIt();
+        stage.done += rows.count;
       },
-    });
-    await filler?.finish();
-    return snapshot;
+    };
+    try {
+      const snapshot = await source.snapshot(target);
+      await filler?.finish();
+      return snapshot;
+    } finally {
+      await filler?.settle();
+    }
   }
 
   private async index(stage: Stage): Promise<void> {
     const { mapping, store } = this.target;
     const { collections, mirror } = new Pipeline(mapping, store);
-    stage.total = mapping.collections.reduce((sum, { root }) => sum + (this.rowCounts.get(root.table) ?? 0), 0);
-    const threads = await this.startThreads(stage.total);
-    try {
-      for (const collection of collections) {
-        const { projector } = collection;
-        for await (const batch of threads?.batchesOf(projector) ?? [this.projectHere(projector, mirror)]) {
-          for (const projected of batch) {
-            this.insert(collection, projected);
-            stage.done++;
-            if (this.pacer.due()) await this.pacer.pause();
-          }
+    stage.total = this.rootRows;
+    const threads = await this.setThreadsToWork();
+    for (const collection of collections) {
+      const { projector } = collection;
+      await this.warmUp.build(projector.collectionIndex, async (builder) => {
+        for await (const batch of threads?.batchesOf(projector) ??
+          projectBatches(projector, mirror, WHOLE, this.pacer)) {
+          addBatch(batch, builder, collection);
+          stage.done += batch.rowCount;
+          if (this.pacer.due()) await this.pacer.pause();
         }
-        projector.finish();
-      }
-    } finally {
-      await threads?.close();
+        // Their memory is freed before the last indexes are finished.
+        if (collection === collections.at(-1)) await threads?.close();
+      });
+      projector.finish();
     }
     store.tower.files.dropCache();
   }
 
-  private async startThreads(entities: number): Promise<ProjectionThreads | undefined> {
+  /** Starts the threads as soon as enough rows have come, so that they are ready when the copy ends. */
+  private startThreadsIfWorthIt(): void {
+    const { threads: settings } = this.settings;
+    if (!settings || settings.count === 0 || this.rootRows < settings.minEntities) return;
+    this.threads ??= new ProjectionThreads(settings, this.signal);
+  }
+
+  private async setThreadsToWork(): Promise<ProjectionThreads | undefined> {
+    const { threads } = this;
     const { mapping, store } = this.target;
-    const { threads: settings, reporter } = this.settings;
-    if (!settings || settings.count === 0 || entities < settings.minEntities) return undefined;
-    const files = {
-      path: store.disk.path,
-      slices: await store.tower.flush(),
-      memoryBytes: store.memoryBytes / settings.count,
-    };
-    const threads = new ProjectionThreads(settings, files, this.signal);
-    if (await threads.haveLoaded(mapping)) return threads;
+    if (!threads) return undefined;
+    if (await threads.haveLoaded(mapping)) {
+      threads.start({ path: store.disk.path, slices: await store.tower.flush(), memoryBytes: store.memoryBytes });
+      return threads;
+    }
     await threads.close();
     this.signal.throwIfAborted();
-    reporter.info('The mapping does not load alike in another thread, so one thread does all the indexing.');
+    this.settings.reporter.info(
+      'The mapping does not load alike in another thread, so one thread does all the indexing.',
+    );
     return undefined;
   }
+}
 
-  private *projectHere(projector: Projector, mirror: Mirror): Generator<Projected> {
-    for (const row of mirror.rowsOf(projector.collection.root.table)) yield projectRow(projector, row);
-  }
-
-  /** Entities come by ascending key, so the holder of a unique value always has the lower key, and keeps the value. */
-  private insert({ projector, rejections }: Pipeline['collections'][number], { key, parts, reason }: Projected): void {
-    const draft = this.warmUp.collection(projector.collectionIndex);
-    const [conflict] = parts
-      ? uniqueConflictsOf(projector.collection.schema, draft, key, { ...BLANK_ENTITY, ...parts })
-      : [];
-    if (reason !== undefined || conflict)
-      rejections.add(rejections.rowOf(key), reason ?? conflict.reason, conflict?.key);
-    else if (parts) draft.insert(key, parts);
-  }
+/** Entities come by ascending key, so the holder of a unique value always has the lower key, and keeps the value. */
+function addBatch(
+  { entities, rejected }: ProjectedBatch,
+  builder: CollectionBuilder,
+  { projector, rejections }: Pipeline['collections'][number],
+): void {
+  for (const [key, reason] of rejected) rejections.add(rejections.rowOf(key), reason, undefined);
+  builder.add(entities, (key, core) => {
+    const [conflict] = uniqueConflictsOf(projector.collection.schema, builder, key, { ...BLANK_ENTITY, core });
+    rejections.add(rejections.rowOf(key), conflict.reason, conflict.key);
+  });
 }

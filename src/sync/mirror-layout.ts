@@ -21,7 +21,7 @@ const FOLDED = encodePart(3);
 const FIRST_INDEX = 8;
 
 /** Stands for a null in a key. No encoded value starts with it. */
-const NULL_PART = '\x7e';
+export const NULL_PART = '\x7e';
 
 /** An entity's key is its row's key, so these kinds are kept in the form that entities have. */
 const ENTITY_KEY_FOLDS: Readonly<Record<string, Fold>> = { decimal: 'number', date: 'date' };

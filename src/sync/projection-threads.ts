@@ -1,22 +1,22 @@
 // Runs a mapping's functions in other threads during a warm-up, while this one indexes what they give.
 //
-// Functions cannot be sent, so each thread loads the mapping itself. It reads the mirror's files, which are complete
-// by then, and writes nothing.
+// Functions cannot be sent, so each thread loads the mapping itself, while the tables are still being copied. It then
+// reads the mirror's finished files, and writes nothing.
 import { on, once } from 'node:events';
 import { type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
+import { buffersOf } from '../catalog/entity-batch.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import { Folder } from '../storage/folder.ts';
 import type { SliceName } from '../storage/slice.ts';
+import { Pacer } from '../structures/pacer.ts';
 import { MirrorStore } from './mirror-store.ts';
 import { Pipeline } from './pipeline.ts';
-import { type Projected, packedBatches, type Share, unpackBatch } from './projections.ts';
+import { type ProjectedBatch, projectBatches, type Shard } from './projections.ts';
 import type { Projector } from './projector.ts';
 
 /** How many batches a thread may have ready that have not been indexed. */
-const BATCHES_AHEAD = 4;
-/** With the usual third of this, a batch outlives two collections, and the collector takes a fifth of the time. */
-const resourceLimits = { maxYoungGenerationSizeMb: 144 };
+const BATCHES_AHEAD = 8;
 
 export interface ThreadSettings {
   /** A program that calls `projectInThread`. */
@@ -34,13 +34,13 @@ interface MirrorFiles {
   readonly memoryBytes: number;
 }
 
-interface Order extends MirrorFiles {
+interface Order {
   readonly mapping: string;
-  readonly share: Share;
+  readonly shard: Shard;
 }
 
 /** A thread first sends its mapping's digests. Then, for each collection, its batches and last what its fields read. */
-type News = { digests: string } | { batch: Uint8Array } | { marks: string };
+type News = { digests: string } | { batch: ProjectedBatch } | { marks: string };
 
 const digestsOf = ({ structure, code }: Mapping) => `${structure} ${code}`;
 
@@ -52,10 +52,10 @@ function endedEarly(code: number): LiveshelfError {
 export class ProjectionThreads {
   private readonly threads: { readonly worker: Worker; readonly inbox: AsyncIterator<News[]> }[];
 
-  constructor({ entry, mapping, count }: ThreadSettings, files: MirrorFiles, signal: AbortSignal) {
+  constructor({ entry, mapping, count }: ThreadSettings, signal: AbortSignal) {
     this.threads = Array.from({ length: count }, (_, turn) => {
-      const order: Order = { ...files, mapping, share: { turn, of: count } };
-      const worker = new Worker(entry, { workerData: order, resourceLimits });
+      const order: Order = { mapping, shard: { index: turn, count } };
+      const worker = new Worker(entry, { workerData: order });
       // A thread has no reason to end by itself. One that does must not leave us waiting.
       worker.on('error', () => {}).on('exit', (code) => worker.emit('error', endedEarly(code)));
       return { worker, inbox: on(worker, 'message', { signal }) };
@@ -69,8 +69,14 @@ export class ProjectionThreads {
     return firsts.every((first) => first.status === 'fulfilled' && isOurs(first.value));
   }
 
+  /** Sets them to work. They share the memory. */
+  start(files: MirrorFiles): void {
+    const memoryBytes = files.memoryBytes / this.threads.length;
+    for (const { worker } of this.threads) worker.postMessage({ ...files, memoryBytes });
+  }
+
   /** By ascending key. To be called for each collection in turn. */
-  async *batchesOf({ reads }: Projector): AsyncGenerator<Projected[]> {
+  async *batchesOf({ reads }: Projector): AsyncGenerator<ProjectedBatch> {
     // Once one thread has no batch for its turn, none of the others has one.
     for (let turn = 0, finished = 0; finished < this.threads.length; turn = (turn + 1) % this.threads.length) {
       const news = await this.next(turn);
@@ -79,7 +85,7 @@ export class ProjectionThreads {
         finished++;
       } else if ('batch' in news) {
         this.threads[turn].worker.postMessage('taken');
-        yield unpackBatch(news.batch);
+        yield news.batch;
       }
     }
   }
@@ -96,22 +102,24 @@ export class ProjectionThreads {
 
 /** The other side. */
 export async function projectInThread(load: (file: string) => Promise<Mapping>): Promise<void> {
-  const { path, slices, memoryBytes, mapping: file, share } = workerData as Order;
+  const { mapping: file, shard } = workerData as Order;
   const port = parentPort as MessagePort;
-  const send = (news: News) => port.postMessage(news, 'batch' in news ? [news.batch.buffer as ArrayBuffer] : []);
-  let ahead = 0;
-  port.on('message', () => ahead--);
-
+  const send = (news: News) => port.postMessage(news, 'batch' in news ? buffersOf(news.batch.entities) : []);
   const mapping = await load(file);
   send({ digests: digestsOf(mapping) });
+
+  const [{ path, slices, memoryBytes }] = (await once(port, 'message')) as [MirrorFiles];
+  let ahead = 0;
+  port.on('message', () => ahead--);
   const store = new MirrorStore(Folder.borrow(path), memoryBytes);
   store.open(slices);
   const { collections, mirror } = new Pipeline(mapping, store);
   for (const { projector } of collections) {
-    for (const batch of packedBatches(projector, mirror, share)) {
+    for await (const batch of projectBatches(projector, mirror, shard, new Pacer())) {
       send({ batch });
       if (++ahead === BATCHES_AHEAD) await once(port, 'message');
     }
     send({ marks: projector.reads.saved });
+    projector.finish();
   }
 }

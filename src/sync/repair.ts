@@ -83,7 +83,7 @@ export class Repair {
         if (sorter !== current) await current?.finish(pacer);
         current = sorter;
         await sorter.add(rows, pacer);
-        stage.done += rows.length;
+        stage.done += rows.count;
         if (pacer.due()) await pacer.pause();
       },
     });

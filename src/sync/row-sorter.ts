@@ -3,10 +3,12 @@ import { Cursor } from '../storage/cursor.ts';
 import type { Slice } from '../storage/slice.ts';
 import type { SliceSet } from '../storage/slice-set.ts';
 import { SliceSorter } from '../storage/slice-sorter.ts';
+import { KeyBuffer } from '../structures/key-buffer.ts';
 import type { Pacer } from '../structures/pacer.ts';
 import { AFTER_ALL, encodePart } from '../structures/tuple.ts';
 import { sortDuplicates } from './mirror.ts';
 import { type Compared, keyOf, rowKeyOf } from './mirror-layout.ts';
+import type { PackedRows } from './packed-rows.ts';
 
 export type KeyedRow = readonly [rowKey: string, row: Cells];
 
@@ -24,9 +26,15 @@ export class RowSorter {
     this.sorter = new SliceSorter(files, memoryBytes);
   }
 
-  async add(rows: readonly Cells[], pacer: Pacer): Promise<void> {
-    // The count keeps rows with the same key apart.
-    for (const row of rows) this.sorter.add(keyOf(row, this.key) + encodePart(this.count++), row);
+  async add(rows: PackedRows, pacer: Pacer): Promise<void> {
+    const keys = new KeyBuffer();
+    for (let row = 0; row < rows.count; row++) {
+      rows.appendKey(keys, row, this.key);
+      // The count keeps rows with the same key apart.
+      keys.appendText(encodePart(this.count++));
+      keys.endKey();
+      this.sorter.addPacked(keys, row, rows.packed.bytes, rows.startOf(row), rows.startOf(row + 1));
+    }
     await this.sorter.spillIfFull(pacer);
   }
 

@@ -1,10 +1,10 @@
 // What a connector has to do.
 import type { Progress } from '../catalog/checkpoint.ts';
-import type { Cells } from '../mapping/cells.ts';
 import type { TableTraits } from '../mapping/matching.ts';
 import type { MappedTable } from '../mapping/tables.ts';
 import type { ChangeQueue } from './change-queue.ts';
 import type { Doubt } from './doubt.ts';
+import type { PackedRows } from './packed-rows.ts';
 
 export type Consistency = 'transactional' | 'convergent';
 
@@ -15,7 +15,8 @@ export interface CopyTarget {
   waitFor(what: string | undefined): void;
   /** About how many rows will come, and the traits of every mapped table. To be called before the first row. */
   expect(rows: number, traits: readonly TableTraits[]): void;
-  add(table: MappedTable, rows: readonly Cells[]): Promise<void>;
+  /** All rows of one table come before those of the next. The source may reuse their memory once this is done. */
+  add(table: MappedTable, rows: PackedRows): Promise<void>;
 }
 
 export interface SnapshotTarget extends CopyTarget {

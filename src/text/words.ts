@@ -52,7 +52,7 @@ export interface Token {
 
 export function tokensOf(text: string): Token[] {
   const tokens: Token[] = [];
-  for (const { 0: found, 1: unspaced, index } of text.matchAll(TOKEN)) {
+  for (const { 0: found, 1: unspaced, index } of matchesOf(TOKEN, text)) {
     if (unspaced) addSegments(tokens, text, segmentsOf(found, index));
     else if (PLAIN.test(found)) tokens.push({ parts: [wordAt(index, found, found.toLowerCase())] });
     else addCompound(tokens, found, index);
@@ -71,13 +71,21 @@ export function otherWordsOf({ joined, overlapping = [] }: Token): readonly Word
 }
 
 export function fold(word: string): string {
+  if (PLAIN.test(word)) return word.toLowerCase();
   const bare = word.normalize('NFKD').toLowerCase().replace(ACCENTS, '').normalize('NFC');
   return bare.replace(HAS_ALIKE, (letter) => ALIKE[letter]);
 }
 
+/** `matchAll` copies its expression at each call, which takes longer than matching a short text does. */
+function matchesOf(expression: RegExp, text: string): RegExpExecArray[] {
+  const matches: RegExpExecArray[] = [];
+  for (let match = expression.exec(text); match; match = expression.exec(text)) matches.push(match);
+  return matches;
+}
+
 function addCompound(tokens: Token[], found: string, start: number): void {
   const partOf = (part: RegExpExecArray) => wordAt(start + part.index, part[0], fold(part[0]).replace(',', '.'));
-  const parts = [...found.matchAll(PART)].map(partOf).filter(isSomething);
+  const parts = matchesOf(PART, found).map(partOf).filter(isSomething);
   // Only a decimal that leads keeps its point, so that 1.5l is not found as 15, and M8x1.25 is as m8x125.
   const whole = parts.map(({ text }, at) => (at === 0 ? text : text.replace('.', ''))).join('');
   if (parts.length > 0) tokens.push({ parts, joined: parts.length > 1 ? wordAt(start, found, whole) : undefined });

@@ -1,5 +1,7 @@
 // A catalog with no database behind it: plain objects stand for the rows that a mapping's functions read.
+import assert from 'node:assert/strict';
 import { onTestFinished } from 'vitest';
+import { EntityBatchWriter } from '../../src/catalog/entity-batch.ts';
 import { openCatalog, openOrWarmUp } from '../../src/catalog/open.ts';
 import { readQuery } from '../../src/language/read-query.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
@@ -11,6 +13,7 @@ import { Folder } from '../../src/storage/folder.ts';
 import { scratch } from './folders.ts';
 
 const NO_SOURCE = { position: null, cursor: null };
+const BATCH_ROWS = 37;
 
 /** `rows` has a list for each collection, and each row a `key`. `wrap` may put a faulty disk in the way. */
 export async function plainCatalog(definition, rows, { wrap = (disk) => disk, ...options } = {}) {
@@ -28,7 +31,16 @@ export async function plainCatalog(definition, rows, { wrap = (disk) => disk, ..
   const schemas = collections.map(({ schema }) => schema);
   const warmUp = await openOrWarmUp(disk, schemas, options);
   for (const [name, list] of Object.entries(rows)) {
-    for (const row of list) warmUp.collection(placeOf(name)).insert(keyOf(name, row.key), project(name, row).edited);
+    // As in a warm-up with two threads, whose batches do not end where pages do.
+    const writers = [0, 1].map((number) => new EntityBatchWriter(schemas[placeOf(name)], number));
+    await warmUp.build(placeOf(name), async (builder) => {
+      for (let batch = 0; batch * BATCH_ROWS < list.length; batch++) {
+        const writer = writers[batch % writers.length];
+        for (const row of list.slice(batch * BATCH_ROWS, (batch + 1) * BATCH_ROWS))
+          writer.add(keyOf(name, row.key), project(name, row).edited);
+        builder.add(writer.take(), (key) => assert.fail(`${name} ${key} repeats a unique value.`));
+      }
+    });
   }
   let catalog = await warmUp.goLive(NO_SOURCE);
   onTestFinished(async () => {

@@ -1,0 +1,90 @@
+// Runs a COPY TO STDOUT. Postgres sends each row as a message of its own, and `pg` would make several objects of each.
+// So the socket is taken from `pg` while the rows come, and they are passed on as they lie, many messages at a time.
+// The protocol: https://www.postgresql.org/docs/current/protocol-flow.html#PROTOCOL-COPY
+import { Readable } from 'node:stream';
+import type pg from 'pg';
+
+/** A message starts with a letter for its type, and its length without that letter in four bytes. */
+export const MESSAGE_HEAD_BYTES = 5;
+const COPY_DATA = 'd'.charCodeAt(0);
+/** CopyOutResponse, and the messages that may come at any time: notices, notifications and new values of settings. */
+const IGNORED = Buffer.from('HNAS');
+const CHUNKS_AHEAD = 4;
+
+/** To be given to `client.query`. Each chunk is whole CopyData messages. A client that is left half-way must be closed. */
+export class CopyOut extends Readable implements pg.Submittable {
+  private socket: Readable | undefined;
+  private parser: (chunk: Buffer) => void = () => {};
+  /** The start of a message, and how many more bytes it needs at least. */
+  private partial: Buffer[] = [];
+  private missingBytes = 0;
+
+  constructor(private readonly sql: string) {
+    super({ objectMode: true, highWaterMark: CHUNKS_AHEAD });
+  }
+
+  submit(connection: pg.Connection): void {
+    this.socket = connection.stream;
+    this.parser = this.socket.listeners('data')[0] as (chunk: Buffer) => void;
+    this.socket.off('data', this.parser).on('data', this.receive);
+    connection.query(this.sql);
+  }
+
+  handleCommandComplete(): void {}
+
+  handleReadyForQuery(): void {
+    this.push(null);
+  }
+
+  handleError(error: Error): void {
+    this.destroy(error);
+  }
+
+  override _read(): void {
+    this.socket?.resume();
+  }
+
+  private readonly receive = (chunk: Buffer): void => {
+    this.partial.push(chunk);
+    this.missingBytes -= chunk.length;
+    if (this.missingBytes > 0) return;
+    const bytes = Buffer.concat(this.partial);
+    for (let start = 0; ; ) {
+      const end = endOfRows(bytes, start);
+      if (end > start && !this.push(bytes.subarray(start, end))) this.socket?.pause();
+      const size = end + MESSAGE_HEAD_BYTES <= bytes.length ? sizeOf(bytes, end) : MESSAGE_HEAD_BYTES;
+      if (end + size > bytes.length) {
+        this.partial = [bytes.subarray(end)];
+        this.missingBytes = end + size - bytes.length;
+        return;
+      }
+      if (!IGNORED.includes(bytes[end])) {
+        this.handBack(bytes.subarray(end));
+        return;
+      }
+      start = end + size;
+    }
+  };
+
+  /** The end of the copy, or an error, is for `pg` to read. */
+  private handBack(unread: Buffer): void {
+    this.socket?.off('data', this.receive).on('data', this.parser).resume();
+    this.socket = undefined;
+    this.parser(unread);
+  }
+}
+
+/** Where the whole CopyData messages from an offset on end. */
+function endOfRows(bytes: Buffer, start: number): number {
+  let end = start;
+  while (end + MESSAGE_HEAD_BYTES <= bytes.length && bytes[end] === COPY_DATA) {
+    const next = end + sizeOf(bytes, end);
+    if (next > bytes.length) break;
+    end = next;
+  }
+  return end;
+}
+
+function sizeOf(bytes: Buffer, at: number): number {
+  return 1 + ((bytes[at + 1] << 24) | (bytes[at + 2] << 16) | (bytes[at + 3] << 8) | bytes[at + 4]);
+}

@@ -1,0 +1,92 @@
+// What the indexes need of some new entities, in columns. Making a batch is most of the work of indexing, and any
+// thread can do it. A batch is plain data, so it can be sent to the thread that builds the indexes.
+import type { Entity } from '../../model/entity.ts';
+import type { Key } from '../../model/key.ts';
+import { type CollectionSchema, isIndexed } from '../../model/schema.ts';
+import type { Value } from '../../model/value.ts';
+import { type PriceBatch, PriceBatchWriter } from './prices.ts';
+import { addReferences, emptyReferenceBatch, type ReferenceBatch } from './references.ts';
+import { type TextBatch, TextBatchWriter } from './texts.ts';
+
+/** One indexed attribute in one locale. Entities past the end of the values have none. */
+export interface AttributeColumn {
+  readonly place: number;
+  readonly locale: string;
+  readonly values: (Value | null)[];
+}
+
+interface Columns {
+  readonly keys: Key[];
+  readonly locales: (readonly string[])[];
+  /** Empty unless the collection is a hierarchy. */
+  readonly placements: [parent: Key | null, order: number][];
+  readonly attributes: AttributeColumn[];
+  readonly references: ReferenceBatch[];
+}
+
+export interface IndexBatch extends Columns {
+  /** The number of the writer that made it. A writer's batches depend on each other, and must be added in order. */
+  readonly writer: number;
+  readonly texts: TextBatch;
+  readonly prices: PriceBatch | undefined;
+}
+
+export class IndexBatchWriter {
+  private columns: Columns;
+  /** By locale, then by the attribute's place. */
+  private readonly attributes = new Map<string, AttributeColumn[]>();
+  private readonly areIndexed: boolean[];
+  private readonly texts: TextBatchWriter;
+  private readonly prices: PriceBatchWriter | undefined;
+
+  constructor(
+    private readonly schema: CollectionSchema,
+    private readonly number: number,
+  ) {
+    this.columns = emptyColumns(schema);
+    this.areIndexed = schema.attributes.map(isIndexed);
+    this.texts = new TextBatchWriter(schema);
+    this.prices = schema.priceScale === null ? undefined : new PriceBatchWriter();
+  }
+
+  add(key: Key, entity: Entity): void {
+    const { schema, columns } = this;
+    const { core, references } = entity;
+    for (const [locale, values] of core.attributes) this.addAttributes(locale, values);
+    columns.keys.push(key);
+    columns.locales.push(core.locales);
+    if (schema.hierarchical) columns.placements.push([core.parent, core.order]);
+    for (let place = 0; place < schema.references.length; place++) {
+      addReferences(columns.references[place], schema.references[place], references[place] ?? []);
+    }
+    this.texts.add(entity);
+    this.prices?.add(entity.pricing);
+  }
+
+  /** The entities since the last batch. */
+  take(): IndexBatch {
+    const batch = { ...this.columns, writer: this.number, texts: this.texts.take(), prices: this.prices?.take() };
+    this.columns = emptyColumns(this.schema);
+    this.attributes.clear();
+    return batch;
+  }
+
+  private addAttributes(locale: string, values: readonly (Value | null)[]): void {
+    const byPlace = this.attributes.get(locale) ?? [];
+    if (byPlace.length === 0) this.attributes.set(locale, byPlace);
+    for (let place = 0; place < values.length; place++) {
+      if (values[place] === null || !this.areIndexed[place]) continue;
+      if (!byPlace[place]) {
+        byPlace[place] = { place, locale, values: [] };
+        this.columns.attributes.push(byPlace[place]);
+      }
+      const column = byPlace[place].values;
+      while (column.length < this.columns.keys.length) column.push(null);
+      column.push(values[place]);
+    }
+  }
+}
+
+function emptyColumns({ references }: CollectionSchema): Columns {
+  return { keys: [], locales: [], placements: [], attributes: [], references: references.map(emptyReferenceBatch) };
+}
