@@ -9,7 +9,7 @@ export const MESSAGE_HEAD_BYTES = 5;
 const COPY_DATA = 'd'.charCodeAt(0);
 /** CopyOutResponse, and the messages that may come at any time: notices, notifications and new values of settings. */
 const IGNORED = Buffer.from('HNAS');
-const CHUNKS_AHEAD = 4;
+const CHUNKS_AHEAD = 8;
 
 /** To be given to `client.query`. Each chunk is whole CopyData messages. A client that is left half-way must be closed. */
 export class CopyOut extends Readable implements pg.Submittable {
@@ -45,13 +45,25 @@ export class CopyOut extends Readable implements pg.Submittable {
   }
 
   private readonly receive = (chunk: Buffer): void => {
-    this.partial.push(chunk);
-    this.missingBytes -= chunk.length;
-    if (this.missingBytes > 0) return;
-    const bytes = Buffer.concat(this.partial);
+    // Only a message that was cut is copied. Each new buffer brings the next full garbage collection nearer.
+    let unread = chunk;
+    while (this.socket && this.missingBytes > 0 && unread.length > 0) {
+      const more = unread.subarray(0, this.missingBytes);
+      unread = unread.subarray(more.length);
+      this.partial.push(more);
+      this.missingBytes -= more.length;
+      if (this.missingBytes === 0) this.readMessages(Buffer.concat(this.partial));
+    }
+    if (unread.length === 0) return;
+    if (this.socket) this.readMessages(unread);
+    else this.parser(unread);
+  };
+
+  private readMessages(bytes: Buffer): void {
     for (let start = 0; ; ) {
       const end = endOfRows(bytes, start);
       if (end > start && !this.push(bytes.subarray(start, end))) this.socket?.pause();
+      if (end === bytes.length) return;
       const size = end + MESSAGE_HEAD_BYTES <= bytes.length ? sizeOf(bytes, end) : MESSAGE_HEAD_BYTES;
       if (end + size > bytes.length) {
         this.partial = [bytes.subarray(end)];
@@ -64,7 +76,7 @@ export class CopyOut extends Readable implements pg.Submittable {
       }
       start = end + size;
     }
-  };
+  }
 
   /** The end of the copy, or an error, is for `pg` to read. */
   private handBack(unread: Buffer): void {

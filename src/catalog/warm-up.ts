@@ -12,6 +12,8 @@ import { type CatalogFiles, removeAllBut } from './files.ts';
 import { LiveCatalog } from './live-catalog.ts';
 import type { Writable } from './transaction.ts';
 
+const BYTES_PER_SYNC = 32 * 1024 * 1024;
+
 /** A catalog being filled, with no log and no readers. If this is interrupted, the next start begins again. */
 export class WarmUp implements Writable {
   /** What an earlier warm-up in this folder, or this one, may have left outside it. */
@@ -19,6 +21,8 @@ export class WarmUp implements Writable {
   private draft: Draft;
   private isIntact = true;
   private log: CatalogLog | undefined;
+  private syncing: Promise<unknown> = Promise.resolve();
+  private syncedBytes = 0;
 
   constructor(
     private readonly files: CatalogFiles,
@@ -42,6 +46,16 @@ export class WarmUp implements Writable {
     this.draft = new Draft(this.draft.finish().with(place, builder.finish()));
   }
 
+  /** May be called at any time. It has the disk write records while the work goes on, so that `goLive` waits for few. */
+  syncInBackground(): void {
+    const { writtenBytes, segments } = this.files.records;
+    if (writtenBytes - this.syncedBytes < BYTES_PER_SYNC) return;
+    this.syncedBytes = writtenBytes;
+    this.syncing = this.syncing.then(() => segments.sync());
+    // `goLive` throws a failure. Until then it must not count as unhandled.
+    this.syncing.catch(() => {});
+  }
+
   apply(change: EntityChange): void {
     this.checkIntact();
     this.isIntact = false;
@@ -61,6 +75,7 @@ export class WarmUp implements Writable {
     const { files } = this;
     const commit = { number: 1, version: 1, position, cursor };
     const state = { commit, collections: this.draft.finish(), nextRecord: files.records.nextId };
+    await this.syncing;
     const cut = { number: 1, state, held: [], attached: files.attachment?.save() };
     const manifest = await writeCheckpoint(files, cut, undefined, new Pacer(files.options.signal));
     const log: CatalogLog = await Log.create(files.disk, 1);
@@ -72,6 +87,7 @@ export class WarmUp implements Writable {
   /** Leaves the folder as it was found, but for a claim. */
   async abandon(): Promise<void> {
     const { disk, header, records } = this.files;
+    await this.syncing.catch(() => {});
     records.segments.close();
     try {
       // Going live may have failed after its entry reached the header, which must not outlast the files.

@@ -31,9 +31,10 @@ export class KeyBuffer {
   count = 0;
   length = 0;
 
-  clear(): void {
+  /** So many units stay, as the start of the next key. */
+  clear(keptUnits = 0): void {
     this.count = 0;
-    this.length = 0;
+    this.length = keptUnits;
   }
 
   /** Makes room for more units. The caller writes them from `length` on, and then raises that. */

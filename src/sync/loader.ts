@@ -111,9 +111,10 @@ export class Loader {
     for (const collection of collections) {
       const { projector } = collection;
       await this.warmUp.build(projector.collectionIndex, async (builder) => {
-        for await (const batch of threads?.batchesOf(projector) ??
-          projectBatches(projector, mirror, WHOLE, this.pacer)) {
+        const batches = threads?.batchesOf(projector) ?? projectBatches(projector, mirror, WHOLE, this.pacer);
+        for await (const batch of batches) {
           addBatch(batch, builder, collection);
+          this.warmUp.syncInBackground();
           stage.done += batch.rowCount;
           if (this.pacer.due()) await this.pacer.pause();
         }

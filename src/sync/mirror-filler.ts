@@ -109,9 +109,10 @@ export class MirrorFiller {
   /** Builds the same keys as `entryKey`. */
   private index(index: RowIndex, rows: PackedRows, sorter: SliceSorter): void {
     const { rowKeys, entryKeys } = this;
+    entryKeys.clear();
+    entryKeys.appendText(index.prefix);
     for (let row = 0; row < rows.count; row++) {
-      entryKeys.clear();
-      entryKeys.appendText(index.prefix);
+      entryKeys.clear(index.prefix.length);
       if (!rows.appendKey(entryKeys, row, index)) continue;
       entryKeys.appendKey(rowKeys, row);
       entryKeys.endKey();

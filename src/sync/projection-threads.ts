@@ -15,8 +15,11 @@ import { Pipeline } from './pipeline.ts';
 import { type ProjectedBatch, projectBatches, type Shard } from './projections.ts';
 import type { Projector } from './projector.ts';
 
-/** How many batches a thread may have ready that have not been indexed. */
-const BATCHES_AHEAD = 8;
+/** A thread waits once it has sent this much that has not been indexed, counted in the large arrays of its batches. */
+const MAX_BYTES_AHEAD = 6 * 1024 * 1024;
+/** It may always be this many batches ahead, and never more than that many. */
+const MIN_BATCHES_AHEAD = 2;
+const MAX_BATCHES_AHEAD = 32;
 
 export interface ThreadSettings {
   /** A program that calls `projectInThread`. */
@@ -100,24 +103,33 @@ export class ProjectionThreads {
   }
 }
 
+const sumOf = (numbers: readonly number[]) => numbers.reduce((sum, number) => sum + number, 0);
+
+function isTooFarAhead(batchSizes: readonly number[]): boolean {
+  const count = batchSizes.length;
+  return count >= MAX_BATCHES_AHEAD || (count >= MIN_BATCHES_AHEAD && sumOf(batchSizes) >= MAX_BYTES_AHEAD);
+}
+
 /** The other side. */
 export async function projectInThread(load: (file: string) => Promise<Mapping>): Promise<void> {
   const { mapping: file, shard } = workerData as Order;
   const port = parentPort as MessagePort;
-  const send = (news: News) => port.postMessage(news, 'batch' in news ? buffersOf(news.batch.entities) : []);
+  const send = (news: News, moved: ArrayBuffer[] = []) => port.postMessage(news, moved);
   const mapping = await load(file);
   send({ digests: digestsOf(mapping) });
 
   const [{ path, slices, memoryBytes }] = (await once(port, 'message')) as [MirrorFiles];
-  let ahead = 0;
-  port.on('message', () => ahead--);
+  const sizesAhead: number[] = [];
+  port.on('message', () => sizesAhead.shift());
   const store = new MirrorStore(Folder.borrow(path), memoryBytes);
   store.open(slices);
   const { collections, mirror } = new Pipeline(mapping, store);
   for (const { projector } of collections) {
     for await (const batch of projectBatches(projector, mirror, shard, new Pacer())) {
-      send({ batch });
-      if (++ahead === BATCHES_AHEAD) await once(port, 'message');
+      const buffers = buffersOf(batch.entities);
+      sizesAhead.push(sumOf(buffers.map(({ byteLength }) => byteLength)));
+      send({ batch }, buffers);
+      while (isTooFarAhead(sizesAhead)) await once(port, 'message');
     }
     send({ marks: projector.reads.saved });
     projector.finish();
