@@ -1,10 +1,19 @@
 import { type CollectionIndex, CollectionIndexWriter, emptyCollectionIndex } from '../index/collection-index.ts';
-import { BLANK_ENTITY, type Entity } from '../model/entity.ts';
+import { BLANK_ENTITY, type Core, type Entity, type PartName } from '../model/entity.ts';
 import type { Key } from '../model/key.ts';
 import { applyMutations, type EntityChange, type Mutation } from '../model/mutation.ts';
 import type { CollectionSchema } from '../model/schema.ts';
 import type { CollectionView } from '../query/version.ts';
-import { PARTS, type PartStore, ScratchStore, StoredEntity } from '../storage/entity-store.ts';
+import {
+  CORE,
+  DATA,
+  PARTS,
+  type PartStore,
+  PRICING,
+  REFERENCES,
+  ScratchStore,
+  StoredEntity,
+} from '../storage/entity-store.ts';
 import { NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
 import type { Scalar } from '../structures/scalar.ts';
 
@@ -40,7 +49,7 @@ export class CollectionDraft {
   private readonly index;
   private readonly parts;
   /** An entity is often read just before it is changed, and need not be decoded twice. */
-  private lastRead: { id: number; entity: Entity } | undefined;
+  private lastRead: { key: Key; id: number; entity: Entity } | undefined;
 
   constructor(private readonly base: Collection) {
     this.index = new CollectionIndexWriter(base.schema, base.index);
@@ -48,8 +57,7 @@ export class CollectionDraft {
   }
 
   get(key: Key): Entity | undefined {
-    const id = this.index.keys.idOf(key);
-    return id === undefined ? undefined : this.entity(id);
+    return this.find(key)?.entity;
   }
 
   /** The keys of the entities that have this value of an indexed attribute. */
@@ -64,8 +72,9 @@ export class CollectionDraft {
 
   /** Patches an entity, creating it if it is missing. Null mutations remove it. */
   apply(key: Key, mutations: readonly Mutation[] | null): void {
-    const id = this.index.keys.idOf(key);
-    const before = id === undefined ? BLANK_ENTITY : this.entity(id);
+    const found = this.find(key);
+    const id = found?.id;
+    const before = found?.entity ?? BLANK_ENTITY;
     this.lastRead = undefined;
     if (mutations) {
       this.write(id ?? this.index.keys.add(key), before, applyMutations(before, mutations).edited, mutations);
@@ -80,23 +89,34 @@ export class CollectionDraft {
     return new Collection(this.base.schema, this.index.finish(), parts, this.base.store);
   }
 
-  private entity(id: number): Entity {
-    if (this.lastRead?.id !== id) {
-      const ids = this.parts.map((column) => column.get(id));
-      this.lastRead = { id, entity: new StoredEntity(this.base.store, ids, false) };
-    }
-    return this.lastRead.entity;
+  private find(key: Key): typeof this.lastRead {
+    if (this.lastRead?.key === key) return this.lastRead;
+    const id = this.index.keys.idOf(key);
+    if (id === undefined) return undefined;
+    const ids = this.parts.map((column) => column.get(id));
+    this.lastRead = { key, id, entity: new StoredEntity(this.base.store, ids, false) };
+    return this.lastRead;
   }
 
   private write(id: number, before: Entity, changed: Partial<Entity>, mutations?: readonly Mutation[]): void {
-    const after = { ...changed, core: { ...(changed.core ?? before.core), version: before.core.version + 1 } };
-    this.index.update(id, before, after);
-    for (const [at, name] of PARTS.entries()) {
-      const part = after[name];
-      const delta = mutations && { base: this.parts[at].get(id), mutations };
-      if (part) this.parts[at].set(id, this.base.store.write(name, part, delta));
-    }
+    const { data, pricing, references } = changed;
+    const core = changed.core || before === BLANK_ENTITY ? nextCore(before.core, changed.core) : undefined;
+    this.index.update(id, before, { core, data, pricing, references });
+    if (core) this.writePart(id, CORE, core);
+    else this.parts[CORE].set(id, this.base.store.countVersion(this.parts[CORE].get(id)));
+    if (data) this.writePart(id, DATA, data);
+    if (pricing) this.writePart(id, PRICING, pricing, mutations);
+    if (references) this.writePart(id, REFERENCES, references, mutations);
   }
+
+  private writePart(id: number, at: number, part: Entity[PartName], mutations?: readonly Mutation[]): void {
+    const column = this.parts[at];
+    column.set(id, this.base.store.write(PARTS[at], part, mutations && { base: column.get(id), mutations }));
+  }
+}
+
+function nextCore(before: Core, { parent, order, locales, attributes }: Core = before): Core {
+  return { version: before.version + 1, parent, order, locales, attributes };
 }
 
 /** The next version of all collections. One that is never touched is carried over as it is. */

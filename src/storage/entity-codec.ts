@@ -1,5 +1,5 @@
 // The stored form of an entity's parts: lists, with no field names.
-import type { Entity, PartName, Price, PriceMode, Reference } from '../model/entity.ts';
+import type { Entity, Fields, PartName, Price, PriceMode, Reference } from '../model/entity.ts';
 import type { Key } from '../model/key.ts';
 import type { Value } from '../model/value.ts';
 import type { Scalar } from '../structures/scalar.ts';
@@ -35,18 +35,24 @@ type Codecs = {
 
 export const CODECS: Codecs = {
   core: {
-    encode: ({ version, parent, order, locales, attributes }) => [version, parent, order, locales, [...attributes]],
+    encode: ({ version, parent, order, locales, attributes }) => [
+      version,
+      parent,
+      order,
+      locales,
+      encodeFields(attributes),
+    ],
     decode: ([version, parent, order, locales, fields]) => ({
       version,
       parent,
       order,
       locales,
-      attributes: new Map(fields),
+      attributes: decodeFields(fields),
     }),
   },
   data: {
-    encode: (fields) => [...fields],
-    decode: (fields) => new Map(fields),
+    encode: encodeFields,
+    decode: decodeFields,
   },
   pricing: {
     encode: ({ mode, prices }) => [mode, prices.map(encodePrice)],
@@ -57,6 +63,19 @@ export const CODECS: Codecs = {
     decode: (lists) => lists.map((list) => list.map(decodeReference)),
   },
 };
+
+function encodeFields<T>(fields: Fields<T>): StoredFields<T> {
+  const stored: StoredFields<T> = [];
+  for (const entry of fields) stored.push(entry);
+  return stored;
+}
+
+/** A loop is several times faster than the constructor of Map. */
+function decodeFields<T>(stored: StoredFields<T>): Fields<T> {
+  const fields = new Map<string, readonly (T | null)[]>();
+  for (let at = 0; at < stored.length; at++) fields.set(stored[at][0], stored[at][1]);
+  return fields;
+}
 
 function encodePrice(price: Price): StoredPrice {
   const { priceId, priceList, currency, innerRecordId, withTax, withoutTax, sellable } = price;

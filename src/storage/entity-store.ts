@@ -2,9 +2,12 @@ import { LRUCache } from 'lru-cache';
 import { BLANK_ENTITY, type Entity, type PartName } from '../model/entity.ts';
 import { applyMutations, type Mutation } from '../model/mutation.ts';
 import { CODECS, type StoredPart } from './entity-codec.ts';
+import { borrowWriter, pack } from './pack.ts';
+import { PackedReader } from './packed-reader.ts';
 import type { RecordStore } from './record-store.ts';
 
 export const PARTS: readonly PartName[] = ['core', 'data', 'pricing', 'references'];
+export const [CORE, DATA, PRICING, REFERENCES] = PARTS.keys();
 
 /** The record of each part of an entity, in the order of `PARTS`. NaN for a part that was never written. */
 export type PartIds = readonly number[];
@@ -15,6 +18,9 @@ const MAX_DELTAS = 7;
 /** A delta is written only if it touches no more than this share of the part's items. */
 const MAX_SHARE_CHANGED = 1 / 4;
 
+/** The parts that may be stored as a delta. */
+type Listed = Entity['pricing' | 'references'];
+
 /** How a part came from an earlier record of it. */
 export interface Delta {
   readonly base: number;
@@ -23,6 +29,8 @@ export interface Delta {
 
 export interface PartStore {
   write<Part extends PartName>(name: Part, part: Entity[Part], delta?: Delta): number;
+  /** Writes a core again with its version one higher, and gives the new record. */
+  countVersion(coreId: number): number;
   /** A pass over many entities goes around the cache, to spare it. */
   read<Part extends PartName>(name: Part, id: number, cached: boolean): Entity[Part];
 }
@@ -47,12 +55,24 @@ export class EntityStore implements PartStore {
 
   /** A small change to long lists of prices or references appends only itself. Every eighth folds them. */
   write<Part extends PartName>(name: Part, part: Entity[Part], delta?: Delta): number {
-    const mutations = delta?.mutations.filter((mutation) => listOf(mutation) === name) ?? [];
-    const isSmall = mutations.length > 0 && mutations.length <= MAX_SHARE_CHANGED * itemsIn({ [name]: part });
-    if (delta && isSmall && delta.base > 0 && this.records.deltasOf(delta.base) < MAX_DELTAS) {
-      return this.records.write({ base: delta.base, mutations } satisfies Delta, { base: delta.base });
+    if (delta && delta.base > 0 && (name === 'pricing' || name === 'references')) {
+      const { base } = delta;
+      const mutations = delta.mutations.filter((mutation) => listOf(mutation) === name);
+      const isSmall = mutations.length > 0 && mutations.length <= MAX_SHARE_CHANGED * itemsIn(part as Listed);
+      if (isSmall && this.records.deltasOf(base) < MAX_DELTAS)
+        return this.records.writePayload(pack({ base, mutations } satisfies Delta), { base });
     }
-    return this.records.write(CODECS[name].encode(part), { mayCompress: true });
+    return this.records.writePayload(pack(CODECS[name].encode(part)), { mayCompress: true });
+  }
+
+  /** The version comes first in a stored core, so the rest is copied as it is. */
+  countVersion(coreId: number): number {
+    const reader = new PackedReader(this.records.readPayload(coreId));
+    const writer = borrowWriter();
+    writer.arrayHead(reader.listLength());
+    writer.number((reader.value() as number) + 1);
+    writer.copy(reader.bytes, reader.at, reader.bytes.length);
+    return this.records.writePayload(writer.written, { mayCompress: true });
   }
 
   read<Part extends PartName>(name: Part, id: number, cached: boolean): Entity[Part] {
@@ -66,7 +86,9 @@ export class EntityStore implements PartStore {
   }
 
   private load<Part extends PartName>(name: Part, id: number): { part: Entity[Part]; bytes: number } {
-    const { value, bytes } = this.records.read<StoredPart<Part> | Delta>(id);
+    const payload = this.records.readPayload(id);
+    const value = new PackedReader(payload).value();
+    const bytes = payload.length;
     if (Array.isArray(value)) return { part: CODECS[name].decode(value as StoredPart<Part>), bytes };
     const { base, mutations } = value as Delta;
     const earlier = this.load(name, base);
@@ -85,6 +107,11 @@ export class ScratchStore implements PartStore {
     return -this.parts.push(part);
   }
 
+  countVersion(coreId: number): number {
+    const core = this.read('core', coreId, false);
+    return this.write('core', { ...core, version: core.version + 1 });
+  }
+
   read<Part extends PartName>(name: Part, id: number, cached: boolean): Entity[Part] {
     return id < 0 ? (this.parts[-id - 1] as Entity[Part]) : this.below.read(name, id, cached);
   }
@@ -92,7 +119,10 @@ export class ScratchStore implements PartStore {
 
 /** An entity that reads each part when it is first used. */
 export class StoredEntity implements Entity {
-  private readonly loaded: { -readonly [Part in PartName]?: Entity[Part] } = {};
+  private loadedCore: Entity['core'] | undefined = undefined;
+  private loadedData: Entity['data'] | undefined = undefined;
+  private loadedPricing: Entity['pricing'] | undefined = undefined;
+  private loadedReferences: Entity['references'] | undefined = undefined;
 
   constructor(
     private readonly store: PartStore,
@@ -106,25 +136,23 @@ export class StoredEntity implements Entity {
   }
 
   get core() {
-    return this.loaded.core ?? this.load('core');
+    this.loadedCore ??= this.store.read('core', this.ids[CORE], this.cached);
+    return this.loadedCore;
   }
 
   get data() {
-    return this.loaded.data ?? this.load('data');
+    this.loadedData ??= this.store.read('data', this.ids[DATA], this.cached);
+    return this.loadedData;
   }
 
   get pricing() {
-    return this.loaded.pricing ?? this.load('pricing');
+    this.loadedPricing ??= this.store.read('pricing', this.ids[PRICING], this.cached);
+    return this.loadedPricing;
   }
 
   get references() {
-    return this.loaded.references ?? this.load('references');
-  }
-
-  private load<Part extends PartName>(name: Part): Entity[Part] {
-    const part = this.store.read(name, this.ids[PARTS.indexOf(name)], this.cached);
-    this.loaded[name] = part;
-    return part;
+    this.loadedReferences ??= this.store.read('references', this.ids[REFERENCES], this.cached);
+    return this.loadedReferences;
   }
 }
 
@@ -133,6 +161,6 @@ function listOf({ kind }: Mutation): PartName | undefined {
   return kind === 'reference' || kind === 'removeReference' ? 'references' : undefined;
 }
 
-function itemsIn({ pricing, references = [] }: Partial<Entity>): number {
-  return pricing?.prices.length ?? references.reduce((sum, list) => sum + (list?.length ?? 0), 0);
+function itemsIn(part: Listed): number {
+  return 'prices' in part ? part.prices.length : part.reduce((sum, list) => sum + (list?.length ?? 0), 0);
 }

@@ -1,4 +1,5 @@
 import type { Disk } from './disk.ts';
+import { pack } from './pack.ts';
 import { decodeRecord } from './record.ts';
 import { DATA, RecordFile } from './record-file.ts';
 
@@ -51,7 +52,7 @@ export class Log<Item, Commit> {
   }
 
   append(items: readonly Item[]): void {
-    this.file.append(items, DATA);
+    this.file.appendPayload(pack(items), DATA);
   }
 
   async commit(commit: Commit): Promise<void> {

@@ -5,6 +5,8 @@ import { textAt } from '../text/utf8.ts';
 import { endOfValue } from './packed.ts';
 import { decodePayload } from './record.ts';
 
+/** Copies of these hold any value. V8 would convert a new array as soon as it got anything but a small integer. */
+const BLANK_LISTS = Array.from({ length: 32 }, (_, length) => Array.from({ length }, (): unknown => null));
 const eightBytes = new DataView(new ArrayBuffer(8));
 
 /** Reads values one after the other. It trusts its bytes, so their checksum must have been checked. */
@@ -14,11 +16,6 @@ export class PackedReader {
     /** The offset of the next value. */
     public at = 0,
   ) {}
-
-  get isAtList(): boolean {
-    const first = this.bytes[this.at];
-    return (first & 0xf0) === 0x90 || first === 0xdc || first === 0xdd;
-  }
 
   /** Steps into a list, and gives its length. */
   listLength(): number {
@@ -86,7 +83,7 @@ export class PackedReader {
   }
 
   private list(length: number): unknown[] {
-    const items = new Array(length);
+    const items = length < BLANK_LISTS.length ? BLANK_LISTS[length].slice() : new Array(length).fill(null);
     for (let at = 0; at < length; at++) items[at] = this.value();
     return items;
   }

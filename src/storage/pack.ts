@@ -1,0 +1,47 @@
+// Encodes entity parts and log items, of which a large commit writes hundreds of thousands.
+import { PackedWriter } from './packed-writer.ts';
+
+const CAPACITY = 256 * 1024;
+const EMPTY_MAP = 0x80;
+const MAX_SMALL_MAP = 15;
+
+/** It also writes plain objects itself. */
+class ObjectWriter extends PackedWriter {
+  override value(value: unknown): void {
+    if (typeof value === 'object' && value?.constructor === Object) this.object(value as Record<string, unknown>);
+    else super.value(value);
+  }
+
+  private object(value: Record<string, unknown>): void {
+    const start = this.length;
+    // One byte, to be replaced by the head of the map.
+    this.arrayHead(0);
+    let size = 0;
+    for (const name in value) {
+      this.text(name);
+      this.value(value[name]);
+      size++;
+    }
+    this.bytes[start] = EMPTY_MAP + size;
+    if (size <= MAX_SMALL_MAP) return;
+    this.length = start;
+    super.value(value);
+  }
+}
+
+let writer = new ObjectWriter(CAPACITY);
+
+/** An empty writer that all callers share. What was written holds only until the next call. */
+export function borrowWriter(): PackedWriter {
+  // One huge value must not keep its memory for ever.
+  if (writer.bytes.length > CAPACITY) writer = new ObjectWriter(CAPACITY);
+  writer.length = 0;
+  return writer;
+}
+
+/** The bytes hold only until the writer is borrowed again. */
+export function pack(value: unknown): Buffer {
+  const borrowed = borrowWriter();
+  borrowed.value(value);
+  return borrowed.written;
+}
