@@ -1,5 +1,6 @@
 // Turns what a mapping's functions returned for prices into the engine's.
 
+import { parseDecimal } from '../model/decimal.ts';
 import {
   comparePrices,
   PRICE_MODES,
@@ -25,6 +26,8 @@ const FIELDS = new Set([
   'validTo',
   'sellable',
 ]);
+/** Known fields, in the order in which the last price had them. Comparing with them is faster than asking the set. */
+const lastFields: string[] = [...FIELDS];
 
 export function toPricing(mode: unknown, input: unknown, scale: number): Pricing {
   if (!PRICE_MODES.includes(mode as PriceMode)) throw invalidValue(`the mode ${PRICE_MODES.join(' or ')}`, mode);
@@ -64,11 +67,7 @@ export function toPriceName(input: unknown): PriceName {
 
 export function toPrice(input: unknown, money: ValueType): Price {
   if (!isRecord(input)) throw invalidValue('a price', input);
-  for (const field in input) {
-    // A misspelt `validTo` would put a price on sale for ever.
-    if (!FIELDS.has(field))
-      throw new LiveshelfError('invalid_value', `A price has no ${show(field)}. It has ${[...FIELDS].join(', ')}.`);
-  }
+  refuseOtherFields(input);
   const { sellable = true } = input;
   if (typeof sellable !== 'boolean') throw invalidValue('true or false as sellable', sellable);
   if (isAbsent(input.withTax)) throw invalidValue('an amount as withTax', input.withTax);
@@ -77,12 +76,23 @@ export function toPrice(input: unknown, money: ValueType): Price {
     priceList: toName(input.priceList, 'priceList'),
     currency: toName(input.currency, 'currency'),
     innerRecordId: isAbsent(input.innerRecordId) ? null : toId(input.innerRecordId, 'innerRecordId'),
-    withTax: exact(toExactScalar(money, input.withTax)),
-    withoutTax: exact(toExactScalar(money, input.withoutTax ?? input.withTax)),
+    withTax: toAmount(money, input.withTax),
+    withoutTax: toAmount(money, input.withoutTax ?? input.withTax),
     sellable,
     validFrom: toEnd(MOMENT, input.validFrom, -Infinity) as number,
     validTo: toEnd(MOMENT, input.validTo, Infinity) as number,
   };
+}
+
+/** A misspelt `validTo` would put a price on sale for ever. */
+function refuseOtherFields(input: object): void {
+  let at = 0;
+  for (const field in input) {
+    if (field === lastFields[at++]) continue;
+    if (!FIELDS.has(field))
+      throw new LiveshelfError('invalid_value', `A price has no ${show(field)}. It has ${[...FIELDS].join(', ')}.`);
+    lastFields[at - 1] = field;
+  }
 }
 
 function toId(input: unknown, field: string): Scalar {
@@ -95,6 +105,11 @@ function toId(input: unknown, field: string): Scalar {
 function toName(input: unknown, field: string): string {
   if (typeof input === 'string') return input.toWellFormed();
   throw invalidValue(`a string as ${field}`, input);
+}
+
+function toAmount(money: ValueType, input: unknown): number {
+  const parsed = typeof input === 'string' ? parseDecimal(input, money.scale, 'nearest') : undefined;
+  return exact(parsed ?? toExactScalar(money, input));
 }
 
 function exact(amount: Scalar): number {

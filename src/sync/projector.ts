@@ -7,11 +7,12 @@ import { EntityEdit } from '../model/entity-edit.ts';
 import { codeOf, isSystemError, messageOf } from '../model/errors.ts';
 import { type Key, keyFromParts, partsOfKey } from '../model/key.ts';
 import type { Scalar } from '../structures/scalar.ts';
+import { JoinLoaders, LoadedRow } from './join-loader.ts';
 import { type JoinTree, joinTreeOf } from './join-tree.ts';
 import type { Mirror } from './mirror.ts';
 import { keyOf, rowKeyOf, type TableLayout } from './mirror-layout.ts';
 import { type FieldSet, Reads, WHERE } from './reads.ts';
-import { JoinLoaders, LoadedRow, RowViewer } from './row-view.ts';
+import { RowViewer } from './row-view.ts';
 
 const MAX_REASON_CHARACTERS = 300;
 const MAX_CHOICES = 8;

@@ -2,109 +2,60 @@
 //
 // They are proxies, and not classes with getters, so that spreading and JSON.stringify work on them. Each field gets
 // its own, so a function that remembers results by row cannot hide one field's reads behind another's.
-import { inspect } from 'node:util';
-import { type Cell, type Cells, nonNullReaderOf } from '../mapping/cells.ts';
+import { nonNullReaderOf } from '../mapping/cells.ts';
 import { call } from '../mapping/fields.ts';
 import { LiveshelfError, show, suggest } from '../model/errors.ts';
-import { type JoinedNode, type JoinNode, meetsConstants, slotsOfJoin } from './join-tree.ts';
-import type { Mirror } from './mirror.ts';
-import { joinValueOf } from './mirror-layout.ts';
+import type { JoinLoaders, LoadedRow } from './join-loader.ts';
+import { type JoinedNode, type JoinNode, slotsOfJoin } from './join-tree.ts';
 
 /** Asked of any object by `await` and by JSON.stringify. */
 const PROBED = ['then', 'toJSON'];
-const MAX_SHARED_ROWS = 10_000;
 
-/** A row of the mirror, and those joined below it that some field has needed. */
-export class LoadedRow {
-  joined: (readonly LoadedRow[])[] | undefined = undefined;
-  viewer: RowViewer | undefined = undefined;
-  view: object | undefined = undefined;
-
-  constructor(readonly cells: Cells) {}
-
-  /** Here `this` is the proxy, so console.log shows the row as functions see it. */
-  [inspect.custom](): object {
-    return { ...this };
-  }
-}
-
-/** Loads the rows of one join. */
-class JoinLoader {
-  /** Rows that many entities may share, such as a price list. They are kept for as long as the mirror stands still. */
-  private readonly shared = new Map<Cell | undefined, readonly LoadedRow[]>();
-
-  constructor(
-    private readonly node: JoinedNode,
-    private readonly mirror: Mirror,
-  ) {}
-
-  load(above: Cells): readonly LoadedRow[] {
-    const { shared, node } = this;
-    const { from } = node.down;
-    if (node.up.isKey) return this.read(above);
-    // A single cell tells join values apart just as well, and need not be encoded.
-    const name = from.columns.length === 1 ? above[from.columns[0]] : joinValueOf(above, from);
-    let rows = shared.get(name);
-    if (!rows) {
-      if (shared.size === MAX_SHARED_ROWS) shared.clear();
-      rows = this.read(above);
-      shared.set(name, rows);
-    }
-    return rows;
-  }
-
-  forget(): void {
-    if (this.shared.size > 0) this.shared.clear();
-  }
-
-  private read(above: Cells): LoadedRow[] {
-    const { node } = this;
-    const value = joinValueOf(above, node.down.from);
-    if (value === undefined) return [];
-    const rows = this.mirror.allMatches(node.down, value);
-    const wanted = node.use.constants.length === 0 ? rows : rows.filter((cells) => meetsConstants(node, cells));
-    return wanted.map((cells) => new LoadedRow(cells));
-  }
-}
-
-/** A loader for each join of a collection. Its fields share them. */
-export class JoinLoaders {
-  private readonly loaders: Map<JoinedNode, JoinLoader>;
-
-  constructor(nodes: readonly JoinedNode[], mirror: Mirror) {
-    this.loaders = new Map(nodes.map((node) => [node, new JoinLoader(node, mirror)]));
-  }
-
-  of(node: JoinedNode): JoinLoader {
-    return this.loaders.get(node) as JoinLoader;
-  }
-
-  /** To be called before the mirror changes. */
-  forget(): void {
-    for (const loader of this.loaders.values()) loader.forget();
-  }
+/** A column or a join, as one field reads it. */
+interface Member {
+  readonly name: string;
+  /** The column's index, or -1 for a join. */
+  readonly column: number;
+  /** Turns a cell that is not null into its value, where that is not the cell itself. */
+  readonly convert: ReturnType<typeof nonNullReaderOf>;
+  readonly join: ((above: LoadedRow) => unknown) | undefined;
+  /** The member that was read after this one the last time. A function reads each row in the same order. */
+  next: Member | undefined;
 }
 
 /** Shows the rows of one use of a table to one field. */
-export class RowViewer implements ProxyHandler<LoadedRow> {
-  private readonly getters = new Map<string | symbol, (row: LoadedRow) => unknown>();
+export class RowViewer {
+  private readonly members = new Map<string | symbol, Member>();
+  private lastRead: Member | undefined = undefined;
+  /** V8 looks up a trap anew for each access, and finds it soonest in a small object with no class. */
+  private readonly traps: ProxyHandler<LoadedRow> = {
+    get: (row, name) => {
+      const member = this.find(name);
+      return member ? this.read(row, member) : this.missing(name);
+    },
+    has: (_, name) => this.members.has(name),
+    ownKeys: () => [...this.members.keys()],
+    getOwnPropertyDescriptor: (row, name) => {
+      const member = this.members.get(name);
+      return member && { enumerable: true, configurable: true, get: () => this.read(row, member) };
+    },
+    set() {
+      throw new LiveshelfError('invalid_mapping', 'A row cannot be changed. Copy it first, as in { ...row }.');
+    },
+  };
 
   constructor(
     private readonly node: JoinNode,
-    marks: Uint8Array,
+    private readonly marks: Uint8Array,
     loaders: JoinLoaders,
   ) {
-    for (const [index, { name, type }] of node.use.table.columns.entries()) {
-      const read = nonNullReaderOf(type);
-      const slot = node.firstSlot + index;
-      this.getters.set(name, (row) => {
-        marks[slot] = 1;
-        const cell = row.cells[index];
-        return read && cell !== null ? read(cell) : cell;
-      });
+    for (const [column, { name, type }] of node.use.table.columns.entries()) {
+      this.members.set(name, { name, column, convert: nonNullReaderOf(type), join: undefined, next: undefined });
     }
     for (const [index, child] of node.children.entries()) {
-      this.getters.set(child.use.name, joinGetter(child, index, marks, loaders));
+      const { name } = child.use;
+      const join = joinGetter(child, index, marks, loaders);
+      this.members.set(name, { name, column: -1, convert: undefined, join, next: undefined });
     }
   }
 
@@ -112,34 +63,33 @@ export class RowViewer implements ProxyHandler<LoadedRow> {
   view(row: LoadedRow): object {
     if (row.viewer !== this) {
       row.viewer = this;
-      row.view = new Proxy(row, this);
+      row.view = new Proxy(row, this.traps);
     }
     return row.view as object;
   }
 
-  get(row: LoadedRow, name: string | symbol): unknown {
-    const getter = this.getters.get(name);
-    if (getter) return getter(row);
+  private find(name: string | symbol): Member | undefined {
+    const { lastRead } = this;
+    let member = lastRead?.next;
+    if (member?.name !== name) {
+      member = this.members.get(name);
+      if (lastRead) lastRead.next = member;
+    }
+    this.lastRead = member;
+    return member;
+  }
+
+  private read(row: LoadedRow, { column, convert, join }: Member): unknown {
+    if (join) return join(row);
+    this.marks[this.node.firstSlot + column] = 1;
+    const cell = row.cells[column];
+    return convert && cell !== null ? convert(cell) : cell;
+  }
+
+  private missing(name: string | symbol): unknown {
     if (typeof name === 'symbol' || name in Object.prototype || PROBED.includes(name)) return Reflect.get({}, name);
     const fault = `Table ${this.node.use.table.title} declares no column or join ${show(name)}.`;
-    throw new LiveshelfError('invalid_mapping', fault + suggest(name, this.ownKeys()));
-  }
-
-  has(_: LoadedRow, name: string | symbol): boolean {
-    return this.getters.has(name);
-  }
-
-  ownKeys(): string[] {
-    return [...this.getters.keys()] as string[];
-  }
-
-  getOwnPropertyDescriptor(row: LoadedRow, name: string | symbol): PropertyDescriptor | undefined {
-    const getter = this.getters.get(name);
-    return getter && { enumerable: true, configurable: true, get: () => getter(row) };
-  }
-
-  set(): never {
-    throw new LiveshelfError('invalid_mapping', 'A row cannot be changed. Copy it first, as in { ...row }.');
+    throw new LiveshelfError('invalid_mapping', fault + suggest(name, [...this.members.keys()] as string[]));
   }
 }
 
