@@ -110,7 +110,8 @@ export function eventOf(value: Value, record: KafkaRecord, topic: string, tables
     // The id is the xid and then the record's own position, so only the xid joins a transaction's records.
     const [xid, lsn] = event.id.split(':');
     if (lsn === undefined) throw notReady([ENDS_LACK_POSITIONS]);
-    const counts = new Map(event.data_collections?.map((entry) => [entry.data_collection, entry.event_count]));
+    const counts = new Map<string, number>();
+    for (const entry of event.data_collections ?? []) counts.set(entry.data_collection, entry.event_count);
     return {
       kind: 'end',
       xid: Number(xid),
@@ -133,13 +134,20 @@ export function eventOf(value: Value, record: KafkaRecord, topic: string, tables
   const isMarker = op === 'm' && event.message?.prefix === MARKER_PREFIX;
   if (!isMarker && (op === 'r' || !tables.has(table))) return undefined;
 
-  const [after, lsn] = source.sequence ? JSON.parse(source.sequence) : [null, source.lsn];
-  const place = { after: after === null ? null : BigInt(after), lsn: BigInt(lsn), committedAt: source.ts_ms };
-  const known = { ...place, xid: source.txId, offset, timestamp };
-  if (isMarker) return { kind: 'marker', ...known, hasEnd: Boolean(transaction) };
+  const [previous, own] = source.sequence ? JSON.parse(source.sequence) : [null, source.lsn];
+  const after = previous === null ? null : BigInt(previous);
+  const lsn = BigInt(own);
+  const { ts_ms: committedAt, txId: xid } = source;
+  if (isMarker)
+    return { kind: 'marker', after, lsn, committedAt, xid, offset, timestamp, hasEnd: Boolean(transaction) };
   return {
     kind: 'row',
-    ...known,
+    after,
+    lsn,
+    committedAt,
+    xid,
+    offset,
+    timestamp,
     op,
     table,
     order: transaction?.data_collection_order,

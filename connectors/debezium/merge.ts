@@ -1,8 +1,8 @@
 // What the two ways of putting the lanes' events in order have in common.
-import { formatPosition, parsePosition } from '../../src/model/position.ts';
+import { formatPosition } from '../../src/model/position.ts';
 import type { Pacer } from '../../src/structures/pacer.ts';
 import type { ChangeQueue } from '../../src/sync/change-queue.ts';
-import { type Visibility, wasSeen } from '../postgres/visibility.ts';
+import { endOf, type Visibility, wasSeen } from '../postgres/visibility.ts';
 import type { RowEvent } from './events.ts';
 import type { Lanes, Offsets } from './lanes.ts';
 import type { Pulse } from './pulse.ts';
@@ -33,7 +33,7 @@ export function endBatch(
   xids: number[],
 ): void {
   const cursor = { ...reached, newestAt: lanes.newestAt };
-  const position = cursor.lsn >= parsePosition(seen.until) ? formatPosition(cursor.lsn) : null;
+  const position = cursor.lsn >= endOf(seen) ? formatPosition(cursor.lsn) : null;
   queue.endTransaction({ progress: { position, cursor }, committedAt, xids });
 }
 

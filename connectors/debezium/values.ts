@@ -7,6 +7,8 @@ const OPENING = Buffer.from('{"schema":');
 const PAYLOAD = ',"payload":';
 /** A number with a point, and more digits than a float holds. */
 const LONG_DECIMAL = /[:,[]-?(?=[\d.]{17})\d+\./;
+/** The point of any number. Few events have one, and a search for a single character is several times faster. */
+const POINT = /\.(?<=[:,[]-?\d+\.)/;
 
 interface JsonSchema {
   type: string;
@@ -59,11 +61,15 @@ function formsOf(schema: JsonSchema): Forms {
 function parse(text: string, isWrapped = false): unknown {
   const parsed = JSON.parse(text);
   const event = isWrapped ? parsed?.payload : parsed;
-  if (!event?.op || !(hasRounded(event.before) || hasRounded(event.after) || LONG_DECIMAL.test(text))) return parsed;
+  if (!event?.op || !(hasRounded(event.before) || hasRounded(event.after) || hasLongDecimal(text))) return parsed;
   const exact = parseLosslessly(text, undefined, readNumber) as typeof parsed;
   const { before, after } = isWrapped ? exact.payload : exact;
   Object.assign(event, { before, after });
   return parsed;
+}
+
+function hasLongDecimal(text: string): boolean {
+  return POINT.test(text) && LONG_DECIMAL.test(text);
 }
 
 function readNumber(text: string): number | bigint | Digits {

@@ -13,6 +13,13 @@ export interface Visibility {
   readonly until: string;
 }
 
+interface ParsedVisibility {
+  readonly until: bigint;
+  sees(xid: number): boolean;
+}
+
+const parsedVisibilities = new WeakMap<Visibility, ParsedVisibility>();
+
 /** Begins the client's transaction, and says what it sees. */
 export async function beginSnapshot(client: Client): Promise<Visibility> {
   await client.query('begin isolation level repeatable read read only');
@@ -24,7 +31,22 @@ export async function beginSnapshot(client: Client): Promise<Visibility> {
 
 /** Whether the snapshot holds the changes of a committed transaction. `lsn` is that of any of its records. */
 export function wasSeen(visibility: Visibility | undefined, xid: number, lsn: bigint): boolean {
-  return visibility !== undefined && lsn <= parsePosition(visibility.until) && visibilityTest(visibility.snapshot)(xid);
+  return visibility !== undefined && lsn <= parsed(visibility).until && parsed(visibility).sees(xid);
+}
+
+/** Its `until` as a number. */
+export function endOf(visibility: Visibility): bigint {
+  return parsed(visibility).until;
+}
+
+/** Each streamed event is tested, so the texts are read only once. */
+function parsed(visibility: Visibility): ParsedVisibility {
+  let known = parsedVisibilities.get(visibility);
+  if (!known) {
+    known = { until: parsePosition(visibility.until), sees: visibilityTest(visibility.snapshot) };
+    parsedVisibilities.set(visibility, known);
+  }
+  return known;
 }
 
 /** Gives a test of whether the snapshot sees a committed transaction. */
