@@ -37,6 +37,11 @@ export class Finger {
     return (this.run as Run).valueAt(this.at);
   }
 
+  /** Compares the key at the finger with another, as a run does. */
+  compare(key: string): number {
+    return (this.run as Run).compare(this.at, key);
+  }
+
   get(key: string): Stored | undefined {
     if (!this.moveWithinRun(key)) {
       if (!this.layer.mayHave(key)) return undefined;

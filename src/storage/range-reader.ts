@@ -83,17 +83,17 @@ function takeLowest(fingers: Finger[], prefix: string): Stored {
   let lowest = fingers[0].key;
   let isShared = false;
   for (let at = 1; at < fingers.length; at++) {
-    const { key } = fingers[at];
-    if (key === lowest) {
-      isShared = true;
-    } else if (key < lowest) {
-      lowest = key;
-      newest = at;
-    }
+    const order = fingers[at].compare(lowest);
+    if (order > 0) continue;
+    isShared = order === 0;
+    if (isShared) continue;
+    newest = at;
+    // The oldest layer has most of the rows, and its keys need not be made into strings.
+    if (at + 1 < fingers.length) lowest = fingers[at].key;
   }
   const { value } = fingers[newest];
   for (let at = isShared ? fingers.length - 1 : newest; at >= newest; at--) {
-    if ((at > newest && fingers[at].key !== lowest) || fingers[at].next(prefix)) continue;
+    if ((at > newest && fingers[at].compare(lowest) !== 0) || fingers[at].next(prefix)) continue;
     for (let from = at + 1; from < fingers.length; from++) fingers[from - 1] = fingers[from];
     fingers.pop();
   }

@@ -61,7 +61,7 @@ function spelt(_, value) {
 
 test('stale keys come once each and in order, with all their fields, also those added on the way', () => {
   const d = dice(12);
-  for (let round = 0; round < 200; round++) {
+  for (let round = 0; round < 60; round++) {
     const stale = new StaleKeys();
     const model = new Map();
     const add = (number) => {
@@ -69,7 +69,7 @@ test('stale keys come once each and in order, with all their fields, also those 
       stale.add(encodeTuple([number]), fields);
       model.set(number, (model.get(number) ?? 0n) | fields);
     };
-    for (let at = 0; at < 12; at++) add(d.chance(0.6) ? at >> 1 : d.below(9));
+    for (let at = 0; at < 40; at++) add(d.chance(0.4) ? at >> 2 : d.below(14));
     while (model.size > 0) {
       const lowest = Math.min(...model.keys());
       expect([stale.next(), stale.key, stale.fields]).toEqual([true, encodeTuple([lowest]), model.get(lowest)]);

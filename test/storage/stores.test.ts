@@ -177,3 +177,18 @@ test('looking for a key that a slice lacks seldom reads a block', async () => {
   for (let key = 0; key < 5000; key++) expect(tower.get(encodeTuple([2 * ((key * 997) % 5000) + 1]))).toBeUndefined();
   expect(reads).toBeLessThan(200);
 });
+
+test('a change of prices alone counts the version, also where that then takes more bytes', async () => {
+  const schema = { Item: { attributes: { name: { type: 'string' } }, prices: { scale: 0 } } };
+  const catalog = await createLocal(new SimulatedDisk(), schema);
+  catalog.load('Item', 0, (item) => item.setAttribute('name', 'again '.repeat(500)).setPrice(price(1, 1)));
+  await catalog.goLive();
+  for (let version = 2; version <= 130; version++) await commit(catalog, 0, (item) => item.setPrice(price(1, version)));
+  const { core, pricing } = catalog.live.current.collections[0].entity(0);
+  expect([core.version, core.attributes.get(''), pricing.prices[0].withTax]).toEqual([
+    130,
+    ['again '.repeat(500)],
+    130,
+  ]);
+  await catalog.close();
+});
