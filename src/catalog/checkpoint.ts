@@ -120,13 +120,19 @@ export function filesOf({ segments, others }: Manifest): (readonly [name: string
 }
 
 export async function loadCheckpoint(files: CatalogFiles, manifest: Manifest, pacer: Pacer): Promise<Collection[]> {
-  const { disk, records, objects, entities } = files;
+  const { disk, records } = files;
   records.segments.restore(manifest.segments);
   records.nextId = manifest.nextRecord;
   const chain = [...manifest.chain, manifest.number];
   records.directory.entries.reserve(sizeOf(disk, checkpointName(chain[0])) / (8 * ENTRY_NUMBERS));
   for (const number of chain) readEntries(disk, number, (entries) => records.directory.load(entries));
   records.directory.finishLoading();
+  return loadCollections(files, manifest, pacer);
+}
+
+/** They come in shared memory, and with nothing decoded that need not be. */
+export async function loadCollections(files: CatalogFiles, manifest: Manifest, pacer: Pacer): Promise<Collection[]> {
+  const { objects, entities } = files;
   const stored = await objects.load(manifest.root, ROOT, pacer);
   return stored.map(({ index, parts }, place) => new Collection(manifest.schema[place], index, parts, entities));
 }

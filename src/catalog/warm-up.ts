@@ -4,7 +4,7 @@ import type { CatalogSchema } from '../model/schema.ts';
 import { HEADER } from '../storage/header.ts';
 import { Log } from '../storage/log.ts';
 import { Pacer } from '../structures/pacer.ts';
-import { type Progress, writeCheckpoint } from './checkpoint.ts';
+import { loadCollections, type Progress, writeCheckpoint } from './checkpoint.ts';
 import { Collection, type CollectionDraft, Draft } from './collection.ts';
 import { CollectionBuilder } from './collection-builder.ts';
 import type { CatalogLog } from './committer.ts';
@@ -77,11 +77,14 @@ export class WarmUp implements Writable {
     const state = { commit, collections: this.draft.finish(), nextRecord: files.records.nextId };
     await this.syncing;
     const cut = { number: 1, state, held: [], attached: files.attachment?.save() };
-    const manifest = await writeCheckpoint(files, cut, undefined, new Pacer(files.options.signal));
+    const pacer = new Pacer(files.options.signal);
+    const manifest = await writeCheckpoint(files, cut, undefined, pacer);
+    // Read back, the indexes take less than half the memory, and readers need no copy of them.
+    const collections = await loadCollections(files, manifest, pacer);
     const log: CatalogLog = await Log.create(files.disk, 1);
     this.log = log;
     await files.header.append({ checkpoints: [1], log: 1, logBytes: log.size });
-    return new LiveCatalog(files, log, state, [manifest]);
+    return new LiveCatalog(files, log, { ...state, collections }, [manifest]);
   }
 
   /** Leaves the folder as it was found, but for a claim. */

@@ -1,7 +1,6 @@
 // From the flags of `run` and `doctor` to a source.
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import type { KafkaSettings } from '../../connectors/debezium/kafka.ts';
 import type { Settings } from '../../connectors/debezium/settings.ts';
 import { PostgresSource } from '../../connectors/postgres/source.ts';
@@ -10,12 +9,13 @@ import { LiveshelfError, show } from '../model/errors.ts';
 import { CredentialCommand } from '../sync/credential-command.ts';
 import type { ThreadSettings } from '../sync/projection-threads.ts';
 import type { Source } from '../sync/source.ts';
+import { usableCores } from '../threads/cores.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
 import { parseJson, readText } from './text-files.ts';
 
 /** Beside the one that indexes, which could not keep up with more. */
-const MAX_THREADS = 2;
+const MAX_THREADS = 4;
 const MIN_ENTITIES_FOR_THREADS = 10_000;
 
 export interface SourceFlags extends DatabaseFlags {
@@ -46,7 +46,8 @@ export async function loadSource(
 }
 
 function threadsFor(mapping: string): ThreadSettings {
-  const count = Math.min(availableParallelism() - 1, MAX_THREADS);
+  const cores = usableCores();
+  const count = cores > 1 ? Math.min(cores, MAX_THREADS) : 0;
   return { entry: new URL('project.js', import.meta.url), mapping, count, minEntities: MIN_ENTITIES_FOR_THREADS };
 }
 

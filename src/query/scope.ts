@@ -3,7 +3,7 @@ import type { Constraint } from '../language/tree.ts';
 import { show } from '../model/errors.ts';
 import type { Target } from '../model/schema.ts';
 import { Bitmap } from '../structures/bitmap.ts';
-import { gather } from '../structures/column.ts';
+import { numbersIn } from '../structures/gather.ts';
 import { listOf } from '../structures/list-column.ts';
 import { type Arguments, translate } from './arguments.ts';
 import { ATTRIBUTE_FILTERS } from './filter/attributes.ts';
@@ -172,7 +172,7 @@ class EdgeScope implements Edges {
   ownersOf(edges: Bitmap): Bitmap {
     const ids = edges.toUint32Array();
     if (!this.index.edges) return this.index.facets.holders.idsOf(ids);
-    return new Bitmap(Uint32Array.from(gather(this.index.edges.owners, ids)));
+    return new Bitmap(Uint32Array.from(numbersIn(this.index.edges.owners, ids)));
   }
 
   private get ends() {

@@ -1,5 +1,5 @@
 // The codecs of arrays and columns. Typed arrays are kept as their bytes, which is little-endian wherever Node runs us.
-import { Column, NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
+import { BLANK_NUMBERS, NumberColumn } from '../structures/column.ts';
 import type { ListColumn, ListPage } from '../structures/list-column.ts';
 import { BLANK_OBJECTS, ObjectColumn, type ObjectPage } from '../structures/object-column.ts';
 import { ScalarColumn } from '../structures/scalar-column.ts';
@@ -30,9 +30,9 @@ export function typed<T extends ArrayBufferView>(Type: TypedArrayClass<T>): Code
 
 export const NUMBER_COLUMN: Codec<NumberColumn> = shared(
   via(
-    list(withDefault(shared(typed<Float64Array>(Float64Array)), NO_NUMBERS.blank)),
+    list(withDefault(shared(typed<Float64Array>(Float64Array)), BLANK_NUMBERS)),
     ({ pages }) => pages,
-    (pages) => new Column<number, Float64Array>(pages, NO_NUMBERS.blank),
+    (pages) => new NumberColumn(pages),
   ),
 );
 

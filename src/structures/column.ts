@@ -3,73 +3,58 @@ import { bitsetToBitmap, createBitset } from './bitset.ts';
 import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PAGE_WORDS } from './pages.ts';
 import { bitsBetween } from './sweep.ts';
 
-export interface Page<T> {
-  [place: number]: T;
-  slice(): Page<T>;
-}
+/** Stands for every page that was never written. */
+export const BLANK_NUMBERS: Float64Array = new Float64Array(PAGE_SIZE).fill(Number.NaN);
 
-/** One value for each id. Immutable. */
-export class Column<T, P extends Page<T> = T[]> {
-  constructor(
-    readonly pages: readonly P[],
-    /** Stands for every page that was never written. */
-    readonly blank: P,
-  ) {}
+/** One number for each id, where NaN stands for none. Immutable. */
+export class NumberColumn {
+  constructor(readonly pages: readonly Float64Array[]) {}
 
-  get(id: number): T {
-    return (this.pages[id >>> PAGE_BITS] ?? this.blank)[id & PAGE_MASK];
+  get(id: number): number {
+    return numberIn(this.pages, id);
   }
 
-  edit(): ColumnWriter<T, P> {
-    return new ColumnWriter(this);
+  edit(): NumberColumnWriter {
+    return new NumberColumnWriter(this);
   }
 }
 
-export class ColumnWriter<T, P extends Page<T> = T[]> {
-  private pages: P[] | undefined;
+export class NumberColumnWriter {
+  private pages: Float64Array[] | undefined;
 
-  constructor(private base: Column<T, P>) {}
+  constructor(private base: NumberColumn) {}
 
-  get(id: number): T {
-    return ((this.pages ?? this.base.pages)[id >>> PAGE_BITS] ?? this.base.blank)[id & PAGE_MASK];
+  get(id: number): number {
+    return numberIn(this.pages ?? this.base.pages, id);
   }
 
-  set(id: number, value: T): void {
+  set(id: number, value: number): void {
     if (Object.is(this.get(id), value)) return;
-    const { blank, pages: shared } = this.base;
     const number = id >>> PAGE_BITS;
-    this.pages ??= shared.slice();
-    while (this.pages.length <= number) this.pages.push(blank);
-    if (this.pages[number] === (shared[number] ?? blank)) this.pages[number] = this.pages[number].slice() as P;
+    this.pages ??= this.base.pages.slice();
+    while (this.pages.length <= number) this.pages.push(BLANK_NUMBERS);
+    const original = this.base.pages[number] ?? BLANK_NUMBERS;
+    if (this.pages[number] === original) this.pages[number] = original.slice();
     this.pages[number][id & PAGE_MASK] = value;
   }
 
-  finish(): Column<T, P> {
-    if (this.pages) this.base = new Column(this.pages, this.base.blank);
+  finish(): NumberColumn {
+    if (this.pages) this.base = new NumberColumn(this.pages);
     this.pages = undefined;
     return this.base;
   }
 }
 
-/** NaN stands for no value. */
-export type NumberColumn = Column<number, Float64Array>;
+export const NO_NUMBERS = new NumberColumn([]);
 
-export const NO_NUMBERS: NumberColumn = new Column([], new Float64Array(PAGE_SIZE).fill(Number.NaN));
+function numberIn(pages: readonly Float64Array[], id: number): number {
+  return id >>> PAGE_BITS < pages.length ? pages[id >>> PAGE_BITS][id & PAGE_MASK] : Number.NaN;
+}
 
 /** A column over numbers that nobody will change. */
 export function columnOf(numbers: Float64Array): NumberColumn {
   const pageAt = (_: unknown, page: number) => numbers.subarray(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
-  return new Column(Array.from({ length: Math.ceil(numbers.length / PAGE_SIZE) }, pageAt), NO_NUMBERS.blank);
-}
-
-/** The numbers of the ids, in the ids' order. */
-export function gather({ pages }: NumberColumn, ids: Uint32Array): Float64Array {
-  const numbers = new Float64Array(ids.length);
-  for (let at = 0; at < ids.length; at++) {
-    const page = ids[at] >>> PAGE_BITS;
-    numbers[at] = page < pages.length ? pages[page][ids[at] & PAGE_MASK] : Number.NaN;
-  }
-  return numbers;
+  return new NumberColumn(Array.from({ length: Math.ceil(numbers.length / PAGE_SIZE) }, pageAt));
 }
 
 /** The ids whose number lies in the range, both ends included. */

@@ -1,4 +1,4 @@
-import { type ColumnWriter, NO_NUMBERS, type NumberColumn } from './column.ts';
+import { NO_NUMBERS, type NumberColumn, type NumberColumnWriter } from './column.ts';
 import { ObjectColumn, type ObjectColumnWriter } from './object-column.ts';
 import type { Scalar } from './scalar.ts';
 
@@ -24,7 +24,7 @@ export class ScalarColumn {
 
 export class ScalarColumnWriter {
   constructor(
-    private readonly numbers: ColumnWriter<number, Float64Array>,
+    private readonly numbers: NumberColumnWriter,
     private readonly others: ObjectColumnWriter<bigint | string>,
   ) {}
 

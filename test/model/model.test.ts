@@ -7,6 +7,8 @@ import { readQuery } from '../../src/language/read-query.ts';
 import { QueryCache } from '../../src/query/cache.ts';
 import { execute } from '../../src/query/execute.ts';
 import { executeToJson } from '../../src/query/json.ts';
+import { Publisher } from '../../src/writer/publisher.ts';
+import { subscribe } from '../reader/shop.ts';
 import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
 import { naiveAnswer } from './naive/answer.ts';
@@ -55,6 +57,13 @@ test.each([
     const world = randomWorld(data, size);
     const shop = await plainCatalog(MAPPING, world, { checkpointBytes: 4000, cacheMb: seed % 2 });
     const caches = { roomy: new QueryCache(64_000_000), tight: new QueryCache(30_000) };
+    const service = {
+      get catalog() {
+        return shop.catalog;
+      },
+    };
+    const publisher = new Publisher(service);
+    const { subscriber } = subscribe(publisher);
     let asked = [];
     let earlier = [];
     let held = null;
@@ -72,13 +81,16 @@ test.each([
       }
       held?.release();
       held = shop.catalog.hold();
+      publisher.publish();
       earlier = asked.map(({ query, now }) => {
         const tree = readQuery(query);
         const text = printQuery(tree);
         assert.deepEqual(parseQuery(text), tree);
         const { version } = held;
         const expected = comparable(naiveAnswer(world, query, now));
-        for (const [way, answer] of answersByWay(tree, version, now, caches)) {
+        const copy = subscriber.catchUp();
+        const ofReader = ["a reader's copy", answerOf(tree, copy.version, copy.cache, { now })];
+        for (const [way, answer] of [...answersByWay(tree, version, now, caches), ofReader]) {
           if (isDeepStrictEqual(comparable(answer), expected)) continue;
           expect(comparable(answer), `round ${round}, ${way}: ${text}`).toStrictEqual(expected);
         }
