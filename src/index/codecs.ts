@@ -1,7 +1,7 @@
 // The codecs of the indexes. What is derived from them, such as a forest or a facet layout, is never stored or sent.
 import type { Key } from '../model/key.ts';
 import type { Range } from '../model/value.ts';
-import { byName, type Codec, list, optional, plain, shared, struct, via } from '../storage/codec.ts';
+import { byName, type Codec, list, optional, plain, shared, struct, via, withNoLinks } from '../storage/codec.ts';
 import { LIST_COLUMN, NUMBER_COLUMN, objectColumn, SCALAR_COLUMN, typed, UINT32S } from '../storage/codecs.ts';
 import { BITMAP, tree, VALUE_TREE } from '../storage/tree-codec.ts';
 import type { NumberColumn } from '../structures/column.ts';
@@ -18,7 +18,7 @@ import type { ReferenceIndex } from './reference-index.ts';
 import type { ScalarIndex } from './scalar-index.ts';
 import type { TextIndex } from './text-index.ts';
 
-const SHARED_UINT32S = shared(UINT32S);
+const SHARED_UINT32S = shared(withNoLinks(UINT32S));
 const SCALAR_INDEX = struct<ScalarIndex>({ values: VALUE_TREE, column: SCALAR_COLUMN });
 
 const KEYS = struct<KeyIndex>({

@@ -31,7 +31,6 @@ export class ReaderPool implements Readers {
     private readonly settings: PoolSettings,
   ) {
     this.started = Promise.all(Array.from({ length: settings.count }, (_, index) => this.start(index)));
-    this.started.catch(() => {});
   }
 
   get version(): number | undefined {

@@ -9,6 +9,8 @@ export type Writer = Remote<WriterApi>;
 
 /** What answers a server's queries: threads of their own, or the one thread that does everything. */
 export interface Readers {
+  /** Resolves when it can take queries. */
+  readonly started?: Promise<unknown>;
   /** That a query would see now. Undefined until the catalog is live. */
   readonly version: number | undefined;
   readonly cacheStatistics: CachesStatistics | undefined;

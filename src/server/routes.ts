@@ -24,9 +24,9 @@ export function addRoutes(app: FastifyInstance, readers: Readers, writer: Writer
   // These two ask neither the writer nor a reader, so they answer whatever the load.
   app.get('/healthz', OPEN, async () => ({ ok: true }));
   app.get('/readyz', OPEN, async () => {
-    const { version } = readers;
-    if (version === undefined) throw notLive();
-    return { ok: true, version };
+    if (readers.version === undefined) throw notLive();
+    await readers.started;
+    return { ok: true, version: readers.version };
   });
   app.get('/metrics', READING, async (_, reply) => reply.type(metrics.contentType).send(await metrics.scrape()));
 }

@@ -3,7 +3,7 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { answerCalls, callThrough } from '../threads/calls.ts';
 import type { WriterApi } from '../writer/api.ts';
 import { type PoolSettings, ReaderPool } from './reader-pool.ts';
-import type { Listening, Server } from './server.ts';
+import { type Listening, listen, type Server } from './server.ts';
 
 export interface ServerThreadSettings {
   readonly toWriter: MessagePort;
@@ -12,20 +12,19 @@ export interface ServerThreadSettings {
 
 const { toWriter, pool } = workerData as ServerThreadSettings;
 const writer = callThrough<WriterApi>(toWriter);
-const readers = new ReaderPool(writer, pool);
-// Only now, so that the readers start meanwhile.
-const { listen } = await import('./server.ts');
+let readers: ReaderPool | undefined;
 let server: Server | undefined;
 
 const commands = {
+  /** The readers start while the writer opens the catalog. If one cannot, the unhandled error ends the process. */
   async listen(listening: Listening): Promise<string> {
-    await readers.started;
+    readers = new ReaderPool(writer, pool);
     server = await listen(readers, writer, listening);
     return server.url;
   },
   async close(): Promise<void> {
     await server?.close();
-    await readers.close();
+    await readers?.close();
   },
 };
 

@@ -22,6 +22,7 @@ export interface Codec<T> {
 
 /** For a piece that is a record of its own. */
 export interface RecordCodec<T> extends Omit<Codec<T>, 'decode'> {
+  /** Following a link overwrites the payload. */
   load(payload: Buffer, loading: Loading): T;
 }
 
@@ -36,6 +37,11 @@ export function plain<T>(): Codec<T> {
 }
 
 export function asRecord<T>({ decode, ...codec }: Codec<T>): RecordCodec<T> {
+  return { ...codec, load: (payload, loading) => decode(decodePayload(Buffer.from(payload)), loading) };
+}
+
+/** Spares a copy, for a piece that links to no other. */
+export function withNoLinks<T>({ decode, ...codec }: Codec<T>): RecordCodec<T> {
   return { ...codec, load: (payload, loading) => decode(decodePayload(payload), loading) };
 }
 

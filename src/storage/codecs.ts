@@ -4,7 +4,7 @@ import type { ListColumn, ListPage } from '../structures/list-column.ts';
 import { BLANK_OBJECTS, ObjectColumn, type ObjectPage } from '../structures/object-column.ts';
 import { ScalarColumn } from '../structures/scalar-column.ts';
 import type { SharedArena, SharedBytes } from '../structures/shared-memory.ts';
-import { type Codec, list, type RecordCodec, shared, struct, via, withDefault } from './codec.ts';
+import { type Codec, list, type RecordCodec, shared, struct, via, withDefault, withNoLinks } from './codec.ts';
 import { Lazy } from './lazy.ts';
 import { encodePayload } from './record.ts';
 
@@ -30,7 +30,7 @@ export function typed<T extends ArrayBufferView>(Type: TypedArrayClass<T>): Code
 
 export const NUMBER_COLUMN: Codec<NumberColumn> = shared(
   via(
-    list(withDefault(shared(typed<Float64Array>(Float64Array)), BLANK_NUMBERS)),
+    list(withDefault(shared(withNoLinks(typed<Float64Array>(Float64Array))), BLANK_NUMBERS)),
     ({ pages }) => pages,
     (pages) => new NumberColumn(pages),
   ),
@@ -69,4 +69,6 @@ export const SCALAR_COLUMN = via<ScalarColumn, Pick<ScalarColumn, 'numbers' | 'o
 );
 
 export const UINT32S = typed<Uint32Array>(Uint32Array);
-export const LIST_COLUMN: Codec<ListColumn> = list(shared(struct<ListPage>({ starts: UINT32S, items: UINT32S })));
+export const LIST_COLUMN: Codec<ListColumn> = list(
+  shared(withNoLinks(struct<ListPage>({ starts: UINT32S, items: UINT32S }))),
+);

@@ -3,10 +3,12 @@
 import type { Pacer } from '../structures/pacer.ts';
 import { SharedArena } from '../structures/shared-memory.ts';
 import type { Loading, RecordCodec } from './codec.ts';
+import { ReadAhead } from './read-ahead.ts';
+import { RecordReader } from './record-reader.ts';
 import type { RecordStore } from './record-store.ts';
 
 const END_OF_TURN = Symbol('the end of a turn');
-const FEWEST_IN_A_TURN = 512;
+const FEWEST_IN_A_TURN = 2048;
 const NO_LINKS: readonly Memo[] = [];
 
 interface Memo {
@@ -15,13 +17,25 @@ interface Memo {
   links?: readonly Memo[];
 }
 
+interface Loaded {
+  readonly piece: object;
+  readonly memo: Memo;
+}
+
 export class ObjectStore {
   private readonly memos = new WeakMap<object, Memo>();
+  /** What `load` has read. Only `save` needs it in `memos`, and putting it there would slow down every start. */
+  private unnoted = new Map<number, Loaded>();
 
   constructor(private readonly records: RecordStore) {}
 
   /** Gives the ids of all records that the root needs, starting with its own. */
   async save<T extends object>(root: T, rootCodec: RecordCodec<T>, pacer: Pacer): Promise<number[]> {
+    for (const { piece, memo } of this.unnoted.values()) {
+      this.memos.set(piece, memo);
+      if (pacer.due()) await pacer.pause();
+    }
+    this.unnoted = new Map();
     const unwritten: (() => void)[] = [];
     const memoOf = <Piece extends object>(piece: Piece, codec: RecordCodec<Piece>): Memo => {
       const known = this.memos.get(piece);
@@ -47,26 +61,33 @@ export class ObjectStore {
 
   /** Codecs cannot wait. So a turn ends by throwing, and the next begins at the root, with all that is loaded by then. */
   async load<T extends object>(rootId: number, rootCodec: RecordCodec<T>, pacer: Pacer): Promise<T> {
-    const loaded = new Map<number, object>();
-    const arena = new SharedArena();
+    const loaded = new Map<number, Loaded>();
+    const records = new RecordReader(this.records.directory.entries, new ReadAhead(this.records.segments));
     let enough = 0;
-    const load = <Piece extends object>(id: number, codec: RecordCodec<Piece>, siblings: Memo[]): Piece => {
-      if (!loaded.has(id)) {
-        if (loaded.size >= enough && pacer.due()) throw END_OF_TURN;
-        const links: Memo[] = [];
-        const follow: Loading['follow'] = (inner, innerCodec) => load(inner, innerCodec, links);
-        const piece = codec.load(this.records.readPayload(id), { follow, arena });
-        loaded.set(id, piece);
-        this.memos.set(piece, { id, links: links.length > 0 ? links : NO_LINKS });
-      }
-      const piece = loaded.get(id) as Piece;
-      siblings.push(this.memos.get(piece) as Memo);
-      return piece;
+    let links: Memo[] = [];
+    const read = <Piece extends object>(id: number, codec: RecordCodec<Piece>): Loaded => {
+      if (loaded.size >= enough && pacer.due()) throw END_OF_TURN;
+      const siblings = links;
+      links = [];
+      const piece = codec.load(records.readPayload(id), loading);
+      const entry = { piece, memo: { id, links: links.length > 0 ? links : NO_LINKS } };
+      loaded.set(id, entry);
+      links = siblings;
+      return entry;
     };
+    const loading: Loading = {
+      arena: new SharedArena(),
+      follow<Piece extends object>(id: number, codec: RecordCodec<Piece>) {
+        const { piece, memo } = loaded.get(id) ?? read(id, codec);
+        links.push(memo);
+        return piece as Piece;
+      },
+    };
+    this.unnoted = loaded;
     for (; ; await pacer.pause()) {
       enough = loaded.size + FEWEST_IN_A_TURN;
       try {
-        return load(rootId, rootCodec, []);
+        return loading.follow(rootId, rootCodec);
       } catch (error) {
         if (error !== END_OF_TURN) throw error;
       }

@@ -1,5 +1,5 @@
 import { ExtendibleHash } from '../structures/extendible-hash.ts';
-import type { Segments } from './segments.ts';
+import { placeIn, type Segments, segmentOf } from './segments.ts';
 
 /** The record lies in the entry itself, as its place and its link. */
 export const TINY = 1;
@@ -92,7 +92,14 @@ export class RecordDirectory {
   }
 
   finishLoading(): void {
-    this.entries.forEachRow((cells, at) => this.countLive(cells[at + PLACE], cells[at + SIZE_AND_FLAGS], 1));
+    const liveBytes: number[] = [];
+    this.entries.forEachRow((cells, at) => {
+      const size = Math.floor(cells[at + SIZE_AND_FLAGS] / FLAG_SPAN);
+      if ((cells[at + SIZE_AND_FLAGS] - size * FLAG_SPAN) & TINY) return;
+      const segment = segmentOf(cells[at + PLACE]);
+      liveBytes[segment] = (liveBytes[segment] ?? 0) + size;
+    });
+    for (const [segment, bytes] of Object.entries(liveBytes)) this.segments.countLive(placeIn(Number(segment)), bytes);
   }
 
   private setEntry(id: number, place: number, sizeAndFlags: number, link: number): void {
@@ -105,12 +112,8 @@ export class RecordDirectory {
 
   private uncount(id: number): void {
     const both = this.entries.get(id, SIZE_AND_FLAGS);
-    if (!Number.isNaN(both)) this.countLive(this.placeOf(id), both, -1);
-  }
-
-  private countLive(place: number, sizeAndFlags: number, sign: number): void {
-    if (!((sizeAndFlags % FLAG_SPAN) & TINY))
-      this.segments.countLive(place, sign * Math.floor(sizeAndFlags / FLAG_SPAN));
+    if (Number.isNaN(both) || (both % FLAG_SPAN) & TINY) return;
+    this.segments.countLive(this.placeOf(id), -Math.floor(both / FLAG_SPAN));
   }
 }
 

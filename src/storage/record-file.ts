@@ -113,6 +113,11 @@ export class RecordFile {
     return record;
   }
 
+  /** Unchecked bytes, as far as they have been flushed. Says how many. */
+  readBytes(offset: number, buffer: Buffer): number {
+    return this.file.read(buffer, offset);
+  }
+
   /** The records from the start, up to the end of the file or the first that is not whole. */
   *scan(): Generator<{ record: Buffer; kind: number; end: number }> {
     let end = this.start;

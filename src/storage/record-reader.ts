@@ -19,7 +19,7 @@ export const HALF_TINY_BYTES = 6;
 
 /** The segments' files. */
 export interface RecordSource {
-  /** The whole record, checked. */
+  /** The whole record, checked. A source may say that the next read overwrites it. */
   read(place: number, size: number): Buffer;
 }
 
@@ -45,7 +45,8 @@ export class RecordReader {
     if ((entry[SIZE_AND_FLAGS] % FLAG_SPAN) & TINY) return tinyPayload(entry).subarray(0, size);
     const record = this.source.read(entry[PLACE], size);
     const [form, parts] = record[KIND_AT] === HEAD ? decodeRecord<[number, number[]]>(record) : [record[KIND_AT]];
-    const payload = parts ? Buffer.concat(parts.map((part) => this.readPayload(part))) : record.subarray(HEAD_BYTES);
+    const copyOf = (part: number) => Buffer.from(this.readPayload(part));
+    const payload = parts ? Buffer.concat(parts.map(copyOf)) : record.subarray(HEAD_BYTES);
     return form === COMPRESSED ? inflateRawSync(payload) : payload;
   }
 }

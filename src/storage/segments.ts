@@ -6,6 +6,7 @@ const SPAN = 2 ** 29;
 
 export const segmentName = (number: number): string => `records-${number}`;
 export const segmentOf = (place: number): number => Math.floor(place / SPAN);
+export const placeIn = (segment: number, offset = 0): number => segment * SPAN + offset;
 export const offsetOf = (place: number): number => place - segmentOf(place) * SPAN;
 
 /** The number of each segment, and how much of it is durable. */
@@ -63,11 +64,16 @@ export class Segments {
     const offset = file.appendPayload(payload, kind);
     if (isAlone) file.rest();
     else this.active = number;
-    return number * SPAN + offset;
+    return placeIn(number, offset);
   }
 
   read(place: number, size: number): Buffer {
     return this.segment(segmentOf(place)).file.read(offsetOf(place), size);
+  }
+
+  /** Unchecked bytes from a place on, as far as they are in the file. Says how many. */
+  readBytes(place: number, buffer: Buffer): number {
+    return this.segment(segmentOf(place)).file.readBytes(offsetOf(place), buffer);
   }
 
   /** From here on, other threads can read all that was appended. */

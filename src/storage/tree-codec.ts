@@ -13,11 +13,14 @@ import { decodePayload, encodePayload } from './record.ts';
 type AnyNode = Node<Scalar, unknown>;
 type StoredNode = [keys: Scalar[], values: unknown[], children: number[], weight: number];
 
-/** A number in place of a bitmap or of a child says that it is the one at that index in the base. */
+/**
+ * A number in place of a bitmap or of a child says that it is the one at that index in the base. A block in place of a
+ * child holds a lazy leaf, whose start, end and weight are the next three numbers of `lazy`.
+ */
 type NodeDelta =
-  | [kind: 'lazy', block: Uint8Array, start: number, end: number, weight: number]
+  | [kind: 'lazy', bytes: SharedBytes, weight: number]
   | [kind: 'leaf', keys: Scalar[], values: unknown[], bitmaps: [at: number, unknown][], weight: number]
-  | [kind: 'branch', keys: Scalar[], children: (number | NodeDelta)[], weight: number];
+  | [kind: 'branch', keys: Scalar[], children: (number | Uint8Array | NodeDelta)[], lazy: number[], weight: number];
 
 /** Never changed: a tree's writer edits only its own copies. */
 const NONE: never[] = [];
@@ -115,17 +118,20 @@ function weightOfPlainLeafAt(payload: Buffer): number | undefined {
 function diffNode(base: AnyNode | undefined, next: AnyNode, arena: SharedArena): NodeDelta {
   const { children, weight } = next;
   if (children.length > 0) {
+    const lazy: number[] = [];
     const deltas = children.map((child, at) => {
       const index = base?.children[at] === child ? at : (base?.children.indexOf(child) ?? -1);
-      return index >= 0 ? index : diffNode(predecessorOf(base, next.keys, at), child, arena);
+      if (index >= 0) return index;
+      const delta = diffNode(predecessorOf(base, next.keys, at), child, arena);
+      if (delta[0] !== 'lazy') return delta;
+      lazy.push(delta[1].start, delta[1].end, delta[2]);
+      return delta[1].block;
     });
-    return ['branch', next.keys, deltas, weight];
+    return ['branch', next.keys, deltas, lazy, weight];
   }
-  if (next instanceof Lazy || !next.values.some((value) => value instanceof Bitmap)) {
-    const { block, start, end } =
-      next instanceof Lazy ? next.bytes : arena.copy(encodePayload([next.keys, next.values, NONE, weight]));
-    return ['lazy', block, start, end, weight];
-  }
+  if (next instanceof Lazy) return ['lazy', next.bytes, weight];
+  if (!next.values.some((value) => value instanceof Bitmap))
+    return ['lazy', arena.copy(encodePayload([next.keys, next.values, NONE, weight])), weight];
   const bitmaps: [number, unknown][] = [];
   const values = next.values.map((value, at) => {
     if (!(value instanceof Bitmap)) return value;
@@ -137,17 +143,20 @@ function diffNode(base: AnyNode | undefined, next: AnyNode, arena: SharedArena):
 }
 
 function patchNode(base: AnyNode | undefined, delta: NodeDelta): AnyNode {
-  if (delta[0] === 'lazy') return new LazyLeaf({ block: delta[1], start: delta[2], end: delta[3] }, delta[4]);
+  if (delta[0] === 'lazy') return new LazyLeaf(delta[1], delta[2]);
   if (delta[0] === 'leaf') {
     const [, keys, values, bitmaps, weight] = delta;
     for (const [at, bitmap] of bitmaps)
       values[at] = typeof bitmap === 'number' ? base?.values[bitmap] : BITMAP.patch(undefined, bitmap);
     return createNode(keys, values, NONE, weight);
   }
-  const [, keys, deltas, weight] = delta;
-  const children = deltas.map((child, at) =>
-    typeof child === 'number' ? (base as AnyNode).children[child] : patchNode(predecessorOf(base, keys, at), child),
-  );
+  const [, keys, deltas, lazy, weight] = delta;
+  let read = 0;
+  const children = deltas.map((child, at) => {
+    if (typeof child === 'number') return (base as AnyNode).children[child];
+    if (Array.isArray(child)) return patchNode(predecessorOf(base, keys, at), child);
+    return new LazyLeaf({ block: child, start: lazy[read++], end: lazy[read++] }, lazy[read++]);
+  });
   return createNode(keys, NONE, children, weight);
 }
 

@@ -16,18 +16,19 @@ export interface SharedBytes {
 export class SharedArena {
   /** Of all its blocks. */
   bytes = 0;
-  private block: Uint8Array = new Uint8Array(new SharedArrayBuffer(0));
+  private block = Buffer.from(new SharedArrayBuffer(0));
   private used = 0;
 
   copy(piece: Uint8Array): SharedBytes {
     if (this.used + piece.length > this.block.length) {
       const size = Math.max(piece.length, Math.min(this.bytes / BLOCKS_PER_DOUBLING, MAX_BLOCK_BYTES));
-      this.block = new Uint8Array(new SharedArrayBuffer(aligned(size)));
+      this.block = Buffer.from(new SharedArrayBuffer(aligned(size)));
       this.bytes += this.block.length;
       this.used = 0;
     }
     const start = this.used;
-    this.block.set(piece, start);
+    // `set` and `copy` would go byte by byte into shared memory. `fill` is a plain memcpy.
+    if (piece.length > 0) this.block.fill(piece, start, start + piece.length);
     this.used = aligned(start + piece.length);
     return { block: this.block, start, end: start + piece.length };
   }
