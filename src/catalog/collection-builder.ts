@@ -3,7 +3,7 @@ import type { Core } from '../model/entity.ts';
 import type { Key } from '../model/key.ts';
 import type { CollectionSchema } from '../model/schema.ts';
 import { CODECS } from '../storage/entity-codec.ts';
-import { PARTS } from '../storage/entity-store.ts';
+import { PARTS } from '../storage/entity-reader.ts';
 import { decodePayload } from '../storage/record.ts';
 import { NO_NUMBERS } from '../structures/column.ts';
 import type { Scalar } from '../structures/scalar.ts';

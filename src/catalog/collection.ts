@@ -1,41 +1,19 @@
-import { type CollectionIndex, CollectionIndexWriter, emptyCollectionIndex } from '../index/collection-index.ts';
+import { CollectionIndexWriter, emptyCollectionIndex } from '../index/collection-index.ts';
 import { BLANK_ENTITY, type Core, type Entity, type PartName } from '../model/entity.ts';
 import type { Key } from '../model/key.ts';
 import { applyMutations, type EntityChange, type Mutation } from '../model/mutation.ts';
 import type { CollectionSchema } from '../model/schema.ts';
-import type { CollectionView } from '../query/version.ts';
-import {
-  CORE,
-  DATA,
-  PARTS,
-  type PartStore,
-  PRICING,
-  REFERENCES,
-  ScratchStore,
-  StoredEntity,
-} from '../storage/entity-store.ts';
-import { NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
+import { CollectionView } from '../query/version.ts';
+import { CORE, DATA, PARTS, PRICING, REFERENCES, StoredEntity } from '../storage/entity-reader.ts';
+import { type PartStore, ScratchStore } from '../storage/entity-store.ts';
+import { NO_NUMBERS } from '../structures/column.ts';
 import type { Scalar } from '../structures/scalar.ts';
 
-/** A collection at one version: its indexes, and where its entities' parts lie. */
-export class Collection implements CollectionView {
-  constructor(
-    readonly schema: CollectionSchema,
-    readonly index: CollectionIndex,
-    /** For each part, a column of its records' ids. */
-    readonly parts: readonly NumberColumn[],
-    readonly store: PartStore,
-  ) {}
-
+/** A collection at one version, from which the next can be made. */
+export class Collection extends CollectionView<PartStore> {
   static empty(schema: CollectionSchema, store: PartStore): Collection {
     const parts = PARTS.map(() => NO_NUMBERS);
     return new Collection(schema, emptyCollectionIndex(schema), parts, store);
-  }
-
-  /** A pass over all entities should not go through the cache. */
-  entity(id: number, isCached = true): Entity {
-    const ids = this.parts.map((column) => column.get(id));
-    return new StoredEntity(this.store, ids, isCached);
   }
 
   /** The same collection, but that drafts of it keep what they write in memory. */

@@ -5,7 +5,7 @@ import { BLANK_ENTITY, type Entity, type PartName } from '../model/entity.ts';
 import type { Key } from '../model/key.ts';
 import type { CollectionSchema } from '../model/schema.ts';
 import { CODECS } from '../storage/entity-codec.ts';
-import { PARTS } from '../storage/entity-store.ts';
+import { PARTS } from '../storage/entity-reader.ts';
 import { PackedWriter } from '../storage/packed-writer.ts';
 
 export interface EntityBatch {

@@ -2,10 +2,11 @@ import type { Query } from '../language/tree.ts';
 import type { Answer } from '../model/answer.ts';
 import { LiveshelfError } from '../model/errors.ts';
 import type { CatalogSchema } from '../model/schema.ts';
-import { type CacheStatistics, QueryCache } from '../query/cache.ts';
+import { QueryCache } from '../query/cache.ts';
 import { execute } from '../query/execute.ts';
 import type { RunOptions } from '../query/run.ts';
 import type { Version } from '../query/version.ts';
+import type { CachesStatistics } from '../reader/statistics.ts';
 import type { HashMemory } from '../structures/hash-pages.ts';
 import { planCopy, readCopy } from './backup.ts';
 import type { CatalogState, Manifest, Progress } from './checkpoint.ts';
@@ -85,7 +86,7 @@ export class LiveCatalog {
     return this.committer.fault;
   }
 
-  get cacheStatistics(): Record<'queries' | 'entities', CacheStatistics> {
+  get cacheStatistics(): CachesStatistics {
     return { queries: this.cache.statistics, entities: this.files.entities.statistics };
   }
 

@@ -1,6 +1,7 @@
+import { bytesPerCache } from '../query/cache.ts';
 import type { Attachment } from './attachment.ts';
 
-export const DEFAULT_CACHE_MB = 128;
+const DEFAULT_CACHE_MB = 128;
 export const DEFAULT_MIRROR_MB = 64;
 export const MB = 1024 * 1024;
 
@@ -15,6 +16,6 @@ export interface CatalogOptions {
 }
 
 export function sizesOf({ cacheMb = DEFAULT_CACHE_MB, checkpointBytes = 8 * MB }: CatalogOptions) {
-  const half = Math.floor((cacheMb * MB) / 2);
+  const half = bytesPerCache(cacheMb);
   return { entityCache: half, queryCache: half, checkpoint: checkpointBytes, segment: 8 * checkpointBytes };
 }

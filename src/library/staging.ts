@@ -12,7 +12,7 @@ import { applyMutations, type EntityChange, type Mutation } from '../model/mutat
 import type { CatalogSchema, CollectionSchema } from '../model/schema.ts';
 import { elementsOf, scalarToJson, type Value } from '../model/value.ts';
 import type { Version } from '../query/version.ts';
-import { StoredEntity } from '../storage/entity-store.ts';
+import { StoredEntity } from '../storage/entity-reader.ts';
 import { narrow, type Scalar } from '../structures/scalar.ts';
 import { changedField } from './conflicts.ts';
 import type { Addition, Patch } from './patch.ts';

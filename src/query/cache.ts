@@ -48,6 +48,11 @@ export interface CacheStatistics {
 
 export const NOT_CACHED: Lookup<never> = { value: undefined, isWanted: false, store() {} };
 
+/** A thread's memory for caches goes half to this one, and half to entity bodies. */
+export function bytesPerCache(cacheMb: number): number {
+  return Math.floor((cacheMb * 1024 * 1024) / 2);
+}
+
 export class QueryCache {
   private readonly anteroom = new Uint8Array(ANTEROOM_SIZE);
   private readonly eden = new Map<number, Entry>();

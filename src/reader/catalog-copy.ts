@@ -1,15 +1,14 @@
-import { Collection } from '../catalog/collection.ts';
-import { sizesOf } from '../catalog/options.ts';
 import { COLLECTIONS } from '../index/codecs.ts';
 import type { CatalogSchema } from '../model/schema.ts';
-import { type CacheStatistics, QueryCache } from '../query/cache.ts';
-import { EntityStore } from '../storage/entity-store.ts';
+import { bytesPerCache, QueryCache } from '../query/cache.ts';
+import { CollectionView } from '../query/version.ts';
+import { EntityReader } from '../storage/entity-reader.ts';
 import { RecordReader } from '../storage/record-reader.ts';
-import type { RecordStore } from '../storage/record-store.ts';
 import { SegmentReader } from '../storage/segment-reader.ts';
 import { HashPages } from '../structures/hash-pages.ts';
 import type { Reading } from './answer.ts';
 import type { PublishedVersion } from './publication.ts';
+import type { CachesStatistics } from './statistics.ts';
 
 /**
  * A catalog as a reader's thread has it. Pages and undecoded leaves are in shared memory, and entities are read from
@@ -17,28 +16,27 @@ import type { PublishedVersion } from './publication.ts';
  */
 export class CatalogCopy {
   reading: Reading | undefined;
-  private collections: readonly Collection[] = [];
+  private collections: readonly CollectionView[] = [];
   private readonly schema: CatalogSchema;
   private readonly segments = new SegmentReader('');
-  private readonly entities: EntityStore;
+  private readonly entities: EntityReader;
   private readonly cache: QueryCache;
 
   constructor({ schema, directory }: NonNullable<PublishedVersion['catalog']>, cacheMb: number) {
-    const sizes = sizesOf({ cacheMb });
     this.schema = schema;
     const records = new RecordReader(new HashPages(directory), this.segments);
-    this.entities = new EntityStore(records as RecordStore, sizes.entityCache);
-    this.cache = new QueryCache(sizes.queryCache);
+    this.entities = new EntityReader(records, bytesPerCache(cacheMb));
+    this.cache = new QueryCache(bytesPerCache(cacheMb));
   }
 
-  get cacheStatistics(): Record<'queries' | 'entities', CacheStatistics> {
+  get cacheStatistics(): CachesStatistics {
     return { queries: this.cache.statistics, entities: this.entities.statistics };
   }
 
   advance({ number, position, isInDoubt, path, delta }: PublishedVersion): void {
     const before = this.collections;
     this.collections = COLLECTIONS.patch(before, delta).map((next, at) =>
-      next === before[at] ? before[at] : new Collection(this.schema[at], next.index, next.parts, this.entities),
+      next === before[at] ? before[at] : new CollectionView(this.schema[at], next.index, next.parts, this.entities),
     );
     this.segments.path = path;
     this.reading = { version: { number, position, collections: this.collections }, cache: this.cache, isInDoubt };
