@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { Answer, MenuNode } from '../src/model/answer.ts';
+import type { Answer, MenuNode } from '../src/common/model/answer.ts';
 import { centsOf, type Listing } from './listing.ts';
 
 type Counted = readonly { key: unknown; count?: number }[] | null;

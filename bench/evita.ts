@@ -5,7 +5,7 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Database } from '../connectors/postgres/database.ts';
-import { PACKAGE_FOLDER } from '../src/model/package.ts';
+import { PACKAGE_FOLDER } from '../src/common/model/package.ts';
 import { type Warming, warmUntilSteady, warmWithQueries } from './warming.ts';
 import { KINDS, type Kind, type Times, type Workloads } from './workload.ts';
 

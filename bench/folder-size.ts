@@ -1,6 +1,6 @@
 import { type Dirent, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf } from '../src/model/errors.ts';
+import { codeOf } from '../src/common/model/errors.ts';
 
 /** The size of all files under a folder. A running server may remove some of them meanwhile. */
 export function bytesIn(folder: string): number {

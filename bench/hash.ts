@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { ExtendibleHash } from '../src/structures/extendible-hash.ts';
+import { ExtendibleHash } from '../src/common/structures/extendible-hash.ts';
 
 /** About the records of a million products. */
 const ENTRIES = 4_000_000;

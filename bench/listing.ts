@@ -1,6 +1,6 @@
 // A `listingCounts` query and its answer, in the plain form that Postgres and OpenSearch work with.
-import { parseQuery } from '../src/language/parser.ts';
-import { type Argument, type Constraint, isConstraint } from '../src/language/tree.ts';
+import { parseQuery } from '../src/common/language/parser.ts';
+import { type Argument, type Constraint, isConstraint } from '../src/common/language/tree.ts';
 import type { Warming } from './warming.ts';
 
 const VALUES_PER_PARAMETER = 25;

@@ -1,9 +1,9 @@
 // Our side of the benchmark.
 import { Database } from '../connectors/postgres/database.ts';
-import { openCatalog } from '../src/catalog/open.ts';
-import { parseQuery } from '../src/language/parser.ts';
-import type { Answer } from '../src/model/answer.ts';
-import { Folder } from '../src/storage/folder.ts';
+import { parseQuery } from '../src/common/language/parser.ts';
+import type { Answer } from '../src/common/model/answer.ts';
+import { Folder } from '../src/common/storage/folder.ts';
+import { openCatalog } from '../src/writer/catalog/open.ts';
 import { bytesIn } from './folder-size.ts';
 import { createProducts } from './products.ts';
 import { ServerProcess, SMALLEST_QUERY } from './server-process.ts';

@@ -1,10 +1,11 @@
 // A catalog with no source, whose products are about the size of the demo shop's: 14 prices and 6 facets each.
-import { openOrWarmUp } from '../src/catalog/open.ts';
-import type { WarmUp } from '../src/catalog/warm-up.ts';
+
+import { BLANK_ENTITY, GLOBAL, type Price } from '../src/common/model/entity.ts';
+import type { Disk } from '../src/common/storage/disk.ts';
 import { LocalCatalog } from '../src/library/local-catalog.ts';
 import { compileSchema } from '../src/library/schema.ts';
-import { BLANK_ENTITY, GLOBAL, type Price } from '../src/model/entity.ts';
-import type { Disk } from '../src/storage/disk.ts';
+import { openOrWarmUp } from '../src/writer/catalog/open.ts';
+import type { WarmUp } from '../src/writer/catalog/warm-up.ts';
 
 const LISTS = ['basic', 'sale', 'vip', 'b2b-1', 'b2b-2', 'b2b-3', 'b2b-4'];
 const PRICES = 14;

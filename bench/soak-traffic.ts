@@ -1,7 +1,7 @@
 // The queries and writes of a soak run. All of it goes on until `isRunning` says no.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Answer } from '../src/model/answer.ts';
-import { messageOf } from '../src/model/errors.ts';
+import type { Answer } from '../src/common/model/answer.ts';
+import { messageOf } from '../src/common/model/errors.ts';
 import { dice } from './dice.ts';
 import type { ServerProcess } from './server-process.ts';
 import type { Shop } from './shop.ts';

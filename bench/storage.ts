@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import type { Disk, DiskFile } from '../src/storage/disk.ts';
-import { Folder } from '../src/storage/folder.ts';
+import type { Disk, DiskFile } from '../src/common/storage/disk.ts';
+import { Folder } from '../src/common/storage/folder.ts';
 import { compareHashWithMap } from './hash.ts';
 import { createProducts, type Products } from './products.ts';
 import { scratchFolder } from './scratch.ts';

@@ -1,7 +1,7 @@
 // What a topic shows to a consumer that does nothing with it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Kafka, Partition } from '../connectors/debezium/kafka.ts';
-import { parsePosition } from '../src/model/position.ts';
+import { parsePosition } from '../src/common/model/position.ts';
 
 const POLL_MS = 20;
 const FETCH_MS = 250;

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { PACKAGE_FOLDER } from '../src/model/package.ts';
+import { PACKAGE_FOLDER } from '../src/common/model/package.ts';
 
 const CACHE = join(PACKAGE_FOLDER, 'node_modules/.cache');
 

@@ -4,8 +4,8 @@ import { once } from 'node:events';
 import { mkdirSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { PACKAGE_FOLDER } from '../src/common/model/package.ts';
 import { freePort } from '../src/demo/embedded-postgres.ts';
-import { PACKAGE_FOLDER } from '../src/model/package.ts';
 import { Jars } from './jars.ts';
 
 export const OPENSEARCH_JARS = new Jars('OpenSearch', 'opensearch-pom.xml');

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import loadWabt from 'wabt';
 
-const NAME = 'src/structures/sweep';
+const NAME = 'src/common/structures/sweep';
 
 const parsed = (await loadWabt()).parseWat(`${NAME}.wat`, readFileSync(`${NAME}.wat`, 'utf8'));
 parsed.validate();

@@ -2,48 +2,55 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
-/** A folder may import from itself and from the folders after it. */
+/** A folder may import from itself and from the folders after it. A file belongs to the longest entry that holds it. */
 const LAYERS = [
   'src/cli',
   'src/demo',
   'src/console',
   'src/server',
-  'src/writer/api.ts',
-  'src/writer/local-service.ts',
-  'src/jobs',
+  'src/writer',
+  'src/writer/jobs',
   'src/init',
   'connectors/debezium',
   'connectors/postgres',
-  'src/sync',
-  'src/writer',
-  'src/reader',
+  'src/writer/sync',
+  'src/writer/service.ts',
   'src/public.ts',
   'src/client',
   'src/library',
   'src/mapping',
-  'src/catalog',
-  'src/query',
-  'src/index',
-  'src/storage',
-  'src/threads',
-  'src/language',
-  'src/model',
-  'src/text',
-  'src/structures',
+  'src/writer/catalog',
+  'src/reader',
+  'src/reader/query',
+  'src/common/index',
+  'src/common/storage',
+  'src/common/threads',
+  'src/common/language',
+  'src/common/model',
+  'src/common/text',
+  'src/common/structures',
 ];
 
+/** The server may run in another thread than the writer. So it reaches the writer only through this file's types. */
+const WRITER_API = 'src/writer/api.ts';
+
 /** These files, and all that they import, must load where no native addon does. */
-const PORTABLE = ['src/client', 'src/language'];
+const PORTABLE = ['src/client', 'src/common/language'];
 const NATIVE = /^(roaring|msgpackr|fs-native-extensions|@node-rs\/)/;
 
 /** Circles of imports, types included, are refused everywhere but here. */
-const MAY_HAVE_CIRCLES = 'src/query';
+const MAY_HAVE_CIRCLES = 'src/reader/query';
 
 /** @type {(path: string, folder: string) => boolean} */
 const isIn = (path, folder) => path === folder || path.startsWith(`${folder}/`);
 
 /** @param {string} path */
-const layerOf = (path) => LAYERS.findIndex((folder) => isIn(path, folder));
+const layerOf = (path) =>
+  LAYERS.indexOf(
+    LAYERS.filter((folder) => isIn(path, folder))
+      .sort()
+      .at(-1) ?? '',
+  );
 
 /** @param {string} file */
 function importsOf(file, { withTypes = true } = {}) {
@@ -75,7 +82,11 @@ function faultsOf(file) {
   const isInCircle = !isIn(file, MAY_HAVE_CIRCLES) && reachedFrom(file, { withTypes: true }).has(file);
   const upward = importsOf(file).filter((name) => layerOf(name) >= 0 && layerOf(name) < layerOf(file));
   const native = PORTABLE.some((folder) => isIn(file, folder)) ? [...reached].filter((name) => NATIVE.test(name)) : [];
+  const ofWriter = [...reached, ...importsOf(file).filter((name) => name !== WRITER_API)].filter(
+    (name) => isIn(file, 'src/server') && isIn(name, 'src/writer'),
+  );
   return [
+    ...ofWriter.map((name) => `reaches ${name}, which is the writer's`),
     ...upward.map((name) => `imports ${name} from above`),
     ...native.map((name) => `needs the addon ${name}`),
     ...(isInCircle ? ['is in a circle of imports'] : []),

@@ -1,4 +1,7 @@
 // All that `import ... from 'liveshelf'` gives. What is exported here stays.
+
+export type { Answer } from './common/model/answer.ts';
+export { LiveshelfError } from './common/model/errors.ts';
 export type { Snapshot, Transaction } from './library/api.ts';
 export { Catalog } from './library/catalog.ts';
 export type { EntityBuilder } from './library/entity-builder.ts';
@@ -16,5 +19,3 @@ export {
   table,
 } from './mapping/define.ts';
 export type { PriceInput, ReferenceInput } from './mapping/inputs.ts';
-export type { Answer } from './model/answer.ts';
-export { LiveshelfError } from './model/errors.ts';

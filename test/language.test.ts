@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { parseQuery } from '../src/language/parser.ts';
-import { printQuery } from '../src/language/printer.ts';
-import { readQuery } from '../src/language/read-query.ts';
-import { LiveshelfError } from '../src/model/errors.ts';
+import { parseQuery } from '../src/common/language/parser.ts';
+import { printQuery } from '../src/common/language/printer.ts';
+import { readQuery } from '../src/common/language/read-query.ts';
+import { LiveshelfError } from '../src/common/model/errors.ts';
 import { randomQuery } from './model/queries.ts';
 import { dice } from './support/dice.ts';
 

@@ -2,13 +2,13 @@
 // test/model also checks the bytes of its random queries.
 import { collection, column, table } from 'liveshelf';
 import { expect, test } from 'vitest';
-import { readQuery } from '../src/language/read-query.ts';
-import { formatDecimal } from '../src/model/decimal.ts';
-import { formatDateTime } from '../src/model/time.ts';
-import { QueryCache } from '../src/query/cache.ts';
-import { execute } from '../src/query/execute.ts';
-import { executeToJson } from '../src/query/json.ts';
-import { Fragment, JsonWriter } from '../src/query/json-writer.ts';
+import { readQuery } from '../src/common/language/read-query.ts';
+import { formatDecimal } from '../src/common/model/decimal.ts';
+import { formatDateTime } from '../src/common/model/time.ts';
+import { QueryCache } from '../src/reader/query/cache.ts';
+import { execute } from '../src/reader/query/execute.ts';
+import { executeToJson } from '../src/reader/query/json.ts';
+import { Fragment, JsonWriter } from '../src/reader/query/json-writer.ts';
 import { dice } from './support/dice.ts';
 import { plainCatalog } from './support/plain-catalog.ts';
 

@@ -1,10 +1,10 @@
 // What the naive model cannot say: errors, limits, plans, the cache and random order.
 import { collection, column, table } from 'liveshelf';
 import { expect, test } from 'vitest';
-import { readQuery } from '../src/language/read-query.ts';
-import { LiveshelfError } from '../src/model/errors.ts';
-import { QueryCache } from '../src/query/cache.ts';
-import { UNSUPPORTED_KEYWORDS } from '../src/query/keywords.ts';
+import { readQuery } from '../src/common/language/read-query.ts';
+import { LiveshelfError } from '../src/common/model/errors.ts';
+import { QueryCache } from '../src/reader/query/cache.ts';
+import { UNSUPPORTED_KEYWORDS } from '../src/reader/query/keywords.ts';
 import { randomQuery } from './model/queries.ts';
 import { MAPPING, randomWorld } from './model/world.ts';
 import { dice } from './support/dice.ts';

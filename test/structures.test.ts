@@ -1,15 +1,15 @@
 // Random edits hit a structure and a plain model. After each round both must agree, and all older versions still must.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatDecimal, parseDecimal } from '../src/model/decimal.ts';
-import { bitsetToBitmap, createBitset } from '../src/structures/bitset.ts';
-import { NO_NUMBERS } from '../src/structures/column.ts';
-import { ExtendibleHash } from '../src/structures/extendible-hash.ts';
-import { editLists, listOf } from '../src/structures/list-column.ts';
-import { compareScalars, narrow } from '../src/structures/scalar.ts';
-import { Tree } from '../src/structures/tree.ts';
-import { AFTER_ALL, decodeTuple, encodeTuple } from '../src/structures/tuple.ts';
-import { ValueTree } from '../src/structures/value-tree.ts';
+import { formatDecimal, parseDecimal } from '../src/common/model/decimal.ts';
+import { bitsetToBitmap, createBitset } from '../src/common/structures/bitset.ts';
+import { NO_NUMBERS } from '../src/common/structures/column.ts';
+import { ExtendibleHash } from '../src/common/structures/extendible-hash.ts';
+import { editLists, listOf } from '../src/common/structures/list-column.ts';
+import { compareScalars, narrow } from '../src/common/structures/scalar.ts';
+import { Tree } from '../src/common/structures/tree.ts';
+import { AFTER_ALL, decodeTuple, encodeTuple } from '../src/common/structures/tuple.ts';
+import { ValueTree } from '../src/common/structures/value-tree.ts';
 import { dice } from './support/dice.ts';
 
 const SEEDED = { seed: 1 + Number(process.env.SEED ?? 0), numRuns: 500 };

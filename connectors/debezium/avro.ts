@@ -1,7 +1,7 @@
 // Avro in Confluent's framing: a zero, the id of a schema in four bytes, and the body.
 import type { Schema, Type } from 'avsc';
-import { LiveshelfError, messageOf } from '../../src/model/errors.ts';
-import { narrow } from '../../src/structures/scalar.ts';
+import { LiveshelfError, messageOf } from '../../src/common/model/errors.ts';
+import { narrow } from '../../src/common/structures/scalar.ts';
 import { avroFormsOf } from './avro-forms.ts';
 import type { Forms, Value } from './forms.ts';
 import { Rest } from './rest.ts';

@@ -1,9 +1,9 @@
 // Reads a column's values in each of the ways that Debezium writes them.
 import { createHash } from 'node:crypto';
+import { isSame } from '../../src/common/model/value.ts';
+import { narrow } from '../../src/common/structures/scalar.ts';
 import type { Cell } from '../../src/mapping/cells.ts';
 import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
-import { isSame } from '../../src/model/value.ts';
-import { narrow } from '../../src/structures/scalar.ts';
 import type { ColumnOrigin } from '../postgres/origin.ts';
 import { type TextReader, textReaderOf } from '../postgres/text-cells.ts';
 import { decimalReaderOf, MAX_FLOAT_DIGITS, scaleOf } from './decimals.ts';

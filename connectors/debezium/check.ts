@@ -1,7 +1,8 @@
 // Debezium cannot deliver every column that Postgres can.
+
+import { show } from '../../src/common/model/errors.ts';
 import { type ColumnType, describeColumn } from '../../src/mapping/columns.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
 import { type CheckOptions, checkDatabase, type Facts } from '../postgres/check.ts';
 import type { Client } from '../postgres/database.ts';
 import { type Fault, notReady } from '../postgres/faults.ts';

@@ -1,4 +1,4 @@
-import { LiveshelfError, show, suggest } from '../../src/model/errors.ts';
+import { LiveshelfError, show, suggest } from '../../src/common/model/errors.ts';
 import { Rest } from './rest.ts';
 import { type Settings, VERSION_SETTING } from './settings.ts';
 import { newestOf } from './versions.ts';

@@ -1,6 +1,7 @@
 // A connector as it shows from outside: in its settings, in Postgres, and in its topics.
+
+import { show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
 import { type CheckOptions, type Facts, notReady } from '../postgres/check.ts';
 import type { Client, Database } from '../postgres/database.ts';
 import type { EventRules } from '../postgres/fingerprint.ts';

@@ -3,10 +3,10 @@
 //
 // A slot has no id, so two facts of Postgres stand in for one. A slot cannot be dropped while a process reads it.
 // And a new slot cannot begin before the place where the log ended when it was made.
-import { show } from '../../src/model/errors.ts';
-import { formatPosition, hasReached } from '../../src/model/position.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
-import type { StreamNotes } from '../../src/sync/source.ts';
+import { show } from '../../src/common/model/errors.ts';
+import { formatPosition, hasReached } from '../../src/common/model/position.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
+import type { StreamNotes } from '../../src/writer/sync/source.ts';
 import type { Client } from '../postgres/database.ts';
 import { inspectServer, type ServerFacts } from '../postgres/server.ts';
 import type { Continuity, TopicOrigin } from './origin.ts';

@@ -2,8 +2,8 @@
 // come. A row's changes lie in one partition and keep their order, so the catalog converges on the database.
 //
 // Three things span partitions, and need more: a change of key, a truncate, and a marker.
-import { cannotFollow } from '../../src/sync/doubt.ts';
-import type { RowChange } from '../../src/sync/row-change.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
+import type { RowChange } from '../../src/writer/sync/row-change.ts';
 import { joinHalves, type MarkerEvent, type Place, type RowEvent } from './events.ts';
 import type { Lane } from './lane.ts';
 import { endBatch, type Merging, mustPause, pause, type TopicCursor, wasCopied } from './merge.ts';

@@ -1,7 +1,7 @@
 // Copies rows from Postgres, for a warm-up or a repair, and says how the topics go on from there.
-import { codeOf, show } from '../../src/model/errors.ts';
-import { isStreamLost } from '../../src/sync/doubt.ts';
-import type { Recopy, RecopyTarget } from '../../src/sync/source.ts';
+import { codeOf, show } from '../../src/common/model/errors.ts';
+import { isStreamLost } from '../../src/writer/sync/doubt.ts';
+import type { Recopy, RecopyTarget } from '../../src/writer/sync/source.ts';
 import { type CheckOptions, notReady } from '../postgres/check.ts';
 import { type Copy, copyBesideStream, lookBeforeRepair, recopyDoubted } from '../postgres/consistent-copy.ts';
 import type { Client } from '../postgres/database.ts';

@@ -1,5 +1,5 @@
 // The settings under which a connector drops, reorders or edits events, whatever the mapping is.
-import { show } from '../../src/model/errors.ts';
+import { show } from '../../src/common/model/errors.ts';
 import { MARKER_PREFIX } from '../postgres/marker.ts';
 import { leftOutBy, listOf, modeOf, type Settings, skippedOperations } from './settings.ts';
 

@@ -1,7 +1,7 @@
 // What the records of Debezium's topics say. Tables are known by an event's `source`, and never by its topic.
-import { show } from '../../src/model/errors.ts';
-import { cannotFollow, readingRowOf } from '../../src/sync/doubt.ts';
-import type { RowChange } from '../../src/sync/row-change.ts';
+import { show } from '../../src/common/model/errors.ts';
+import { cannotFollow, readingRowOf } from '../../src/writer/sync/doubt.ts';
+import type { RowChange } from '../../src/writer/sync/row-change.ts';
 import { notReady } from '../postgres/faults.ts';
 import { MARKER_PREFIX } from '../postgres/marker.ts';
 import type { Value } from './forms.ts';

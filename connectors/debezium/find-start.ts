@@ -1,5 +1,5 @@
-import { LiveshelfError } from '../../src/model/errors.ts';
-import { parsePosition } from '../../src/model/position.ts';
+import { LiveshelfError } from '../../src/common/model/errors.ts';
+import { parsePosition } from '../../src/common/model/position.ts';
 import type { Marker } from '../postgres/marker.ts';
 import type { ConvergentCursor } from './convergence.ts';
 import { Lanes, partitionsOf, type Reading } from './lanes.ts';

@@ -1,7 +1,7 @@
 // Translates --database-url into the settings of Debezium's JDBC driver: https://jdbc.postgresql.org/documentation/use/
 // Debezium hands a setting that starts with `driver.` to the driver as it is.
 import { resolve } from 'node:path';
-import { LiveshelfError, show } from '../../src/model/errors.ts';
+import { LiveshelfError, show } from '../../src/common/model/errors.ts';
 import type { Database } from '../postgres/database.ts';
 import type { KeywordName } from '../postgres/keywords.ts';
 import type { Tls } from '../postgres/tls.ts';

@@ -6,10 +6,10 @@ import { createRequire } from 'node:module';
 import net from 'node:net';
 import tls from 'node:tls';
 import kafkajs, { type Broker, type Cluster, type ISocketFactory, type Mechanism, type SASLOptions } from 'kafkajs';
-import { LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
-import type { CredentialCommand } from '../../src/sync/credential-command.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
-import { unlessAborted } from '../../src/sync/unless-aborted.ts';
+import { LiveshelfError, messageOf, show } from '../../src/common/model/errors.ts';
+import type { CredentialCommand } from '../../src/writer/sync/credential-command.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
+import { unlessAborted } from '../../src/writer/sync/unless-aborted.ts';
 import { addCodecs } from './compression.ts';
 
 const PARTITION_BYTES = 512 * 1024;

@@ -1,6 +1,6 @@
-import { LiveshelfError, messageOf, show } from '../../src/model/errors.ts';
-import type { Pacer } from '../../src/structures/pacer.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
+import { LiveshelfError, messageOf, show } from '../../src/common/model/errors.ts';
+import type { Pacer } from '../../src/common/structures/pacer.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
 import type { SchemaRegistry } from './avro.ts';
 import { type Event, eventOf, freshStartOf, tablesIn, versionOf } from './events.ts';
 import type { Value } from './forms.ts';

@@ -1,6 +1,6 @@
-import { show } from '../../src/model/errors.ts';
-import { Pacer } from '../../src/structures/pacer.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
+import { show } from '../../src/common/model/errors.ts';
+import { Pacer } from '../../src/common/structures/pacer.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
 import { type Kafka, type Partition, retentionPassed } from './kafka.ts';
 import { type Decoding, Lane } from './lane.ts';
 

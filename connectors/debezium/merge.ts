@@ -1,7 +1,7 @@
 // What the two ways of putting the lanes' events in order have in common.
-import { formatPosition } from '../../src/model/position.ts';
-import type { Pacer } from '../../src/structures/pacer.ts';
-import type { ChangeQueue } from '../../src/sync/change-queue.ts';
+import { formatPosition } from '../../src/common/model/position.ts';
+import type { Pacer } from '../../src/common/structures/pacer.ts';
+import type { ChangeQueue } from '../../src/writer/sync/change-queue.ts';
 import { endOf, type Visibility, wasSeen } from '../postgres/visibility.ts';
 import type { RowEvent } from './events.ts';
 import type { Lanes, Offsets } from './lanes.ts';

@@ -1,6 +1,7 @@
 // Whether the connector's ways of writing decimals, times and bytes keep all of a mapped column's value.
+
+import { show } from '../../src/common/model/errors.ts';
 import type { MappedColumn, MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
 import type { ColumnOrigin, TableOrigin } from '../postgres/origin.ts';
 import { needsUnit } from './cells.ts';
 import { MAX_FLOAT_DIGITS, precisionOf, scaleOf } from './decimals.ts';

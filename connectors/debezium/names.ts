@@ -1,4 +1,4 @@
-import { LiveshelfError, show } from '../../src/model/errors.ts';
+import { LiveshelfError, show } from '../../src/common/model/errors.ts';
 
 export interface Names {
   readonly prefix: string;

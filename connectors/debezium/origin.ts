@@ -1,7 +1,7 @@
 // What the connector was at the warm-up, and the ways in which it must not change.
 import { isDeepStrictEqual } from 'node:util';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
 import type { Origin } from '../postgres/origin.ts';
 import type { Visibility } from '../postgres/visibility.ts';
 import { DEFAULT_PLACEHOLDER, type Encodings, encodingsOf, nullFaults, type Settings } from './settings.ts';

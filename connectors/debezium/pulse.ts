@@ -1,5 +1,5 @@
-import { LiveshelfError } from '../../src/model/errors.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
+import { LiveshelfError } from '../../src/common/model/errors.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
 import type { Lanes } from './lanes.ts';
 
 const MARKERS_IN_A_SILENCE = 4;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LiveshelfError, show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { LiveshelfError, show } from '../../src/model/errors.ts';
 import type { Client, Database } from '../postgres/database.ts';
 import { publish, unpublish } from '../postgres/publication.ts';
 import { dropSlot, inspectSlot } from '../postgres/slot.ts';

@@ -1,4 +1,4 @@
-import { LiveshelfError, messageOf } from '../../src/model/errors.ts';
+import { LiveshelfError, messageOf } from '../../src/common/model/errors.ts';
 
 const READ_MS = 10_000;
 const WRITE_MS = 60_000;

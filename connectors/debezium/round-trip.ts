@@ -1,5 +1,5 @@
 // Where a connector's settings are not known, only a marker that comes back shows that it lets markers through.
-import { show } from '../../src/model/errors.ts';
+import { show } from '../../src/common/model/errors.ts';
 import { MARKER_PREFIX } from '../postgres/marker.ts';
 import { findStart, type Search } from './find-start.ts';
 

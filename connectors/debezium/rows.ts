@@ -1,8 +1,9 @@
 // From the rows in an event to a change of a mapped table.
+
+import { show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
-import type { RowChange, SentCells } from '../../src/sync/row-change.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
+import type { RowChange, SentCells } from '../../src/writer/sync/row-change.ts';
 import { notReady } from '../postgres/faults.ts';
 import type { TableOrigin } from '../postgres/origin.ts';
 import {

@@ -1,6 +1,7 @@
 // What a connector's settings mean for a mapping.
+
+import { show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
 import type { TableFacts } from '../postgres/inspect.ts';
 import type { TableOrigin } from '../postgres/origin.ts';
 import { mayRepeatKeys } from '../postgres/replica-identity.ts';

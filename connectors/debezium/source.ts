@@ -1,7 +1,7 @@
+import { codeOf, messageOf } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { codeOf, messageOf } from '../../src/model/errors.ts';
-import { mustHalt } from '../../src/sync/doubt.ts';
-import type { Recopy, RecopyTarget, Snapshot, SnapshotTarget, Source, Stream } from '../../src/sync/source.ts';
+import { mustHalt } from '../../src/writer/sync/doubt.ts';
+import type { Recopy, RecopyTarget, Snapshot, SnapshotTarget, Source, Stream } from '../../src/writer/sync/source.ts';
 import { notReady } from '../postgres/check.ts';
 import type { Database } from '../postgres/database.ts';
 import { MarkerWriter } from '../postgres/marker.ts';

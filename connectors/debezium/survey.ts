@@ -1,6 +1,7 @@
 // Finds out what can be known of a connector without reading its events: from its settings, and from Postgres.
+
+import { show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
 import type { Facts } from '../postgres/check.ts';
 import type { Client } from '../postgres/database.ts';
 import { mappedColumnsOf } from '../postgres/inspect.ts';

@@ -1,5 +1,5 @@
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { doubtAbout } from '../../src/sync/doubt.ts';
+import { doubtAbout } from '../../src/writer/sync/doubt.ts';
 import type { TableFacts } from '../postgres/inspect.ts';
 import type { Origin } from '../postgres/origin.ts';
 import type { Visibility } from '../postgres/visibility.ts';

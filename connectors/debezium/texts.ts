@@ -1,7 +1,8 @@
 // For a column that is mapped as `text`: the very text that Postgres writes, from what Debezium made of it.
 // The warm-up reads Postgres's own text, so any other spelling would give one value two forms in the index.
+
+import { DAY_MS } from '../../src/common/model/time.ts';
 import { END_OF_TIME_MICROS } from '../../src/mapping/cells.ts';
-import { DAY_MS } from '../../src/model/time.ts';
 import type { ColumnOrigin } from '../postgres/origin.ts';
 import { decimalReaderOf, MAX_FLOAT_DIGITS, precisionOf, scaleOf } from './decimals.ts';
 import type { Form } from './forms.ts';

@@ -1,10 +1,10 @@
 // Reads the topics into a stream's queue, while it watches the schema, the connector's slot and its settings.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, LiveshelfError } from '../../src/model/errors.ts';
-import { formatPosition, parsePosition } from '../../src/model/position.ts';
-import { Pacer } from '../../src/structures/pacer.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
-import type { Stream } from '../../src/sync/source.ts';
+import { codeOf, LiveshelfError } from '../../src/common/model/errors.ts';
+import { formatPosition, parsePosition } from '../../src/common/model/position.ts';
+import { Pacer } from '../../src/common/structures/pacer.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
+import type { Stream } from '../../src/writer/sync/source.ts';
 import type { Facts } from '../postgres/check.ts';
 import type { Fingerprint } from '../postgres/fingerprint.ts';
 import { checkRoute } from '../postgres/origin.ts';

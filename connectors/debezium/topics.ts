@@ -1,6 +1,6 @@
 // Whether the topics that would be read are those that the events are in. With no transaction metadata, nothing
 // would ever show that one is missing.
-import { show } from '../../src/model/errors.ts';
+import { show } from '../../src/common/model/errors.ts';
 import { notReady } from '../postgres/check.ts';
 import type { Kafka } from './kafka.ts';
 import { partitionsOf } from './lanes.ts';

@@ -3,9 +3,9 @@
 // ENDs give the order, and count each table's events. Each event has its number among those. Kafka Connect repeats
 // itself after a crash, but the first time that events come in a partition they come in order. So the event at the
 // head of a lane is an old one, the next one, or a later one, and nothing has to be held back in memory.
-import { show } from '../../src/model/errors.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
-import type { RowChange } from '../../src/sync/row-change.ts';
+import { show } from '../../src/common/model/errors.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
+import type { RowChange } from '../../src/writer/sync/row-change.ts';
 import { type End, type Event, joinHalves, type RowEvent } from './events.ts';
 import type { Lane } from './lane.ts';
 import { endBatch, type Merging, mustPause, pause, type TopicCursor, wasCopied } from './merge.ts';

@@ -1,7 +1,8 @@
 // Checks a mapping against the database, before anything is made there.
+
+import { show, suggest } from '../../src/common/model/errors.ts';
 import { describeColumn } from '../../src/mapping/columns.ts';
 import type { MappedColumn, MappedTable } from '../../src/mapping/tables.ts';
-import { show, suggest } from '../../src/model/errors.ts';
 import { fits } from './column-types.ts';
 import { type Client, qualified, quote } from './database.ts';
 import { type Fault, mendedBy, notReady } from './faults.ts';

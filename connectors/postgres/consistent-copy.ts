@@ -1,8 +1,9 @@
 // Copies tables together with the schema that their rows are of. Both sources use it, for warm-ups and for repairs.
+
+import { LiveshelfError } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { LiveshelfError } from '../../src/model/errors.ts';
-import { type Doubt, doubtedTables, isCoveredBy, throwIfAny } from '../../src/sync/doubt.ts';
-import type { CopyTarget, RecopyTarget } from '../../src/sync/source.ts';
+import { type Doubt, doubtedTables, isCoveredBy, throwIfAny } from '../../src/writer/sync/doubt.ts';
+import type { CopyTarget, RecopyTarget } from '../../src/writer/sync/source.ts';
 import type { Facts } from './check.ts';
 import { copyRows, lockTables } from './copy.ts';
 import type { Client, Database } from './database.ts';

@@ -1,7 +1,8 @@
 // Turns COPY's text format into packed rows. Most cells are integers or plain text, and go from bytes to bytes.
+
+import type { PackedWriter } from '../../src/common/storage/packed-writer.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import type { PackedWriter } from '../../src/storage/packed-writer.ts';
-import { PackedRows } from '../../src/sync/packed-rows.ts';
+import { PackedRows } from '../../src/writer/sync/packed-rows.ts';
 import { MESSAGE_HEAD_BYTES } from './copy-out.ts';
 import type { ColumnOrigin } from './origin.ts';
 import { asItIs, type TextReader, textReadersOf } from './text-cells.ts';

@@ -1,5 +1,5 @@
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import type { CopyTarget } from '../../src/sync/source.ts';
+import type { CopyTarget } from '../../src/writer/sync/source.ts';
 import { CopyOut } from './copy-out.ts';
 import { CopyTextReader } from './copy-text.ts';
 import { type Client, qualified, quote } from './database.ts';

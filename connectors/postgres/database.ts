@@ -1,6 +1,6 @@
 import pg from 'pg';
-import { codeOf, LiveshelfError, messageOf } from '../../src/model/errors.ts';
-import { unlessAborted } from '../../src/sync/unless-aborted.ts';
+import { codeOf, LiveshelfError, messageOf } from '../../src/common/model/errors.ts';
+import { unlessAborted } from '../../src/writer/sync/unless-aborted.ts';
 import { type ConnectOptions, Dialer, type Session, silenceError } from './dialer.ts';
 import { INVALID_BYTES, INVALID_BYTES_REMEDY, SQL_ASCII } from './encoding.ts';
 import { describeHost, type Host, hostsOf, withAddresses } from './hosts.ts';

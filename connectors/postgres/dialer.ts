@@ -2,9 +2,9 @@
 import type { Socket } from 'node:net';
 import { userInfo } from 'node:os';
 import pg from 'pg';
-import { codeOf, messageOf } from '../../src/model/errors.ts';
-import { CredentialCommand } from '../../src/sync/credential-command.ts';
-import { unlessAborted } from '../../src/sync/unless-aborted.ts';
+import { codeOf, messageOf } from '../../src/common/model/errors.ts';
+import { CredentialCommand } from '../../src/writer/sync/credential-command.ts';
+import { unlessAborted } from '../../src/writer/sync/unless-aborted.ts';
 import type { Host } from './hosts.ts';
 import { LoginRefused, LoginRules } from './login-rules.ts';
 import type { Parameters } from './parameters.ts';

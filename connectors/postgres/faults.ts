@@ -1,5 +1,5 @@
 // What keeps a database from being followed, in a form that `doctor --sql` can turn into a script.
-import { LiveshelfError } from '../../src/model/errors.ts';
+import { LiveshelfError } from '../../src/common/model/errors.ts';
 
 export interface Fault {
   /** The cause and the remedy. */

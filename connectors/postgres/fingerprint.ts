@@ -1,8 +1,9 @@
 // Compares all that Postgres's system catalog says of the mapped tables with what it said when they were copied.
 // A difference is harmless only where that can be shown. Any other is a doubt.
+
+import { LiveshelfError, show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { LiveshelfError, show } from '../../src/model/errors.ts';
-import { type Doubt, mustHalt } from '../../src/sync/doubt.ts';
+import { type Doubt, mustHalt } from '../../src/writer/sync/doubt.ts';
 import { type Facts, shapeFaults } from './check.ts';
 import type { Client } from './database.ts';
 import { inspectTables, type LeafFacts, type TableFacts } from './inspect.ts';

@@ -1,7 +1,7 @@
 // Says who holds a copy up, and keeps a copy from holding the shop up.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LiveshelfError, show } from '../../src/model/errors.ts';
-import type { CopyTarget } from '../../src/sync/source.ts';
+import { LiveshelfError, show } from '../../src/common/model/errors.ts';
+import type { CopyTarget } from '../../src/writer/sync/source.ts';
 import { type Client, type Database, processIdOf } from './database.ts';
 
 const MAX_WAIT_MS = 300_000;

@@ -2,7 +2,7 @@
 // could ask for the password in clear text, or let us in with no proof that it knows the password.
 import type { Duplex } from 'node:stream';
 import type pg from 'pg';
-import { show, suggest } from '../../src/model/errors.ts';
+import { show, suggest } from '../../src/common/model/errors.ts';
 import type { Parameters } from './parameters.ts';
 
 const SUPPORTED_METHODS = ['password', 'md5', 'scram-sha-256', 'none'];

@@ -1,7 +1,7 @@
 // What the database was when its rows were copied. Most schema changes send no event, so fingerprint.ts compares the
 // database with this. Optional fields are missing in folders of the first release, and are filled in at the first look.
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { mustHalt } from '../../src/sync/doubt.ts';
+import { mustHalt } from '../../src/writer/sync/doubt.ts';
 import type { Facts } from './check.ts';
 import { type ColumnFacts, mappedColumnsOf, type TableFacts } from './inspect.ts';
 import type { PublicationFacts } from './publication.ts';

@@ -1,6 +1,6 @@
 // The value of each connection keyword. As in libpq, the URL wins over a service, and that over the PG* variables.
 import { distance } from 'fastest-levenshtein';
-import { LiveshelfError, show, suggest } from '../../src/model/errors.ts';
+import { LiveshelfError, show, suggest } from '../../src/common/model/errors.ts';
 import { isKeyword, KEYWORDS, type KeywordName } from './keywords.ts';
 import { readService } from './service-file.ts';
 import { parseUrl } from './url.ts';

@@ -1,12 +1,13 @@
 // Reads the messages of Postgres's pgoutput plugin, in protocol version 1. That version sends a transaction only
 // once it has committed, whole, and in commit order.
 // https://www.postgresql.org/docs/current/protocol-logicalrep-message-formats.html
+
+import { show } from '../../src/common/model/errors.ts';
+import { textAt } from '../../src/common/text/utf8.ts';
 import type { Cell } from '../../src/mapping/cells.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
-import { cannotFollow, doubtAbout, readingRowOf } from '../../src/sync/doubt.ts';
-import type { RowChange, SentCells } from '../../src/sync/row-change.ts';
-import { textAt } from '../../src/text/utf8.ts';
+import { cannotFollow, doubtAbout, readingRowOf } from '../../src/writer/sync/doubt.ts';
+import type { RowChange, SentCells } from '../../src/writer/sync/row-change.ts';
 import { isSameType, type Origin } from './origin.ts';
 import { type TextReader, textReadersOf } from './text-cells.ts';
 import { wasSeen } from './visibility.ts';

@@ -1,6 +1,7 @@
 // Makes, mends and removes the publication that says which tables Postgres sends.
+
+import { codeOf, show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { codeOf, show } from '../../src/model/errors.ts';
 import { type Client, qualified, quote } from './database.ts';
 import { notReady } from './faults.ts';
 import { gapsOf, inspectPublication, OUR_COMMENT, type PublicationFacts } from './publication-facts.ts';

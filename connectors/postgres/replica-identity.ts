@@ -2,8 +2,9 @@
 //
 // Postgres refuses to update or delete in a published table whose replica identity is missing, or includes a column
 // that the publication does not send.
+
+import { show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
 import type { Client } from './database.ts';
 import { type Fault, mendedBy } from './faults.ts';
 import type { LeafFacts, TableFacts } from './inspect.ts';

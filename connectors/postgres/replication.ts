@@ -1,7 +1,7 @@
 // A replication connection while it streams: https://www.postgresql.org/docs/current/protocol-replication.html
-import { formatPosition, parsePosition } from '../../src/model/position.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
-import type { Stream } from '../../src/sync/source.ts';
+import { formatPosition, parsePosition } from '../../src/common/model/position.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
+import type { Stream } from '../../src/writer/sync/source.ts';
 import type { Client, Database } from './database.ts';
 import { type PgoutputDecoder, type PgoutputListener, POSTGRES_EPOCH_MS } from './pgoutput.ts';
 

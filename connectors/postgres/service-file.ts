@@ -1,7 +1,7 @@
 // libpq's named sets of connection keywords: https://www.postgresql.org/docs/current/libpq-pgservice.html
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf, LiveshelfError, show } from '../../src/model/errors.ts';
+import { codeOf, LiveshelfError, show } from '../../src/common/model/errors.ts';
 import { isKeyword } from './keywords.ts';
 import { userFile } from './user-files.ts';
 

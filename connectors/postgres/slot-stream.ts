@@ -1,8 +1,9 @@
 // Reads our slot into a stream's queue, under the eye of a schema watch.
+
+import { codeOf } from '../../src/common/model/errors.ts';
+import { formatPosition, parsePosition } from '../../src/common/model/position.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { codeOf } from '../../src/model/errors.ts';
-import { formatPosition, parsePosition } from '../../src/model/position.ts';
-import type { Stream } from '../../src/sync/source.ts';
+import type { Stream } from '../../src/writer/sync/source.ts';
 import { type Client, type Database, processIdOf } from './database.ts';
 import type { EventRules, Fingerprint } from './fingerprint.ts';
 import type { Origin } from './origin.ts';

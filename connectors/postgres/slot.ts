@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LiveshelfError, show } from '../../src/model/errors.ts';
-import { parsePosition } from '../../src/model/position.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
+import { LiveshelfError, show } from '../../src/common/model/errors.ts';
+import { parsePosition } from '../../src/common/model/position.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
 import { type Client, type Database, hangUp, isPooled, POOLER } from './database.ts';
 import { notReady } from './faults.ts';
 

@@ -1,6 +1,6 @@
 // Reads just the rows that a few entities are made of.
 import type { MappedJoin, MappedTable, TableUse } from '../../src/mapping/tables.ts';
-import type { Snapshot, SnapshotTarget } from '../../src/sync/source.ts';
+import type { Snapshot, SnapshotTarget } from '../../src/writer/sync/source.ts';
 import { checkTables, notReady } from './check.ts';
 import { copyRows, lockTables } from './copy.ts';
 import { type Client, qualified, quote } from './database.ts';

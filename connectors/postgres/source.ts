@@ -1,6 +1,6 @@
+import { codeOf, LiveshelfError, show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { codeOf, LiveshelfError, show } from '../../src/model/errors.ts';
-import { isStreamLost, mustHalt } from '../../src/sync/doubt.ts';
+import { isStreamLost, mustHalt } from '../../src/writer/sync/doubt.ts';
 import type {
   CopyTarget,
   Recopy,
@@ -9,7 +9,7 @@ import type {
   SnapshotTarget,
   Source,
   Stream,
-} from '../../src/sync/source.ts';
+} from '../../src/writer/sync/source.ts';
 import { checkDatabase, notReady } from './check.ts';
 import { type Copy, copyConsistently, lookBeforeRepair, recopyDoubted } from './consistent-copy.ts';
 import { type Client, type Database, hangUp } from './database.ts';

@@ -1,6 +1,6 @@
 // Postgres takes any reader of its log for a synchronous standby, if synchronous_standby_names matches the reader's
 // name, as `*` does. The shop's commits would then wait for that reader, and go through with the real standby down.
-import { show } from '../../src/model/errors.ts';
+import { show } from '../../src/common/model/errors.ts';
 import type { Client } from './database.ts';
 
 const NAME = /"((?:[^"]|"")*)"|[^\s,()"]+/g;

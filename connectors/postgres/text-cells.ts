@@ -1,12 +1,12 @@
 // Reads values in Postgres's text form, which COPY and pgoutput both send.
 import { parse as parseArray } from 'postgres-array';
+import { show } from '../../src/common/model/errors.ts';
+import { DAY_MS } from '../../src/common/model/time.ts';
+import { narrow } from '../../src/common/structures/scalar.ts';
 import { type Cell, END_OF_TIME_MICROS } from '../../src/mapping/cells.ts';
 import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
-import { DAY_MS } from '../../src/model/time.ts';
-import { narrow } from '../../src/structures/scalar.ts';
-import { mustHalt } from '../../src/sync/doubt.ts';
+import { mustHalt } from '../../src/writer/sync/doubt.ts';
 import type { ColumnOrigin } from './origin.ts';
 
 export type TextReader = (text: string) => Cell;

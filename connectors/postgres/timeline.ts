@@ -1,6 +1,6 @@
 // A promoted standby, or a restored backup, starts a new timeline. Its history says where it left each earlier one.
-import { hasReached } from '../../src/model/position.ts';
-import { cannotFollow } from '../../src/sync/doubt.ts';
+import { hasReached } from '../../src/common/model/position.ts';
+import { cannotFollow } from '../../src/writer/sync/doubt.ts';
 import { type Database, hangUp } from './database.ts';
 
 /** Throws unless the server's log has all of the earlier timeline up to the position. Timelines are in hexadecimal. */

@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
 import { type ConnectionOptions, checkServerIdentity, type SecureVersion } from 'node:tls';
-import { codeOf, show } from '../../src/model/errors.ts';
+import { codeOf, show } from '../../src/common/model/errors.ts';
 import { type Host, isSocket } from './hosts.ts';
 import type { Parameters } from './parameters.ts';
 import { userFile } from './user-files.ts';

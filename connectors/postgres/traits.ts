@@ -1,7 +1,8 @@
 // Tells the mirror how Postgres compares the values of each mapped column.
+
+import { show } from '../../src/common/model/errors.ts';
 import type { ColumnTraits, TableTraits } from '../../src/mapping/matching.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { show } from '../../src/model/errors.ts';
 import type { Facts } from './check.ts';
 import { type ColumnFacts, mappedColumnsOf } from './inspect.ts';
 import { mayRepeatKeys } from './replica-identity.ts';

@@ -1,6 +1,6 @@
 // Splits --database-url into libpq's keywords: https://www.postgresql.org/docs/current/libpq-connect.html
 // It is not a web URL. It may have several hosts, a plus is not a space, and # starts no fragment.
-import { LiveshelfError } from '../../src/model/errors.ts';
+import { LiveshelfError } from '../../src/common/model/errors.ts';
 import { isKeyword } from './keywords.ts';
 
 const URL_PARTS = /^postgres(?:ql)?:\/\/(?:([^/?#]*)@)?([^/?]*)(?:\/([^?]*))?(?:\?(.*))?$/s;

@@ -2,7 +2,7 @@
 //
 // A snapshot is not a prefix of the stream: a transaction may be streamed before queries can see it, for as long as it
 // waits for a synchronous standby. So each streamed transaction is compared with the snapshot by its id.
-import { parsePosition } from '../../src/model/position.ts';
+import { parsePosition } from '../../src/common/model/position.ts';
 import type { Client } from './database.ts';
 
 /** It is stored, so its fields are part of the format. */

@@ -3,11 +3,11 @@
 // The look comes after the commit's transactions have become visible. So it sees every schema change that came before
 // them, and no commit mixes rows from before and after a change that sent no event.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { hasReached } from '../../src/common/model/position.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import { hasReached } from '../../src/model/position.ts';
-import type { Batch } from '../../src/sync/change-queue.ts';
-import { cannotFollow, DoubtError, doubtAbout, throwIfAny } from '../../src/sync/doubt.ts';
-import type { Stream } from '../../src/sync/source.ts';
+import type { Batch } from '../../src/writer/sync/change-queue.ts';
+import { cannotFollow, DoubtError, doubtAbout, throwIfAny } from '../../src/writer/sync/doubt.ts';
+import type { Stream } from '../../src/writer/sync/source.ts';
 import type { Facts } from './check.ts';
 import type { Client, Database } from './database.ts';
 import { type Glance, glanceAt } from './digest.ts';

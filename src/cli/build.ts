@@ -1,5 +1,5 @@
 // The program of a job's own process. A server starts it, and sends it its flags.
-import { build } from '../jobs/builder.ts';
+import { build } from '../writer/jobs/builder.ts';
 import type { RunFlags } from './run.ts';
 import { loadSource } from './sources.ts';
 

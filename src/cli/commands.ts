@@ -1,6 +1,6 @@
 // The commands and their flags. Each command's code is loaded when it runs, so that the small ones start quickly.
 import { Command, Option } from 'commander';
-import { PACKAGE_VERSION } from '../model/package.ts';
+import { PACKAGE_VERSION } from '../common/model/package.ts';
 import { prepareServer } from '../server/start.ts';
 import { examplesOf } from './examples.ts';
 import * as flags from './flags.ts';

@@ -5,7 +5,7 @@ import { deliveryFaults } from '../../connectors/debezium/delivery.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
 import { register } from '../../connectors/debezium/register.ts';
 import { ENCODING_SETTINGS } from '../../connectors/debezium/settings.ts';
-import { LiveshelfError } from '../model/errors.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
 import { createReporter } from './log.ts';

@@ -1,6 +1,6 @@
 // What `doctor` has found: printed as it comes, and at the end as one script of SQL if that is asked for.
 import { type Fault, NotReady } from '../../connectors/postgres/faults.ts';
-import { LiveshelfError } from '../model/errors.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
 import { printable } from './log.ts';
 
 /** It throws what is wrong, and may give what could go wrong later. */

@@ -8,11 +8,11 @@ import { inspectServer, replicationFault, retentionRisks, serverFaults } from '.
 import { checkFreeSlots, checkReplication, inspectSlot, slotsOf } from '../../connectors/postgres/slot.ts';
 import { standbyRisks } from '../../connectors/postgres/standby.ts';
 import { traitsOf } from '../../connectors/postgres/traits.ts';
-import { checkRedis } from '../jobs/check-redis.ts';
+import { show } from '../common/model/errors.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { looseKeyRisks, matchingOf } from '../mapping/matching.ts';
-import { show } from '../model/errors.ts';
-import type { Source } from '../sync/source.ts';
+import { checkRedis } from '../writer/jobs/check-redis.ts';
+import type { Source } from '../writer/sync/source.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 import { Report } from './doctor-report.ts';
 import { kafkaOf, loadSource, type SourceFlags } from './sources.ts';

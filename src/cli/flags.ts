@@ -1,7 +1,7 @@
 // The flags that commands share. Each also reads an environment variable.
 import { InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_MIRROR_MB } from '../catalog/options.ts';
 import { DEFAULT_QUEUE_MS, MAX_DEFAULT_THREADS, THREAD_CACHE_MB } from '../server/start.ts';
+import { DEFAULT_MIRROR_MB } from '../writer/catalog/options.ts';
 
 export const DEFAULT_NAME = 'liveshelf';
 

@@ -1,7 +1,8 @@
 // The commands that work on a folder that no server is using.
-import * as folders from '../catalog/restore.ts';
-import { LiveshelfError } from '../model/errors.ts';
-import { Folder } from '../storage/folder.ts';
+
+import { LiveshelfError } from '../common/model/errors.ts';
+import { Folder } from '../common/storage/folder.ts';
+import * as folders from '../writer/catalog/restore.ts';
 import { printable } from './log.ts';
 
 export async function restore(flags: { from: string; dataDir: string; toVersion?: number }): Promise<void> {

@@ -1,10 +1,11 @@
 // What `run`, `serve` and `demo` have in common: a folder, a service and a server, kept until a signal.
+
+import { Folder } from '../common/storage/folder.ts';
 import { checkKeys } from '../server/access.ts';
 import { type PreparedServer, prepareServer, type ServerSettings } from '../server/start.ts';
-import { Folder } from '../storage/folder.ts';
-import type { Reporter } from '../sync/reporter.ts';
 import { type Served, WriterApi } from '../writer/api.ts';
 import type { Service } from '../writer/service.ts';
+import type { Reporter } from '../writer/sync/reporter.ts';
 
 export interface Hosting extends ServerSettings {
   readonly dataDir: string;

@@ -1,8 +1,8 @@
 import { join, resolve, sep } from 'node:path';
 import { createJiti } from 'jiti';
+import { LiveshelfError, messageOf } from '../common/model/errors.ts';
+import { PACKAGE_FOLDER } from '../common/model/package.ts';
 import { compileMapping, type Mapping } from '../mapping/compile.ts';
-import { LiveshelfError, messageOf } from '../model/errors.ts';
-import { PACKAGE_FOLDER } from '../model/package.ts';
 import * as liveshelf from '../public.ts';
 import { readText } from './text-files.ts';
 

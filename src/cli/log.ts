@@ -1,6 +1,6 @@
 // Logs go to standard error: plain lines and a progress bar on a terminal, and JSON lines anywhere else.
 import { destination, pino } from 'pino';
-import type { Reporter, Stage } from '../sync/reporter.ts';
+import type { Reporter, Stage } from '../writer/sync/reporter.ts';
 import { describeStage, drawBar } from './progress.ts';
 
 const REDRAW_MS = 100;

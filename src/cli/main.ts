@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { isSystemError, LiveshelfError } from '../model/errors.ts';
+import { isSystemError, LiveshelfError } from '../common/model/errors.ts';
 import { loadEnvFile } from './env-file.ts';
 import { printable } from './log.ts';
 

@@ -1,7 +1,8 @@
 // Prints the entity that a mapping makes of one row, or says why it makes none.
+
+import { LiveshelfError, messageOf, show, suggest } from '../common/model/errors.ts';
+import { type JsonKey, keyToJson, toKey } from '../common/model/key.ts';
 import type { MappedCollection, Mapping } from '../mapping/compile.ts';
-import { LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
-import { type JsonKey, keyToJson, toKey } from '../model/key.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
 import { parseJson } from './text-files.ts';

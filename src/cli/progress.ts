@@ -1,4 +1,4 @@
-import type { Stage } from '../sync/reporter.ts';
+import type { Stage } from '../writer/sync/reporter.ts';
 
 const BAR_WIDTH = 16;
 

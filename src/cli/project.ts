@@ -1,5 +1,5 @@
 // The program of a warm-up's other threads.
-import { projectInThread } from '../sync/projection-threads.ts';
+import { projectInThread } from '../writer/sync/projection-threads.ts';
 import { loadMapping } from './load-mapping.ts';
 
 await projectInThread(loadMapping);

@@ -1,8 +1,8 @@
 // The commands that start, follow and cancel a running server's jobs.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Comparison } from '../jobs/compare.ts';
-import type { Job, JobKind } from '../jobs/job.ts';
-import { codeOf, messageOf } from '../model/errors.ts';
+import { codeOf, messageOf } from '../common/model/errors.ts';
+import type { Job, JobKind } from '../common/model/job.ts';
+import type { Comparison } from '../writer/jobs/compare.ts';
 import { createReporter, printable } from './log.ts';
 import type { RemoteFlags } from './remote.ts';
 import { request } from './talk.ts';

@@ -1,8 +1,8 @@
 // The commands that talk to a running server.
 
 import { buffer } from 'node:stream/consumers';
-import { codeOf, LiveshelfError } from '../model/errors.ts';
-import type { Status } from '../model/status.ts';
+import { codeOf, LiveshelfError } from '../common/model/errors.ts';
+import type { Status } from '../common/model/status.ts';
 import { printable } from './log.ts';
 import { download, request } from './talk.ts';
 import { decodeText, parseJson, readText } from './text-files.ts';
@@ -68,7 +68,7 @@ function describe(found: Status): string[] {
 }
 
 export async function backup({ out, json, ...remote }: RemoteFlags & { readonly out: string }): Promise<void> {
-  const { Folder } = await import('../storage/folder.ts');
+  const { Folder } = await import('../common/storage/folder.ts');
   const path = await Folder.filling(out, async (folder) => {
     await download(remote, folder);
     return folder.path;

@@ -1,12 +1,12 @@
 // Fills an empty data folder from a peer, for `run --from`.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { namesIn } from '../catalog/files.ts';
-import { OURS } from '../storage/disk.ts';
-import type { Folder } from '../storage/folder.ts';
-import { HEADER } from '../storage/header.ts';
-import type { Reporter } from '../sync/reporter.ts';
-import type { Source } from '../sync/source.ts';
+import { OURS } from '../common/storage/disk.ts';
+import type { Folder } from '../common/storage/folder.ts';
+import { HEADER } from '../common/storage/header.ts';
+import { namesIn } from '../writer/catalog/files.ts';
+import type { Reporter } from '../writer/sync/reporter.ts';
+import type { Source } from '../writer/sync/source.ts';
 import { download, type Remote, request } from './talk.ts';
 
 /** It is there from the first step until the catalog follows its own source. It holds what the source has claimed. */

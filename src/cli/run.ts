@@ -1,10 +1,10 @@
-import { checkRedisUrl } from '../jobs/check-redis.ts';
-import { nextTimeOf } from '../jobs/local-queue.ts';
-import { startJobs } from '../jobs/start-jobs.ts';
-import { LiveshelfError, messageOf } from '../model/errors.ts';
-import type { Folder } from '../storage/folder.ts';
-import { SyncService } from '../sync/sync-service.ts';
+import { LiveshelfError, messageOf } from '../common/model/errors.ts';
+import type { Folder } from '../common/storage/folder.ts';
 import type { Served } from '../writer/api.ts';
+import { checkRedisUrl } from '../writer/jobs/check-redis.ts';
+import { nextTimeOf } from '../writer/jobs/local-queue.ts';
+import { startJobs } from '../writer/jobs/start-jobs.ts';
+import { SyncService } from '../writer/sync/sync-service.ts';
 import { type Hosting, host, stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
 import { copyFromPeer } from './replica.ts';

@@ -1,8 +1,8 @@
 // Requests to a running server.
 
 import { headersOf } from '../client/headers.ts';
-import { isSystemError, LiveshelfError, messageOf } from '../model/errors.ts';
-import type { Disk } from '../storage/disk.ts';
+import { isSystemError, LiveshelfError, messageOf } from '../common/model/errors.ts';
+import type { Disk } from '../common/storage/disk.ts';
 
 const REQUEST_MS = 90_000;
 
@@ -25,7 +25,7 @@ export function request<T>(remote: Remote, route: string, field: string, body?: 
 }
 
 export async function download(remote: Remote, folder: Disk, signal?: AbortSignal): Promise<void> {
-  const { writeCopy } = await import('../catalog/backup.ts');
+  const { writeCopy } = await import('../writer/catalog/backup.ts');
   await talk(remote, 'v1/backup', { signal }, (reply) => writeCopy(folder, reply.body as AsyncIterable<Uint8Array>));
 }
 

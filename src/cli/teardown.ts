@@ -2,7 +2,7 @@ import { Connect } from '../../connectors/debezium/connect.ts';
 import { namesOf } from '../../connectors/debezium/names.ts';
 import { unpublish } from '../../connectors/postgres/publication.ts';
 import { checkName, dropSlot, slotsOf } from '../../connectors/postgres/slot.ts';
-import { LiveshelfError } from '../model/errors.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 
 export interface TeardownFlags extends DatabaseFlags {

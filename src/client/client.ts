@@ -1,13 +1,13 @@
 // All that `import ... from 'liveshelf/client'` gives. What is exported here stays.
-import type { Answer } from '../model/answer.ts';
-import type { Status } from '../model/status.ts';
+import type { Answer } from '../common/model/answer.ts';
+import type { Status } from '../common/model/status.ts';
 import { type Builder, buildQuery, type Sections } from './builder.ts';
 import { type ClientOptions, Nodes } from './nodes.ts';
 import type { Given, List, Part } from './parts.ts';
 import type { Result } from './results.ts';
 import type { Collections, Names, ShapeOf } from './shapes.ts';
 
-export { LiveshelfError } from '../model/errors.ts';
+export { LiveshelfError } from '../common/model/errors.ts';
 export type { ClientOptions };
 
 export interface QueryOptions {

@@ -1,4 +1,4 @@
-import { LiveshelfError } from '../model/errors.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
 
 export function headersOf(key: string | undefined, hasBody: boolean): Record<string, string> {
   // The error of `fetch` would quote it.

@@ -1,5 +1,5 @@
 // Sends a request to one node after another, until one answers. All that the client sends is safe to repeat.
-import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { LiveshelfError, messageOf } from '../common/model/errors.ts';
 import { headersOf } from './headers.ts';
 
 const FIRST_PAUSE_MS = 100;

@@ -1,7 +1,8 @@
-// The answer of src/model/answer.ts, with a mapping's names and types in it.
+// The answer of src/common/model/answer.ts, with a mapping's names and types in it.
+
+import type { Answer, AnswerEntity, AnswerFacet, MenuNode } from '../common/model/answer.ts';
+import type { Json } from '../common/model/value.ts';
 import type { Shape } from '../mapping/define.ts';
-import type { Answer, AnswerEntity, AnswerFacet, MenuNode } from '../model/answer.ts';
-import type { Json } from '../model/value.ts';
 import type { AttributesOf, Names, Output, ReferenceOf, Target } from './shapes.ts';
 
 export type Values<Attributes, N extends keyof Attributes = keyof Attributes> = {

@@ -1,7 +1,8 @@
 // What follows from the type of a mapping: names, keys and values. Nothing here exists at run time.
+
+import type { JsonKey } from '../common/model/key.ts';
+import type { Json } from '../common/model/value.ts';
 import type { Collection, Shape } from '../mapping/define.ts';
-import type { JsonKey } from '../model/key.ts';
-import type { Json } from '../model/value.ts';
 
 export type Collections = Readonly<Record<string, Collection>>;
 

@@ -1,7 +1,7 @@
 import { render } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Description } from '../model/description.ts';
-import type { Status } from '../model/status.ts';
+import type { Description } from '../common/model/description.ts';
+import type { Status } from '../common/model/status.ts';
 import { useCall } from './api.ts';
 import { Editor } from './editor.tsx';
 import { Alert, KeyForm } from './notices.tsx';

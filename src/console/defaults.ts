@@ -1,7 +1,7 @@
 // The locale, currency and price lists that the storefront opens on. A name does not tell whether products have it,
 // so the console counts them.
-import { printQuery } from '../language/printer.ts';
-import type { Answer } from '../model/answer.ts';
+import { printQuery } from '../common/language/printer.ts';
+import type { Answer } from '../common/model/answer.ts';
 import { call } from './api.ts';
 import type { Choices, Listing } from './listing.ts';
 import { byPreference } from './locales.ts';

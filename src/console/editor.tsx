@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
-import { print } from '../language/printer.ts';
-import type { Answer, PlanNode, Telemetry } from '../model/answer.ts';
-import type { Description } from '../model/description.ts';
+import { print } from '../common/language/printer.ts';
+import type { Answer, PlanNode, Telemetry } from '../common/model/answer.ts';
+import type { Description } from '../common/model/description.ts';
 import { call, type Outcome } from './api.ts';
 import { mainCollection } from './listing.ts';
 import { Alert } from './notices.tsx';

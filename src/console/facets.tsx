@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { AnswerFacet, AnswerFacetGroup } from '../model/answer.ts';
+import type { AnswerFacet, AnswerFacetGroup } from '../common/model/answer.ts';
 import { type Choose, isSameKey, type Listing } from './listing.ts';
 
 const FIRST_GROUPS = 6;

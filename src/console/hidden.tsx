@@ -1,6 +1,6 @@
 // A price, a locale and a sale period each drop the products that lack them. The console says how many, and shows them
 // on request.
-import type { Query } from '../language/tree.ts';
+import type { Query } from '../common/language/tree.ts';
 import type { Choices, Choose, Listing } from './listing.ts';
 
 interface Reason {

@@ -1,6 +1,6 @@
 // Which fields hold a product's image, and the address to load it from.
-import type { CollectionDescription } from '../model/description.ts';
-import type { Json } from '../model/value.ts';
+import type { CollectionDescription } from '../common/model/description.ts';
+import type { Json } from '../common/model/value.ts';
 import { normalize } from './titles.ts';
 
 const MAX_IMAGE_FIELDS = 3;

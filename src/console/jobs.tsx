@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Job, JobKind } from '../jobs/job.ts';
+import type { Job, JobKind } from '../common/model/job.ts';
 import { type ApiError, call, useCall } from './api.ts';
 import { Alert, KeyForm } from './notices.tsx';
 

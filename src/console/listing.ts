@@ -1,9 +1,9 @@
 // From a collection's description and a shopper's choices to a query. It knows no particular catalog.
-import type { Argument, Constraint, Query } from '../language/tree.ts';
-import type { AnswerEntity } from '../model/answer.ts';
-import type { CollectionDescription, Description } from '../model/description.ts';
-import type { JsonKey } from '../model/key.ts';
-import type { Target } from '../model/schema.ts';
+import type { Argument, Constraint, Query } from '../common/language/tree.ts';
+import type { AnswerEntity } from '../common/model/answer.ts';
+import type { CollectionDescription, Description } from '../common/model/description.ts';
+import type { JsonKey } from '../common/model/key.ts';
+import type { Target } from '../common/model/schema.ts';
 import { imageFields, imagePathIn } from './image-address.ts';
 import { byPreference } from './locales.ts';
 import { fieldValue, labelOfKey, titleAttributes } from './titles.ts';

@@ -1,4 +1,4 @@
-import type { Histogram } from '../model/answer.ts';
+import type { Histogram } from '../common/model/answer.ts';
 import type { Choices, Choose } from './listing.ts';
 
 interface Props {

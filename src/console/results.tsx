@@ -1,4 +1,4 @@
-import type { Answer, AnswerEntity, Highlight } from '../model/answer.ts';
+import type { Answer, AnswerEntity, Highlight } from '../common/model/answer.ts';
 import { HiddenProducts } from './hidden.tsx';
 import { ProductImage } from './images.tsx';
 import { type Choose, type Listing, PAGE_SIZE } from './listing.ts';

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { Status } from '../model/status.ts';
+import type { Status } from '../common/model/status.ts';
 import { Jobs } from './jobs.tsx';
 
 const KEPT_LAGS = 300;

@@ -1,8 +1,8 @@
 import { useEffect, useState } from 'preact/hooks';
-import { print, printQuery } from '../language/printer.ts';
-import { type Query, SECTIONS } from '../language/tree.ts';
-import type { Answer } from '../model/answer.ts';
-import type { CollectionDescription, Description } from '../model/description.ts';
+import { print, printQuery } from '../common/language/printer.ts';
+import { type Query, SECTIONS } from '../common/language/tree.ts';
+import type { Answer } from '../common/model/answer.ts';
+import type { CollectionDescription, Description } from '../common/model/description.ts';
 import { useCall } from './api.ts';
 import { type Defaults, findDefaults } from './defaults.ts';
 import { Facets } from './facets.tsx';

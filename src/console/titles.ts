@@ -1,8 +1,8 @@
 // What the console calls a product, a facet, a group or a tree node.
-import type { AnswerEntity } from '../model/answer.ts';
-import type { CollectionDescription } from '../model/description.ts';
-import type { JsonKey } from '../model/key.ts';
-import type { Json } from '../model/value.ts';
+import type { AnswerEntity } from '../common/model/answer.ts';
+import type { CollectionDescription } from '../common/model/description.ts';
+import type { JsonKey } from '../common/model/key.ts';
+import type { Json } from '../common/model/value.ts';
 
 // Both lists are in order of preference, and written as `normalize` gives them.
 const NAMES = ['name', 'title', 'label', 'displayname', 'fullname', 'publicname', 'caption', 'value'];

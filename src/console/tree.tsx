@@ -1,4 +1,4 @@
-import type { MenuNode } from '../model/answer.ts';
+import type { MenuNode } from '../common/model/answer.ts';
 import { type Choose, isSameKey, type Listing } from './listing.ts';
 
 interface Props {

@@ -7,7 +7,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { LiveshelfError, messageOf } from '../common/model/errors.ts';
 import { installedPrograms, OWNER, packagedPrograms } from './postgres-programs.ts';
 
 const KEPT_LOG_CHARACTERS = 2000;

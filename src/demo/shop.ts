@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../../connectors/postgres/database.ts';
-import { PACKAGE_FOLDER } from '../model/package.ts';
+import { PACKAGE_FOLDER } from '../common/model/package.ts';
 
 const EDIT_MS = 250;
 

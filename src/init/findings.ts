@@ -1,5 +1,5 @@
 // What the rules chose and why, and what they cannot know. The user's answers come in through here.
-import { LiveshelfError, show } from '../model/errors.ts';
+import { LiveshelfError, show } from '../common/model/errors.ts';
 
 export const TOPICS = [
   'Products',

@@ -1,7 +1,7 @@
 // The library's public types. docs/library.md explains them.
-import type { Params } from '../language/parser.ts';
+import type { Params } from '../common/language/parser.ts';
+import type { Answer } from '../common/model/answer.ts';
 import type { KeyInput } from '../mapping/inputs.ts';
-import type { Answer } from '../model/answer.ts';
 import type { EntityBuilder } from './entity-builder.ts';
 import type { Conditions } from './patch.ts';
 

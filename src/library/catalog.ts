@@ -1,8 +1,8 @@
-import { LiveCatalog } from '../catalog/live-catalog.ts';
-import { openCatalog, openOrWarmUp } from '../catalog/open.ts';
-import type { WarmUp } from '../catalog/warm-up.ts';
-import { LiveshelfError } from '../model/errors.ts';
-import { Folder } from '../storage/folder.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
+import { Folder } from '../common/storage/folder.ts';
+import { LiveCatalog } from '../writer/catalog/live-catalog.ts';
+import { openCatalog, openOrWarmUp } from '../writer/catalog/open.ts';
+import type { WarmUp } from '../writer/catalog/warm-up.ts';
 import type { Catalog as CatalogApi, OpenOptions } from './api.ts';
 import { LocalCatalog } from './local-catalog.ts';
 import { compileSchema, type Schema } from './schema.ts';

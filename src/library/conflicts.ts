@@ -1,10 +1,10 @@
 // Of two transactions that write one field, the first to commit wins. The second finds out by comparing the field in
 // its snapshot with the field now, so no history of writes has to be kept.
-import { comparePrices, type Entity, fieldOf, isSamePrice, isSameReference } from '../model/entity.ts';
-import { show } from '../model/errors.ts';
-import type { Mutation } from '../model/mutation.ts';
-import type { CollectionSchema } from '../model/schema.ts';
-import { isSame } from '../model/value.ts';
+import { comparePrices, type Entity, fieldOf, isSamePrice, isSameReference } from '../common/model/entity.ts';
+import { show } from '../common/model/errors.ts';
+import type { Mutation } from '../common/model/mutation.ts';
+import type { CollectionSchema } from '../common/model/schema.ts';
+import { isSame } from '../common/model/value.ts';
 
 /** The field that the mutation writes, in words, if it differs between the two. */
 export function changedField(

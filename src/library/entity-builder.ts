@@ -1,11 +1,11 @@
+import { GLOBAL, PRICE_MODES, type PriceMode } from '../common/model/entity.ts';
+import { LiveshelfError, show, suggest } from '../common/model/errors.ts';
+import { toKey } from '../common/model/key.ts';
+import type { AssociatedDataSchema, CollectionSchema } from '../common/model/schema.ts';
+import { attributeTitle, forField, invalidValue, isRecord } from '../common/model/value.ts';
 import type { Amount, KeyInput, PriceInput, ReferenceInput } from '../mapping/inputs.ts';
 import { toPriceName } from '../mapping/prices.ts';
 import { isAbsent, toExactScalar, toValue } from '../mapping/values.ts';
-import { GLOBAL, PRICE_MODES, type PriceMode } from '../model/entity.ts';
-import { LiveshelfError, show, suggest } from '../model/errors.ts';
-import { toKey } from '../model/key.ts';
-import type { AssociatedDataSchema, CollectionSchema } from '../model/schema.ts';
-import { attributeTitle, forField, invalidValue, isRecord } from '../model/value.ts';
 import { readJson, readPrice, readReference } from './inputs.ts';
 import type { Step } from './patch.ts';
 

@@ -1,12 +1,13 @@
 // Converts the values of a write that have several parts. An error names the part that is wrong.
+
+import type { Price, Reference } from '../common/model/entity.ts';
+import { show } from '../common/model/errors.ts';
+import { toKey } from '../common/model/key.ts';
+import { MOMENT, type ReferenceSchema, type ValueType } from '../common/model/schema.ts';
+import { attributeTitle, forField, invalidValue, isRecord } from '../common/model/value.ts';
 import { toPrice } from '../mapping/prices.ts';
 import { toReferences } from '../mapping/references.ts';
 import { isAbsent, toExactScalar, toValue } from '../mapping/values.ts';
-import type { Price, Reference } from '../model/entity.ts';
-import { show } from '../model/errors.ts';
-import { toKey } from '../model/key.ts';
-import { MOMENT, type ReferenceSchema, type ValueType } from '../model/schema.ts';
-import { attributeTitle, forField, invalidValue, isRecord } from '../model/value.ts';
 
 export function readPrice(collection: string, scale: number, input: unknown): Price {
   const money: ValueType = { type: 'decimal', scale };

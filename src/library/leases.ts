@@ -1,7 +1,7 @@
-import type { CatalogVersion, LiveCatalog } from '../catalog/live-catalog.ts';
-import { MB } from '../catalog/options.ts';
-import { limitExceeded } from '../language/limits.ts';
-import { LiveshelfError } from '../model/errors.ts';
+import { limitExceeded } from '../common/language/limits.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
+import type { CatalogVersion, LiveCatalog } from '../writer/catalog/live-catalog.ts';
+import { MB } from '../writer/catalog/options.ts';
 
 /** docs/library.md repeats these figures. */
 export const TRANSACTION_LIMITS = { open: 10_000, megabytesEach: 16, megabytesInAll: 128, lifetimeMs: 60_000 } as const;

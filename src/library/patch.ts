@@ -1,5 +1,5 @@
-import type { Key } from '../model/key.ts';
-import type { Mutation } from '../model/mutation.ts';
+import type { Key } from '../common/model/key.ts';
+import type { Mutation } from '../common/model/mutation.ts';
 
 /** What must hold of an entity at the commit. */
 export interface Conditions {

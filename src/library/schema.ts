@@ -1,4 +1,7 @@
 // A catalog's schema, for one with no mapping: the same fields, without tables and functions.
+
+import { LiveshelfError } from '../common/model/errors.ts';
+import type { CatalogSchema, KeyType, ScalarType } from '../common/model/schema.ts';
 import type { AttributeFlags, ReferenceFlags, Searchable, SearchSettings } from '../mapping/define.ts';
 import { schemaOf } from '../mapping/schema.ts';
 import {
@@ -15,8 +18,6 @@ import {
   scale,
   search,
 } from '../mapping/shapes.ts';
-import { LiveshelfError } from '../model/errors.ts';
-import type { CatalogSchema, KeyType, ScalarType } from '../model/schema.ts';
 
 interface Attribute extends AttributeFlags, Searchable {
   readonly type: ScalarType;

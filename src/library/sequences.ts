@@ -1,4 +1,4 @@
-import { limitExceeded } from '../language/limits.ts';
+import { limitExceeded } from '../common/language/limits.ts';
 
 const KEYS_PER_RESERVATION = 1000;
 

@@ -1,19 +1,20 @@
 // Turns a transaction's patches into changes, against the catalog as it is at the commit. Nothing is applied until all
 // is checked, so a transaction that fails leaves no trace in the batch that it was to join.
-import type { Writable } from '../catalog/transaction.ts';
-import { idOfKey } from '../index/key-index.ts';
+
+import { idOfKey } from '../common/index/key-index.ts';
+import { diff } from '../common/model/diff.ts';
+import { BLANK_ENTITY, type Entity, fieldOf } from '../common/model/entity.ts';
+import { EntityEdit } from '../common/model/entity-edit.ts';
+import { type ErrorCode, LiveshelfError, show } from '../common/model/errors.ts';
+import { type Key, keyToJson } from '../common/model/key.ts';
+import { applyMutations, type EntityChange, type Mutation } from '../common/model/mutation.ts';
+import type { CatalogSchema, CollectionSchema } from '../common/model/schema.ts';
+import { elementsOf, scalarToJson, type Value } from '../common/model/value.ts';
+import { StoredEntity } from '../common/storage/entity-reader.ts';
+import { narrow, type Scalar } from '../common/structures/scalar.ts';
 import { checkSum } from '../mapping/prices.ts';
-import { diff } from '../model/diff.ts';
-import { BLANK_ENTITY, type Entity, fieldOf } from '../model/entity.ts';
-import { EntityEdit } from '../model/entity-edit.ts';
-import { type ErrorCode, LiveshelfError, show } from '../model/errors.ts';
-import { type Key, keyToJson } from '../model/key.ts';
-import { applyMutations, type EntityChange, type Mutation } from '../model/mutation.ts';
-import type { CatalogSchema, CollectionSchema } from '../model/schema.ts';
-import { elementsOf, scalarToJson, type Value } from '../model/value.ts';
-import type { Version } from '../query/version.ts';
-import { StoredEntity } from '../storage/entity-reader.ts';
-import { narrow, type Scalar } from '../structures/scalar.ts';
+import type { Version } from '../reader/query/version.ts';
+import type { Writable } from '../writer/catalog/transaction.ts';
 import { changedField } from './conflicts.ts';
 import type { Addition, Patch } from './patch.ts';
 

@@ -1,6 +1,6 @@
-import { CommitQueue } from '../catalog/commit-queue.ts';
-import type { LiveCatalog } from '../catalog/live-catalog.ts';
-import type { CatalogSchema } from '../model/schema.ts';
+import type { CatalogSchema } from '../common/model/schema.ts';
+import { CommitQueue } from '../writer/catalog/commit-queue.ts';
+import type { LiveCatalog } from '../writer/catalog/live-catalog.ts';
 import { Leases } from './leases.ts';
 import { Sequences } from './sequences.ts';
 

@@ -4,7 +4,7 @@
 //   float             a number                  timestamp   microseconds since 1970
 //   boolean           true or false             array       a list of cells
 //   the others        Postgres's text           range       [lower, upper, lowerIncluded, upperIncluded], or [] if empty
-import { DAY_MS, END_OF_TIME_MS, formatDate } from '../model/time.ts';
+import { DAY_MS, END_OF_TIME_MS, formatDate } from '../common/model/time.ts';
 import type { ColumnRange, ColumnType } from './columns.ts';
 
 export type Cell = null | boolean | number | bigint | string | readonly Cell[];

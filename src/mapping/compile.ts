@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { CollectionSchema } from '../model/schema.ts';
+import type { CollectionSchema } from '../common/model/schema.ts';
 import { type Field, fieldsOf } from './fields.ts';
 import { schemaOf } from './schema.ts';
 import { keyTypeOf, type MappedTable, Tables, type TableUse } from './tables.ts';

@@ -1,7 +1,7 @@
 // How a mapping is written. These functions only give it types: what they return is plain data, checked when it is
 // loaded. So a mapping works whichever copy of the package it imported.
-import type { PriceMode } from '../model/entity.ts';
-import type { KeyType, ScalarType } from '../model/schema.ts';
+import type { PriceMode } from '../common/model/entity.ts';
+import type { KeyType, ScalarType } from '../common/model/schema.ts';
 import type { ColumnType } from './columns.ts';
 import type { KeyInput, Localized, Maybe, PriceInput, RangeInput, ReferencesInput, ScalarInputs } from './inputs.ts';
 

@@ -1,11 +1,11 @@
 // A field is what is worked out in one go: an attribute in all its locales, the prices, a reference.
 
-import { type Fields, GLOBAL } from '../model/entity.ts';
-import type { EntityEdit } from '../model/entity-edit.ts';
-import { LiveshelfError } from '../model/errors.ts';
-import { toKey } from '../model/key.ts';
-import type { CollectionSchema } from '../model/schema.ts';
-import { invalidValue, isRecord } from '../model/value.ts';
+import { type Fields, GLOBAL } from '../common/model/entity.ts';
+import type { EntityEdit } from '../common/model/entity-edit.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
+import { toKey } from '../common/model/key.ts';
+import type { CollectionSchema } from '../common/model/schema.ts';
+import { invalidValue, isRecord } from '../common/model/value.ts';
 import { toPricing } from './prices.ts';
 import { toReferences } from './references.ts';
 import type { RowFunction, ValidCollection } from './validate.ts';

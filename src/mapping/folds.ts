@@ -1,6 +1,6 @@
 // A fold turns a cell into the value that a join compares, so that cells which Postgres takes for equal become the same.
-import { formatDate } from '../model/time.ts';
-import { narrow, type Scalar } from '../structures/scalar.ts';
+import { formatDate } from '../common/model/time.ts';
+import { narrow, type Scalar } from '../common/structures/scalar.ts';
 import type { Cell } from './cells.ts';
 
 /** The C locale lowers only ASCII. libc lowers each character by itself, and ICU also looks at its neighbours. */

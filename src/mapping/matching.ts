@@ -1,6 +1,6 @@
 // How a mapping's joins match rows in one database. The mapping says `text`, but Postgres compares citext, char(n) and
 // text each in its own way, so the source has to say which it is.
-import { LiveshelfError, show } from '../model/errors.ts';
+import { LiveshelfError, show } from '../common/model/errors.ts';
 import type { Cell } from './cells.ts';
 import type { ColumnType } from './columns.ts';
 import type { Mapping } from './compile.ts';

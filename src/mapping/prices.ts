@@ -1,6 +1,6 @@
 // Turns what a mapping's functions returned for prices into the engine's.
 
-import { parseDecimal } from '../model/decimal.ts';
+import { parseDecimal } from '../common/model/decimal.ts';
 import {
   comparePrices,
   PRICE_MODES,
@@ -8,11 +8,11 @@ import {
   type PriceMode,
   type PriceName,
   type Pricing,
-} from '../model/entity.ts';
-import { LiveshelfError, show } from '../model/errors.ts';
-import { MOMENT, type ValueType } from '../model/schema.ts';
-import { invalidValue, isRecord } from '../model/value.ts';
-import { narrow, type Scalar } from '../structures/scalar.ts';
+} from '../common/model/entity.ts';
+import { LiveshelfError, show } from '../common/model/errors.ts';
+import { MOMENT, type ValueType } from '../common/model/schema.ts';
+import { invalidValue, isRecord } from '../common/model/value.ts';
+import { narrow, type Scalar } from '../common/structures/scalar.ts';
 import { isAbsent, toEnd, toExactScalar } from './values.ts';
 
 const FIELDS = new Set([

@@ -1,10 +1,10 @@
 // Turns what a mapping's function returned for a reference into the engine's list.
 
-import { compareReferences, isSameReference, type Reference } from '../model/entity.ts';
-import { LiveshelfError, show, suggest } from '../model/errors.ts';
-import { keyToJson, toKey } from '../model/key.ts';
-import type { ReferenceSchema } from '../model/schema.ts';
-import { invalidValue, isRecord } from '../model/value.ts';
+import { compareReferences, isSameReference, type Reference } from '../common/model/entity.ts';
+import { LiveshelfError, show, suggest } from '../common/model/errors.ts';
+import { keyToJson, toKey } from '../common/model/key.ts';
+import type { ReferenceSchema } from '../common/model/schema.ts';
+import { invalidValue, isRecord } from '../common/model/value.ts';
 import { isAbsent, toValue } from './values.ts';
 
 const FIELDS = ['key', 'group', 'attributes'];

@@ -1,5 +1,5 @@
 // The catalog's schema, as a mapping or a caller of the library gives it.
-import { show, suggest } from '../model/errors.ts';
+import { show, suggest } from '../common/model/errors.ts';
 import {
   type AttributeSchema,
   type CollectionSchema,
@@ -7,8 +7,8 @@ import {
   type KeyType,
   type SearchSchema,
   type Target,
-} from '../model/schema.ts';
-import { MAX_SEARCHABLE_FIELDS, searchableFieldsOf } from '../model/searchable.ts';
+} from '../common/model/schema.ts';
+import { MAX_SEARCHABLE_FIELDS, searchableFieldsOf } from '../common/model/searchable.ts';
 import type { Fault, ValidAttribute, ValidFields, ValidTarget } from './shapes.ts';
 
 type KeyTypes = ReadonlyMap<string, KeyType>;

@@ -1,9 +1,9 @@
 // What a mapping and a catalog's schema have in common.
 import { z } from 'zod';
-import { type LiveshelfError, show, suggest } from '../model/errors.ts';
-import { SCALAR_TYPES } from '../model/schema.ts';
-import { compareScalars } from '../structures/scalar.ts';
-import { wordsOf } from '../text/words.ts';
+import { type LiveshelfError, show, suggest } from '../common/model/errors.ts';
+import { SCALAR_TYPES } from '../common/model/schema.ts';
+import { compareScalars } from '../common/structures/scalar.ts';
+import { wordsOf } from '../common/text/words.ts';
 
 const MAX_SCALE = 18;
 const MAX_WEIGHT = 1000;

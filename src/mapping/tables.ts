@@ -1,7 +1,7 @@
 // The tables that a mapping reads, and the tree of joins under each collection.
-import { show, suggest } from '../model/errors.ts';
-import type { KeyType } from '../model/schema.ts';
-import { compareScalars, narrow } from '../structures/scalar.ts';
+import { show, suggest } from '../common/model/errors.ts';
+import type { KeyType } from '../common/model/schema.ts';
+import { compareScalars, narrow } from '../common/structures/scalar.ts';
 import type { Cell } from './cells.ts';
 import { type ColumnType, describeColumn } from './columns.ts';
 import { mappingFault, type RowFunction, type ValidJoin, type ValidRows } from './validate.ts';

@@ -1,7 +1,7 @@
 // The shape of a mapping, checked at run time: a mapping may be JavaScript, and TypeScript is not checked on loading.
 import { z } from 'zod';
-import { PRICE_MODES } from '../model/entity.ts';
-import { LiveshelfError } from '../model/errors.ts';
+import { PRICE_MODES } from '../common/model/entity.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
 import { COLUMN_KINDS, type ColumnType } from './columns.ts';
 import {
   ATTRIBUTE_SHAPE,

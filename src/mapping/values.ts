@@ -1,10 +1,10 @@
 // Turns what a mapping's function returned for an attribute into the engine's value.
 
-import { LiveshelfError, show } from '../model/errors.ts';
-import type { AttributeSchema, ValueType } from '../model/schema.ts';
-import { DAY_MS, END_OF_TIME_MS } from '../model/time.ts';
-import { invalidValue, isRecord, type Range, toScalar, type Value } from '../model/value.ts';
-import { narrow, type Scalar } from '../structures/scalar.ts';
+import { LiveshelfError, show } from '../common/model/errors.ts';
+import type { AttributeSchema, ValueType } from '../common/model/schema.ts';
+import { DAY_MS, END_OF_TIME_MS } from '../common/model/time.ts';
+import { invalidValue, isRecord, type Range, toScalar, type Value } from '../common/model/value.ts';
+import { narrow, type Scalar } from '../common/structures/scalar.ts';
 import type { ColumnRange } from './columns.ts';
 
 export function isAbsent(input: unknown): input is null | undefined {

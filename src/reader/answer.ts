@@ -1,11 +1,11 @@
 // From the body of a request to the bytes of its answer. It runs in a reader's thread, or with none in the writer's.
 import { gzipSync } from 'node:zlib';
-import { LIMITS } from '../language/limits.ts';
-import { notLive } from '../model/errors.ts';
-import { hasReached } from '../model/position.ts';
-import type { QueryCache } from '../query/cache.ts';
-import { executeToJson } from '../query/json.ts';
-import type { Version } from '../query/version.ts';
+import { LIMITS } from '../common/language/limits.ts';
+import { notLive } from '../common/model/errors.ts';
+import { hasReached } from '../common/model/position.ts';
+import type { QueryCache } from './query/cache.ts';
+import { executeToJson } from './query/json.ts';
+import type { Version } from './query/version.ts';
 import { mapNumbered, parseBody, type QueryRequest, readRequest, readRequests } from './requests.ts';
 
 /** A smaller answer fits in the first packets that TCP sends without waiting, so compressing it saves no time. */

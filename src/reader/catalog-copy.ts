@@ -1,13 +1,13 @@
-import { COLLECTIONS } from '../index/codecs.ts';
-import type { CatalogSchema } from '../model/schema.ts';
-import { bytesPerCache, QueryCache } from '../query/cache.ts';
-import { CollectionView } from '../query/version.ts';
-import { EntityReader } from '../storage/entity-reader.ts';
-import { RecordReader } from '../storage/record-reader.ts';
-import { SegmentReader } from '../storage/segment-reader.ts';
-import { HashPages } from '../structures/hash-pages.ts';
+import { COLLECTIONS } from '../common/index/codecs.ts';
+import type { CatalogSchema } from '../common/model/schema.ts';
+import { EntityReader } from '../common/storage/entity-reader.ts';
+import { RecordReader } from '../common/storage/record-reader.ts';
+import { SegmentReader } from '../common/storage/segment-reader.ts';
+import { HashPages } from '../common/structures/hash-pages.ts';
 import type { Reading } from './answer.ts';
 import type { PublishedVersion } from './publication.ts';
+import { bytesPerCache, QueryCache } from './query/cache.ts';
+import { CollectionView } from './query/version.ts';
 import type { CachesStatistics } from './statistics.ts';
 
 /**

@@ -1,7 +1,7 @@
 // What the writer's thread tells each reader's, through a port of that reader's own.
 import type { MessagePort } from 'node:worker_threads';
-import type { CatalogSchema } from '../model/schema.ts';
-import type { HashMemory } from '../structures/hash-pages.ts';
+import type { CatalogSchema } from '../common/model/schema.ts';
+import type { HashMemory } from '../common/structures/hash-pages.ts';
 
 /** A version, as its difference from the one before. */
 export interface Publication {

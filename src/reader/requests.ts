@@ -1,9 +1,9 @@
-import { LIMITS, limitExceeded } from '../language/limits.ts';
-import type { Params } from '../language/parser.ts';
-import { readQuery } from '../language/read-query.ts';
-import type { Query } from '../language/tree.ts';
-import { LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
-import { POSITION } from '../model/position.ts';
+import { LIMITS, limitExceeded } from '../common/language/limits.ts';
+import type { Params } from '../common/language/parser.ts';
+import { readQuery } from '../common/language/read-query.ts';
+import type { Query } from '../common/language/tree.ts';
+import { LiveshelfError, messageOf, show, suggest } from '../common/model/errors.ts';
+import { POSITION } from '../common/model/position.ts';
 
 export interface QueryRequest {
   readonly query: Query;

@@ -1,5 +1,5 @@
 // The figures of a reader's caches, in shared memory, so that a scrape waits for no query.
-import type { CacheStatistics } from '../query/cache.ts';
+import type { CacheStatistics } from './query/cache.ts';
 
 export type CachesStatistics = Record<'queries' | 'entities', CacheStatistics>;
 

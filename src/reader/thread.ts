@@ -1,7 +1,7 @@
 // The program of a reader's thread. It is first sent its subscription, and then one task at a time.
 import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { type SentError, toSentError } from '../threads/errors.ts';
+import { type SentError, toSentError } from '../common/threads/errors.ts';
 import { answer, type Outcome, type Task } from './answer.ts';
 import type { Subscription } from './publication.ts';
 import { writeFigures } from './statistics.ts';

@@ -1,7 +1,7 @@
 // Who may ask for what.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-import { LiveshelfError, show } from '../model/errors.ts';
+import { LiveshelfError, show } from '../common/model/errors.ts';
 
 const LOOPBACK = /^(127(\.\d{1,3}){3}|::1|\[::1\]|localhost)$/i;
 const KEY = /^[!-~]{16,512}$/;

@@ -1,10 +1,10 @@
 // The shapes of what the routes take and give, for the OpenAPI description. The compiler holds them to the types.
 import { z } from 'zod';
-import { JOB_KINDS, type Job } from '../jobs/job.ts';
-import type * as answer from '../model/answer.ts';
-import type { Description } from '../model/description.ts';
-import { type AttributeSchema, SCALAR_TYPES, type Target } from '../model/schema.ts';
-import type { Rejection, Status } from '../model/status.ts';
+import type * as answer from '../common/model/answer.ts';
+import type { Description } from '../common/model/description.ts';
+import { JOB_KINDS, type Job } from '../common/model/job.ts';
+import { type AttributeSchema, SCALAR_TYPES, type Target } from '../common/model/schema.ts';
+import type { Rejection, Status } from '../common/model/status.ts';
 
 /** It must have just the fields of `T`. */
 const objectOf = <T>(shape: Record<keyof T, z.ZodType>): z.ZodType => z.object(shape);

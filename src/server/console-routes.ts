@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, extname, join } from 'node:path';
 import type { FastifyInstance } from 'fastify';
-import { LiveshelfError, show } from '../model/errors.ts';
-import { PACKAGE_FOLDER } from '../model/package.ts';
+import { LiveshelfError, show } from '../common/model/errors.ts';
+import { PACKAGE_FOLDER } from '../common/model/package.ts';
 import { OPEN } from './access.ts';
 
 const TYPES: Readonly<Record<string, string>> = { '.js': 'text/javascript', '.css': 'text/css' };
@@ -22,9 +22,8 @@ export function addConsoleRoutes(app: FastifyInstance): void {
     return reply.type('text/html; charset=utf-8').header('content-security-policy', policy).send(page);
   });
 
-  app.get<{ Params: { folder: string; file: string } }>('/assets/:folder/:file', OPEN, async ({ params }, reply) => {
+  app.get<{ Params: { '*': string } }>('/assets/*', OPEN, async ({ params: { '*': name } }, reply) => {
     files ??= listFiles();
-    const name = `${params.folder}/${params.file}`;
     const path = files.get(name);
     if (!path) throw new LiveshelfError('not_found', `The console has no file ${show(name)}.`);
     return reply.type(`${TYPES[extname(name)]}; charset=utf-8`).send(readFileSync(path));
@@ -36,7 +35,7 @@ function listFiles(): Map<string, string> {
   const built = join(PACKAGE_FOLDER, 'dist/src');
   const preact = dirname(createRequire(import.meta.url).resolve('preact/package.json'));
   const scripts = readdirSync(join(built, 'console')).filter((name) => name.endsWith('.js'));
-  const own = [...scripts.map((name) => `console/${name}`), 'language/printer.js', 'language/tree.js'];
+  const own = [...scripts.map((name) => `console/${name}`), 'common/language/printer.js', 'common/language/tree.js'];
   return new Map([
     ...own.map((name) => [name, join(built, name)] as const),
     ['console/style.css', join(PACKAGE_FOLDER, 'src/console/style.css')],

@@ -1,4 +1,4 @@
-import { codeOf, type ErrorCode, LiveshelfError, messageOf } from '../model/errors.ts';
+import { codeOf, type ErrorCode, LiveshelfError, messageOf } from '../common/model/errors.ts';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { JOB_KINDS } from '../jobs/job.ts';
+import { JOB_KINDS } from '../common/model/job.ts';
 import { READING } from './access.ts';
 import type { Writer } from './readers.ts';
 

@@ -1,6 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { Status } from '../model/status.ts';
-import type { CacheStatistics } from '../query/cache.ts';
+import type { Status } from '../common/model/status.ts';
+import type { CacheStatistics } from '../reader/query/cache.ts';
 import type { Readers, Writer } from './readers.ts';
 
 type Reading = readonly [labels: Record<string, string>, value: number];

@@ -1,6 +1,6 @@
 // The OpenAPI description. Its paths and their keys come from the routes themselves, so it cannot list others.
 import { z } from 'zod';
-import { PACKAGE_VERSION } from '../model/package.ts';
+import { PACKAGE_VERSION } from '../common/model/package.ts';
 import type { Need } from './access.ts';
 import { BODIES, type BodyName } from './bodies.ts';
 

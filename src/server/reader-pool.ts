@@ -1,4 +1,4 @@
-import { LiveshelfError, messageOf } from '../model/errors.ts';
+import { LiveshelfError, messageOf } from '../common/model/errors.ts';
 import type { Outcome, Task } from '../reader/answer.ts';
 import { Newest } from '../reader/publication.ts';
 import { sumFigures } from '../reader/statistics.ts';

@@ -1,11 +1,11 @@
 import { Worker } from 'node:worker_threads';
-import { LIMITS, limitExceeded } from '../language/limits.ts';
-import { codeOf, messageOf } from '../model/errors.ts';
+import { LIMITS, limitExceeded } from '../common/language/limits.ts';
+import { codeOf, messageOf } from '../common/model/errors.ts';
+import { fromSentError } from '../common/threads/errors.ts';
 import type { Outcome, Task } from '../reader/answer.ts';
 import type { Subscription } from '../reader/publication.ts';
 import { createFigures } from '../reader/statistics.ts';
 import type { ReaderMessage, ReaderSettings } from '../reader/thread.ts';
-import { fromSentError } from '../threads/errors.ts';
 
 /** A query looks at the clock itself, between its steps. One that has not by then is stopped with its thread. */
 const MAX_TASK_MS = LIMITS.runMs + 2000;

@@ -1,7 +1,7 @@
-import { LiveshelfError } from '../model/errors.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
+import type { Remote } from '../common/threads/calls.ts';
 import type { Outcome, Task } from '../reader/answer.ts';
 import type { CachesStatistics } from '../reader/statistics.ts';
-import type { Remote } from '../threads/calls.ts';
 import type { WriterApi } from '../writer/api.ts';
 
 /** The writer, in whichever thread it is. */

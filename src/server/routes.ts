@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
-import { notLive } from '../model/errors.ts';
+import { notLive } from '../common/model/errors.ts';
 import { OPEN, READING } from './access.ts';
 import type { Metrics } from './metrics.ts';
 import type { Readers, Writer } from './readers.ts';

@@ -1,5 +1,5 @@
 import fastify from 'fastify';
-import { codeOf, LiveshelfError, messageOf, show, suggest } from '../model/errors.ts';
+import { codeOf, LiveshelfError, messageOf, show, suggest } from '../common/model/errors.ts';
 import { Access, type Keys, OPEN } from './access.ts';
 import { addConsoleRoutes } from './console-routes.ts';
 import { failureOf, MAX_BODY_BYTES } from './failures.ts';

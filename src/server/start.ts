@@ -1,7 +1,7 @@
 // Starts a server in the way that --query-threads asks for. It loads little, so that threads can start early.
 import { MessageChannel, Worker } from 'node:worker_threads';
-import { answerCalls, callThrough } from '../threads/calls.ts';
-import { usableCores } from '../threads/cores.ts';
+import { answerCalls, callThrough } from '../common/threads/calls.ts';
+import { usableCores } from '../common/threads/cores.ts';
 import type { WriterApi } from '../writer/api.ts';
 import type { Listening, Server } from './server.ts';
 import type { ServerCommands, ServerThreadSettings } from './thread.ts';

@@ -1,6 +1,6 @@
 // The program of the thread that speaks HTTP. It starts the readers, and asks the writer for all but queries.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { answerCalls, callThrough } from '../threads/calls.ts';
+import { answerCalls, callThrough } from '../common/threads/calls.ts';
 import type { WriterApi } from '../writer/api.ts';
 import { type PoolSettings, ReaderPool } from './reader-pool.ts';
 import { type Listening, listen, type Server } from './server.ts';

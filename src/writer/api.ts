@@ -1,12 +1,13 @@
 // All that the server asks of the writer. The server may be in another thread, so arguments and results are plain data.
-import type { JobKind, JobQueue } from '../jobs/job.ts';
-import { LiveshelfError } from '../model/errors.ts';
+
+import { LiveshelfError } from '../common/model/errors.ts';
+import type { JobKind, JobQueue } from '../common/model/job.ts';
 import type { Reading, Waits } from '../reader/answer.ts';
 import type { CachesStatistics } from '../reader/statistics.ts';
-import type { Reporter } from '../sync/reporter.ts';
 import { describe } from './describe.ts';
 import { Publisher } from './publisher.ts';
 import { liveCatalog, type Service } from './service.ts';
+import type { Reporter } from './sync/reporter.ts';
 import { Writes } from './writes.ts';
 
 export interface Served {

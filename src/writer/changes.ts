@@ -1,14 +1,14 @@
 // Changes in JSON. A mutation is a method of the entity builder with a list of its arguments, as a constraint is.
 
 import { z } from 'zod';
+import { LiveshelfError, show, suggest } from '../common/model/errors.ts';
+import { isRecord } from '../common/model/value.ts';
 import { EntityBuilder } from '../library/entity-builder.ts';
 import type { LocalCatalog } from '../library/local-catalog.ts';
 import type { Patch, Step } from '../library/patch.ts';
 import { startPatch } from '../library/transaction.ts';
 import type { KeyInput } from '../mapping/inputs.ts';
 import { fields } from '../mapping/shapes.ts';
-import { LiveshelfError, show, suggest } from '../model/errors.ts';
-import { isRecord } from '../model/value.ts';
 import { mapNumbered } from '../reader/requests.ts';
 
 const METHODS = Object.getOwnPropertyNames(EntityBuilder.prototype).filter((name) => name !== 'constructor');

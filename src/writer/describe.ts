@@ -1,5 +1,5 @@
-import type { Description } from '../model/description.ts';
-import type { Version } from '../query/version.ts';
+import type { Description } from '../common/model/description.ts';
+import type { Version } from '../reader/query/version.ts';
 
 export function describe({ collections }: Version): Description {
   return {

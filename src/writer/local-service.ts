@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { LiveCatalog } from '../catalog/live-catalog.ts';
-import { openCatalog, openOrWarmUp } from '../catalog/open.ts';
+import { LiveshelfError } from '../common/model/errors.ts';
+import { hasReached } from '../common/model/position.ts';
+import type { CatalogSchema } from '../common/model/schema.ts';
+import type { Status } from '../common/model/status.ts';
+import type { Disk } from '../common/storage/disk.ts';
 import { LocalCatalog } from '../library/local-catalog.ts';
-import { LiveshelfError } from '../model/errors.ts';
-import { hasReached } from '../model/position.ts';
-import type { CatalogSchema } from '../model/schema.ts';
-import type { Status } from '../model/status.ts';
-import type { Disk } from '../storage/disk.ts';
-import type { Reporter } from '../sync/reporter.ts';
+import type { LiveCatalog } from './catalog/live-catalog.ts';
+import { openCatalog, openOrWarmUp } from './catalog/open.ts';
 import { aborted, errorOf, type Service, statusOf } from './service.ts';
+import type { Reporter } from './sync/reporter.ts';
 
 /** Serves a catalog with no source. With a schema, it starts one in an empty folder. */
 export class LocalService implements Service {

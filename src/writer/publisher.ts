@@ -1,9 +1,9 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
-import type { Collection } from '../catalog/collection.ts';
-import type { CatalogReaders, LiveCatalog } from '../catalog/live-catalog.ts';
-import { COLLECTIONS } from '../index/codecs.ts';
+import { COLLECTIONS } from '../common/index/codecs.ts';
+import { SharedArena } from '../common/structures/shared-memory.ts';
 import { BARRIER, Newest, type Publication, type Subscription } from '../reader/publication.ts';
-import { SharedArena } from '../structures/shared-memory.ts';
+import type { Collection } from './catalog/collection.ts';
+import type { CatalogReaders, LiveCatalog } from './catalog/live-catalog.ts';
 import type { Service } from './service.ts';
 
 /** All that readers know. */

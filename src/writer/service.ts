@@ -1,8 +1,8 @@
-import type { LiveCatalog } from '../catalog/live-catalog.ts';
+import { setField } from '../common/model/answer.ts';
+import { LiveshelfError, messageOf, notLive } from '../common/model/errors.ts';
+import type { Status } from '../common/model/status.ts';
 import type { LocalCatalog } from '../library/local-catalog.ts';
-import { setField } from '../model/answer.ts';
-import { LiveshelfError, messageOf, notLive } from '../model/errors.ts';
-import type { Status } from '../model/status.ts';
+import type { LiveCatalog } from './catalog/live-catalog.ts';
 
 /** A catalog as a server sees it, with whatever keeps it current. */
 export interface Service {

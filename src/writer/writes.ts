@@ -1,8 +1,8 @@
 // Writing over HTTP, for a catalog with no source. A body is the request's text.
 import { randomUUID } from 'node:crypto';
+import { LiveshelfError } from '../common/model/errors.ts';
 import type { LocalCatalog } from '../library/local-catalog.ts';
 import type { OpenTransaction } from '../library/transaction.ts';
-import { LiveshelfError } from '../model/errors.ts';
 import { parseBody, readRequest } from '../reader/requests.ts';
 import { readChanges } from './changes.ts';
 import type { Service } from './service.ts';

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Database } from '../../connectors/postgres/database.ts';
-import { CredentialCommand } from '../../src/sync/credential-command.ts';
+import { CredentialCommand } from '../../src/writer/sync/credential-command.ts';
 import { createItems, NAMES, namesIn } from '../cli/items.ts';
 import { runProgram, startServer } from '../cli/program.ts';
 import { scratch } from '../support/folders.ts';

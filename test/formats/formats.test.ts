@@ -2,13 +2,13 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { Catalog } from 'liveshelf';
 import { expect, onTestFinished, test } from 'vitest';
-import { openCatalog } from '../../src/catalog/open.ts';
-import { check } from '../../src/catalog/restore.ts';
-import { readQuery } from '../../src/language/read-query.ts';
+import { readQuery } from '../../src/common/language/read-query.ts';
+import { Folder } from '../../src/common/storage/folder.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
-import { Folder } from '../../src/storage/folder.ts';
-import { MirrorStore } from '../../src/sync/mirror-store.ts';
-import { Pipeline } from '../../src/sync/pipeline.ts';
+import { openCatalog } from '../../src/writer/catalog/open.ts';
+import { check } from '../../src/writer/catalog/restore.ts';
+import { MirrorStore } from '../../src/writer/sync/mirror-store.ts';
+import { Pipeline } from '../../src/writer/sync/pipeline.ts';
 import { scratch } from '../support/folders.ts';
 import definition from './1/mapping.ts';
 

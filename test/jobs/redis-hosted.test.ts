@@ -2,8 +2,8 @@
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { checkRedis } from '../../src/jobs/check-redis.ts';
-import { RedisQueue } from '../../src/jobs/redis-queue.ts';
+import { checkRedis } from '../../src/writer/jobs/check-redis.ts';
+import { RedisQueue } from '../../src/writer/jobs/redis-queue.ts';
 import { createItems } from '../cli/items.ts';
 import { runProgram } from '../cli/program.ts';
 import { skipIfMissing } from '../support/missing.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkRedis } from '../../src/jobs/check-redis.ts';
+import { checkRedis } from '../../src/writer/jobs/check-redis.ts';
 import { skipIfMissing } from '../support/missing.ts';
 import { REDIS_MISSING, startRedis } from './redis.ts';
 import { startShop } from './shop.ts';

@@ -8,10 +8,10 @@ import { Lanes } from '../../connectors/debezium/lanes.ts';
 import { Pulse } from '../../connectors/debezium/pulse.ts';
 import { FollowedTables } from '../../connectors/debezium/tables.ts';
 import { Transactions } from '../../connectors/debezium/transactions.ts';
+import { parsePosition } from '../../src/common/model/position.ts';
+import { Pacer } from '../../src/common/structures/pacer.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
-import { parsePosition } from '../../src/model/position.ts';
-import { Pacer } from '../../src/structures/pacer.ts';
-import { ChangeQueue } from '../../src/sync/change-queue.ts';
+import { ChangeQueue } from '../../src/writer/sync/change-queue.ts';
 import { dice } from '../support/dice.ts';
 
 const NAMES = ['a', 'b'];

@@ -1,6 +1,6 @@
 import { collection, column, table } from 'liveshelf';
 import { expect, test } from 'vitest';
-import { readQuery } from '../../src/language/read-query.ts';
+import { readQuery } from '../../src/common/language/read-query.ts';
 import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
 

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { parseQuery } from '../../src/language/parser.ts';
-import { printQuery } from '../../src/language/printer.ts';
-import { readQuery } from '../../src/language/read-query.ts';
-import { QueryCache } from '../../src/query/cache.ts';
-import { execute } from '../../src/query/execute.ts';
-import { executeToJson } from '../../src/query/json.ts';
+import { parseQuery } from '../../src/common/language/parser.ts';
+import { printQuery } from '../../src/common/language/printer.ts';
+import { readQuery } from '../../src/common/language/read-query.ts';
+import { QueryCache } from '../../src/reader/query/cache.ts';
+import { execute } from '../../src/reader/query/execute.ts';
+import { executeToJson } from '../../src/reader/query/json.ts';
 import { Publisher } from '../../src/writer/publisher.ts';
 import { subscribe } from '../reader/shop.ts';
 import { dice } from '../support/dice.ts';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'vitest';
-import { printQuery } from '../../src/language/printer.ts';
-import { readQuery } from '../../src/language/read-query.ts';
-import { QueryCache } from '../../src/query/cache.ts';
-import { execute } from '../../src/query/execute.ts';
+import { printQuery } from '../../src/common/language/printer.ts';
+import { readQuery } from '../../src/common/language/read-query.ts';
+import { QueryCache } from '../../src/reader/query/cache.ts';
+import { execute } from '../../src/reader/query/execute.ts';
 import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
 import { naiveAnswer } from './naive/answer.ts';

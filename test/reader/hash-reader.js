@@ -1,6 +1,6 @@
 // Reads the same keys again and again, until it is told to stop. A whole row is a number and its negative.
 import { parentPort, workerData } from 'node:worker_threads';
-import { HashPages } from '../../dist/src/structures/hash-pages.js';
+import { HashPages } from '../../dist/src/common/structures/hash-pages.js';
 
 const { memory, progress, keys } = workerData;
 const [pages, row, faults] = [new HashPages(memory), new Float64Array(2), []];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Tree } from '../../src/structures/tree.ts';
-import { findNear } from '../../src/text/typos.ts';
+import { Tree } from '../../src/common/structures/tree.ts';
+import { findNear } from '../../src/common/text/typos.ts';
 import { dice } from '../support/dice.ts';
 import { editDistance } from './naive.ts';
 

@@ -1,7 +1,7 @@
 // One story, of a warm-up, commits, checkpoints, spills, merges, vacuum and a backup, is cut short at each of its steps.
 import { expect, test } from 'vitest';
-import { writeCopy } from '../../src/catalog/backup.ts';
-import { check } from '../../src/catalog/restore.ts';
+import { writeCopy } from '../../src/writer/catalog/backup.ts';
+import { check } from '../../src/writer/catalog/restore.ts';
 import { dice } from '../support/dice.ts';
 import { Rounds } from './rounds.ts';
 import { SimulatedDisk, systemError } from './simulated-disk.ts';

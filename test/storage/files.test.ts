@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { writeCopy } from '../../src/catalog/backup.ts';
-import { openOrWarmUp } from '../../src/catalog/open.ts';
-import { check, restore } from '../../src/catalog/restore.ts';
-import { RecordFile } from '../../src/storage/record-file.ts';
+import { RecordFile } from '../../src/common/storage/record-file.ts';
+import { writeCopy } from '../../src/writer/catalog/backup.ts';
+import { openOrWarmUp } from '../../src/writer/catalog/open.ts';
+import { check, restore } from '../../src/writer/catalog/restore.ts';
 import { dice } from '../support/dice.ts';
 import { Rounds } from './rounds.ts';
 import { SimulatedDisk } from './simulated-disk.ts';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { pack } from '../../src/storage/pack.ts';
-import { PackedReader } from '../../src/storage/packed-reader.ts';
-import { decodePayload, encodePayload } from '../../src/storage/record.ts';
-import { Tower } from '../../src/storage/tower.ts';
-import { encodeTuple } from '../../src/structures/tuple.ts';
-import { StaleKeys } from '../../src/sync/stale-keys.ts';
+import { pack } from '../../src/common/storage/pack.ts';
+import { PackedReader } from '../../src/common/storage/packed-reader.ts';
+import { decodePayload, encodePayload } from '../../src/common/storage/record.ts';
+import { Tower } from '../../src/common/storage/tower.ts';
+import { encodeTuple } from '../../src/common/structures/tuple.ts';
+import { StaleKeys } from '../../src/writer/sync/stale-keys.ts';
 import { dice } from '../support/dice.ts';
 import { SimulatedDisk } from './simulated-disk.ts';
 

@@ -1,11 +1,11 @@
 // A catalog with a mirror, whose whole state follows from the number of rounds that were committed.
 import assert from 'node:assert/strict';
-import { LiveCatalog } from '../../src/catalog/live-catalog.ts';
-import { openOrWarmUp } from '../../src/catalog/open.ts';
-import { readQuery } from '../../src/language/read-query.ts';
+import { readQuery } from '../../src/common/language/read-query.ts';
+import { encodeTuple } from '../../src/common/structures/tuple.ts';
 import { compileSchema } from '../../src/library/schema.ts';
-import { encodeTuple } from '../../src/structures/tuple.ts';
-import { MirrorStore } from '../../src/sync/mirror-store.ts';
+import { LiveCatalog } from '../../src/writer/catalog/live-catalog.ts';
+import { openOrWarmUp } from '../../src/writer/catalog/open.ts';
+import { MirrorStore } from '../../src/writer/sync/mirror-store.ts';
 
 const SCHEMA = compileSchema({
   Item: {

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { openCatalog, openOrWarmUp } from '../../src/catalog/open.ts';
+import { RecordStore } from '../../src/common/storage/record-store.ts';
+import { SliceSorter } from '../../src/common/storage/slice-sorter.ts';
+import { Tower } from '../../src/common/storage/tower.ts';
+import { Pacer } from '../../src/common/structures/pacer.ts';
+import { encodeTuple } from '../../src/common/structures/tuple.ts';
 import { LocalCatalog } from '../../src/library/local-catalog.ts';
 import { compileSchema } from '../../src/library/schema.ts';
-import { RecordStore } from '../../src/storage/record-store.ts';
-import { SliceSorter } from '../../src/storage/slice-sorter.ts';
-import { Tower } from '../../src/storage/tower.ts';
-import { Pacer } from '../../src/structures/pacer.ts';
-import { encodeTuple } from '../../src/structures/tuple.ts';
+import { openCatalog, openOrWarmUp } from '../../src/writer/catalog/open.ts';
 import { dice } from '../support/dice.ts';
 import { SimulatedDisk } from './simulated-disk.ts';
 

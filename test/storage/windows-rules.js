@@ -108,8 +108,8 @@ locks.tryLock = (descriptor, options) => {
 };
 
 // Only this one module is deceived: the native addons must still load their builds for the real system.
-await import('../../dist/src/model/errors.js');
+await import('../../dist/src/common/model/errors.js');
 const { platform } = process;
 Object.defineProperty(process, 'platform', { value: 'win32' });
-await import('../../dist/src/storage/file-system.js');
+await import('../../dist/src/common/storage/file-system.js');
 Object.defineProperty(process, 'platform', { value: platform });

@@ -8,9 +8,9 @@ import { systemError } from './simulated-disk.ts';
 import { windows } from './windows-rules.js';
 
 // Imported late, so that the rules are in force first.
-const { writeCopy } = await import('../../src/catalog/backup.ts');
-const { check, restore } = await import('../../src/catalog/restore.ts');
-const { Folder } = await import('../../src/storage/folder.ts');
+const { writeCopy } = await import('../../src/writer/catalog/backup.ts');
+const { check, restore } = await import('../../src/writer/catalog/restore.ts');
+const { Folder } = await import('../../src/common/storage/folder.ts');
 const { Rounds } = await import('./rounds.ts');
 
 afterEach(() => {

@@ -1,15 +1,15 @@
 // A catalog with no database behind it: plain objects stand for the rows that a mapping's functions read.
 import assert from 'node:assert/strict';
 import { onTestFinished } from 'vitest';
-import { EntityBatchWriter } from '../../src/catalog/entity-batch.ts';
-import { openCatalog, openOrWarmUp } from '../../src/catalog/open.ts';
-import { readQuery } from '../../src/language/read-query.ts';
+import { readQuery } from '../../src/common/language/read-query.ts';
+import { diff } from '../../src/common/model/diff.ts';
+import { BLANK_ENTITY } from '../../src/common/model/entity.ts';
+import { EntityEdit } from '../../src/common/model/entity-edit.ts';
+import { toKey } from '../../src/common/model/key.ts';
+import { Folder } from '../../src/common/storage/folder.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
-import { diff } from '../../src/model/diff.ts';
-import { BLANK_ENTITY } from '../../src/model/entity.ts';
-import { EntityEdit } from '../../src/model/entity-edit.ts';
-import { toKey } from '../../src/model/key.ts';
-import { Folder } from '../../src/storage/folder.ts';
+import { EntityBatchWriter } from '../../src/writer/catalog/entity-batch.ts';
+import { openCatalog, openOrWarmUp } from '../../src/writer/catalog/open.ts';
 import { scratch } from './folders.ts';
 
 const NO_SOURCE = { position: null, cursor: null };

@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { Database } from '../../connectors/postgres/database.ts';
 import { PostgresSource } from '../../connectors/postgres/source.ts';
-import { readQuery } from '../../src/language/read-query.ts';
+import { readQuery } from '../../src/common/language/read-query.ts';
+import { Folder } from '../../src/common/storage/folder.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
-import { Folder } from '../../src/storage/folder.ts';
-import { SyncService } from '../../src/sync/sync-service.ts';
+import { SyncService } from '../../src/writer/sync/sync-service.ts';
 import { scratch } from './folders.ts';
 
 const EVERYTHING =

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { ChangeQueue } from '../../src/sync/change-queue.ts';
-import { applyBacklog } from '../../src/sync/open-stream.ts';
+import { ChangeQueue } from '../../src/writer/sync/change-queue.ts';
+import { applyBacklog } from '../../src/writer/sync/open-stream.ts';
 
 beforeEach(() => vi.useFakeTimers({ toFake: ['performance'] }));
 afterEach(() => vi.useRealTimers());

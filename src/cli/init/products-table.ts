@@ -1,12 +1,12 @@
 // Settles the table of products: the one that --table names, or else the likeliest.
 import { notReady } from '../../../connectors/postgres/check.ts';
+import { LiveshelfError, show, suggest } from '../../common/model/errors.ts';
 import { TABLES } from '../../init/evidence/tables.ts';
 import { likeliestProducts } from '../../init/rules/products.ts';
 import { KEYS, type Table } from '../../init/schema/model.ts';
 import { phraseOf } from '../../init/schema/phrases.ts';
 import { explainView, type View } from '../../init/schema/views.ts';
 import { keyTypeOf } from '../../mapping/tables.ts';
-import { LiveshelfError, show, suggest } from '../../model/errors.ts';
 
 export const isNamedBy =
   (wanted: string | undefined) =>

@@ -1,7 +1,7 @@
 // The user's answers to doubts: from --answer, or typed on a terminal.
 import { createInterface } from 'node:readline';
+import { LiveshelfError, show } from '../../common/model/errors.ts';
 import type { Question } from '../../init/findings.ts';
-import { LiveshelfError, show } from '../../model/errors.ts';
 import { printable } from '../log.ts';
 
 export function readAnswers(given: readonly string[]): Map<string, string> {

@@ -1,8 +1,8 @@
 // What a new mapping makes of the shop's rows: how many are on sale, and one as a shopper would see it.
 import type { Database } from '../../../connectors/postgres/database.ts';
+import type { AnswerEntity, AnswerPrice } from '../../common/model/answer.ts';
+import { LiveshelfError } from '../../common/model/errors.ts';
 import type { Mapping } from '../../mapping/compile.ts';
-import type { AnswerEntity, AnswerPrice } from '../../model/answer.ts';
-import { LiveshelfError } from '../../model/errors.ts';
 import { collectionIn } from '../preview.ts';
 import { MAX_TRIAL_ROWS, Trial } from '../trial.ts';
 

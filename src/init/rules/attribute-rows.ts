@@ -1,5 +1,5 @@
 // Attributes whose values stand in the product's own rows or in JSON, and have no table of values.
-import { show } from '../../model/errors.ts';
+import { show } from '../../common/model/errors.ts';
 import type { Path } from '../code/path.ts';
 import { concatenated, literal } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';

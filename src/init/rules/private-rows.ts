@@ -1,5 +1,5 @@
 // Rows whose own text says that they are private, such as an attribute "Supplier" or a price of the type "cost".
-import { show } from '../../model/errors.ts';
+import { show } from '../../common/model/errors.ts';
 import { PRIVATE_WORDS } from '../code/functions.ts';
 import { literal } from '../code/syntax.ts';
 import { PRIVATE_COLUMNS } from '../evidence/columns.ts';

@@ -1,5 +1,5 @@
 // The attributes of a product: its name, codes, dates, stock and image, and the further columns that shoppers may see.
-import { show } from '../../model/errors.ts';
+import { show } from '../../common/model/errors.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';
 import { itemsOf } from '../findings.ts';

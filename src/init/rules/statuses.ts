@@ -1,5 +1,5 @@
 // A status that says whether shoppers see a row: an enum, a word, a number, or a row of a table of statuses.
-import { show } from '../../model/errors.ts';
+import { show } from '../../common/model/errors.ts';
 import { literal } from '../code/syntax.ts';
 import { COLUMNS } from '../evidence/columns.ts';
 import { TABLES } from '../evidence/tables.ts';

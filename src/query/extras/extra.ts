@@ -1,9 +1,0 @@
-import type { Answer } from '../../model/answer.ts';
-
-/** A part of the answer beside the page of entities, read and ready to be worked out. */
-export interface Extra {
-  readonly name: string;
-  /** It works from the result without `userFilter`, which is then best found first. */
-  readonly needsBase: boolean;
-  addTo(answer: Answer): void;
-}

@@ -1,0 +1,141 @@
+import { type Argument, type Constraint, isConstraint, type Literal } from '../../common/language/tree.ts';
+import { type ErrorCode, LiveshelfError, show, suggest } from '../../common/model/errors.ts';
+import { misplaced } from './keywords.ts';
+
+/** Reads a constraint's arguments from left to right. Every fault names the constraint. */
+export class Arguments {
+  private at = 0;
+
+  constructor(readonly constraint: Constraint) {}
+
+  get next(): Argument | undefined {
+    return this.constraint.args[this.at];
+  }
+
+  fault(message: string, code: ErrorCode = 'invalid_query'): LiveshelfError {
+    return new LiveshelfError(code, `${this.constraint.name}: ${message}`);
+  }
+
+  value(what = 'a value'): Literal {
+    const { next } = this;
+    if (next === undefined || isConstraint(next)) throw this.expected(what);
+    this.at++;
+    return next;
+  }
+
+  /** Reads a value and converts it. A conversion that fails is put down to this constraint. */
+  converted<T>(convert: (value: Literal) => T): T {
+    const value = this.value();
+    try {
+      return convert(value);
+    } catch (error) {
+      throw error instanceof LiveshelfError ? this.fault(error.message, error.code) : error;
+    }
+  }
+
+  /** Reads for as long as values come. */
+  each<T>(read: () => T): T[] {
+    const all: T[] = [];
+    while (this.next !== undefined && !isConstraint(this.next)) all.push(read());
+    return all;
+  }
+
+  text(what: string): string {
+    if (typeof this.next !== 'string') throw this.expected(what);
+    return this.value() as string;
+  }
+
+  texts(what: string): string[] {
+    return this.each(() => this.text(what));
+  }
+
+  /** Reads a name, and gives its index in the list. */
+  indexIn(known: readonly { name: string }[], owner: string, kind: string): number {
+    const name = this.text(`the name of ${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind}`);
+    const index = known.findIndex((each) => each.name === name);
+    if (index >= 0) return index;
+    const names = known.map((each) => each.name);
+    throw this.fault(`${owner} has no ${kind} ${show(name)}.${suggest(name, names)}`, 'unknown_name');
+  }
+
+  integer(what: string, min: number, max = Number.MAX_SAFE_INTEGER): number {
+    const { next } = this;
+    if (typeof next !== 'number' || !Number.isInteger(next) || next < min) {
+      throw this.expected(`${what}, a whole number from ${min}`);
+    }
+    if (next > max) throw this.fault(`The limit on ${what} is ${max}, and this asks for ${next}.`, 'limit_exceeded');
+    return this.value() as number;
+  }
+
+  /** With a fallback, the option may be left out. */
+  option<T extends string>(options: readonly T[], fallback?: T): T {
+    const isLeftOut = this.next === undefined || isConstraint(this.next);
+    const option = isLeftOut ? fallback : this.optionIfThere(options);
+    if (option === undefined) throw this.expected(options.join(' or '));
+    return option;
+  }
+
+  /** For an option that may be left out before other values. */
+  optionIfThere<T extends string>(options: readonly T[]): T | undefined {
+    return options.includes(this.next as T) ? (this.value() as T) : undefined;
+  }
+
+  inner(what: string): Constraint {
+    const { next } = this;
+    if (!isConstraint(next)) throw this.expected(what);
+    this.at++;
+    return next;
+  }
+
+  /** All that is left, which must be constraints. */
+  inners(what: string, min = 0): Constraint[] {
+    const all: Constraint[] = [];
+    while (this.next !== undefined || all.length < min) all.push(this.inner(what));
+    return all;
+  }
+
+  /** All that is left, which must be the named constraints, in any order and at most once each. */
+  parts<Name extends string>(names: readonly Name[]): Partial<Record<Name, Arguments>> {
+    const parts: Partial<Record<Name, Arguments>> = {};
+    for (const inner of this.inners(names.join(' or '))) {
+      const name = inner.name as Name;
+      if (!names.includes(name)) throw misplaced(name, this.constraint.name, names);
+      if (parts[name]) throw this.fault(`It takes only one ${name}.`);
+      parts[name] = new Arguments(inner);
+    }
+    return parts;
+  }
+
+  /** Refuses any arguments that are left. */
+  end(): this {
+    if (this.next !== undefined) throw this.expected('no more arguments');
+    return this;
+  }
+
+  private expected(what: string): LiveshelfError {
+    const { next } = this;
+    const found = isConstraint(next) ? `the constraint ${show(next.name)}` : next === undefined ? 'none' : show(next);
+    return this.fault(`Expected ${what}, but argument ${this.at + 1} is ${found}.`);
+  }
+}
+
+/** Reads all arguments of a constraint, and refuses any that are left over. */
+export function readAll<T>(source: Constraint | Arguments, read: (args: Arguments) => T): T {
+  const args = source instanceof Arguments ? source : new Arguments(source);
+  const result = read(args);
+  args.end();
+  return result;
+}
+
+/** What each constraint of one kind means, by its name. */
+export type Translators<Subject, Result> = Readonly<Record<string, (args: Arguments, subject: Subject) => Result>>;
+
+export function translate<Subject, Result>(
+  translators: Translators<Subject, Result>,
+  constraint: Constraint,
+  subject: Subject,
+  place: string,
+): Result {
+  if (!Object.hasOwn(translators, constraint.name)) throw misplaced(constraint.name, place, Object.keys(translators));
+  return readAll(constraint, (args) => translators[constraint.name](args, subject));
+}

@@ -1,0 +1,115 @@
+// `collapseBy` makes one result of the entities that share a reference or a value. Here those are variants of a product.
+import type { FacetIndex } from '../../../common/index/facet-index.ts';
+import { show } from '../../../common/model/errors.ts';
+import { type Bitmap, intersect, subtract } from '../../../common/structures/bitmap.ts';
+import type { ValueTree } from '../../../common/structures/value-tree.ts';
+import type { Arguments } from '../arguments.ts';
+import { emptyCounts, type FacetCounts } from '../extras/facet-counts.ts';
+import { firstInOrder, type SortKey } from '../order/sort.ts';
+import { stampOf } from '../stamp.ts';
+import { type Entities, readAttribute } from '../subject.ts';
+import type { Tally } from '../tally.ts';
+import { countWhereEvery, countWhereSome } from './facets.ts';
+import { type Grouped, type Products, productsOf } from './products.ts';
+import { representativesOf } from './representatives.ts';
+
+/** Representatives are picked once the passes that they would save have read this share of their set. */
+const SHARE_READ_BEFORE_PICKING = 1 / 16;
+
+const MAX_SETS_REMEMBERED = 16;
+
+/** What a query has worked out about a set of variants. */
+interface Facts {
+  readonly ids: Bitmap;
+  readonly idCount: number;
+  size?: number;
+  grouped?: Grouped;
+  representatives?: Bitmap;
+  idsRead: number;
+}
+
+export function readCollapse(args: Arguments, entities: Entities): Tally {
+  const { references, attributes } = entities.schema;
+  const place = references.findIndex(({ name }) => name === args.next);
+  if (place >= 0 || !attributes.some(({ name }) => name === args.next)) {
+    args.indexIn([...references, ...attributes], entities.title, 'reference or attribute');
+    return new Collapse(entities, entities.index.references[place].referrers);
+  }
+  const isSortable = attributes.some(({ name, sortable }) => name === args.next && sortable);
+  const { schema, index } = readAttribute(args, entities, isSortable ? 'sortable' : 'filterable');
+  if (schema.array || schema.range) throw args.fault(`It needs a single value, which ${show(schema.name)} is not.`);
+  return new Collapse(entities, index.values);
+}
+
+class Collapse implements Tally {
+  readonly addsUp = false;
+  readonly key: string;
+  private readonly products: Products;
+  private readonly facts: Facts[] = [];
+
+  constructor(
+    private readonly entities: Entities,
+    variants: ValueTree,
+  ) {
+    this.key = `by@${stampOf(variants)}`;
+    this.products = productsOf(variants);
+  }
+
+  size(ids: Bitmap): number {
+    const facts = this.factsOf(ids);
+    facts.size ??= facts.grouped?.productCount ?? this.products.count(ids);
+    return facts.size;
+  }
+
+  /** A set of whole products holds a product's variant of the other set if and only if it holds its representative. */
+  sizeOfBoth(a: Bitmap, b: Bitmap): number {
+    const { products } = this;
+    if (products.isKnownWhole(a)) {
+      const facts = this.factsOf(b);
+      facts.idsRead += Math.min(a.size, b.size);
+      if (!this.entities.run.prefersScan(facts.idsRead, SHARE_READ_BEFORE_PICKING * b.size))
+        facts.representatives ??= representativesOf(this.entities.run, products, b);
+      if (facts.representatives) return a.andCardinality(facts.representatives);
+    }
+    return products.count(intersect(a, b));
+  }
+
+  without(ids: Bitmap, others: Bitmap): Bitmap {
+    if (others.isEmpty) return ids;
+    const rest = subtract(ids, others);
+    return rest.isEmpty ? rest : this.products.without(rest, others);
+  }
+
+  facets(index: FacetIndex, ids: Bitmap, having: 'some' | 'every', withGroups = false): FacetCounts {
+    this.entities.run.checkTime();
+    const counts = emptyCounts(index);
+    const facts = this.factsOf(ids);
+    facts.grouped ??= this.products.group(ids);
+    if (having === 'some') countWhereSome(this.entities.run.cache, index, facts.grouped, withGroups, counts);
+    else countWhereEvery(facts.grouped, index.column, counts.facets);
+    return counts;
+  }
+
+  /** A product's best variant is the first of it in the order of all. It looks further until it has enough products. */
+  first(ids: Bitmap, order: readonly SortKey[], count: number): number[] {
+    for (let depth = 2 * count; ; depth *= 4) {
+      const seen = new Set<number>();
+      const best = firstInOrder(this.entities, ids, order, depth).filter((id) => {
+        const product = this.products.of[id];
+        return !product || (!seen.has(product) && seen.add(product));
+      });
+      if (best.length >= count || depth >= ids.size) return best.slice(0, count);
+    }
+  }
+
+  /** The impacts of facets work out the same few sets again and again, so a set is known by its ids. */
+  private factsOf(ids: Bitmap): Facts {
+    const { size } = ids;
+    const known = this.facts.find((each) => each.ids === ids || (each.idCount === size && each.ids.isEqual(ids)));
+    if (known) return known;
+    if (this.facts.length === MAX_SETS_REMEMBERED) this.facts.shift();
+    const facts = { ids, idCount: size, idsRead: 0 };
+    this.facts.push(facts);
+    return facts;
+  }
+}

@@ -1,0 +1,59 @@
+import type { Query } from '../../common/language/tree.ts';
+import type { Answer, Telemetry } from '../../common/model/answer.ts';
+import { readAll } from './arguments.ts';
+import type { QueryCache } from './cache.ts';
+import { readCollapse } from './collapse/collapse.ts';
+import { readExtras } from './extras/extras.ts';
+import { readEntityFetch, withDistance } from './fetch/entity.ts';
+import { Filter } from './filter/plan.ts';
+import { readRequirements } from './requirements.ts';
+import { Run, type RunOptions } from './run.ts';
+import { EntityScope } from './scope.ts';
+import type { Version } from './version.ts';
+
+/** Answers a query from one version. All of it is read first, so a mistake is reported whatever the data is. */
+export function execute(query: Query, version: Version, cache: QueryCache, options: RunOptions = {}): Answer {
+  const run = new Run(version, cache, options);
+  const required = readRequirements(query.require);
+  run.isTraced = required.isTraced;
+  const entities = new EntityScope(run, run.collection(query.collection), query.filterBy, required.surroundings);
+  const collapse = required.collapseBy && readAll(required.collapseBy, (args) => readCollapse(args, entities));
+  const filter = new Filter(entities, query.filterBy, collapse);
+  const order = entities.order(query.orderBy);
+  const fetch = withDistance(readEntityFetch(required.entityFetch, entities), entities);
+  const extras = readExtras(required.extras, filter);
+
+  const steps: Telemetry['steps'] = [];
+  let stepStarted = run.started;
+  const finishStep = (name: string) => {
+    if (!run.isTraced) return;
+    const now = performance.now();
+    steps.push({ name, ms: now - stepStarted });
+    stepStarted = now;
+  };
+  finishStep('plan');
+
+  if (extras.some(({ needsBase }) => needsBase)) filter.shareBase();
+  const { offset, size } = required;
+  const total = size === 0 && !collapse ? filter.formula.count : filter.tally.size(filter.formula.ids);
+  finishStep('filter');
+
+  const isEmpty = size === 0 || offset >= total;
+  const ids = isEmpty
+    ? []
+    : filter.tally.first(filter.formula.ids, order, Math.min(offset + size, total)).slice(offset);
+  finishStep('order');
+
+  const answer: Answer = { version: version.number, position: version.position, total, entities: ids.map(fetch) };
+  const dropped = [...entities.searches.values()].flatMap((search) => search.dropped);
+  if (dropped.length > 0) answer.droppedWords = dropped;
+  finishStep('fetch');
+
+  for (const extra of extras) {
+    run.checkTime();
+    extra.addTo(answer);
+    finishStep(extra.name);
+  }
+  if (run.isTraced) answer.telemetry = { ms: performance.now() - run.started, steps, plan: filter.formula.plan };
+  return answer;
+}

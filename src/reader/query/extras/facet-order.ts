@@ -1,0 +1,73 @@
+// Which facets or groups a summary lists, and in what order.
+import type { FacetDictionary } from '../../../common/index/facet-dictionary.ts';
+import type { Constraint } from '../../../common/language/tree.ts';
+import type { Key } from '../../../common/model/key.ts';
+import type { Arguments } from '../arguments.ts';
+import type { Lookup } from '../cache.ts';
+import { compareKeysOf, type KeyComparator } from '../referenced.ts';
+import { stampOf } from '../stamp.ts';
+import type { Entities } from '../subject.ts';
+
+/** All of a list is sorted for the cache only if at least this share of it is shown. */
+const MIN_SHARE_SHOWN = 1 / 16;
+const BYTES_PER_FACET = 8;
+const BYTES_PER_GROUP = 100;
+const SORT_COST_PER_FACET = 100;
+
+interface Keyed {
+  readonly key: Key | null;
+}
+
+/** The dictionary's own lists, each with its sorted copy. */
+type SortedLists = Map<readonly Keyed[], readonly Keyed[]>;
+
+/** Sorts a dictionary's groups, or the facets of a group, as `orderBy(...)` sorts the entities that they name. */
+export class FacetOrder {
+  private readonly compare: KeyComparator;
+  private readonly lookup: Lookup<SortedLists>;
+  private sorted: SortedLists | undefined;
+
+  constructor(
+    orderBy: Arguments,
+    entities: Entities,
+    private readonly dictionary: FacetDictionary,
+  ) {
+    this.compare = compareKeysOf(entities, orderBy);
+    const key = cacheKeyOf(orderBy.constraint.args as Constraint[], entities);
+    this.lookup = entities.run.cache.look(key && `order@${stampOf(dictionary)}${key}`);
+    this.sorted = this.lookup.value;
+  }
+
+  /** `items` must be a list of the dictionary's layout. Gives those that pass the test, in order. */
+  arrange<T extends Keyed>(items: readonly T[], isShown: (item: T) => boolean): T[] {
+    const known = this.sorted?.get(items) as readonly T[] | undefined;
+    if (known) return known.filter(isShown);
+    const compare = (a: T, b: T) => this.compare(a.key, b.key);
+    const shown = items.filter(isShown);
+    if (!this.lookup.isWanted || shown.length < MIN_SHARE_SHOWN * items.length) return shown.sort(compare);
+
+    const all = items.toSorted(compare);
+    this.sorted ??= this.startSorting();
+    this.sorted.set(items, all);
+    return all.filter(isShown);
+  }
+
+  /** The lists are sorted while the map is in the cache, so it enters there with the size that it can reach. */
+  private startSorting(): SortedLists {
+    const { size, layout } = this.dictionary;
+    const sorted: SortedLists = new Map();
+    const bytes = 2 * (size * BYTES_PER_FACET + layout.groups.length * BYTES_PER_GROUP);
+    this.lookup.store(sorted, bytes, size * SORT_COST_PER_FACET);
+    return sorted;
+  }
+}
+
+/** Only an order by attributes has a key. It names their indexes, so a change of another attribute spoils nothing. */
+function cacheKeyOf(order: readonly Constraint[], { schema, index, locale }: Entities): string | undefined {
+  if (!order.every(({ name }) => name === 'attributeNatural')) return undefined;
+  const stamps = order.map(({ args }) => {
+    const fieldIndex = schema.attributes.findIndex(({ name }) => name === args[0]);
+    return stampOf(index.attributes[fieldIndex]);
+  });
+  return `@${stampOf(index.keys)}@${stamps}${JSON.stringify([locale, order])}`;
+}

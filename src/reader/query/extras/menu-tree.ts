@@ -1,0 +1,96 @@
+import type { TreeNode } from '../../../common/index/hierarchy-index.ts';
+import type { Bitmap } from '../../../common/structures/bitmap.ts';
+import type { Arguments } from '../arguments.ts';
+import { NOT_CACHED, TYPED_ARRAY_BYTES } from '../cache.ts';
+import { Branches } from '../filter/branches.ts';
+import type { Formula } from '../filter/formula.ts';
+import { allOf } from '../filter/logic.ts';
+import { type Filter, formulasOf } from '../filter/plan.ts';
+import type { Edges } from '../subject.ts';
+import type { Tally } from '../tally.ts';
+import { lookForCounts } from './count-cache.ts';
+import { scanNodeCounts } from './menu-scan.ts';
+
+/** In place of a count: nothing is known of the node, or only that it is not empty. */
+const UNKNOWN = -1;
+const SOME = -2;
+const NODES_PER_LOOK_AT_THE_CLOCK = 16;
+
+/** A hierarchy as the menus of one query see it: pruned as the filter prunes it, but not confined to its node. */
+export class MenuTree {
+  readonly branches: Branches;
+  /** The nodes that `hierarchyWithin` names. Undefined when it names none, or is not there. */
+  readonly requested: ReadonlySet<TreeNode> | undefined;
+  private readonly conditions: Formula[];
+
+  constructor(
+    private readonly filter: Filter,
+    edges: Edges | undefined,
+    args: Arguments,
+  ) {
+    const withins = filter.withins.filter(({ branches }) => branches.edges?.schema === edges?.schema);
+    this.branches = withins[0]?.branches ?? new Branches(filter.entities, edges, args);
+    this.requested = withins[0]?.starts && new Set(withins[0].starts);
+    this.conditions = formulasOf(filter.fixed).filter(
+      (formula) => !withins.some((within) => within.formula === formula),
+    );
+  }
+
+  counts(withUserFilter: boolean): NodeCounts {
+    const conditions = withUserFilter ? [...this.conditions, ...formulasOf(this.filter.user)] : this.conditions;
+    return new NodeCounts(this.branches, allOf(this.filter.entities, conditions), this.filter.tally);
+  }
+}
+
+/** How many of a formula's matches lie under each node. A node is counted when it is first asked for. */
+export class NodeCounts {
+  private knownCounts: Int32Array | undefined;
+  private knownMatches: Bitmap | undefined;
+  private asked = 0;
+
+  constructor(
+    private readonly branches: Branches,
+    private readonly formula: Formula,
+    private readonly tally: Tally,
+  ) {}
+
+  of(node: TreeNode): number {
+    const { counts } = this;
+    if (counts[node.id] < 0) counts[node.id] = this.tally.sizeOfBoth(this.idsUnder(node), this.matches);
+    return counts[node.id];
+  }
+
+  /** Cheaper than counting: it stops at the first entity. */
+  isFilled(node: TreeNode): boolean {
+    const { counts } = this;
+    if (counts[node.id] === UNKNOWN) counts[node.id] = this.idsUnder(node).intersects(this.matches) ? SOME : 0;
+    return counts[node.id] !== 0;
+  }
+
+  private idsUnder(node: TreeNode): Bitmap {
+    if (++this.asked % NODES_PER_LOOK_AT_THE_CLOCK === 0) this.formula.subject.run.checkTime();
+    return this.branches.idsUnder(node);
+  }
+
+  private get matches(): Bitmap {
+    this.knownMatches ??= this.formula.ids;
+    return this.knownMatches;
+  }
+
+  /** By the node's id. */
+  private get counts(): Int32Array {
+    if (this.knownCounts) return this.knownCounts;
+    const { branches, formula } = this;
+    const { matches } = this;
+    const name = branches.key && `menu${this.tally.key}(${branches.key})`;
+    const lookup = name ? lookForCounts<Int32Array>(formula.subject.run.cache, name, matches) : NOT_CACHED;
+    this.knownCounts = lookup.value ?? this.countAll() ?? new Int32Array(branches.forest.idLimit).fill(UNKNOWN);
+    if (!lookup.value) lookup.store(this.knownCounts, this.knownCounts.byteLength + TYPED_ARRAY_BYTES, matches.size);
+    return this.knownCounts;
+  }
+
+  /** Undefined where it is better, or the only way, to count node by node. */
+  private countAll(): Int32Array | undefined {
+    return this.tally.addsUp ? scanNodeCounts(this.branches, this.matches) : undefined;
+  }
+}

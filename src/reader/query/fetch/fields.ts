@@ -1,0 +1,75 @@
+// Attributes and associated data.
+import { type AnswerFields, type ByName, fieldNamed, setField } from '../../../common/model/answer.ts';
+import { type Entity, type Fields, fieldOf, GLOBAL } from '../../../common/model/entity.ts';
+import { show } from '../../../common/model/errors.ts';
+import type { AssociatedDataSchema } from '../../../common/model/schema.ts';
+import { type Json, type Value, valueToJson } from '../../../common/model/value.ts';
+import type { Arguments, Translators } from '../arguments.ts';
+import type { Content, Fetching } from './content.ts';
+
+interface FieldKind<T> {
+  readonly part: keyof AnswerFields;
+  readonly title: string;
+  readonly schemas: readonly AssociatedDataSchema[];
+  fieldsOf(entity: Entity): Fields<T>;
+  toJson(value: T, place: number): Json;
+}
+
+export const FIELD_CONTENTS: Translators<Fetching, Content> = {
+  attributeContent: attributes,
+  attributeContentAll: (args, fetching) => attributes(args.end(), fetching),
+  associatedDataContent: associatedData,
+  associatedDataContentAll: (args, fetching) => associatedData(args.end(), fetching),
+};
+
+function attributes(args: Arguments, fetching: Fetching): Content {
+  const schemas = fetching.entities.schema.attributes;
+  return readFields<Value>(args, fetching, {
+    part: 'attributes',
+    title: 'attribute',
+    schemas,
+    fieldsOf: (entity) => entity.core.attributes,
+    toJson: (value, place) => valueToJson(schemas[place], value),
+  });
+}
+
+function associatedData(args: Arguments, fetching: Fetching): Content {
+  return readFields<string>(args, fetching, {
+    part: 'associatedData',
+    title: 'associated value',
+    schemas: fetching.entities.schema.associatedData,
+    fieldsOf: (entity) => entity.data,
+    toJson: (text) => JSON.parse(text),
+  });
+}
+
+/** No names stand for all. */
+function readFields<T>(args: Arguments, { entities, moreLocales }: Fetching, kind: FieldKind<T>): Content {
+  const { part, schemas } = kind;
+  const named = args.each(() => args.indexIn(schemas, entities.title, kind.title));
+  const unreadable = named.find((place) => schemas[place].localized);
+  if (unreadable !== undefined && entities.locale === undefined && moreLocales?.length === 0) {
+    const remedy = 'Add entityLocaleEquals to the filter, or dataInLocales beside this.';
+    throw args.fault(`${show(schemas[unreadable].name)} is localized. ${remedy}`);
+  }
+  const places = named.length > 0 ? [...new Set(named)] : schemas.map((_, place) => place);
+  const localizedPlaces = places.filter((place) => schemas[place].localized);
+
+  const copy = (fields: Fields<T>, wanted: readonly number[], locale: string, into: ByName<Json> = {}) => {
+    for (const place of wanted) {
+      const value = fieldOf(fields, schemas[place].localized ? locale : GLOBAL, place);
+      if (value !== null) setField(into, schemas[place].name, kind.toJson(value, place));
+    }
+    return into;
+  };
+  return (entity, _, answer) => {
+    const fields = kind.fieldsOf(entity);
+    answer[part] = copy(fields, places, entities.locale ?? GLOBAL, answer[part]);
+    if (moreLocales?.length === 0) return;
+    answer.localized ??= {};
+    for (const locale of entity.core.locales.filter((each) => moreLocales?.includes(each) ?? true)) {
+      const translated = fieldNamed(answer.localized, locale, () => ({}));
+      translated[part] = copy(fields, localizedPlaces, locale, translated[part]);
+    }
+  };
+}

@@ -1,0 +1,110 @@
+import type { Constraint } from '../../../common/language/tree.ts';
+import { type AnswerReference, type ByName, setField } from '../../../common/model/answer.ts';
+import type { Reference } from '../../../common/model/entity.ts';
+import { keyToJson } from '../../../common/model/key.ts';
+import { type Json, valueToJson } from '../../../common/model/value.ts';
+import { Bitmap } from '../../../common/structures/bitmap.ts';
+import { Arguments, readAll, type Translators } from '../arguments.ts';
+import { allInners } from '../filter/logic.ts';
+import { comparatorOf } from '../order/sort.ts';
+import { type Edges, groupTargetOf } from '../subject.ts';
+import type { Content, Fetching } from './content.ts';
+import { indexedReferences } from './indexed-references.ts';
+
+const PARTS = [
+  'filterBy',
+  'orderBy',
+  'attributeContent',
+  'attributeContentAll',
+  'entityFetch',
+  'entityGroupFetch',
+] as const;
+
+type Parts = Partial<Record<(typeof PARTS)[number], Arguments>>;
+
+export const REFERENCE_CONTENTS: Translators<Fetching, Content> = {
+  referenceContent: (args, fetching) => references(args, fetching, false),
+  referenceContentAll: (args, fetching) => references(args, fetching, false),
+  referenceContentWithAttributes: (args, fetching) => references(args, fetching, true),
+  referenceContentAllWithAttributes: (args, fetching) => references(args, fetching, true),
+};
+
+/** No names stand for all. A body is then fetched wherever there is one to fetch. */
+function references(args: Arguments, fetching: Fetching, withAttributes: boolean): Content {
+  const { entities } = fetching;
+  const schemas = entities.schema.references;
+  const named = args.each(() => args.indexIn(schemas, entities.title, 'reference'));
+  const inners: Constraint[] = args.inners(PARTS.join(' or '));
+
+  const lists = (named.length > 0 ? [...new Set(named)] : [...schemas.keys()]).map((place) => {
+    const edges = entities.edges(place);
+    const parts = new Arguments({ name: args.constraint.name, args: inners }).parts(PARTS);
+    if (named.length === 0 && !edges.schema.target.collection) parts.entityFetch = undefined;
+    if (named.length === 0 && !edges.schema.group?.collection) parts.entityGroupFetch = undefined;
+    const choose = readChoice(parts, edges);
+    const toJson = readForm(parts, edges, fetching, withAttributes);
+    const needsValues = edges.schema.attributes.length > 0 && showsAttributes(parts, withAttributes);
+    return { place, edges, choose, toJson, needsValues };
+  });
+  // All references of an entity share a record, so the indexes only help if they can give every list.
+  const needsRecord = lists.some(({ edges, needsValues }) => needsValues || !edges.schema.faceted);
+  const fromIndexes = needsRecord ? [] : lists.map(({ edges }) => indexedReferences(edges));
+
+  return (entity, id, answer) => {
+    answer.references ??= {};
+    for (let at = 0; at < lists.length; at++) {
+      const { place, choose, toJson } = lists[at];
+      const chosen = choose(id, fromIndexes[at]?.(id) ?? entity.references[place] ?? []);
+      entities.run.addItems(chosen.length);
+      setField(answer.references, schemas[place].name, chosen.map(toJson));
+    }
+  };
+}
+
+/** Which of an entity's references are shown, and in what order. */
+function readChoice({ filterBy, orderBy }: Parts, edges: Edges) {
+  const formula = filterBy && allInners(filterBy, edges);
+  const compare = orderBy && comparatorOf(edges, edges.order(orderBy.inners('an order')));
+  return (id: number, all: readonly Reference[]): readonly Reference[] => {
+    if (!formula && !compare) return all;
+    const ids = edges.from(id);
+    const passing = formula?.select(new Bitmap(ids));
+    const places = [...ids.keys()].filter((at) => passing?.has(ids[at]) ?? true);
+    if (compare) places.sort((a, b) => compare(ids[a], ids[b]));
+    return places.map((at) => all[at]);
+  };
+}
+
+function showsAttributes(parts: Parts, withAttributes: boolean): boolean {
+  return Boolean(parts.attributeContentAll?.end() || parts.attributeContent || withAttributes);
+}
+
+function readForm(parts: Parts, edges: Edges, { nested }: Fetching, withAttributes: boolean) {
+  const { target, group: groupTarget, attributes: schemas } = edges.schema;
+  const fetch = parts.entityFetch && nested(target, parts.entityFetch);
+  const fetchGroup =
+    parts.entityGroupFetch && nested(groupTargetOf(edges, parts.entityGroupFetch), parts.entityGroupFetch);
+  const readPlaces = (args: Arguments) => args.each(() => args.indexIn(schemas, `The ${edges.title}`, 'attribute'));
+  const named = parts.attributeContent ? readAll(parts.attributeContent, readPlaces) : [];
+  const places = named.length > 0 ? [...new Set(named)] : [...schemas.keys()];
+  const hasAttributes = showsAttributes(parts, withAttributes);
+
+  const attributesOf = ({ attributes }: Reference) => {
+    const json: ByName<Json> = {};
+    for (const place of places) {
+      const value = attributes[place] ?? null;
+      if (value !== null) setField(json, schemas[place].name, valueToJson(schemas[place], value));
+    }
+    return json;
+  };
+  return (reference: Reference): AnswerReference => {
+    const json: AnswerReference = { key: keyToJson(target.key, reference.key) };
+    if (groupTarget && reference.group !== null) json.group = keyToJson(groupTarget.key, reference.group);
+    if (hasAttributes) json.attributes = attributesOf(reference);
+    const entity = fetch?.(reference.key);
+    if (entity) json.entity = entity;
+    const groupEntity = fetchGroup?.(reference.group);
+    if (groupEntity) json.groupEntity = groupEntity;
+    return json;
+  };
+}

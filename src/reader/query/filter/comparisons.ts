@@ -1,0 +1,107 @@
+// Comparisons of scalars, which attributes and keys have in common.
+import type { ScalarIndex } from '../../../common/index/scalar-index.ts';
+import type { Literal } from '../../../common/language/tree.ts';
+import { idsBetween } from '../../../common/structures/column.ts';
+import { numbersIn } from '../../../common/structures/gather.ts';
+import type { Scalar } from '../../../common/structures/scalar.ts';
+import { isInRange, type ValueRange } from '../../../common/structures/value-tree.ts';
+import type { Arguments } from '../arguments.ts';
+import { stampOf } from '../stamp.ts';
+import type { Subject } from '../subject.ts';
+import { BITMAP_COST, type Formula, keyPart, Leaf } from './formula.ts';
+import { sift } from './sift.ts';
+
+const LOOKUP_COST = 30;
+/** A pass over a whole column reads it in order, with vector code. */
+const IDS_SWEPT_PER_COST = 30;
+
+/** Gives the nearest value of the type on the given side. 4.25 at scale 1 lies between 4.2 and 4.3. */
+export type Convert = (value: Literal, rounding: 'down' | 'up') => Scalar;
+
+type ReadRange = (args: Arguments, convert: Convert) => ValueRange;
+
+const bound = (args: Arguments, convert: Convert, rounding: 'down' | 'up') =>
+  args.converted((value) => convert(value, rounding));
+
+function openBound(args: Arguments, convert: Convert, rounding: 'down' | 'up'): Scalar | undefined {
+  return args.converted((value) => (value === null ? undefined : convert(value, rounding)));
+}
+
+/** By the ending of the constraint's name. */
+export const RANGE_READERS = {
+  GreaterThan: (args, convert) => ({ from: bound(args, convert, 'down'), fromExclusive: true }),
+  GreaterThanEquals: (args, convert) => ({ from: bound(args, convert, 'up') }),
+  LessThan: (args, convert) => ({ to: bound(args, convert, 'up'), toExclusive: true }),
+  LessThanEquals: (args, convert) => ({ to: bound(args, convert, 'down') }),
+  Between: (args, convert) => ({ from: openBound(args, convert, 'up'), to: openBound(args, convert, 'down') }),
+} satisfies Record<string, ReadRange>;
+
+/** Undefined for a value that the type cannot hold, and that so equals nothing. */
+export function readExact(args: Arguments, convert: Convert): Scalar | undefined {
+  return args.converted((value) => {
+    const below = convert(value, 'down');
+    return below === convert(value, 'up') ? below : undefined;
+  });
+}
+
+export function readExactList(args: Arguments, convert: Convert): Scalar[] {
+  return args.each(() => readExact(args, convert)).filter((value) => value !== undefined);
+}
+
+export function rangeKey({ from, fromExclusive, to, toExclusive }: ValueRange): string {
+  return `${fromExclusive ? '(' : '['}${keyPart([from, to])}${toExclusive ? ')' : ']'}`;
+}
+
+/** An index of scalars. Where an id may have several, the column is of no use. */
+export interface Compared {
+  readonly label: string;
+  readonly index: ScalarIndex;
+  readonly isMultiple: boolean;
+}
+
+export function oneOf(subject: Subject, { label, index }: Compared, values: readonly Scalar[]): Formula {
+  return new Leaf(subject, {
+    label,
+    key: `in@${stampOf(index.values)}(${keyPart(values)})`,
+    estimate: values.reduce<number>((sum, value) => sum + index.values.countOf(value), 0),
+    cost: BITMAP_COST + values.length * LOOKUP_COST,
+    find: () => index.values.idsOf(values),
+  });
+}
+
+export interface Pattern {
+  readonly key: string;
+  test(value: Scalar): boolean;
+}
+
+/** The ids whose value lies in the range, and also fits the pattern if there is one. */
+export function within(subject: Subject, compared: Compared, range: ValueRange, pattern?: Pattern): Formula {
+  const { label, index, isMultiple } = compared;
+  const estimate = index.values.countIn(range);
+  const test = (id: number) => {
+    const value = index.column.get(id);
+    return value !== undefined && isInRange(value, range) && (!pattern || pattern.test(value));
+  };
+  // The column of an index that has only numbers is exact.
+  const canSweep = !isMultiple && !pattern && index.column.others.pages.length === 0 && estimate > 0;
+  const sweepCost = index.values.idLimit / IDS_SWEPT_PER_COST;
+  const sweeps = canSweep && subject.run.prefersScan(sweepCost, estimate);
+  return new Leaf(subject, {
+    label,
+    key: `within@${stampOf(index.values)}${rangeKey(range)}${pattern?.key ?? ''}`,
+    estimate,
+    isExact: !isMultiple && !pattern,
+    cost: BITMAP_COST + (sweeps ? sweepCost : estimate),
+    find: () =>
+      sweeps ? idsBetween(index.column.numbers, ...endsOf(range)) : index.values.idsIn(range, pattern?.test),
+    test: isMultiple ? undefined : test,
+    sift: canSweep
+      ? (candidates) => sift(candidates, (ids) => numbersIn(index.column.numbers, ids), ...endsOf(range))
+      : undefined,
+  });
+}
+
+/** All numbers are integers, so an end that is left out is the next one in. */
+function endsOf({ from = -Infinity, to = Infinity, fromExclusive, toExclusive }: ValueRange): [number, number] {
+  return [Number(from) + (fromExclusive ? 1 : 0), Number(to) - (toExclusive ? 1 : 0)];
+}

@@ -1,0 +1,82 @@
+// The rules by which selected facets combine. The filter and the impact both take them from here.
+import type { Facet } from '../../../common/index/facet-dictionary.ts';
+import type { FacetIndex } from '../../../common/index/facet-index.ts';
+import type { Key } from '../../../common/model/key.ts';
+import { type Bitmap, intersect, NO_IDS, subtract, unite } from '../../../common/structures/bitmap.ts';
+import { stampOf } from '../stamp.ts';
+
+export interface GroupRule {
+  /** An entity needs all selected facets of the group, and not just one. */
+  readonly isConjunctive: boolean;
+  /** Whether an entity must meet the group, may meet it instead of the others, or must not meet it. */
+  readonly role: 'required' | 'alternative' | 'forbidden';
+}
+
+export type RuleOf = (group: Key | null) => GroupRule;
+
+/** A group that takes part, and the entities that meet it. */
+export interface Verdict {
+  readonly role: GroupRule['role'];
+  readonly met: Bitmap;
+}
+
+/** The candidates that the groups of one reference let through. With no group at all, that is none. */
+export function combine(candidates: Bitmap, verdicts: readonly Verdict[]): Bitmap {
+  const metAs = (role: Verdict['role']) => verdicts.filter((each) => each.role === role).map(({ met }) => met);
+  const [required, alternatives, forbidden] = [metAs('required'), metAs('alternative'), metAs('forbidden')];
+  const ways = alternatives.map((met) => intersect(candidates, met));
+  if (required.length > 0 || (alternatives.length === 0 && forbidden.length > 0)) {
+    ways.push(required.reduce(intersect, candidates));
+  }
+  return forbidden.reduce(subtract, unite(ways));
+}
+
+/** The selected facets of one reference. */
+export class FacetSelection {
+  readonly byGroup = new Map<Key | null, Facet[]>();
+  private readonly met = new Map<Key | null, Bitmap>();
+
+  constructor(
+    readonly index: FacetIndex,
+    readonly facets: readonly Facet[],
+    readonly ruleOf: RuleOf,
+  ) {
+    for (const facet of new Set(facets)) {
+      if (!this.byGroup.get(facet.group)?.push(facet)) this.byGroup.set(facet.group, [facet]);
+    }
+  }
+
+  get key(): string {
+    const parts = this.facets.map(({ number, group }) => {
+      const { isConjunctive, role } = this.ruleOf(group);
+      return `${number}${isConjunctive ? '&' : '|'}${role[0]}`;
+    });
+    return `facets@${stampOf(this.index)}(${parts.sort()})`;
+  }
+
+  /** The entities that have the group's selection. */
+  meeting(group: Key | null): Bitmap {
+    let met = this.met.get(group);
+    if (!met) {
+      const holders = (this.byGroup.get(group) ?? []).map(({ number }) => this.index.holders.idsOf([number]));
+      met = this.ruleOf(group).isConjunctive ? holders.reduce(intersect, holders[0] ?? NO_IDS) : unite(holders);
+      this.met.set(group, met);
+    }
+    return met;
+  }
+
+  /** Of all groups, or of all but one. */
+  verdicts(except?: Key | null): Verdict[] {
+    const groups = [...this.byGroup.keys()].filter((group) => group !== except);
+    return groups.map((group) => ({ role: this.ruleOf(group).role, met: this.meeting(group) }));
+  }
+
+  select(candidates: Bitmap): Bitmap {
+    return combine(candidates, this.verdicts());
+  }
+}
+
+/** The facets with the key that some entity has. There are several only where entities disagree on its group. */
+export function facetsOfKey({ dictionary, holders }: FacetIndex, key: Key): Facet[] {
+  return (dictionary.byKey.get(key) ?? []).filter(({ number }) => holders.postings.get(number) !== undefined);
+}

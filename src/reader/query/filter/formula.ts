@@ -1,0 +1,164 @@
+import type { PlanNode } from '../../../common/model/answer.ts';
+import { type Bitmap, intersect, keep, NO_IDS } from '../../../common/structures/bitmap.ts';
+import { type Lookup, NOT_CACHED } from '../cache.ts';
+import type { Subject } from '../subject.ts';
+
+/** Anything cheaper is not worth a lookup in the cache. */
+const MIN_CACHED_COST = 256;
+const BITMAP_BYTES = 200;
+/** For each candidate. */
+const TEST_COST = 2;
+const SIFT_COST = 0.4;
+/** What one call into the bitmap library costs. */
+export const BITMAP_COST = 100;
+
+export function bytesOf(ids: Bitmap): number {
+  return BITMAP_BYTES + ids.getSerializationSizeInBytes(true);
+}
+
+/** A condition on ids, with what the planner needs to know of it. It belongs to one run of one query. */
+export abstract class Formula {
+  abstract readonly label: string;
+  /** At most this many ids match. */
+  abstract readonly estimate: number;
+  /** The work of finding all of them from scratch. */
+  abstract readonly cost: number;
+  /** Names its structure and the versions of its inputs. Undefined if it cannot be named. */
+  abstract readonly key: string | undefined;
+  readonly children: readonly Formula[] = [];
+  protected method = 'index';
+  private matches: Bitmap | undefined;
+  private knownLookup: Lookup<Bitmap> | undefined;
+  private trace: Pick<PlanNode, 'method' | 'candidates' | 'matches' | 'ms'> | undefined;
+
+  constructor(readonly subject: Subject) {}
+
+  /** All ids that match. */
+  get ids(): Bitmap {
+    return this.select(this.subject.all);
+  }
+
+  get count(): number {
+    return this.ids.size;
+  }
+
+  /** The cost, counting what is cached or was worked out earlier in the query. */
+  get remainingCost(): number {
+    return (this.matches ?? this.lookup.value) ? BITMAP_COST : this.cost;
+  }
+
+  get plan(): PlanNode {
+    const children = this.children.length > 0 ? { children: this.children.map((child) => child.plan) } : {};
+    return { formula: this.label, estimate: this.estimate, cost: Math.round(this.cost), ...this.trace, ...children };
+  }
+
+  /** The candidates that match. */
+  select(candidates: Bitmap): Bitmap {
+    const { run } = this.subject;
+    if (!run.isTraced) return this.choose(candidates);
+    const started = performance.now();
+    const found = this.choose(candidates);
+    this.trace ??= {
+      method: this.method,
+      candidates: candidates.size,
+      matches: found.size,
+      ms: performance.now() - started,
+    };
+    return found;
+  }
+
+  /** Works out which of the candidates match. There is at least one candidate. */
+  protected abstract narrow(candidates: Bitmap): Bitmap;
+
+  /** Whether to find all matches, which later calls can share, rather than to narrow these candidates. */
+  protected prefersAll(_candidates: Bitmap): boolean {
+    return false;
+  }
+
+  private get lookup(): Lookup<Bitmap> {
+    this.knownLookup ??= this.cost < MIN_CACHED_COST ? NOT_CACHED : this.subject.run.cache.look(this.key);
+    return this.knownLookup;
+  }
+
+  private choose(candidates: Bitmap): Bitmap {
+    const { all, run } = this.subject;
+    if (candidates.isEmpty) return NO_IDS;
+    if (!this.matches && this.lookup.value) {
+      this.matches = this.lookup.value;
+      this.method = 'cache';
+    }
+    if (!this.matches) {
+      run.checkTime();
+      // A result for the cache has to hold for all ids. That is not worth making for a handful of candidates.
+      const isForCache = this.lookup.isWanted && candidates.size >= MIN_CACHED_COST;
+      if (candidates !== all && !isForCache && !this.prefersAll(candidates)) return this.narrow(candidates);
+      this.matches = this.narrow(all);
+      if (this.lookup.isWanted) this.lookup.store(this.matches, bytesOf(this.matches), this.cost);
+    }
+    if (candidates === all) return this.matches;
+    return this.matches.size === all.size ? candidates : intersect(candidates, this.matches);
+  }
+}
+
+export interface LeafPlan {
+  readonly label: string;
+  readonly key: string | undefined;
+  readonly estimate: number;
+  /** Whether the estimate is the very count. */
+  readonly isExact?: boolean;
+  readonly cost: number;
+  readonly children?: readonly Formula[];
+  /** All matches, from an index. */
+  find(): Bitmap;
+  /** One id's match, from a column. */
+  test?(id: number): boolean;
+  /** The same for many ids at once, and much faster. */
+  sift?(candidates: Bitmap): Bitmap;
+}
+
+/** A condition that an index answers, or a column where the candidates are few. */
+export class Leaf extends Formula {
+  readonly label;
+  readonly key;
+  readonly estimate;
+  readonly cost;
+  override readonly children;
+
+  constructor(
+    subject: Subject,
+    private readonly leaf: LeafPlan,
+  ) {
+    super(subject);
+    this.label = leaf.label;
+    this.key = leaf.key;
+    this.estimate = Math.min(leaf.estimate, subject.all.size);
+    this.cost = leaf.cost;
+    this.children = leaf.children ?? [];
+  }
+
+  /** Ids that are at hand already. */
+  static of(subject: Subject, label: string, key: string | undefined, ids: Bitmap): Leaf {
+    return new Leaf(subject, { label, key, estimate: ids.size, isExact: true, cost: BITMAP_COST, find: () => ids });
+  }
+
+  override get count(): number {
+    return this.leaf.isExact ? this.estimate : super.count;
+  }
+
+  protected override prefersAll(candidates: Bitmap): boolean {
+    const { test, sift } = this.leaf;
+    return !test || !this.subject.run.prefersScan((sift ? SIFT_COST : TEST_COST) * candidates.size, this.cost);
+  }
+
+  protected narrow(candidates: Bitmap): Bitmap {
+    const { find, test, sift } = this.leaf;
+    if (!test || this.prefersAll(candidates)) return find();
+    this.method = 'scan';
+    return sift ? sift(candidates) : keep(candidates.toUint32Array(), test);
+  }
+}
+
+/** Values as a part of a cache key. Text is quoted, so that no value can pass for something else. */
+export function keyPart(values: readonly unknown[]): string {
+  return values.map((value) => (typeof value === 'string' ? JSON.stringify(value) : String(value))).join();
+}

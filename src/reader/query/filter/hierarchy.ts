@@ -1,0 +1,67 @@
+import type { TreeNode } from '../../../common/index/hierarchy-index.ts';
+import type { Constraint } from '../../../common/language/tree.ts';
+import { type Bitmap, NO_IDS, subtract, unite } from '../../../common/structures/bitmap.ts';
+import { compareScalars } from '../../../common/structures/scalar.ts';
+import { type Arguments, readAll, type Translators } from '../arguments.ts';
+import { type Entities, readReference } from '../subject.ts';
+import { Branches } from './branches.ts';
+import { type Formula, Leaf } from './formula.ts';
+
+const FORMS = new Map([
+  ['hierarchyWithin', { isSelf: false, fromRoot: false }],
+  ['hierarchyWithinSelf', { isSelf: true, fromRoot: false }],
+  ['hierarchyWithinRoot', { isSelf: false, fromRoot: true }],
+  ['hierarchyWithinRootSelf', { isSelf: true, fromRoot: true }],
+]);
+
+/** What a hierarchy constraint asks for. Menus are built around it. */
+export interface Within {
+  readonly branches: Branches;
+  /** Undefined when it starts from the root. */
+  readonly starts: readonly TreeNode[] | undefined;
+  readonly formula: Formula;
+}
+
+export const HIERARCHY_FILTERS: Translators<Entities, Formula> = Object.fromEntries(
+  [...FORMS.keys()].map((name) => [name, (args: Arguments, entities: Entities) => readWithin(args, entities).formula]),
+);
+
+export function isHierarchyFilter({ name }: Constraint): boolean {
+  return FORMS.has(name);
+}
+
+export function readWithin(args: Arguments, entities: Entities): Within {
+  const { name } = args.constraint;
+  const { isSelf, fromRoot } = FORMS.get(name) ?? {};
+  const whole = new Branches(entities, isSelf ? undefined : readReference(args, entities), args);
+  const starts = fromRoot ? undefined : nodesPassing(whole, [args.inner('a filter for the node')], args);
+  const parts = args.parts(['directRelation', 'excludingRoot', 'excluding', 'having']);
+  for (const flag of [parts.directRelation, parts.excludingRoot]) flag?.end();
+  const branches = parts.excluding || parts.having ? whole.without(prunedBy(whole, parts)) : whole;
+
+  const isDirect = parts.directRelation !== undefined;
+  const takesStart = parts.excludingRoot === undefined;
+  const idsFrom = (start: TreeNode | null): Bitmap[] => {
+    if (start && takesStart && !isDirect) return [branches.idsUnder(start)];
+    // Directly related to a node are the entities at it. Only in the tree itself are those its children too.
+    const children = isDirect && start && !isSelf ? [] : branches.childrenOf(start);
+    const below = children.map((child) => (isDirect ? branches.idsAt(child) : branches.idsUnder(child)));
+    return start && takesStart ? [branches.idsAt(start), ...below] : below;
+  };
+  const key = branches.key && `${branches.key}(${starts?.map(({ id }) => id) ?? 'root'},${isDirect},${takesStart})`;
+  return { branches, starts, formula: Leaf.of(entities, name, key, unite((starts ?? [null]).flatMap(idsFrom))) };
+}
+
+/** The nodes that pass a filter, and that a root reaches, by ascending key. */
+export function nodesPassing(branches: Branches, constraints: readonly Constraint[], args: Arguments): TreeNode[] {
+  const { ids } = branches.nodes.matching(branches.target, constraints, args);
+  const nodes = ids.toArray().flatMap((id) => branches.forest.byId.get(id) ?? []);
+  return nodes.sort((a, b) => compareScalars(a.key, b.key));
+}
+
+function prunedBy({ nodes, target }: Branches, parts: { excluding?: Arguments; having?: Arguments }): Bitmap {
+  const passing = (part: Arguments) =>
+    readAll(part, () => nodes.matching(target, part.inners('a filter', 1), part).ids);
+  const excluded = parts.excluding ? passing(parts.excluding) : NO_IDS;
+  return unite([excluded, parts.having ? subtract(nodes.all, passing(parts.having)) : NO_IDS]);
+}

@@ -1,0 +1,104 @@
+import type { Constraint } from '../../../common/language/tree.ts';
+import { type Bitmap, subtract, unite } from '../../../common/structures/bitmap.ts';
+import { Arguments, type Translators } from '../arguments.ts';
+import { stampOf } from '../stamp.ts';
+import type { Subject } from '../subject.ts';
+import { BITMAP_COST, Formula } from './formula.ts';
+
+export const LOGIC_FILTERS: Translators<Subject, Formula> = {
+  and: allInners,
+  or: (args, subject) => new Or(subject, inners(args, subject)),
+  not: (args, subject) => new Not(subject, subject.filter(args.inner('a filter'))),
+  userFilter: (args) => {
+    throw args.fault('It must stand directly in filterBy, and not inside or(), not() or another userFilter.');
+  },
+};
+
+function inners(args: Arguments, subject: Subject): Formula[] {
+  return args.inners('a filter').map((inner) => subject.filter(inner));
+}
+
+/** All the filters that the arguments end with. */
+export function allInners(args: Arguments, subject: Subject): Formula {
+  return allOf(subject, inners(args, subject));
+}
+
+export function allOf(subject: Subject, formulas: readonly Formula[]): Formula {
+  return formulas.length === 1 ? formulas[0] : new And(subject, formulas);
+}
+
+/** The constraints, with each of the named containers replaced by what it holds. */
+export function conjunctsOf(constraints: readonly Constraint[], containers = ['and']): Constraint[] {
+  const conjuncts: Constraint[] = [];
+  for (const constraint of constraints) {
+    if (!containers.includes(constraint.name)) conjuncts.push(constraint);
+    else
+      for (const inner of conjunctsOf(new Arguments(constraint).inners('a filter'), containers)) conjuncts.push(inner);
+  }
+  return conjuncts;
+}
+
+/** Whether the constraint passes the test, or one that it combines does. A filter of other entities is not looked into. */
+export function mentions(constraint: Constraint, test: (constraint: Constraint) => boolean): boolean {
+  return conjunctsOf([constraint], ['and', 'or', 'not']).some(test);
+}
+
+abstract class Operator extends Formula {
+  readonly cost;
+  private knownKey: string | undefined;
+
+  constructor(
+    subject: Subject,
+    override readonly children: readonly Formula[],
+  ) {
+    super(subject);
+    this.cost = children.reduce((sum, child) => sum + child.cost + BITMAP_COST, 0);
+  }
+
+  /** The operands are sorted, so their order makes no difference. */
+  get key(): string | undefined {
+    if (this.knownKey !== undefined) return this.knownKey;
+    const keys = this.children.map((child) => child.key);
+    if (keys.includes(undefined)) return undefined;
+    this.knownKey = `${this.label}@${stampOf(this.subject.all)}(${keys.sort().join()})`;
+    return this.knownKey;
+  }
+}
+
+class And extends Operator {
+  readonly label = 'and';
+  readonly estimate = Math.min(this.subject.all.size, ...this.children.map((child) => child.estimate));
+
+  /** What is cheap and leaves few goes first, so that each costly operand sees as few candidates as can be. */
+  protected narrow(candidates: Bitmap): Bitmap {
+    const rankOf = (child: Formula) => (child instanceof Not ? Number.MAX_VALUE : child.estimate + child.remainingCost);
+    const ranked = this.children.map((child) => ({ child, rank: rankOf(child) }));
+    return ranked.sort((a, b) => a.rank - b.rank).reduce((left, { child }) => child.select(left), candidates);
+  }
+}
+
+class Or extends Operator {
+  readonly label = 'or';
+  readonly estimate = Math.min(
+    this.subject.all.size,
+    this.children.reduce((sum, child) => sum + child.estimate, 0),
+  );
+
+  protected narrow(candidates: Bitmap): Bitmap {
+    return unite(this.children.map((child) => child.select(candidates)));
+  }
+}
+
+/** It runs after its siblings, and takes away from what they left. */
+export class Not extends Operator {
+  readonly label = 'not';
+  readonly estimate = this.subject.all.size;
+
+  constructor(subject: Subject, operand: Formula) {
+    super(subject, [operand]);
+  }
+
+  protected narrow(candidates: Bitmap): Bitmap {
+    return subtract(candidates, this.children[0].select(candidates));
+  }
+}

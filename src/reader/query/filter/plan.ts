@@ -1,0 +1,115 @@
+import type { Constraint } from '../../../common/language/tree.ts';
+import type { Key } from '../../../common/model/key.ts';
+import type { Bitmap } from '../../../common/structures/bitmap.ts';
+import { Arguments, readAll } from '../arguments.ts';
+import { PRICE_TERMS } from '../price/terms.ts';
+import type { Edges, Entities } from '../subject.ts';
+import { type Tally, tallyOfEntities } from '../tally.ts';
+import { FacetFormula, readFacetHaving } from './facets.ts';
+import type { Formula } from './formula.ts';
+import { isHierarchyFilter, readWithin, type Within } from './hierarchy.ts';
+import { allOf, conjunctsOf } from './logic.ts';
+import { PriceFormula } from './prices.ts';
+
+/** One of the conditions that all matches meet. */
+export interface Condition {
+  readonly constraint: Constraint;
+  readonly formula: Formula;
+}
+
+/**
+ * A whole filter, taken apart as the extras need it: facets count without the user's conditions, a histogram without
+ * its own slider, a menu without the current node. All share the formulas, and so whatever those have worked out.
+ */
+export class Filter {
+  readonly fixed: Condition[] = [];
+  readonly user: Condition[] = [];
+  readonly withins: Within[] = [];
+  /** The conditions outside `userFilter`. */
+  readonly base: Formula;
+  /** The base, whether an entity has a price or not. Undefined if the filter names no terms of prices. */
+  readonly baseOnAnyTerms: Formula | undefined;
+  readonly formula: Formula;
+  private readonly subsets = new Map<string, Bitmap>();
+
+  constructor(
+    readonly entities: Entities,
+    constraints: readonly Constraint[],
+    readonly tally: Tally = tallyOfEntities(entities),
+  ) {
+    const conjuncts = conjunctsOf(constraints);
+    const fixed = conjuncts.filter(({ name }) => name !== 'userFilter');
+    const userFilters = conjuncts.filter(({ name }) => name === 'userFilter');
+    const user = conjunctsOf(userFilters.flatMap((each) => new Arguments(each).inners('a filter')));
+
+    this.addFixed(fixed);
+    this.addUsers(user, fixed);
+    this.base = allOf(entities, formulasOf(this.fixed));
+    const others = this.fixed.filter(({ constraint }) => !PRICE_TERMS.includes(constraint.name));
+    this.baseOnAnyTerms = others.length < this.fixed.length ? allOf(entities, formulasOf(others)) : undefined;
+    this.formula = allOf(entities, [...(this.fixed.length > 0 ? [this.base] : []), ...formulasOf(this.user)]);
+  }
+
+  /** The matches if some of the user's conditions were not there. */
+  ignoring(isIgnored: (condition: Condition) => boolean): Bitmap {
+    const kept = this.user.filter((condition) => !isIgnored(condition));
+    if (kept.length === this.user.length) return this.formula.ids;
+    const name = kept.map((condition) => this.user.indexOf(condition)).join();
+    const ids = this.subsets.get(name) ?? allOf(this.entities, formulasOf(kept)).select(this.base.ids);
+    this.subsets.set(name, ids);
+    return ids;
+  }
+
+  /** Works out the base first, for a query whose extras need all of it anyway. */
+  shareBase(): void {
+    this.base.select(this.entities.all);
+  }
+
+  private addFixed(constraints: readonly Constraint[]): void {
+    const { entities } = this;
+    const term = constraints.find(({ name }) => PRICE_TERMS.includes(name));
+    if (term)
+      this.fixed.push({ constraint: term, formula: new PriceFormula(entities, entities.offer(new Arguments(term))) });
+    for (const constraint of constraints) {
+      if (PRICE_TERMS.includes(constraint.name)) continue;
+      const within = isHierarchyFilter(constraint)
+        ? readAll(constraint, (args) => readWithin(args, entities))
+        : undefined;
+      if (within) this.withins.push(within);
+      this.fixed.push({ constraint, formula: within?.formula ?? this.translate(constraint, constraints) });
+    }
+  }
+
+  /** All `facetHaving` of one reference make one selection. */
+  private addUsers(constraints: readonly Constraint[], fixed: readonly Constraint[]): void {
+    const selected = new Map<string, { constraint: Constraint; edges: Edges; keys: Key[] }>();
+    for (const constraint of constraints) {
+      if (constraint.name === 'facetHaving') {
+        const { edges, keys } = readAll(constraint, (args) => readFacetHaving(args, this.entities));
+        const earlier = selected.get(edges.schema.name)?.keys ?? [];
+        selected.set(edges.schema.name, { constraint, edges, keys: earlier.concat(keys) });
+      } else {
+        this.user.push({ constraint, formula: this.translate(constraint, [...fixed, ...constraints]) });
+      }
+    }
+    for (const { constraint, edges, keys } of selected.values()) {
+      this.user.push({ constraint, formula: new FacetFormula(edges, keys) });
+    }
+  }
+
+  /** One price has to lie in all the ranges that hold together, so each stands for their intersection. */
+  private translate(constraint: Constraint, together: readonly Constraint[]): Formula {
+    if (constraint.name !== 'priceBetween') return this.entities.filter(constraint);
+    const args = new Arguments(constraint);
+    const offer = this.entities.offer(args).forSale(args);
+    return new PriceFormula(this.entities, offer, offer.rangeSetBy(together));
+  }
+}
+
+export function formulasOf(conditions: readonly Condition[]): Formula[] {
+  return conditions.map(({ formula }) => formula);
+}
+
+export function constraintsOf(conditions: readonly Condition[]): Constraint[] {
+  return conditions.map(({ constraint }) => constraint);
+}

@@ -1,0 +1,68 @@
+import { type Bitmap, intersect } from '../../../common/structures/bitmap.ts';
+import type { Arguments, Translators } from '../arguments.ts';
+import type { Offer } from '../price/offer.ts';
+import { COST_PER_ENTITY } from '../price/resolution.ts';
+import { type AmountRange, PRICE_TERMS } from '../price/terms.ts';
+import type { Entities } from '../subject.ts';
+import { BITMAP_COST, Formula } from './formula.ts';
+import { sift } from './sift.ts';
+
+/** Testing a candidate against a range costs this much more than one entity does in a pass over all. */
+const RANGE_COST_PER_CANDIDATE = 4;
+
+function refuseHere(args: Arguments): never {
+  throw args.fault('It sets the prices of the whole query, so it cannot stand inside or(), not() or userFilter.');
+}
+
+export const PRICE_FILTERS: Translators<Entities, Formula> = {
+  ...Object.fromEntries(PRICE_TERMS.map((name) => [name, refuseHere])),
+  priceBetween: (args, entities) => {
+    const offer = entities.offer(args).forSale(args);
+    return new PriceFormula(entities, offer, offer.readRange(args));
+  },
+};
+
+/** The entities that have a price for sale, or that have one in a range. */
+export class PriceFormula extends Formula {
+  readonly label;
+  readonly estimate;
+
+  constructor(
+    entities: Entities,
+    private readonly offer: Offer,
+    private readonly range?: AmountRange,
+  ) {
+    super(entities);
+    this.label = range ? 'priceBetween' : 'priceForSale';
+    this.estimate = entities.all.size;
+  }
+
+  /** Who is priced is cached book by book, so only a range is worth caching here. */
+  get cost(): number {
+    return this.range ? this.estimate : 0;
+  }
+
+  override get remainingCost(): number {
+    return this.range ? super.remainingCost : this.offer.table.priced.remainingCost;
+  }
+
+  get key(): string | undefined {
+    const { table } = this.offer;
+    return this.range ? table.key && `${table.key}[${this.range.from},${this.range.to}]` : table.priced.key;
+  }
+
+  protected narrow(candidates: Bitmap): Bitmap {
+    const { table } = this.offer;
+    const { range, remainingCost } = this;
+    const { run, all } = this.subject;
+    const isFew = range
+      ? run.prefersScan(RANGE_COST_PER_CANDIDATE * candidates.size, all.size)
+      : run.prefersScan(candidates.size * COST_PER_ENTITY, remainingCost + BITMAP_COST);
+    if (!isFew) {
+      this.method = remainingCost === 0 ? 'cache' : 'index';
+      return range ? intersect(candidates, table.within(range)) : table.priced.among(candidates);
+    }
+    this.method = 'scan';
+    return sift(candidates, (ids) => table.amountsOf(ids, range), -Infinity, Infinity);
+  }
+}

@@ -1,0 +1,27 @@
+import type { Bitmap } from '../../../common/structures/bitmap.ts';
+import { listToBitmap } from '../../../common/structures/bitset.ts';
+import { listIds, Scratch } from '../../../common/structures/scratch.ts';
+
+const candidateList = new Scratch<Uint32Array>(Uint32Array);
+
+/** The candidates whose number lies in the range, both ends included. */
+export function sift(
+  candidates: Bitmap,
+  numbersOf: (ids: Uint32Array) => Float64Array,
+  from: number,
+  to: number,
+): Bitmap {
+  const ids = listIds(candidates, candidateList);
+  const count = moveToFront(ids, numbersOf(ids), from, to);
+  return count === ids.length ? candidates : listToBitmap(ids.subarray(0, count));
+}
+
+/** It has no branch, as the processor could not predict which ids stay. */
+function moveToFront(ids: Uint32Array, numbers: Float64Array, from: number, to: number): number {
+  let count = 0;
+  for (let at = 0; at < ids.length; at++) {
+    ids[count] = ids[at];
+    count += +(numbers[at] >= from) & +(numbers[at] <= to);
+  }
+  return count;
+}

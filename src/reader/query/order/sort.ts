@@ -1,0 +1,160 @@
+// Only the first few of many matches are ever put in order. The leading sort key narrows them down cheaply, by its
+// index or by a column of numbers, and the full comparison then sees little more than a page.
+import { type Bitmap, intersect, subtract } from '../../../common/structures/bitmap.ts';
+import type { NumberColumn } from '../../../common/structures/column.ts';
+import { numbersIn } from '../../../common/structures/gather.ts';
+import { Heap } from '../../../common/structures/heap.ts';
+import { compareScalars } from '../../../common/structures/scalar.ts';
+import type { ScalarColumn } from '../../../common/structures/scalar-column.ts';
+import { listIds, Scratch } from '../../../common/structures/scratch.ts';
+import type { ValueTree } from '../../../common/structures/value-tree.ts';
+import type { Subject } from '../subject.ts';
+import { nthLowest, splitAt } from './lowest.ts';
+import { lowestByPage, lowestInColumn, type PagedNumbers, walkInOrder } from './shortlist.ts';
+
+/** What it costs to ask a bitmap for one id. */
+const PROBE_COST = 20;
+const COMPARISONS_PER_LOOK_AT_THE_CLOCK = 64;
+
+const matchList = new Scratch<Uint32Array>(Uint32Array);
+
+export type Comparator = (a: number, b: number) => number;
+
+/** Ids that come after those of the tiers before, and before all others. */
+export interface Tier {
+  readonly ids: Bitmap;
+  /** Whether the sort key is the same for all of them. */
+  readonly isTie: boolean;
+}
+
+export interface SortKey {
+  readonly compare: Comparator;
+  readonly isDescending?: boolean;
+  /**
+   * A number for each id that never contradicts the ascending order, or NaN for those that come last.
+   * The next call may overwrite them.
+   */
+  numbersOf?(ids: Uint32Array): Float64Array;
+  /** Whether two ids with the same number always tie. */
+  readonly isExact?: boolean;
+  readonly paged?: PagedNumbers;
+  /** An index that holds the ids in ascending order, but for those that come last. */
+  readonly tree?: ValueTree;
+  /** Where `numbersOf` reads its numbers. */
+  readonly column?: NumberColumn;
+  /** The ids that come first, in tiers. It gives none where that would not pay for these matches. */
+  tiersFor?(matches: Bitmap): readonly Tier[];
+}
+
+export function absentLast<T>(a: T | undefined, b: T | undefined, compare: (a: T, b: T) => number): number {
+  return a === undefined || b === undefined ? Number(a === undefined) - Number(b === undefined) : compare(a, b);
+}
+
+export function comparatorOf({ run }: Subject, keys: readonly SortKey[]): Comparator {
+  let comparisons = 0;
+  return (a, b) => {
+    if (++comparisons % COMPARISONS_PER_LOOK_AT_THE_CLOCK === 0) run.checkTime();
+    for (let at = 0; at < keys.length; at++) {
+      const order = keys[at].compare(a, b);
+      if (order !== 0) return order;
+    }
+    return 0;
+  };
+}
+
+/** Sorts by a number that is worked out for each id. NaN is an absent value. */
+export function byNumber(numberOf: (id: number) => number, isDescending: boolean): SortKey {
+  // Only the few ids of a shortlist are compared, but each of them again and again.
+  const known = new Map<number, number>();
+  const remembered = (id: number) => known.get(id) ?? (known.set(id, numberOf(id)).get(id) as number);
+  const compare: Comparator = (a, b) => {
+    const first = remembered(a);
+    const second = remembered(b);
+    if (Number.isNaN(first) || Number.isNaN(second)) return Number(Number.isNaN(first)) - Number(Number.isNaN(second));
+    return isDescending ? second - first : first - second;
+  };
+  const numbersOf = (ids: Uint32Array) => {
+    const numbers = new Float64Array(ids.length);
+    for (let at = 0; at < ids.length; at++) numbers[at] = numberOf(ids[at]);
+    return numbers;
+  };
+  return { compare, isDescending, numbersOf, isExact: true };
+}
+
+export function byIndex(
+  { values, column }: { values: ValueTree; column: ScalarColumn },
+  isDescending: boolean,
+): SortKey {
+  const compareValues: typeof compareScalars = isDescending ? (a, b) => compareScalars(b, a) : compareScalars;
+  return {
+    compare: (a, b) => absentLast(column.get(a), column.get(b), compareValues),
+    isDescending,
+    // Text has no numbers. It comes out as all absent, which narrows nothing and contradicts nothing.
+    numbersOf: (ids) => numbersIn(column.numbers, ids),
+    isExact: column.others.pages.length === 0,
+    tree: values,
+    column: column.numbers.pages.length > 0 ? column.numbers : undefined,
+  };
+}
+
+/** The first `count` matches in the order of the keys, and then of the entities' own keys. */
+export function firstInOrder(subject: Subject, matches: Bitmap, given: readonly SortKey[], count: number): number[] {
+  const keys = [...given, byIndex(subject.keys, false)];
+  let first: number[] = [];
+  let rest = matches;
+  for (const { ids, isTie } of keys[0].tiersFor?.(matches) ?? []) {
+    const inTier = intersect(rest, ids);
+    first = first.concat(firstMatches(subject, inTier, isTie ? keys.slice(1) : keys, count - first.length));
+    if (first.length === count) return first;
+    rest = subtract(rest, inTier);
+  }
+  return first.concat(firstMatches(subject, rest, keys, count - first.length));
+}
+
+function firstMatches(subject: Subject, matches: Bitmap, keys: readonly SortKey[], count: number): number[] {
+  const found = matches.size > count ? shortlist(subject, matches, keys[0], count) : [];
+  return firstAmong(subject, found.length >= count ? new Uint32Array(found) : listIds(matches, matchList), keys, count);
+}
+
+/** Fewer than `count` ids where every match has to be looked at. */
+function shortlist({ run, all }: Subject, matches: Bitmap, key: SortKey, count: number): number[] {
+  const sign = key.isDescending ? -1 : 1;
+  const expectedProbes = (count * all.size) / matches.size;
+  if (key.tree && !run.prefersScan(matches.size, expectedProbes * PROBE_COST)) {
+    const maxSteps = matches.size / PROBE_COST + 4 * expectedProbes;
+    const found = walkInOrder(key.tree, key.isDescending ?? false, matches, count, maxSteps);
+    if (found.length >= count) return found;
+  }
+  if (key.column) return lowestInColumn(listIds(matches, matchList), key.column, sign, count);
+  if (!key.paged || run.prefersScan(4 * matches.size, all.size)) return [];
+  return lowestByPage(matches, key.paged, sign, count);
+}
+
+/** The leading key's numbers decide all but the ties at the end of the page, and those go on to the next key. */
+function firstAmong(subject: Subject, ids: Uint32Array, keys: readonly SortKey[], count: number): number[] {
+  if (ids.length <= 1) return Array.from(ids);
+  subject.run.checkTime();
+  const [key, ...later] = keys;
+  // A comparison may itself sort something, and so overwrite the scratch.
+  if (!key.numbersOf) return firstByComparing(ids.slice(), comparatorOf(subject, keys), count);
+  const sign = key.isDescending ? -1 : 1;
+  const numbers = key.numbersOf(ids);
+  const { below, ties } = splitAt(ids, numbers, sign, nthLowest(numbers, sign, count));
+  const passesOn = key.isExact && later.length > 0;
+  const compare = comparatorOf(subject, passesOn ? later : keys);
+  const first = below.sort((a, b) => a.number - b.number || compare(a.id, b.id)).map(({ id }) => id);
+  const missing = count - first.length;
+  return first.concat(
+    passesOn ? firstAmong(subject, new Uint32Array(ties), later, missing) : firstByComparing(ties, compare, missing),
+  );
+}
+
+function firstByComparing(ids: ArrayLike<number>, compare: Comparator, count: number): number[] {
+  if (ids.length <= 2 * count) return Array.from(ids).sort(compare).slice(0, count);
+  const best = new Heap<number>((a, b) => compare(b, a));
+  for (let at = 0; at < ids.length; at++) {
+    if (best.size < count) best.push(ids[at]);
+    else if (compare(ids[at], best.top) < 0) best.replaceTop(ids[at]);
+  }
+  return best.items.sort(compare);
+}

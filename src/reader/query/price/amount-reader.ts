@@ -1,0 +1,107 @@
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from '../../../common/structures/pages.ts';
+import { Scratch } from '../../../common/structures/scratch.ts';
+import { type PageRead, readLayers } from './layer-page.ts';
+import type { Resolution } from './resolution.ts';
+import { amountWithin, type Decided } from './resolve.ts';
+import type { AmountRange } from './terms.ts';
+
+const amountList = new Scratch<Float64Array>(Float64Array);
+const rangeList = new Scratch<Float64Array>(Float64Array);
+
+interface Amounts {
+  readonly ids: Uint32Array;
+  readonly amounts: Float64Array;
+}
+
+/** Reads the prices for sale of many entities. */
+export class AmountReader {
+  /** The longest read that had work to do for each entity. The filter, the sort and the histogram mostly ask for the same. */
+  private earlier: Amounts | undefined;
+
+  constructor(private readonly resolution: Resolution) {}
+
+  /** NaN for an entity with no price in the range. The ids must be ascending. The next call of any reader overwrites the result. */
+  read(ids: Uint32Array, range: AmountRange | undefined): Float64Array {
+    const amounts = amountList.take(ids.length);
+    if (!range && this.earlier && recall(this.earlier, ids, amounts)) return amounts;
+    const amountsInRange = range ? rangeList.take(ids.length) : amounts;
+    const read = { ids, start: 0, end: 0, amounts, range, amountsInRange };
+    let workedOut = 0;
+    for (; read.start < ids.length; read.start = read.end) {
+      const number = ids[read.start] >>> PAGE_BITS;
+      if (!this.readKnown(number, read)) workedOut += this.workOut(number, read);
+    }
+    if (workedOut > (this.earlier?.ids.length ?? 0)) this.earlier = { ids: ids.slice(), amounts: amounts.slice() };
+    return amountsInRange;
+  }
+
+  private readKnown(number: number, read: PageRead): boolean {
+    const byId = this.resolution.amountsWith(number);
+    if (!byId) return false;
+    read.end = gatherUpTo((number + 1) * PAGE_SIZE, read.ids, read.start, byId, read.amounts);
+    if (read.range) this.readInRange(number, this.resolution.known(number) as Decided, read, read.range);
+    return true;
+  }
+
+  /** Gives the number of entities that it had work for, one by one. */
+  private workOut(number: number, read: PageRead): number {
+    const { resolution } = this;
+    const { ids, start, amounts, range, amountsInRange } = read;
+    let end = start;
+    while (end < ids.length && ids[end] >>> PAGE_BITS === number) end++;
+    read.end = end;
+    const source = resolution.sourceOf(number);
+    const layers = resolution.layers?.pagesFor(number, end - start);
+    if (layers) {
+      readLayers(source, layers, read);
+      return end - start;
+    }
+    const page = resolution.pageFor(number, end - start);
+    if (page) {
+      for (let at = start; at < end; at++) amounts[at] = page.amounts[ids[at] & PAGE_MASK];
+      if (range) this.readInRange(number, page, read, range);
+      return 0;
+    }
+    for (let at = start; at < end; at++) {
+      const place = ids[at] & PAGE_MASK;
+      const decided = resolution.entity(number, place);
+      amounts[at] = decided.amounts[place];
+      if (range) amountsInRange[at] = amountWithin(source, resolution.columnOf(source), decided, place, range);
+    }
+    return end - start;
+  }
+
+  private readInRange(number: number, page: Decided, read: PageRead, range: AmountRange): void {
+    const { ids, start, end, amounts, amountsInRange } = read;
+    const { from, to } = range;
+    const roundedFrom = Math.fround(from);
+    for (let at = start; at < end; at++) {
+      const place = ids[at] & PAGE_MASK;
+      if (amounts[at] >= from) {
+        amountsInRange[at] = amounts[at] <= to ? amounts[at] : Number.NaN;
+      } else if (page.dearest[place] < roundedFrom) {
+        amountsInRange[at] = Number.NaN;
+      } else {
+        const source = this.resolution.sourceOf(number);
+        amountsInRange[at] = amountWithin(source, this.resolution.columnOf(source), page, place, range);
+      }
+    }
+  }
+}
+
+/** Gives the index of the first id that is not below the limit. */
+function gatherUpTo(idLimit: number, ids: Uint32Array, start: number, byId: Float64Array, into: Float64Array): number {
+  let at = start;
+  for (; at < ids.length && ids[at] < idLimit; at++) into[at] = byId[ids[at]];
+  return at;
+}
+
+/** Says whether all of the ids were among the earlier ones. */
+function recall({ ids: earlier, amounts }: Amounts, ids: Uint32Array, into: Float64Array): boolean {
+  let found = 0;
+  for (let at = 0; at < earlier.length && found < ids.length; at++) {
+    into[found] = amounts[at];
+    found += +(earlier[at] === ids[found]);
+  }
+  return found === ids.length;
+}

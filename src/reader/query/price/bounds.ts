@@ -1,0 +1,66 @@
+// What an entity can cost in a currency at the least and at the most, whatever the lists and the moment are.
+// A sort by price holds a contest only for the few entities whose bound could put them on the page.
+import type { PriceIndex } from '../../../common/index/price-index.ts';
+import type { PricePage } from '../../../common/index/price-page.ts';
+import { PAGE_SIZE } from '../../../common/structures/pages.ts';
+import type { PriceTerms } from './terms.ts';
+
+/** By place. NaN for an entity with no sellable price in the currency. */
+export interface Bounds {
+  readonly least: Float64Array;
+  readonly most: Float64Array;
+}
+
+/** By page, and then by kind of amount and currency. It is filled as those are asked for. */
+const knownBounds = new WeakMap<PricePage, Map<string, Bounds>>();
+
+export function boundsReader(index: PriceIndex, { currency, amount }: PriceTerms): (page: PricePage) => Bounds {
+  const name = `${amount} ${currency}`;
+  let books: ReadonlySet<unknown> | undefined;
+  return (page) => {
+    const known = knownBounds.get(page)?.get(name);
+    if (known) return known;
+    books ??= new Set([...index.books.values()].map((byCurrency) => byCurrency.get(currency as string)));
+    const bounds = boundsOfEntities(page, boundsOfSlots(page, books, amount));
+    knownBounds.set(page, (knownBounds.get(page) ?? new Map()).set(name, bounds));
+    return bounds;
+  };
+}
+
+function boundsOfSlots(page: PricePage, wanted: ReadonlySet<unknown>, amount: PriceTerms['amount']): Bounds {
+  const { books, bookStarts, slotStarts, rows } = page;
+  const amounts = rows[amount];
+  const least = new Float64Array(slotStarts[PAGE_SIZE]).fill(Infinity);
+  const most = new Float64Array(slotStarts[PAGE_SIZE]).fill(-Infinity);
+  for (let at = 0; at < books.length; at++) {
+    if (!wanted.has(books[at])) continue;
+    for (let row = bookStarts[at]; row < bookStarts[at + 1]; row++) {
+      const slot = rows.slot[row];
+      least[slot] = Math.min(least[slot], amounts.get(row));
+      most[slot] = Math.max(most[slot], amounts.get(row));
+    }
+  }
+  return { least, most };
+}
+
+function boundsOfEntities({ slotStarts, sums }: PricePage, slots: Bounds): Bounds {
+  const least = new Float64Array(PAGE_SIZE).fill(Number.NaN);
+  const most = least.slice();
+  for (let place = 0; place < PAGE_SIZE; place++) {
+    let lowest = Infinity;
+    let highest = -Infinity;
+    // Any part of a sum may have no price on a query's terms, and a part may be a discount.
+    let discounts = 0;
+    let charges = 0;
+    for (let slot = slotStarts[place]; slot < slotStarts[place + 1]; slot++) {
+      lowest = Math.min(lowest, slots.least[slot]);
+      highest = Math.max(highest, slots.most[slot]);
+      discounts += Math.min(0, slots.least[slot]);
+      charges += Math.max(0, slots.most[slot]);
+    }
+    if (lowest === Infinity) continue;
+    least[place] = sums[place] === 1 && discounts < 0 ? discounts : lowest;
+    most[place] = sums[place] === 1 && charges > 0 ? charges : highest;
+  }
+  return { least, most };
+}

@@ -1,0 +1,124 @@
+// The winning amounts of some lists in one page, packed so that a slot's amount is found with no search:
+//
+//   bits  start   bits  start  ...  amount  amount  amount  ...  (one spare)
+//   └ slots 0-31 ┘└ slots 32-63 ┘
+//
+// A slot with a winner has its bit set. Its amount is at `start`, plus the number of bits set before its own.
+import type { PricePage } from '../../../common/index/price-page.ts';
+import { bitCount } from '../../../common/structures/bitset.ts';
+import { PAGE_MASK, PAGE_SIZE } from '../../../common/structures/pages.ts';
+import { amountAt, NO_WINNER } from './resolve.ts';
+import type { AmountRange } from './terms.ts';
+
+export type LayerPage = Int32Array;
+
+/** Above every amount that is packed. */
+const NO_AMOUNT = 0x7fffffff;
+
+let slotList = new Int32Array(8 * PAGE_SIZE);
+let wonList = new Int32Array(8 * PAGE_SIZE);
+
+export function bytesOfLayerPage(slots: number, rows: number): number {
+  return 4 * (headerLength(slots) + Math.min(slots, rows) + 1);
+}
+
+/** Undefined if an amount does not fit into 32 bits. */
+export function packLayerPage(
+  winners: Int32Array,
+  slots: number,
+  amounts: readonly Float64Array[],
+): LayerPage | undefined {
+  let count = 0;
+  for (let slot = 0; slot < slots; slot++) count += +(winners[slot] !== NO_WINNER);
+  const packed = new Int32Array(bytesOfLayerPage(slots, count) / 4);
+  for (let slot = 0, next = headerLength(slots); slot < slots; slot++) {
+    if (slot % 32 === 0) packed[2 * (slot >>> 5) + 1] = next;
+    if (winners[slot] === NO_WINNER) continue;
+    const amount = amountAt(amounts, winners[slot]);
+    if (Math.abs(amount) >= NO_AMOUNT) return undefined;
+    packed[2 * (slot >>> 5)] |= 1 << slot;
+    packed[next++] = amount;
+  }
+  return packed;
+}
+
+/** The ids of one page that are read, from `start` up to `end`, and where their prices go. */
+export interface PageRead {
+  readonly ids: Uint32Array;
+  start: number;
+  end: number;
+  readonly amounts: Float64Array;
+  /** If there is one, `amountsInRange` is filled too. */
+  readonly range: AmountRange | undefined;
+  readonly amountsInRange: Float64Array;
+}
+
+/** Reads the prices for sale from layers of one page, of which each beats those before it. */
+export function readLayers(page: PricePage, layers: readonly LayerPage[], read: PageRead): void {
+  const slots = page.slotStarts[PAGE_SIZE];
+  if (slots > slotList.length) {
+    slotList = new Int32Array(2 * slots);
+    wonList = new Int32Array(2 * slots);
+  }
+  const count = listSlots(page.slotStarts, read, slotList, wonList);
+  for (let at = 0; at < layers.length; at++) overlay(layers[at], slotList, count, wonList);
+  settleAmounts(page, wonList, read);
+}
+
+function headerLength(slots: number): number {
+  return 2 * Math.ceil(slots / 32);
+}
+
+function listSlots(slotStarts: Uint32Array, { ids, start, end }: PageRead, slots: Int32Array, won: Int32Array): number {
+  let count = 0;
+  for (let at = start; at < end; at++) {
+    const place = ids[at] & PAGE_MASK;
+    for (let slot = slotStarts[place], endSlot = slotStarts[place + 1]; slot < endSlot; slot++) {
+      won[count] = NO_AMOUNT;
+      slots[count++] = slot;
+    }
+  }
+  return count;
+}
+
+/** It selects with a mask, as the processor could not predict which slots have a price. */
+function overlay(layer: LayerPage, slots: Int32Array, count: number, won: Int32Array): void {
+  for (let at = 0; at < count; at++) {
+    const slot = slots[at];
+    const header = (slot >>> 5) << 1;
+    const bits = layer[header];
+    const amount = layer[layer[header + 1] + bitCount(bits & ~(-1 << slot))];
+    const mask = (bits << ~slot) >> 31;
+    won[at] = (amount & mask) | (won[at] & ~mask);
+  }
+}
+
+/** The rules of `settle` and `amountWithin`, for amounts in place of rows. */
+function settleAmounts({ slotStarts, sums }: PricePage, won: Int32Array, read: PageRead): void {
+  const { ids, start, end, amounts, range, amountsInRange } = read;
+  for (let at = start, first = 0; at < end; at++) {
+    const place = ids[at] & PAGE_MASK;
+    const last = first + slotStarts[place + 1] - slotStarts[place];
+    const isSum = sums[place] === 1;
+    let amount = isSum ? sumOf(won, first, last) : leastOf(won, first, last, -NO_AMOUNT);
+    amounts[at] = amount;
+    if (range) {
+      if (!isSum && amount < range.from) amount = leastOf(won, first, last, Math.min(range.from, NO_AMOUNT));
+      amountsInRange[at] = amount >= range.from && amount <= range.to ? amount : Number.NaN;
+    }
+    first = last;
+  }
+}
+
+/** Of those that are at least `from`. NaN if there is none. */
+function leastOf(won: Int32Array, start: number, end: number, from: number): number {
+  let least = NO_AMOUNT;
+  for (let at = start; at < end; at++) least ^= (least ^ won[at]) & -(+(won[at] < least) & +(won[at] >= from));
+  return least === NO_AMOUNT ? Number.NaN : least;
+}
+
+function sumOf(won: Int32Array, start: number, end: number): number {
+  let sum = Number.NaN;
+  for (let at = start; at < end; at++) if (won[at] !== NO_AMOUNT) sum = (sum || 0) + won[at];
+  return sum;
+}

@@ -1,0 +1,98 @@
+// Customers combine a few long lists in many ways. No cache holds a table for each combination, but it holds a layer
+// for each list, and one for the tail that all of them share. Laying those over each other takes no search.
+import type { PricePage } from '../../../common/index/price-page.ts';
+import { PAGE_SIZE } from '../../../common/structures/pages.ts';
+import { bytesOfLayerPage, type LayerPage, packLayerPage } from './layer-page.ts';
+import { PageTags } from './page-tags.ts';
+import type { BookRun } from './resolve.ts';
+import { Resolver } from './resolver.ts';
+import { nameOfRuns, type PriceSource } from './source.ts';
+
+/** A list with fewer rows in a page corrects the shared prices of only a few entities, which needs no layer. */
+const MIN_ROWS_PER_PAGE = 16;
+const PAGES_SAMPLED = 4;
+/** Each layer takes a pass over the slots that are read. */
+const MAX_LAYERS = 16;
+/** Packing a page takes as long as resolving this many entities alone. */
+const ENTITIES_PER_PACKING = 8;
+const PAGE_OVERHEAD_BYTES = 200;
+const COST_PER_PAGE = 2 * PAGE_SIZE;
+
+interface Layer {
+  readonly tags: PageTags;
+  readonly pages: (LayerPage | undefined)[];
+}
+
+interface Part {
+  readonly layer: Layer;
+  readonly resolver: Resolver;
+}
+
+export class Layers {
+  private readonly found: LayerPage[] = [];
+
+  private constructor(
+    private readonly source: PriceSource,
+    /** The weakest first. */
+    private readonly parts: readonly Part[],
+  ) {}
+
+  /** Undefined where the customer's own lists are short, or the cache does not hold all of the layers. */
+  static of(source: PriceSource, own: readonly BookRun[], tail: readonly BookRun[]): Layers | undefined {
+    const { run, index, terms } = source;
+    const rows = rowsPerPage(index.pages, new Resolver(own, terms));
+    if (own.length >= MAX_LAYERS || run.prefersScan(rows, MIN_ROWS_PER_PAGE)) return undefined;
+    const groups = [tail, ...own.map((each) => [each]).reverse()];
+    const parts = groups.flatMap((runs) => findPart(source, runs) ?? []);
+    return parts.length === groups.length ? new Layers(source, parts) : undefined;
+  }
+
+  /** The layers of a page, the weakest first, if they are there or worth packing for so many entities. The next call overwrites the list. */
+  pagesFor(number: number, count: number): readonly LayerPage[] | undefined {
+    const { run, index, terms } = this.source;
+    if (number >= index.pages.length) return undefined;
+    const source = index.pages[number];
+    let isComplete = true;
+    for (let at = 0; at < this.parts.length; at++) {
+      const { layer, resolver } = this.parts[at];
+      let holds = layer.tags.holds(number, source, terms.moment);
+      if (!holds && !run.prefersScan(layer.tags.countAsked(number, count), ENTITIES_PER_PACKING)) {
+        layer.pages[number] = packLayerPage(
+          resolver.winners(source),
+          source.slotStarts[PAGE_SIZE],
+          resolver.amountsOf(source),
+        );
+        layer.tags.renew(number, source, terms.moment);
+        holds = true;
+      }
+      const page = layer.pages[number];
+      if (holds && page) this.found[at] = page;
+      else isComplete = false;
+    }
+    return isComplete ? this.found : undefined;
+  }
+}
+
+/** A layer enters the cache empty, with the size that it can reach. Only once the cache has kept it is it filled. */
+function findPart(source: PriceSource, runs: readonly BookRun[]): Part | undefined {
+  const { pages } = source.index;
+  const resolver = new Resolver(runs, source.terms);
+  const lookup = source.run.cache.look<Layer>(`layer of ${nameOfRuns(source, runs)}`);
+  if (lookup.value && lookup.value.tags.capacity >= pages.length) return { layer: lookup.value, resolver };
+  if (!lookup.isWanted) return undefined;
+  const tags = new PageTags(pages.length);
+  lookup.store({ tags, pages: new Array(tags.capacity) }, bytesOfLayer(pages, resolver), pages.length * COST_PER_PAGE);
+  return undefined;
+}
+
+function rowsPerPage(pages: readonly PricePage[], resolver: Resolver): number {
+  const step = Math.ceil(pages.length / PAGES_SAMPLED);
+  let rows = 0;
+  for (let number = 0; number < pages.length; number += step) rows += resolver.countRows(pages[number]);
+  return (rows * step) / Math.max(1, pages.length);
+}
+
+function bytesOfLayer(pages: readonly PricePage[], resolver: Resolver): number {
+  const bytesOf = (page: PricePage) => bytesOfLayerPage(page.slotStarts[PAGE_SIZE], resolver.countRows(page));
+  return pages.reduce((sum, page) => sum + PAGE_OVERHEAD_BYTES + bytesOf(page), 0);
+}

@@ -1,0 +1,163 @@
+// Chooses the cheapest way to a query's winning prices, page by page:
+//
+//   known       the cache holds the page, or this query has resolved it
+//   layered     the amounts of each list are in the cache, and are laid over each other
+//   patched     the page of the shared lists is copied, and the few prices of the customer's own lists are put in
+//   whole       the page is resolved, where many of its entities are asked for
+//   one by one  each entity is resolved alone, unless the customer's own lists have no price for it
+import { BLANK_PRICE_PAGE, type PricePage } from '../../../common/index/price-page.ts';
+import { PAGE_SIZE } from '../../../common/structures/pages.ts';
+import { type Lookup, NOT_CACHED } from '../cache.ts';
+import { demandOf } from './demand.ts';
+import { Layers } from './layers.ts';
+import type { BookRun, Decided } from './resolve.ts';
+import { ResolvedPages } from './resolved-pages.ts';
+import { Resolver } from './resolver.ts';
+import { nameOfRuns, type PriceSource } from './source.ts';
+
+export const COST_PER_ENTITY = 30;
+const COST_PER_PAGE = 4 * PAGE_SIZE;
+const COST_OF_COPYING_A_PAGE = PAGE_SIZE;
+/** In runs of books. Beside all of a query's runs together, only the tails up to this length are tried. */
+const LONGEST_TAIL = 6;
+
+interface Sharing {
+  /** Its pages that the cache holds. */
+  readonly cached?: ResolvedPages;
+  /** Where to put the pages that it resolves, if the cache holds none. */
+  readonly lookup?: Lookup<ResolvedPages>;
+  /** The resolution of the weaker runs, and a resolver of the others. */
+  readonly base?: { readonly resolution: Resolution; readonly corrector: Resolver; findLayers(): Layers | undefined };
+}
+
+export function shareResolution(source: PriceSource, runs: readonly BookRun[]): Resolution {
+  const { cache } = source.run;
+  if (!cache.isOn) return new Resolution(source, runs);
+  const tails = [runs];
+  for (let length = Math.min(runs.length - 1, LONGEST_TAIL); length > 0; length--) tails.push(runs.slice(-length));
+  const names = tails.map((tail) => nameOfRuns(source, tail));
+  const common = demandOf(cache).firstCommon(names);
+  const lookup = cache.look<ResolvedPages>(names[Math.max(common, 0)]);
+  const cached = lookup.value && lookup.value.tags.capacity >= source.index.pages.length ? lookup.value : undefined;
+  if (!cached) {
+    if (common < 0) return new Resolution(source, runs, { lookup });
+    // It enters empty. Only once the cache has kept it is it worth filling for the sake of other queries.
+    if (lookup.isWanted) createPages(source.index.pages, lookup);
+    return new Resolution(source, runs);
+  }
+  if (common <= 0) return new Resolution(source, runs, { cached });
+  const resolution = new Resolution(source, tails[common], { cached });
+  const own = runs.slice(0, -tails[common].length);
+  const findLayers = () => Layers.of(source, own, tails[common]);
+  return new Resolution(source, runs, { base: { resolution, corrector: new Resolver(own, source.terms), findLayers } });
+}
+
+export class Resolution {
+  private readonly run;
+  private readonly sources;
+  private readonly moment;
+  private readonly resolver;
+  private readonly lookup;
+  private readonly isCached;
+  private readonly base;
+  private resolved: ResolvedPages | undefined;
+  private found: { readonly layers: Layers | undefined } | undefined;
+
+  constructor({ run, index, terms }: PriceSource, runs: readonly BookRun[], sharing: Sharing = {}) {
+    this.run = run;
+    this.sources = index.pages;
+    this.moment = terms.moment;
+    this.resolver = new Resolver(runs, terms);
+    this.lookup = sharing.lookup ?? NOT_CACHED;
+    this.isCached = sharing.cached !== undefined;
+    this.base = sharing.base;
+    this.resolved = sharing.cached;
+  }
+
+  get layers(): Layers | undefined {
+    this.found ??= { layers: this.base?.findLayers() };
+    return this.found.layers;
+  }
+
+  columnOf(source: PricePage): readonly Float64Array[] {
+    return this.resolver.amountsOf(source);
+  }
+
+  sourceOf(number: number): PricePage {
+    return number < this.sources.length ? this.sources[number] : BLANK_PRICE_PAGE;
+  }
+
+  known(number: number): Decided | undefined {
+    return this.holds(number) ? this.resolved?.get(number) : undefined;
+  }
+
+  /** The prices for sale of all pages by id, if those of this page are known. */
+  amountsWith(number: number): Float64Array | undefined {
+    return this.holds(number) ? this.resolved?.amounts : undefined;
+  }
+
+  /** The page for reading so many of its entities, unless they are better decided one by one. The next call may overwrite it. */
+  pageFor(number: number, count: number): Decided | undefined {
+    if (number >= this.sources.length) return undefined;
+    const ready = this.known(number) ?? this.patched(number, count);
+    if (ready) return ready;
+    const asked = this.isCached ? this.pages.tags.countAsked(number, count) : count;
+    return this.run.prefersScan(asked * COST_PER_ENTITY, COST_PER_PAGE) ? undefined : this.resolve(number);
+  }
+
+  /** The next call may overwrite it. */
+  wholePage(number: number): Decided {
+    return this.known(number) ?? this.patched(number, PAGE_SIZE) ?? this.resolve(number);
+  }
+
+  /** The page, if that is cheap, or work that later queries will not have to do. The next call may overwrite it. */
+  cheapPage(number: number): Decided | undefined {
+    if (number >= this.sources.length) return undefined;
+    return this.isCached ? this.wholePage(number) : (this.known(number) ?? this.patched(number, PAGE_SIZE));
+  }
+
+  /** Only what it says of this entity counts. The next call may overwrite it. */
+  entity(number: number, place: number): Decided {
+    const source = this.sourceOf(number);
+    const shared = this.base?.resolution.known(number);
+    return this.base && shared
+      ? this.base.corrector.entity(source, place, shared)
+      : this.resolver.entity(source, place);
+  }
+
+  private holds(number: number): boolean {
+    return this.resolved?.tags.holds(number, this.sourceOf(number), this.moment) ?? false;
+  }
+
+  private patched(number: number, count: number): Decided | undefined {
+    const shared = this.base?.resolution.pageFor(number, count);
+    if (!this.base || !shared) return undefined;
+    const source = this.sources[number];
+    const rows = this.base.corrector.countRows(source);
+    if (rows === 0) return shared;
+    const cost = COST_OF_COPYING_A_PAGE + rows * COST_PER_ENTITY;
+    const isCostly = this.run.prefersScan(Math.min(count * COST_PER_ENTITY, COST_PER_PAGE), cost);
+    return isCostly ? undefined : this.base.corrector.patch(source, shared);
+  }
+
+  private resolve(number: number): Decided {
+    const source = this.sources[number];
+    const page = this.pages.claim(number, source, this.moment);
+    const shared = this.base?.resolution.known(number);
+    if (this.base && shared) this.base.corrector.page(source, page, shared);
+    else this.resolver.page(source, page);
+    return page;
+  }
+
+  private get pages(): ResolvedPages {
+    this.resolved ??= createPages(this.sources, this.lookup);
+    return this.resolved;
+  }
+}
+
+/** The pages are filled in while they are in the cache, so they enter it with the size that they can reach. */
+function createPages(sources: readonly PricePage[], lookup: Lookup<ResolvedPages>): ResolvedPages {
+  const pages = new ResolvedPages(sources.length);
+  if (lookup.isWanted) lookup.store(pages, pages.bytesWith(sources), sources.length * COST_PER_PAGE);
+  return pages;
+}

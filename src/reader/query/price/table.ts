@@ -1,0 +1,132 @@
+import type { PriceIndex } from '../../../common/index/price-index.ts';
+import type { PricePage } from '../../../common/index/price-page.ts';
+import type { Bitmap } from '../../../common/structures/bitmap.ts';
+import { bitsetToBitmap, createBitset } from '../../../common/structures/bitset.ts';
+import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PAGE_WORDS } from '../../../common/structures/pages.ts';
+import { keyPart } from '../filter/formula.ts';
+import type { Run } from '../run.ts';
+import { stampOf } from '../stamp.ts';
+import type { CollectionView } from '../version.ts';
+import { AmountReader } from './amount-reader.ts';
+import { type Bounds, boundsReader } from './bounds.ts';
+import { Priced } from './priced.ts';
+import { Resolution, shareResolution } from './resolution.ts';
+import { amountWithin, type BookRun, cheapestSlot, type Decided, markWithin, NO_WINNER } from './resolve.ts';
+import { nameOfRuns, type PriceSource } from './source.ts';
+import type { AmountRange, PriceTerms } from './terms.ts';
+
+const ANY_AMOUNT: AmountRange = { from: -Infinity, to: Infinity };
+
+/** The winning prices on some terms, as filters, sorts, histograms and fetches read them. */
+export class PriceTable {
+  private readonly index: PriceIndex;
+  private readonly runs: BookRun[];
+  private readonly source: PriceSource;
+  private readonly resolution: Resolution;
+  private readonly reader: AmountReader;
+  private knownPriced: Priced | undefined;
+  private boundsOf: ((page: PricePage) => Bounds) | undefined;
+
+  constructor(
+    private readonly run: Run,
+    { schema, index }: CollectionView,
+    private readonly terms: PriceTerms,
+    kind: 'sellable' | 'any',
+  ) {
+    run.open('priceTables');
+    this.index = index.prices;
+    this.runs = bookRunsOf(index.prices, terms, kind === 'any' ? 2 : 1);
+    const name = `prices(${keyPart([schema.name, terms.amount, terms.moment === undefined])})`;
+    const source = { run, index: index.prices, terms, name };
+    this.source = source;
+    // Prices that stand beside those for sale are only ever read entity by entity.
+    this.resolution = kind === 'any' ? new Resolution(source, this.runs) : shareResolution(source, this.runs);
+    this.reader = new AmountReader(this.resolution);
+  }
+
+  /** The entities that have a winning price. Only for sellable prices. */
+  get priced(): Priced {
+    this.knownPriced ??= new Priced(
+      this.run,
+      this.index,
+      this.runs.map(({ first }) => first),
+      this.terms.moment,
+    );
+    return this.knownPriced;
+  }
+
+  /** Stands for all its amounts in a cache key. That of who is priced changes whenever a validity begins or ends. */
+  get key(): string | undefined {
+    const { key } = this.priced;
+    return key && `${nameOfRuns(this.source, this.runs)}@${stampOf(this.index)},${key}`;
+  }
+
+  /** The price for sale within the range, or NaN. */
+  amountOf(id: number, range = ANY_AMOUNT): number {
+    const source = this.resolution.sourceOf(id >>> PAGE_BITS);
+    return amountWithin(source, this.resolution.columnOf(source), this.decide(id), id & PAGE_MASK, range);
+  }
+
+  /** The same for ids, which must be ascending. The next call overwrites the result. */
+  amountsOf(ids: Uint32Array, range?: AmountRange): Float64Array {
+    return this.reader.read(ids, range);
+  }
+
+  /** For each entity of a page, a bound on its price for sale. Where it is cheap to know, the very price. */
+  boundsIn(number: number, side: keyof Bounds): Float64Array {
+    const page = this.resolution.cheapPage(number);
+    if (page) return page.amounts;
+    this.boundsOf ??= boundsReader(this.index, this.terms);
+    return this.boundsOf(this.resolution.sourceOf(number))[side];
+  }
+
+  /** All entities with a price for sale in the range. */
+  within(range: AmountRange): Bitmap {
+    const words = createBitset(this.index.pages.length * PAGE_SIZE);
+    for (const [number, source] of this.index.pages.entries())
+      markWithin(
+        source,
+        this.resolution.columnOf(source),
+        this.resolution.wholePage(number),
+        range,
+        words,
+        number * PAGE_WORDS,
+      );
+    return bitsetToBitmap(words);
+  }
+
+  /** The slots whose winners make up the entity's price for sale within the range. */
+  slotsOf(id: number, range = ANY_AMOUNT): number[] {
+    const place = id & PAGE_MASK;
+    const source = this.resolution.sourceOf(id >>> PAGE_BITS);
+    const [column, decided] = [this.resolution.columnOf(source), this.decide(id)];
+    if (Number.isNaN(amountWithin(source, column, decided, place, range))) return [];
+    if (source.sums[place] === 0) return [cheapestSlot(source, column, decided.winners, place, range)];
+    const slots: number[] = [];
+    for (let slot = source.slotStarts[place]; slot < source.slotStarts[place + 1]; slot++) {
+      if (decided.winners[slot] !== NO_WINNER) slots.push(slot);
+    }
+    return slots;
+  }
+
+  /** The winner of one of the entity's slots: its amount, and its place in the entity's prices. */
+  winnerOf(id: number, slot: number): { amount: number; ordinal: number } | undefined {
+    const row = this.decide(id).winners[slot];
+    const { rows } = this.resolution.sourceOf(id >>> PAGE_BITS);
+    return row === NO_WINNER ? undefined : { amount: rows[this.terms.amount].get(row), ordinal: rows.ordinal[row] };
+  }
+
+  private decide(id: number): Decided {
+    return this.resolution.known(id >>> PAGE_BITS) ?? this.resolution.entity(id >>> PAGE_BITS, id & PAGE_MASK);
+  }
+}
+
+function bookRunsOf({ books }: PriceIndex, { lists, currency }: PriceTerms, width: number): BookRun[] {
+  const runs: BookRun[] = [];
+  for (const list of new Set(lists ?? books.keys())) {
+    for (const [bookCurrency, first] of books.get(list) ?? []) {
+      if (currency === undefined || currency === bookCurrency) runs.push({ first, end: first + width });
+    }
+  }
+  return runs;
+}

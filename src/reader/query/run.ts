@@ -1,0 +1,79 @@
+import { LIMITS, limitExceeded } from '../../common/language/limits.ts';
+import { LiveshelfError, show, suggest } from '../../common/model/errors.ts';
+import type { QueryCache } from './cache.ts';
+import type { CollectionView, Version } from './version.ts';
+
+const COSTLY = {
+  scopes: 'uses of references and other collections',
+  priceTables: 'sets of price lists',
+  searches: 'searches',
+};
+
+export interface RunOptions {
+  /** The moment of `priceValidInNow` and `attributeInRangeNow`, in milliseconds. */
+  readonly now?: number;
+  /** When to give up, on the clock of `performance.now`. */
+  readonly deadline?: number;
+  /** Takes this way wherever there is a choice, whatever it costs. The answer must be the same. */
+  readonly method?: 'scan' | 'index';
+  /** Facets and menus may hold an `EncodedLabel` in place of an entity. Such an answer is only for json.ts to write. */
+  readonly encodesLabels?: boolean;
+}
+
+/** One execution of a query: what all its parts share, and its limits. */
+export class Run {
+  readonly now: number;
+  readonly encodesLabels: boolean;
+  readonly started = performance.now();
+  isTraced = false;
+  private items = 0;
+  private readonly opened = { scopes: 0, priceTables: 0, searches: 0 };
+
+  constructor(
+    readonly version: Version,
+    readonly cache: QueryCache,
+    private readonly options: RunOptions,
+  ) {
+    this.now = options.now ?? Date.now();
+    this.encodesLabels = options.encodesLabels ?? false;
+  }
+
+  collection(name: string): CollectionView {
+    const { collections } = this.version;
+    const found = collections.find(({ schema }) => schema.name === name);
+    if (found) return found;
+    const names = collections.map(({ schema }) => schema.name);
+    throw new LiveshelfError('unknown_name', `There is no collection ${show(name)}.${suggest(name, names)}`);
+  }
+
+  /**
+   * Chooses between reading a column for each candidate and working with an index's bitmaps.
+   * The unit of cost is about what it takes to read one id's value from a column.
+   */
+  prefersScan(scanCost: number, indexCost: number): boolean {
+    return this.options.method ? this.options.method === 'scan' : scanCost < indexCost;
+  }
+
+  checkTime(): void {
+    if (performance.now() <= (this.options.deadline ?? this.started + LIMITS.runMs)) return;
+    throw limitExceeded(
+      `The query ran for more than ${LIMITS.runMs} ms.`,
+      'Narrow its filter, or ask for less at once.',
+    );
+  }
+
+  /** Counts what is costly to set up. One constraint may stand for many: it is read anew for each reference that it names. */
+  open(kind: keyof typeof COSTLY): void {
+    this.checkTime();
+    if (++this.opened[kind] <= LIMITS[kind]) return;
+    throw limitExceeded(`The query has more than ${LIMITS[kind]} ${COSTLY[kind]}.`, 'Nest less, or split it.');
+  }
+
+  /** Counts things that go into the answer. */
+  addItems(count: number): void {
+    this.items += count;
+    if (this.items <= LIMITS.answerItems) return;
+    const fault = `The answer would hold more than ${LIMITS.answerItems} entities, prices, references, facets and nodes.`;
+    throw limitExceeded(fault, 'Ask for a smaller page, or fetch less of each entity.');
+  }
+}

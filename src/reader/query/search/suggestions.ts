@@ -1,0 +1,110 @@
+import { LIMITS } from '../../../common/language/limits.ts';
+import type { Suggestion } from '../../../common/model/answer.ts';
+import { GLOBAL } from '../../../common/model/entity.ts';
+import { searchableFieldsOf, textOf } from '../../../common/model/searchable.ts';
+import { type Bitmap, intersect, unite } from '../../../common/structures/bitmap.ts';
+import { compareScalars } from '../../../common/structures/scalar.ts';
+import { otherWordsOf, tokensOf, type Word } from '../../../common/text/words.ts';
+import type { Translators } from '../arguments.ts';
+import type { Extra } from '../extras/extra.ts';
+import type { Filter } from '../filter/plan.ts';
+import { firstInOrder } from '../order/sort.ts';
+import { stampOf } from '../stamp.ts';
+import type { Entities } from '../subject.ts';
+import { forEachWith } from './expand.ts';
+import { corpusOf, readSearchText } from './fulltext.ts';
+import { type Corpus, Search } from './search.ts';
+import { synonymsOf, termsOf } from './terms.ts';
+
+const DEFAULT_COUNT = 5;
+const BYTES_PER_WORD = 48;
+const COST_PER_WORD = 100;
+
+interface Counted {
+  readonly word: string;
+  readonly count: number;
+}
+
+interface Completion extends Counted {
+  /** In the whole collection. */
+  readonly holders: Bitmap;
+}
+
+export const SUGGESTIONS: Translators<Filter, Extra> = {
+  suggestions: (args, filter) => {
+    const { entities } = filter;
+    const corpus = corpusOf(args, entities);
+    const text = readSearchText(args);
+    const most = args.next === undefined ? DEFAULT_COUNT : args.integer('suggestions', 1, LIMITS.suggestions);
+    const token = tokensOf(text).at(-1);
+    const last = token && (token.joined ?? token.parts[0]);
+
+    function suggest(prefix: string, lead: string): Suggestion[] {
+      const { locale = entities.schema.search?.language ?? '' } = entities;
+      const terms = termsOf(lead, { hasTypos: true, hasPrefix: false }, synonymsOf(entities.schema.search, locale));
+      const { ids: matches } = filter.formula;
+      const candidates = terms.length > 0 ? intersect(matches, new Search(corpus, terms, false).ids) : matches;
+      return commonest(filter, corpus, prefix, candidates, most).map((found) => ({
+        text: lead + spellingOf(found, candidates, entities),
+        count: found.count,
+      }));
+    }
+    return {
+      name: 'suggestions',
+      needsBase: false,
+      addTo(answer) {
+        answer.suggestions = last ? suggest(last.text, text.slice(0, last.start)) : [];
+      },
+    };
+  },
+};
+
+/** Words are tried by how many entities of the whole collection have them, until none that is left could be among the best. */
+function commonest({ tally }: Filter, corpus: Corpus, prefix: string, candidates: Bitmap, most: number) {
+  const { run, indexes } = corpus;
+  const best: Completion[] = [];
+  for (const bound of candidates.isEmpty ? [] : wordsWith(corpus, prefix)) {
+    if (best.length === most && byCount(bound, best[most - 1]) > 0) break;
+    run.checkTime();
+    const holders = unite(indexes.map((index) => index.holders.idsOf([index.vocabulary.get(bound.word) ?? -1])));
+    const count = tally.sizeOfBoth(holders, candidates);
+    if (count === 0) continue;
+    best.push({ word: bound.word, holders, count });
+    best.sort(byCount).splice(most);
+  }
+  return best;
+}
+
+/** The words that begin with the prefix, each with at least the number of its holders, and the commonest first. */
+function wordsWith({ run, indexes }: Corpus, prefix: string): readonly Counted[] {
+  const lookup = run.cache.look<Counted[]>(`completions@${indexes.map(stampOf)}(${prefix})`);
+  if (lookup.value) return lookup.value;
+  const counts = new Map<string, number>();
+  for (const { vocabulary, holders } of indexes)
+    forEachWith(vocabulary, prefix, (word, number) =>
+      counts.set(word, (counts.get(word) ?? 0) + holders.countOf(number)),
+    );
+  const words = [...counts].map(([word, count]) => ({ word, count })).sort(byCount);
+  lookup.store(words, words.length * BYTES_PER_WORD, words.length * COST_PER_WORD);
+  return words;
+}
+
+function byCount(a: Counted, b: Counted): number {
+  return b.count - a.count || compareScalars(a.word, b.word);
+}
+
+/** The index has no accents and no punctuation, so those come from the first entity that has the word. */
+function spellingOf({ word, holders }: Completion, candidates: Bitmap, entities: Entities): string {
+  const ids = intersect(candidates, holders);
+  const entity = entities.view.entity(firstInOrder(entities, ids, [], 1)[0]);
+  const isWord = ({ text }: Word) => text === word;
+  for (const field of searchableFieldsOf(entities.schema)) {
+    for (const text of [textOf(entity, field, entities.locale ?? GLOBAL)].flat()) {
+      for (const token of tokensOf(text)) {
+        const found = otherWordsOf(token).find(isWord) ?? token.parts.find(isWord);
+        if (found) return text.slice(found.start, found.end).toLowerCase();
+      }
+    }
+  }
+  return word;
+}

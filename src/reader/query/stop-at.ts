@@ -1,0 +1,54 @@
+import type { TreeNode } from '../../common/index/hierarchy-index.ts';
+import { LIMITS, limitExceeded } from '../../common/language/limits.ts';
+import { type Arguments, readAll, type Translators, translate } from './arguments.ts';
+import type { Branches } from './filter/branches.ts';
+import { nodesPassing } from './filter/hierarchy.ts';
+
+/** Whether a walk through a hierarchy ends with this node, which is so many steps from where it began. */
+export type Stop = (node: TreeNode, distance: number) => boolean;
+
+interface Walk {
+  readonly branches: Branches;
+  readonly direction: 'up' | 'down';
+}
+
+const STOPS: Translators<Walk, Stop> = {
+  distance: (args) => {
+    const last = args.integer('the distance', 1);
+    return (_, distance) => distance >= last;
+  },
+  level: (args, { direction }) => {
+    const last = args.integer('the level', 1);
+    return ({ level }) => (direction === 'down' ? level >= last : level <= last);
+  },
+  node: (args, { branches }) => {
+    const last = new Set(readNodes(args, branches));
+    return (node) => last.has(node);
+  },
+};
+
+export function readStop(stopAt: Arguments | undefined, walk: Walk): Stop {
+  if (!stopAt) return () => false;
+  return readAll(stopAt, (args) => translate(STOPS, args.inner('level, distance or node'), walk, 'stopAt'));
+}
+
+/** Reads the arguments of `node(filterBy(...))`. */
+export function readNodes(args: Arguments, branches: Branches): TreeNode[] {
+  const { filterBy } = args.parts(['filterBy']);
+  if (!filterBy) throw args.fault('Expected filterBy(...), to say which node.');
+  return nodesPassing(branches, filterBy.inners('a filter'), args);
+}
+
+/** The node and those above it, from the top down. */
+export function pathTo(node: TreeNode, stop: Stop): TreeNode[] {
+  const path = [node];
+  for (let top = node; top.parent && !stop(top, path.length - 1); top = top.parent) {
+    checkDepth(path.push(top.parent));
+  }
+  return path.reverse();
+}
+
+export function checkDepth(levels: number): void {
+  if (levels <= LIMITS.depth) return;
+  throw limitExceeded(`The answer would hold more than ${LIMITS.depth} levels of a hierarchy.`, 'Cut it with stopAt.');
+}

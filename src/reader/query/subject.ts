@@ -1,0 +1,112 @@
+// What constraints are translated against. The families of constraints know only these interfaces.
+import {
+  type AttributeIndex,
+  type AttributeIndexes,
+  EMPTY_ATTRIBUTE_INDEX,
+} from '../../common/index/attribute-index.ts';
+import type { CollectionIndex } from '../../common/index/collection-index.ts';
+import type { ReferenceIndex } from '../../common/index/reference-index.ts';
+import type { ScalarIndex } from '../../common/index/scalar-index.ts';
+import type { Constraint } from '../../common/language/tree.ts';
+import { GLOBAL } from '../../common/model/entity.ts';
+import { show } from '../../common/model/errors.ts';
+import type { AttributeSchema, CollectionSchema, KeyType, ReferenceSchema, Target } from '../../common/model/schema.ts';
+import type { Bitmap } from '../../common/structures/bitmap.ts';
+import type { Arguments } from './arguments.ts';
+import type { Formula } from './filter/formula.ts';
+import type { Reach } from './filter/reachable.ts';
+import type { SortKey } from './order/sort.ts';
+import type { Offer } from './price/offer.ts';
+import type { Run } from './run.ts';
+import type { Search } from './search/search.ts';
+import type { CollectionView } from './version.ts';
+
+/** Things with ids, keys and attributes: the entities of a collection, or the edges of a reference. */
+export interface Subject {
+  readonly run: Run;
+  /** For messages. */
+  readonly title: string;
+  readonly locale: string | undefined;
+  readonly all: Bitmap;
+  readonly keyType: KeyType;
+  /** An edge's key is the key that it refers to. */
+  readonly keys: ScalarIndex;
+  readonly schema: { readonly attributes: readonly AttributeSchema[] };
+  readonly attributes: AttributeIndexes;
+  filter(constraint: Constraint): Formula;
+  /** The constraints' sort keys. Ascending key is left to break their ties. */
+  order(constraints: readonly Constraint[]): SortKey[];
+}
+
+export interface Entities extends Subject {
+  readonly view: CollectionView;
+  readonly schema: CollectionSchema;
+  readonly index: CollectionIndex;
+  /** The constraints that all of its filter's matches meet. */
+  readonly conjuncts: readonly Constraint[];
+  readonly facetRules: readonly Constraint[];
+  /** What the filter's `referenceReachable` constraints found. */
+  readonly reaches: Map<Constraint, Reach>;
+  /** What the filter's `fulltext` constraints found. */
+  readonly searches: Map<Constraint, Search>;
+  /** The prices on offer to this query. Throws if the collection has none. */
+  offer(args: Arguments): Offer;
+  edges(fieldIndex: number): Edges;
+  /** Another collection, or this one afresh, in the same locale and on the same price terms. */
+  related(target: Target, args: Arguments): Entities;
+  /** The entities of such a collection that pass a filter of their own. */
+  matching(target: Target, constraints: readonly Constraint[], args: Arguments): Formula;
+}
+
+export interface Edges extends Subject {
+  readonly owner: Entities;
+  readonly schema: ReferenceSchema;
+  readonly index: ReferenceIndex;
+  readonly groups: ScalarIndex;
+  /** An entity's edges, in the order of its references. */
+  from(id: number): number[];
+  ownersOf(edges: Bitmap): Bitmap;
+}
+
+export interface IndexedAttribute {
+  readonly schema: AttributeSchema;
+  readonly index: AttributeIndex;
+  /** The title of its collection or reference, for messages. */
+  readonly owner: string;
+}
+
+/** Reads the name of an attribute, which must be indexed for the use. */
+export function readAttribute(args: Arguments, subject: Subject, use: 'filterable' | 'sortable'): IndexedAttribute {
+  const fieldIndex = args.indexIn(subject.schema.attributes, subject.title, 'attribute');
+  const schema = subject.schema.attributes[fieldIndex];
+  if (!schema[use] && !(use === 'filterable' && schema.unique)) {
+    const fault = `The attribute ${show(schema.name)} of ${subject.title} is not ${use}.`;
+    const hasNoOrder = use === 'sortable' && (schema.array || schema.range);
+    const remedy = hasNoOrder ? 'An array or a range has no order.' : `Mark it \`${use}: true\` in the mapping.`;
+    throw args.fault(`${fault} ${remedy}`, 'not_indexed');
+  }
+  const locale = schema.localized ? subject.locale : GLOBAL;
+  if (locale === undefined) {
+    throw args.fault(`The attribute ${show(schema.name)} is localized. Add entityLocaleEquals to the filter.`);
+  }
+  return { schema, index: subject.attributes[fieldIndex].get(locale) ?? EMPTY_ATTRIBUTE_INDEX, owner: subject.title };
+}
+
+export function readReference(args: Arguments, entities: Entities): Edges {
+  return entities.edges(args.indexIn(entities.schema.references, entities.title, 'reference'));
+}
+
+export function readFacetedReference(args: Arguments, entities: Entities): Edges {
+  const edges = readReference(args, entities);
+  if (edges.schema.faceted) return edges;
+  throw args.fault(`The ${edges.title} is not faceted. Mark it \`faceted: true\` in the mapping.`, 'not_indexed');
+}
+
+export function groupTargetOf(edges: Edges, args: Arguments): Target {
+  if (edges.schema.group) return edges.schema.group;
+  throw args.fault(`The ${edges.title} has no groups.`);
+}
+
+export function selfTarget({ schema }: Entities): Target {
+  return { collection: schema.name, key: schema.key };
+}

@@ -1,0 +1,152 @@
+// A checkpoint file: a manifest, entries of the record directory, and a closing record. The entries are all of the
+// directory, or how it differs from the checkpoint before. Entities and indexes are records in that directory.
+import { COLLECTIONS } from '../../common/index/codecs.ts';
+import type { CatalogSchema } from '../../common/model/schema.ts';
+import { asRecord } from '../../common/storage/codec.ts';
+import type { Disk } from '../../common/storage/disk.ts';
+import { decodeRecord } from '../../common/storage/record.ts';
+import { ENTRY_NUMBERS } from '../../common/storage/record-directory.ts';
+import { RecordFile } from '../../common/storage/record-file.ts';
+import { type SegmentSizes, segmentName } from '../../common/storage/segments.ts';
+import { Vacuum } from '../../common/storage/vacuum.ts';
+import type { Pacer } from '../../common/structures/pacer.ts';
+import type { Attachment } from './attachment.ts';
+import { Collection } from './collection.ts';
+import { type CatalogFiles, checkpointName, sizeOf } from './files.ts';
+
+const MAX_CHAINED = 8;
+const ROOT = asRecord(COLLECTIONS);
+
+/** How far the source has been followed. */
+export interface Progress {
+  /** What answers report: the source's last commit that they reflect. */
+  readonly position: string | null;
+  /** All that the catalog's owner needs to go on from there. */
+  readonly cursor: unknown;
+}
+
+export interface Commit extends Progress {
+  /** Counts all commits, so that a gap in the log shows. The version counts those that changed entities. */
+  readonly number: number;
+  readonly version: number;
+}
+
+export interface CatalogState {
+  readonly commit: Commit;
+  readonly collections: readonly Collection[];
+  /** Every record that a later version adds has this id or a higher one. */
+  readonly nextRecord: number;
+}
+
+export interface Manifest {
+  readonly number: number;
+  readonly schema: CatalogSchema;
+  readonly commit: Commit;
+  /** Null in a catalog with no attachment. */
+  readonly attached: unknown;
+  /** The record from which all indexes hang. */
+  readonly root: number;
+  readonly nextRecord: number;
+  /** The checkpoints before this one whose entries come first. */
+  readonly chain: readonly number[];
+  readonly segments: SegmentSizes;
+  /** The other files that it needs, and their sizes. */
+  readonly others: readonly (readonly [name: string, bytes: number])[];
+}
+
+/** The catalog at the moment at which a new log began. */
+export interface Cut {
+  readonly number: number;
+  readonly state: CatalogState;
+  /** Older versions that snapshots hold. Their records stay, but are not part of the checkpoint. */
+  readonly held: readonly (readonly Collection[])[];
+  readonly attached: ReturnType<Attachment['save']> | undefined;
+}
+
+/** Writes what has changed since the last checkpoint, and vacuums on the way. It counts once the header names it. */
+export async function writeCheckpoint(
+  files: CatalogFiles,
+  cut: Cut,
+  last: Manifest | undefined,
+  pacer: Pacer,
+): Promise<Manifest> {
+  const { disk, records, objects } = files;
+  const { number, state } = cut;
+  const attached = await cut.attached;
+  const indexRecords = await objects.save(state.collections.slice(), ROOT, pacer);
+
+  const vacuum = new Vacuum(records, pacer);
+  const pagesOf = (collections: readonly Collection[]) =>
+    collections.flatMap(({ parts }) => parts.flatMap(({ pages }) => pages));
+  const ownPages = new Set(pagesOf(state.collections));
+  for (const ids of [indexRecords, ...ownPages]) await vacuum.mark(ids, 'checkpoint');
+  for (const ids of new Set(cut.held.flatMap(pagesOf))) if (!ownPages.has(ids)) await vacuum.mark(ids, 'snapshot');
+  await vacuum.sweep(state.nextRecord);
+  await vacuum.compactIfWasteful();
+
+  const chain = last && last.chain.length + 1 < MAX_CHAINED ? [...last.chain, last.number] : [];
+  const manifest: Manifest = {
+    number,
+    schema: state.collections.map(({ schema }) => schema),
+    commit: state.commit,
+    attached: attached?.saved ?? null,
+    root: indexRecords[0],
+    nextRecord: records.nextId,
+    chain,
+    segments: await records.segments.sync(),
+    others: [...chain.map(checkpointName), ...(attached?.files ?? [])].map((name) => [name, sizeOf(disk, name)]),
+  };
+  const file = RecordFile.create(disk, checkpointName(number));
+  try {
+    file.append(manifest);
+    await vacuum.list(chain.length === 0, (entries) => file.append(Buffer.from(entries.buffer)));
+    // Without a closing record, a file that was cut between two others would look whole.
+    file.append(null);
+    await file.sync();
+  } finally {
+    file.close();
+  }
+  await disk.syncNames();
+  return manifest;
+}
+
+export function readManifest(disk: Disk, number: number): Manifest {
+  return RecordFile.using(disk, checkpointName(number), (file) => decodeRecord(file.read(file.start)));
+}
+
+/** The files that a checkpoint needs beside its own, and how much of each. */
+export function filesOf({ segments, others }: Manifest): (readonly [name: string, bytes: number])[] {
+  return [...segments.map(([number, bytes]) => [segmentName(number), bytes] as const), ...others];
+}
+
+export async function loadCheckpoint(files: CatalogFiles, manifest: Manifest, pacer: Pacer): Promise<Collection[]> {
+  const { disk, records } = files;
+  records.segments.restore(manifest.segments);
+  records.nextId = manifest.nextRecord;
+  const chain = [...manifest.chain, manifest.number];
+  records.directory.entries.reserve(sizeOf(disk, checkpointName(chain[0])) / (8 * ENTRY_NUMBERS));
+  for (const number of chain) readEntries(disk, number, (entries) => records.directory.load(entries));
+  records.directory.finishLoading();
+  return loadCollections(files, manifest, pacer);
+}
+
+/** They come in shared memory, and with nothing decoded that need not be. */
+export async function loadCollections(files: CatalogFiles, manifest: Manifest, pacer: Pacer): Promise<Collection[]> {
+  const { objects, entities } = files;
+  const stored = await objects.load(manifest.root, ROOT, pacer);
+  return stored.map(({ index, parts }, place) => new Collection(manifest.schema[place], index, parts, entities));
+}
+
+export function readEntries(disk: Disk, number: number, take: (entries: Float64Array) => void): void {
+  RecordFile.using(disk, checkpointName(number), (file) => {
+    const records = file.scan();
+    let intactBytes: number = records.next().value?.end ?? file.start;
+    for (const { record, end } of records) {
+      const bytes = decodeRecord<Buffer | null>(record);
+      if (!bytes) return;
+      take(new Float64Array(new Uint8Array(bytes).buffer));
+      intactBytes = end;
+    }
+    throw file.damagedAt(intactBytes);
+  });
+}

@@ -1,0 +1,139 @@
+import assert from 'node:assert';
+import { isSystemError, LiveshelfError, messageOf } from '../../common/model/errors.ts';
+import type { Log } from '../../common/storage/log.ts';
+import type { CatalogState, Commit, Progress } from './checkpoint.ts';
+import { Draft } from './collection.ts';
+import type { CatalogFiles } from './files.ts';
+import { type LogItem, Transaction } from './transaction.ts';
+
+const ITEMS_PER_RECORD = 256;
+
+export type CatalogLog = Log<LogItem, Commit>;
+
+/**
+ * Turns transactions into versions. One is open at a time, and it may begin while the one before is being synced:
+ * it then builds on that one, and keeps its items out of the log until the log is quiet.
+ */
+export class Committer {
+  /** After a failed write or sync, nobody knows what the disk holds. Only recovery can find out. */
+  fault: unknown;
+  /** The newest state, which may not be durable yet. */
+  private tip: CatalogState;
+  private isOpen = false;
+  private items: LogItem[] = [];
+  private syncing: Promise<void> | undefined;
+  private atNextPause: (() => void) | undefined;
+
+  constructor(
+    private readonly files: CatalogFiles,
+    public log: CatalogLog,
+    /** Durable, and so visible. */
+    public state: CatalogState,
+    private readonly onCommit: () => void,
+  ) {
+    this.tip = state;
+  }
+
+  begin(): Transaction {
+    if (this.fault) throw this.fault;
+    assert(!this.isOpen, 'A catalog takes one writer at a time.');
+    this.isOpen = true;
+    return new Transaction(new Draft(this.tip.collections), {
+      guard: (write) => this.guard(write),
+      log: (item) => this.items.push(item) >= ITEMS_PER_RECORD && !this.syncing && this.writeItems(),
+      commit: (...args) => this.commit(...args),
+      rollBack: () => this.rollBack(),
+    });
+  }
+
+  /** Resolves when no commit is being synced. */
+  async quiet(): Promise<void> {
+    while (this.syncing) await this.syncing;
+  }
+
+  /** Goes on in another log, at the next moment between two entries. `atCut` runs at that very moment. */
+  switchTo<T>(log: CatalogLog, atCut: () => T): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.atNextPause = () => {
+        (this.fault ? log : this.log).close();
+        if (this.fault) return reject(this.fault);
+        this.log = log;
+        resolve(atCut());
+      };
+      if (!this.isOpen && !this.syncing) this.pause();
+    });
+  }
+
+  fail(error: unknown): unknown {
+    const fault = `Cannot write to ${this.files.disk.path}: ${messageOf(error)}.`;
+    const remedy = 'Nothing that was acknowledged is lost. Free some space or mend the disk, and start again.';
+    this.fault ??= isSystemError(error)
+      ? new LiveshelfError('cannot_write', `${fault} ${remedy}`, { cause: error })
+      : error;
+    return this.fault;
+  }
+
+  private guard(write: () => void): void {
+    if (this.fault) throw this.fault;
+    try {
+      write();
+    } catch (error) {
+      throw this.fail(error);
+    }
+  }
+
+  private async commit(draft: Draft | undefined, { position, cursor }: Progress, minVersion: number): Promise<number> {
+    assert(!this.syncing, 'An entry is synced before the next is closed.');
+    const { tip, files } = this;
+    const version = Math.max(tip.commit.version + (draft ? 1 : 0), minVersion);
+    const commit = { number: tip.commit.number + 1, version, position, cursor };
+    const durable = async () => {
+      this.guard(() => {
+        this.tip = { commit, collections: draft?.finish() ?? tip.collections, nextRecord: files.records.nextId };
+        this.writeItems();
+        files.records.segments.flush();
+      });
+      const next = this.tip;
+      await this.log.commit(commit);
+      files.attachment?.commit();
+      this.state = next;
+    };
+    this.isOpen = false;
+    this.syncing = durable()
+      .catch((error) => void this.fail(error))
+      .then(() => {
+        this.syncing = undefined;
+        this.pause();
+        this.onCommit();
+      });
+    await this.syncing;
+    // A failure fails all that built on it: they find the fault before they write.
+    if (this.state.commit.number < commit.number) throw this.fault;
+    return commit.version;
+  }
+
+  private rollBack(): void {
+    this.items = [];
+    this.isOpen = false;
+    this.files.attachment?.rollBack();
+    if (this.syncing) return;
+    try {
+      if (!this.fault) this.log.rollBack();
+    } catch (error) {
+      this.fail(error);
+    }
+    this.pause();
+  }
+
+  private writeItems(): void {
+    for (let at = 0; at < this.items.length; at += ITEMS_PER_RECORD)
+      this.log.append(this.items.slice(at, at + ITEMS_PER_RECORD));
+    this.items = [];
+  }
+
+  private pause(): void {
+    const waiting = this.atNextPause;
+    this.atNextPause = undefined;
+    waiting?.();
+  }
+}

@@ -1,0 +1,101 @@
+// Which files a data folder holds. docs/storage.md says what is in each.
+import { LiveshelfError, show } from '../../common/model/errors.ts';
+import { type Disk, OURS } from '../../common/storage/disk.ts';
+import { EntityStore } from '../../common/storage/entity-store.ts';
+import { HEADER, Header } from '../../common/storage/header.ts';
+import { logName } from '../../common/storage/log.ts';
+import { ObjectStore } from '../../common/storage/object-store.ts';
+import { damaged, RecordFile } from '../../common/storage/record-file.ts';
+import { RecordStore } from '../../common/storage/record-store.ts';
+import type { Attachment } from './attachment.ts';
+import { type CatalogOptions, sizesOf } from './options.ts';
+
+const HARMLESS = /^(\..*|lost\+found)$/;
+
+export const checkpointName = (number: number): string => `checkpoint-${number}`;
+
+/** Checkpoint N holds all that was committed before log N. */
+export interface LiveEntry {
+  /** The last one, and before it the one from which earlier versions can still be restored. */
+  readonly checkpoints: readonly number[];
+  /** The newest log, and how much of it is known to be whole. */
+  readonly log: number;
+  readonly logBytes: number;
+}
+
+/** A catalog that went live, or a warm-up that got as far as making something outside the folder. */
+export type HeaderEntry = LiveEntry | { readonly claim: unknown };
+
+export function isLive(entry: HeaderEntry | undefined): entry is LiveEntry {
+  return entry !== undefined && 'checkpoints' in entry;
+}
+
+/** What a catalog holds open. */
+export class CatalogFiles {
+  readonly records: RecordStore;
+  readonly entities: EntityStore;
+  readonly objects: ObjectStore;
+  readonly attachment: Attachment | undefined;
+
+  constructor(
+    readonly disk: Disk,
+    readonly header: Header<HeaderEntry>,
+    readonly options: CatalogOptions,
+  ) {
+    this.records = new RecordStore(disk, sizesOf(options).segment);
+    this.entities = new EntityStore(this.records, sizesOf(options).entityCache);
+    this.objects = new ObjectStore(this.records);
+    this.attachment = options.attachment;
+  }
+
+  close(): void {
+    this.records.segments.close();
+    this.header.close();
+  }
+}
+
+export function namesIn(disk: Disk): string[] {
+  return disk.list().filter((name) => !HARMLESS.test(name));
+}
+
+export async function openHeader(disk: Disk): Promise<Header<HeaderEntry>> {
+  const names = namesIn(disk);
+  if (names.length > 0 && !names.includes(HEADER)) {
+    if (names.every((name) => OURS.test(name))) throw damaged(disk, HEADER, 'is missing');
+    const found = `${disk.path} is no Liveshelf data folder, and it is not empty: it holds ${show(names[0])}.`;
+    throw new LiveshelfError('folder_unusable', `${found} Give a new or empty folder.`);
+  }
+  // A folder that has taken commits must never be mistaken for a warm-up, and wiped.
+  const hasCommits = names.some((name) => /^log-(?!1$)\d+$/.test(name)) || hasEntries(disk, 1);
+  if (hasCommits && !isLive(Header.read(disk))) throw damaged(disk, HEADER, 'has lost its entries');
+  return Header.open<HeaderEntry>(disk);
+}
+
+export function readLiveEntry(disk: Disk): LiveEntry {
+  const names = namesIn(disk);
+  const entry = names.some((name) => name === HEADER || OURS.test(name)) ? Header.read<HeaderEntry>(disk) : undefined;
+  if (isLive(entry)) return entry;
+  throw new LiveshelfError('folder_unusable', `${disk.path} holds no catalog. Fill it with \`liveshelf run\` first.`);
+}
+
+/** The logs from one on. The header names the last, unless its own last entry was lost to damage. */
+export function logsFrom(disk: Disk, first: number, entry: LiveEntry): number[] {
+  const last = hasEntries(disk, entry.log + 1) ? entry.log + 1 : entry.log;
+  return Array.from({ length: last - first + 1 }, (_, at) => first + at);
+}
+
+export function sizeOf(disk: Disk, name: string): number {
+  return RecordFile.using(disk, name, (file) => file.size);
+}
+
+function hasEntries(disk: Disk, log: number): boolean {
+  if (!disk.list().includes(logName(log))) return false;
+  const file = disk.open(logName(log));
+  const size = file.size();
+  file.close();
+  return size > RecordFile.PREAMBLE_BYTES;
+}
+
+export function removeAllBut(disk: Disk, isKept: (name: string) => boolean): void {
+  for (const name of disk.list()) if (OURS.test(name) && !isKept(name)) disk.remove(name);
+}

@@ -1,0 +1,57 @@
+import type { EntityChange } from '../../common/model/mutation.ts';
+import type { Progress } from './checkpoint.ts';
+import type { CollectionDraft, Draft } from './collection.ts';
+
+/** An entity's change, or an item of the attachment in a list of its own. */
+export type LogItem = EntityChange | readonly [attached: unknown];
+
+/** What changes are made to: a transaction, a warm-up, or a private draft. */
+export interface Writable {
+  /** The collection with the changes so far. */
+  collection(place: number): Pick<CollectionDraft, 'get' | 'holders'>;
+  apply(change: EntityChange): void;
+}
+
+export interface TransactionHost {
+  /** A write that fails half-way leaves the catalog unable to take more. */
+  guard(write: () => void): void;
+  log(item: LogItem): void;
+  commit(draft: Draft | undefined, progress: Progress, minVersion: number): Promise<number>;
+  rollBack(): void;
+}
+
+/** Changes that become durable and visible together. They are logged as they come, so the log holds the bulk. */
+export class Transaction implements Writable {
+  private changesEntities = false;
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly host: TransactionHost,
+  ) {}
+
+  collection(place: number): Pick<CollectionDraft, 'get' | 'holders'> {
+    return this.draft.collection(place);
+  }
+
+  apply(change: EntityChange): void {
+    this.host.guard(() => {
+      this.draft.apply(change);
+      this.host.log(change);
+    });
+    this.changesEntities = true;
+  }
+
+  /** Logs an item for the attachment, which has applied it already. */
+  attach(item: unknown): void {
+    this.host.guard(() => this.host.log([item]));
+  }
+
+  /** Gives the version, once the changes and the progress are durable and visible. */
+  commit(progress: Progress, minVersion = 0): Promise<number> {
+    return this.host.commit(this.changesEntities ? this.draft : undefined, progress, minVersion);
+  }
+
+  rollBack(): void {
+    this.host.rollBack();
+  }
+}

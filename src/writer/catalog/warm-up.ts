@@ -1,0 +1,111 @@
+import { LiveshelfError } from '../../common/model/errors.ts';
+import type { EntityChange } from '../../common/model/mutation.ts';
+import type { CatalogSchema } from '../../common/model/schema.ts';
+import { HEADER } from '../../common/storage/header.ts';
+import { Log } from '../../common/storage/log.ts';
+import { Pacer } from '../../common/structures/pacer.ts';
+import { loadCollections, type Progress, writeCheckpoint } from './checkpoint.ts';
+import { Collection, type CollectionDraft, Draft } from './collection.ts';
+import { CollectionBuilder } from './collection-builder.ts';
+import type { CatalogLog } from './committer.ts';
+import { type CatalogFiles, removeAllBut } from './files.ts';
+import { LiveCatalog } from './live-catalog.ts';
+import type { Writable } from './transaction.ts';
+
+const BYTES_PER_SYNC = 32 * 1024 * 1024;
+
+/** A catalog being filled, with no log and no readers. If this is interrupted, the next start begins again. */
+export class WarmUp implements Writable {
+  /** What an earlier warm-up in this folder, or this one, may have left outside it. */
+  claim: unknown;
+  private draft: Draft;
+  private isIntact = true;
+  private log: CatalogLog | undefined;
+  private syncing: Promise<unknown> = Promise.resolve();
+  private syncedBytes = 0;
+
+  constructor(
+    private readonly files: CatalogFiles,
+    readonly schema: CatalogSchema,
+  ) {
+    const { disk, header, entities, attachment } = files;
+    removeAllBut(disk, () => false);
+    this.draft = new Draft(schema.map((collection) => Collection.empty(collection, entities)));
+    this.claim = header.last && 'claim' in header.last ? header.last.claim : undefined;
+    attachment?.open(null);
+  }
+
+  collection(place: number): Pick<CollectionDraft, 'get' | 'insert' | 'holders'> {
+    return this.draft.collection(place);
+  }
+
+  /** Fills an empty collection in bulk, which is much faster than entity by entity. */
+  async build(place: number, fill: (builder: CollectionBuilder) => Promise<void>): Promise<void> {
+    const builder = new CollectionBuilder(this.schema[place], this.files);
+    await fill(builder);
+    this.draft = new Draft(this.draft.finish().with(place, builder.finish()));
+  }
+
+  /** May be called at any time. It has the disk write records while the work goes on, so that `goLive` waits for few. */
+  syncInBackground(): void {
+    const { writtenBytes, segments } = this.files.records;
+    if (writtenBytes - this.syncedBytes < BYTES_PER_SYNC) return;
+    this.syncedBytes = writtenBytes;
+    this.syncing = this.syncing.then(() => segments.sync());
+    // `goLive` throws a failure. Until then it must not count as unhandled.
+    this.syncing.catch(() => {});
+  }
+
+  apply(change: EntityChange): void {
+    this.checkIntact();
+    this.isIntact = false;
+    this.draft.apply(change);
+    this.isIntact = true;
+  }
+
+  /** Notes durably what is about to be made outside the folder, so that after a crash it is known to be ours. */
+  async recordClaim(claim: unknown): Promise<void> {
+    await this.files.header.append({ claim });
+    this.claim = claim;
+  }
+
+  /** Builds the indexes and writes the first checkpoint. There is no way back. */
+  async goLive({ position, cursor }: Progress): Promise<LiveCatalog> {
+    this.checkIntact();
+    const { files } = this;
+    const commit = { number: 1, version: 1, position, cursor };
+    const state = { commit, collections: this.draft.finish(), nextRecord: files.records.nextId };
+    await this.syncing;
+    const cut = { number: 1, state, held: [], attached: files.attachment?.save() };
+    const pacer = new Pacer(files.options.signal);
+    const manifest = await writeCheckpoint(files, cut, undefined, pacer);
+    // Read back, the indexes take less than half the memory, and readers need no copy of them.
+    const collections = await loadCollections(files, manifest, pacer);
+    const log: CatalogLog = await Log.create(files.disk, 1);
+    this.log = log;
+    await files.header.append({ checkpoints: [1], log: 1, logBytes: log.size });
+    return new LiveCatalog(files, log, { ...state, collections }, [manifest]);
+  }
+
+  /** Leaves the folder as it was found, but for a claim. */
+  async abandon(): Promise<void> {
+    const { disk, header, records } = this.files;
+    await this.syncing.catch(() => {});
+    records.segments.close();
+    try {
+      // Going live may have failed after its entry reached the header, which must not outlast the files.
+      if (this.log) await header.append({ claim: this.claim ?? null });
+    } finally {
+      this.log?.close();
+      header.close();
+    }
+    removeAllBut(disk, () => false);
+    await disk.syncNames();
+    if (!this.claim) disk.remove(HEADER);
+  }
+
+  private checkIntact(): void {
+    if (this.isIntact) return;
+    throw new LiveshelfError('cannot_write', 'A write failed half-way. Mend the disk, and load the catalog again.');
+  }
+}

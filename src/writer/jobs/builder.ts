@@ -1,0 +1,123 @@
+// Warms a catalog up in a process of its own, so that its work and its garbage stay out of the server's.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { constants, getPriority, setPriority } from 'node:os';
+import { type ErrorCode, LiveshelfError, messageOf } from '../../common/model/errors.ts';
+import type { Attempt } from '../../common/model/job.ts';
+import { Folder } from '../../common/storage/folder.ts';
+import { errorOf } from '../service.ts';
+import { Backoff } from '../sync/backoff.ts';
+import type { Reporter, Stage } from '../sync/reporter.ts';
+import { SyncedCatalog, type SyncSettings } from '../sync/synced-catalog.ts';
+
+const REPORT_MS = 250;
+const MAX_STOPPING_MS = 5000;
+/** Catching up is repeated until it is this quick, so that the server has little left to do. */
+const CLOSE_BEHIND_MS = 2000;
+const MAX_ROUNDS = 10;
+/** The percentages between which each stage runs. */
+const SHARES: Readonly<Record<string, readonly [number, number]>> = {
+  Copying: [0, 30],
+  Indexing: [30, 85],
+  Repairing: [85, 85],
+};
+
+/** A program that calls `build`, and what it needs to make the same mapping and source as the server. */
+export interface BuilderProgram {
+  readonly entry: URL;
+  readonly flags: object;
+}
+
+interface Order {
+  readonly flags: object;
+  readonly path: string;
+  readonly beside: unknown;
+}
+
+type News = { progress: number; stage: string } | { warning: string } | { error: { code: string; message: string } };
+
+/** Resolves when the folder holds a catalog that has caught up, and the process has ended. */
+export async function buildApart(
+  { entry, flags }: BuilderProgram,
+  order: Omit<Order, 'flags'>,
+  { signal, report }: Attempt,
+  reporter: Reporter,
+): Promise<void> {
+  signal.throwIfAborted();
+  const child = fork(entry, { execArgv: process.execArgv.filter((flag) => !flag.startsWith('--inspect')) });
+  let failure: Error | undefined;
+  child.on('message', (news: News) => {
+    if ('warning' in news) reporter.warn(`The job's process says: ${news.warning}`);
+    else if ('error' in news) failure = new LiveshelfError(news.error.code as ErrorCode, news.error.message);
+    else report(news);
+  });
+  // Not as arguments: the flags hold passwords.
+  child.send({ ...order, flags } satisfies Order, () => {});
+  const stop = () => {
+    child.kill('SIGTERM');
+    setTimeout(() => child.kill('SIGKILL'), MAX_STOPPING_MS).unref();
+  };
+  signal.addEventListener('abort', stop);
+  const [code, killedBy] = await once(child, 'close').finally(() => signal.removeEventListener('abort', stop));
+  signal.throwIfAborted();
+  if (code === 0) return;
+  const remedy = 'If it ran out of memory, give this machine room for two catalogs.';
+  throw failure ?? new LiveshelfError('unreachable', `The job's process ended with ${killedBy ?? code}. ${remedy}`);
+}
+
+/** The other side. It ends the process. */
+export async function build(settingsOf: (flags: object) => Promise<Omit<SyncSettings, 'disk' | 'reporter'>>) {
+  const stopping = new AbortController();
+  const stop = () => {
+    stopping.abort();
+    setTimeout(() => process.exit(1), MAX_STOPPING_MS);
+  };
+  for (const name of ['disconnect', 'SIGTERM', 'SIGINT']) process.on(name, stop);
+  try {
+    const [{ flags, path, beside }] = (await once(process, 'message')) as [Order];
+    setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+    const settings = await settingsOf(flags);
+    await Folder.filling(path, (disk) => warmUp({ ...settings, disk, beside, reporter: REPORTER }, stopping.signal));
+    process.exit(0);
+  } catch (error) {
+    await send({ error: errorOf(error) ?? { code: 'internal_error', message: messageOf(error) } });
+    process.exit(1);
+  }
+}
+
+async function warmUp(settings: SyncSettings, signal: AbortSignal): Promise<void> {
+  const backoff = new Backoff(settings.reporter);
+  const synced = await SyncedCatalog.open(settings, backoff, signal);
+  send({ progress: SHARES.Indexing[1], stage: 'Catching up' });
+  try {
+    for (let round = 0; round < MAX_ROUNDS; ) {
+      const startedAt = performance.now();
+      const position = await settings.source.mark().catch((error) => backoff.after(error, signal));
+      if (!position) continue;
+      await synced.catchUp({ position, cursor: undefined }, signal);
+      round = performance.now() - startedAt < CLOSE_BEHIND_MS ? MAX_ROUNDS : round + 1;
+    }
+  } finally {
+    await synced.close();
+  }
+}
+
+function send(news: News): Promise<unknown> {
+  return new Promise((resolve) => process.send?.(news, resolve));
+}
+
+const REPORTER: Reporter = {
+  info() {},
+  warn: (warning) => send({ warning }),
+  error: (warning) => send({ warning }),
+  track(stage: Stage) {
+    const [from, to] = SHARES[stage.title];
+    const report = () => {
+      const share = stage.total > 0 ? Math.min(1, stage.done / stage.total) : 0;
+      send({ progress: Math.floor(from + share * (to - from)), stage: stage.title });
+    };
+    report();
+    const timer = setInterval(report, REPORT_MS);
+    return () => clearInterval(timer);
+  },
+};

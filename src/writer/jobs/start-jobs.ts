@@ -1,0 +1,61 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf } from '../../common/model/errors.ts';
+import type { JobQueue, Schedule, Work } from '../../common/model/job.ts';
+import { Backoff } from '../sync/backoff.ts';
+import { LocalQueue } from './local-queue.ts';
+import { JobRunner, type RunnerSettings } from './runner.ts';
+
+/** The pause between reindexes for a halt starts at the first of these, and doubles up to the second. */
+const FIRST_PAUSE_MS = 10_000;
+const MAX_PAUSE_MS = 30 * 60_000;
+const POLL_MS = 250;
+/** It is no part of a backup, so a replica gets a queue of its own. */
+const QUEUE_FILE = '.queue';
+
+export interface JobSettings extends RunnerSettings {
+  readonly redisUrl: string | undefined;
+  readonly schedule: Schedule;
+  readonly reindexOnHalt: boolean;
+}
+
+export async function startJobs(settings: JobSettings, signal: AbortSignal): Promise<JobQueue> {
+  const { redisUrl: url, schedule, reporter } = settings;
+  const runner = new JobRunner(settings);
+  const work: Work = (kind, attempt) => runner.run(kind, attempt);
+  const queue = url
+    ? new (await import('./redis-queue.ts')).RedisQueue(work, { url, name: queueOf(settings.path), schedule, reporter })
+    : new LocalQueue(work, schedule);
+  runner.keepTidy(signal);
+  if (settings.reindexOnHalt) reindexOnHalt(queue, settings, signal).catch(() => {});
+  return queue;
+}
+
+function queueOf(path: string): string {
+  const file = join(path, QUEUE_FILE);
+  const known = existsSync(file) ? readFileSync(file, 'utf8').match(/^[\w-]+/)?.[0] : undefined;
+  const name = known ?? randomUUID();
+  if (!known) writeFileSync(file, `${name}\n`);
+  return name;
+}
+
+/** A reindex reads the mapping anew, so it gets past a halt once the mapping has been mended. */
+async function reindexOnHalt(queue: JobQueue, { service, reporter }: JobSettings, signal: AbortSignal): Promise<void> {
+  const backoff = new Backoff(reporter);
+  const isBusy = async () =>
+    (await queue.list()).some(({ kind, state }) => kind === 'reindex' && state !== 'completed' && state !== 'failed');
+  for (let pauseMs = FIRST_PAUSE_MS, lastAt = -Infinity; ; await sleep(POLL_MS, undefined, { signal })) {
+    const sinceLastMs = performance.now() - lastAt;
+    if (codeOf(service.halt) !== 'cannot_follow' || sinceLastMs < pauseMs) continue;
+    try {
+      if (await isBusy()) continue;
+      await queue.add('reindex');
+      pauseMs = sinceLastMs > 2 * MAX_PAUSE_MS ? FIRST_PAUSE_MS : Math.min(2 * pauseMs, MAX_PAUSE_MS);
+      lastAt = performance.now();
+    } catch (error) {
+      await backoff.after(error, signal);
+    }
+  }
+}

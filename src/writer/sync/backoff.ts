@@ -1,0 +1,30 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, messageOf } from '../../common/model/errors.ts';
+import type { Reporter } from './reporter.ts';
+
+const FIRST_RETRY_MS = 100;
+const LAST_RETRY_MS = 10_000;
+
+/** Pauses between tries at a source that is out of reach, for longer each time. */
+export class Backoff {
+  /** Why the last try failed, until one succeeds. */
+  trouble: unknown;
+  private pauseMs = FIRST_RETRY_MS;
+
+  constructor(private readonly reporter: Reporter) {}
+
+  /** Throws if another try cannot help, or is not wanted any more. */
+  async after(error: unknown, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    if (codeOf(error) !== 'unreachable') throw error;
+    if (messageOf(error) !== messageOf(this.trouble)) this.reporter.warn(`${messageOf(error)} Trying again.`);
+    this.trouble = error;
+    await sleep(this.pauseMs, undefined, { signal });
+    this.pauseMs = Math.min(2 * this.pauseMs, LAST_RETRY_MS);
+  }
+
+  reset(): void {
+    this.trouble = undefined;
+    this.pauseMs = FIRST_RETRY_MS;
+  }
+}

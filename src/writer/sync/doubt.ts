@@ -1,0 +1,64 @@
+// A doubt is a reason to think that the mirror no longer equals the database. Its remedy is a repair.
+
+import { LiveshelfError } from '../../common/model/errors.ts';
+import type { MappedTable } from '../../mapping/tables.ts';
+
+/** It is stored, so its fields are part of the format. */
+export interface Doubt {
+  readonly cause: string;
+  /** The titles of the tables to copy again. */
+  readonly tables: readonly string[] | 'all';
+  /** The stream cannot go on from the catalog's cursor, so the source has to find a new start. */
+  readonly isStreamLost?: boolean;
+  /** Every entity has to be worked out again, even where no row differs. */
+  readonly isAboutEntities?: boolean;
+}
+
+/** Thrown by a stream. Nothing more is committed until the repair. */
+export class DoubtError extends LiveshelfError {
+  constructor(readonly doubts: readonly Doubt[]) {
+    super('cannot_follow', doubts.map(({ cause }) => cause).join(' '));
+  }
+}
+
+export function doubtAbout(table: MappedTable, cause: string): DoubtError {
+  return new DoubtError([{ cause, tables: [table.title] }]);
+}
+
+/** Changes to any table may be missing, and the stream cannot bring them back. */
+export function cannotFollow(cause: string): DoubtError {
+  return new DoubtError([{ cause, tables: 'all', isStreamLost: true }]);
+}
+
+/** For what no repair can mend. */
+export function mustHalt(causeAndRemedy: string): LiveshelfError {
+  return new LiveshelfError('cannot_follow', causeAndRemedy);
+}
+
+/** Runs what reads one row of a table from the stream. A row that cannot be read puts only that table in doubt. */
+export function readingRowOf<T>(table: MappedTable, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof LiveshelfError && error.code === 'cannot_follow' ? doubtAbout(table, error.message) : error;
+  }
+}
+
+export function doubtedTables(tables: readonly MappedTable[], doubts: readonly Doubt[]): MappedTable[] {
+  return tables.filter(({ title }) => doubts.some((doubt) => doubt.tables === 'all' || doubt.tables.includes(title)));
+}
+
+export function isStreamLost(doubts: readonly Doubt[]): boolean {
+  return doubts.some((doubt) => doubt.isStreamLost);
+}
+
+/** Whether a repair of the `others` would settle this doubt too. */
+export function isCoveredBy(doubt: Doubt, others: readonly Doubt[]): boolean {
+  if (doubt.isStreamLost) return isStreamLost(others);
+  if (others.some(({ tables }) => tables === 'all')) return true;
+  return doubt.tables !== 'all' && doubt.tables.every((title) => others.some(({ tables }) => tables.includes(title)));
+}
+
+export function throwIfAny(doubts: readonly Doubt[]): void {
+  if (doubts.length > 0) throw new DoubtError(doubts);
+}

@@ -1,0 +1,158 @@
+// Keeps one catalog in step with its source. What it does next depends on how the last try ended:
+//
+//   the source is out of reach        try again, soon
+//   a doubt                           store it, and repair
+//   a fault that somebody must mend   store the halt, and try again with growing pauses
+//   anything else                     throw
+
+import { codeOf, messageOf } from '../../common/model/errors.ts';
+import { hasReached } from '../../common/model/position.ts';
+import type { Progress } from '../catalog/checkpoint.ts';
+import { Backoff } from './backoff.ts';
+import type { ChangeQueue } from './change-queue.ts';
+import { type Doubt, DoubtError, mustHalt } from './doubt.ts';
+import { applyBacklog, usingStream } from './open-stream.ts';
+import type { Pipeline } from './pipeline.ts';
+import { Repair, type Repaired } from './repair.ts';
+import { RetryPause } from './retry-pause.ts';
+
+/** For this long a repair stops for any statement of the shop that waits for it. After that it has to get done. */
+const GIVE_WAY_MS = 600_000;
+const HALTING_CODES: readonly unknown[] = ['cannot_follow', 'database_not_ready', 'timed_out'];
+
+export interface Following {
+  readonly signal: AbortSignal;
+  /** Where to stop: at the first commit that reaches this position, or with a cursor, exactly there. */
+  readonly until?: Progress;
+  onCommit(): void;
+  /** A try that began at this time, by `performance.now()`, has ended in a halt. With no listener, a halt is thrown. */
+  onHalt?(message: string, triedAt: number): void;
+}
+
+export class Follower {
+  readonly backoff: Backoff;
+  /** The moment from which the catalog may lack commits. Undefined while it has all that have come. */
+  behindSince: number | undefined = Date.now();
+  private readonly pause = new RetryPause();
+  private queue: ChangeQueue | undefined;
+  private triedAt = 0;
+  private doubtedSince: number | undefined;
+  private isRepairAllowed: boolean;
+
+  constructor(
+    private readonly followed: Repaired,
+    /** A repair may replace it. */
+    public pipeline: Pipeline,
+    /** A doubt halts it until `allowRepair`. */
+    private readonly waitsOnDoubt: boolean,
+  ) {
+    this.backoff = new Backoff(followed.reporter);
+    this.isRepairAllowed = !waitsOnDoubt;
+  }
+
+  /** With no `until` it ends only by throwing: when it is called off, or when another try cannot help. */
+  async run(following: Following): Promise<void> {
+    while (!this.isAt(following.until)) {
+      await this.tryOnce(following).catch((error) => this.recover(error, following));
+    }
+  }
+
+  /** For doubts that come from outside the stream. */
+  raise(doubts: readonly Doubt[]): void {
+    this.followed.notes.addDoubts(doubts);
+    this.queue?.fail(new DoubtError(doubts));
+  }
+
+  allowRepair(): void {
+    this.isRepairAllowed = true;
+    this.followed.notes.halt = undefined;
+    this.pause.skip();
+  }
+
+  /** Somebody waits for the catalog. Says whether the next try will come soon. */
+  hurry(): boolean {
+    return this.pause.hurry();
+  }
+
+  /** Stores the notes now, in a transaction of their own. */
+  private async saveNotes(): Promise<void> {
+    const { catalog } = this.followed;
+    if (this.pipeline.store.hasUnsavedFacts) await this.pipeline.commit(catalog, async () => catalog.progress);
+  }
+
+  private isAt(until: Progress | undefined): boolean {
+    const { catalog, notes } = this.followed;
+    return until !== undefined && notes.doubts.length === 0 && hasReached(catalog.progress.position, until.position);
+  }
+
+  private async tryOnce(following: Following): Promise<void> {
+    const { notes } = this.followed;
+    const attempt = () => {
+      this.triedAt = performance.now();
+      return notes.doubts.length > 0 ? this.repair(following) : this.followStream(following);
+    };
+    if (notes.doubts.length > 0) return this.pause.before(attempt, following.signal);
+    // Following has no end, so only the wait before it counts as the try.
+    if (notes.halt) await this.pause.before(async () => {}, following.signal);
+    return attempt();
+  }
+
+  private async recover(error: unknown, following: Following): Promise<void> {
+    const { notes, reporter, catalog } = this.followed;
+    const { signal, until, onHalt } = following;
+    this.behindSince ??= Date.now();
+    signal.throwIfAborted();
+    // A repair would go past an exact goal.
+    if (error instanceof DoubtError && !until?.cursor) {
+      notes.addDoubts(error.doubts);
+      return this.saveNotes();
+    }
+    if (!onHalt || !HALTING_CODES.includes(codeOf(error))) return this.backoff.after(error, signal);
+    const causes = notes.doubts.map(({ cause }) => cause).filter((cause) => !messageOf(error).includes(cause));
+    const message = [...causes.slice(-1), messageOf(error)].join(' ');
+    if (message !== notes.halt) reporter.error(`Halted, and serving version ${catalog.current.number}. ${message}`);
+    notes.halt = message;
+    this.backoff.reset();
+    await this.saveNotes();
+    onHalt(message, this.triedAt);
+  }
+
+  private async repair({ signal, onCommit }: Following): Promise<void> {
+    if (!this.isRepairAllowed) throw mustHalt('Run `liveshelf repair` to copy the doubted tables again.');
+    this.doubtedSince ??= performance.now();
+    const givesWay = performance.now() - this.doubtedSince < GIVE_WAY_MS;
+    this.pipeline = await new Repair(this.followed, this.pipeline, signal).run(givesWay);
+    this.doubtedSince = undefined;
+    this.isRepairAllowed = !this.waitsOnDoubt;
+    this.backoff.reset();
+    onCommit();
+  }
+
+  private followStream({ signal, until, onCommit }: Following): Promise<void> {
+    const { pipeline } = this;
+    const { catalog, source, notes } = this.followed;
+    const { cursor } = catalog.progress;
+    const last = until?.cursor ? until : undefined;
+    const onOpen = () => this.opened();
+    return usingStream({ source, pipeline, notes, cursor, last, signal, onOpen }, async (queue) => {
+      this.queue = queue;
+      while (!this.isAt(until)) {
+        const batch = await queue.take();
+        this.behindSince = batch.end?.committedAt ?? Date.now();
+        await pipeline.commit(catalog, (edit) => applyBacklog(edit, queue, batch), signal);
+        this.behindSince = undefined;
+        this.backoff.reset();
+        source.acknowledge(catalog.progress.cursor);
+        onCommit();
+      }
+    });
+  }
+
+  private opened(): void {
+    const { notes, reporter } = this.followed;
+    reporter.info(this.backoff.trouble || notes.halt ? 'Following changes again.' : 'Following changes.');
+    notes.halt = undefined;
+    this.backoff.trouble = undefined;
+    this.behindSince = undefined;
+  }
+}

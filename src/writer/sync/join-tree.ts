@@ -1,0 +1,58 @@
+import type { Cells } from '../../mapping/cells.ts';
+import { folded } from '../../mapping/folds.ts';
+import type { MappedJoin, TableUse } from '../../mapping/tables.ts';
+import type { JoinLayout, MirrorLayout } from './mirror-layout.ts';
+
+/** A use of a table, with its place in a collection's tree of joins. */
+export interface JoinNode {
+  readonly use: TableUse;
+  readonly children: JoinedNode[];
+  /** Its columns have the slots from here on. */
+  readonly firstSlot: number;
+  /** The slot for whether a row is there at all. */
+  readonly presenceSlot: number;
+}
+
+export interface JoinedNode extends JoinNode, JoinLayout {
+  readonly use: MappedJoin;
+  readonly parent: JoinNode;
+}
+
+export interface JoinTree {
+  readonly root: JoinNode;
+  /** Each comes after its parent. */
+  readonly joined: readonly JoinedNode[];
+  readonly slots: number;
+}
+
+export function joinTreeOf(rootUse: TableUse, layout: MirrorLayout): JoinTree {
+  let slots = 0;
+  const createNode = <Use extends TableUse>(use: Use) => {
+    const firstSlot = slots;
+    slots += use.table.columns.length + 1;
+    return { use, children: [], firstSlot, presenceSlot: slots - 1 };
+  };
+  const nodes: JoinNode[] = [createNode(rootUse)];
+  for (const parent of nodes) {
+    for (const join of parent.use.joins) {
+      const child = { ...createNode(join), parent, ...layout.ofJoin(join) };
+      parent.children.push(child);
+      nodes.push(child);
+    }
+  }
+  return { root: nodes[0], joined: nodes.slice(1) as JoinedNode[], slots };
+}
+
+export function meetsConstants({ use, constantFolds }: JoinedNode, row: Cells): boolean {
+  return use.constants.every(({ column, cell }, at) => {
+    const value = folded(row[column], constantFolds[at]);
+    return value !== undefined && value === folded(cell, constantFolds[at]);
+  });
+}
+
+/** The slots that decide which rows a join gives, and in what order. */
+export function slotsOfJoin({ use, parent, firstSlot, presenceSlot }: JoinedNode): number[] {
+  const own = [...use.columns, ...use.constants.map(({ column }) => column), ...use.table.key];
+  const above = use.columnsAbove.map((column) => parent.firstSlot + column);
+  return [presenceSlot, ...own.map((column) => firstSlot + column), ...above];
+}

@@ -1,0 +1,115 @@
+import { isSame } from '../../common/model/value.ts';
+import type { Pacer } from '../../common/structures/pacer.ts';
+import type { Cells } from '../../mapping/cells.ts';
+import type { MappedTable } from '../../mapping/tables.ts';
+import type { Affected } from './affected.ts';
+import type { Mirror } from './mirror.ts';
+import { entryKey, type MirrorLayout } from './mirror-layout.ts';
+import type { RowChange } from './row-change.ts';
+import type { KeyedRow } from './row-sorter.ts';
+
+/** The changes that one transaction makes to the mirror, in bounded memory. It notes the entities that they affect. */
+export class MirrorEdit {
+  constructor(
+    private readonly mirror: Mirror,
+    /** One for each collection. */
+    readonly affected: readonly Affected[],
+    private readonly pacer: Pacer,
+  ) {}
+
+  async apply(changes: readonly RowChange[]): Promise<void> {
+    for (const change of changes) {
+      if (change.kind === 'truncate') await this.truncate(change.table);
+      else
+        for (const delta of this.mirror.apply(change)) for (const each of this.affected) each.note(change.table, delta);
+      if (this.mustRest) await this.rest();
+    }
+  }
+
+  /**
+   * Makes a table equal to rows that come in the mirror's order, and says how many differed.
+   * To be called before any other change to the table in this transaction.
+   */
+  async replace(table: MappedTable, rows: Iterator<KeyedRow>): Promise<number> {
+    const [{ prefix }] = this.mirror.layout.of(table).indexes;
+    const held = this.mirror.store.tower.hold();
+    let differences = 0;
+    try {
+      const stored = held.scan(prefix);
+      let hasStored = stored.next();
+      let copied: KeyedRow | undefined = rows.next().value;
+      while (hasStored || copied) {
+        const storedKey = hasStored ? stored.key.slice(prefix.length) : undefined;
+        const rowKey = copied && (storedKey === undefined || copied[0] < storedKey) ? copied[0] : (storedKey as string);
+        const before = storedKey === rowKey ? (stored.value as Cells) : undefined;
+        const after = copied?.[0] === rowKey ? copied[1] : undefined;
+        if (!isSame(before, after)) {
+          this.write(table, rowKey, before, after);
+          differences++;
+        }
+        if (before) hasStored = stored.next();
+        if (after) copied = rows.next().value;
+        if (this.mustRest) await this.rest();
+      }
+    } finally {
+      held.release();
+    }
+    return differences;
+  }
+
+  /** Builds the indexes that an earlier layout lacked, and removes those that only it had. To be called first. */
+  async moveFrom(earlier: MirrorLayout, tables: readonly MappedTable[]): Promise<void> {
+    const { layout, store } = this.mirror;
+    const held = store.tower.hold();
+    try {
+      for (const table of tables) {
+        const [was, is] = [earlier.of(table).indexes, layout.of(table).indexes];
+        const removed = was.filter(({ prefix }) => !is.some((index) => index.prefix === prefix));
+        const added = is.filter(({ prefix }) => !was.some((index) => index.prefix === prefix));
+        if (removed.length + added.length === 0) continue;
+        for (const cursor = held.scan(is[0].prefix); cursor.next(); ) {
+          for (const index of [...removed, ...added]) {
+            const key = entryKey(index, cursor.value as Cells, cursor.key.slice(is[0].prefix.length));
+            if (key !== undefined)
+              store.set(key, removed.includes(index) ? null : index.holdsRows ? cursor.value : true);
+          }
+          if (this.mustRest) await this.rest();
+        }
+      }
+    } finally {
+      held.release();
+    }
+  }
+
+  async affectAll(): Promise<void> {
+    for (const each of this.affected) await each.noteAll(this.mirror, this.pacer);
+  }
+
+  private async truncate(table: MappedTable): Promise<void> {
+    const { tower } = this.mirror.store;
+    const [{ prefix }] = this.mirror.layout.of(table).indexes;
+    // A scan does not outlast a spill, so it starts again after each, with what is left.
+    for (let isDone = false; !isDone; ) {
+      for (const cursor = tower.scan(prefix); !tower.isFull && cursor.next(); ) {
+        this.write(table, cursor.key.slice(prefix.length), cursor.value as Cells, undefined);
+        if (this.pacer.due()) await this.pacer.pause();
+      }
+      isDone = !tower.isFull;
+      if (!isDone) await tower.spill();
+    }
+  }
+
+  private write(table: MappedTable, rowKey: string, before: Cells | undefined, after: Cells | undefined): void {
+    this.mirror.write(table, rowKey, before, after);
+    for (const each of this.affected) each.note(table, { before, after });
+  }
+
+  private get mustRest(): boolean {
+    return this.mirror.store.tower.isFull || this.pacer.due();
+  }
+
+  private async rest(): Promise<void> {
+    const { tower } = this.mirror.store;
+    await (tower.isFull ? tower.spill() : this.pacer.pause());
+  }
+}

@@ -1,0 +1,72 @@
+// Opens a source's stream for as long as some work needs it.
+
+import type { Mapping } from '../../mapping/compile.ts';
+import { type Matching, matchingOf, type TableTraits } from '../../mapping/matching.ts';
+import type { Progress } from '../catalog/checkpoint.ts';
+import { type Batch, ChangeQueue } from './change-queue.ts';
+import type { Doubt } from './doubt.ts';
+import type { MirrorEdit } from './mirror-edit.ts';
+import type { Source, Stream } from './source.ts';
+
+/** Bounds how much later a change becomes visible for the sake of those after it. */
+const MAX_GATHERING_MS = 1000;
+
+export interface Opening extends Pick<Stream, 'notes' | 'cursor' | 'signal' | 'onOpen'> {
+  readonly source: Source;
+  /** How the mirror that takes the changes compares rows. */
+  readonly pipeline: { readonly mapping: Mapping; readonly matching: Matching };
+  /** Another catalog's progress, to go exactly that far. */
+  readonly last?: Progress;
+}
+
+export async function usingStream<T>(opening: Opening, work: (queue: ChangeQueue) => Promise<T>): Promise<T> {
+  const { source, pipeline, notes, cursor, last, signal, onOpen } = opening;
+  const queue = new ChangeQueue(last?.position);
+  const closing = new AbortController();
+  const close = () => {
+    closing.abort();
+    queue.fail(closing.signal.reason);
+  };
+  signal.throwIfAborted();
+  signal.addEventListener('abort', close);
+  const doubtsAbout = (traits: readonly TableTraits[]) => matchingDoubts(pipeline, traits);
+  const streaming = source
+    .stream({ notes, cursor, lastCursor: last?.cursor, queue, signal: closing.signal, doubtsAbout, onOpen })
+    .catch((error) => queue.fail(error));
+  try {
+    return await work(queue);
+  } finally {
+    signal.removeEventListener('abort', close);
+    close();
+    await streaming;
+  }
+}
+
+/** Applies a batch and those after it, up to the first that ends a transaction. Gives the progress at that end. */
+export async function applyToEnd(edit: MirrorEdit, queue: ChangeQueue, first: Batch): Promise<Progress> {
+  for (let batch = first; ; batch = await queue.take()) {
+    await edit.apply(batch.changes);
+    if (batch.end) return batch.end.progress;
+  }
+}
+
+/**
+ * Like `applyToEnd`, but goes on while the source is ahead. Under a backlog, one large commit costs much less than many
+ * small ones: each entity is worked out once, and each block of the mirror is read once.
+ */
+export async function applyBacklog(edit: MirrorEdit, queue: ChangeQueue, first: Batch): Promise<Progress> {
+  const deadline = performance.now() + MAX_GATHERING_MS;
+  let progress = await applyToEnd(edit, queue, first);
+  while (queue.hasBacklog && performance.now() < deadline) progress = await applyToEnd(edit, queue, await queue.take());
+  return progress;
+}
+
+function matchingDoubts({ mapping, matching }: Opening['pipeline'], traits: readonly TableTraits[]): Doubt[] {
+  const wanted = matchingOf(mapping, traits);
+  const doubts: Doubt[] = mapping.tables
+    .filter((_, at) => wanted.repeating.includes(at) !== matching.repeating.includes(at))
+    .map(({ title }) => ({ cause: `The key of table ${title} has gained or lost its unique index.`, tables: [title] }));
+  if (JSON.stringify(wanted.joins) !== JSON.stringify(matching.joins))
+    doubts.push({ cause: 'A join compares its columns in another way than Postgres does.', tables: [] });
+  return doubts;
+}

@@ -1,0 +1,137 @@
+// Runs a mapping's functions in other threads during a warm-up, while this one indexes what they give.
+//
+// Functions cannot be sent, so each thread loads the mapping itself, while the tables are still being copied. It then
+// reads the mirror's finished files, and writes nothing.
+import { on, once } from 'node:events';
+import { type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
+import { LiveshelfError } from '../../common/model/errors.ts';
+import { Folder } from '../../common/storage/folder.ts';
+import type { SliceName } from '../../common/storage/slice.ts';
+import { Pacer } from '../../common/structures/pacer.ts';
+import type { Mapping } from '../../mapping/compile.ts';
+import { buffersOf } from '../catalog/entity-batch.ts';
+import { MirrorStore } from './mirror-store.ts';
+import { Pipeline } from './pipeline.ts';
+import { type ProjectedBatch, projectBatches, type Shard } from './projections.ts';
+import type { Projector } from './projector.ts';
+
+/** A thread waits once it has sent this much that has not been indexed, counted in the large arrays of its batches. */
+const MAX_BYTES_AHEAD = 6 * 1024 * 1024;
+/** It may always be this many batches ahead, and never more than that many. */
+const MIN_BATCHES_AHEAD = 2;
+const MAX_BATCHES_AHEAD = 32;
+
+export interface ThreadSettings {
+  /** A program that calls `projectInThread`. */
+  readonly entry: URL;
+  /** The file that it is to load the mapping from. */
+  readonly mapping: string;
+  readonly count: number;
+  /** For fewer entities than this, starting a thread takes longer than it saves. */
+  readonly minEntities: number;
+}
+
+interface MirrorFiles {
+  readonly path: string;
+  readonly slices: readonly SliceName[];
+  readonly memoryBytes: number;
+}
+
+interface Order {
+  readonly mapping: string;
+  readonly shard: Shard;
+}
+
+/** A thread first sends its mapping's digests. Then, for each collection, its batches and last what its fields read. */
+type News = { digests: string } | { batch: ProjectedBatch } | { marks: string };
+
+const digestsOf = ({ structure, code }: Mapping) => `${structure} ${code}`;
+
+function endedEarly(code: number): LiveshelfError {
+  const fault = `A thread that runs the mapping's functions ended with ${code}.`;
+  return new LiveshelfError('invalid_mapping', `${fault} They may only read their rows, and must not exit.`);
+}
+
+export class ProjectionThreads {
+  private readonly threads: { readonly worker: Worker; readonly inbox: AsyncIterator<News[]> }[];
+
+  constructor({ entry, mapping, count }: ThreadSettings, signal: AbortSignal) {
+    this.threads = Array.from({ length: count }, (_, turn) => {
+      const order: Order = { mapping, shard: { index: turn, count } };
+      const worker = new Worker(entry, { workerData: order });
+      // A thread has no reason to end by itself. One that does must not leave us waiting.
+      worker.on('error', () => {}).on('exit', (code) => worker.emit('error', endedEarly(code)));
+      return { worker, inbox: on(worker, 'message', { signal }) };
+    });
+  }
+
+  /** False if the file has been edited meanwhile, or does not load in a thread. */
+  async haveLoaded(mapping: Mapping): Promise<boolean> {
+    const firsts = await Promise.allSettled(this.threads.map((_, turn) => this.next(turn)));
+    const isOurs = (news: News) => 'digests' in news && news.digests === digestsOf(mapping);
+    return firsts.every((first) => first.status === 'fulfilled' && isOurs(first.value));
+  }
+
+  /** Sets them to work. They share the memory. */
+  start(files: MirrorFiles): void {
+    const memoryBytes = files.memoryBytes / this.threads.length;
+    for (const { worker } of this.threads) worker.postMessage({ ...files, memoryBytes });
+  }
+
+  /** By ascending key. To be called for each collection in turn. */
+  async *batchesOf({ reads }: Projector): AsyncGenerator<ProjectedBatch> {
+    // Once one thread has no batch for its turn, none of the others has one.
+    for (let turn = 0, finished = 0; finished < this.threads.length; turn = (turn + 1) % this.threads.length) {
+      const news = await this.next(turn);
+      if ('marks' in news) {
+        reads.include(news.marks);
+        finished++;
+      } else if ('batch' in news) {
+        this.threads[turn].worker.postMessage('taken');
+        yield news.batch;
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.threads.map(({ inbox }) => inbox.return?.()));
+    await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
+  }
+
+  private async next(turn: number): Promise<News> {
+    return (await this.threads[turn].inbox.next()).value[0];
+  }
+}
+
+const sumOf = (numbers: readonly number[]) => numbers.reduce((sum, number) => sum + number, 0);
+
+function isTooFarAhead(batchSizes: readonly number[]): boolean {
+  const count = batchSizes.length;
+  return count >= MAX_BATCHES_AHEAD || (count >= MIN_BATCHES_AHEAD && sumOf(batchSizes) >= MAX_BYTES_AHEAD);
+}
+
+/** The other side. */
+export async function projectInThread(load: (file: string) => Promise<Mapping>): Promise<void> {
+  const { mapping: file, shard } = workerData as Order;
+  const port = parentPort as MessagePort;
+  const send = (news: News, moved: ArrayBuffer[] = []) => port.postMessage(news, moved);
+  const mapping = await load(file);
+  send({ digests: digestsOf(mapping) });
+
+  const [{ path, slices, memoryBytes }] = (await once(port, 'message')) as [MirrorFiles];
+  const sizesAhead: number[] = [];
+  port.on('message', () => sizesAhead.shift());
+  const store = new MirrorStore(Folder.borrow(path), memoryBytes);
+  store.open(slices);
+  const { collections, mirror } = new Pipeline(mapping, store);
+  for (const { projector } of collections) {
+    for await (const batch of projectBatches(projector, mirror, shard, new Pacer())) {
+      const buffers = buffersOf(batch.entities);
+      sizesAhead.push(sumOf(buffers.map(({ byteLength }) => byteLength)));
+      send({ batch }, buffers);
+      while (isTooFarAhead(sizesAhead)) await once(port, 'message');
+    }
+    send({ marks: projector.reads.saved });
+    projector.finish();
+  }
+}

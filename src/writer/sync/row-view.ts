@@ -1,0 +1,114 @@
+// The rows that a mapping's functions get. They load joins on demand and note all that is read.
+//
+// They are proxies, and not classes with getters, so that spreading and JSON.stringify work on them. Each field gets
+// its own, so a function that remembers results by row cannot hide one field's reads behind another's.
+
+import { LiveshelfError, show, suggest } from '../../common/model/errors.ts';
+import { nonNullReaderOf } from '../../mapping/cells.ts';
+import { call } from '../../mapping/fields.ts';
+import type { JoinLoaders, LoadedRow } from './join-loader.ts';
+import { type JoinedNode, type JoinNode, slotsOfJoin } from './join-tree.ts';
+
+/** Asked of any object by `await` and by JSON.stringify. */
+const PROBED = ['then', 'toJSON'];
+
+/** A column or a join, as one field reads it. */
+interface Member {
+  readonly name: string;
+  /** The column's index, or -1 for a join. */
+  readonly column: number;
+  /** Turns a cell that is not null into its value, where that is not the cell itself. */
+  readonly convert: ReturnType<typeof nonNullReaderOf>;
+  readonly join: ((above: LoadedRow) => unknown) | undefined;
+  /** The member that was read after this one the last time. A function reads each row in the same order. */
+  next: Member | undefined;
+}
+
+/** Shows the rows of one use of a table to one field. */
+export class RowViewer {
+  private readonly members = new Map<string | symbol, Member>();
+  private lastRead: Member | undefined = undefined;
+  /** V8 looks up a trap anew for each access, and finds it soonest in a small object with no class. */
+  private readonly traps: ProxyHandler<LoadedRow> = {
+    get: (row, name) => {
+      const member = this.find(name);
+      return member ? this.read(row, member) : this.missing(name);
+    },
+    has: (_, name) => this.members.has(name),
+    ownKeys: () => [...this.members.keys()],
+    getOwnPropertyDescriptor: (row, name) => {
+      const member = this.members.get(name);
+      return member && { enumerable: true, configurable: true, get: () => this.read(row, member) };
+    },
+    set() {
+      throw new LiveshelfError('invalid_mapping', 'A row cannot be changed. Copy it first, as in { ...row }.');
+    },
+  };
+
+  constructor(
+    private readonly node: JoinNode,
+    private readonly marks: Uint8Array,
+    loaders: JoinLoaders,
+  ) {
+    for (const [column, { name, type }] of node.use.table.columns.entries()) {
+      this.members.set(name, { name, column, convert: nonNullReaderOf(type), join: undefined, next: undefined });
+    }
+    for (const [index, child] of node.children.entries()) {
+      const { name } = child.use;
+      const join = joinGetter(child, index, marks, loaders);
+      this.members.set(name, { name, column: -1, convert: undefined, join, next: undefined });
+    }
+  }
+
+  /** The same object each time, so that rows can be compared. */
+  view(row: LoadedRow): object {
+    if (row.viewer !== this) {
+      row.viewer = this;
+      row.view = new Proxy(row, this.traps);
+    }
+    return row.view as object;
+  }
+
+  private find(name: string | symbol): Member | undefined {
+    const { lastRead } = this;
+    let member = lastRead?.next;
+    if (member?.name !== name) {
+      member = this.members.get(name);
+      if (lastRead) lastRead.next = member;
+    }
+    this.lastRead = member;
+    return member;
+  }
+
+  private read(row: LoadedRow, { column, convert, join }: Member): unknown {
+    if (join) return join(row);
+    this.marks[this.node.firstSlot + column] = 1;
+    const cell = row.cells[column];
+    return convert && cell !== null ? convert(cell) : cell;
+  }
+
+  private missing(name: string | symbol): unknown {
+    if (typeof name === 'symbol' || name in Object.prototype || PROBED.includes(name)) return Reflect.get({}, name);
+    const fault = `Table ${this.node.use.table.title} declares no column or join ${show(name)}.`;
+    throw new LiveshelfError('invalid_mapping', fault + suggest(name, [...this.members.keys()] as string[]));
+  }
+}
+
+function joinGetter(node: JoinedNode, index: number, marks: Uint8Array, loaders: JoinLoaders) {
+  const { isMany, where } = node.use;
+  const viewer = new RowViewer(node, marks, loaders);
+  const loader = loaders.of(node);
+  const slots = slotsOfJoin(node);
+  const viewOf = (row: LoadedRow) => viewer.view(row);
+  return (above: LoadedRow): object[] | object | null => {
+    if (marks[node.presenceSlot] === 0) for (const slot of slots) marks[slot] = 1;
+    above.joined ??= new Array(node.parent.children.length);
+    above.joined[index] ??= loader.load(above.cells);
+    const rows = above.joined[index];
+    if (!where) return isMany ? rows.map(viewOf) : rows.length > 0 ? viewer.view(rows[0]) : null;
+    const passes = (row: LoadedRow) => call(where, viewer.view(row));
+    if (isMany) return rows.filter(passes).map(viewOf);
+    const first = rows.find(passes);
+    return first ? viewer.view(first) : null;
+  };
+}

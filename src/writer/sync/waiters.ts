@@ -1,0 +1,112 @@
+import { LiveshelfError } from '../../common/model/errors.ts';
+import { hasReached } from '../../common/model/position.ts';
+
+const MAX_WAIT_MS = 60_000;
+
+export interface Followed {
+  /** Of the catalog. Null while it cannot be trusted. */
+  position(): string | null;
+  /** As a source's. */
+  mark(): Promise<string>;
+}
+
+interface Waiter {
+  /** Undefined until its marker has been committed. */
+  position: string | undefined;
+  /**
+   * How many commits there had been when it came. It needs a later one: after a restore of the database, the catalog's
+   * position is past a new marker's until the stream has noticed.
+   */
+  readonly commits: number;
+  /** By `performance.now()`. */
+  readonly cameAt: number;
+  readonly done: Promise<void>;
+  settle(error?: unknown): void;
+}
+
+/** Those who wait for the catalog to catch up. */
+export class Waiters {
+  private readonly waiters = new Set<Waiter>();
+  private commits = 0;
+  private failure: unknown;
+  /** The wait for a marker that has not been sent yet. Whoever comes now can share it. */
+  private nextSync: Waiter | undefined;
+  private sending: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly followed: Followed) {}
+
+  get isEmpty(): boolean {
+    return this.waiters.size === 0;
+  }
+
+  /** Resolves once all that the database committed before this call is visible. */
+  sync(): Promise<void> {
+    if (this.nextSync) return this.nextSync.done;
+    const waiter = this.add(undefined);
+    this.nextSync = waiter;
+    this.sending = this.sending
+      .then(async () => {
+        this.nextSync = undefined;
+        if (!this.waiters.has(waiter)) return;
+        waiter.position = await this.followed.mark();
+        this.settleReached();
+      })
+      .catch(waiter.settle);
+    return waiter.done;
+  }
+
+  async reach(position: string): Promise<void> {
+    if (hasReached(this.followed.position(), position)) return;
+    const { done } = this.add(position);
+    // It may be the position of a commit that we never see. A marker gives the stream a later one.
+    this.sync().catch(() => {});
+    await done;
+  }
+
+  /** To be called after each commit. */
+  notify(): void {
+    this.commits++;
+    this.settleReached();
+  }
+
+  /** Turns away those who came before a time. */
+  reject(error: unknown, cameBefore: number): void {
+    for (const waiter of this.waiters) if (waiter.cameAt <= cameBefore) waiter.settle(error);
+  }
+
+  /** Nothing more will be committed, until `resume`. */
+  fail(error: unknown): void {
+    this.failure = error;
+    this.reject(error, Infinity);
+  }
+
+  resume(): void {
+    this.failure = undefined;
+  }
+
+  private settleReached(): void {
+    const reached = this.followed.position();
+    for (const { position, commits, settle } of this.waiters) {
+      if (position && commits < this.commits && hasReached(reached, position)) settle();
+    }
+  }
+
+  private add(position: string | undefined): Waiter {
+    let settle: Waiter['settle'] = () => {};
+    const done = new Promise<void>((resolve, reject) => {
+      const goal = position ? `position ${position}` : 'the database';
+      const late = `The index did not catch up with ${goal} in ${MAX_WAIT_MS / 1000} s. /v1/status shows its lag.`;
+      const timer = setTimeout(() => settle(new LiveshelfError('timed_out', late)), MAX_WAIT_MS);
+      settle = (error) => {
+        clearTimeout(timer);
+        this.waiters.delete(waiter);
+        if (error) reject(error);
+        else resolve();
+      };
+    });
+    const waiter = { position, commits: this.commits, cameAt: performance.now(), done, settle };
+    if (this.failure) settle(this.failure);
+    else this.waiters.add(waiter);
+    return waiter;
+  }
+}
