@@ -1,8 +1,11 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { startCollection } from '../common/threads/garbage.ts';
 import type { Reading } from './answer.ts';
 import { CatalogCopy } from './catalog-copy.ts';
-import { GarbageCounter } from './garbage.ts';
 import { BARRIER, Newest, type Publication, type Subscription } from './publication.ts';
+
+/** New pages mostly replace old ones, so about this much shared memory can be freed by then. */
+const SHARED_BYTES_PER_COLLECTION = 32 * 1024 * 1024;
 
 /** Keeps a reader's copy of the catalog at the version that the writer has published. */
 export class Subscriber {
@@ -10,7 +13,7 @@ export class Subscriber {
   private readonly port: MessagePort;
   private readonly newest: Newest;
   private readonly inbox: (Publication | typeof BARRIER)[] = [];
-  private readonly garbage = new GarbageCounter();
+  private uncollectedBytes = 0;
   private retry: NodeJS.Timeout | undefined;
 
   constructor(
@@ -45,11 +48,14 @@ export class Subscriber {
   private apply({ version }: Publication): void {
     if (!version || version.catalog) {
       this.copy?.closeFiles();
+      if (this.copy) this.uncollectedBytes = Infinity;
       this.copy = version?.catalog && new CatalogCopy(version.catalog, this.cacheMb);
     }
-    if (!version) return;
-    this.copy?.advance(version);
-    this.garbage.add(version.sharedBytes);
+    if (version) this.copy?.advance(version);
+    this.uncollectedBytes += version?.sharedBytes ?? 0;
+    if (this.uncollectedBytes < SHARED_BYTES_PER_COLLECTION) return;
+    this.uncollectedBytes = 0;
+    startCollection();
   }
 
   private passBarrier(): void {

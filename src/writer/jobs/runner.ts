@@ -7,6 +7,7 @@ import type { Attempt, JobKind } from '../../common/model/job.ts';
 import { Folder } from '../../common/storage/folder.ts';
 import { NEXT } from '../../common/storage/successor.ts';
 import { Pacer } from '../../common/structures/pacer.ts';
+import { startCollection } from '../../common/threads/garbage.ts';
 import type { Mapping } from '../../mapping/compile.ts';
 import { liveCatalog } from '../service.ts';
 import { Backoff } from '../sync/backoff.ts';
@@ -59,6 +60,8 @@ export class JobRunner {
         throw error;
       } finally {
         await this.tryToTidy();
+        // One of the two catalogs has been dropped.
+        startCollection();
       }
     });
   }
