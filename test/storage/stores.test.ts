@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
+import { decodePayload } from '../../src/common/storage/record.ts';
 import { RecordStore } from '../../src/common/storage/record-store.ts';
 import { SliceSorter } from '../../src/common/storage/slice-sorter.ts';
 import { Tower } from '../../src/common/storage/tower.ts';
@@ -34,7 +35,7 @@ test.each([
   const disk = new SimulatedDisk();
   const store = new RecordStore(disk, 1 << 26);
   const id = store.write(value, { mayCompress: true });
-  expect([store.directory.ids().length, store.read(id).value === value]).toEqual([records, true]);
+  expect([store.directory.ids().length, decodePayload(store.readPayload(id)) === value]).toEqual([records, true]);
   if (kind !== 'tiny') store.write('another plain record');
   expect(disk.list()).toHaveLength(files);
   expect(store.writtenBytes).toBeLessThan(maxBytes);

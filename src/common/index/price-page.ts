@@ -7,6 +7,7 @@
 import { compareIds, type Price, type Pricing } from '../model/entity.ts';
 import { columnOf, NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
 import { PAGE_SIZE } from '../structures/pages.ts';
+import { PairNumbers } from '../structures/pair-numbers.ts';
 import type { Scalar } from '../structures/scalar.ts';
 
 export interface PricePage {
@@ -98,7 +99,7 @@ export function rebuildPricePage(
     writer.copy(next, end, movedSlots, Infinity);
     bookStarts[at + 1] = writer.count;
   }
-  const { validFrom, validTo } = writer;
+  const { firsts: validFrom, seconds: validTo } = writer.windows;
   return { stamp: nextStamp(), slotStarts, sums, books, bookStarts, validFrom, validTo, rows: writer.finish() };
 }
 
@@ -126,10 +127,8 @@ function createShape(count: number): Pick<PriceRows, 'slot' | 'window' | 'ordina
 /** Fills the rows of a new page. Windows are numbered afresh, so those that no price uses any more are dropped. */
 class RowWriter {
   count = 0;
-  readonly validFrom: number[] = [];
-  readonly validTo: number[] = [];
+  readonly windows = new PairNumbers<number>();
   private readonly rows;
-  private readonly windows = new Map<number, Map<number, number>>();
   private readonly movedWindows: Int32Array;
 
   constructor(
@@ -155,7 +154,8 @@ class RowWriter {
       if (slot >= slotLimit) break;
       if (slot === GONE) continue;
       const window = from.window[row];
-      if (movedWindows[window] === GONE) movedWindows[window] = this.windowOf(validFrom[window], validTo[window]);
+      if (movedWindows[window] === GONE)
+        movedWindows[window] = this.windows.numberOf(validFrom[window], validTo[window]);
       rows.slot[to] = slot;
       rows.window[to] = movedWindows[window];
       rows.ordinal[to] = from.ordinal[row];
@@ -170,7 +170,7 @@ class RowWriter {
   add({ price, slot, ordinal }: NewRow): void {
     const to = this.count++;
     this.rows.slot[to] = slot;
-    this.rows.window[to] = this.windowOf(price.validFrom, price.validTo);
+    this.rows.window[to] = this.windows.numberOf(price.validFrom, price.validTo);
     this.rows.ordinal[to] = ordinal;
     this.rows.withTax[to] = price.withTax;
     this.rows.withoutTax[to] = price.withoutTax;
@@ -185,14 +185,5 @@ class RowWriter {
       withTax: columnOf(withTax),
       withoutTax: columnOf(withoutTax),
     };
-  }
-
-  private windowOf(from: number, to: number): number {
-    const byEnd = this.windows.get(from) ?? new Map<number, number>();
-    const known = byEnd.get(to);
-    if (known !== undefined) return known;
-    this.windows.set(from, byEnd.set(to, this.validFrom.length));
-    this.validTo.push(to);
-    return this.validFrom.push(from) - 1;
   }
 }

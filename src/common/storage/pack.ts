@@ -1,8 +1,8 @@
 // Encodes entity parts and log items, of which a large commit writes hundreds of thousands.
+import { EMPTY_MAP } from './packed.ts';
 import { PackedWriter } from './packed-writer.ts';
 
 const CAPACITY = 256 * 1024;
-const EMPTY_MAP = 0x80;
 const MAX_SMALL_MAP = 15;
 
 /** It also writes plain objects itself. */

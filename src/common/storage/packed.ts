@@ -2,7 +2,7 @@
 // The format: https://github.com/msgpack/msgpack/blob/master/spec.md
 
 export const EMPTY_ARRAY = 0x90;
-const EMPTY_MAP = 0x80;
+export const EMPTY_MAP = 0x80;
 const ARRAY_16 = 0xdc;
 const ARRAY_32 = 0xdd;
 

@@ -7,7 +7,7 @@
 import assert from 'node:assert';
 import { inflateRawSync } from 'node:zlib';
 import type { HashPages } from '../structures/hash-pages.ts';
-import { decodePayload, decodeRecord, HEAD_BYTES, KIND_AT } from './record.ts';
+import { decodeRecord, HEAD_BYTES, KIND_AT } from './record.ts';
 import { FLAG_SPAN, LINK, PLACE, SIZE_AND_FLAGS, TINY } from './record-directory.ts';
 
 export const COMPRESSED = 3;
@@ -30,12 +30,6 @@ export class RecordReader {
     private readonly entries: HashPages,
     private readonly source: RecordSource,
   ) {}
-
-  /** The value, and the bytes that it was decoded from. */
-  read<T>(id: number): { value: T; bytes: number } {
-    const payload = this.readPayload(id);
-    return { value: decodePayload(payload), bytes: payload.length };
-  }
 
   /** The value as MessagePack. */
   readPayload(id: number): Buffer {

@@ -1,30 +1,16 @@
 // The price index in bulk. A batch has prices as rows of numbers, and the builder sorts each page's rows by book.
+
 import { compareIds, type Price, type Pricing } from '../../model/entity.ts';
 import { columnOf } from '../../structures/column.ts';
 import { withRoom } from '../../structures/growing.ts';
 import { PAGE_MASK, PAGE_SIZE } from '../../structures/pages.ts';
+import { PairNumbers } from '../../structures/pair-numbers.ts';
 import type { PriceIndex } from '../price-index.ts';
 import { nextStamp, type PricePage } from '../price-page.ts';
 
 /** The numbers of a row. In a batch, slots count within the entity, and books and windows within the batch. */
 const [BOOK, SLOT, WINDOW, ORDINAL, WITH_TAX, WITHOUT_TAX, ROW_WIDTH] = [0, 1, 2, 3, 4, 5, 6];
 const UNKNOWN = -1;
-
-/** Numbers pairs as they are first seen. */
-class PairNumbers<T> {
-  readonly numbers = new Map<T, Map<T, number>>();
-  readonly firsts: T[] = [];
-  readonly seconds: T[] = [];
-
-  numberOf(first: T, second: T): number {
-    const bySecond = this.numbers.get(first) ?? new Map<T, number>();
-    const known = bySecond.get(second);
-    if (known !== undefined) return known;
-    this.numbers.set(first, bySecond.set(second, this.firsts.length));
-    this.seconds.push(second);
-    return this.firsts.push(first) - 1;
-  }
-}
 
 export interface PriceBatch {
   /** Each entity's are in the order of their slots. */

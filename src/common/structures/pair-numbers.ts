@@ -1,0 +1,15 @@
+/** Numbers pairs as they are first seen. */
+export class PairNumbers<T> {
+  readonly numbers = new Map<T, Map<T, number>>();
+  readonly firsts: T[] = [];
+  readonly seconds: T[] = [];
+
+  numberOf(first: T, second: T): number {
+    const bySecond = this.numbers.get(first) ?? new Map<T, number>();
+    const known = bySecond.get(second);
+    if (known !== undefined) return known;
+    this.numbers.set(first, bySecond.set(second, this.firsts.length));
+    this.seconds.push(second);
+    return this.firsts.push(first) - 1;
+  }
+}
