@@ -41,10 +41,10 @@ export type BlockCache = LRUCache<number, Block | Section>;
 export const sliceFileName = (number: number): string => `slice-${number}`;
 
 export class Slice implements Layer {
+  readonly firstKey: string;
+  readonly lastKey: string;
   private readonly file: RecordFile;
   private readonly summary: Fences;
-  private readonly firstKey: string;
-  private readonly lastKey: string;
 
   constructor(
     disk: Disk,

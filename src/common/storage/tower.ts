@@ -3,6 +3,7 @@ import { Tree } from '../structures/tree.ts';
 import { AFTER_ALL } from '../structures/tuple.ts';
 import { type Chunk, type ChunkReader, Cursor, type Stored, weighStored } from './cursor.ts';
 import type { Disk } from './disk.ts';
+import { chooseToMerge } from './merge-policy.ts';
 import { type Layers, RangeReader } from './range-reader.ts';
 import type { Slice, SliceName } from './slice.ts';
 import { SliceSet } from './slice-set.ts';
@@ -12,7 +13,6 @@ type Changes = Tree<string, Stored>;
 
 const ENTRY_BYTES = 64;
 const NO_CHANGES: Changes = Tree.of<string, Stored>([], [], (value) => ENTRY_BYTES + weighStored(value));
-const FEWEST_TO_MERGE = 4;
 
 /**
  * An ordered map that is larger than memory. Keys are encoded tuples. From the newest to the oldest, it is:
@@ -178,14 +178,8 @@ export class Tower {
   }
 
   private async mergeNewest(): Promise<void> {
-    const chosen: Slice[] = [];
-    let bytes = 0;
-    for (const slice of this.slices) {
-      if (chosen.length > 0 && slice.bytes > 2 * bytes) break;
-      chosen.push(slice);
-      bytes += slice.bytes;
-    }
-    if (chosen.length < FEWEST_TO_MERGE || this.closing.signal.aborted) return;
+    const chosen = chooseToMerge(this.slices);
+    if (chosen.length === 0 || this.closing.signal.aborted) return;
 
     try {
       const hasOlder = chosen.length < this.slices.length;

@@ -1,0 +1,41 @@
+// Chooses which of a tower's slices to merge.
+
+const MIN_SLICES = 4;
+/** An older slice joins a merge only if it is at most this many times as large as all the newer ones together. */
+const MAX_SIZE_RATIO = 2;
+
+interface Sized {
+  readonly bytes: number;
+  readonly firstKey: string;
+  readonly lastKey: string;
+}
+
+/**
+ * Gives the newest slices if enough of them are of like size, and otherwise none. Slices that follow each other and
+ * share no range of keys, as the tables of a warm-up do, are a *run*. A lookup reads only one of them, so an older run
+ * is weighed whole. Otherwise a few small changes would draw in its slices one by one, and rewrite everything.
+ */
+export function chooseToMerge<Slice extends Sized>(newestFirst: readonly Slice[]): Slice[] {
+  const [newest = [], ...older] = runsOf(newestFirst);
+  const chosen: Slice[] = [];
+  for (const group of [...newest.map((slice) => [slice]), ...older]) {
+    if (chosen.length > 0 && bytesOf(group) > MAX_SIZE_RATIO * bytesOf(chosen)) break;
+    chosen.push(...group);
+  }
+  return chosen.length >= MIN_SLICES ? chosen : [];
+}
+
+/** Both the runs and their slices come newest first. */
+function runsOf<Slice extends Sized>(newestFirst: readonly Slice[]): Slice[][] {
+  const runs: Slice[][] = [];
+  for (const slice of newestFirst.toReversed()) {
+    const isApart = (other: Slice) => other.lastKey < slice.firstKey || slice.lastKey < other.firstKey;
+    if (runs[0]?.every(isApart)) runs[0].unshift(slice);
+    else runs.unshift([slice]);
+  }
+  return runs;
+}
+
+function bytesOf(slices: readonly Sized[]): number {
+  return slices.reduce((sum, { bytes }) => sum + bytes, 0);
+}
