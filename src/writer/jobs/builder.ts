@@ -12,7 +12,10 @@ import { SyncedCatalog, type SyncSettings } from '../sync/synced-catalog.ts';
 
 const REPORT_MS = 250;
 const MAX_STOPPING_MS = 5000;
-/** Catching up is repeated until it is this quick, so that the server has little left to do. */
+/**
+ * Catching up is repeated until it is this quick, so that the server has little left to do. On a busy machine this
+ * process may gain no ground. It then leaves the rest to the server, which has the higher priority.
+ */
 const CLOSE_BEHIND_MS = 2000;
 const MAX_ROUNDS = 10;
 /** The percentages between which each stage runs. */
@@ -90,12 +93,14 @@ async function warmUp(settings: SyncSettings, signal: AbortSignal): Promise<void
   const synced = await SyncedCatalog.open(settings, backoff, signal);
   send({ progress: SHARES.Indexing[1], stage: 'Catching up' });
   try {
-    for (let round = 0; round < MAX_ROUNDS; ) {
+    for (let round = 0, lastMs = Infinity; round < MAX_ROUNDS; ) {
       const startedAt = performance.now();
       const position = await settings.source.mark().catch((error) => backoff.after(error, signal));
       if (!position) continue;
       await synced.catchUp({ position, cursor: undefined }, signal);
-      round = performance.now() - startedAt < CLOSE_BEHIND_MS ? MAX_ROUNDS : round + 1;
+      const ms = performance.now() - startedAt;
+      if (ms < CLOSE_BEHIND_MS || ms >= lastMs) break;
+      [round, lastMs] = [round + 1, ms];
     }
   } finally {
     await synced.close();
