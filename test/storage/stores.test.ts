@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
+import { BLANK_ENTITY } from '../../src/common/model/entity.ts';
+import { EntityStore } from '../../src/common/storage/entity-store.ts';
 import { decodePayload } from '../../src/common/storage/record.ts';
 import { RecordStore } from '../../src/common/storage/record-store.ts';
 import { SliceSorter } from '../../src/common/storage/slice-sorter.ts';
@@ -72,19 +74,22 @@ test('a price change appends a delta, a checkpoint writes what changed, and a st
   });
   for (let key = 0; key < 10_000; key++) {
     catalog.load('Item', key, (item) => {
-      for (let id = 0; id < (key === 0 ? 40 : 1); id++) item.setAttribute('n', key).setPrice(price(id, 1));
+      for (let id = 0; id < ([1000, 40][key] ?? 1); id++) item.setAttribute('n', key).setPrice(price(id, 1));
     });
   }
   await catalog.goLive();
   const whole = disk.bytes;
   const { records } = catalog.live.files;
-  const appended = [];
+  const appended = ['', ''];
   for (let round = 2; round < 18; round++) {
-    const before = records.writtenBytes;
-    await commit(catalog, 0, (item) => item.setPrice(price(3, round)));
-    appended.push(records.writtenBytes - before > 500 ? 'all' : '.');
+    for (const key of [0, 1]) {
+      const before = records.writtenBytes;
+      await commit(catalog, key, (item) => item.setPrice(price(3, round)));
+      appended[key] += records.writtenBytes - before > 500 ? 'all' : '.';
+    }
   }
-  expect(appended.join('')).toBe('.......all.......all');
+  // The deltas of the shorter list would outgrow it before the eighth.
+  expect(appended).toEqual(['.......all.......all', '....all....all....all.']);
   await catalog.live.checkpoint();
   expect(disk.bytes - whole).toBeLessThan(whole / 20);
   await catalog.close();
@@ -192,4 +197,12 @@ test('a change of prices alone counts the version, also where that then takes mo
     130,
   ]);
   await catalog.close();
+});
+
+test('a full cache of entities takes a part at its second read, and not at its first', () => {
+  const store = new EntityStore(new RecordStore(new SimulatedDisk(), 1 << 20), 4000);
+  const ids = Array.from({ length: 200 }, (_, version) => store.write('core', { ...BLANK_ENTITY.core, version }));
+  for (const id of ids.slice(0, -1)) store.read('core', id, true);
+  const hitsAfter = (id) => store.read('core', id, true) && store.statistics.hits;
+  expect([ids[0], ids[199], ids[199], ids[199]].map(hitsAfter)).toEqual([1, 1, 1, 2]);
 });

@@ -13,6 +13,9 @@ export type PartIds = readonly number[];
 
 /** About how much heap a decoded part takes for each byte of its record. */
 const HEAP_PER_BYTE = 8;
+/** Beyond this, the cache counts as full. */
+const SHARE_FILLED_AT_ONCE = 0.9;
+const REMEMBERED_MISSES = 4096;
 
 /** How a part came from an earlier record of it. */
 export interface Delta {
@@ -28,6 +31,8 @@ export interface PartReader {
 /** Entity bodies, behind a cache. A record never changes, so its id is its cache key. */
 export class EntityReader<Records extends RecordReader = RecordReader> implements PartReader {
   private readonly cache: LRUCache<number, object> | undefined;
+  /** The ids of records that were lately read and not kept. */
+  private readonly missed = new Float64Array(REMEMBERED_MISSES);
   private hits = 0;
   private misses = 0;
 
@@ -49,8 +54,20 @@ export class EntityReader<Records extends RecordReader = RecordReader> implement
     if (cached) this[known ? 'hits' : 'misses']++;
     if (known) return known as Entity[Part];
     const { part, bytes } = this.load(name, id);
-    if (cached) this.cache?.set(id, part, { size: bytes * HEAP_PER_BYTE });
+    if (cached) this.offer(id, part, bytes * HEAP_PER_BYTE);
     return part;
+  }
+
+  /**
+   * A full cache takes only a part that is read for the second time. One that is kept and never read again survives into
+   * the old heap, where it costs memory until a full collection.
+   */
+  private offer(id: number, part: object, size: number): void {
+    const { cache, missed } = this;
+    if (!cache) return;
+    const hasRoom = cache.calculatedSize + size <= cache.maxSize * SHARE_FILLED_AT_ONCE;
+    if (hasRoom || missed[id % REMEMBERED_MISSES] === id) cache.set(id, part, { size });
+    else missed[id % REMEMBERED_MISSES] = id;
   }
 
   private load<Part extends PartName>(name: Part, id: number): { part: Entity[Part]; bytes: number } {

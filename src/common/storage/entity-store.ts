@@ -21,14 +21,21 @@ export interface PartStore extends PartReader {
 
 /** Writes entity bodies, and reads them. */
 export class EntityStore extends EntityReader<RecordStore> implements PartStore {
-  /** A small change to long lists of prices or references appends only itself. Every eighth folds them. */
+  /**
+   * A small change to long lists of prices or references appends only itself. The part is written whole again at every
+   * eighth change, or sooner if its deltas would take more room than it does.
+   */
   write<Part extends PartName>(name: Part, part: Entity[Part], delta?: Delta): number {
     if (delta && delta.base > 0 && (name === 'pricing' || name === 'references')) {
       const { base } = delta;
       const mutations = delta.mutations.filter((mutation) => listOf(mutation) === name);
       const isSmall = mutations.length > 0 && mutations.length <= MAX_SHARE_CHANGED * itemsIn(part as Listed);
-      if (isSmall && this.records.deltasOf(base) < MAX_DELTAS)
-        return this.records.writePayload(pack({ base, mutations } satisfies Delta), { base });
+      if (isSmall) {
+        const { deltas, deltaBytes, wholeBytes } = this.records.chainOf(base);
+        const packed = pack({ base, mutations } satisfies Delta);
+        if (deltas < MAX_DELTAS && deltaBytes + packed.length < wholeBytes)
+          return this.records.writePayload(packed, { base });
+      }
     }
     return this.records.writePayload(pack(CODECS[name].encode(part)), { mayCompress: true });
   }

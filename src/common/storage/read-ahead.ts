@@ -5,8 +5,9 @@ import type { Segments } from './segments.ts';
 const WINDOW_BYTES = 128 * 1024;
 /** A load goes back and forth between a few places, such as a tree's branches and its leaves. */
 const WINDOWS = 8;
-/** Records that lie apart are read one by one. A window is read for the third that falls into it. */
-const READS_BEFORE_A_WINDOW = 2;
+/** Records that lie apart are read one by one. A window is read once more of the last misses fall into it than one entity makes. */
+const MISSES_BEFORE_A_WINDOW = 4;
+const REMEMBERED_MISSES = 32;
 
 interface Window {
   readonly number: number;
@@ -15,12 +16,13 @@ interface Window {
 }
 
 /**
- * Reads records that mostly lie close together, as a checkpoint's indexes do, with few calls of the system and into
- * the same few buffers. A record's bytes hold only until the next is read.
+ * Reads records that lie close together with few calls of the system, and into the same few buffers. A start, a bulk
+ * update and vacuum read in that way. A record's bytes hold only until the next is read.
  */
 export class ReadAhead implements RecordSource {
   private readonly windows: Window[] = [];
-  private readonly reads = new Map<number, number>();
+  private readonly misses = new Float64Array(REMEMBERED_MISSES).fill(-1);
+  private nextMiss = 0;
 
   constructor(private readonly segments: Segments) {}
 
@@ -34,11 +36,13 @@ export class ReadAhead implements RecordSource {
   }
 
   private windowOf(number: number): Window | undefined {
-    const { windows, reads } = this;
+    const { windows, misses } = this;
     for (let at = windows.length - 1; at >= 0; at--) if (windows[at].number === number) return windows[at];
-    const earlierReads = reads.get(number) ?? 0;
-    reads.set(number, earlierReads < READS_BEFORE_A_WINDOW ? earlierReads + 1 : 0);
-    if (earlierReads < READS_BEFORE_A_WINDOW) return undefined;
+    let earlierMisses = 0;
+    for (let at = 0; at < REMEMBERED_MISSES; at++) earlierMisses += +(misses[at] === number);
+    misses[this.nextMiss] = number;
+    this.nextMiss = (this.nextMiss + 1) % REMEMBERED_MISSES;
+    if (earlierMisses < MISSES_BEFORE_A_WINDOW) return undefined;
     const oldest = windows.length === WINDOWS ? windows.shift() : undefined;
     const buffer = oldest?.buffer ?? Buffer.allocUnsafeSlow(WINDOW_BYTES);
     windows.push({ number, buffer, length: this.segments.readBytes(number * WINDOW_BYTES, buffer) });

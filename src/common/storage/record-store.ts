@@ -1,5 +1,6 @@
 import { deflateRawSync } from 'node:zlib';
 import type { Disk } from './disk.ts';
+import { ReadAhead } from './read-ahead.ts';
 import { encodePayload, HEAD_BYTES, KIND_AT } from './record.ts';
 import { DELTA, RecordDirectory, TINY } from './record-directory.ts';
 import { DATA } from './record-file.ts';
@@ -25,11 +26,14 @@ export class RecordStore extends RecordReader {
   /** Ids only go up, so an id never stands for two values. */
   nextId = 1;
   writtenBytes = 0;
+  private readonly readAhead: ReadAhead;
 
   constructor(disk: Disk, segmentBytes: number) {
     const segments = new Segments(disk, segmentBytes);
     const directory = new RecordDirectory(segments);
-    super(directory.entries, segments);
+    const source = new ReadAhead(segments);
+    super(directory.entries, source);
+    this.readAhead = source;
     this.segments = segments;
     this.directory = directory;
   }
@@ -61,18 +65,26 @@ export class RecordStore extends RecordReader {
     return this.append(id, encodePayload([kind, parts]), HEAD, flags, parts[parts.length - 1]);
   }
 
-  /** How many deltas a reader of the record has to apply. */
-  deltasOf(id: number): number {
-    let deltas = 0;
-    for (let at = id; this.directory.flagsOf(at) & DELTA; at = this.directory.linkOf(at)) deltas++;
-    return deltas;
+  /** The deltas that a reader of the record has to apply, and the size of the whole record under them. */
+  chainOf(id: number): { deltas: number; deltaBytes: number; wholeBytes: number } {
+    const { directory } = this;
+    const chain = { deltas: 0, deltaBytes: 0, wholeBytes: 0 };
+    let at = id;
+    for (; directory.flagsOf(at) & DELTA; at = directory.linkOf(at)) {
+      chain.deltas++;
+      chain.deltaBytes += directory.sizeOf(at);
+    }
+    // A large value goes on in the records that its head links to.
+    for (; at !== 0; at = directory.flagsOf(at) & TINY ? 0 : directory.linkOf(at))
+      chain.wholeBytes += directory.sizeOf(at);
+    return chain;
   }
 
   /** Copies records to the active segment, checks them on the way, and clears some of their flags. */
   move(ids: readonly number[], clearedFlags: number): void {
     const { directory, segments } = this;
     const places = ids.map((id) => {
-      const record = segments.read(directory.placeOf(id), directory.sizeOf(id));
+      const record = this.readAhead.read(directory.placeOf(id), directory.sizeOf(id));
       this.writtenBytes += record.length;
       return segments.append(record.subarray(HEAD_BYTES), record[KIND_AT], record.length >= MIN_EXTERNAL_BYTES);
     });

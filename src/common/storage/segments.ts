@@ -37,15 +37,6 @@ export class Segments {
     return [...this.open.keys()].map(segmentName);
   }
 
-  get usage(): { liveBytes: number; deadBytes: number } {
-    const usage = { liveBytes: 0, deadBytes: 0 };
-    for (const { file, liveBytes } of this.open.values()) {
-      usage.liveBytes += liveBytes;
-      usage.deadBytes += file.size - liveBytes;
-    }
-    return usage;
-  }
-
   /** What was written after the checkpoint is dropped. Replaying the log writes it again. */
   restore(sizes: SegmentSizes): void {
     for (const [number, bytes] of sizes) {
@@ -85,11 +76,12 @@ export class Segments {
     this.segment(segmentOf(place)).liveBytes += bytes;
   }
 
-  /** Ends the active segment, and gives those that are mostly dead. */
+  /** Gives the segments that are mostly dead. None of them takes another record. */
   chooseToEmpty(): Set<number> {
-    this.roll();
     const sparse = [...this.open].filter(([, { file, liveBytes }]) => 2 * liveBytes < file.size);
-    return new Set(sparse.map(([number]) => number));
+    const chosen = new Set(sparse.map(([number]) => number));
+    if (this.active !== undefined && chosen.has(this.active)) this.roll();
+    return chosen;
   }
 
   /** Closes the segments that hold nothing live, and makes the others durable. */

@@ -32,12 +32,11 @@ export class Vacuum {
     });
   }
 
-  /** Once dead bytes pass live ones, moves the live records out of the segments that are mostly dead. */
+  /** Moves the live records out of the segments that are mostly dead. So it never copies more than it frees. */
   async compactIfWasteful(): Promise<void> {
     const { directory, segments } = this.store;
-    const { liveBytes, deadBytes } = segments.usage;
-    if (deadBytes <= liveBytes) return;
     const emptied = segments.chooseToEmpty();
+    if (emptied.size === 0) return;
     const ids: number[] = [];
     const choose = (id: number) => {
       if (!(directory.flagsOf(id) & TINY) && emptied.has(segmentOf(directory.placeOf(id)))) ids.push(id);
