@@ -10,8 +10,8 @@ import { KINDS, workload } from './workload.ts';
 import { atRate, scatteredWrites } from './writes.ts';
 
 const CLIENTS = 4;
-const QUERIES_A_SECOND = 60;
-const WRITES_A_SECOND = 200;
+const QUERIES_A_SECOND = 40;
+const WRITES_A_SECOND = 100;
 const QUERIES_PER_KIND = 2000;
 const FRESH_SHARE = 0.002;
 const EXPORT_SHARE = 0.002;

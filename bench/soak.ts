@@ -28,7 +28,7 @@ const { values } = parseArgs({
   options: {
     products: { type: 'string', default: '100000' },
     minutes: { type: 'string', default: '30' },
-    'bulk-seconds': { type: 'string', default: '40' },
+    'bulk-seconds': { type: 'string', default: '60' },
     'query-threads': { type: 'string' },
   },
 });
