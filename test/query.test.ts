@@ -172,7 +172,7 @@ test('a formula is cached on its second use, whatever the order of its operands,
   });
 });
 
-test('the cache stays in its budget, keeps what is worth most, and forgets what has cooled', () => {
+test('the cache stays in its budget, keeps what is worth most, and forgets what is no longer used', () => {
   const cache = new QueryCache(50_000);
   const use = (key, cost) => {
     const lookup = cache.look(key);

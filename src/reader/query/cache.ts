@@ -1,18 +1,18 @@
-// Partial results, under keys that name their structure and the stamps of their inputs. A commit makes new inputs,
-// so nothing is ever invalidated: what nobody can ask for any more cools down and goes.
+// A cache of partial results. A key names what was worked out, and the stamps of the immutable inputs that it came from.
+// A commit makes new inputs, so nothing is ever invalidated: an entry that nobody can ask for any more just ages out.
 //
-// A key first waits in the *anteroom*, a fixed table of counters, until it is asked for again. Then its result may
-// enter *Eden*, where its worth is its heat times the work that it saves, over its size. Heat counts recent uses,
-// also those made in the anteroom, so a key that is in demand can push out one that was in demand earlier.
+// A result is admitted only when its key is asked for a second time. Until then a fixed table of counters counts the
+// key's misses. When the cache is full, the entries of least worth go: recent uses times the work saved, over the size.
+// Misses count as uses, so a key that is in demand now can push out one that was in demand earlier.
 import { xxh32 } from '@node-rs/xxhash';
 
-const ANTEROOM_SIZE = 1 << 16;
+const MISS_COUNTERS = 1 << 16;
 const USES_TO_ENTER = 2;
 const MAX_USES_COUNTED = 255;
-/** All heat halves after so many lookups, or sooner when this share of the cache has had to go for lack of room. */
-const LOOKUPS_PER_COOLING = 1 << 14;
-const SHARE_EVICTED_PER_COOLING = 0.5;
-const COLD = 1 / 16;
+/** All counts of uses halve after so many lookups, or sooner when this share of the cache has had to go for lack of room. */
+const LOOKUPS_PER_AGING = 1 << 14;
+const SHARE_EVICTED_PER_AGING = 0.5;
+const MIN_USES_TO_STAY = 1 / 16;
 const ENTRY_BYTES = 200;
 /** Making room sorts all entries, so it makes enough for many more. */
 const SHARE_KEPT = 0.875;
@@ -27,7 +27,7 @@ interface Entry {
   readonly value: unknown;
   readonly bytes: number;
   readonly cost: number;
-  heat: number;
+  uses: number;
 }
 
 /** The outcome of looking for a key. */
@@ -54,10 +54,10 @@ export function bytesPerCache(cacheMb: number): number {
 }
 
 export class QueryCache {
-  private readonly anteroom = new Uint8Array(ANTEROOM_SIZE);
-  private readonly eden = new Map<number, Entry>();
+  private readonly missCounts = new Uint8Array(MISS_COUNTERS);
+  private readonly entries = new Map<number, Entry>();
   private bytes = 0;
-  private evictedSinceCooling = 0;
+  private evictedSinceAging = 0;
   private hits = 0;
   private misses = 0;
 
@@ -68,64 +68,64 @@ export class QueryCache {
   }
 
   get statistics(): CacheStatistics {
-    return { hits: this.hits, misses: this.misses, entries: this.eden.size, bytes: this.bytes };
+    return { hits: this.hits, misses: this.misses, entries: this.entries.size, bytes: this.bytes };
   }
 
   /** Counts as one use of the key. */
   look<T>(key: string | undefined): Lookup<T> {
     if (key === undefined || !this.isOn) return NOT_CACHED;
-    if ((this.hits + this.misses + 1) % LOOKUPS_PER_COOLING === 0) {
-      this.cool();
-      this.dropCold();
+    if ((this.hits + this.misses + 1) % LOOKUPS_PER_AGING === 0) {
+      this.age();
+      this.dropUnused();
     }
     const hash = xxh32(key);
-    const entry = this.eden.get(hash);
+    const entry = this.entries.get(hash);
     const store = (value: T, bytes: number, cost: number) => this.admit(hash, key, value, bytes, cost);
     if (entry?.key === key) {
       this.hits++;
-      entry.heat++;
+      entry.uses++;
       return { value: entry.value as T, isWanted: true, store };
     }
     this.misses++;
-    const seat = hash % ANTEROOM_SIZE;
-    this.anteroom[seat] = Math.min(this.anteroom[seat] + 1, MAX_USES_COUNTED);
-    return this.anteroom[seat] >= USES_TO_ENTER ? { value: undefined, isWanted: true, store } : NOT_CACHED;
+    const counter = hash % MISS_COUNTERS;
+    this.missCounts[counter] = Math.min(this.missCounts[counter] + 1, MAX_USES_COUNTED);
+    return this.missCounts[counter] >= USES_TO_ENTER ? { value: undefined, isWanted: true, store } : NOT_CACHED;
   }
 
   private admit(hash: number, key: string, value: unknown, valueBytes: number, cost: number): void {
     const bytes = valueBytes + 2 * key.length + ENTRY_BYTES;
-    const replaced = this.eden.get(hash);
+    const replaced = this.entries.get(hash);
     if (replaced) this.evict(hash, replaced);
     if (bytes > this.maxBytes * MAX_SHARE_OF_ONE_ENTRY) return;
-    const heat = replaced?.key === key ? replaced.heat : Math.max(1, this.anteroom[hash % ANTEROOM_SIZE] - 1);
-    this.eden.set(hash, { key, value, bytes, cost, heat });
+    const uses = replaced?.key === key ? replaced.uses : Math.max(1, this.missCounts[hash % MISS_COUNTERS] - 1);
+    this.entries.set(hash, { key, value, bytes, cost, uses });
     this.bytes += bytes;
     if (this.bytes > this.maxBytes) this.makeRoom();
   }
 
   private makeRoom(): void {
-    const worth = ({ heat, cost, bytes }: Entry) => (heat * cost) / bytes;
-    for (const [hash, entry] of [...this.eden].sort(([, a], [, b]) => worth(a) - worth(b))) {
+    const worth = ({ uses, cost, bytes }: Entry) => (uses * cost) / bytes;
+    for (const [hash, entry] of [...this.entries].sort(([, a], [, b]) => worth(a) - worth(b))) {
       if (this.bytes <= this.maxBytes * SHARE_KEPT) break;
       this.evict(hash, entry);
-      this.anteroom[hash % ANTEROOM_SIZE] = Math.min(entry.heat, MAX_USES_COUNTED);
-      this.evictedSinceCooling += entry.bytes;
+      this.missCounts[hash % MISS_COUNTERS] = Math.min(entry.uses, MAX_USES_COUNTED);
+      this.evictedSinceAging += entry.bytes;
     }
-    if (this.evictedSinceCooling > this.maxBytes * SHARE_EVICTED_PER_COOLING) this.cool();
+    if (this.evictedSinceAging > this.maxBytes * SHARE_EVICTED_PER_AGING) this.age();
   }
 
-  private cool(): void {
-    this.evictedSinceCooling = 0;
-    for (let seat = 0; seat < ANTEROOM_SIZE; seat++) this.anteroom[seat] >>= 1;
-    for (const entry of this.eden.values()) entry.heat /= 2;
+  private age(): void {
+    this.evictedSinceAging = 0;
+    for (let counter = 0; counter < MISS_COUNTERS; counter++) this.missCounts[counter] >>= 1;
+    for (const entry of this.entries.values()) entry.uses /= 2;
   }
 
-  private dropCold(): void {
-    for (const [hash, entry] of this.eden) if (entry.heat < COLD) this.evict(hash, entry);
+  private dropUnused(): void {
+    for (const [hash, entry] of this.entries) if (entry.uses < MIN_USES_TO_STAY) this.evict(hash, entry);
   }
 
   private evict(hash: number, entry: Entry): void {
-    this.eden.delete(hash);
+    this.entries.delete(hash);
     this.bytes -= entry.bytes;
   }
 }

@@ -1,5 +1,5 @@
 import type { PricePage } from '../../../common/index/price-page.ts';
-import { Calm, isValidAt } from './validity.ts';
+import { isValidAt, ValidityWindow } from './validity.ts';
 
 const NUMBERS_PER_TAG = 4;
 /** Room for new entities, so that each new page of them does not start a table anew. */
@@ -36,9 +36,9 @@ export class PageTags {
   }
 
   renew(number: number, source: PricePage, moment: number | undefined): void {
-    const calm = new Calm(moment);
+    const unchanged = new ValidityWindow(moment);
     for (let window = 0; window < source.validFrom.length; window++)
-      calm.add(source.validFrom[window], source.validTo[window]);
-    this.tags.set([source.stamp, calm.since, calm.until, 0], number * NUMBERS_PER_TAG);
+      unchanged.add(source.validFrom[window], source.validTo[window]);
+    this.tags.set([source.stamp, unchanged.since, unchanged.until, 0], number * NUMBERS_PER_TAG);
   }
 }

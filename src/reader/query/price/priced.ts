@@ -10,13 +10,13 @@ import { bytesOf } from '../filter/formula.ts';
 import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
 import { firstAtLeast, placeOfRow } from './resolver.ts';
-import { Calm, isValidAt, type Lasting, lastsTo } from './validity.ts';
+import { type Expiring, holdsAt, isValidAt, ValidityWindow } from './validity.ts';
 
 const COST_PER_PAGE = 100;
 /** A book with fewer rows in a page is read afresh. A shop may have thousands of those, and none is worth keeping. */
 const MIN_ROWS_TO_KEEP = 16;
 
-interface Holders extends Lasting {
+interface Holders extends Expiring {
   readonly ids: Bitmap;
 }
 
@@ -44,7 +44,7 @@ export class Priced {
   ) {
     const start = `priced@${stampOf(shapeOf(index))}${moment === undefined ? '' : ' then'}`;
     this.lookups = books.map((book) => cache.look<Holders>(`${start}(${book})`));
-    this.holders = this.lookups.map(({ value }) => (value && lastsTo(value, moment) ? value : undefined));
+    this.holders = this.lookups.map(({ value }) => (value && holdsAt(value, moment) ? value : undefined));
   }
 
   /** Stands for those who are priced in a cache key, once they are known. */
@@ -77,7 +77,7 @@ export class Priced {
 
 function findHolders(pages: readonly PricePage[], book: number, moment: number | undefined): Holders {
   const words = createBitset(pages.length * PAGE_SIZE);
-  const calm = new Calm(moment);
+  const unchanged = new ValidityWindow(moment);
   for (let number = 0; number < pages.length; number++) {
     const page = pages[number];
     const { books, bookStarts, validFrom, validTo, rows } = page;
@@ -88,7 +88,7 @@ function findHolders(pages: readonly PricePage[], book: number, moment: number |
       for (let row = bookStarts[bookIndex]; row < bookStarts[bookIndex + 1]; row++) {
         const window = rows.window[row];
         const place = placeOfRow(page, row);
-        calm.add(validFrom[window], validTo[window]);
+        unchanged.add(validFrom[window], validTo[window]);
         if (isValidAt(validFrom[window], validTo[window], moment)) words[first + (place >>> 5)] |= 1 << place;
       }
       continue;
@@ -96,12 +96,12 @@ function findHolders(pages: readonly PricePage[], book: number, moment: number |
     const { always, windows, starts, places } = placesOf(page, bookIndex);
     for (let at = 0; at < PAGE_WORDS; at++) words[first + at] = always[at];
     for (let run = 0; run < windows.length; run++) {
-      calm.add(validFrom[windows[run]], validTo[windows[run]]);
+      unchanged.add(validFrom[windows[run]], validTo[windows[run]]);
       if (!isValidAt(validFrom[windows[run]], validTo[windows[run]], moment)) continue;
       for (let at = starts[run]; at < starts[run + 1]; at++) words[first + (places[at] >>> 5)] |= 1 << places[at];
     }
   }
-  return { ids: bitsetToBitmap(words), since: calm.since, until: calm.until };
+  return { ids: bitsetToBitmap(words), since: unchanged.since, until: unchanged.until };
 }
 
 function placesOf(page: PricePage, bookIndex: number): Places {

@@ -2,18 +2,18 @@ export function isValidAt(from: number, to: number, moment: number | undefined):
   return moment === undefined || (from <= moment && moment <= to);
 }
 
-/** The moments, both ends included, at which something that was worked out for one moment is the same. */
-export interface Lasting {
+/** A result that was worked out for one moment, and stays right from `since` to `until`, both included. */
+export interface Expiring {
   readonly since: number;
   readonly until: number;
 }
 
-export function lastsTo({ since, until }: Lasting, moment: number | undefined): boolean {
+export function holdsAt({ since, until }: Expiring, moment: number | undefined): boolean {
   return isValidAt(since, until, moment);
 }
 
-/** For how long around a moment none of some validities begins or ends. */
-export class Calm implements Lasting {
+/** The time around a moment in which no price begins or ends. Each validity that is added narrows it. */
+export class ValidityWindow implements Expiring {
   since = -Infinity;
   until = Infinity;
 
