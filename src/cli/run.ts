@@ -1,9 +1,8 @@
 import { LiveshelfError, messageOf } from '../common/model/errors.ts';
-import type { Folder } from '../common/storage/folder.ts';
-import type { Served } from '../writer/api.ts';
 import { checkRedisUrl } from '../writer/jobs/check-redis.ts';
 import { nextTimeOf } from '../writer/jobs/local-queue.ts';
 import { startJobs } from '../writer/jobs/start-jobs.ts';
+import type { Reporter } from '../writer/sync/reporter.ts';
 import { SyncService } from '../writer/sync/sync-service.ts';
 import { type Hosting, host, stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
@@ -24,8 +23,15 @@ export interface RunFlags extends ServeFlags, SourceFlags {
 export async function run(flags: RunFlags, more: Partial<Hosting> = {}): Promise<void> {
   const { signal = stopSignal(), reporter = createReporter() } = more;
   checkFlags(flags);
-  const loaded = await loadSource(flags);
-  const open = async (disk: Folder, cacheMb: number): Promise<Served> => {
+  await host({ ...flags, ...more, reporter, signal, open: await prepare(flags, reporter, signal) });
+}
+
+/** Reads the mapping, so that a fault in it is found before the data folder is touched. */
+async function prepare(flags: RunFlags, reporter: Reporter, signal: AbortSignal): Promise<Hosting['open']> {
+  // A source holds on to the catalog that it has fed. So it is handed over, and not kept here beyond a reindex.
+  const unused = [await loadSource(flags)];
+  return async (disk, cacheMb) => {
+    const [loaded] = unused.splice(0);
     const { mirrorMb, redisUrl, from } = flags;
     const peer = from && { url: from, key: flags.adminKey, flag: '--from' };
     const onAdopted = peer ? await copyFromPeer({ peer, disk, source: loaded.source, reporter, signal }) : undefined;
@@ -43,7 +49,6 @@ export async function run(flags: RunFlags, more: Partial<Hosting> = {}): Promise
     };
     return { service, jobs: await startJobs(settings, signal) };
   };
-  await host({ ...flags, ...more, reporter, signal, open });
 }
 
 function checkFlags({ redisUrl, reindexCron, verifyCron }: RunFlags): void {

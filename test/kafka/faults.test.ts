@@ -15,6 +15,7 @@ import { REDIS_MISSING, startRedis } from '../jobs/redis.ts';
 import { repeat } from '../jobs/shop.ts';
 import { dice } from '../support/dice.ts';
 import { scratch } from '../support/folders.ts';
+import { watchHeap } from '../support/heap.ts';
 import { createItems, itemsIn } from '../support/items.ts';
 import { unsharedServer } from '../support/servers.ts';
 import { dumpQuery, repairsOf, startShelf } from '../support/shelf.ts';
@@ -173,6 +174,21 @@ test('one of two replicas is killed under writes, and a client that passes minPo
   }
   expect(second.output.stderr).not.toMatch(/Copying/);
 });
+
+test.each(['Postgres', 'Debezium'])(
+  'following %s, a server lets go of the catalog that a reindex replaces',
+  async (source) => {
+    const { database, run } = await createItemFiles();
+    if (source === 'Debezium') await rig.registerTheirs(database, TRANSACTIONAL);
+    const flags = source === 'Debezium' ? { 'kafka-brokers': rig.kafka.brokers, 'topic-prefix': database.name } : {};
+    const heap = watchHeap();
+    const server = await startServer(run(flags), { env: heap.env });
+    await server.ready();
+    expect(await server.send('/v1/sync', {})).toMatchObject({ status: 200 });
+    expect(await runProgram(['reindex', '--url', server.url])).toMatchObject({ code: 0 });
+    await expect.poll(() => heap.count(server, 'RecordDirectory')).toBe(1);
+  },
+);
 
 test('--from leaves nothing when its peer is not there', async () => {
   const { database, run, dataDir } = await createItemFiles();

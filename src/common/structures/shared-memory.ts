@@ -3,6 +3,7 @@
 /** Handing a block to a thread has a price, so many small pieces share one. A block is freed with its last piece. */
 const MAX_BLOCK_BYTES = 256 * 1024;
 const BLOCKS_PER_DOUBLING = 64;
+const MIN_MAPPED_BYTES = 64 * 1024;
 const ALIGNMENT = 8;
 
 /** A piece of a block. */
@@ -22,7 +23,7 @@ export class SharedArena {
   copy(piece: Uint8Array): SharedBytes {
     if (this.used + piece.length > this.block.length) {
       const size = Math.max(piece.length, Math.min(this.bytes / BLOCKS_PER_DOUBLING, MAX_BLOCK_BYTES));
-      this.block = Buffer.from(new SharedArrayBuffer(aligned(size)));
+      this.block = allocate(aligned(size));
       this.bytes += this.block.length;
       this.used = 0;
     }
@@ -32,6 +33,15 @@ export class SharedArena {
     this.used = aligned(start + piece.length);
     return { block: this.block, start, end: start + piece.length };
   }
+}
+
+/**
+ * V8 maps a growable buffer straight from the system, and gives it back when it is freed. Other buffers come from malloc,
+ * which would keep the memory of a whole replaced catalog.
+ */
+function allocate(bytes: number): Buffer<SharedArrayBuffer> {
+  const memory = new SharedArrayBuffer(bytes, bytes >= MIN_MAPPED_BYTES ? { maxByteLength: bytes } : undefined);
+  return Buffer.from(memory, 0, bytes);
 }
 
 const aligned = (bytes: number) => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;

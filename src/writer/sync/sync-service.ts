@@ -31,7 +31,7 @@ export class SyncService implements Service {
   private retainedWalBytes: number | null = null;
   private readonly startedAt = performance.now();
 
-  constructor(private readonly settings: SyncSettings) {
+  constructor(private settings: SyncSettings) {
     this.warming = new Backoff(settings.reporter);
   }
 
@@ -108,6 +108,8 @@ export class SyncService implements Service {
       signal.throwIfAborted();
       settle();
       this.synced = next;
+      // The old source would keep the old catalog in memory.
+      this.settings = next.settings;
       this.failure = undefined;
       this.waiters.resume();
     } finally {
@@ -186,9 +188,14 @@ export class SyncService implements Service {
   /** This goes on after a halt, which is when a slot's log grows. */
   private async watchRetained(signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
-      const { settings, notes } = this.synced as SyncedCatalog;
-      this.retainedWalBytes = await settings.source.retainedBytes(notes.origin, signal).catch(() => null);
+      await this.readRetained(signal);
       await sleep(RETAINED_EVERY_MS, undefined, { signal }).catch(() => {});
     }
+  }
+
+  /** Apart from the loop, whose variables would keep a replaced catalog in memory while it sleeps. */
+  private async readRetained(signal: AbortSignal): Promise<void> {
+    const { settings, notes } = this.synced as SyncedCatalog;
+    this.retainedWalBytes = await settings.source.retainedBytes(notes.origin, signal).catch(() => null);
   }
 }
