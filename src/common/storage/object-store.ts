@@ -3,8 +3,6 @@
 import type { Pacer } from '../structures/pacer.ts';
 import { SharedArena } from '../structures/shared-memory.ts';
 import type { Loading, RecordCodec } from './codec.ts';
-import { ReadAhead } from './read-ahead.ts';
-import { RecordReader } from './record-reader.ts';
 import type { RecordStore } from './record-store.ts';
 
 const END_OF_TURN = Symbol('the end of a turn');
@@ -62,14 +60,13 @@ export class ObjectStore {
   /** Codecs cannot wait. So a turn ends by throwing, and the next begins at the root, with all that is loaded by then. */
   async load<T extends object>(rootId: number, rootCodec: RecordCodec<T>, pacer: Pacer): Promise<T> {
     const loaded = new Map<number, Loaded>();
-    const records = new RecordReader(this.records.directory.entries, new ReadAhead(this.records.segments));
     let enough = 0;
     let links: Memo[] = [];
     const read = <Piece extends object>(id: number, codec: RecordCodec<Piece>): Loaded => {
       if (loaded.size >= enough && pacer.due()) throw END_OF_TURN;
       const siblings = links;
       links = [];
-      const piece = codec.load(records.readPayload(id), loading);
+      const piece = codec.load(this.records.readPayload(id), loading);
       const entry = { piece, memo: { id, links: links.length > 0 ? links : NO_LINKS } };
       loaded.set(id, entry);
       links = siblings;

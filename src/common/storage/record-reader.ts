@@ -28,7 +28,7 @@ export class RecordReader {
 
   constructor(
     private readonly entries: HashPages,
-    private readonly source: RecordSource,
+    protected readonly source: RecordSource,
   ) {}
 
   /** The value as MessagePack. */

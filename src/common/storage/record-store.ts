@@ -26,14 +26,11 @@ export class RecordStore extends RecordReader {
   /** Ids only go up, so an id never stands for two values. */
   nextId = 1;
   writtenBytes = 0;
-  private readonly readAhead: ReadAhead;
 
   constructor(disk: Disk, segmentBytes: number) {
     const segments = new Segments(disk, segmentBytes);
     const directory = new RecordDirectory(segments);
-    const source = new ReadAhead(segments);
-    super(directory.entries, source);
-    this.readAhead = source;
+    super(directory.entries, new ReadAhead(segments));
     this.segments = segments;
     this.directory = directory;
   }
@@ -84,7 +81,7 @@ export class RecordStore extends RecordReader {
   move(ids: readonly number[], clearedFlags: number): void {
     const { directory, segments } = this;
     const places = ids.map((id) => {
-      const record = this.readAhead.read(directory.placeOf(id), directory.sizeOf(id));
+      const record = this.source.read(directory.placeOf(id), directory.sizeOf(id));
       this.writtenBytes += record.length;
       return segments.append(record.subarray(HEAD_BYTES), record[KIND_AT], record.length >= MIN_EXTERNAL_BYTES);
     });
