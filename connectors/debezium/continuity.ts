@@ -8,6 +8,7 @@ import { formatPosition, hasReached } from '../../src/common/model/position.ts';
 import { cannotFollow } from '../../src/writer/sync/doubt.ts';
 import type { StreamNotes } from '../../src/writer/sync/source.ts';
 import type { Client } from '../postgres/database.ts';
+import type { Glance } from '../postgres/digest.ts';
 import { inspectServer, type ServerFacts } from '../postgres/server.ts';
 import type { Continuity, TopicOrigin } from './origin.ts';
 
@@ -76,9 +77,9 @@ export class ContinuityWatch {
     this.note(first);
   }
 
-  /** `logEnd` has to be from before this call. */
-  async checkSlots(client: Client, logEnd: string | null): Promise<void> {
-    const slots = await slotsOf(client);
+  /** The glance has to be sent already, on the same connection: its end of the log must be from before the slots are read. */
+  async checkSlots(client: Client, glancing: Promise<Glance>): Promise<void> {
+    const [{ logEnd }, slots] = await Promise.all([glancing, slotsOf(client)]);
     const continuity = (this.notes.origin as TopicOrigin).continuity as Continuity;
     const readers = continuity.readers.map(([name, pid]) => {
       const slot = slots.find((each) => each.name === name);

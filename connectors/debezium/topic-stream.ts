@@ -89,7 +89,7 @@ export class TopicStream {
         // It changes the publication's stamp, so it is done only before there is one to compare.
         if (this.origin.publicationStamp === undefined) await publishGenerated(client, publication);
       },
-      onLook: (client, { logEnd }) => continuity.checkSlots(client, logEnd),
+      onLook: (client, glancing) => continuity.checkSlots(client, glancing),
       onChange: (fingerprint) => this.reopenForNewPartitions(fingerprint),
     };
   }

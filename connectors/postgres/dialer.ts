@@ -21,6 +21,8 @@ const LOGIN_FAILED = /^28/;
 
 export interface ConnectOptions {
   readonly replication?: boolean;
+  /** A query is sent without waiting for the answers to those before it. They still run in order. */
+  readonly isPipelined?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -103,7 +105,7 @@ export class Dialer {
     host: Host,
     password: string | undefined,
     isEncrypted: boolean,
-    { replication, signal }: ConnectOptions,
+    { replication, isPipelined, signal }: ConnectOptions,
   ): Promise<Session> {
     signal?.throwIfAborted();
     // What is left undefined here, node-postgres would take from the environment by rules of its own.
@@ -115,6 +117,7 @@ export class Dialer {
       ssl: isEncrypted && this.tls.optionsFor(host),
       sslnegotiation: isEncrypted && this.tls.isDirect ? 'direct' : 'postgres',
       enableChannelBinding: isEncrypted && this.rules.prefersBinding,
+      pipeline: isPipelined,
       ...(replication && { replication: 'database' }),
     });
     const destroy = () => client.connection.stream.destroy();

@@ -5,6 +5,7 @@ import { formatPosition, parsePosition } from '../../src/common/model/position.t
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import type { Stream } from '../../src/writer/sync/source.ts';
 import { type Client, type Database, processIdOf } from './database.ts';
+import type { Glance } from './digest.ts';
 import type { EventRules, Fingerprint } from './fingerprint.ts';
 import type { Origin } from './origin.ts';
 import { PgoutputDecoder, type PgoutputListener } from './pgoutput.ts';
@@ -47,7 +48,8 @@ export class SlotStream {
       if (origin.publicationStamp === undefined)
         notes.setRisks(await publishGenerated(client, fingerprint.publication));
     };
-    const onLook = (_: Client, { synchronousStandbys }: { synchronousStandbys: string }) => {
+    const onLook = async (_: Client, glancing: Promise<Glance>) => {
+      const { synchronousStandbys } = await glancing;
       replication.reportsFlush = !isTakenForStandby(synchronousStandbys, applicationName);
     };
     const watched = { database, tables, stream, mark, rules: () => PGOUTPUT_RULES, onConnect, onLook };

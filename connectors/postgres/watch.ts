@@ -44,8 +44,8 @@ export interface Watched {
   mark(): Promise<string>;
   /** The source's own checks, on each new connection. A restart or a failover of Postgres always brings one. */
   onConnect(client: Client, fingerprint: Fingerprint): Promise<void>;
-  /** The source's own checks, at each look. */
-  onLook(client: Client, glance: Glance): Promise<void> | void;
+  /** The source's own checks, at each look. A query that it sends at once runs after the glance, in the same round trip. */
+  onLook(client: Client, glancing: Promise<Glance>): Promise<void>;
   /** The source's own checks, when a look finds a new fingerprint that raises no doubt. */
   onChange?(fingerprint: Fingerprint): void;
 }
@@ -70,7 +70,7 @@ export class SchemaWatch {
   /** Takes a first look, and from then on guards the stream's commits. Its connection ends with the stream. */
   static async open(watched: Watched, position: string | null): Promise<SchemaWatch> {
     const { database, tables, stream } = watched;
-    const client = await database.connect({ signal: stream.signal });
+    const client = await database.connect({ signal: stream.signal, isPipelined: true });
     try {
       await client.query('set plan_cache_mode = force_generic_plan');
       const fingerprint = await takeFingerprint(client, tables, stream.notes.origin as Origin);
@@ -133,15 +133,20 @@ export class SchemaWatch {
   /** False if one of the transactions is not visible yet. */
   private async lookOnce(xids: readonly number[], position: string | null): Promise<boolean> {
     this.lookedAt = performance.now();
-    const glance = await glanceAt(this.client, this.fingerprint);
-    if (glance.logEnd && !hasReached(glance.logEnd, position))
-      throw cannotFollow('The database is behind this catalog, as after a restore.');
-    await this.watched.onLook(this.client, glance);
+    const glancing = this.glance(position);
+    const [glance] = await Promise.all([glancing, this.watched.onLook(this.client, glancing)]);
     if (glance.digest !== this.digest) await this.inspect();
     const isVisible = visibilityTest(glance.snapshot);
     for (const written of this.partitions) if (isVisible(written.xid)) this.checkPartition(written);
     this.partitions = this.partitions.filter(({ xid }) => !isVisible(xid));
     return xids.every(isVisible);
+  }
+
+  private async glance(position: string | null): Promise<Glance> {
+    const glance = await glanceAt(this.client, this.fingerprint);
+    if (glance.logEnd && !hasReached(glance.logEnd, position))
+      throw cannotFollow('The database is behind this catalog, as after a restore.');
+    return glance;
   }
 
   private checkPartition({ table, id, xid }: PartitionWrite): void {

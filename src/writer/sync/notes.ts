@@ -12,6 +12,8 @@ export class Notes implements StreamNotes {
   doubts: readonly Doubt[];
   onDoubt: (() => void) | undefined;
   private haltMessage: string | undefined;
+  /** The origin is read before every commit. */
+  private parsedOrigin: { text: string; value: unknown } | undefined;
   private risks: readonly string[] = [];
 
   constructor(
@@ -26,7 +28,9 @@ export class Notes implements StreamNotes {
 
   /** What the source was when its rows were copied, and what has been added to it since. */
   get origin(): unknown {
-    return JSON.parse(this.store.fact('origin') as string);
+    const text = this.store.fact('origin') as string;
+    if (this.parsedOrigin?.text !== text) this.parsedOrigin = { text, value: JSON.parse(text) };
+    return this.parsedOrigin.value;
   }
 
   set origin(origin: unknown) {

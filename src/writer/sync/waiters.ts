@@ -2,6 +2,8 @@ import { LiveshelfError } from '../../common/model/errors.ts';
 import { hasReached } from '../../common/model/position.ts';
 
 const MAX_WAIT_MS = 60_000;
+/** After so long with no commit, the stream counts as quiet. */
+const QUIET_MS = 25;
 
 export interface Followed {
   /** Of the catalog. Null while it cannot be trusted. */
@@ -28,6 +30,7 @@ interface Waiter {
 export class Waiters {
   private readonly waiters = new Set<Waiter>();
   private commits = 0;
+  private committedAt = -Infinity;
   private failure: unknown;
   /** The wait for a marker that has not been sent yet. Whoever comes now can share it. */
   private nextSync: Waiter | undefined;
@@ -57,15 +60,15 @@ export class Waiters {
 
   async reach(position: string): Promise<void> {
     if (hasReached(this.followed.position(), position)) return;
-    const { done } = this.add(position);
-    // It may be the position of a commit that we never see. A marker gives the stream a later one.
-    this.sync().catch(() => {});
-    await done;
+    const waiter = this.add(position);
+    this.markWhenQuiet(waiter);
+    await waiter.done;
   }
 
   /** To be called after each commit. */
   notify(): void {
     this.commits++;
+    this.committedAt = performance.now();
     this.settleReached();
   }
 
@@ -82,6 +85,17 @@ export class Waiters {
 
   resume(): void {
     this.failure = undefined;
+  }
+
+  /**
+   * The position may be that of a commit that we never see, and a marker gives the stream a later one. So does any other
+   * commit, so a busy database is spared the marker.
+   */
+  private markWhenQuiet(waiter: Waiter): void {
+    if (!this.waiters.has(waiter)) return;
+    const leftMs = this.committedAt + QUIET_MS - performance.now();
+    if (leftMs > 0) setTimeout(() => this.markWhenQuiet(waiter), leftMs);
+    else this.sync().catch(() => {});
   }
 
   private settleReached(): void {
