@@ -1,6 +1,7 @@
 import { COLLECTIONS } from '../common/index/codecs.ts';
 import type { CatalogSchema } from '../common/model/schema.ts';
 import { EntityReader } from '../common/storage/entity-reader.ts';
+import { ReadAhead } from '../common/storage/read-ahead.ts';
 import { RecordReader } from '../common/storage/record-reader.ts';
 import { SegmentReader } from '../common/storage/segment-reader.ts';
 import { HashPages } from '../common/structures/hash-pages.ts';
@@ -24,7 +25,7 @@ export class CatalogCopy {
 
   constructor({ schema, directory }: NonNullable<PublishedVersion['catalog']>, cacheMb: number) {
     this.schema = schema;
-    const records = new RecordReader(new HashPages(directory), this.segments);
+    const records = new RecordReader(new HashPages(directory), new ReadAhead(this.segments));
     this.entities = new EntityReader(records, bytesPerCache(cacheMb));
     this.cache = new QueryCache(bytesPerCache(cacheMb));
   }

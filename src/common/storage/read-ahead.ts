@@ -1,18 +1,25 @@
 import { isIntact } from './record.ts';
 import type { RecordSource } from './record-reader.ts';
-import type { Segments } from './segments.ts';
 
+/** An entity's parts lie one after the other, and mostly fit into this much. */
+const NEAR_BYTES = 2048;
 const WINDOW_BYTES = 128 * 1024;
 /** A load goes back and forth between a few places, such as a tree's branches and its leaves. */
 const WINDOWS = 8;
-/** Records that lie apart are read one by one. A window is read once more of the last misses fall into it than one entity makes. */
+/** Records that lie apart are read with only what is near them. A window is read once more of the last misses fall into it than one entity makes. */
 const MISSES_BEFORE_A_WINDOW = 4;
 const REMEMBERED_MISSES = 32;
 
+export interface SegmentFiles extends RecordSource {
+  /** Unchecked bytes from a place on, as far as they are in the file. Says how many. */
+  readBytes(place: number, buffer: Buffer): number;
+}
+
+/** Bytes that have been read, from `place` on. */
 interface Window {
-  readonly number: number;
+  place: number;
+  length: number;
   readonly buffer: Buffer;
-  readonly length: number;
 }
 
 /**
@@ -23,29 +30,46 @@ export class ReadAhead implements RecordSource {
   private readonly windows: Window[] = [];
   private readonly misses = new Float64Array(REMEMBERED_MISSES).fill(-1);
   private nextMiss = 0;
+  private readonly near: Window = { place: 0, length: 0, buffer: Buffer.allocUnsafeSlow(NEAR_BYTES) };
 
-  constructor(private readonly segments: Segments) {}
+  constructor(private readonly segments: SegmentFiles) {}
 
   read(place: number, size: number): Buffer {
-    const number = Math.floor(place / WINDOW_BYTES);
-    const start = place - number * WINDOW_BYTES;
-    const window = start + size <= WINDOW_BYTES ? this.windowOf(number) : undefined;
-    const record = window && start + size <= window.length ? window.buffer.subarray(start, start + size) : undefined;
+    const record = recordIn(this.near, place, size) ?? recordIn(this.windowFor(place, size), place, size);
     // A read of its own also says what is wrong with a damaged record.
     return record && isIntact(record) ? record : this.segments.read(place, size);
   }
 
-  private windowOf(number: number): Window | undefined {
+  private windowFor(place: number, size: number): Window | undefined {
+    const start = place - (place % WINDOW_BYTES);
+    const window = place + size <= start + WINDOW_BYTES ? this.windowAt(start) : undefined;
+    return window ?? (size <= NEAR_BYTES ? this.fill(this.near, place) : undefined);
+  }
+
+  private windowAt(place: number): Window | undefined {
     const { windows, misses } = this;
-    for (let at = windows.length - 1; at >= 0; at--) if (windows[at].number === number) return windows[at];
+    for (let at = windows.length - 1; at >= 0; at--) if (windows[at].place === place) return windows[at];
     let earlierMisses = 0;
-    for (let at = 0; at < REMEMBERED_MISSES; at++) earlierMisses += +(misses[at] === number);
-    misses[this.nextMiss] = number;
+    for (let at = 0; at < REMEMBERED_MISSES; at++) earlierMisses += +(misses[at] === place);
+    misses[this.nextMiss] = place;
     this.nextMiss = (this.nextMiss + 1) % REMEMBERED_MISSES;
     if (earlierMisses < MISSES_BEFORE_A_WINDOW) return undefined;
     const oldest = windows.length === WINDOWS ? windows.shift() : undefined;
-    const buffer = oldest?.buffer ?? Buffer.allocUnsafeSlow(WINDOW_BYTES);
-    windows.push({ number, buffer, length: this.segments.readBytes(number * WINDOW_BYTES, buffer) });
-    return windows[windows.length - 1];
+    const window = this.fill(oldest ?? { place, length: 0, buffer: Buffer.allocUnsafeSlow(WINDOW_BYTES) }, place);
+    windows.push(window);
+    return window;
   }
+
+  private fill(window: Window, place: number): Window {
+    // It stays empty if the read throws.
+    window.length = 0;
+    window.place = place;
+    window.length = this.segments.readBytes(place, window.buffer);
+    return window;
+  }
+}
+
+function recordIn(window: Window | undefined, place: number, size: number): Buffer | undefined {
+  if (!window || place < window.place || place + size > window.place + window.length) return undefined;
+  return window.buffer.subarray(place - window.place, place - window.place + size);
 }

@@ -1,28 +1,33 @@
 import { join } from 'node:path';
 import { codeOf } from '../model/errors.ts';
 import { OpenFile } from './file-system.ts';
+import type { SegmentFiles } from './read-ahead.ts';
 import { isIntact } from './record.ts';
 import { damaged } from './record-file.ts';
-import type { RecordSource } from './record-reader.ts';
 import { offsetOf, segmentName, segmentOf } from './segments.ts';
 import { foldersOnTheWayUp, isSuccessor } from './successor.ts';
 
 /** Reads the segments that another thread writes. It opens each when it first needs it. */
-export class SegmentReader implements RecordSource {
+export class SegmentReader implements SegmentFiles {
   private readonly files = new Map<number, OpenFile>();
 
   /** `path` is the folder of the catalog when the other thread last said. */
   constructor(public path: string) {}
 
   read(place: number, size: number): Buffer {
-    const number = segmentOf(place);
     const record = Buffer.allocUnsafe(size);
-    const length = (this.files.get(number) ?? this.open(number)).read(record, offsetOf(place));
-    // A successor's folder is about to be renamed, which Windows refuses while a file in it is open.
-    if (process.platform === 'win32' && isSuccessor(this.path)) this.closeFiles();
+    const length = this.readBytes(place, record);
     if (length === size && isIntact(record)) return record;
     const fault = length < size ? 'is cut short' : 'fails its checksum';
-    throw damaged(this, segmentName(number), `${fault} at byte ${offsetOf(place)}`);
+    throw damaged(this, segmentName(segmentOf(place)), `${fault} at byte ${offsetOf(place)}`);
+  }
+
+  readBytes(place: number, buffer: Buffer): number {
+    const number = segmentOf(place);
+    const length = (this.files.get(number) ?? this.open(number)).read(buffer, offsetOf(place));
+    // A successor's folder is about to be renamed, which Windows refuses while a file in it is open.
+    if (process.platform === 'win32' && isSuccessor(this.path)) this.closeFiles();
+    return length;
   }
 
   closeFiles(): void {

@@ -4,7 +4,7 @@ import { type Lookup, NOT_CACHED } from '../cache.ts';
 import type { Subject } from '../subject.ts';
 
 /** Anything cheaper is not worth a lookup in the cache. */
-const MIN_CACHED_COST = 256;
+export const MIN_CACHED_COST = 256;
 const BITMAP_BYTES = 200;
 /** For each candidate. */
 const TEST_COST = 2;
@@ -75,8 +75,12 @@ export abstract class Formula {
     return false;
   }
 
+  protected get isWorthCaching(): boolean {
+    return this.cost >= MIN_CACHED_COST;
+  }
+
   private get lookup(): Lookup<Bitmap> {
-    this.knownLookup ??= this.cost < MIN_CACHED_COST ? NOT_CACHED : this.subject.run.cache.look(this.key);
+    this.knownLookup ??= this.isWorthCaching ? this.subject.run.cache.look(this.key) : NOT_CACHED;
     return this.knownLookup;
   }
 

@@ -3,7 +3,7 @@ import { type Bitmap, subtract, unite } from '../../../common/structures/bitmap.
 import { Arguments, type Translators } from '../arguments.ts';
 import { stampOf } from '../stamp.ts';
 import type { Subject } from '../subject.ts';
-import { BITMAP_COST, Formula } from './formula.ts';
+import { BITMAP_COST, Formula, MIN_CACHED_COST } from './formula.ts';
 
 export const LOGIC_FILTERS: Translators<Subject, Formula> = {
   and: allInners,
@@ -68,9 +68,20 @@ abstract class Operator extends Formula {
 class And extends Operator {
   readonly label = 'and';
   readonly estimate = Math.min(this.subject.all.size, ...this.children.map((child) => child.estimate));
+  /** An operand that cheaply finds one entity at most, as a key does. The others then only test that one. */
+  private readonly pinpoint = this.children.find(({ estimate, cost }) => estimate <= 1 && cost < MIN_CACHED_COST);
+
+  protected override get isWorthCaching(): boolean {
+    return !this.pinpoint && super.isWorthCaching;
+  }
 
   /** What is cheap and leaves few goes first, so that each costly operand sees as few candidates as can be. */
   protected narrow(candidates: Bitmap): Bitmap {
+    const { pinpoint } = this;
+    if (pinpoint) {
+      const others = this.children.filter((child) => child !== pinpoint);
+      return others.reduce((left, child) => child.select(left), pinpoint.select(candidates));
+    }
     const rankOf = (child: Formula) => (child instanceof Not ? Number.MAX_VALUE : child.estimate + child.remainingCost);
     const ranked = this.children.map((child) => ({ child, rank: rankOf(child) }));
     return ranked.sort((a, b) => a.rank - b.rank).reduce((left, { child }) => child.select(left), candidates);

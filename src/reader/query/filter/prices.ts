@@ -53,16 +53,20 @@ export class PriceFormula extends Formula {
 
   protected narrow(candidates: Bitmap): Bitmap {
     const { table } = this.offer;
-    const { range, remainingCost } = this;
-    const { run, all } = this.subject;
-    const isFew = range
-      ? run.prefersScan(RANGE_COST_PER_CANDIDATE * candidates.size, all.size)
-      : run.prefersScan(candidates.size * COST_PER_ENTITY, remainingCost + BITMAP_COST);
-    if (!isFew) {
-      this.method = remainingCost === 0 ? 'cache' : 'index';
+    const { range } = this;
+    if (!this.prefersScan(candidates.size)) {
+      this.method = this.remainingCost === 0 ? 'cache' : 'index';
       return range ? intersect(candidates, table.within(range)) : table.priced.among(candidates);
     }
     this.method = 'scan';
     return sift(candidates, (ids) => table.amountsOf(ids, range), -Infinity, Infinity);
+  }
+
+  private prefersScan(count: number): boolean {
+    const { run, all } = this.subject;
+    if (this.range) return run.prefersScan(RANGE_COST_PER_CANDIDATE * count, all.size);
+    const cost = count * COST_PER_ENTITY;
+    // Asking what the cache holds costs more than testing a few.
+    return run.prefersScan(cost, BITMAP_COST) || run.prefersScan(cost, this.remainingCost + BITMAP_COST);
   }
 }
