@@ -50,7 +50,9 @@ export class ServerProcess {
       env,
       stdio: ['ignore', 2, 2],
     });
-    process.once('exit', () => child.kill('SIGKILL'));
+    const kill = () => child.kill('SIGKILL');
+    process.once('exit', kill);
+    child.once('exit', () => process.off('exit', kill));
     const server = new ServerProcess(child, new HttpClient(port));
     while (!(await server.http.send('/readyz').catch(() => undefined))) {
       if (child.exitCode !== null || child.signalCode !== null)

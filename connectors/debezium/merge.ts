@@ -31,10 +31,11 @@ export function endBatch(
   reached: TopicCursor,
   committedAt: number,
   xids: number[],
+  lastXid?: number,
 ): void {
   const cursor = { ...reached, newestAt: lanes.newestAt };
   const position = cursor.lsn >= endOf(seen) ? formatPosition(cursor.lsn) : null;
-  queue.endTransaction({ progress: { position, cursor }, committedAt, xids });
+  queue.endTransaction({ progress: { position, cursor }, committedAt, xids, lastXid });
 }
 
 /** Whether the event's change is in the rows already: those of the last copy of all tables, or of its own table's repair. */

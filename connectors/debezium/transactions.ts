@@ -218,7 +218,7 @@ export class Transactions {
     this.marks = marks;
     const { lsn, committedAt, start } = this;
     const cursor: TransactionCursor = { offsets: lanes.offsets, lsn, committedAt, start, marks };
-    endBatch(this.merging, cursor, event.committedAt, xids);
+    endBatch(this.merging, cursor, event.committedAt, xids, event.xid);
     pulse.beat();
   }
 }

@@ -1,11 +1,11 @@
-// Looks at the system catalog before every commit, and once a second besides.
+// Looks at the system catalog for every commit, and once a second besides.
 //
 // The look comes after the commit's transactions have become visible. So it sees every schema change that came before
 // them, and no commit mixes rows from before and after a change that sent no event.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasReached } from '../../src/common/model/position.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
-import type { Batch } from '../../src/writer/sync/change-queue.ts';
+import type { Batch, Boundary } from '../../src/writer/sync/change-queue.ts';
 import { cannotFollow, DoubtError, doubtAbout, throwIfAny } from '../../src/writer/sync/doubt.ts';
 import type { Stream } from '../../src/writer/sync/source.ts';
 import type { Facts } from './check.ts';
@@ -19,6 +19,7 @@ import {
   judge,
   takeFingerprint,
 } from './fingerprint.ts';
+import { covers, type Look } from './look.ts';
 import type { Origin } from './origin.ts';
 import { withdraw } from './publication.ts';
 import { traitsOf } from './traits.ts';
@@ -53,6 +54,7 @@ export interface Watched {
 export class SchemaWatch {
   private lookedAt = 0;
   private lastLook: Promise<unknown> = Promise.resolve();
+  private passedLook: Look | undefined;
   private digest: string | undefined;
   /** While truncates are awaited, the position by which their events must have come. */
   private awaiting: { truncates: readonly AwaitedTruncate[]; deadline: string } | undefined;
@@ -101,7 +103,7 @@ export class SchemaWatch {
     for (const change of changes) if (change.kind === 'truncate') this.applied.push(change);
     if (!end) return true;
     const { position } = end.progress;
-    await this.look(end.xids, position);
+    await this.lookAfter(end);
     // A verify stops at another catalog's commit, so the event of a later truncate would never come.
     if (this.awaiting && this.watched.stream.lastCursor === undefined) {
       const hasCome = ({ table, xid }: AwaitedTruncate) =>
@@ -117,17 +119,26 @@ export class SchemaWatch {
     return true;
   }
 
+  /** If the last look will do, the next one runs beside the commit, to be ready for the batch after it. */
+  private async lookAfter(end: Boundary): Promise<void> {
+    await this.looksEnded();
+    if (!covers(this.passedLook, end, performance.now())) return this.look(end.xids, end.progress.position);
+    // Its failure stays in `lastLook`, where the next batch or the next look finds it.
+    setImmediate(() => this.look([], null).catch(() => {}));
+  }
+
   /** Looks, once Postgres shows these transactions as committed. One look follows another. */
   private look(xids: readonly number[], position: string | null): Promise<void> {
-    const { database, stream } = this.watched;
+    const { stream } = this.watched;
     this.lastLook = this.lastLook.then(async () => {
       for (let pollMs = 1; !(await this.lookOnce(xids, position)); pollMs = Math.min(2 * pollMs, MAX_POLL_MS))
         await sleep(pollMs, undefined, { signal: stream.signal });
     });
-    return this.lastLook.then(
-      () => {},
-      (error) => Promise.reject(database.explain(error)),
-    );
+    return this.looksEnded();
+  }
+
+  private async looksEnded(): Promise<void> {
+    await this.lastLook.catch((error) => Promise.reject(this.watched.database.explain(error)));
   }
 
   /** False if one of the transactions is not visible yet. */
@@ -139,6 +150,7 @@ export class SchemaWatch {
     const isVisible = visibilityTest(glance.snapshot);
     for (const written of this.partitions) if (isVisible(written.xid)) this.checkPartition(written);
     this.partitions = this.partitions.filter(({ xid }) => !isVisible(xid));
+    this.passedLook = { at: this.lookedAt, logEnd: glance.logEnd, isVisible };
     return xids.every(isVisible);
   }
 

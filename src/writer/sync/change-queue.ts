@@ -15,6 +15,8 @@ export interface Boundary {
   readonly committedAt: number;
   /** The ids of those that changed a row. */
   readonly xids: readonly number[];
+  /** The id of the one that ends at the position, whether it changed a row or not. Not every source gives it. */
+  readonly lastXid?: number;
 }
 
 /** Without an end, it is a part of a large transaction, which later batches go on with. */
@@ -48,10 +50,10 @@ export class ChangeQueue {
     if (this.changes.length === MAX_CHANGES) this.wakeTaker();
   }
 
-  endTransaction({ progress, committedAt, xids }: Boundary): void {
+  endTransaction({ progress, committedAt, xids, lastXid }: Boundary): void {
     if (this.failure) return;
     for (const xid of xids) this.xids.push(xid);
-    this.boundary = { progress, committedAt: this.boundary?.committedAt ?? committedAt, xids: this.xids };
+    this.boundary = { progress, committedAt: this.boundary?.committedAt ?? committedAt, xids: this.xids, lastXid };
     this.ended = this.changes.length;
     if (this.last && hasReached(progress.position, this.last)) this.fail(new LiveshelfError('timed_out', PAST_LAST));
     this.wakeTaker();
