@@ -12,16 +12,22 @@ export interface Run {
   valueAt(at: number): Stored;
 }
 
+/** Memory that one finger reads its runs into, each over the last. The layer replaces it if it is too small. */
+export interface Space {
+  buffer: Buffer | undefined;
+}
+
 /** One layer of a tower. */
 export interface Layer {
   /** The run with the first entry whose key is this one or greater. */
-  runFrom(key: string): Run | undefined;
+  runFrom(key: string, space: Space): Run | undefined;
   /** False only if the key is not there. It is cheaper than finding a run. */
   mayHave(key: string): boolean;
 }
 
 /** A place in a layer that does not change. */
 export class Finger {
+  private readonly space: Space = { buffer: undefined };
   private run: Run | undefined;
   private at = 0;
   /** No earlier run has a key from this one on. Undefined before the first search. */
@@ -80,7 +86,9 @@ export class Finger {
   }
 
   private jump(key: string): void {
-    this.run = this.layer.runFrom(key);
+    // A read that fails has already overwritten the run.
+    this.reset();
+    this.run = this.layer.runFrom(key, this.space);
     this.from = key;
     this.at = this.run ? placeIn(this.run, key, 0) : 0;
   }

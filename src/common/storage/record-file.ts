@@ -106,9 +106,9 @@ export class RecordFile {
     return offset;
   }
 
-  /** The whole record at the offset, checked. A size that is known saves a second read. */
-  read(offset: number, size = FIRST_READ_BYTES): Buffer {
-    const record = this.tryRead(offset, size);
+  /** The whole record at the offset, checked. A size that is known saves a second read, and then a buffer can be given. */
+  read(offset: number, size = FIRST_READ_BYTES, into?: Buffer): Buffer {
+    const record = this.tryRead(offset, size, into);
     if (!record) throw this.damagedAt(offset);
     return record;
   }
@@ -206,8 +206,8 @@ export class RecordFile {
     throw new LiveshelfError('folder_unusable', `${found} Upgrade Liveshelf.`);
   }
 
-  private tryRead(offset: number, guess = FIRST_READ_BYTES): Buffer | undefined {
-    const head = this.bytesAt(offset, guess);
+  private tryRead(offset: number, guess = FIRST_READ_BYTES, into?: Buffer): Buffer | undefined {
+    const head = this.bytesAt(offset, guess, into);
     if (head.length < HEAD_BYTES) return undefined;
     const size = recordSize(head);
     if (offset + size > this.size) return undefined;
@@ -215,8 +215,8 @@ export class RecordFile {
     return isIntact(record) ? record : undefined;
   }
 
-  private bytesAt(offset: number, maxBytes: number): Buffer {
-    const bytes = Buffer.allocUnsafe(maxBytes);
+  private bytesAt(offset: number, maxBytes: number, into?: Buffer): Buffer {
+    const bytes = into?.subarray(0, maxBytes) ?? Buffer.allocUnsafe(maxBytes);
     if (offset < this.written) return bytes.subarray(0, this.file.read(bytes, offset));
     return bytes.subarray(0, this.buffer.copy(bytes, 0, Math.min(offset - this.written, this.buffered), this.buffered));
   }

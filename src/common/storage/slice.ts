@@ -10,12 +10,13 @@ import { lowerBound } from '../structures/scalar.ts';
 import { Block } from './block.ts';
 import type { ChunkReader, Stored } from './cursor.ts';
 import type { Disk } from './disk.ts';
-import { Finger, type Layer } from './finger.ts';
+import { Finger, type Layer, type Space } from './finger.ts';
 import { decodeRecord, HEAD_BYTES } from './record.ts';
 import { RecordFile } from './record-file.ts';
 
 export const BLOCKS_PER_SECTION = 64;
 const MAX_RECORDS = 2 ** 26;
+const REMEMBERED_MISSES = 512;
 
 /** What a checkpoint has to remember to open a slice again. */
 export interface SliceName {
@@ -45,6 +46,8 @@ export class Slice implements Layer {
   readonly lastKey: string;
   private readonly file: RecordFile;
   private readonly summary: Fences;
+  /** The cache keys of blocks that were lately read and not kept. */
+  private readonly missed = new Float64Array(REMEMBERED_MISSES).fill(-1);
 
   constructor(
     disk: Disk,
@@ -79,11 +82,19 @@ export class Slice implements Layer {
     return bloomMayHold(this.section(lowerBound(this.summary.lastKeys, key)).filter, bloomHash(key));
   }
 
-  runFrom(key: string): Block | undefined {
-    const at = lowerBound(this.summary.lastKeys, key);
-    if (at === this.summary.lastKeys.length) return undefined;
-    const section = this.section(at);
-    return this.block(at, section, lowerBound(section.lastKeys, key), true);
+  /** The cache takes only a block that is soon read again. Scattered changes would fill it with blocks that are not. */
+  runFrom(key: string, space: Space): Block | undefined {
+    const sectionAt = lowerBound(this.summary.lastKeys, key);
+    if (sectionAt === this.summary.lastKeys.length) return undefined;
+    const section = this.section(sectionAt);
+    const at = lowerBound(section.lastKeys, key);
+    const cacheKey = this.cacheKey(sectionAt, at);
+    if (this.missed[cacheKey % REMEMBERED_MISSES] === cacheKey || this.cache.has(cacheKey))
+      return this.block(sectionAt, section, at, true);
+    this.missed[cacheKey % REMEMBERED_MISSES] = cacheKey;
+    const size = section.sizes[at];
+    if (!space.buffer || space.buffer.length < size) space.buffer = Buffer.allocUnsafe(size);
+    return new Block(this.file.read(section.offsets[at], size, space.buffer), HEAD_BYTES);
   }
 
   /** Reads the entries from one key up to another. */
