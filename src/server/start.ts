@@ -2,6 +2,7 @@
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { answerCalls, callThrough } from '../common/threads/calls.ts';
 import { usableCores } from '../common/threads/cores.ts';
+import { disablePretenuring } from '../common/threads/garbage.ts';
 import type { WriterApi } from '../writer/api.ts';
 import type { Listening, Server } from './server.ts';
 import type { ServerCommands, ServerThreadSettings } from './thread.ts';
@@ -28,6 +29,7 @@ export interface PreparedServer {
 }
 
 export function prepareServer(settings: ServerSettings): PreparedServer {
+  disablePretenuring();
   const { queryThreads: count = Math.min(usableCores(), MAX_DEFAULT_THREADS), queueMs = DEFAULT_QUEUE_MS } = settings;
   const cacheMb = settings.cacheMb === undefined ? THREAD_CACHE_MB : settings.cacheMb / Math.max(count, 1);
   const { host, port, queryKey, adminKey } = settings;

@@ -56,7 +56,13 @@ export class FacetImpact {
   private impact(matchCount: number, refinedCount: number, isConjunctive: boolean): Impact {
     const difference = matchCount - this.total;
     const changes = isConjunctive || difference !== 0 || refinedCount > 0;
-    return { matchCount, difference, hasSense: matchCount > 0 && changes, refinedCount };
+    // Not one literal, for the same reason as the facet that it goes into.
+    const impact = {} as Impact;
+    impact.matchCount = matchCount;
+    impact.difference = difference;
+    impact.hasSense = matchCount > 0 && changes;
+    impact.refinedCount = refinedCount;
+    return impact;
   }
 
   private predictionFor({ key }: FacetGroup, facets: readonly Facet[]): Prediction {

@@ -145,7 +145,7 @@ function summarize(summary: Summary, base: BaseCounts, total: number, into: Answ
   }
 }
 
-/** Each form is one literal, because a field that is added later costs a second allocation. */
+/** It starts from an empty object, which V8 never pretenures. See `disablePretenuring`, which the library cannot use. */
 function describe(
   key: JsonKey,
   count: number,
@@ -153,8 +153,13 @@ function describe(
   impact?: Impact,
   entity?: AnswerEntity,
 ): AnswerFacet {
-  if (impact) return entity ? { key, count, requested, impact, entity } : { key, count, requested, impact };
-  return entity ? { key, count, requested, entity } : { key, count, requested };
+  const facet = {} as AnswerFacet;
+  facet.key = key;
+  facet.count = count;
+  facet.requested = requested;
+  if (impact) facet.impact = impact;
+  if (entity) facet.entity = entity;
+  return facet;
 }
 
 /** For each facet, the results of the base that would stay if it were forbidden. Zero if no entity has the facet. */
