@@ -5,7 +5,7 @@
 //
 // A slot with a winner has its bit set. Its amount is at `start`, plus the number of bits set before its own.
 import type { PricePage } from '../../../common/index/price-page.ts';
-import { bitCount } from '../../../common/structures/bitset.ts';
+import { bitCount, lowestBit } from '../../../common/structures/bitset.ts';
 import { PAGE_MASK, PAGE_SIZE } from '../../../common/structures/pages.ts';
 import { amountAt, NO_WINNER } from './resolve.ts';
 import type { AmountRange } from './terms.ts';
@@ -14,6 +14,9 @@ export type LayerPage = Int32Array;
 
 /** Above every amount that is packed. */
 const NO_AMOUNT = 0x7fffffff;
+
+/** From so many entities of a page on, laying out all of its slots is faster than looking up theirs. */
+const MIN_IDS_FOR_ALL_SLOTS = PAGE_SIZE / 2;
 
 let slotList = new Int32Array(8 * PAGE_SIZE);
 let wonList = new Int32Array(8 * PAGE_SIZE);
@@ -60,9 +63,15 @@ export function readLayers(page: PricePage, layers: readonly LayerPage[], read: 
     slotList = new Int32Array(2 * slots);
     wonList = new Int32Array(2 * slots);
   }
-  const count = listSlots(page.slotStarts, read, slotList, wonList);
-  for (let at = 0; at < layers.length; at++) overlay(layers[at], slotList, count, wonList);
-  settleAmounts(page, wonList, read);
+  const hasAllSlots = read.end - read.start >= MIN_IDS_FOR_ALL_SLOTS;
+  if (hasAllSlots) {
+    wonList.fill(NO_AMOUNT, 0, slots);
+    for (let at = 0; at < layers.length; at++) overlayAll(layers[at], headerLength(slots), wonList);
+  } else {
+    const count = listSlots(page.slotStarts, read, slotList, wonList);
+    for (let at = 0; at < layers.length; at++) overlay(layers[at], slotList, count, wonList);
+  }
+  settleAmounts(page, wonList, hasAllSlots, read);
 }
 
 function headerLength(slots: number): number {
@@ -93,11 +102,23 @@ function overlay(layer: LayerPage, slots: Int32Array, count: number, won: Int32A
   }
 }
 
-/** The rules of `settle` and `amountWithin`, for amounts in place of rows. */
-function settleAmounts({ slotStarts, sums }: PricePage, won: Int32Array, read: PageRead): void {
+/** Puts each amount of the layer at its slot. It takes no time for the slots that have none. */
+function overlayAll(layer: LayerPage, headerEnd: number, won: Int32Array): void {
+  for (let header = 0, next = headerEnd; header < headerEnd; header += 2) {
+    const firstSlot = header << 4;
+    for (let bits = layer[header]; bits !== 0; bits &= bits - 1) won[firstSlot + lowestBit(bits)] = layer[next++];
+  }
+}
+
+/**
+ * The rules of `settle` and `amountWithin`, for amounts in place of rows.
+ * `won` holds either all slots of the page, or only those of the ids, one entity after the other.
+ */
+function settleAmounts({ slotStarts, sums }: PricePage, won: Int32Array, hasAllSlots: boolean, read: PageRead): void {
   const { ids, start, end, amounts, range, amountsInRange } = read;
   for (let at = start, first = 0; at < end; at++) {
     const place = ids[at] & PAGE_MASK;
+    if (hasAllSlots) first = slotStarts[place] | 0;
     const last = first + slotStarts[place + 1] - slotStarts[place];
     const isSum = sums[place] === 1;
     let amount = isSum ? sumOf(won, first, last) : leastOf(won, first, last, -NO_AMOUNT);
