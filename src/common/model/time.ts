@@ -4,7 +4,8 @@ export const DAY_MS = 86_400_000;
 export const END_OF_TIME_MS = 8.64e15;
 
 const DATE = /^([+-]\d{6}|\d{4})-(\d\d)-(\d\d)$/;
-const TIME_WITH_OFFSET = /^\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d)$/;
+const DATE_TIME = /^(?:[+-]\d{6}|\d{4})-\d\d-(\d\d)T\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?(?:Z|[+-]\d\d:\d\d)$/;
+const DAYS_OF_EVERY_MONTH = 28;
 const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
 
 /** Days since 1970 of a date such as 2026-03-20. Undefined for other text, and for days that do not exist. */
@@ -17,8 +18,10 @@ export function parseDate(text: string): number | undefined {
 
 /** Milliseconds since 1970. The text needs an offset, so that the server's time zone never matters. */
 export function parseDateTime(text: string): number | undefined {
-  const [date, time = ''] = text.split('T');
-  if (parseDate(date) === undefined || !TIME_WITH_OFFSET.test(time)) return undefined;
+  const day = DATE_TIME.exec(text)?.[1];
+  if (day === undefined) return undefined;
+  // Date.parse would take 30 February for a day in March.
+  if (Number(day) > DAYS_OF_EVERY_MONTH && parseDate(text.split('T')[0]) === undefined) return undefined;
   const ms = Date.parse(text);
   return Number.isNaN(ms) ? undefined : ms;
 }
