@@ -38,9 +38,6 @@ const WRITER_API = 'src/writer/api.ts';
 const PORTABLE = ['src/client', 'src/common/language'];
 const NATIVE = /^(roaring|msgpackr|fs-native-extensions|@node-rs\/)/;
 
-/** Circles of imports, types included, are refused everywhere but here. */
-const MAY_HAVE_CIRCLES = 'src/reader/query';
-
 /** @type {(path: string, folder: string) => boolean} */
 const isIn = (path, folder) => path === folder || path.startsWith(`${folder}/`);
 
@@ -79,7 +76,7 @@ function faultsOf(file) {
   }
   if (layerOf(file) < 0) return ['is in no layer'];
   const reached = reachedFrom(file, { withTypes: false });
-  const isInCircle = !isIn(file, MAY_HAVE_CIRCLES) && reachedFrom(file, { withTypes: true }).has(file);
+  const isInCircle = reachedFrom(file, { withTypes: true }).has(file);
   const upward = importsOf(file).filter((name) => layerOf(name) >= 0 && layerOf(name) < layerOf(file));
   const native = PORTABLE.some((folder) => isIn(file, folder)) ? [...reached].filter((name) => NATIVE.test(name)) : [];
   const ofWriter = [...reached, ...importsOf(file).filter((name) => name !== WRITER_API)].filter(

@@ -15,7 +15,7 @@ import { LOCALE_FILTERS, localeOf } from './filter/locale.ts';
 import { conjunctsOf, LOGIC_FILTERS } from './filter/logic.ts';
 import { Filter } from './filter/plan.ts';
 import { PRICE_FILTERS } from './filter/prices.ts';
-import { REACHABLE_FILTERS, type Reach } from './filter/reachable.ts';
+import { REACHABLE_FILTERS } from './filter/reachable.ts';
 import { EDGE_END_FILTERS, REFERENCE_FILTERS } from './filter/references.ts';
 import { PRICE_ORDERS } from './order/prices.ts';
 import { EDGE_END_ORDERS, REFERENCE_ORDERS } from './order/references.ts';
@@ -26,7 +26,7 @@ import { type PriceTerms, priceTermsOf } from './price/terms.ts';
 import type { Run } from './run.ts';
 import { SEARCH_FILTERS, SEARCH_ORDERS } from './search/fulltext.ts';
 import type { Search } from './search/search.ts';
-import type { Edges, Entities } from './subject.ts';
+import type { Edges, Entities, Reach } from './subject.ts';
 import type { CollectionView } from './version.ts';
 
 const SHARED_FILTERS = { ...LOGIC_FILTERS, ...ATTRIBUTE_FILTERS, ...KEY_FILTERS };
@@ -103,8 +103,8 @@ export class EntityScope implements Entities {
     return this.knownOffer;
   }
 
-  edges(place: number): Edges {
-    return new EdgeScope(this, place);
+  edges(fieldIndex: number): Edges {
+    return new EdgeScope(this, fieldIndex);
   }
 
   related(target: Target, args: Arguments, filterBy: readonly Constraint[] = []): Entities {
@@ -127,13 +127,13 @@ class EdgeScope implements Edges {
 
   constructor(
     readonly owner: Entities,
-    place: number,
+    fieldIndex: number,
   ) {
     this.run = owner.run;
     this.run.open('scopes');
     this.locale = owner.locale;
-    this.schema = owner.schema.references[place];
-    this.index = owner.index.references[place];
+    this.schema = owner.schema.references[fieldIndex];
+    this.index = owner.index.references[fieldIndex];
     this.keyType = this.schema.target.key;
   }
 

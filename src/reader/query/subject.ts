@@ -14,29 +14,27 @@ import type { AttributeSchema, CollectionSchema, KeyType, ReferenceSchema, Targe
 import type { Bitmap } from '../../common/structures/bitmap.ts';
 import type { Arguments } from './arguments.ts';
 import type { Formula } from './filter/formula.ts';
-import type { Reach } from './filter/reachable.ts';
+import type { IdSpace } from './id-space.ts';
 import type { SortKey } from './order/sort.ts';
 import type { Offer } from './price/offer.ts';
-import type { Run } from './run.ts';
 import type { Search } from './search/search.ts';
 import type { CollectionView } from './version.ts';
 
 /** Things with ids, keys and attributes: the entities of a collection, or the edges of a reference. */
-export interface Subject {
-  readonly run: Run;
+export interface Subject extends IdSpace {
   /** For messages. */
   readonly title: string;
   readonly locale: string | undefined;
-  readonly all: Bitmap;
   readonly keyType: KeyType;
-  /** An edge's key is the key that it refers to. */
-  readonly keys: ScalarIndex;
   readonly schema: { readonly attributes: readonly AttributeSchema[] };
   readonly attributes: AttributeIndexes;
   filter(constraint: Constraint): Formula;
   /** The constraints' sort keys. Ascending key is left to break their ties. */
   order(constraints: readonly Constraint[]): SortKey[];
 }
+
+/** The entities that each step of a `referenceReachable` reached for the first time. */
+export type Reach = readonly Bitmap[];
 
 export interface Entities extends Subject {
   readonly view: CollectionView;

@@ -6,8 +6,8 @@ import { numbersIn } from '../../../common/structures/gather.ts';
 import type { Scalar } from '../../../common/structures/scalar.ts';
 import { isInRange, type ValueRange } from '../../../common/structures/value-tree.ts';
 import type { Arguments } from '../arguments.ts';
+import type { IdSpace } from '../id-space.ts';
 import { stampOf } from '../stamp.ts';
-import type { Subject } from '../subject.ts';
 import { BITMAP_COST, type Formula, keyPart, Leaf } from './formula.ts';
 import { sift } from './sift.ts';
 
@@ -59,7 +59,7 @@ export interface Compared {
   readonly isMultiple: boolean;
 }
 
-export function oneOf(subject: Subject, { label, index }: Compared, values: readonly Scalar[]): Formula {
+export function oneOf(subject: IdSpace, { label, index }: Compared, values: readonly Scalar[]): Formula {
   return new Leaf(subject, {
     label,
     key: `in@${stampOf(index.values)}(${keyPart(values)})`,
@@ -75,7 +75,7 @@ export interface Pattern {
 }
 
 /** The ids whose value lies in the range, and also fits the pattern if there is one. */
-export function within(subject: Subject, compared: Compared, range: ValueRange, pattern?: Pattern): Formula {
+export function within(subject: IdSpace, compared: Compared, range: ValueRange, pattern?: Pattern): Formula {
   const { label, index, isMultiple } = compared;
   const estimate = index.values.countIn(range);
   const test = (id: number) => {

@@ -1,7 +1,7 @@
 import type { PlanNode } from '../../../common/model/answer.ts';
 import { type Bitmap, intersect, keep, NO_IDS } from '../../../common/structures/bitmap.ts';
 import { type Lookup, NOT_CACHED } from '../cache.ts';
-import type { Subject } from '../subject.ts';
+import type { IdSpace } from '../id-space.ts';
 
 /** Anything cheaper is not worth a lookup in the cache. */
 export const MIN_CACHED_COST = 256;
@@ -31,7 +31,7 @@ export abstract class Formula {
   private knownLookup: Lookup<Bitmap> | undefined;
   private trace: Pick<PlanNode, 'method' | 'candidates' | 'matches' | 'ms'> | undefined;
 
-  constructor(readonly subject: Subject) {}
+  constructor(readonly subject: IdSpace) {}
 
   /** All ids that match. */
   get ids(): Bitmap {
@@ -129,7 +129,7 @@ export class Leaf extends Formula {
   override readonly children;
 
   constructor(
-    subject: Subject,
+    subject: IdSpace,
     private readonly leaf: LeafPlan,
   ) {
     super(subject);
@@ -141,7 +141,7 @@ export class Leaf extends Formula {
   }
 
   /** Ids that are at hand already. */
-  static of(subject: Subject, label: string, key: string | undefined, ids: Bitmap): Leaf {
+  static of(subject: IdSpace, label: string, key: string | undefined, ids: Bitmap): Leaf {
     return new Leaf(subject, { label, key, estimate: ids.size, isExact: true, cost: BITMAP_COST, find: () => ids });
   }
 

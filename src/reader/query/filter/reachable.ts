@@ -3,12 +3,9 @@ import type { Key } from '../../../common/model/key.ts';
 import { Bitmap, NO_IDS, subtract, unite } from '../../../common/structures/bitmap.ts';
 import type { Translators } from '../arguments.ts';
 import { keysOf } from '../referenced.ts';
-import { type Edges, type Entities, readReference, selfTarget } from '../subject.ts';
+import { type Edges, type Entities, type Reach, readReference, selfTarget } from '../subject.ts';
 import { type Formula, Leaf } from './formula.ts';
 import { allInners, allOf } from './logic.ts';
-
-/** The entities that each step reached for the first time. */
-export type Reach = readonly Bitmap[];
 
 export function distanceIn(reach: Reach, id: number): number | undefined {
   return reach.findIndex((ids) => ids.has(id)) + 1 || undefined;

@@ -8,7 +8,7 @@ import { compareScalars } from '../../../common/structures/scalar.ts';
 import type { ScalarColumn } from '../../../common/structures/scalar-column.ts';
 import { listIds, Scratch } from '../../../common/structures/scratch.ts';
 import type { ValueTree } from '../../../common/structures/value-tree.ts';
-import type { Subject } from '../subject.ts';
+import type { IdSpace } from '../id-space.ts';
 import { nthLowest, splitAt } from './lowest.ts';
 import { lowestByPage, lowestInColumn, type PagedNumbers, walkInOrder } from './shortlist.ts';
 
@@ -50,7 +50,7 @@ export function absentLast<T>(a: T | undefined, b: T | undefined, compare: (a: T
   return a === undefined || b === undefined ? Number(a === undefined) - Number(b === undefined) : compare(a, b);
 }
 
-export function comparatorOf({ run }: Subject, keys: readonly SortKey[]): Comparator {
+export function comparatorOf({ run }: IdSpace, keys: readonly SortKey[]): Comparator {
   let comparisons = 0;
   return (a, b) => {
     if (++comparisons % COMPARISONS_PER_LOOK_AT_THE_CLOCK === 0) run.checkTime();
@@ -98,7 +98,7 @@ export function byIndex(
 }
 
 /** The first `count` matches in the order of the keys, and then of the entities' own keys. */
-export function firstInOrder(subject: Subject, matches: Bitmap, given: readonly SortKey[], count: number): number[] {
+export function firstInOrder(subject: IdSpace, matches: Bitmap, given: readonly SortKey[], count: number): number[] {
   const keys = [...given, byIndex(subject.keys, false)];
   let first: number[] = [];
   let rest = matches;
@@ -111,13 +111,13 @@ export function firstInOrder(subject: Subject, matches: Bitmap, given: readonly 
   return first.concat(firstMatches(subject, rest, keys, count - first.length));
 }
 
-function firstMatches(subject: Subject, matches: Bitmap, keys: readonly SortKey[], count: number): number[] {
+function firstMatches(subject: IdSpace, matches: Bitmap, keys: readonly SortKey[], count: number): number[] {
   const found = matches.size > count ? shortlist(subject, matches, keys[0], count) : [];
   return firstAmong(subject, found.length >= count ? new Uint32Array(found) : listIds(matches, matchList), keys, count);
 }
 
 /** Fewer than `count` ids where every match has to be looked at. */
-function shortlist({ run, all }: Subject, matches: Bitmap, key: SortKey, count: number): number[] {
+function shortlist({ run, all }: IdSpace, matches: Bitmap, key: SortKey, count: number): number[] {
   const sign = key.isDescending ? -1 : 1;
   const expectedProbes = (count * all.size) / matches.size;
   if (key.tree && !run.prefersScan(matches.size, expectedProbes * PROBE_COST)) {
@@ -131,7 +131,7 @@ function shortlist({ run, all }: Subject, matches: Bitmap, key: SortKey, count: 
 }
 
 /** The leading key's numbers decide all but the ties at the end of the page, and those go on to the next key. */
-function firstAmong(subject: Subject, ids: Uint32Array, keys: readonly SortKey[], count: number): number[] {
+function firstAmong(subject: IdSpace, ids: Uint32Array, keys: readonly SortKey[], count: number): number[] {
   if (ids.length <= 1) return Array.from(ids);
   subject.run.checkTime();
   const [key, ...later] = keys;

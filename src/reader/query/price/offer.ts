@@ -2,16 +2,25 @@ import type { Constraint } from '../../../common/language/tree.ts';
 import { forField, toScalar } from '../../../common/model/value.ts';
 import { type Arguments, readAll } from '../arguments.ts';
 import { RANGE_READERS } from '../filter/comparisons.ts';
-import type { Entities } from '../subject.ts';
+import type { Run } from '../run.ts';
+import type { CollectionView } from '../version.ts';
 import { PriceTable } from './table.ts';
 import type { AmountRange, PriceTerms } from './terms.ts';
+
+/** What an offer needs to know of the query's entities. */
+interface OfferedEntities {
+  readonly run: Run;
+  readonly view: CollectionView;
+  /** The constraints that all matches meet. */
+  readonly conjuncts: readonly Constraint[];
+}
 
 /** One collection's prices on a query's terms. */
 export class Offer {
   private knownTable: PriceTable | undefined;
 
   constructor(
-    private readonly entities: Entities,
+    private readonly entities: OfferedEntities,
     readonly terms: PriceTerms,
     readonly scale: number,
   ) {}
@@ -44,7 +53,7 @@ export class Offer {
 
   readRange(args: Arguments): AmountRange {
     const type = { type: 'decimal', scale: this.scale } as const;
-    const field = () => `a price of ${this.entities.title}`;
+    const field = () => `a price of ${this.entities.view.schema.name}`;
     const { from, to } = RANGE_READERS.Between(args, (value, rounding) =>
       forField(field, () => toScalar(type, value, rounding)),
     );
