@@ -13,9 +13,9 @@ import type { Scalar } from '../structures/scalar.ts';
 export interface PricePage {
   /** Tells this page from every other, so that a cache can know it again without keeping it alive. */
   readonly stamp: number;
-  /** The entity at a place has the slots from `slotStarts[place]` up to `slotStarts[place + 1]`. */
+  /** The entity at an offset has the slots from `slotStarts[offset]` up to `slotStarts[offset + 1]`. */
   readonly slotStarts: Uint32Array;
-  /** By place: 1 where the winners are added up. */
+  /** By offset: 1 where the winners are added up. */
   readonly sums: Uint8Array;
   /** Ascending. The rows of `books[i]` run from `bookStarts[i]` up to `bookStarts[i + 1]`. */
   readonly books: Uint32Array;
@@ -28,7 +28,7 @@ export interface PricePage {
 export interface PriceRows {
   readonly slot: Uint32Array;
   readonly window: Uint32Array;
-  /** The price's place in its entity's list. */
+  /** The price's index in its entity's list. */
   readonly ordinal: Uint32Array;
   /** These two are cut into pages of their own, so that a new amount copies very little. */
   readonly withTax: NumberColumn;
@@ -71,19 +71,19 @@ export function rebuildPricePage(
   const newRows = new Map<number, NewRow[]>();
   let maxRows = old.rows.slot.length;
 
-  for (let place = 0, slot = 0; place < PAGE_SIZE; place++) {
-    const pricing = changes.get(place);
+  for (let offset = 0, slot = 0; offset < PAGE_SIZE; offset++) {
+    const pricing = changes.get(offset);
     if (pricing) {
-      sums[place] = pricing.mode === 'SUM' ? 1 : 0;
+      sums[offset] = pricing.mode === 'SUM' ? 1 : 0;
       slot += assignSlots(pricing, slot, (row) => {
         const book = bookOf(row.price);
         if (!newRows.get(book)?.push(row)) newRows.set(book, [row]);
         maxRows++;
       });
     } else {
-      for (let at = old.slotStarts[place]; at < old.slotStarts[place + 1]; at++) movedSlots[at] = slot++;
+      for (let at = old.slotStarts[offset]; at < old.slotStarts[offset + 1]; at++) movedSlots[at] = slot++;
     }
-    slotStarts[place + 1] = slot;
+    slotStarts[offset + 1] = slot;
   }
 
   const books = Uint32Array.from(new Set([...old.books, ...newRows.keys()])).sort();

@@ -27,11 +27,11 @@ export class Repricer {
     this.withoutTax = old.rows.withoutTax.edit();
   }
 
-  /** The page must have a row for the price: in the book, for the entity at the place, with this ordinal. */
-  set(place: number, book: number, ordinal: number, price: Price): void {
+  /** The page must have a row for the price: in the book, for the entity at the offset, with this ordinal. */
+  set(offset: number, book: number, ordinal: number, price: Price): void {
     const { slotStarts, books, bookStarts, rows } = this.old;
     const at = lowerBound(books, book);
-    const first = lowerBound(rows.slot, slotStarts[place], bookStarts[at], bookStarts[at + 1]);
+    const first = lowerBound(rows.slot, slotStarts[offset], bookStarts[at], bookStarts[at + 1]);
     const row = rows.ordinal.indexOf(ordinal, first);
     this.withTax.set(row, price.withTax);
     this.withoutTax.set(row, price.withoutTax);

@@ -16,7 +16,7 @@ export class PageRewriter<Page, Row> {
   constructor(
     private pages: readonly Page[],
     private readonly blank: Page,
-    private readonly rebuild: (page: Page, rowsByPlace: ReadonlyMap<number, Row>) => Page,
+    private readonly rebuild: (page: Page, rowsByOffset: ReadonlyMap<number, Row>) => Page,
   ) {}
 
   set(id: number, row: Row): void {
@@ -27,9 +27,9 @@ export class PageRewriter<Page, Row> {
   }
 
   /** The row as it was last set, or else as the page has it. */
-  get(id: number, read: (page: Page, place: number) => Row): Row {
-    const place = id & PAGE_MASK;
-    return this.pending.get(id >>> PAGE_BITS)?.get(place) ?? read(this.pages[id >>> PAGE_BITS] ?? this.blank, place);
+  get(id: number, read: (page: Page, offset: number) => Row): Row {
+    const offset = id & PAGE_MASK;
+    return this.pending.get(id >>> PAGE_BITS)?.get(offset) ?? read(this.pages[id >>> PAGE_BITS] ?? this.blank, offset);
   }
 
   finish(): readonly Page[] {

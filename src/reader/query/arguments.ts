@@ -134,8 +134,9 @@ export function translate<Subject, Result>(
   translators: Translators<Subject, Result>,
   constraint: Constraint,
   subject: Subject,
-  place: string,
+  container: string,
 ): Result {
-  if (!Object.hasOwn(translators, constraint.name)) throw misplaced(constraint.name, place, Object.keys(translators));
+  if (!Object.hasOwn(translators, constraint.name))
+    throw misplaced(constraint.name, container, Object.keys(translators));
   return readAll(constraint, (args) => translators[constraint.name](args, subject));
 }

@@ -25,10 +25,10 @@ export const UNSUPPORTED_KEYWORDS: readonly string[] = [
   'traverseByEntityProperty',
 ];
 
-export function misplaced(name: string, place: string, known: readonly string[]): LiveshelfError {
+export function misplaced(name: string, container: string, known: readonly string[]): LiveshelfError {
   if (UNSUPPORTED_KEYWORDS.includes(name)) {
     const remedy = 'docs/queries.md lists such keywords, and what to use instead.';
     return new LiveshelfError('invalid_query', `${name} is evitaQL that Liveshelf does not support. ${remedy}`);
   }
-  return new LiveshelfError('unknown_name', `${place} takes no constraint ${show(name)}.${suggest(name, known)}`);
+  return new LiveshelfError('unknown_name', `${container} takes no constraint ${show(name)}.${suggest(name, known)}`);
 }

@@ -30,10 +30,10 @@ interface Facts {
 
 export function readCollapse(args: Arguments, entities: Entities): Tally {
   const { references, attributes } = entities.schema;
-  const place = references.findIndex(({ name }) => name === args.next);
-  if (place >= 0 || !attributes.some(({ name }) => name === args.next)) {
+  const fieldIndex = references.findIndex(({ name }) => name === args.next);
+  if (fieldIndex >= 0 || !attributes.some(({ name }) => name === args.next)) {
     args.indexIn([...references, ...attributes], entities.title, 'reference or attribute');
-    return new Collapse(entities, entities.index.references[place].referrers);
+    return new Collapse(entities, entities.index.references[fieldIndex].referrers);
   }
   const isSortable = attributes.some(({ name, sortable }) => name === args.next && sortable);
   const { schema, index } = readAttribute(args, entities, isSortable ? 'sortable' : 'filterable');
@@ -96,7 +96,9 @@ class Collapse implements Tally {
       const seen = new Set<number>();
       const best = firstInOrder(this.entities, ids, order, depth).filter((id) => {
         const product = this.products.of[id];
-        return !product || (!seen.has(product) && seen.add(product));
+        const isFirst = !product || !seen.has(product);
+        seen.add(product);
+        return isFirst;
       });
       if (best.length >= count || depth >= ids.size) return best.slice(0, count);
     }

@@ -52,10 +52,10 @@ function soleFacetsOf(cache: QueryCache, { dictionary, column }: FacetIndex): Ui
 }
 
 function readSoleFacets({ starts, items }: ListPage, into: Uint16Array, firstId: number): void {
-  for (let place = 0; place < PAGE_SIZE; place++) {
-    const count = starts[place + 1] - starts[place];
-    const isSole = count === 1 && items[starts[place]] < NO_FACET;
-    into[firstId + place] = isSole ? items[starts[place]] : count === 0 ? NO_FACET : SEE_COLUMN;
+  for (let offset = 0; offset < PAGE_SIZE; offset++) {
+    const count = starts[offset + 1] - starts[offset];
+    const isSole = count === 1 && items[starts[offset]] < NO_FACET;
+    into[firstId + offset] = isSole ? items[starts[offset]] : count === 0 ? NO_FACET : SEE_COLUMN;
   }
 }
 

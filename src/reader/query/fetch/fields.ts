@@ -12,7 +12,7 @@ interface FieldKind<T> {
   readonly title: string;
   readonly schemas: readonly AssociatedDataSchema[];
   fieldsOf(entity: Entity): Fields<T>;
-  toJson(value: T, place: number): Json;
+  toJson(value: T, fieldIndex: number): Json;
 }
 
 export const FIELD_CONTENTS: Translators<Fetching, Content> = {
@@ -29,7 +29,7 @@ function attributes(args: Arguments, fetching: Fetching): Content {
     title: 'attribute',
     schemas,
     fieldsOf: (entity) => entity.core.attributes,
-    toJson: (value, place) => valueToJson(schemas[place], value),
+    toJson: (value, fieldIndex) => valueToJson(schemas[fieldIndex], value),
   });
 }
 
@@ -47,29 +47,29 @@ function associatedData(args: Arguments, fetching: Fetching): Content {
 function readFields<T>(args: Arguments, { entities, moreLocales }: Fetching, kind: FieldKind<T>): Content {
   const { part, schemas } = kind;
   const named = args.each(() => args.indexIn(schemas, entities.title, kind.title));
-  const unreadable = named.find((place) => schemas[place].localized);
+  const unreadable = named.find((fieldIndex) => schemas[fieldIndex].localized);
   if (unreadable !== undefined && entities.locale === undefined && moreLocales?.length === 0) {
     const remedy = 'Add entityLocaleEquals to the filter, or dataInLocales beside this.';
     throw args.fault(`${show(schemas[unreadable].name)} is localized. ${remedy}`);
   }
-  const places = named.length > 0 ? [...new Set(named)] : schemas.map((_, place) => place);
-  const localizedPlaces = places.filter((place) => schemas[place].localized);
+  const fieldIndexes = named.length > 0 ? [...new Set(named)] : schemas.map((_, fieldIndex) => fieldIndex);
+  const localizedIndexes = fieldIndexes.filter((fieldIndex) => schemas[fieldIndex].localized);
 
   const copy = (fields: Fields<T>, wanted: readonly number[], locale: string, into: ByName<Json> = {}) => {
-    for (const place of wanted) {
-      const value = fieldOf(fields, schemas[place].localized ? locale : GLOBAL, place);
-      if (value !== null) setField(into, schemas[place].name, kind.toJson(value, place));
+    for (const fieldIndex of wanted) {
+      const value = fieldOf(fields, schemas[fieldIndex].localized ? locale : GLOBAL, fieldIndex);
+      if (value !== null) setField(into, schemas[fieldIndex].name, kind.toJson(value, fieldIndex));
     }
     return into;
   };
   return (entity, _, answer) => {
     const fields = kind.fieldsOf(entity);
-    answer[part] = copy(fields, places, entities.locale ?? GLOBAL, answer[part]);
+    answer[part] = copy(fields, fieldIndexes, entities.locale ?? GLOBAL, answer[part]);
     if (moreLocales?.length === 0) return;
     answer.localized ??= {};
     for (const locale of entity.core.locales.filter((each) => moreLocales?.includes(each) ?? true)) {
       const translated = fieldNamed(answer.localized, locale, () => ({}));
-      translated[part] = copy(fields, localizedPlaces, locale, translated[part]);
+      translated[part] = copy(fields, localizedIndexes, locale, translated[part]);
     }
   };
 }

@@ -36,15 +36,15 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
   const named = args.each(() => args.indexIn(schemas, entities.title, 'reference'));
   const inners: Constraint[] = args.inners(PARTS.join(' or '));
 
-  const lists = (named.length > 0 ? [...new Set(named)] : [...schemas.keys()]).map((place) => {
-    const edges = entities.edges(place);
+  const lists = (named.length > 0 ? [...new Set(named)] : [...schemas.keys()]).map((fieldIndex) => {
+    const edges = entities.edges(fieldIndex);
     const parts = new Arguments({ name: args.constraint.name, args: inners }).parts(PARTS);
     if (named.length === 0 && !edges.schema.target.collection) parts.entityFetch = undefined;
     if (named.length === 0 && !edges.schema.group?.collection) parts.entityGroupFetch = undefined;
     const choose = readChoice(parts, edges);
     const toJson = readForm(parts, edges, fetching, withAttributes);
     const needsValues = edges.schema.attributes.length > 0 && showsAttributes(parts, withAttributes);
-    return { place, edges, choose, toJson, needsValues };
+    return { fieldIndex, edges, choose, toJson, needsValues };
   });
   // All references of an entity share a record, so the indexes only help if they can give every list.
   const needsRecord = lists.some(({ edges, needsValues }) => needsValues || !edges.schema.faceted);
@@ -53,10 +53,10 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
   return (entity, id, answer) => {
     answer.references ??= {};
     for (let at = 0; at < lists.length; at++) {
-      const { place, choose, toJson } = lists[at];
-      const chosen = choose(id, fromIndexes[at]?.(id) ?? entity.references[place] ?? []);
+      const { fieldIndex, choose, toJson } = lists[at];
+      const chosen = choose(id, fromIndexes[at]?.(id) ?? entity.references[fieldIndex] ?? []);
       entities.run.addItems(chosen.length);
-      setField(answer.references, schemas[place].name, chosen.map(toJson));
+      setField(answer.references, schemas[fieldIndex].name, chosen.map(toJson));
     }
   };
 }
@@ -69,9 +69,9 @@ function readChoice({ filterBy, orderBy }: Parts, edges: Edges) {
     if (!formula && !compare) return all;
     const ids = edges.from(id);
     const passing = formula?.select(new Bitmap(ids));
-    const places = [...ids.keys()].filter((at) => passing?.has(ids[at]) ?? true);
-    if (compare) places.sort((a, b) => compare(ids[a], ids[b]));
-    return places.map((at) => all[at]);
+    const chosen = [...ids.keys()].filter((at) => passing?.has(ids[at]) ?? true);
+    if (compare) chosen.sort((a, b) => compare(ids[a], ids[b]));
+    return chosen.map((at) => all[at]);
   };
 }
 
@@ -84,16 +84,17 @@ function readForm(parts: Parts, edges: Edges, { nested }: Fetching, withAttribut
   const fetch = parts.entityFetch && nested(target, parts.entityFetch);
   const fetchGroup =
     parts.entityGroupFetch && nested(groupTargetOf(edges, parts.entityGroupFetch), parts.entityGroupFetch);
-  const readPlaces = (args: Arguments) => args.each(() => args.indexIn(schemas, `The ${edges.title}`, 'attribute'));
-  const named = parts.attributeContent ? readAll(parts.attributeContent, readPlaces) : [];
-  const places = named.length > 0 ? [...new Set(named)] : [...schemas.keys()];
+  const readFieldIndexes = (args: Arguments) =>
+    args.each(() => args.indexIn(schemas, `The ${edges.title}`, 'attribute'));
+  const named = parts.attributeContent ? readAll(parts.attributeContent, readFieldIndexes) : [];
+  const fieldIndexes = named.length > 0 ? [...new Set(named)] : [...schemas.keys()];
   const hasAttributes = showsAttributes(parts, withAttributes);
 
   const attributesOf = ({ attributes }: Reference) => {
     const json: ByName<Json> = {};
-    for (const place of places) {
-      const value = attributes[place] ?? null;
-      if (value !== null) setField(json, schemas[place].name, valueToJson(schemas[place], value));
+    for (const fieldIndex of fieldIndexes) {
+      const value = attributes[fieldIndex] ?? null;
+      if (value !== null) setField(json, schemas[fieldIndex].name, valueToJson(schemas[fieldIndex], value));
     }
     return json;
   };

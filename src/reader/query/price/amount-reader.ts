@@ -63,10 +63,10 @@ export class AmountReader {
       return 0;
     }
     for (let at = start; at < end; at++) {
-      const place = ids[at] & PAGE_MASK;
-      const decided = resolution.entity(number, place);
-      amounts[at] = decided.amounts[place];
-      if (range) amountsInRange[at] = amountWithin(source, resolution.columnOf(source), decided, place, range);
+      const offset = ids[at] & PAGE_MASK;
+      const decided = resolution.entity(number, offset);
+      amounts[at] = decided.amounts[offset];
+      if (range) amountsInRange[at] = amountWithin(source, resolution.columnOf(source), decided, offset, range);
     }
     return end - start;
   }
@@ -76,14 +76,14 @@ export class AmountReader {
     const { from, to } = range;
     const roundedFrom = Math.fround(from);
     for (let at = start; at < end; at++) {
-      const place = ids[at] & PAGE_MASK;
+      const offset = ids[at] & PAGE_MASK;
       if (amounts[at] >= from) {
         amountsInRange[at] = amounts[at] <= to ? amounts[at] : Number.NaN;
-      } else if (page.dearest[place] < roundedFrom) {
+      } else if (page.dearest[offset] < roundedFrom) {
         amountsInRange[at] = Number.NaN;
       } else {
         const source = this.resolution.sourceOf(number);
-        amountsInRange[at] = amountWithin(source, this.resolution.columnOf(source), page, place, range);
+        amountsInRange[at] = amountWithin(source, this.resolution.columnOf(source), page, offset, range);
       }
     }
   }

@@ -5,7 +5,7 @@ import type { PricePage } from '../../../common/index/price-page.ts';
 import { PAGE_SIZE } from '../../../common/structures/pages.ts';
 import type { PriceTerms } from './terms.ts';
 
-/** By place. NaN for an entity with no sellable price in the currency. */
+/** By offset. NaN for an entity with no sellable price in the currency. */
 export interface Bounds {
   readonly least: Float64Array;
   readonly most: Float64Array;
@@ -46,21 +46,21 @@ function boundsOfSlots(page: PricePage, wanted: ReadonlySet<unknown>, amount: Pr
 function boundsOfEntities({ slotStarts, sums }: PricePage, slots: Bounds): Bounds {
   const least = new Float64Array(PAGE_SIZE).fill(Number.NaN);
   const most = least.slice();
-  for (let place = 0; place < PAGE_SIZE; place++) {
+  for (let offset = 0; offset < PAGE_SIZE; offset++) {
     let lowest = Infinity;
     let highest = -Infinity;
     // Any part of a sum may have no price on a query's terms, and a part may be a discount.
     let discounts = 0;
     let charges = 0;
-    for (let slot = slotStarts[place]; slot < slotStarts[place + 1]; slot++) {
+    for (let slot = slotStarts[offset]; slot < slotStarts[offset + 1]; slot++) {
       lowest = Math.min(lowest, slots.least[slot]);
       highest = Math.max(highest, slots.most[slot]);
       discounts += Math.min(0, slots.least[slot]);
       charges += Math.max(0, slots.most[slot]);
     }
     if (lowest === Infinity) continue;
-    least[place] = sums[place] === 1 && discounts < 0 ? discounts : lowest;
-    most[place] = sums[place] === 1 && charges > 0 ? charges : highest;
+    least[offset] = sums[offset] === 1 && discounts < 0 ? discounts : lowest;
+    most[offset] = sums[offset] === 1 && charges > 0 ? charges : highest;
   }
   return { least, most };
 }

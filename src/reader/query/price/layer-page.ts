@@ -81,8 +81,8 @@ function headerLength(slots: number): number {
 function listSlots(slotStarts: Uint32Array, { ids, start, end }: PageRead, slots: Int32Array, won: Int32Array): number {
   let count = 0;
   for (let at = start; at < end; at++) {
-    const place = ids[at] & PAGE_MASK;
-    for (let slot = slotStarts[place], endSlot = slotStarts[place + 1]; slot < endSlot; slot++) {
+    const offset = ids[at] & PAGE_MASK;
+    for (let slot = slotStarts[offset], endSlot = slotStarts[offset + 1]; slot < endSlot; slot++) {
       won[count] = NO_AMOUNT;
       slots[count++] = slot;
     }
@@ -117,10 +117,10 @@ function overlayAll(layer: LayerPage, headerEnd: number, won: Int32Array): void 
 function settleAmounts({ slotStarts, sums }: PricePage, won: Int32Array, hasAllSlots: boolean, read: PageRead): void {
   const { ids, start, end, amounts, range, amountsInRange } = read;
   for (let at = start, first = 0; at < end; at++) {
-    const place = ids[at] & PAGE_MASK;
-    if (hasAllSlots) first = slotStarts[place] | 0;
-    const last = first + slotStarts[place + 1] - slotStarts[place];
-    const isSum = sums[place] === 1;
+    const offset = ids[at] & PAGE_MASK;
+    if (hasAllSlots) first = slotStarts[offset] | 0;
+    const last = first + slotStarts[offset + 1] - slotStarts[offset];
+    const isSum = sums[offset] === 1;
     let amount = isSum ? sumOf(won, first, last) : leastOf(won, first, last, -NO_AMOUNT);
     amounts[at] = amount;
     if (range) {

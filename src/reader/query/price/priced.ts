@@ -9,7 +9,7 @@ import type { Lookup } from '../cache.ts';
 import { bytesOf } from '../filter/formula.ts';
 import type { Run } from '../run.ts';
 import { stampOf } from '../stamp.ts';
-import { firstAtLeast, placeOfRow } from './resolver.ts';
+import { firstAtLeast, offsetOfRow } from './resolver.ts';
 import { type Expiring, holdsAt, isValidAt, ValidityWindow } from './validity.ts';
 
 const COST_PER_PAGE = 100;
@@ -20,17 +20,17 @@ interface Holders extends Expiring {
   readonly ids: Bitmap;
 }
 
-/** The places of a page with a price in one book. Each window that the book uses has a run of places. */
-interface Places {
+/** The offsets of a page with a price in one book. Each window that the book uses has a run of offsets. */
+interface Offsets {
   readonly windows: readonly number[];
   readonly starts: readonly number[];
-  readonly places: Uint16Array;
+  readonly offsets: Uint16Array;
   /** Those whose price has no end either way, as bits. They are not among the others. */
   readonly always: readonly number[];
 }
 
 /** By a page's slots, which new amounts leave as they are, and then by the book's index in the page. It is filled as books are asked for. */
-const knownPlaces = new WeakMap<Uint32Array, Map<number, Places>>();
+const knownOffsets = new WeakMap<Uint32Array, Map<number, Offsets>>();
 
 export class Priced {
   private readonly lookups: Lookup<Holders>[];
@@ -87,47 +87,49 @@ function findHolders(pages: readonly PricePage[], book: number, moment: number |
     if (bookStarts[bookIndex + 1] - bookStarts[bookIndex] < MIN_ROWS_TO_KEEP) {
       for (let row = bookStarts[bookIndex]; row < bookStarts[bookIndex + 1]; row++) {
         const window = rows.window[row];
-        const place = placeOfRow(page, row);
+        const offset = offsetOfRow(page, row);
         unchanged.add(validFrom[window], validTo[window]);
-        if (isValidAt(validFrom[window], validTo[window], moment)) words[first + (place >>> 5)] |= 1 << place;
+        if (isValidAt(validFrom[window], validTo[window], moment)) words[first + (offset >>> 5)] |= 1 << offset;
       }
       continue;
     }
-    const { always, windows, starts, places } = placesOf(page, bookIndex);
+    const { always, windows, starts, offsets } = offsetsOf(page, bookIndex);
     for (let at = 0; at < PAGE_WORDS; at++) words[first + at] = always[at];
     for (let run = 0; run < windows.length; run++) {
       unchanged.add(validFrom[windows[run]], validTo[windows[run]]);
       if (!isValidAt(validFrom[windows[run]], validTo[windows[run]], moment)) continue;
-      for (let at = starts[run]; at < starts[run + 1]; at++) words[first + (places[at] >>> 5)] |= 1 << places[at];
+      for (let at = starts[run]; at < starts[run + 1]; at++) words[first + (offsets[at] >>> 5)] |= 1 << offsets[at];
     }
   }
   return { ids: bitsetToBitmap(words), since: unchanged.since, until: unchanged.until };
 }
 
-function placesOf(page: PricePage, bookIndex: number): Places {
-  let byBook = knownPlaces.get(page.slotStarts);
+function offsetsOf(page: PricePage, bookIndex: number): Offsets {
+  let byBook = knownOffsets.get(page.slotStarts);
   if (!byBook) {
     byBook = new Map();
-    knownPlaces.set(page.slotStarts, byBook);
+    knownOffsets.set(page.slotStarts, byBook);
   }
-  let places = byBook.get(bookIndex);
-  if (!places) {
-    places = findPlaces(page, bookIndex);
-    byBook.set(bookIndex, places);
+  let offsets = byBook.get(bookIndex);
+  if (!offsets) {
+    offsets = findOffsets(page, bookIndex);
+    byBook.set(bookIndex, offsets);
   }
-  return places;
+  return offsets;
 }
 
-function findPlaces({ bookStarts, slotStarts, validFrom, validTo, rows }: PricePage, bookIndex: number): Places {
+function findOffsets({ bookStarts, slotStarts, validFrom, validTo, rows }: PricePage, bookIndex: number): Offsets {
   const always = new Array<number>(PAGE_WORDS).fill(0);
   const byWindow = new Map<number, number[]>();
-  for (let row = bookStarts[bookIndex], place = 0; row < bookStarts[bookIndex + 1]; row++) {
-    while (slotStarts[place + 1] <= rows.slot[row]) place++;
+  for (let row = bookStarts[bookIndex], offset = 0; row < bookStarts[bookIndex + 1]; row++) {
+    while (slotStarts[offset + 1] <= rows.slot[row]) offset++;
     const window = rows.window[row];
-    if (validFrom[window] === -Infinity && validTo[window] === Infinity) always[place >>> 5] |= 1 << place;
-    else if (!byWindow.get(window)?.push(place)) byWindow.set(window, [place]);
+    const sameWindow = byWindow.get(window);
+    if (validFrom[window] === -Infinity && validTo[window] === Infinity) always[offset >>> 5] |= 1 << offset;
+    else if (sameWindow) sameWindow.push(offset);
+    else byWindow.set(window, [offset]);
   }
   const starts = [0];
-  for (const places of byWindow.values()) starts.push(starts[starts.length - 1] + places.length);
-  return { always, windows: [...byWindow.keys()], starts, places: Uint16Array.from([...byWindow.values()].flat()) };
+  for (const offsets of byWindow.values()) starts.push(starts[starts.length - 1] + offsets.length);
+  return { always, windows: [...byWindow.keys()], starts, offsets: Uint16Array.from([...byWindow.values()].flat()) };
 }

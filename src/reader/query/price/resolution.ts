@@ -117,12 +117,12 @@ export class Resolution {
   }
 
   /** Only what it says of this entity counts. The next call may overwrite it. */
-  entity(number: number, place: number): Decided {
+  entity(number: number, offset: number): Decided {
     const source = this.sourceOf(number);
     const shared = this.base?.resolution.known(number);
     return this.base && shared
-      ? this.base.corrector.entity(source, place, shared)
-      : this.resolver.entity(source, place);
+      ? this.base.corrector.entity(source, offset, shared)
+      : this.resolver.entity(source, offset);
   }
 
   private holds(number: number): boolean {

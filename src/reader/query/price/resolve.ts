@@ -20,9 +20,9 @@ export interface BookRun {
 export interface Decided {
   /** The winning row by slot. */
   readonly winners: Int32Array;
-  /** The price for sale by place, or NaN. */
+  /** The price for sale by offset, or NaN. */
   readonly amounts: Float64Array;
-  /** By place, the dearest winner that can be for sale alone. It is rounded, so it says nothing where it equals a rounded bound. */
+  /** By offset, the dearest winner that can be for sale alone. It is rounded, so it says nothing where it equals a rounded bound. */
   readonly dearest: Float32Array;
 }
 
@@ -72,19 +72,19 @@ export function settle(
   end: number,
   { winners, amounts, dearest }: Decided,
 ): void {
-  for (let place = start; place < end; place++) {
+  for (let offset = start; offset < end; offset++) {
     let sum = 0;
     let least = Infinity;
     let most = -Infinity;
-    for (let slot = slotStarts[place], endSlot = slotStarts[place + 1]; slot < endSlot; slot++) {
+    for (let slot = slotStarts[offset], endSlot = slotStarts[offset + 1]; slot < endSlot; slot++) {
       if (winners[slot] === NO_WINNER) continue;
       const won = amountAt(amount, winners[slot]);
       sum += won;
       if (won < least) least = won;
       if (won > most) most = won;
     }
-    if (dearest !== NO_DEAREST) dearest[place] = sums[place] === 1 ? -Infinity : most;
-    amounts[place] = least === Infinity ? Number.NaN : sums[place] === 1 ? sum : least;
+    if (dearest !== NO_DEAREST) dearest[offset] = sums[offset] === 1 ? -Infinity : most;
+    amounts[offset] = least === Infinity ? Number.NaN : sums[offset] === 1 ? sum : least;
   }
 }
 
@@ -93,12 +93,12 @@ export function cheapestSlot(
   { slotStarts }: PricePage,
   amount: Amounts,
   winners: Int32Array,
-  place: number,
+  offset: number,
   { from, to }: AmountRange,
 ): number {
   let best = NO_WINNER;
   let least = Infinity;
-  for (let slot = slotStarts[place], endSlot = slotStarts[place + 1]; slot < endSlot; slot++) {
+  for (let slot = slotStarts[offset], endSlot = slotStarts[offset + 1]; slot < endSlot; slot++) {
     if (winners[slot] === NO_WINNER) continue;
     const won = amountAt(amount, winners[slot]);
     if (won < from || won > to || won >= least) continue;
@@ -127,10 +127,10 @@ export function markWithin(
   const dearEnough = bitsBetween(dearest, from, Infinity);
   for (let word = 0; word < PAGE_WORDS; word++) {
     for (let open = tooCheap[word] & dearEnough[word]; open !== 0; open &= open - 1) {
-      const place = 32 * word + lowestBit(open);
-      const isSure = dearest[place] > from && dearest[place] < to;
-      if (isSure || !Number.isNaN(amountWithin(page, amount, decided, place, range)))
-        words[firstWord + word] |= 1 << place;
+      const offset = 32 * word + lowestBit(open);
+      const isSure = dearest[offset] > from && dearest[offset] < to;
+      if (isSure || !Number.isNaN(amountWithin(page, amount, decided, offset, range)))
+        words[firstWord + word] |= 1 << offset;
     }
   }
 }
@@ -140,14 +140,14 @@ export function amountWithin(
   page: PricePage,
   amount: Amounts,
   { amounts, winners, dearest }: Decided,
-  place: number,
+  offset: number,
   range: AmountRange,
 ): number {
-  const cheapest = amounts[place];
+  const cheapest = amounts[offset];
   if (!(cheapest <= range.to)) return Number.NaN;
   if (cheapest >= range.from) return cheapest;
   // The cheapest is too cheap, but another inner record's price may do.
-  if (dearest[place] < Math.fround(range.from)) return Number.NaN;
-  const slot = cheapestSlot(page, amount, winners, place, range);
+  if (dearest[offset] < Math.fround(range.from)) return Number.NaN;
+  const slot = cheapestSlot(page, amount, winners, offset, range);
   return slot === NO_WINNER ? Number.NaN : amountAt(amount, winners[slot]);
 }

@@ -49,6 +49,6 @@ export class ResolvedPages {
 }
 
 function hasSecondSlots({ slotStarts }: PricePage): boolean {
-  for (let place = 0; place < PAGE_SIZE; place++) if (slotStarts[place + 1] - slotStarts[place] > 1) return true;
+  for (let offset = 0; offset < PAGE_SIZE; offset++) if (slotStarts[offset + 1] - slotStarts[offset] > 1) return true;
   return false;
 }

@@ -70,17 +70,17 @@ export class Resolver {
     const { spans } = this;
     for (let at = 0; at < this.spansEnd; at += NUMBERS_PER_SPAN) {
       for (let row = spans[at]; row < spans[at + 1]; row++) {
-        const place = placeOfRow(page, row);
-        settle(page, this.amountsOf(page), place, place + 1, patched);
+        const offset = offsetOfRow(page, row);
+        settle(page, this.amountsOf(page), offset, offset + 1, patched);
       }
     }
     return patched;
   }
 
   /** Decides one entity alone. The next call may overwrite what it gives. */
-  entity(page: PricePage, place: number, weaker?: Decided): Decided {
-    const firstSlot = page.slotStarts[place];
-    const endSlot = page.slotStarts[place + 1];
+  entity(page: PricePage, offset: number, weaker?: Decided): Decided {
+    const firstSlot = page.slotStarts[offset];
+    const endSlot = page.slotStarts[offset + 1];
     const spans = this.spansOf(page);
     const amount = this.amountsOf(page);
     let decided = weaker ? undefined : startEntity(firstSlot, endSlot, undefined);
@@ -90,7 +90,7 @@ export class Resolver {
       decided ??= startEntity(firstSlot, endSlot, weaker);
       contest(page, amount, this.moment, spans, at, start, endSlot, decided.winners);
     }
-    if (decided) settle(page, amount, place, place + 1, decided);
+    if (decided) settle(page, amount, offset, offset + 1, decided);
     return decided ?? (weaker as Decided);
   }
 
@@ -134,7 +134,7 @@ function startEntity(firstSlot: number, endSlot: number, weaker: Decided | undef
   return decided;
 }
 
-export function placeOfRow({ slotStarts, rows }: PricePage, row: number): number {
+export function offsetOfRow({ slotStarts, rows }: PricePage, row: number): number {
   return firstAtLeast(slotStarts, rows.slot[row] + 1, 0, PAGE_SIZE) - 1;
 }
 

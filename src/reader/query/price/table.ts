@@ -97,19 +97,19 @@ export class PriceTable {
 
   /** The slots whose winners make up the entity's price for sale within the range. */
   slotsOf(id: number, range = ANY_AMOUNT): number[] {
-    const place = id & PAGE_MASK;
+    const offset = id & PAGE_MASK;
     const source = this.resolution.sourceOf(id >>> PAGE_BITS);
     const [column, decided] = [this.resolution.columnOf(source), this.decide(id)];
-    if (Number.isNaN(amountWithin(source, column, decided, place, range))) return [];
-    if (source.sums[place] === 0) return [cheapestSlot(source, column, decided.winners, place, range)];
+    if (Number.isNaN(amountWithin(source, column, decided, offset, range))) return [];
+    if (source.sums[offset] === 0) return [cheapestSlot(source, column, decided.winners, offset, range)];
     const slots: number[] = [];
-    for (let slot = source.slotStarts[place]; slot < source.slotStarts[place + 1]; slot++) {
+    for (let slot = source.slotStarts[offset]; slot < source.slotStarts[offset + 1]; slot++) {
       if (decided.winners[slot] !== NO_WINNER) slots.push(slot);
     }
     return slots;
   }
 
-  /** The winner of one of the entity's slots: its amount, and its place in the entity's prices. */
+  /** The winner of one of the entity's slots: its amount, and its index among the entity's prices. */
   winnerOf(id: number, slot: number): { amount: number; ordinal: number } | undefined {
     const row = this.decide(id).winners[slot];
     const { rows } = this.resolution.sourceOf(id >>> PAGE_BITS);

@@ -14,8 +14,8 @@ const RANKS_PER_TIME_CHECK = 256;
 const COST_PER_RANK = 30;
 /** Of looking for the tiers, and intersecting a few of them. */
 const COST_OF_TIERS = 2000;
-/** The ids that tie at each of these places make a tier, and so do those between two such tiers. */
-const TIER_PLACES = [8, 32, 128, 512, 2048, 8192];
+/** The ids that tie at each of these positions make a tier, and so do those between two such tiers. */
+const TIER_POSITIONS = [8, 32, 128, 512, 2048, 8192];
 /** Making tiers ranks every holder of the word. A query with a smaller share of them ranks only its own. */
 const MIN_SHARE_TO_MAKE_TIERS = 1 / 16;
 
@@ -59,9 +59,9 @@ function cutIntoTiers(ids: Uint32Array, ranks: Float64Array): Tier[] {
   const tiers: Tier[] = [];
   let covered = 0;
   let from = -Infinity;
-  for (const place of TIER_PLACES) {
-    if (place <= covered) continue;
-    const limit = nthLowest(ranks, 1, place);
+  for (const position of TIER_POSITIONS) {
+    if (position <= covered) continue;
+    const limit = nthLowest(ranks, 1, position);
     if (limit === Infinity) break;
     const between = keep(ids, (_, at) => ranks[at] > from && ranks[at] < limit);
     const ties = keep(ids, (_, at) => ranks[at] === limit);
