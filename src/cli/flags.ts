@@ -1,6 +1,7 @@
 // The flags that commands share. Each also reads an environment variable.
 import { InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_QUEUE_MS, MAX_DEFAULT_THREADS, THREAD_CACHE_MB } from '../server/start.ts';
+import { DEFAULT_CACHE_MB } from '../reader/query/cache-size.ts';
+import { DEFAULT_QUEUE_MS, MAX_DEFAULT_THREADS } from '../server/start.ts';
 import { DEFAULT_MIRROR_MB } from '../writer/catalog/options.ts';
 
 export const DEFAULT_NAME = 'liveshelf';
@@ -70,7 +71,7 @@ export const remote = () => [
 export const cacheMb = () =>
   flag(
     '--cache-mb <size>',
-    `memory for entity bodies and partial results; 0 for none (default: ${THREAD_CACHE_MB} for each thread that answers)`,
+    `memory for entity bodies and partial results; 0 for none (default: ${DEFAULT_CACHE_MB} for each thread that answers, and more for a large catalog)`,
   ).argParser(wholeNumber(0, 1_000_000));
 
 export const mirrorMb = () =>

@@ -13,7 +13,7 @@ export interface Hosting extends ServerSettings {
   readonly signal: AbortSignal;
   /** If its threads have been started already. */
   readonly server?: PreparedServer;
-  open(folder: Folder, cacheMb: number): Promise<Served>;
+  open(folder: Folder, cacheMb: number | undefined): Promise<Served>;
   onListening?(url: string, service: Service): void;
 }
 

@@ -7,7 +7,8 @@ import { SegmentReader } from '../common/storage/segment-reader.ts';
 import { HashPages } from '../common/structures/hash-pages.ts';
 import type { Reading } from './answer.ts';
 import type { PublishedVersion } from './publication.ts';
-import { bytesPerCache, QueryCache } from './query/cache.ts';
+import { QueryCache } from './query/cache.ts';
+import { bytesPerCache, queryCacheBytes } from './query/cache-size.ts';
 import { CollectionView } from './query/version.ts';
 import type { CachesStatistics } from './statistics.ts';
 
@@ -23,7 +24,10 @@ export class CatalogCopy {
   private readonly entities: EntityReader;
   private readonly cache: QueryCache;
 
-  constructor({ schema, directory }: NonNullable<PublishedVersion['catalog']>, cacheMb: number) {
+  constructor(
+    { schema, directory }: NonNullable<PublishedVersion['catalog']>,
+    private readonly cacheMb: number | undefined,
+  ) {
     this.schema = schema;
     const records = new RecordReader(new HashPages(directory), new ReadAhead(this.segments));
     this.entities = new EntityReader(records, bytesPerCache(cacheMb));
@@ -39,6 +43,7 @@ export class CatalogCopy {
     this.collections = COLLECTIONS.patch(before, delta).map((next, at) =>
       next === before[at] ? before[at] : new CollectionView(this.schema[at], next.index, next.parts, this.entities),
     );
+    this.cache.maxBytes = queryCacheBytes(this.cacheMb, this.collections);
     this.segments.path = path;
     this.reading = { version: { number, position, collections: this.collections }, cache: this.cache, isInDoubt };
   }

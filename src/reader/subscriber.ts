@@ -18,7 +18,7 @@ export class Subscriber {
 
   constructor(
     [port, newest]: Subscription,
-    private readonly cacheMb: number,
+    private readonly cacheMb: number | undefined,
   ) {
     this.port = port;
     this.newest = new Newest(newest);

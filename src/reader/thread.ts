@@ -8,7 +8,7 @@ import { writeFigures } from './statistics.ts';
 import { Subscriber } from './subscriber.ts';
 
 export interface ReaderSettings {
-  readonly cacheMb: number;
+  readonly cacheMb: number | undefined;
   readonly figures: Float64Array;
 }
 

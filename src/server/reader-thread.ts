@@ -13,7 +13,7 @@ const MAX_TASK_MS = LIMITS.runMs + 2000;
 const resourceLimits = { maxYoungGenerationSizeMb: 24 };
 
 export interface ThreadSettings {
-  readonly cacheMb: number;
+  readonly cacheMb: number | undefined;
   /** The reader's program, and how long it may take for a task. Tests give others. */
   readonly entry?: URL;
   readonly maxTaskMs?: number;

@@ -10,8 +10,6 @@ import type { ServerCommands, ServerThreadSettings } from './thread.ts';
 export const DEFAULT_QUEUE_MS = 1000;
 /** The one thread that speaks HTTP cannot keep many more busy. */
 export const MAX_DEFAULT_THREADS = 16;
-/** For each thread that answers, unless --cache-mb gives a size for all. */
-export const THREAD_CACHE_MB = 48;
 /** It makes little garbage. */
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
@@ -23,15 +21,15 @@ export interface ServerSettings extends Listening {
 
 /** A server that does not listen yet. */
 export interface PreparedServer {
-  /** For the caches of the writer's thread. */
-  readonly cacheMb: number;
+  /** For the caches of the writer's thread. Undefined stands for the default. */
+  readonly cacheMb: number | undefined;
   listen(writer: WriterApi): Promise<Server>;
 }
 
 export function prepareServer(settings: ServerSettings): PreparedServer {
   disablePretenuring();
   const { queryThreads: count = Math.min(usableCores(), MAX_DEFAULT_THREADS), queueMs = DEFAULT_QUEUE_MS } = settings;
-  const cacheMb = settings.cacheMb === undefined ? THREAD_CACHE_MB : settings.cacheMb / Math.max(count, 1);
+  const cacheMb = settings.cacheMb === undefined ? undefined : settings.cacheMb / Math.max(count, 1);
   const { host, port, queryKey, adminKey } = settings;
   const listening = { host, port, queryKey, adminKey };
   if (count > 0) return { cacheMb, listen: startThread({ count, cacheMb, maxWaitMs: queueMs }, listening) };

@@ -48,11 +48,6 @@ export interface CacheStatistics {
 
 export const NOT_CACHED: Lookup<never> = { value: undefined, isWanted: false, store() {} };
 
-/** A thread's memory for caches goes half to this one, and half to entity bodies. */
-export function bytesPerCache(cacheMb: number): number {
-  return Math.floor((cacheMb * 1024 * 1024) / 2);
-}
-
 export class QueryCache {
   private readonly missCounts = new Uint8Array(MISS_COUNTERS);
   private readonly entries = new Map<number, Entry>();
@@ -61,7 +56,8 @@ export class QueryCache {
   private hits = 0;
   private misses = 0;
 
-  constructor(readonly maxBytes: number) {}
+  /** The size may be changed between queries. A smaller one takes effect with the next entry. */
+  constructor(public maxBytes: number) {}
 
   get isOn(): boolean {
     return this.maxBytes > 0;

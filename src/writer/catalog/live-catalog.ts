@@ -4,6 +4,7 @@ import { LiveshelfError } from '../../common/model/errors.ts';
 import type { CatalogSchema } from '../../common/model/schema.ts';
 import type { HashMemory } from '../../common/structures/hash-pages.ts';
 import { QueryCache } from '../../reader/query/cache.ts';
+import { queryCacheBytes } from '../../reader/query/cache-size.ts';
 import { execute } from '../../reader/query/execute.ts';
 import type { RunOptions } from '../../reader/query/run.ts';
 import type { Version } from '../../reader/query/version.ts';
@@ -14,7 +15,6 @@ import { Checkpointer } from './checkpointer.ts';
 import type { Collection } from './collection.ts';
 import { type CatalogLog, Committer } from './committer.ts';
 import type { CatalogFiles } from './files.ts';
-import { sizesOf } from './options.ts';
 import type { Transaction } from './transaction.ts';
 
 /** With this much to replay, a checkpoint on closing saves the next start more than it costs. */
@@ -49,8 +49,10 @@ export class LiveCatalog {
     retained: readonly Manifest[],
   ) {
     this.isReadOnly = retained[0].attached !== null && !files.attachment;
-    this.cache = new QueryCache(sizesOf(files.options).queryCache);
+    const { cacheMb } = files.options;
+    this.cache = new QueryCache(queryCacheBytes(cacheMb, state.collections));
     this.committer = new Committer(files, log, state, () => {
+      this.cache.maxBytes = queryCacheBytes(cacheMb, this.current.collections);
       this.readers?.publish();
       this.checkpointer.startIfDue();
     });

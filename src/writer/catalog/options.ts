@@ -1,12 +1,11 @@
-import { bytesPerCache } from '../../reader/query/cache.ts';
+import { bytesPerCache } from '../../reader/query/cache-size.ts';
 import type { Attachment } from './attachment.ts';
 
-const DEFAULT_CACHE_MB = 128;
 export const DEFAULT_MIRROR_MB = 64;
 export const MB = 1024 * 1024;
 
 export interface CatalogOptions {
-  /** For entity bodies and partial results together. Zero turns both caches off. */
+  /** For entity bodies and partial results together. Zero turns both caches off. The default follows the catalog's size. */
   readonly cacheMb?: number;
   /** A catalog that was made with an attachment, and is opened without it, can only be read. */
   readonly attachment?: Attachment;
@@ -15,7 +14,6 @@ export interface CatalogOptions {
   readonly checkpointBytes?: number;
 }
 
-export function sizesOf({ cacheMb = DEFAULT_CACHE_MB, checkpointBytes = 8 * MB }: CatalogOptions) {
-  const half = bytesPerCache(cacheMb);
-  return { entityCache: half, queryCache: half, checkpoint: checkpointBytes, segment: 8 * checkpointBytes };
+export function sizesOf({ cacheMb, checkpointBytes = 8 * MB }: CatalogOptions) {
+  return { entityCache: bytesPerCache(cacheMb), checkpoint: checkpointBytes, segment: 8 * checkpointBytes };
 }
