@@ -5,6 +5,7 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Database } from '../connectors/postgres/database.ts';
+import { killOnExit } from '../rig/child-process.ts';
 import { PACKAGE_FOLDER } from '../src/common/model/package.ts';
 import { type Warming, warmUntilSteady, warmWithQueries } from './warming.ts';
 import { KINDS, type Kind, type Times, type Workloads } from './workload.ts';
@@ -58,7 +59,7 @@ export async function measureEvita(
   const flags = ['-Xmx12g', '-XX:+UseParallelGC', '-Dslf4j.internal.verbosity=ERROR', ...SETTINGS[part].flags];
   const program = ['-cp', join(jars, '*'), join(PACKAGE_FOLDER, 'bench/EvitaPeer.java'), entities, folder];
   const peer = spawn('java', [...flags, ...program], { stdio: ['pipe', 'pipe', 'inherit'] });
-  process.once('exit', () => peer.kill());
+  killOnExit(peer);
   const lines = createInterface({ input: peer.stdout })[Symbol.asyncIterator]();
 
   async function ask(request?: string) {

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { killOnExit } from '../rig/child-process.ts';
 import { freePort } from '../src/demo/embedded-postgres.ts';
 import { DEMO_MAPPING } from '../src/demo/shop.ts';
 import { HttpClient } from './http-client.ts';
@@ -50,9 +51,7 @@ export class ServerProcess {
       env,
       stdio: ['ignore', 2, 2],
     });
-    const kill = () => child.kill('SIGKILL');
-    process.once('exit', kill);
-    child.once('exit', () => process.off('exit', kill));
+    killOnExit(child);
     const server = new ServerProcess(child, new HttpClient(port));
     while (!(await server.http.send('/readyz').catch(() => undefined))) {
       if (child.exitCode !== null || child.signalCode !== null)

@@ -9,6 +9,7 @@ import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { freePort } from '../src/demo/embedded-postgres.ts';
+import { killOnExit } from './child-process.ts';
 import { Jars } from './jars.ts';
 
 export const AVRO_CONVERTER = 'io.apicurio.registry.utils.converter.AvroConverter';
@@ -103,7 +104,7 @@ export async function startKafka({ flushMs = 60_000, isOptimised = false } = {})
   const log = openSync(join(folder, 'log'), 'a');
   // A time zone that no value may depend on.
   const java = ['-Duser.timezone=America/St_Johns', ...(isOptimised ? [] : [QUICK_START]), ...JAVA];
-  const launch = (...args: string[]) => spawn('java', [...java, ...args], { stdio: ['ignore', log, log] });
+  const launch = (...args: string[]) => killOnExit(spawn('java', [...java, ...args], { stdio: ['ignore', log, log] }));
   const kill = async (child: ChildProcess | undefined) => child?.kill('SIGKILL') && (await once(child, 'exit'));
   const clusterId = randomBytes(16).toString('base64url');
   const format = ['format', `--cluster-id=${clusterId}`, '-c', brokerFile];
@@ -111,8 +112,6 @@ export async function startKafka({ flushMs = 60_000, isOptimised = false } = {})
   await run('java', [QUICK_START, ...JAVA, 'kafka.tools.StorageTool', ...format, ...scram]);
   let broker = launch('kafka.Kafka', brokerFile);
   let worker: ChildProcess | undefined;
-  const killBoth = () => [broker, worker].map((child) => child?.kill('SIGKILL'));
-  process.once('exit', killBoth);
 
   async function startWorker() {
     worker = launch('org.apache.kafka.connect.cli.ConnectStandalone', workerFile);

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PACKAGE_FOLDER } from '../src/common/model/package.ts';
 import { freePort } from '../src/demo/embedded-postgres.ts';
+import { killOnExit } from './child-process.ts';
 import { Jars } from './jars.ts';
 
 export const OPENSEARCH_JARS = new Jars('OpenSearch', 'opensearch-pom.xml');
@@ -32,7 +33,7 @@ export async function startOpenSearch(folder: string) {
   const log = openSync(logFile, 'a');
   const program = ['-cp', join(OPENSEARCH_JARS.folder, '*'), join(PACKAGE_FOLDER, 'rig/OpenSearchNode.java')];
   const node = spawn('java', [...JAVA, ...program, ...settings], { stdio: ['pipe', log, log] });
-  process.once('exit', () => node.kill('SIGKILL'));
+  killOnExit(node);
 
   const deadline = Date.now() + MAX_START_MS;
   while (!(await fetch(`http://127.0.0.1:${port}/_cluster/health`).catch(() => null))?.ok) {
