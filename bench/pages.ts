@@ -1,4 +1,5 @@
 // Measures whole pages over HTTP, on the demo shop with its variants. docs/performance.md gives the method.
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { VARIANTS_MAPPING } from '../src/demo/shop.ts';
@@ -10,15 +11,7 @@ import { scratchFolder } from './scratch.ts';
 import { ServerProcess } from './server-process.ts';
 import { startShop } from './shop.ts';
 import { storefront } from './storefront.ts';
-import {
-  measureThreads,
-  projection,
-  READER_COUNTS,
-  THREADS_HEAD,
-  type ThreadFigures,
-  threadsRow,
-  threadTargets,
-} from './threads.ts';
+import { measureMemory, measureSpeeds, projection, READER_COUNTS, threadsTable, threadTargets } from './threads.ts';
 
 const { values } = parseArgs({
   options: {
@@ -56,16 +49,24 @@ if (parts.has('pages') || parts.has('range')) {
 }
 
 if (parts.has('threads')) {
-  console.log(`### Reader threads\n\n${THREADS_HEAD}`);
-  const figures: ThreadFigures[] = [];
+  const memory: number[] = [];
   for (const readers of READER_COUNTS) {
     const server = await start(dataDir, '--query-threads', String(readers));
-    const measured = await measureThreads(server, readers, effort);
+    memory.push(await measureMemory(server, effort));
     await server.stop();
-    figures.push(measured);
-    console.log(threadsRow(measured));
   }
-  print(`\n${threadTargets(figures)}`, projection(figures[READER_COUNTS.indexOf(2)]));
+
+  // These are all up at once, and a folder can be open in only one of them.
+  const servers: ServerProcess[] = [];
+  for (const readers of READER_COUNTS) {
+    const copy = join(root, `readers-${readers}`);
+    cpSync(dataDir, copy, { recursive: true });
+    servers.push(await ServerProcess.serve(copy, [...LONG_QUEUE, '--query-threads', String(readers)]));
+  }
+  const figures = (await measureSpeeds(servers, effort)).map((speed, at) => ({ ...speed, residentBytes: memory[at] }));
+  for (const server of servers) await server.stop();
+  const withTwo = figures[READER_COUNTS.indexOf(2)];
+  print('### Reader threads', threadsTable(figures), threadTargets(figures), projection(withTwo));
 }
 
 // This part comes last, because it changes the database.

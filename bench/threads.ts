@@ -1,7 +1,7 @@
 // What reader threads give in pages a second, and what they cost in memory. The CPU times come from Linux's /proc.
 import { readdirSync, readFileSync } from 'node:fs';
 import { sendLoad } from './load.ts';
-import { megabytes, row, short, table, verdict } from './markdown.ts';
+import { megabytes, short, table, verdict } from './markdown.ts';
 import { CLIENTS, type Effort } from './page-times.ts';
 import type { ServerProcess } from './server-process.ts';
 import { PAGE_KINDS, storefront } from './storefront.ts';
@@ -12,12 +12,13 @@ export const READER_COUNTS = [0, 1, 2, 4];
 const MIN_SPEED_UP = 1.6;
 const MAX_MEMORY_SHARE = 0.25;
 const PROJECTED_CORES = 16;
+const MEMORY_READINGS = 10;
+const TURNS = 10;
 /** Linux reports CPU time in hundredths of a second, whatever the kernel's own tick. */
 const MS_PER_TICK = 10;
 
-export interface ThreadFigures {
+export interface Speed {
   readonly readers: number;
-  readonly residentBytes: number;
   readonly perSecond: number;
   /** Milliseconds of CPU for each page. `serial` is the busiest thread but the readers, and `others` all the rest. */
   readonly cpu: {
@@ -26,6 +27,10 @@ export interface ThreadFigures {
     readonly others: number;
     readonly generator: number;
   };
+}
+
+export interface ThreadFigures extends Speed {
+  readonly residentBytes: number;
 }
 
 function cpuMsByThread(pid: number): Map<number, number> {
@@ -38,39 +43,78 @@ function cpuMsByThread(pid: number): Map<number, number> {
   return new Map(readdirSync(`/proc/${pid}/task`).map((thread) => [Number(thread), msOf(thread)]));
 }
 
-/** The server must be newly started, with so many readers. Every server gets the same queries before its memory is read. */
-export async function measureThreads(server: ServerProcess, readers: number, effort: Effort): Promise<ThreadFigures> {
-  const { port } = server.http;
+/** Every server gets the same queries, of all kinds. Gives the resident memory after each batch of them. */
+async function sendMixedPages(server: ServerProcess, effort: Effort): Promise<number[]> {
   const pages = storefront(1);
   const traffic = { clients: CLIENTS, maxQueries: Math.ceil(effort.queries / 5), maxMs: Infinity };
-  // Memory rises and falls with the garbage collector, so it is read after each of the last rounds.
   const residents: number[] = [];
   for (let round = 0; round < 5; round++) {
     for (const kind of PAGE_KINDS) {
-      await sendLoad(port, pages[kind], traffic);
-      if (round >= 3) residents.push((await server.memory()).resident);
+      await sendLoad(server.http.port, pages[kind], traffic);
+      residents.push((await server.memory()).resident);
     }
   }
-
-  await sendLoad(port, pages.categoryPage, { clients: CLIENTS, maxMs: effort.loadMs });
-  const [before, ownBefore] = [cpuMsByThread(server.pid), process.cpuUsage()];
-  const { times, perSecond } = await sendLoad(port, pages.categoryPage, { clients: CLIENTS, maxMs: 2 * effort.loadMs });
-  const { user, system } = process.cpuUsage(ownBefore);
-  const used = [...cpuMsByThread(server.pid)]
-    .map(([thread, ms]) => ({ thread, ms: (ms - (before.get(thread) ?? 0)) / times.length }))
-    .sort((a, b) => b.ms - a.ms);
-
-  // Threads have no names in /proc. Under queries alone, the readers are the busiest ones besides the main thread.
-  const ofReaders = used.filter(({ thread }) => thread !== server.pid).slice(0, readers);
-  const [serial, ...others] = used.filter((each) => !ofReaders.includes(each));
-  const sum = (threads: typeof used) => threads.reduce((total, { ms }) => total + ms, 0);
-  const generator = (user + system) / 1000 / times.length;
-  const cpu = { readers: sum(ofReaders), serial: serial.ms, others: sum(others), generator };
-  return { readers, residentBytes: median(residents), perSecond, cpu };
+  return residents;
 }
 
-export const THREADS_HEAD = table(
-  [
+/** The server must be newly started. Memory rises and falls with the garbage collector, so this is a median. */
+export async function measureMemory(server: ServerProcess, effort: Effort): Promise<number> {
+  return median((await sendMixedPages(server, effort)).slice(-MEMORY_READINGS));
+}
+
+/** Adds up the pages that one server gives in its turns, and the CPU time that they take. */
+class SpeedMeter {
+  private readonly next = storefront(2).categoryPage;
+  private readonly msByThread = new Map<number, number>();
+  private pages = 0;
+  private seconds = 0;
+  private generatorMs = 0;
+
+  constructor(
+    private readonly server: ServerProcess,
+    private readonly readers: number,
+  ) {}
+
+  async takeTurn(maxMs: number): Promise<void> {
+    const [before, ownBefore] = [cpuMsByThread(this.server.pid), process.cpuUsage()];
+    const { times, perSecond } = await sendLoad(this.server.http.port, this.next, { clients: CLIENTS, maxMs });
+    const { user, system } = process.cpuUsage(ownBefore);
+    this.pages += times.length;
+    this.seconds += times.length / perSecond;
+    this.generatorMs += (user + system) / 1000;
+    for (const [thread, ms] of cpuMsByThread(this.server.pid))
+      this.msByThread.set(thread, (this.msByThread.get(thread) ?? 0) + ms - (before.get(thread) ?? 0));
+  }
+
+  speed(): Speed {
+    const used = [...this.msByThread]
+      .map(([thread, ms]) => ({ thread, ms: ms / this.pages }))
+      .sort((a, b) => b.ms - a.ms);
+    // Threads have no names in /proc. Under queries alone, the readers are the busiest ones besides the main thread.
+    const ofReaders = used.filter(({ thread }) => thread !== this.server.pid).slice(0, this.readers);
+    const [serial, ...others] = used.filter((each) => !ofReaders.includes(each));
+    const sum = (threads: typeof used) => threads.reduce((total, { ms }) => total + ms, 0);
+    const generator = this.generatorMs / this.pages;
+    const cpu = { readers: sum(ofReaders), serial: serial.ms, others: sum(others), generator };
+    return { readers: this.readers, perSecond: this.pages / this.seconds, cpu };
+  }
+}
+
+/** Takes a server for each of `READER_COUNTS`. They take turns, so that the machine's drift hits all alike. */
+export async function measureSpeeds(servers: readonly ServerProcess[], effort: Effort): Promise<Speed[]> {
+  for (const server of servers) {
+    await sendMixedPages(server, effort);
+    await sendLoad(server.http.port, storefront(1).categoryPage, { clients: CLIENTS, maxMs: effort.loadMs });
+  }
+  const meters = servers.map((server, at) => new SpeedMeter(server, READER_COUNTS[at]));
+  for (let turn = 0; turn < TURNS; turn++) {
+    for (const meter of meters) await meter.takeTurn((3 * effort.loadMs) / TURNS);
+  }
+  return meters.map((meter) => meter.speed());
+}
+
+export function threadsTable(figures: readonly ThreadFigures[]): string {
+  const heads = [
     'Readers',
     'Pages a second',
     'CPU for a page, ms: readers',
@@ -78,13 +122,13 @@ export const THREADS_HEAD = table(
     'All other threads',
     'Load generator',
     'Memory, MB',
-  ],
-  [],
-);
-
-export function threadsRow({ readers, perSecond, cpu, residentBytes }: ThreadFigures): string {
-  const figures = [perSecond, cpu.readers, cpu.serial, cpu.others, cpu.generator].map(short);
-  return row([readers, ...figures, megabytes(residentBytes)]);
+  ];
+  const rowOf = ({ readers, perSecond, cpu, residentBytes }: ThreadFigures) => [
+    readers,
+    ...[perSecond, cpu.readers, cpu.serial, cpu.others, cpu.generator].map(short),
+    megabytes(residentBytes),
+  ];
+  return table(heads, figures.map(rowOf));
 }
 
 /** Takes the figures for each of `READER_COUNTS`. */
