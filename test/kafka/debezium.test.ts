@@ -10,9 +10,10 @@ import { installedPrograms } from '../../src/demo/postgres-programs.ts';
 import { itemsIn, ITEMS_MAPPING as MAPPING, ITEMS_SCHEMA as SCHEMA } from '../support/items.ts';
 import { skipIfMissing } from '../support/missing.ts';
 import { createDatabase, runSql } from '../support/postgres.ts';
+import { unsharedServer } from '../support/servers.ts';
 import { repairsOf } from '../support/shelf.ts';
 import { testAnySource } from '../sync/any-source.ts';
-import { useKafka } from './rig.ts';
+import { keepSlotLog, useKafka } from './rig.ts';
 
 const rig = useKafka();
 const { register, start, connected } = rig;
@@ -137,9 +138,10 @@ test.each([
 });
 
 test('a connector that has stopped shows as an error and as lag, until it is back', async () => {
-  const database = await createDatabase(SCHEMA);
+  const database = await createDatabase(SCHEMA, await unsharedServer());
   await register(database, MAPPING);
   const shelf = await start(database, MAPPING, { maxSilentMs: 4000 });
+  await keepSlotLog(database, shelf);
   const command = (name) => rig.command(namesOf(database.name).name, name);
   await command('stop');
   await expect

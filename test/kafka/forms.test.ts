@@ -3,13 +3,14 @@ import { readFileSync } from 'node:fs';
 import { collection, column, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { SASL_USER } from '../../rig/kafka.ts';
-import { createItems, itemsIn } from '../support/items.ts';
+import { createItems, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
+import { unsharedServer } from '../support/servers.ts';
 import { repairsOf, startShelf } from '../support/shelf.ts';
 import { expectEverydayChanges } from '../sync/everyday.ts';
 import { expectedRows, insertTypedRows, TYPES_MAPPING, TYPES_SCHEMA } from '../sync/types.ts';
 import { startRegistry } from './registry.ts';
-import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
+import { CONVERGENT, keepSlotLog, TRANSACTIONAL, useKafka } from './rig.ts';
 import { itemsWith, seenIn } from './seen.ts';
 
 const rig = useKafka();
@@ -251,12 +252,14 @@ test.each([
   [{ 'provide.transaction.metadata': 'false' }, /metadata was turned off/, 'convergent'],
   [{ 'unavailable.value.placeholder': 'other' }, /writes values another way/, 'transactional'],
 ])('after a change to %o it repairs, and follows the connector as it is now', async (changed, cause, consistency) => {
-  const { database, mapping } = await createItems();
+  const { database, mapping } = await createItems(ITEMS_SCHEMA, await unsharedServer());
   await registerTheirs(database, TRANSACTIONAL);
   const shelf = await start(database, mapping, { asksConnect: true, maxSilentMs: 6000 });
+  const release = await keepSlotLog(database, shelf);
   await registerTheirs(database, { ...TRANSACTIONAL, ...changed });
+  await expect.poll(() => shelf.log).toContainEqual(expect.stringMatching(cause));
+  await release();
   await expect.poll(() => repairsOf(shelf)).not.toEqual([]);
-  expect(shelf.log).toContainEqual(expect.stringMatching(cause));
   await shelf.apply(`update item set name = ${LARGE}`);
   await shelf.apply(`update item set note = 'the name is left alone'`);
   expect(itemsIn(shelf)).toEqual(await namesIn(database));

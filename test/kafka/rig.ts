@@ -113,3 +113,15 @@ export function useKafka(options) {
   };
   return rig;
 }
+
+/**
+ * A connector that restarts may let go of all the log that the shelf has seen. Its slot then looks like a new one, and the
+ * shelf repairs. An open transaction keeps that log, until the function that this gives is called. It also keeps others
+ * from making slots, so the database needs a server of its own.
+ */
+export async function keepSlotLog(database, shelf) {
+  const client = await database.connect();
+  await client.query('begin; create table uncommitted ()');
+  await shelf.service.sync();
+  return () => client.query('rollback');
+}
