@@ -7,7 +7,7 @@ import { createItems, ITEMS_SCHEMA, itemsIn } from '../support/items.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { copyData, startPostgres, unsharedServer } from '../support/servers.ts';
 import { repairsOf } from '../support/shelf.ts';
-import { CONVERGENT, TRANSACTIONAL, useKafka } from './rig.ts';
+import { CONVERGENT, keepSlotLog, TRANSACTIONAL, useKafka } from './rig.ts';
 
 const rig = useKafka({ flushMs: 500 });
 
@@ -146,9 +146,8 @@ test.each([
 
 test('the topic is made anew while Liveshelf is down, and grows past its offset', async () => {
   const { database, shelf } = await followItems({ ...CONVERGENT, ...NO_SNAPSHOT, ...ONE_PARTITION });
-  // An open transaction keeps the slot's log from moving past the catalog, which would be the first doubt.
-  await (await database.connect()).query('begin; create table other ()');
-  await shelf.service.sync();
+  // A slot that moved past the catalog would be the first doubt.
+  await keepSlotLog(database, shelf);
   await shelf.stop();
   const [admin, topic] = [await rig.connected('admin'), `${database.name}.public.item`];
   const written = async () => Number((await admin.fetchTopicOffsets(topic))[0].high);

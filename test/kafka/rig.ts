@@ -116,8 +116,8 @@ export function useKafka(options) {
 
 /**
  * A connector that restarts may let go of all the log that the shelf has seen. Its slot then looks like a new one, and the
- * shelf repairs. An open transaction keeps that log, until the function that this gives is called. It also keeps others
- * from making slots, so the database needs a server of its own.
+ * shelf repairs. An open transaction keeps that log, until the function that this gives is called. Meanwhile, other
+ * tests on the same Postgres have to wait to make a slot.
  */
 export async function keepSlotLog(database, shelf) {
   const client = await database.connect();
