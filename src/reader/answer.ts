@@ -10,6 +10,10 @@ import { mapNumbered, parseBody, type QueryRequest, readRequest, readRequests } 
 
 /** A smaller answer fits in the first packets that TCP sends without waiting, so compressing it saves no time. */
 const MIN_COMPRESSED_BYTES = 14 * 1024;
+/** A small answer is quicker to copy to another thread as text than to move there as bytes. */
+const MAX_TEXT_BYTES = 2048;
+
+const utf8 = new TextDecoder();
 
 /** What queries are answered from. */
 export interface Reading {
@@ -37,8 +41,8 @@ export interface Waits {
 }
 
 export interface Answered {
-  /** It has its memory to itself, so it can be moved to another thread. */
-  readonly bytes: Uint8Array<ArrayBuffer>;
+  /** Bytes have their memory to themselves, so that they can be moved to another thread. */
+  readonly body: Uint8Array<ArrayBuffer> | string;
   readonly isGzip: boolean;
   /** What each query took. */
   readonly seconds: readonly number[];
@@ -62,7 +66,8 @@ export function answer({ body, isList, acceptsGzip, hasWaited, spare }: Task, re
   };
   const json = isList ? jsonList(mapNumbered('Query', requests, (each) => Buffer.from(run(each)))) : run(requests[0]);
   const isGzip = acceptsGzip && json.length >= MIN_COMPRESSED_BYTES;
-  return { bytes: copyOf(isGzip ? gzipSync(json, { level: 1 }) : json, spare), isGzip, seconds };
+  if (!spare && json.length <= MAX_TEXT_BYTES) return { body: utf8.decode(json), isGzip, seconds };
+  return { body: copyOf(isGzip ? gzipSync(json, { level: 1 }) : json, spare), isGzip, seconds };
 }
 
 /** A new buffer has room to spare, so that it also fits the next answer of its kind. */

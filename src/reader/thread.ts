@@ -28,7 +28,7 @@ port.on('message', (task: Task) => {
   try {
     const outcome = answer(task, reading);
     if (subscriber.copy) writeFigures(figures, subscriber.copy.cacheStatistics);
-    send(outcome, 'bytes' in outcome ? [outcome.bytes.buffer] : []);
+    send(outcome, 'body' in outcome && typeof outcome.body !== 'string' ? [outcome.body.buffer] : []);
   } catch (error) {
     send({ error: toSentError(error) });
   }

@@ -63,7 +63,8 @@ export class Access {
   }
 
   /** Any web page can send requests to loopback, and can read the answers if it points its own name there. */
-  private refuseOtherPages(need: Need, { host = 'localhost', origin, ...headers }: IncomingHttpHeaders): void {
+  private refuseOtherPages(need: Need, headers: IncomingHttpHeaders): void {
+    const { host = 'localhost', origin } = headers;
     if (this.isLoopback && !LOOPBACK.test(host.replace(/:\d+$/, ''))) {
       const remedy = 'Ask for localhost or 127.0.0.1, or send a key.';
       throw new LiveshelfError('forbidden', `This server does not answer to the name ${show(host)}. ${remedy}`);

@@ -37,12 +37,13 @@ export function addQueryRoutes(app: FastifyInstance, readers: Readers, writer: W
   const handlerOf = (isList: boolean) => async (request: FastifyRequest, reply: FastifyReply) => {
     const acceptsGzip = GZIP.test(request.headers['accept-encoding'] ?? '');
     const task = { body: textOf(request), isList, acceptsGzip, hasWaited: false, spare: spares.take() };
-    const { bytes, isGzip, seconds } = await answer(task);
+    const { body, isGzip, seconds } = await answer(task);
     for (const each of seconds) metrics.querySeconds.observe(each);
     if (isGzip) reply.header('content-encoding', 'gzip');
     reply.header('content-type', JSON_TYPE);
-    reply.raw.once('finish', () => spares.give(bytes.buffer));
-    return Buffer.from(bytes.buffer, 0, bytes.length);
+    if (typeof body === 'string') return body;
+    reply.raw.once('finish', () => spares.give(body.buffer));
+    return Buffer.from(body.buffer, 0, body.length);
   };
   app.post('/v1/query', READING, handlerOf(false));
   app.post('/v1/queries', READING, handlerOf(true));

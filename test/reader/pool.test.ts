@@ -11,7 +11,7 @@ import { NAMES, namesIn } from '../cli/items.ts';
 import { scratch } from '../support/folders.ts';
 import { createShop, nameAt } from './shop.ts';
 
-const parsed = ({ bytes }) => JSON.parse(Buffer.from(bytes));
+const parsed = ({ body }) => JSON.parse(Buffer.from(body));
 
 async function startPool(settings) {
   const { service, rename, shop } = await createShop(1);
@@ -81,7 +81,7 @@ test('only a large answer is compressed, and only if that is asked for', async (
   };
   const [small, plain, compressed] = [ask(2, true), ask(500, false), ask(500, true)];
   expect([small.isGzip, plain.isGzip, compressed.isGzip]).toEqual([false, false, true]);
-  expect(gunzipSync(compressed.bytes).equals(plain.bytes)).toBe(true);
+  expect(gunzipSync(compressed.body).equals(plain.body)).toBe(true);
 });
 
 test.each([

@@ -119,10 +119,10 @@ test('a query is not shed for a pause that no other query caused', async () => {
 
 test('no more than 2000 requests wait at once, for a reader or for the source', async () => {
   const gate = setImmediate();
-  const readers = { run: async (task) => (task.hasWaited ? { bytes: task.body } : { waits: {} }) };
+  const readers = { run: async (task) => (task.hasWaited ? { body: task.body } : { waits: {} }) };
   const answer = answererOf(readers, { wait: () => gate });
   const outcomes = await Promise.allSettled(Array.from({ length: 2001 }, (_, body) => answer({ body })));
   expect(outcomes.at(-1).reason.code).toBe('overloaded');
-  expect(outcomes.slice(0, -1).map(({ value }) => value.bytes)).toEqual([...Array(2000).keys()]);
-  expect(await answer({ body: 'again' })).toEqual({ bytes: 'again' });
+  expect(outcomes.slice(0, -1).map(({ value }) => value.body)).toEqual([...Array(2000).keys()]);
+  expect(await answer({ body: 'again' })).toEqual({ body: 'again' });
 });
