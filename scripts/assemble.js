@@ -1,9 +1,12 @@
-// Turns the WebAssembly text into the binary that the build loads.
-import { readFileSync, writeFileSync } from 'node:fs';
+// Turns the WebAssembly texts into the binaries that the build loads.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import loadWabt from 'wabt';
 
-const NAME = 'src/common/structures/sweep';
+const FOLDER = 'src/common/structures';
 
-const parsed = (await loadWabt()).parseWat(`${NAME}.wat`, readFileSync(`${NAME}.wat`, 'utf8'));
-parsed.validate();
-writeFileSync(`dist/${NAME}.wasm`, parsed.toBinary({}).buffer);
+const wabt = await loadWabt();
+for (const name of readdirSync(FOLDER).filter((each) => each.endsWith('.wat'))) {
+  const parsed = wabt.parseWat(name, readFileSync(`${FOLDER}/${name}`, 'utf8'));
+  parsed.validate();
+  writeFileSync(`dist/${FOLDER}/${name.replace(/wat$/, 'wasm')}`, parsed.toBinary({}).buffer);
+}

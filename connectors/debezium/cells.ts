@@ -1,6 +1,7 @@
 // Reads a column's values in each of the ways that Debezium writes them.
 import { createHash } from 'node:crypto';
 import { isSame } from '../../src/common/model/value.ts';
+import { shortestFloat32 } from '../../src/common/model/vector.ts';
 import { narrow } from '../../src/common/structures/scalar.ts';
 import type { Cell } from '../../src/mapping/cells.ts';
 import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
@@ -94,7 +95,12 @@ function nonNullReaderOf(type: ColumnType, origin: ColumnOrigin, form: Form | un
     bigint: whole,
     float: (value) => {
       if (typeof value === 'object' && !(value instanceof Digits)) return undefined;
-      return (origin.baseName === 'float4' ? shortestSingle(Number(value)) : Number(value)) + 0;
+      // Postgres writes a 32-bit float with the fewest digits that tell it from its neighbours. Avro sends its bits.
+      return (
+        (origin.baseName === 'float4' || origin.baseName === 'halfvec'
+          ? shortestFloat32(Number(value))
+          : Number(value)) + 0
+      );
     },
     decimal: decimalReaderOf(origin, form),
     boolean: (value) => (typeof value === 'boolean' ? value : undefined),
@@ -123,13 +129,4 @@ function wholeReaderOf(origin: ColumnOrigin, form: Form | undefined, fromText: T
     const isFloat = form?.kind !== 'decimal' && (typeof value === 'number' || value instanceof Digits);
     return isFloat && text.replace('-', '').length > MAX_FLOAT_DIGITS ? undefined : fromText(text);
   };
-}
-
-/** Postgres writes a `real` with the fewest digits that tell it from its neighbours. Avro sends its bits. */
-function shortestSingle(value: number): number {
-  for (let digits = 1; digits < 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === Math.fround(value)) return short;
-  }
-  return Number(value.toPrecision(9));
 }

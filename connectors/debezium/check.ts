@@ -4,6 +4,7 @@ import { show } from '../../src/common/model/errors.ts';
 import { type ColumnType, describeColumn } from '../../src/mapping/columns.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { type CheckOptions, checkDatabase, type Facts } from '../postgres/check.ts';
+import { isPgvector } from '../postgres/column-types.ts';
 import type { Client } from '../postgres/database.ts';
 import { type Fault, notReady } from '../postgres/faults.ts';
 import type { ColumnFacts, LeafFacts, TableFacts } from '../postgres/inspect.ts';
@@ -84,8 +85,9 @@ function textFault(declared: ColumnType, column: ColumnFacts, encoding: string):
 function largeValueFaults(subject: string, column: ColumnFacts, leaves: readonly LeafFacts[]): Fault[] {
   const { typeId, typeName, baseName, container } = column;
   const isHstoreDomain = baseName === 'hstore' && !/(^|\.)hstore$/.test(typeName);
+  const needs = (cause: string) =>
+    leaves.filter(({ sendsWholeRow }) => !sendsWholeRow).map((leaf) => needsFullIdentity(`${subject}. ${cause}`, leaf));
+  if (isPgvector(baseName)) return needs('Debezium cannot send an update that leaves a large one alone.');
   const lacksPlaceholder = container === 'array' ? !ARRAYS_WITH_A_PLACEHOLDER.includes(typeId) : isHstoreDomain;
-  if (!lacksPlaceholder) return [];
-  const cause = `${subject}. Debezium sends null for a large one that an update left alone.`;
-  return leaves.filter(({ sendsWholeRow }) => !sendsWholeRow).map((leaf) => needsFullIdentity(cause, leaf));
+  return lacksPlaceholder ? needs('Debezium sends null for a large one that an update left alone.') : [];
 }

@@ -4,6 +4,7 @@ import { show } from '../../src/common/model/errors.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { cannotFollow } from '../../src/writer/sync/doubt.ts';
 import type { RowChange, SentCells } from '../../src/writer/sync/row-change.ts';
+import { isPgvector } from '../postgres/column-types.ts';
 import { notReady } from '../postgres/faults.ts';
 import type { TableOrigin } from '../postgres/origin.ts';
 import {
@@ -17,7 +18,7 @@ import {
 } from './cells.ts';
 import { type Encodings, type Form, type Forms, formUnder } from './forms.ts';
 import { DEFAULT_PLACEHOLDER, nullFaults } from './settings.ts';
-import { sendsTsvector } from './versions.ts';
+import { sendsPgvector, sendsTsvector } from './versions.ts';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -62,6 +63,11 @@ export class RowReader {
     if (vector >= 0 && !sendsTsvector(version))
       faults.push(
         `Debezium ${version} cannot send the tsvector in ${this.titleOf(vector)}. Upgrade it to 3.3 or later.`,
+      );
+    const embedding = origin.columns.findIndex(({ baseName }) => isPgvector(baseName));
+    if (embedding >= 0 && !sendsPgvector(version))
+      faults.push(
+        `Debezium ${version} cannot send the vector in ${this.titleOf(embedding)}. Upgrade it to 3.0 or later.`,
       );
     return faults;
   }

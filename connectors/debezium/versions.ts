@@ -3,6 +3,7 @@
 type Release = readonly [major: number, minor: number, patch: number];
 
 const FIRST_WITH_MARKERS: Release = [1, 8, 0];
+const FIRST_WITH_PGVECTOR: Release = [3, 0, 0];
 const FIRST_WITH_TSVECTOR: Release = [3, 3, 0];
 
 export const ENDS_LACK_POSITIONS =
@@ -28,6 +29,10 @@ export function versionRisks(version: string | undefined): string[] {
   const losses = LOSSES.filter(({ fixedIn }) => isBefore(version, fixedIn)).map(({ loss }) => `It ${loss}.`);
   if (losses.length === 0) return [];
   return [`Debezium ${version} has known faults. ${losses.join(' ')} Upgrade it to 3.7 or later.`];
+}
+
+export function sendsPgvector(version: string | undefined): boolean {
+  return !isBefore(version, FIRST_WITH_PGVECTOR);
 }
 
 export function sendsTsvector(version: string | undefined): boolean {

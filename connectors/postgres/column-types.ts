@@ -62,6 +62,8 @@ const KINDS = new Map<string, ColumnKind>([
   ['jsonb', 'json'],
 ]);
 
+const FLOATS: ColumnType = { kind: 'array', nullable: false, element: { kind: 'float', nullable: false } };
+
 const INNER = `coalesce(nullif(t.typbasetype, 0), (select rngsubtype from pg_range where t.oid in (rngtypid, rngmultitypid)), t.typelem)`;
 const FIELDS =
   'array(select atttypid from pg_attribute where attrelid = t.typrelid and attnum > 0 and not attisdropped)';
@@ -103,6 +105,7 @@ export async function inspectTypes(
 export function fits(declared: ColumnType, actual: TypeFacts, mayHaveWidened: boolean): boolean {
   const { kind, element } = declared;
   if (kind === 'text') return true;
+  if (isPgvector(actual.baseName) && !actual.container) return kind === 'array' && element?.kind === 'float';
   if (kind === 'array' && element?.kind === 'text') return actual.container === 'array';
   if (actual.container !== (element && kind) || (element && !actual.type && actual.baseName !== 'hstore')) return false;
   const wanted = (element ?? declared).kind;
@@ -113,6 +116,11 @@ export function fits(declared: ColumnType, actual: TypeFacts, mayHaveWidened: bo
   const digits = wholeDigitsOf(actual);
   if (digits === undefined) return mayHaveWidened && actual.baseName === 'numeric' && actual.modifier < 0;
   return wanted === 'bigint' || mayHaveWidened || digits <= MAX_SAFE_DIGITS;
+}
+
+/** pgvector's dense types. They are no arrays to Postgres, but are read like a `real[]`. */
+export function isPgvector(baseName: string): boolean {
+  return baseName === 'vector' || baseName === 'halfvec';
 }
 
 /** How many digits a type of whole numbers has at most. Undefined for any other type. */
@@ -139,10 +147,11 @@ function resolve(
   if (row.kind === 'r' || row.isArray) {
     const inner = resolve(types, row.inner, modifier);
     const container = row.isArray ? 'array' : 'range';
-    const element = inner.container ? undefined : inner.type;
+    const element = inner.container || inner.type?.element ? undefined : inner.type;
     const type = element && ({ kind: container, nullable: false, element } as const);
     return { ...inner, type, container, holdsDomain: types.get(row.inner)?.kind === 'd' };
   }
+  if (isPgvector(row.name)) return { type: FLOATS, baseName: row.name, modifier, labels: [] };
   const kind = row.kind === 'e' ? 'text' : KINDS.get(row.name);
   return {
     type: kind && { kind, nullable: false },

@@ -7,6 +7,7 @@ import { type Cell, END_OF_TIME_MICROS } from '../../src/mapping/cells.ts';
 import type { ColumnKind, ColumnType } from '../../src/mapping/columns.ts';
 import type { MappedTable } from '../../src/mapping/tables.ts';
 import { mustHalt } from '../../src/writer/sync/doubt.ts';
+import { isPgvector } from './column-types.ts';
 import type { ColumnOrigin } from './origin.ts';
 
 export type TextReader = (text: string) => Cell;
@@ -39,6 +40,7 @@ const READERS: Record<ColumnKind, TextReader> = {
 /** `subject` names the column in an error. */
 export function textReaderOf({ kind, element }: ColumnType, origin: ColumnOrigin, subject = 'A column'): TextReader {
   const { baseName } = origin;
+  if (element?.kind === 'float' && isPgvector(baseName)) return readVector;
   if (element) {
     const read = textReaderOf(element, origin, subject);
     return kind === 'array' ? (text) => readArray(text, read) : (text) => readRange(text, read);
@@ -95,6 +97,11 @@ function readMoney(text: string, scale: number): string {
 function readArray(text: string, read: TextReader): Cell {
   const elements = (parseArray(text) as unknown[]).flat(Infinity) as (string | null)[];
   return elements.map((element) => (element === null ? null : read(element)));
+}
+
+/** Such as [1,0.5]. */
+function readVector(text: string): Cell {
+  return text.slice(1, -1).split(',').map(READERS.float);
 }
 
 function readRange(text: string, read: TextReader): Cell {

@@ -14,6 +14,9 @@ import type {
 } from './shapes.ts';
 
 type Direction = 'ASC' | 'DESC';
+type SearchOption = 'PARTIAL_MATCHES' | 'DROP_WORDS' | 'NO_TYPOS' | 'NO_PREFIX';
+/** An order, which `fulltext` takes too. */
+type Nearest = Order & { readonly isNearest?: true };
 type Comparison = 'GreaterThan' | 'GreaterThanEquals' | 'LessThan' | 'LessThanEquals';
 type End<T> = T | null | undefined;
 type InputOf<A, N> = Input<A[N & keyof A]>;
@@ -74,7 +77,7 @@ export type OnEntity<M, S extends Shape> = ValueFilters<S['attributes'], S['key'
 interface EntityFilters<M, S extends Shape> {
   userFilter(...filters: List<'filter'>): Filter;
   entityLocaleEquals(locale: string): Filter;
-  fulltext(text: string, ...options: ('DROP_WORDS' | 'NO_TYPOS' | 'NO_PREFIX')[]): Filter;
+  fulltext(text: string, ...options: (SearchOption | Nearest)[]): Filter;
   priceInCurrency(currency: string): Filter;
   priceInPriceLists(...lists: string[]): Filter;
   priceValidIn(moment: Date | string): Filter;
@@ -117,7 +120,13 @@ interface EntityOrders<M, S extends Shape> {
     orders: Inner<OnReference<M, ReferenceOf<S, N>>, 'order'>,
   ): Order;
   referenceDistance(direction?: Direction): Order;
-  relevance(): Order;
+  relevance(...boosts: List<'boost'>): Order;
+  boostBy(name: NamesWith<S['attributes'], Sortable>, strength?: number): Part<'boost'>;
+  /** To a vector, or to those of the entities that an `entityPrimaryKeyInSet` names. */
+  nearestTo(
+    name: NamesWith<S['attributes'], { type: 'vector' }>,
+    to: readonly number[] | Float32Array | Filter,
+  ): Nearest;
   random(): Order;
   randomWithSeed(seed: number): Order;
 }

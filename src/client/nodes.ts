@@ -126,6 +126,7 @@ function toJson(this: Record<string, unknown>, name: string, value: unknown): un
   const number = given instanceof Date ? given.getTime() : given;
   if (typeof number === 'number' && !Number.isFinite(number))
     throw new LiveshelfError('invalid_value', `The query holds ${given}. Check where that comes from.`);
+  if (given instanceof Float32Array || given instanceof Float64Array) return Array.from(given);
   return typeof value === 'bigint' ? String(value) : value;
 }
 

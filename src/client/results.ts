@@ -1,6 +1,6 @@
 // The answer of src/common/model/answer.ts, with a mapping's names and types in it.
 
-import type { Answer, AnswerEntity, AnswerFacet, MenuNode } from '../common/model/answer.ts';
+import type { Answer, AnswerEntity, AnswerFacet, MenuNode, Ranking } from '../common/model/answer.ts';
 import type { Json } from '../common/model/value.ts';
 import type { Shape } from '../mapping/define.ts';
 import type { AttributesOf, Names, Output, ReferenceOf, Target } from './shapes.ts';
@@ -53,9 +53,12 @@ export interface Node<M, S extends Shape> extends Omit<MenuNode, 'key' | 'entity
 }
 
 /** `Gives` is what the requirements add, with what `entityFetch` adds to each entity as its `fetched`. */
-export type Result<Type, S extends Shape, Gives> = Pick<Answer, 'version' | 'position' | 'total' | 'droppedWords'> &
+export type Result<Type, S extends Shape, Gives> = Pick<
+  Answer,
+  'version' | 'position' | 'total' | 'fullMatchCount' | 'droppedWords'
+> &
   Omit<Gives, 'fetched'> & {
-    entities: ({ type: Type; key: S['key']; distance?: number } & Fetched<Gives>)[];
+    entities: ({ type: Type; key: S['key']; distance?: number; ranking?: Ranking } & Fetched<Gives>)[];
   };
 
 type Fetched<Gives> = Gives extends { fetched: infer F }

@@ -68,7 +68,13 @@ export type Input<Attribute> = Attribute extends { type: infer Type extends keyo
   ? Inputs[Type]
   : Inputs[keyof Inputs];
 
-type Scalar<Type> = Type extends 'integer' ? number : Type extends 'boolean' ? boolean : string;
+type Scalar<Type> = Type extends 'vector'
+  ? number[]
+  : Type extends 'integer'
+    ? number
+    : Type extends 'boolean'
+      ? boolean
+      : string;
 type Element<Attribute, T> = Attribute extends { range: true } ? [from: T | null, to: T | null] : T;
 
 export type Output<Attribute> = Attribute extends { type: infer Type }

@@ -206,7 +206,7 @@ export class Listing {
     ];
     return given([
       locale !== undefined && call('entityLocaleEquals', locale),
-      this.isSearching && call('fulltext', text, 'DROP_WORDS'),
+      this.isSearching && call('fulltext', text, 'PARTIAL_MATCHES'),
       path.length > 0 &&
         this.tree &&
         call('hierarchyWithin', this.tree.name, call('entityPrimaryKeyInSet', path.at(-1))),
@@ -250,6 +250,7 @@ export class Listing {
       ...summaries,
       this.isPriced && call('priceHistogram', BUCKETS),
       tree && call('hierarchyOfReference', tree.name, menu),
+      this.isSearching && call('queryTelemetry'),
     ]);
   }
 

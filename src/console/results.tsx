@@ -2,6 +2,7 @@ import type { Answer, AnswerEntity, Highlight } from '../common/model/answer.ts'
 import { HiddenProducts } from './hidden.tsx';
 import { ProductImage } from './images.tsx';
 import { type Choose, type Listing, PAGE_SIZE } from './listing.ts';
+import { RankingDetails } from './ranking.tsx';
 
 interface Props {
   readonly listing: Listing;
@@ -14,6 +15,7 @@ interface Props {
 
 export function Results({ listing, answer, totals, imageBase, choose }: Props) {
   const { page, facets, path, priceRange } = listing.choices;
+  const { total, fullMatchCount = total } = answer;
   const pages = Math.ceil(answer.total / PAGE_SIZE);
   const isFiltered = facets.length > 0 || path.length > 0 || priceRange !== undefined;
   return (
@@ -21,7 +23,7 @@ export function Results({ listing, answer, totals, imageBase, choose }: Props) {
       <div class="row">
         <h2 aria-live="polite">
           {answer.total.toLocaleString('en')} {answer.total === 1 ? 'result' : 'results'}
-          {answer.droppedWords && `, without "${answer.droppedWords.join(' ')}"`}
+          {fullMatchCount < total && `, ${fullMatchCount || 'none'} with all the words`}
         </h2>
         {isFiltered && (
           <button type="button" onClick={() => choose({ facets: [], path: [], priceRange: undefined })}>
@@ -76,6 +78,7 @@ function Tile({ entity, listing, imageBase }: { entity: AnswerEntity; listing: L
           <span class="quiet">{price.priceList}</span>
         </p>
       )}
+      {entity.ranking && <RankingDetails ranking={entity.ranking} />}
     </li>
   );
 }

@@ -2,7 +2,7 @@
 
 import { LiveshelfError } from '../common/model/errors.ts';
 import type { CatalogSchema, KeyType, ScalarType } from '../common/model/schema.ts';
-import type { AttributeFlags, ReferenceFlags, Searchable, SearchSettings } from '../mapping/define.ts';
+import type { AttributeFlags, Dimensions, ReferenceFlags, Searchable, SearchSettings } from '../mapping/define.ts';
 import { schemaOf } from '../mapping/schema.ts';
 import {
   ATTRIBUTE_SHAPE,
@@ -19,7 +19,7 @@ import {
   search,
 } from '../mapping/shapes.ts';
 
-interface Attribute extends AttributeFlags, Searchable {
+interface Attribute extends AttributeFlags, Dimensions, Searchable {
   readonly type: ScalarType;
   readonly array?: boolean;
   readonly range?: boolean;

@@ -68,9 +68,16 @@ export interface AttributeFlags {
   readonly sortable?: boolean;
 }
 
+export interface Dimensions {
+  /** How many numbers a vector has. A vector needs it, and nothing else takes it. */
+  readonly dimensions?: number;
+}
+
 export interface Searchable {
   /** For text that `fulltext` finds. A number is its weight, and true is 1. */
   readonly searchable?: boolean | number;
+  /** The text is HTML. Search then passes over its tags, and reads entities such as `&eacute;`. */
+  readonly html?: boolean;
 }
 
 type SynonymGroups = readonly (readonly string[])[];
@@ -94,7 +101,8 @@ type Shaped<R, T> =
 
 type Attribute<R> = {
   [Type in ScalarType]: AttributeFlags &
-    Searchable & { readonly type: Type; readonly unique?: boolean } & Shaped<R, ScalarInputs[Type]>;
+    Searchable &
+    Dimensions & { readonly type: Type; readonly unique?: boolean } & Shaped<R, ScalarInputs[Type]>;
 }[ScalarType];
 
 /** The name of a collection, or the type of keys that stand for themselves. */

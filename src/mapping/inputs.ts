@@ -21,6 +21,7 @@ export interface ScalarInputs {
   date: Moment;
   datetime: Moment;
   uuid: string;
+  vector: readonly number[] | Float32Array | Float64Array;
 }
 
 /** Both ends of a pair are included, and null is an open end. */

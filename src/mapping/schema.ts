@@ -20,10 +20,10 @@ export function schemaOf(name: string, collection: ValidFields, keyTypes: KeyTyp
     hierarchical: Boolean(collection.hierarchy),
     priceScale: collection.prices?.scale ?? null,
     attributes: attributesOf(collection.attributes, name, fault),
-    associatedData: [...collection.associatedData].map(([name, { localized, searchable }]) => ({
+    associatedData: [...collection.associatedData].map(([name, { localized, searchable, html }]) => ({
       name,
       localized,
-      ...weightOf(searchable),
+      ...searchFlagsOf(searchable, html),
     })),
     references: [...collection.references].map(([reference, { to, groupedBy, faceted, attributes }]) => {
       const path = `${name}.references.${reference}`;
@@ -45,8 +45,8 @@ export function schemaOf(name: string, collection: ValidFields, keyTypes: KeyTyp
 }
 
 /** What is not searchable has no field for it, so that a schema from before there was one stays the same. */
-function weightOf(searchable: boolean | number | undefined): { searchWeight?: number } {
-  return searchable ? { searchWeight: Number(searchable) } : {};
+function searchFlagsOf(searchable: boolean | number | undefined, html = false): { searchWeight?: number; html?: true } {
+  return searchable ? { searchWeight: Number(searchable), ...(html && { html }) } : {};
 }
 
 function searchOf({ language, synonyms }: NonNullable<ValidFields['search']>): SearchSchema {
@@ -63,18 +63,25 @@ function attributesOf(attributes: ReadonlyMap<string, ValidAttribute>, owner: st
       name,
       type,
       scale,
+      ...(attribute.dimensions && { dimensions: attribute.dimensions }),
       array,
       range,
       localized,
       unique,
       filterable,
       sortable,
-      ...weightOf(attribute.searchable),
+      ...searchFlagsOf(attribute.searchable, attribute.html),
     };
   });
 }
 
-function problemOf({ type, scale, array, range, unique, sortable, searchable }: ValidAttribute): string | undefined {
+function problemOf(attribute: ValidAttribute): string | undefined {
+  const { type, scale, dimensions, array, range, unique, filterable, sortable, searchable } = attribute;
+  if (type === 'vector' && dimensions === undefined)
+    return "A vector needs its length, as in `dimensions: 384`, and can only be an entity's own attribute.";
+  if (type !== 'vector' && dimensions !== undefined) return 'Only a vector takes dimensions.';
+  if (type === 'vector' && (array || unique || filterable || sortable))
+    return 'A vector cannot be an array, unique, filterable or sortable. `nearestTo` orders by it with no flag.';
   if (searchable && type !== 'string') return 'Only a string is searchable. Add an attribute that has it as text.';
   if (type === 'decimal' && scale === undefined) return 'A decimal needs its digits after the point, as in `scale: 2`.';
   if (type !== 'decimal' && scale !== undefined) return 'Only a decimal takes a scale.';

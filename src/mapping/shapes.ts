@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { type LiveshelfError, show, suggest } from '../common/model/errors.ts';
 import { SCALAR_TYPES } from '../common/model/schema.ts';
+import { MAX_DIMENSIONS } from '../common/model/vector.ts';
 import { compareScalars } from '../common/structures/scalar.ts';
 import { wordsOf } from '../common/text/words.ts';
 
@@ -64,8 +65,13 @@ const searchable = z
   )
   .optional();
 
-export const ATTRIBUTE_SHAPE = { ...VALUE_SHAPE, localized: flag, unique: flag, searchable };
-export const DATA_SHAPE = { localized: flag, searchable };
+/** With no default, as one would change the digest of every mapping that was stored without it. */
+const html = z.boolean().optional();
+
+const dimensions = z.int().min(1).max(MAX_DIMENSIONS).optional();
+
+export const ATTRIBUTE_SHAPE = { ...VALUE_SHAPE, dimensions, localized: flag, unique: flag, searchable, html };
+export const DATA_SHAPE = { localized: flag, searchable, html };
 
 const synonym = z.string().refine((text) => wordsOf(text).length > 0, 'A synonym needs a word.');
 const synonymGroups = z.array(z.array(synonym).min(2).max(MAX_SYNONYMS));
@@ -88,6 +94,8 @@ export type ValidAttribute = z.infer<typeof referenceAttribute> & {
   localized?: boolean;
   unique?: boolean;
   searchable?: boolean | number;
+  html?: boolean;
+  dimensions?: number;
 };
 export type ValidTarget = z.infer<typeof target>;
 

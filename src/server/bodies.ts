@@ -37,6 +37,26 @@ const Reference = objectOf<answer.AnswerReference>({
   entity: Entity.optional(),
   groupEntity: Entity.optional(),
 });
+const score = z.number().optional();
+const ranking = objectOf<answer.Ranking>({
+  hasAllWords: flag.optional(),
+  distance: count.optional(),
+  score,
+  words: list(
+    objectOf<answer.RankedWord>({
+      typed: text,
+      found: text.optional(),
+      match: text.optional(),
+      field: text.optional(),
+      score,
+    }),
+  ).optional(),
+  adjacency: score,
+  isAccessory: z.literal(true).optional(),
+  boost: score,
+  similarity: score,
+  fusedScore: score,
+});
 const entity = objectOf<answer.AnswerEntity>({
   type: text,
   key: Key,
@@ -46,6 +66,7 @@ const entity = objectOf<answer.AnswerEntity>({
   highlights: byName(
     list(objectOf<answer.Highlight>({ element: count.optional(), start: count, end: count })),
   ).optional(),
+  ranking: ranking.optional(),
   locales: list(text).optional(),
   localized: byName(z.object(fields)).optional(),
   priceForSale: Price.optional(),
@@ -100,6 +121,7 @@ const Answer = objectOf<answer.Answer>({
   position: position.nullable(),
   total: count,
   entities: list(Entity),
+  fullMatchCount: count.optional(),
   droppedWords: list(text).optional(),
   suggestions: list(objectOf<answer.Suggestion>({ text, count })).optional(),
   facets: list(FacetGroup).optional(),
@@ -163,11 +185,12 @@ const job = objectOf<Job>({
 
 const keyType = list(z.enum(['integer', 'string', 'uuid']));
 const target = objectOf<Target>({ collection: text.nullable(), key: keyType });
-const textual = { name: text, localized: flag, searchWeight: z.number().optional() };
+const textual = { name: text, localized: flag, searchWeight: z.number().optional(), html: z.literal(true).optional() };
 const Attribute = objectOf<AttributeSchema>({
   ...textual,
   type: z.enum(SCALAR_TYPES),
   scale: count,
+  dimensions: count.optional(),
   array: flag,
   range: flag,
   unique: flag,

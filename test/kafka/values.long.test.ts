@@ -3,7 +3,7 @@ import { collection, column, table } from 'liveshelf';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createDatabase, majorVersionOf } from '../support/postgres.ts';
 import { startPostgres, unsharedServer } from '../support/servers.ts';
-import { repairsOf } from '../support/shelf.ts';
+import { repairsOf, startShelf } from '../support/shelf.ts';
 import { ODD_CHANGES, ODD_IN_SQL, ODD_MAPPING, ODD_SCHEMA } from './odd-shop.ts';
 import { startRegistry } from './registry.ts';
 import { useKafka } from './rig.ts';
@@ -72,6 +72,63 @@ describe('with no repair', () => {
     for (const shelf of [theirs, ours]) {
       await shelf.service.sync();
       expect(seenIn(shelf)).toEqual(await database.sql('select id, gross from item order by id'));
+      expect(repairsOf(shelf)).toEqual([]);
+    }
+  });
+});
+
+describe.each([
+  ['real[]', 'real[]'],
+  ['vector', 'vector(1536)'],
+  ['halfvec', 'halfvec(1536)'],
+])('a %s column', (name, type) => {
+  const mapping = {
+    Item: collection(table('item', { id: integer, note: text, embedding: nullable(array(column.float)) }), {
+      attributes: {
+        note: { type: 'string', value: (row) => row.note },
+        embedding: { type: 'vector', dimensions: 1536, value: (row) => row.embedding },
+      },
+    }),
+  };
+  const insert = (from, to) =>
+    `insert into item select id, 'new', array(select sin(id * at * at) from generate_series(1, 1536) at)::real[]
+     from generate_series(${from}, ${to}) id`;
+  const LENGTH = (row) => `sqrt((select sum(x::float8 * x) from unnest(${row}.embedding::real[]) x))`;
+  const BY_COSINE = `select a.id as key, a.embedding::real[] as embedding from item a, item b where b.id = 1
+    order by (select sum(x::float8 * y) from unnest(a.embedding::real[], b.embedding::real[]) pair(x, y)) / ${LENGTH('a')}
+    desc nulls last, a.id`;
+  const NEAREST = `query(collection('Item'), orderBy(nearestTo('embedding', entityPrimaryKeyInSet(1))),
+    require(entityFetch(attributeContent('embedding'))))`;
+
+  test('gives vectors through both sources, also where an update leaves a large one alone', async ({ skip }) => {
+    const database = await createDatabase('', await unsharedServer());
+    if (name !== 'real[]') {
+      const isThere = (await database.sql("select from pg_available_extensions where name = 'vector'")).length > 0;
+      // CI gives each version that it names pgvector.
+      skip(!isThere && !process.env.POSTGRES_VERSION, 'This Postgres has no pgvector');
+      await database.sql('create extension vector');
+    }
+    // Postgres keeps vectors of this size outside the row.
+    await database.sql(`create table item (id integer primary key, note text not null, embedding ${type});
+      ${insert(1, 5)}`);
+    const direct = await startShelf(database, mapping, { name: `${database.name}_direct` });
+    await database.sql(`update item set note = 'seen'`);
+    await register(database, mapping);
+    await expect(start(database, mapping)).rejects.toThrow(/REPLICA IDENTITY FULL/);
+    await database.sql('alter table item replica identity full');
+    const registry = await useRegistry();
+    const topicPrefix = `${database.name}_avro`;
+    await registerTheirs(database, { ...ORDERED, ...registry.converter }, topicPrefix);
+    const avro = await start(database, mapping, { topicPrefix, schemaRegistryUrl: registry.url });
+    const shelves = [direct, await start(database, mapping), avro];
+
+    await database.sql(`${insert(6, 10)}; update item set note = 'changed'; update item set embedding = null where id = 2;
+      update item set embedding = (select embedding from item where id = 9) where id = 3; delete from item where id = 9`);
+    const expected = (await database.sql(BY_COSINE)).map(({ key, embedding }) => [key, embedding?.map(Math.fround)]);
+    for (const shelf of shelves) {
+      await shelf.service.sync();
+      const { entities } = shelf.query(NEAREST);
+      expect(entities.map(({ key, attributes }) => [key, attributes.embedding?.map(Math.fround)])).toEqual(expected);
       expect(repairsOf(shelf)).toEqual([]);
     }
   });

@@ -8,44 +8,107 @@ import { naiveSearch } from './naive.ts';
 const WEIGHTS = [3, 1];
 const MAPPING = {
   Item: collection(table('item', { id: column.integer }), {
-    attributes: { name: { type: 'string', searchable: WEIGHTS[0], value: (item) => item.fields[0].join(' ') } },
+    attributes: {
+      name: { type: 'string', searchable: WEIGHTS[0], value: (item) => item.fields[0].join(' ') },
+      stock: { type: 'integer', filterable: true, sortable: true, value: (item) => item.stock },
+    },
+    search: { language: 'en' },
     associatedData: {
       about: { searchable: WEIGHTS[1], value: (item) => item.fields[1].join(' ') },
       // The query has no locale, so this field must change neither the matches nor their order.
-      translated: { searchable: 5, localized: true, value: (item) => ({ en: `${item.fields[1][0]} aab abba` }) },
+      translated: { searchable: 5, localized: true, value: (item) => ({ en: `${item.fields[1][0]} bab koko` }) },
     },
     references: { kind: { to: { key: 'integer' }, faceted: true, value: (item) => item.kind } },
   }),
 };
-const SEARCH = `query(collection('Item'), filterBy(fulltext(?)), orderBy(relevance()),
-  require(page(1, 1000), facetSummary()))`;
+const SEARCH = (option, order = 'relevance()') => `query(collection('Item'),
+  filterBy(fulltext(@text${option}), attributeGreaterThan('stock', @stock), userFilter(facetHaving('kind', entityPrimaryKeyInSet(@kinds)))),
+  orderBy(${order}), require(page(1, 1000), facetSummary(), queryTelemetry()))`;
 
-test('matches, counts and order are those of brute force as items change, whatever order they came in', async () => {
+/** Ranks that are the same but for rounding may come in any order. */
+const isOutOfOrder = (a, b) => (a.distance === b.distance ? a.score < b.score - 1e-9 : a.distance > b.distance);
+
+test('matches, counts, scores and order are those of brute force as items change, whatever order they came in', async () => {
   const d = dice(71);
-  const letters = (least, most) => d.times(least, most, () => d.pick([...'aaabbbc'])).join('');
-  const pool = d.times(60, 60, () => (d.chance(0.8) ? letters(2, 10) : String(d.between(10_000, 10_030))));
+  // No ending of these words means anything to the stemmer.
+  const letters = (least, most) =>
+    d.pick([...'bk']) + d.pick([...'ao']) + d.times(least, most, () => d.pick([...'aobk'])).join('');
+  const roots = d.times(30, 30, () => letters(1, 5));
+  const compounds = d.times(6, 6, () => [d.pick(roots), d.pick(roots)]);
+  const pool = [...roots, ...roots.slice(0, 10).map((root) => `${root}s`), ...['7', '13', '103', '1/3', '2/3']];
   // A few words are rare, so that they leave the vocabulary and their numbers are used again.
-  const word = () => (d.chance(0.9) ? d.pick(pool) : letters(3, 10));
-  const itemAt = (key) => ({ key, kind: d.below(3), fields: [d.times(0, 4, word), d.times(0, 8, word)] });
+  const piece = () =>
+    d.oneOf(
+      ...Array(6).fill(() => [d.pick(pool)]),
+      () => [d.pick(['for', 'with', 'without'])],
+      () =>
+        d.oneOf(
+          () => d.pick(compounds),
+          () => [d.pick(compounds).join('')],
+          () => [letters(3, 8)],
+        ),
+    );
+  const itemAt = (key) => ({
+    key,
+    kind: d.below(3),
+    stock: d.below(9),
+    fields: [d.times(0, 4, piece).flat(), d.times(0, 8, piece).flat()],
+  });
+  const mistyped = (word) => {
+    const at = d.between(2, word.length - 1);
+    return /^[abko]{4}/.test(word) ? word.slice(0, at) + d.pick(['', 'b', 'kk']) + word.slice(at + 1) : word;
+  };
   const items = new Map(d.times(120, 120, (key) => [key, itemAt(key)]));
   const shop = await plainCatalog(MAPPING, { Item: [...items.values()] }, { checkpointBytes: 4000 });
-  let matched = 0;
+  const seen = new Set();
 
   for (let round = 0; round < 6; round++) {
-    const afresh = await plainCatalog(MAPPING, { Item: [...items.values()].reverse() });
-    for (let asked = 0; asked < 12; asked++) {
-      const typed = [...new Set(d.times(1, 2, () => d.oneOf(word, word, () => word().slice(0, -1))))];
-      const expected = new Map(naiveSearch([...items.values()], WEIGHTS, typed).map((match) => [match.key, match]));
-      const { entities, facets } = shop.query(SEARCH, [typed.join(' ')]);
-      expect(entities.map(({ key }) => key).toSorted(), typed.join(' ')).toEqual([...expected.keys()].toSorted());
-      for (const [at, next] of entities.slice(1).entries()) {
-        const [a, b] = [expected.get(entities[at].key), expected.get(next.key)];
-        expect(b.distance - a.distance || a.score - b.score, typed.join(' ')).toBeGreaterThan(-1e-9);
+    const all = [...items.values()];
+    const afresh = await plainCatalog(MAPPING, { Item: all.toReversed() });
+    for (let asked = 0; asked < 40; asked++) {
+      const { fields } = d.pick(all);
+      const words = d.chance(0.4) && fields[1].length > 0 ? fields[1].slice(0, 3) : d.times(1, 3, piece).flat();
+      const typed = [...new Set(words.slice(0, 4).map((word) => (d.chance(0.2) ? mistyped(word) : word)))];
+      const [isPartial, isBoosted] = [d.chance(0.5), d.chance(0.3)];
+      const params = { text: typed.join(' '), stock: d.between(-1, 3), kinds: d.pick([[0, 1, 2], [1]]) };
+      const inStock = ({ stock }) => stock > params.stock;
+      const below = (stock) => all.filter((other) => other.stock < stock).length;
+      const boostOf = ({ stock }) =>
+        isBoosted ? 1 + (2 * below(stock)) / below(Math.max(...all.map((each) => each.stock))) : 1;
+      const base = naiveSearch(all, WEIGHTS, typed, isPartial && inStock)
+        .filter(({ item }) => inStock(item))
+        .map((match) => ({ ...match, score: match.score * boostOf(match.item) }));
+      const expected = new Map(
+        base.filter(({ item }) => params.kinds.includes(item.kind)).map((match) => [match.key, match]),
+      );
+
+      const option = isPartial ? ', PARTIAL_MATCHES' : '';
+      const query = SEARCH(option, isBoosted ? "relevance(boostBy('stock', 2))" : undefined);
+      const { total, fullMatchCount, entities, facets } = shop.query(query, params);
+      const about = `${params.text}${option}`;
+      expect(entities.map(({ key }) => key).toSorted(), about).toEqual([...expected.keys()].toSorted());
+      const matches = entities.map(({ key }) => expected.get(key));
+      const fullCount = matches.filter(({ distance }) => distance < Infinity).length;
+      expect([total, fullMatchCount]).toEqual([expected.size, isPartial ? fullCount : undefined]);
+      for (const [at, { ranking }] of entities.entries()) {
+        expect(ranking.distance ?? Infinity, about).toBe(matches[at].distance);
+        expect(ranking.score, about).toBeCloseTo(matches[at].score, 3);
+        expect(at > 0 && isOutOfOrder(matches[at - 1], matches[at]), about).toBe(false);
+        for (const { match } of ranking.words) seen.add(match);
+        for (const flag of ['adjacency', 'isAccessory']) if (ranking[flag]) seen.add(flag);
       }
       for (const { key, count } of facets[0]?.values ?? [])
-        expect(count).toBe(entities.filter((entity) => items.get(entity.key).kind === key).length);
-      expect(afresh.query(SEARCH, [typed.join(' ')]).entities).toEqual(entities);
-      matched += entities.length;
+        expect(count).toBe(base.filter(({ item }) => item.kind === key).length);
+      expect(afresh.query(query, params).entities).toEqual(entities);
+
+      const byStock = matches.toSorted(
+        (a, b) => (a.distance === Infinity) - (b.distance === Infinity) || b.item.stock - a.item.stock || a.key - b.key,
+      );
+      const sorted = shop.query(SEARCH(option, "attributeNatural('stock', DESC)"), params).entities;
+      expect(
+        sorted.map(({ key }) => key),
+        about,
+      ).toEqual(byStock.map(({ key }) => key));
     }
     for (const key of d.times(25, 25, () => d.below(140))) {
       const item = d.orNull(0.8, () => itemAt(key));
@@ -56,7 +119,9 @@ test('matches, counts and order are those of brute force as items change, whatev
     }
     if (round % 2 === 1) await shop.reopen();
   }
-  expect(matched).toBeGreaterThan(500);
+  // A missing word has no match.
+  const rules = ['exact', 'form', 'spelling', 'prefix', 'typo', undefined, 'adjacency', 'isAccessory'];
+  expect([...seen]).toEqual(expect.arrayContaining(rules));
 });
 
 // From its second use on, a word's best holders come from tiers in the cache, whatever else the filter says.
@@ -80,7 +145,6 @@ test('each page of a common word is that part of the whole order, also under a f
       for (const kinds of [[0, 1, 2, 3, 4], [1, 2], [3]]) {
         const whole = keysOf(typed, kinds, 0, 1000, 'scan');
         expect(whole).toHaveLength(items.filter(({ key, kind }) => expected.has(key) && kinds.includes(kind)).length);
-        const isOutOfOrder = (a, b) => (b.distance - a.distance || a.score - b.score) < -1e-9;
         expect(whole.slice(1).filter((key, at) => isOutOfOrder(expected.get(whole[at]), expected.get(key)))).toEqual(
           [],
         );

@@ -1,5 +1,5 @@
 import { Catalog } from 'liveshelf';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../support/folders.ts';
 
 const SCHEMA = {
@@ -15,13 +15,16 @@ const SCHEMA = {
       codes: { type: 'string', array: true, searchable: true },
       stock: { type: 'integer', filterable: true, sortable: true },
     },
-    associatedData: { about: { localized: true, searchable: true } },
+    associatedData: { about: { localized: true, searchable: true }, page: { searchable: true, html: true } },
     references: { brand: { to: 'Brand', faceted: true }, colour: { to: { key: 'string' }, faceted: true } },
     search: { synonyms: { '*': [['tv', 'television']], en: [['sofa', 'couch', 'love seat']] } },
   },
   Plain: {},
   Page: { attributes: { title: { type: 'string', localized: true, searchable: true } } },
 };
+
+const PAGE = `<p class="strong">Caf&eacute; <b>po</b>rce&shy;lain</p><ul><li>saucer</li><li>spoon &amp; lid</ul>
+  <script>let hidden = '<i>x</i>'</script><!-- secret --> 3 < 4`;
 
 const ITEMS = {
   kettle: { en: 'Steel kettle', about: 'Boils water quietly', brand: 1, colour: 'Sky blue', stock: 5 },
@@ -38,6 +41,7 @@ const ITEMS = {
   loveless: { en: 'Seat with love' },
   asia: { zh: '不锈钢电热水壶', ja: 'ステンレスの電気ケトル', th: 'กาต้มน้ำไฟฟ้าสแตนเลส' },
   markup: { en: '😀 <b>Bold</b> & "Mug"', codes: ['__proto__'] },
+  html: { en: 'Cup', page: PAGE },
 };
 const NAMES = Object.keys(ITEMS);
 
@@ -53,10 +57,11 @@ beforeAll(async () => {
     catalog.load('Brand', at + 1, (brand) =>
       brand.setAttribute('name', name).setAttribute('slogan', 'Built to last', 'en'),
     );
-  for (const [key, { about, codes, brand, colour, stock, ...names }] of Object.values(ITEMS).entries()) {
+  for (const [key, { about, page, codes, brand, colour, stock, ...names }] of Object.values(ITEMS).entries()) {
     catalog.load('Item', key, (item) => {
       for (const [locale, name] of Object.entries(names)) item.setAttribute('name', name, locale);
       item.setAttribute('codes', codes).setAttribute('stock', stock).setAssociatedData('about', about, 'en');
+      item.setAssociatedData('page', page);
       if (brand) item.setReference('brand', brand).setReference('colour', colour);
     });
   }
@@ -78,7 +83,12 @@ function ask(text, { locale = 'en', options = [], filterBy = [], orderBy = [], r
 const found = (...args) => ask(...args).entities.map(({ key }) => NAMES[key]);
 
 test.each([
-  ['exact, another form, a prefix, a typo', 'kettle', ['kettle', 'teapot', 'kettles', 'kettlebell', 'nettle']],
+  [
+    'either number by the weight of its field, then a prefix, and no typo',
+    'kettle',
+    ['kettle', 'kettles', 'teapot', 'kettlebell'],
+  ],
+  ['a typo where nothing has the word', 'mettle', ['kettle', 'kettles', 'nettle', 'teapot']],
   ['only the last word as a prefix', 'leath couch', []],
   ['words in any order and field', 'quietly steel', ['kettle']],
   ['no typo in a short word', 'pomp', []],
@@ -130,7 +140,8 @@ test.each([
 });
 
 test('options switch off typos and prefixes, and drop words and say so', () => {
-  expect(found('kettle', { options: ['NO_TYPOS', 'NO_PREFIX'] })).toEqual(['kettle', 'teapot', 'kettles']);
+  expect(found('kettle', { options: ['NO_TYPOS', 'NO_PREFIX'] })).toEqual(['kettle', 'kettles', 'teapot']);
+  expect(found('mettle', { options: ['NO_TYPOS'] })).toEqual([]);
   expect(found('steel teapot purple')).toEqual([]);
   expect(ask('steel teapot Purple', { options: ['DROP_WORDS'] })).toMatchObject({ total: 1, droppedWords: ['Purple'] });
   expect(ask('steel leather', { options: ['DROP_WORDS'] })).toMatchObject({ total: 1, droppedWords: ['steel'] });
@@ -160,6 +171,58 @@ test('highlights are offsets into the text as it is stored', () => {
     name: [{ start: 6, end: 12 }],
     about: [{ start: 0, end: 11 }],
   });
+});
+
+test('HTML is searched by its visible text, and its highlights never cross a tag', () => {
+  expect(['cafe porcelain', 'saucer spoon', '3 4 cup'].map((text) => found(text))).toEqual([
+    ['html'],
+    ['html'],
+    ['html'],
+  ]);
+  expect(['strong', 'eacute', 'amp', 'hidden', 'secret', 'ul'].flatMap((text) => found(text))).toEqual([]);
+  const require = [{ entityFetch: [{ highlightContent: ['page'] }] }, { suggestions: ['caf'] }];
+  const { entities, suggestions } = ask('cafe porcelain lid', { require });
+  const marked = entities[0].highlights.page.map(({ start, end }) => PAGE.slice(start, end));
+  expect(marked).toEqual(['Caf&eacute;', 'po', 'rce', 'lain', 'lid']);
+  expect(suggestions).toEqual([{ text: 'café', count: 1 }]);
+});
+
+test('telemetry says why each hit ranks where it does', () => {
+  const { entities, fullMatchCount } = ask('ketle zebra steel', {
+    options: ['PARTIAL_MATCHES'],
+    require: [{ queryTelemetry: [] }],
+  });
+  const { ranking } = entities.find(({ key }) => NAMES[key] === 'kettles');
+  expect(fullMatchCount).toBe(0);
+  expect(ranking).toMatchObject({ hasAllWords: false, adjacency: 0 });
+  expect(ranking.words).toEqual([
+    { typed: 'ketle', found: 'kettles', match: 'typo', field: 'name', score: expect.any(Number) },
+    { typed: 'zebra' },
+    { typed: 'steel', found: 'steel', match: 'exact', field: 'name', score: expect.any(Number) },
+  ]);
+  expect(ranking.score).toBeCloseTo(ranking.words[0].score + ranking.words[2].score, 3);
+  expect(ask('steel').entities[0]).not.toHaveProperty('ranking');
+});
+
+test('a text with more phrases than may be checked everywhere still finds what has them all', async () => {
+  const many = await Catalog.create(scratch(), {
+    Item: { attributes: { name: { type: 'string', searchable: true } } },
+  });
+  onTestFinished(() => many.close());
+  const words = [...'bcdfgh'].map((letter) => `${letter}a`);
+  for (let key = 0; key < 3000; key++) {
+    const name = key % 1000 === 0 ? words : words.toSpliced(1 + (key % 5), 0, 'gap');
+    many.load('Item', key, (item) => item.setAttribute('name', name.join(' ')));
+  }
+  await many.goLive();
+  const text = words
+    .slice(1)
+    .map((word, at) => `${words[at]}-${word}`)
+    .join(' ');
+  for (let asked = 0; asked < 3; asked++)
+    expect(
+      many.query("query(collection('Item'), filterBy(fulltext(?)))", [text]).entities.map(({ key }) => key),
+    ).toEqual([0, 1000, 2000]);
 });
 
 test('suggestions complete the last word within the filter, as it is spelt', () => {
@@ -235,7 +298,8 @@ test('a transaction finds its own words, and nobody else does', () => {
 
 test.each(['', '   ', '?!.-/', '""', '😀👍🏽', '\ud83d', '\0', 'x'.repeat(1000)])('%j finds nothing', (text) => {
   const require = [{ suggestions: [text] }, { facetSummary: ['IMPACT'] }, { entityFetch: [{ highlightContent: [] }] }];
-  for (const options of [[], ['DROP_WORDS']]) expect(ask(text, { options, require }).total).toBe(0);
+  for (const options of [[], ['DROP_WORDS'], ['PARTIAL_MATCHES']])
+    expect(ask(text, { options, require }).total).toBe(0);
 });
 
 test('an unknown locale finds nothing, and what cannot be searched is refused with the remedy', () => {
@@ -243,6 +307,17 @@ test('an unknown locale finds nothing, and what cannot be searched is refused wi
   expect(() => ask('word '.repeat(1000))).toThrow(/more than 1000 characters/);
   expect(() => ask('a '.repeat(129))).toThrow(/more than 128 words/);
   expect(() => ask('a', { filterBy: Array(32).fill({ fulltext: ['a'] }) })).toThrow(/more than 32 searches/);
+  expect(() => ask('a', { options: ['DROP_WORDS', 'PARTIAL_MATCHES'] })).toThrow(/and not both/);
+  const boosted =
+    (...args) =>
+    () =>
+      catalog.query({
+        collection: 'Item',
+        filterBy: [{ entityLocaleEquals: ['en'] }, { fulltext: ['a'] }],
+        orderBy: [{ relevance: [{ boostBy: args }] }],
+      });
+  expect(boosted('codes')).toThrow(/"codes" of Item is not sortable/);
+  expect(boosted('stock', -1)).toThrow(/a strength from 0 to 100/);
   const query = (text) => () => catalog.query(`query(${text})`);
   expect(query("collection('Plain'), filterBy(fulltext('a'))")).toThrow(/searchable: true/);
   for (const search of ["filterBy(fulltext('a'))", "require(suggestions('a'))"])

@@ -15,11 +15,14 @@ test.each([
   const vocabulary = Tree.of(words, words, () => 1);
   let found = 0;
   for (let round = 0; round < 60; round++) {
-    const [wanted, most] = [word(), d.between(1, 2)];
+    const search = { word: word(), maxEdits: d.between(1, 2), isPrefix: d.chance(0.3), start: d.pick(['', '', 'a']) };
     const actual = [];
-    findNear(vocabulary, wanted, most, (each, edits) => actual.push([each, edits]));
-    const distances = words.filter((each) => !/\d/.test(each)).map((each) => [each, editDistance(wanted, each)]);
-    expect(actual, `${most} from ${wanted}`).toEqual(distances.filter(([, edits]) => edits <= most));
+    findNear(vocabulary, search, (_, each, edits) => actual.push([each, edits]));
+    const startsOf = (each) => (search.isPrefix ? [...each, ''].map((_, length) => each.slice(0, length)) : [each]);
+    const distances = words
+      .filter((each) => !/\d/.test(each) && each.startsWith(search.start))
+      .map((each) => [each, Math.min(...startsOf(each).map((start) => editDistance(search.word, start)))]);
+    expect(actual, JSON.stringify(search)).toEqual(distances.filter(([, edits]) => edits <= search.maxEdits));
     found += actual.length;
   }
   expect(found).toBeGreaterThan(500);

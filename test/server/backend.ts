@@ -8,7 +8,7 @@ const brands: number[] = [];
 const listing = await shop.query('Product', (q) => ({
   filterBy: [
     q.entityLocaleEquals('en'),
-    q.fulltext('a', 'DROP_WORDS'),
+    q.fulltext('a', 'PARTIAL_MATCHES'),
     q.hierarchyWithinRoot('categories', (node) => node.excluding(node.attributeEquals('visible', false))),
     q.priceInCurrency('EUR'),
     q.priceInPriceLists('vip', 'basic'),
@@ -19,7 +19,10 @@ const listing = await shop.query('Product', (q) => ({
       q.priceBetween(5, undefined),
     ),
   ],
-  orderBy: [q.relevance(), q.referenceProperty('brand', (r) => r.entityProperty((b) => b.attributeNatural('name')))],
+  orderBy: [
+    q.relevance(q.boostBy('popularity', 0.3)),
+    q.referenceProperty('brand', (r) => r.entityProperty((b) => b.attributeNatural('name'))),
+  ],
   require: [
     q.page(1, 2),
     q.entityFetch(

@@ -110,6 +110,10 @@ test('results follow the database, and catalog text stays text, also on a narrow
   await demo.database.sql('update brand set name = $1', [name]);
   const tile = page.locator('.tiles h3').first();
   expect([await tile.textContent(), await tile.locator('mark').textContent()]).toEqual([name, 'Zeppelin']);
+  await page.getByLabel('Search').fill('zepelin qqqq');
+  await page.getByRole('heading', { name: /\d+ results, none with all the words/ }).waitFor();
+  await page.getByText('Why here?').first().click();
+  await page.getByText('"zepelin" is in name as "zeppelin" (typo)').first().waitFor();
   await press(page.getByText('Filters', { exact: true }), 'Enter');
   await page.getByRole('group', { name: 'brand' }).getByText(name).first().waitFor();
   expect(await page.locator('img').count()).toBe(0);

@@ -75,12 +75,12 @@ test('a file that is missing or cut short after a clean stop is named, and nothi
 test('a folder of a later format, or with files of somebody else, is refused and left alone', async () => {
   const later = new SimulatedDisk();
   const file = RecordFile.create(later, 'scratch');
-  const start = file.append({ product: 'liveshelf', format: 2 }, 0);
+  const start = file.append({ product: 'liveshelf', format: 3 }, 0);
   await file.sync();
   const folders = [
     [
       [['header', contentsOf(later).get('scratch').subarray(start)]],
-      /has format 2, and this Liveshelf reads format 1. Upgrade/,
+      /has format 3, and this Liveshelf reads format 2. Upgrade/,
     ],
     [[['notes.txt', Buffer.from('mine')]], /is no Liveshelf data folder.*"notes.txt"/],
   ];

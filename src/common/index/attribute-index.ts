@@ -1,10 +1,12 @@
 import { type AttributeSchema, isIndexed } from '../model/schema.ts';
 import { elementsOf, type Range, type Value } from '../model/value.ts';
+import { decodeVector } from '../model/vector.ts';
 import { type Bitmap, BitmapWriter, NO_IDS } from '../structures/bitmap.ts';
 import { ObjectColumn } from '../structures/object-column.ts';
 import type { Scalar } from '../structures/scalar.ts';
 import { ScalarColumn } from '../structures/scalar-column.ts';
 import { ValueTree } from '../structures/value-tree.ts';
+import { directionOf, NO_VECTORS, type VectorColumn, VectorColumnWriter } from '../structures/vector-column.ts';
 
 /** One attribute in one locale. It serves as the unique, inverted, range and sort index. */
 export interface AttributeIndex {
@@ -18,6 +20,8 @@ export interface AttributeIndex {
   readonly column: ScalarColumn;
   /** The ranges by id, where there are several: the trees cannot tell which start goes with which end. */
   readonly ranges: ObjectColumn<readonly Range[]>;
+  /** A vector is only here, and in `present`. */
+  readonly vectors: VectorColumn;
 }
 
 export const EMPTY_ATTRIBUTE_INDEX: AttributeIndex = {
@@ -26,6 +30,7 @@ export const EMPTY_ATTRIBUTE_INDEX: AttributeIndex = {
   ends: ValueTree.EMPTY,
   column: ScalarColumn.EMPTY,
   ranges: new ObjectColumn(),
+  vectors: NO_VECTORS,
 };
 
 class AttributeIndexWriter {
@@ -34,6 +39,7 @@ class AttributeIndexWriter {
   private readonly ends;
   private readonly column;
   private readonly ranges;
+  private readonly vectors;
 
   constructor(
     private readonly schema: AttributeSchema,
@@ -44,9 +50,14 @@ class AttributeIndexWriter {
     this.ends = base.ends.edit();
     this.column = base.column.edit();
     this.ranges = base.ranges.edit();
+    this.vectors = new VectorColumnWriter(base.vectors);
   }
 
   update(id: number, before: Value | null, after: Value | null): void {
+    if (this.schema.type === 'vector') {
+      this.updateVector(id, after as string | null);
+      return;
+    }
     if (before === null || after === null) this.present.set(id, after !== null);
     const was = elementsOf(this.schema, before);
     const is = elementsOf(this.schema, after);
@@ -61,7 +72,15 @@ class AttributeIndexWriter {
       ends: this.ends.finish(),
       column: this.column.finish(),
       ranges: this.ranges.finish(),
+      vectors: this.vectors.finish(),
     };
+  }
+
+  /** A vector of zeros is near to nothing, so it counts as absent. */
+  private updateVector(id: number, encoded: string | null): void {
+    const direction = encoded === null ? undefined : directionOf(decodeVector(encoded));
+    this.present.set(id, direction !== undefined);
+    if (direction) this.vectors.set(id, direction);
   }
 
   private updateScalars(id: number, before: readonly Scalar[], after: readonly Scalar[]): void {

@@ -2,7 +2,15 @@
 import type { Key } from '../model/key.ts';
 import type { Range } from '../model/value.ts';
 import { byName, type Codec, list, optional, plain, shared, struct, via, withNoLinks } from '../storage/codec.ts';
-import { LIST_COLUMN, NUMBER_COLUMN, objectColumn, SCALAR_COLUMN, typed, UINT32S } from '../storage/codecs.ts';
+import {
+  LIST_COLUMN,
+  NUMBER_COLUMN,
+  objectColumn,
+  SCALAR_COLUMN,
+  typed,
+  UINT32S,
+  VECTOR_COLUMN,
+} from '../storage/codecs.ts';
 import { BITMAP, tree, VALUE_TREE } from '../storage/tree-codec.ts';
 import type { NumberColumn } from '../structures/column.ts';
 import type { AttributeIndex } from './attribute-index.ts';
@@ -37,6 +45,7 @@ const ATTRIBUTES = list(
       ends: VALUE_TREE,
       column: SCALAR_COLUMN,
       ranges: objectColumn<readonly Range[]>(),
+      vectors: VECTOR_COLUMN,
     }),
   ),
 );

@@ -1,13 +1,13 @@
 // The words of a collection's searchable fields in one locale, both ways: postings match, and the column ranks.
 //
-// It holds words as they are folded. Stems, typos and synonyms are worked out by the query, from the vocabulary.
+// It holds each word under its key: folded, and then as it is spelt. Stems, typos and synonyms are worked out by the query, from the vocabulary.
 // An entity's old words are read from the column, so a later Unicode version cannot leave any behind.
 import { type Bitmap, BitmapWriter, NO_IDS } from '../structures/bitmap.ts';
 import { editLists, type ListColumn, readList } from '../structures/list-column.ts';
 import { ObjectColumn } from '../structures/object-column.ts';
 import { Tree } from '../structures/tree.ts';
 import { ValueTree } from '../structures/value-tree.ts';
-import { otherWordsOf, tokensOf } from '../text/words.ts';
+import { keyOf, otherWordsOf, tokensOf } from '../text/words.ts';
 
 /** An entry of the column is a word's number, five bits for its field, and two for its kind. */
 export const NUMBER_SHIFT = 7;
@@ -117,8 +117,9 @@ export class TextIndexWriter {
     for (const text of typeof texts === 'string' ? [texts] : texts) {
       const start = entries.length;
       for (const token of tokensOf(text)) {
-        for (const part of token.parts) entries.push(entryOf(part.text, entries.length === start ? FIRST : FOLLOWING));
-        for (const word of otherWordsOf(token)) joinedEntries.push(entryOf(word.text, JOINED));
+        for (const part of token.parts)
+          entries.push(entryOf(keyOf(part), entries.length === start ? FIRST : FOLLOWING));
+        for (const word of otherWordsOf(token)) joinedEntries.push(entryOf(keyOf(word), JOINED));
       }
     }
     return entries.concat(joinedEntries);

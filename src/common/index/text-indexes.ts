@@ -1,6 +1,6 @@
 import { type Entity, forEachChange } from '../model/entity.ts';
 import type { CollectionSchema } from '../model/schema.ts';
-import { searchableFieldsOf, textOfJson } from '../model/searchable.ts';
+import { searchableFieldsOf, searchedTextOf } from '../model/searchable.ts';
 import { EMPTY_TEXT_INDEX, type TextIndex, TextIndexWriter, type Texts } from './text-index.ts';
 
 /** By locale. Fields that have none share one. */
@@ -10,30 +10,31 @@ export class TextIndexesWriter {
   /** The number of each searchable field, by its place in the schema. */
   private readonly ofAttributes = new Map<number, number>();
   private readonly ofData = new Map<number, number>();
+  private readonly fields;
   private readonly writers = new Map<string, TextIndexWriter>();
 
   constructor(
     schema: CollectionSchema,
     private readonly base: TextIndexes,
   ) {
-    for (const [field, { isAttribute, place }] of searchableFieldsOf(schema).entries())
+    this.fields = searchableFieldsOf(schema);
+    for (const [field, { isAttribute, place }] of this.fields.entries())
       (isAttribute ? this.ofAttributes : this.ofData).set(place, field);
   }
 
   update(id: number, before: Entity, after: Partial<Entity>): void {
     const changes = new Map<string, Map<number, Texts>>();
-    const note = (field: number | undefined, locale: string, read: () => Texts) => {
-      if (field !== undefined) changes.set(locale, (changes.get(locale) ?? new Map()).set(field, read()));
+    const note = (field: number | undefined, locale: string, value: unknown) => {
+      if (field === undefined) return;
+      changes.set(locale, (changes.get(locale) ?? new Map()).set(field, searchedTextOf(this.fields[field], value)));
     };
     if (after.core && this.ofAttributes.size > 0) {
       forEachChange(before.core.attributes, after.core.attributes, (place, locale, _, value) =>
-        note(this.ofAttributes.get(place), locale, () => (value ?? []) as Texts),
+        note(this.ofAttributes.get(place), locale, value),
       );
     }
     if (after.data && this.ofData.size > 0) {
-      forEachChange(before.data, after.data, (place, locale, _, json) =>
-        note(this.ofData.get(place), locale, () => textOfJson(json)),
-      );
+      forEachChange(before.data, after.data, (place, locale, _, json) => note(this.ofData.get(place), locale, json));
     }
     for (const [locale, changed] of changes) {
       const writer = this.writers.get(locale) ?? new TextIndexWriter(this.base.get(locale) ?? EMPTY_TEXT_INDEX);

@@ -5,9 +5,9 @@ import type { Literal } from './tree.ts';
 /** Reads a value that came as data. It can never become a constraint, whatever it looks like. */
 export function toLiteral(input: unknown, where: string, size: SizeCheck, depth: number): Literal {
   size.value(input);
-  if (Array.isArray(input)) {
+  if (Array.isArray(input) || input instanceof Float32Array || input instanceof Float64Array) {
     size.nesting(depth);
-    return Array.from(input, (item) => toLiteral(item, where, size, depth + 1));
+    return Array.from<unknown, Literal>(input, (item) => toLiteral(item, where, size, depth + 1));
   }
   if (input === null || typeof input === 'string' || typeof input === 'boolean') return input;
   if (typeof input === 'bigint') return numberLiteral(String(input));

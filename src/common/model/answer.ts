@@ -9,6 +9,8 @@ export interface Answer {
   position: string | null;
   total: number;
   entities: AnswerEntity[];
+  /** Under PARTIAL_MATCHES, how many of the total have all the words. */
+  fullMatchCount?: number;
   /** What `fulltext` left out under DROP_WORDS, as it was typed. */
   droppedWords?: string[];
   suggestions?: Suggestion[];
@@ -32,6 +34,8 @@ export interface AnswerEntity extends AnswerFields {
   /** Steps from the start of `referenceReachable`. */
   distance?: number;
   highlights?: ByName<Highlight[]>;
+  /** With `queryTelemetry`, why it ranks where it does. */
+  ranking?: Ranking;
   locales?: readonly string[];
   localized?: ByName<AnswerFields>;
   priceForSale?: AnswerPrice;
@@ -48,6 +52,36 @@ export interface Highlight {
   element?: number;
   start: number;
   end: number;
+}
+
+/** A part is there when the query's order uses it. */
+export interface Ranking {
+  /** These come first, unless the search is hybrid. */
+  hasAllWords?: boolean;
+  /** Among those that have all the words, a lower distance comes first. */
+  distance?: number;
+  /** Then a higher score does. It is the sum of the words' scores and `adjacency`, times `boost`. */
+  score?: number;
+  words?: RankedWord[];
+  /** What words that are next to each other and in order have added. */
+  adjacency?: number;
+  /** In some field the words follow one such as "for", and count less. */
+  isAccessory?: true;
+  boost?: number;
+  /** The cosine of its vector and the one of `nearestTo`. */
+  similarity?: number;
+  /** In a hybrid search, a higher one comes first. */
+  fusedScore?: number;
+}
+
+/** A word that the entity lacks has only `typed`. */
+export interface RankedWord {
+  typed: string;
+  /** Its nearest match: the catalog's word, how that answers the typed one, and the heaviest field that has it. */
+  found?: string;
+  match?: string;
+  field?: string;
+  score?: number;
 }
 
 export interface Suggestion {

@@ -1,4 +1,4 @@
-export const SCALAR_TYPES = ['string', 'boolean', 'integer', 'decimal', 'date', 'datetime', 'uuid'] as const;
+export const SCALAR_TYPES = ['string', 'boolean', 'integer', 'decimal', 'date', 'datetime', 'uuid', 'vector'] as const;
 export type ScalarType = (typeof SCALAR_TYPES)[number];
 
 /** The types of a key's parts. More than one makes it composite. */
@@ -8,6 +8,8 @@ export interface ValueType {
   readonly type: ScalarType;
   /** Digits after the point. Zero unless the type is decimal. */
   readonly scale: number;
+  /** Only there for a vector: how many numbers it has. */
+  readonly dimensions?: number;
 }
 
 /** The type of a price's validity. */
@@ -23,12 +25,15 @@ export interface AttributeSchema extends ValueType {
   readonly sortable: boolean;
   /** Only there if it is searchable. */
   readonly searchWeight?: number;
+  /** Only there if it is searched as HTML. */
+  readonly html?: true;
 }
 
 export interface AssociatedDataSchema {
   readonly name: string;
   readonly localized: boolean;
   readonly searchWeight?: number;
+  readonly html?: true;
 }
 
 export interface SearchSchema {
@@ -67,10 +72,22 @@ export interface CollectionSchema {
 
 export type CatalogSchema = readonly CollectionSchema[];
 
-export function isIndexed({ unique, filterable, sortable }: AttributeSchema): boolean {
-  return unique || filterable || sortable;
+export function isIndexed({ type, unique, filterable, sortable }: AttributeSchema): boolean {
+  return unique || filterable || sortable || type === 'vector';
 }
 
+const IS_NUMERIC: Record<ScalarType, boolean> = {
+  string: false,
+  boolean: true,
+  integer: true,
+  decimal: true,
+  date: true,
+  datetime: true,
+  uuid: false,
+  vector: false,
+};
+
+/** Whether the engine holds its values as numbers. */
 export function isNumeric({ type }: ValueType): boolean {
-  return type !== 'string' && type !== 'uuid';
+  return IS_NUMERIC[type];
 }

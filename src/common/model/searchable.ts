@@ -1,3 +1,4 @@
+import { visibleTextOf } from '../text/html.ts';
 import { type Entity, fieldOf, GLOBAL } from './entity.ts';
 import type { CollectionSchema } from './schema.ts';
 
@@ -10,6 +11,7 @@ export interface SearchableField {
   readonly localized: boolean;
   /** Otherwise it is associated data. */
   readonly isAttribute: boolean;
+  readonly isHtml: boolean;
   readonly place: number;
 }
 
@@ -18,8 +20,8 @@ const known = new WeakMap<CollectionSchema, readonly SearchableField[]>();
 /** The text index names a field by its place in this list. */
 export function searchableFieldsOf(schema: CollectionSchema): readonly SearchableField[] {
   const among = (fields: CollectionSchema['associatedData'], isAttribute: boolean) =>
-    fields.flatMap(({ name, localized, searchWeight: weight }, place) =>
-      weight ? { name, weight, localized, isAttribute, place } : [],
+    fields.flatMap(({ name, localized, searchWeight: weight, html }, place) =>
+      weight ? { name, weight, localized, isAttribute, isHtml: html === true, place } : [],
     );
   const fields = known.get(schema) ?? [...among(schema.attributes, true), ...among(schema.associatedData, false)];
   known.set(schema, fields);
@@ -33,7 +35,14 @@ export function textOf(entity: Entity, field: SearchableField, locale: string): 
   return textOfJson(fieldOf(entity.data, own, field.place));
 }
 
-export function textOfJson(json: string | null): string | readonly string[] {
+/** What search sees of a field's stored value, which for associated data is JSON. */
+export function searchedTextOf({ isAttribute, isHtml }: SearchableField, value: unknown): string | readonly string[] {
+  const texts = isAttribute ? ((value ?? []) as string | string[]) : textOfJson(value as string | null);
+  if (!isHtml) return texts;
+  return typeof texts === 'string' ? visibleTextOf(texts).text : texts.map((html) => visibleTextOf(html).text);
+}
+
+function textOfJson(json: string | null): string | readonly string[] {
   const value: unknown = json === null ? [] : JSON.parse(json);
   if (Array.isArray(value)) return value.map((element) => (typeof element === 'string' ? element : ''));
   return typeof value === 'string' ? value : [];

@@ -3,11 +3,13 @@
 //   string, uuid   a string       decimal    an integer, scaled
 //   boolean        0 or 1         date       days since 1970
 //   integer        an integer     datetime   milliseconds since 1970
+//   vector         a string, as vector.ts makes it
 import type { Scalar } from '../structures/scalar.ts';
 import { formatDecimal, parseDecimal, type Rounding } from './decimal.ts';
 import { LiveshelfError, show } from './errors.ts';
 import type { AttributeSchema, ScalarType, ValueType } from './schema.ts';
 import { DAY_MS, formatDate, formatDateTime, parseDate, parseDateTime } from './time.ts';
+import { decodeVector, encodeVector, shortestFloat32, toVector } from './vector.ts';
 
 /** Both ends are included. An open end is infinite. */
 export type Range = readonly [from: Scalar, to: Scalar];
@@ -27,6 +29,7 @@ const EXPECTED: Record<ScalarType, string> = {
   date: 'a date such as 2026-03-20',
   datetime: 'a date-time with an offset, such as 2026-03-20T12:00:00Z',
   uuid: 'a UUID',
+  vector: 'a list of numbers',
 };
 
 export function isRecord(input: unknown): input is Record<string, unknown> {
@@ -78,13 +81,15 @@ export function toScalar(type: ValueType, input: unknown, rounding: Rounding): S
   return scalar;
 }
 
-function convert({ type, scale }: ValueType, input: unknown, rounding: Rounding): Scalar | undefined {
+function convert({ type, scale, dimensions = 0 }: ValueType, input: unknown, rounding: Rounding): Scalar | undefined {
   switch (type) {
     case 'string':
       // Half a surrogate pair would not survive the disk.
       return typeof input === 'string' ? input.toWellFormed() : undefined;
     case 'uuid':
       return typeof input === 'string' && UUID.test(input) ? input.toLowerCase() : undefined;
+    case 'vector':
+      return encodeVector(toVector(input, dimensions));
     case 'boolean':
       return typeof input === 'boolean' ? Number(input) : undefined;
     case 'integer':
@@ -120,6 +125,7 @@ export function rangeToJson(type: ValueType, range: Range): Json {
 }
 
 export function valueToJson(attribute: AttributeSchema, value: Value): Json {
+  if (attribute.type === 'vector') return Array.from(decodeVector(value as string), shortestFloat32);
   const one = (element: Value) =>
     attribute.range ? rangeToJson(attribute, element as Range) : scalarToJson(attribute, element as Scalar);
   return attribute.array ? (value as readonly Value[]).map(one) : one(value);

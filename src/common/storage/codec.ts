@@ -56,11 +56,11 @@ export function shared<T extends object>(codec: Codec<T> | RecordCodec<T>): Code
   };
 }
 
-/** One value is written as null. */
+/** One value is written as null. A struct that was stored before it had this field has that value too. */
 export function withDefault<T>(codec: Codec<T>, absent: T): Codec<T> {
   return {
     encode: (value, link) => (value === absent ? null : codec.encode(value, link)),
-    decode: (stored, loading) => (stored === null ? absent : codec.decode(stored, loading)),
+    decode: (stored = null, loading) => (stored === null ? absent : codec.decode(stored, loading)),
     diff: (base, next, arena) => (next === absent ? null : codec.diff(base, next, arena)),
     patch: (base, delta) => (delta === null ? absent : codec.patch(base, delta)),
   };

@@ -4,6 +4,7 @@ import type { ListColumn, ListPage } from '../structures/list-column.ts';
 import { BLANK_OBJECTS, ObjectColumn, type ObjectPage } from '../structures/object-column.ts';
 import { ScalarColumn } from '../structures/scalar-column.ts';
 import type { SharedArena, SharedBytes } from '../structures/shared-memory.ts';
+import { BLANK_SKETCHES, BLANK_UNITS, NO_VECTORS, type VectorColumn } from '../structures/vector-column.ts';
 import { type Codec, list, type RecordCodec, shared, struct, via, withDefault, withNoLinks } from './codec.ts';
 import { Lazy } from './lazy.ts';
 import { encodePayload } from './record.ts';
@@ -71,4 +72,14 @@ export const SCALAR_COLUMN = via<ScalarColumn, Pick<ScalarColumn, 'numbers' | 'o
 export const UINT32S = typed<Uint32Array>(Uint32Array);
 export const LIST_COLUMN: Codec<ListColumn> = list(
   shared(withNoLinks(struct<ListPage>({ starts: UINT32S, items: UINT32S }))),
+);
+
+export const VECTOR_COLUMN = withDefault(
+  shared(
+    struct<VectorColumn>({
+      units: list(withDefault(shared(withNoLinks(typed<Int16Array>(Int16Array))), BLANK_UNITS)),
+      sketches: list(withDefault(shared(withNoLinks(typed<Uint8Array>(Uint8Array))), BLANK_SKETCHES)),
+    }),
+  ),
+  NO_VECTORS,
 );

@@ -5,7 +5,7 @@ import type { Disk, DiskFile } from './disk.ts';
 import { decodeRecord, encodePayload, HEAD_BYTES, isIntact, KIND_AT, recordSize, writeRecord } from './record.ts';
 
 /** Raise it with any change to what is stored, and keep the older formats readable. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 /** The kind of every file's first record, which holds the format. */
 const PREAMBLE = 0;
@@ -201,7 +201,7 @@ export class RecordFile {
     const record = this.read(0);
     const { format } = decodeRecord<{ format: number }>(record);
     this.start = record.length;
-    if (format === FORMAT) return;
+    if (format <= FORMAT) return;
     const found = `The data folder ${this.disk.path} has format ${format}, and this Liveshelf reads format ${FORMAT}.`;
     throw new LiveshelfError('folder_unusable', `${found} Upgrade Liveshelf.`);
   }

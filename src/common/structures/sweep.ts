@@ -1,27 +1,20 @@
 // V8 makes no vector code from JavaScript. With WebAssembly's, these passes are four to eight times as fast, though
 // they first copy the numbers into its memory. That memory holds a chunk of numbers, and after it the counters.
-import { readFileSync } from 'node:fs';
+import { lowestBit } from './bitset.ts';
 import { PAGE_SIZE, PAGE_WORDS } from './pages.ts';
+import { loadWasm } from './wasm.ts';
 
 interface Program {
-  memory: { buffer: ArrayBuffer };
   mark(bytes: number, from: number, to: number): void;
   ends(bytes: number): [least: number, most: number];
   count(bytes: number, countersOffset: number, min: number, width: number, spare: number): void;
 }
 
-/** TypeScript has this only among the types of the browser. */
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Program };
-};
-
 const PAGE_BYTES = 8 * PAGE_SIZE;
 const CHUNK_SIZE = 4096;
 const CHUNK_BYTES = 8 * CHUNK_SIZE;
 
-const program = new WebAssembly.Module(readFileSync(new URL('sweep.wasm', import.meta.url)));
-const { memory, mark, ends, count } = new WebAssembly.Instance(program).exports;
+const { memory, mark, ends, count } = loadWasm<Program>('sweep');
 const chunk = new Float64Array(memory.buffer, 0, CHUNK_SIZE);
 const words = new Int32Array(memory.buffer, PAGE_BYTES, PAGE_WORDS);
 const counters = new Int32Array(memory.buffer, CHUNK_BYTES);
@@ -31,6 +24,22 @@ export function bitsBetween(page: Float64Array | Float32Array, from: number, to:
   chunk.set(page);
   mark(PAGE_BYTES, from, to);
   return words;
+}
+
+/** Where the numbers are that lie in the range, ends included. It is quick when they are few. */
+export function offsetsBetween(numbers: Float64Array, from: number, to: number): number[] {
+  const offsets: number[] = [];
+  for (let start = 0; start < numbers.length; start += PAGE_SIZE) {
+    const bits = bitsBetween(numbers.subarray(start, start + PAGE_SIZE), from, to);
+    for (let word = 0; word < PAGE_WORDS; word++) {
+      for (let left = bits[word]; left !== 0; left &= left - 1) {
+        // After a last page that is not whole, the bits are those of earlier numbers.
+        const offset = start + 32 * word + lowestBit(left);
+        if (offset < numbers.length) offsets.push(offset);
+      }
+    }
+  }
+  return offsets;
 }
 
 /** NaN is left out. Where nothing else is there, the least is Infinity and the most is -Infinity. */

@@ -1,17 +1,19 @@
+// Stemmers, by language. Their libraries are large, so each is loaded at its first use.
 import { createRequire } from 'node:module';
-import { LRUCache } from 'lru-cache';
+import type * as Porter2 from 'porter2';
 import type * as Snowball from 'snowball-stemmers';
+import { fold } from './fold.ts';
+import { lunrStemmerOf } from './lunr.ts';
 
 const MAX_KNOWN_STEMS = 50_000;
 
-const ALGORITHMS = new Map(
+const SNOWBALL_ALGORITHMS = new Map(
   Object.entries({
     ar: 'arabic',
     ca: 'catalan',
     cs: 'czech',
     da: 'danish',
     de: 'german',
-    en: 'english',
     es: 'spanish',
     eu: 'basque',
     fi: 'finnish',
@@ -20,9 +22,7 @@ const ALGORITHMS = new Map(
     hu: 'hungarian',
     hy: 'armenian',
     it: 'italian',
-    nb: 'norwegian',
     nl: 'dutch',
-    nn: 'norwegian',
     no: 'norwegian',
     pt: 'portuguese',
     ro: 'romanian',
@@ -34,27 +34,44 @@ const ALGORITHMS = new Map(
   }),
 );
 
-export interface Stemmer {
-  readonly name: string;
-  stem(word: string): string;
-}
+/** An e that only some forms of a Czech or Polish word have, as in "dárek" and "dárky". Their stemmers leave it in. */
+const FLEETING_E = /(?<=..[^aeiouy])e(?=[cklnt]$)/;
+/** Endings that the Polish stemmer leaves on short words, as in "butów" and "krzesło". */
+const POLISH_ENDING = /(?<=...)ow?$/;
 
-const stemmers = new Map<string, Stemmer>();
+/** Takes a word with its accents. The stem may have some too. */
+export type Stemmer = (word: string) => string;
 
-/** Of `de-AT` or `de_AT`, that is `de`. */
-export function languageOf(locale: string): string {
-  return locale.split(/[-_]/)[0].toLowerCase();
-}
+const require = createRequire(import.meta.url);
 
 /** Undefined for a language that has none. */
-export function stemmerOf(locale: string | undefined): Stemmer | undefined {
-  const name = ALGORITHMS.get(languageOf(locale ?? ''));
-  if (name && !stemmers.has(name)) {
-    // It is large, and most servers never need it.
-    const { newStemmer }: typeof Snowball = createRequire(import.meta.url)('snowball-stemmers');
-    const snowball = newStemmer(name);
-    const known = new LRUCache<string, string>({ max: MAX_KNOWN_STEMS, memoMethod: (word) => snowball.stem(word) });
-    stemmers.set(name, { name, stem: (word) => known.memo(word) });
-  }
-  return name ? stemmers.get(name) : undefined;
+export function createStemmer(language: string): Stemmer | undefined {
+  const stem = libraryStemmerOf(language);
+  if (!stem) return undefined;
+  if (language === 'cs') return remembering((word) => stem(word).replace(FLEETING_E, ''));
+  if (language === 'pl')
+    return remembering((word) => fold(stem(word)).replace(POLISH_ENDING, '').replace(FLEETING_E, ''));
+  return remembering(stem);
+}
+
+function libraryStemmerOf(language: string): Stemmer | undefined {
+  // This gives the stems of Snowball's English stemmer, and is seven times as fast.
+  if (language === 'en') return (require('porter2') as typeof Porter2).stem;
+  if (language === 'pl' || language === 'el') return lunrStemmerOf(language);
+  const name = SNOWBALL_ALGORITHMS.get(language);
+  if (!name) return undefined;
+  const snowball = (require('snowball-stemmers') as typeof Snowball).newStemmer(name);
+  return (word) => snowball.stem(word);
+}
+
+function remembering(stem: Stemmer): Stemmer {
+  const known = new Map<string, string>();
+  return (word) => {
+    let found = known.get(word);
+    if (found !== undefined) return found;
+    if (known.size === MAX_KNOWN_STEMS) known.clear();
+    found = stem(word);
+    known.set(word, found);
+    return found;
+  };
 }

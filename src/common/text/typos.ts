@@ -12,7 +12,7 @@
 //     d  3  2  2  2  3  4  5      over 1, so nothing from "kid" to "kie" is tried
 import { lowerBound } from '../structures/scalar.ts';
 import type { Tree } from '../structures/tree.ts';
-import { MAX_WORD_LENGTH } from './words.ts';
+import { BEFORE_SPELLING } from './words.ts';
 
 const SHORTEST_WITH_ONE = 5;
 const SHORTEST_WITH_TWO = 9;
@@ -24,38 +24,66 @@ export function typosAllowedIn(word: string): number {
   return word.length < SHORTEST_WITH_TWO ? 1 : 2;
 }
 
-/** Candidates with a digit are passed over. */
+export interface TypoSearch {
+  readonly word: string;
+  readonly maxEdits: number;
+  /** A candidate need only begin with something that is near the word. */
+  readonly isPrefix?: boolean;
+  /** Only candidates that begin with this are tried. */
+  readonly start?: string;
+}
+
+/** The vocabulary has the keys of `keyOf`. Candidates with a digit are passed over. */
 export function findNear<V>(
   vocabulary: Tree<string, V>,
-  word: string,
-  most: number,
-  take: (value: V, edits: number) => void,
+  { word, maxEdits, isPrefix = false, start = '' }: TypoSearch,
+  take: (key: string, value: V, edits: number) => void,
 ): void {
   const width = word.length + 1;
-  const table = new Uint8Array(width * (MAX_WORD_LENGTH + 1)).map((_, at) => (at < width ? at : 0));
+  const table = firstRowOf(word, word.length + maxEdits + 1);
   /** The letters whose rows are filled. */
   let filled = '';
-  let next = '';
-  vocabulary.walk({}, (candidates, values, _, end) => {
-    if (candidates[end - 1] < next) return true;
-    for (let at = lowerBound(candidates, next); at < end; ) {
-      const candidate = candidates[at];
+  /** Keys before this one need no look. */
+  let next = start;
+  vocabulary.walk({ from: start, to: `${start}\uffff` }, (keys, values, _, end) => {
+    if (keys[end - 1] < next) return true;
+    for (let at = lowerBound(keys, next); at < end; ) {
+      const key = keys[at];
+      const length = foldedLengthOf(key);
       let row = 0;
-      while (row < filled.length && filled.charCodeAt(row) === candidate.charCodeAt(row)) row++;
-      while (row < candidate.length && !isDigit(candidate, row) && fillRow(table, word, candidate, row + 1) <= most)
-        row++;
-      filled = candidate.slice(0, row);
-      if (row === candidate.length) {
-        const edits = table[row * width + word.length];
-        if (edits <= most && !HAS_DIGIT.test(candidate)) take(values[at], edits);
+      while (row < filled.length && filled.charCodeAt(row) === key.charCodeAt(row)) row++;
+      while (row < length && !isDigit(key, row) && fillRow(table, word, key, row + 1) <= maxEdits) row++;
+      filled = key.slice(0, row);
+      let edits = row === length ? table[row * width + word.length] : Infinity;
+      if (isPrefix) for (let each = 0; each <= row; each++) edits = Math.min(edits, table[each * width + word.length]);
+      if (edits <= maxEdits && !HAS_DIGIT.test(key)) take(key, values[at], edits);
+      if (row === length || edits <= maxEdits) {
         at++;
       } else {
-        next = filled + (isDigit(candidate, row) ? ':' : String.fromCharCode(candidate.charCodeAt(row) + 1));
-        at = lowerBound(candidates, next, at + 1);
+        next = filled + (isDigit(key, row) ? ':' : String.fromCharCode(key.charCodeAt(row) + 1));
+        at = lowerBound(keys, next, at + 1);
       }
     }
     return true;
   });
+}
+
+export function editsBetween(word: string, other: string): number {
+  const table = firstRowOf(word, other.length);
+  for (let row = 1; row <= other.length; row++) fillRow(table, word, other, row);
+  return table[table.length - 1];
+}
+
+/** A table with room for so many more rows. */
+function firstRowOf(word: string, rows: number): Uint8Array {
+  const table = new Uint8Array((word.length + 1) * (rows + 1));
+  for (let column = 0; column <= word.length; column++) table[column] = column;
+  return table;
+}
+
+function foldedLengthOf(key: string): number {
+  const at = key.indexOf(BEFORE_SPELLING);
+  return at < 0 ? key.length : at;
 }
 
 function isDigit(text: string, at: number): boolean {

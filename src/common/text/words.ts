@@ -1,42 +1,56 @@
 // Splits text into words. What is indexed and what is asked for both go through here.
+import { dropAccents, isPlain, normalize } from './fold.ts';
 
+/** Raise it when a text gives other words than before. Stored text indexes are then rebuilt as they are opened. */
+export const WORDS_VERSION = 2;
 /** The rest of a longer word is ignored. */
 export const MAX_WORD_LENGTH = 64;
+/** In a vocabulary's key, it stands between a word and its spelling. It sorts before every character of a word. */
+export const BEFORE_SPELLING = '\t';
 
 const UNSPACED_SCRIPTS =
   '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\p{sc=Lao}\\p{sc=Khmer}\\p{sc=Myanmar}\\u3099\\u309aーｰﾞﾟ';
 const UNSPACED = `[[${UNSPACED_SCRIPTS}]&&[\\p{L}\\p{N}\\p{M}]]+`;
 const SPACED = `[[\\p{L}\\p{N}\\p{M}]--[${UNSPACED_SCRIPTS}]]+`;
-/** A run of a script with no spaces, or words with one sign between each two, as in AB-123/4. */
-const TOKEN = new RegExp(`(${UNSPACED})|${SPACED}(?:(?:[\\-‐‑_\\/.:+#&'’]|(?<=\\d),(?=\\d))${SPACED})*`, 'gv');
-/** Letters, or a number. A decimal stays one part, as 1.5 is not 15. */
-const PART = /(?<!\d[.,])\d{1,3}[.,]\d{1,2}(?![.,]?\d)|\p{N}+|[\p{L}\p{M}]+/gu;
-const PLAIN = /^(?:[A-Za-z]+|\d+)$/;
+/** What holds the parts of a token together, as in AB-123/4, 12,000 and 90×200. */
+const LINK = `[\\-‐‑_\\/⁄.:+#&'’]|(?<=\\d)[,×*](?=\\d)`;
+/** As in C++, C# and S24+. */
+const TRAILING_SIGN = '\\+\\+|[+#](?![\\p{L}\\p{N}])';
+/** Signs that stand for a word: 27", 6' and ×. */
+const SIGN_WORD = `(?<=\\p{N})(?:["”″]|''|’’|['’′](?!\\p{L}))|×`;
+const TOKEN = new RegExp(`(${UNSPACED})|(${SPACED}(?:(?:${LINK})${SPACED})*)(${TRAILING_SIGN})?|${SIGN_WORD}`, 'gv');
+
+/** Only the fractions that sizes are given in. Others, such as 38/40 and 24/7, are two numbers. */
+const FRACTION =
+  '(?<![\\d\\/])(?:\\d{1,3}[\\-‐‑])?(?:1[\\/⁄]2|[12][\\/⁄]3|[13][\\/⁄]4|[1357][\\/⁄]8|\\d?[13579][\\/⁄](?:16|32|64))(?![\\d\\/])';
+const FRACTION_SIGNS = '[¼-¾⅐-⅞]';
+const DECIMAL = '(?<!\\d[.,])\\d{1,3}[.,]\\d{1,2}(?![.,]?\\d)';
+/** Letters, or a number. A fraction or a decimal stays one part, as neither 1/5 nor 1.5 is 15. */
+const PART = new RegExp(
+  `${FRACTION}|(?:\\d{1,3}-?)?${FRACTION_SIGNS}|${DECIMAL}|[\\p{N}--${FRACTION_SIGNS}]+|[\\p{L}\\p{M}]+|[×*]`,
+  'gv',
+);
+const BEFORE_FRACTION_SIGN = new RegExp(`(?<=\\d)(?=${FRACTION_SIGNS})|[‐‑]`, 'g');
+/** As one word, 1/10 and 3-4 would be taken for 110 and 34. */
+const TWO_SHORT_NUMBERS = /^\d{1,2}[^\p{L}\p{N}×*]\d{1,2}$/u;
+/** The short words that French, Italian and Catalan join to the next one, as in l'arbre. */
+const ELISION = /^(?:[cdjlmnst]|qu|un|(?:a|da|de|ne|su)ll)['’](?=\p{L})/iu;
+const POSSESSIVE = /(?<=['’])s(?![\p{L}\p{M}])/iuy;
 const HAN = /\p{sc=Han}/gu;
-/** In other scripts a mark makes another letter, as in й or が. */
-const ACCENTS = /(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Arabic}\p{sc=Hebrew}\d])\p{M}+|\p{Variation_Selector}/gu;
-const ALIKE: Readonly<Record<string, string>> = {
-  ß: 'ss',
-  æ: 'ae',
-  œ: 'oe',
-  ø: 'o',
-  ł: 'l',
-  đ: 'd',
-  ð: 'd',
-  þ: 'th',
-  ı: 'i',
-  ς: 'σ',
-  ё: 'е',
-};
-const HAS_ALIKE = new RegExp(`[${Object.keys(ALIKE).join('')}]`, 'g');
 /** The segmenter slows down with the square of a text's length. */
 const SEGMENTED_AT_ONCE = 500;
 
 let segmenter: Intl.Segmenter | undefined;
 
-/** A folded word, and where it stands in the text, in UTF-16 units. */
-export interface Word {
+export interface Spelt {
+  /** Folded: in lower case, and with no accents. */
   readonly text: string;
+  /** With its accents, and with a trailing + or #. */
+  readonly spelling: string;
+}
+
+/** A word, and where it stands in the text, in UTF-16 units. */
+export interface Word extends Spelt {
   readonly start: number;
   readonly end: number;
 }
@@ -44,25 +58,28 @@ export interface Word {
 /** What stands between two spaces. */
 export interface Token {
   readonly parts: readonly Word[];
-  /** Its parts as one word, if it has several. */
+  /** All of it as one word, if that is not its only part. */
   readonly joined?: Word;
   /** In a script with no spaces, the other words that a text may be split into here. */
   readonly overlapping?: readonly Word[];
+  /** Its word was written as a sign, such as the " for inch. */
+  readonly isSign?: boolean;
 }
 
 export function tokensOf(text: string): Token[] {
   const tokens: Token[] = [];
-  for (const { 0: found, 1: unspaced, index } of matchesOf(TOKEN, text)) {
+  for (const { 0: found, 1: unspaced, 2: spaced, 3: trailingSign = '', index } of matchesOf(TOKEN, text)) {
     if (unspaced) addSegments(tokens, text, segmentsOf(found, index));
-    else if (PLAIN.test(found)) tokens.push({ parts: [wordAt(index, found, found.toLowerCase())] });
-    else addCompound(tokens, found, index);
+    else if (!spaced) tokens.push({ parts: [wordAt(index, found, wordForSign(found))], isSign: true });
+    else if (isPlain(found)) tokens.push({ parts: [wordAt(index, found)] });
+    else addCompound(tokens, spaced, index, trailingSign);
   }
   return tokens;
 }
 
 /** The parts of all tokens, in order. */
-export function wordsOf(text: string): string[] {
-  return tokensOf(text).flatMap(({ parts }) => parts.map((part) => part.text));
+export function wordsOf(text: string): Word[] {
+  return tokensOf(text).flatMap(({ parts }) => parts);
 }
 
 /** The words by which a token is found, beside its parts. */
@@ -70,10 +87,14 @@ export function otherWordsOf({ joined, overlapping = [] }: Token): readonly Word
   return joined ? [joined] : overlapping;
 }
 
-export function fold(word: string): string {
-  if (PLAIN.test(word)) return word.toLowerCase();
-  const bare = word.normalize('NFKD').toLowerCase().replace(ACCENTS, '').normalize('NFC');
-  return bare.replace(HAS_ALIKE, (letter) => ALIKE[letter]);
+/** The word in a vocabulary. All spellings of one folded word are neighbours there. */
+export function keyOf({ text, spelling }: Spelt): string {
+  return text === spelling ? text : text + BEFORE_SPELLING + spelling;
+}
+
+export function wordOfKey(key: string): Spelt {
+  const at = key.indexOf(BEFORE_SPELLING);
+  return at < 0 ? { text: key, spelling: key } : { text: key.slice(0, at), spelling: key.slice(at + 1) };
 }
 
 /** `matchAll` copies its expression at each call, which takes longer than matching a short text does. */
@@ -83,12 +104,41 @@ function matchesOf(expression: RegExp, text: string): RegExpExecArray[] {
   return matches;
 }
 
-function addCompound(tokens: Token[], found: string, start: number): void {
-  const partOf = (part: RegExpExecArray) => wordAt(start + part.index, part[0], fold(part[0]).replace(',', '.'));
-  const parts = matchesOf(PART, found).map(partOf).filter(isSomething);
-  // Only a decimal that leads keeps its point, so that 1.5l is not found as 15, and M8x1.25 is as m8x125.
-  const whole = parts.map(({ text }, at) => (at === 0 ? text : text.replace('.', ''))).join('');
-  if (parts.length > 0) tokens.push({ parts, joined: parts.length > 1 ? wordAt(start, found, whole) : undefined });
+function wordForSign(sign: string): string {
+  if (sign === '×') return 'x';
+  return /^['’′]$/.test(sign) ? 'ft' : 'inch';
+}
+
+function addCompound(tokens: Token[], found: string, start: number, trailingSign: string): void {
+  const all = matchesOf(PART, found)
+    .map((part) => wordAt(start + part.index, part[0], spellingOfPart(part[0])))
+    .filter(isSomething);
+  const elided = start + (ELISION.exec(found)?.[0].length ?? 0);
+  const parts = all.filter(
+    (part, at) => part.start >= elided && (at === 0 || !isPossessive(found, part.start - start)),
+  );
+  if (parts.length === 0) parts.push(...all);
+  if (parts.length === 0) return;
+  // Only a number that leads keeps its signs, so that 1.5l is not found as 15, and M8x1.25 is found as m8x125.
+  const whole = all.map(({ spelling }, at) => (at === 0 ? spelling : spelling.replace(/[./-]/g, ''))).join('');
+  const joined = all.length > 1 && !TWO_SHORT_NUMBERS.test(found) ? wordAt(start, found, whole) : undefined;
+  parts.push(withSign(parts.pop() as Word, trailingSign));
+  tokens.push({ parts, joined: joined && withSign(joined, trailingSign) });
+}
+
+function spellingOfPart(part: string): string {
+  if (isPlain(part)) return part.toLowerCase();
+  if (part === '×' || part === '*') return 'x';
+  return normalize(part.replace(BEFORE_FRACTION_SIGN, '-')).replace(',', '.');
+}
+
+function isPossessive(token: string, at: number): boolean {
+  POSSESSIVE.lastIndex = at;
+  return POSSESSIVE.test(token);
+}
+
+function withSign(word: Word, sign: string): Word {
+  return sign ? { ...word, spelling: word.spelling + sign, end: word.end + sign.length } : word;
 }
 
 /** The segmenter goes by the neighbours, so it may split a query elsewhere than the same words in a longer text. */
@@ -121,9 +171,10 @@ function segmentsOf(text: string, start: number): Word[] {
   return words.filter(isSomething);
 }
 
-function wordAt(start: number, found: string, folded = fold(found)): Word {
-  const text = folded.length > MAX_WORD_LENGTH ? folded.slice(0, MAX_WORD_LENGTH).toWellFormed() : folded;
-  return { text, start, end: start + found.length };
+function wordAt(start: number, found: string, normalized = normalize(found)): Word {
+  const isLong = normalized.length > MAX_WORD_LENGTH;
+  const spelling = isLong ? normalized.slice(0, MAX_WORD_LENGTH).toWellFormed() : normalized;
+  return { text: dropAccents(spelling), spelling, start, end: start + found.length };
 }
 
 /** What follows an emoji is a mark, and no word. */

@@ -4,11 +4,12 @@ import { readAll } from './arguments.ts';
 import type { QueryCache } from './cache.ts';
 import { readCollapse } from './collapse/collapse.ts';
 import { readExtras } from './extras/extras.ts';
-import { readEntityFetch, withDistance } from './fetch/entity.ts';
+import { readEntityFetch, withDistance, withRanking } from './fetch/entity.ts';
 import { Filter } from './filter/plan.ts';
 import { readRequirements } from './requirements.ts';
 import { Run, type RunOptions } from './run.ts';
 import { EntityScope } from './scope.ts';
+import { describeSearches, withFullMatchesFirst } from './search/results.ts';
 import type { Version } from './version.ts';
 
 /** Answers a query from one version. All of it is read first, so a mistake is reported whatever the data is. */
@@ -19,8 +20,9 @@ export function execute(query: Query, version: Version, cache: QueryCache, optio
   const entities = new EntityScope(run, run.collection(query.collection), query.filterBy, required.surroundings);
   const collapse = required.collapseBy && readAll(required.collapseBy, (args) => readCollapse(args, entities));
   const filter = new Filter(entities, query.filterBy, collapse);
-  const order = entities.order(query.orderBy);
-  const fetch = withDistance(readEntityFetch(required.entityFetch, entities), entities);
+  const order = withFullMatchesFirst(entities.order(query.orderBy), entities);
+  const fetchEntity = withDistance(readEntityFetch(required.entityFetch, entities), entities);
+  const fetch = run.isTraced ? withRanking(fetchEntity, order) : fetchEntity;
   const extras = readExtras(required.extras, filter);
 
   const steps: Telemetry['steps'] = [];
@@ -45,8 +47,7 @@ export function execute(query: Query, version: Version, cache: QueryCache, optio
   finishStep('order');
 
   const answer: Answer = { version: version.number, position: version.position, total, entities: ids.map(fetch) };
-  const dropped = [...entities.searches.values()].flatMap((search) => search.dropped);
-  if (dropped.length > 0) answer.droppedWords = dropped;
+  describeSearches(filter, answer);
   finishStep('fetch');
 
   for (const extra of extras) {

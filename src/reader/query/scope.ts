@@ -12,7 +12,7 @@ import type { Formula } from './filter/formula.ts';
 import { HIERARCHY_FILTERS } from './filter/hierarchy.ts';
 import { KEY_FILTERS } from './filter/keys.ts';
 import { LOCALE_FILTERS, localeOf } from './filter/locale.ts';
-import { conjunctsOf, LOGIC_FILTERS } from './filter/logic.ts';
+import { allOf, conjunctsOf, LOGIC_FILTERS } from './filter/logic.ts';
 import { Filter } from './filter/plan.ts';
 import { PRICE_FILTERS } from './filter/prices.ts';
 import { REACHABLE_FILTERS } from './filter/reachable.ts';
@@ -24,9 +24,11 @@ import { LISTED_ORDERS, VALUE_ORDERS } from './order/values.ts';
 import { Offer } from './price/offer.ts';
 import { type PriceTerms, priceTermsOf } from './price/terms.ts';
 import type { Run } from './run.ts';
-import { SEARCH_FILTERS, SEARCH_ORDERS } from './search/fulltext.ts';
+import { SEARCH_FILTERS } from './search/fulltext.ts';
+import { SEARCH_ORDERS } from './search/relevance.ts';
 import type { Search } from './search/search.ts';
 import type { Edges, Entities, Reach } from './subject.ts';
+import { VECTOR_ORDERS } from './vector/nearest-to.ts';
 import type { CollectionView } from './version.ts';
 
 const SHARED_FILTERS = { ...LOGIC_FILTERS, ...ATTRIBUTE_FILTERS, ...KEY_FILTERS };
@@ -42,7 +44,14 @@ const ENTITY_FILTERS = {
   ...SEARCH_FILTERS,
 };
 const EDGE_ORDERS = { ...VALUE_ORDERS, ...EDGE_END_ORDERS };
-const ENTITY_ORDERS = { ...VALUE_ORDERS, ...LISTED_ORDERS, ...PRICE_ORDERS, ...REFERENCE_ORDERS, ...SEARCH_ORDERS };
+const ENTITY_ORDERS = {
+  ...VALUE_ORDERS,
+  ...LISTED_ORDERS,
+  ...PRICE_ORDERS,
+  ...REFERENCE_ORDERS,
+  ...SEARCH_ORDERS,
+  ...VECTOR_ORDERS,
+};
 
 /** What a scope takes from around it. Its own filter may say otherwise. */
 export interface Surroundings {
@@ -64,6 +73,7 @@ export class EntityScope implements Entities {
   readonly facetRules;
   readonly reaches = new Map<Constraint, Reach>();
   readonly searches = new Map<Constraint, Search>();
+  searchScope = (): Formula => allOf(this, []);
   private readonly priceTerms;
   private knownOffer: Offer | undefined;
 

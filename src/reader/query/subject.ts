@@ -47,6 +47,8 @@ export interface Entities extends Subject {
   readonly reaches: Map<Constraint, Reach>;
   /** What the filter's `fulltext` constraints found. */
   readonly searches: Map<Constraint, Search>;
+  /** Among which a search looks for partial matches: what the filter leaves before a shopper narrows it. */
+  searchScope: () => Formula;
   /** The prices on offer to this query. Throws if the collection has none. */
   offer(args: Arguments): Offer;
   edges(fieldIndex: number): Edges;
@@ -77,12 +79,20 @@ export interface IndexedAttribute {
 export function readAttribute(args: Arguments, subject: Subject, use: 'filterable' | 'sortable'): IndexedAttribute {
   const fieldIndex = args.indexIn(subject.schema.attributes, subject.title, 'attribute');
   const schema = subject.schema.attributes[fieldIndex];
+  if (schema.type === 'vector')
+    throw args.fault(`The attribute ${show(schema.name)} is a vector. Order by it with nearestTo.`, 'not_indexed');
   if (!schema[use] && !(use === 'filterable' && schema.unique)) {
     const fault = `The attribute ${show(schema.name)} of ${subject.title} is not ${use}.`;
     const hasNoOrder = use === 'sortable' && (schema.array || schema.range);
     const remedy = hasNoOrder ? 'An array or a range has no order.' : `Mark it \`${use}: true\` in the mapping.`;
     throw args.fault(`${fault} ${remedy}`, 'not_indexed');
   }
+  return indexedAttributeAt(fieldIndex, subject, args);
+}
+
+/** In the subject's locale, if it is localized. */
+export function indexedAttributeAt(fieldIndex: number, subject: Subject, args: Arguments): IndexedAttribute {
+  const schema = subject.schema.attributes[fieldIndex];
   const locale = schema.localized ? subject.locale : GLOBAL;
   if (locale === undefined) {
     throw args.fault(`The attribute ${show(schema.name)} is localized. Add entityLocaleEquals to the filter.`);

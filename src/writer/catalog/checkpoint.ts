@@ -10,6 +10,7 @@ import { RecordFile } from '../../common/storage/record-file.ts';
 import { type SegmentSizes, segmentName } from '../../common/storage/segments.ts';
 import { Vacuum } from '../../common/storage/vacuum.ts';
 import type { Pacer } from '../../common/structures/pacer.ts';
+import { WORDS_VERSION } from '../../common/text/words.ts';
 import type { Attachment } from './attachment.ts';
 import { Collection } from './collection.ts';
 import { type CatalogFiles, checkpointName, sizeOf } from './files.ts';
@@ -42,6 +43,8 @@ export interface Manifest {
   readonly number: number;
   readonly schema: CatalogSchema;
   readonly commit: Commit;
+  /** By which rules the text indexes' words were made. Format 1 lacks it. */
+  readonly wordsVersion?: number;
   /** Null in a catalog with no attachment. */
   readonly attached: unknown;
   /** The record from which all indexes hang. */
@@ -89,6 +92,7 @@ export async function writeCheckpoint(
     number,
     schema: state.collections.map(({ schema }) => schema),
     commit: state.commit,
+    wordsVersion: WORDS_VERSION,
     attached: attached?.saved ?? null,
     root: indexRecords[0],
     nextRecord: records.nextId,
@@ -108,6 +112,11 @@ export async function writeCheckpoint(
   }
   await disk.syncNames();
   return manifest;
+}
+
+/** Its text indexes have to be rebuilt before they are used. */
+export function hasOldWords({ wordsVersion }: Manifest): boolean {
+  return wordsVersion !== WORDS_VERSION;
 }
 
 export function readManifest(disk: Disk, number: number): Manifest {

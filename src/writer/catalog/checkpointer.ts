@@ -1,6 +1,6 @@
 import { Log, logName } from '../../common/storage/log.ts';
 import { Pacer } from '../../common/structures/pacer.ts';
-import { type Commit, filesOf, type Manifest, writeCheckpoint } from './checkpoint.ts';
+import { type Commit, filesOf, hasOldWords, type Manifest, writeCheckpoint } from './checkpoint.ts';
 import type { Collection } from './collection.ts';
 import type { Committer } from './committer.ts';
 import { type CatalogFiles, checkpointName, type LiveEntry, removeAllBut } from './files.ts';
@@ -38,6 +38,8 @@ export class Checkpointer {
   get backlog(): number {
     const { checkpoint, segment } = sizesOf(this.files.options);
     return Math.max(
+      // Until the rebuilt text indexes are stored, every start has to rebuild them.
+      Number(hasOldWords(this.retained[this.retained.length - 1])),
       this.committer.log.size / checkpoint,
       (this.files.records.writtenBytes - this.recordBytesAtLast) / segment,
     );

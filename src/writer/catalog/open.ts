@@ -3,12 +3,13 @@ import type { Disk } from '../../common/storage/disk.ts';
 import { Log, logName } from '../../common/storage/log.ts';
 import { damaged } from '../../common/storage/record-file.ts';
 import { Pacer } from '../../common/structures/pacer.ts';
-import { type Commit, loadCheckpoint, readManifest } from './checkpoint.ts';
+import { type Commit, hasOldWords, loadCheckpoint, readManifest } from './checkpoint.ts';
 import { Draft } from './collection.ts';
 import type { CatalogLog } from './committer.ts';
 import { CatalogFiles, isLive, type LiveEntry, logsFrom, openHeader, readLiveEntry } from './files.ts';
 import { LiveCatalog } from './live-catalog.ts';
 import type { CatalogOptions } from './options.ts';
+import { withTextsRebuilt } from './rebuild-texts.ts';
 import { WarmUp } from './warm-up.ts';
 
 /** The folder's catalog if it has gone live, and otherwise a fresh warm-up with the schema. */
@@ -36,7 +37,9 @@ async function recover(files: CatalogFiles, entry: LiveEntry): Promise<LiveCatal
   const { disk, attachment, records } = files;
   const retained = entry.checkpoints.map((number) => readManifest(disk, number));
   const manifest = retained[retained.length - 1];
-  const draft = new Draft(await loadCheckpoint(files, manifest, new Pacer(files.options.signal)));
+  const pacer = new Pacer(files.options.signal);
+  const stored = await loadCheckpoint(files, manifest, pacer);
+  const draft = new Draft(hasOldWords(manifest) ? await withTextsRebuilt(stored, pacer) : stored);
   attachment?.open(manifest.attached);
 
   let { commit } = manifest;

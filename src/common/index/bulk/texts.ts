@@ -2,7 +2,7 @@
 // translates those numbers, fills the column, and makes the postings at the end by turning the column around.
 import type { Entity } from '../../model/entity.ts';
 import type { CollectionSchema } from '../../model/schema.ts';
-import { searchableFieldsOf, textOfJson } from '../../model/searchable.ts';
+import { searchableFieldsOf, searchedTextOf } from '../../model/searchable.ts';
 import { withRoom } from '../../structures/growing.ts';
 import { InvertedLists, ListColumnBuilder } from '../../structures/list-builder.ts';
 import { Tree } from '../../structures/tree.ts';
@@ -99,7 +99,7 @@ export class TextBatchWriter {
       return;
     }
     this.splitter ??= new WordSplitter();
-    this.splitter.split(field, this.fields[field].isAttribute ? value : textOfJson(value as string), entries);
+    this.splitter.split(field, searchedTextOf(this.fields[field], value), entries);
     lastFields[field] = { value, start, end: entries.length };
   }
 }

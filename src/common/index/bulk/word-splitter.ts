@@ -2,7 +2,7 @@
 // two spaces have been seen before. Those are looked up where they stand, with no string cut from the text.
 import { withRoom } from '../../structures/growing.ts';
 import { KeyBuffer } from '../../structures/key-buffer.ts';
-import { otherWordsOf, tokensOf } from '../../text/words.ts';
+import { keyOf, otherWordsOf, tokensOf } from '../../text/words.ts';
 import { FIELD_SHIFT, FIRST, JOINED, NUMBER_SHIFT, type Texts } from '../text-index.ts';
 
 const SPACE = 32;
@@ -91,8 +91,8 @@ export class WordSplitter {
     const run = runs.count;
     runEntries.length = runStarts[run];
     for (const token of tokensOf(text)) {
-      for (const part of token.parts) runEntries.push(this.numberOf(part.text) << NUMBER_SHIFT);
-      for (const word of otherWordsOf(token)) runEntries.push((this.numberOf(word.text) << NUMBER_SHIFT) | JOINED);
+      for (const part of token.parts) runEntries.push(this.numberOf(keyOf(part)) << NUMBER_SHIFT);
+      for (const word of otherWordsOf(token)) runEntries.push((this.numberOf(keyOf(word)) << NUMBER_SHIFT) | JOINED);
     }
     runStarts[run + 1] = runEntries.length;
     if (run < MAX_RUNS && text.length <= MAX_RUN_LENGTH) {

@@ -6,6 +6,7 @@ import type { Target } from '../../../common/model/schema.ts';
 import { type Arguments, readAll, type Translators, translate } from '../arguments.ts';
 import { readLocale } from '../filter/locale.ts';
 import { distanceIn, reachOf } from '../filter/reachable.ts';
+import type { SortKey } from '../order/sort.ts';
 import { HIGHLIGHT_CONTENTS } from '../search/highlights.ts';
 import type { Entities } from '../subject.ts';
 import type { Content, FetchByKey, Fetching } from './content.ts';
@@ -69,6 +70,12 @@ function readFetchByKey(args: Arguments, owner: Entities, target: Target): Fetch
 export function withDistance(fetch: Fetch, entities: Entities): Fetch {
   const reach = reachOf(entities);
   return reach ? (id) => ({ ...fetch(id), distance: distanceIn(reach, id) }) : fetch;
+}
+
+/** Each result says what the sort keys know of why it ranks where it does. */
+export function withRanking(fetch: Fetch, order: readonly SortKey[]): Fetch {
+  if (!order.some(({ explain }) => explain)) return fetch;
+  return (id) => ({ ...fetch(id), ranking: Object.assign({}, ...order.map(({ explain }) => explain?.(id))) });
 }
 
 function readLocales(args: Arguments): string[] {

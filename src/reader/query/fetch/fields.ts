@@ -2,7 +2,7 @@
 import { type AnswerFields, type ByName, fieldNamed, setField } from '../../../common/model/answer.ts';
 import { type Entity, type Fields, fieldOf, GLOBAL } from '../../../common/model/entity.ts';
 import { show } from '../../../common/model/errors.ts';
-import type { AssociatedDataSchema } from '../../../common/model/schema.ts';
+import type { AssociatedDataSchema, ScalarType } from '../../../common/model/schema.ts';
 import { type Json, type Value, valueToJson } from '../../../common/model/value.ts';
 import type { Arguments, Translators } from '../arguments.ts';
 import type { Content, Fetching } from './content.ts';
@@ -10,7 +10,7 @@ import type { Content, Fetching } from './content.ts';
 interface FieldKind<T> {
   readonly part: keyof AnswerFields;
   readonly title: string;
-  readonly schemas: readonly AssociatedDataSchema[];
+  readonly schemas: readonly (AssociatedDataSchema & { readonly type?: ScalarType })[];
   fieldsOf(entity: Entity): Fields<T>;
   toJson(value: T, fieldIndex: number): Json;
 }
@@ -43,7 +43,7 @@ function associatedData(args: Arguments, fetching: Fetching): Content {
   });
 }
 
-/** No names stand for all. */
+/** No names stand for all, but for vectors, which would be most of the answer. */
 function readFields<T>(args: Arguments, { entities, moreLocales }: Fetching, kind: FieldKind<T>): Content {
   const { part, schemas } = kind;
   const named = args.each(() => args.indexIn(schemas, entities.title, kind.title));
@@ -52,7 +52,8 @@ function readFields<T>(args: Arguments, { entities, moreLocales }: Fetching, kin
     const remedy = 'Add entityLocaleEquals to the filter, or dataInLocales beside this.';
     throw args.fault(`${show(schemas[unreadable].name)} is localized. ${remedy}`);
   }
-  const fieldIndexes = named.length > 0 ? [...new Set(named)] : schemas.map((_, fieldIndex) => fieldIndex);
+  const all = () => schemas.flatMap(({ type }, fieldIndex) => (type === 'vector' ? [] : fieldIndex));
+  const fieldIndexes = named.length > 0 ? [...new Set(named)] : all();
   const localizedIndexes = fieldIndexes.filter((fieldIndex) => schemas[fieldIndex].localized);
 
   const copy = (fields: Fields<T>, wanted: readonly number[], locale: string, into: ByName<Json> = {}) => {

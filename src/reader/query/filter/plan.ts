@@ -8,7 +8,7 @@ import { type Tally, tallyOfEntities } from '../tally.ts';
 import { FacetFormula, readFacetHaving } from './facets.ts';
 import type { Formula } from './formula.ts';
 import { isHierarchyFilter, readWithin, type Within } from './hierarchy.ts';
-import { allOf, conjunctsOf } from './logic.ts';
+import { allOf, conjunctsOf, mentions } from './logic.ts';
 import { PriceFormula } from './prices.ts';
 
 /** One of the conditions that all matches meet. */
@@ -70,14 +70,20 @@ export class Filter {
     const term = constraints.find(({ name }) => PRICE_TERMS.includes(name));
     if (term)
       this.fixed.push({ constraint: term, formula: new PriceFormula(entities, entities.offer(new Arguments(term))) });
+    const searches = constraints.filter((constraint) => mentions(constraint, ({ name }) => name === 'fulltext'));
     for (const constraint of constraints) {
-      if (PRICE_TERMS.includes(constraint.name)) continue;
+      if (PRICE_TERMS.includes(constraint.name) || searches.includes(constraint)) continue;
       const within = isHierarchyFilter(constraint)
         ? readAll(constraint, (args) => readWithin(args, entities))
         : undefined;
       if (within) this.withins.push(within);
       this.fixed.push({ constraint, formula: within?.formula ?? this.translate(constraint, constraints) });
     }
+    // A click on a category or a facet must not change the search.
+    const earlier = [...this.fixed];
+    entities.searchScope = () =>
+      allOf(entities, formulasOf(earlier.filter(({ constraint }) => !mentions(constraint, isNavigation))));
+    for (const constraint of searches) this.fixed.push({ constraint, formula: entities.filter(constraint) });
   }
 
   /** All `facetHaving` of one reference make one selection. */
@@ -104,6 +110,10 @@ export class Filter {
     const offer = this.entities.offer(args).forSale(args);
     return new PriceFormula(this.entities, offer, offer.rangeSetBy(together));
   }
+}
+
+function isNavigation(constraint: Constraint): boolean {
+  return constraint.name === 'facetHaving' || isHierarchyFilter(constraint);
 }
 
 export function formulasOf(conditions: readonly Condition[]): Formula[] {

@@ -1,5 +1,6 @@
 // Only the first few of many matches are ever put in order. The leading sort key narrows them down cheaply, by its
 // index or by a column of numbers, and the full comparison then sees little more than a page.
+import type { Ranking } from '../../../common/model/answer.ts';
 import { type Bitmap, intersect, subtract } from '../../../common/structures/bitmap.ts';
 import type { NumberColumn } from '../../../common/structures/column.ts';
 import { numbersIn } from '../../../common/structures/gather.ts';
@@ -37,11 +38,16 @@ export interface SortKey {
   numbersOf?(ids: Uint32Array): Float64Array;
   /** Whether two ids with the same number always tie. */
   readonly isExact?: boolean;
+  readonly isRelevance?: boolean;
   readonly paged?: PagedNumbers;
   /** An index that holds the ids in ascending order, but for those that come last. */
   readonly tree?: ValueTree;
   /** Where `numbersOf` reads its numbers. */
   readonly column?: NumberColumn;
+  /** Few of the matches, among which the first `count` are. Fewer than that if it cannot tell. */
+  shortlist?(matches: Bitmap, count: number): number[];
+  /** For `queryTelemetry`. */
+  explain?(id: number): Ranking;
   /** The ids that come first, in tiers. It gives none where that would not pay for these matches. */
   tiersFor?(matches: Bitmap): readonly Tier[];
 }
@@ -81,6 +87,11 @@ export function byNumber(numberOf: (id: number) => number, isDescending: boolean
   return { compare, isDescending, numbersOf, isExact: true };
 }
 
+/** Sorts by numbers that are best worked out for many ids at once. */
+export function byNumbers(numbersOf: (ids: Uint32Array) => Float64Array, isDescending: boolean): SortKey {
+  return { ...byNumber((id) => numbersOf(Uint32Array.of(id))[0], isDescending), numbersOf };
+}
+
 export function byIndex(
   { values, column }: { values: ValueTree; column: ScalarColumn },
   isDescending: boolean,
@@ -118,6 +129,7 @@ function firstMatches(subject: IdSpace, matches: Bitmap, keys: readonly SortKey[
 
 /** Fewer than `count` ids where every match has to be looked at. */
 function shortlist({ run, all }: IdSpace, matches: Bitmap, key: SortKey, count: number): number[] {
+  if (key.shortlist) return key.shortlist(matches, count);
   const sign = key.isDescending ? -1 : 1;
   const expectedProbes = (count * all.size) / matches.size;
   if (key.tree && !run.prefersScan(matches.size, expectedProbes * PROBE_COST)) {

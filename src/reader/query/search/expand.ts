@@ -1,64 +1,112 @@
-import type { Tree } from '../../../common/structures/tree.ts';
-import type { Stemmer } from '../../../common/text/stems.ts';
-import { findNear } from '../../../common/text/typos.ts';
+// From one typed word to all the words of a vocabulary that answer it.
+import { dropAccents } from '../../../common/text/fold.ts';
+import type { Language } from '../../../common/text/language.ts';
+import { otherSpellingsOf, withUmlauts } from '../../../common/text/spellings.ts';
+import type { Spelt } from '../../../common/text/words.ts';
 import type { QueryCache } from '../cache.ts';
 import { stampOf } from '../stamp.ts';
-import type { Slot } from './terms.ts';
+import { forEachCompound, forEachForm } from './forms.ts';
+import { COMPOUND, ENDING, EXACT, type MatchKind, PREFIX, SPELLING, UNACCENTED } from './match-kinds.ts';
+import { forEachCorrection } from './misspellings.ts';
+import { forEachBeginningWith, forEachHolding, forEachSpelling, type Vocabulary } from './vocabulary.ts';
 
-/** How far a word is from what was typed. A second typo is one further. */
-const EXACT = 0;
-const OTHER_FORM = 1;
-const PREFIX = 2;
-const TYPO = 3;
+/** What a pattern allows beside its word. These are bits, to be combined. */
+export const Allow = { nothing: 0, forms: 1, compounds: 2, prefix: 4, typos: 8, codeEnd: 16 } as const;
 
-const SHORTEST_STEM = 3;
 const BYTES_PER_WORD = 40;
-const COST_OF_TYPOS = 50_000;
+const COST_OF_A_LOOKUP = 1000;
+const COST_OF_A_WALK = 50_000;
+const TRAILING_SIGN = /[+#]+$/;
 
-/** The distance of each word that fills a slot, by the word's number. */
-export type Expansion = ReadonlyMap<number, number>;
+/** One word of a search, and how else it may be written. */
+export interface Pattern {
+  readonly word: Spelt;
+  readonly allows: number;
+  /** Folded words that mean the same, such as the other names of a unit. */
+  readonly aliases?: readonly string[];
+  /** In a phrase, so many other words may stand before it. */
+  readonly maxGap?: number;
+}
 
-export function expand(
-  vocabulary: Tree<string, number>,
-  slot: Slot,
-  stemmer: Stemmer | undefined,
-  cache: QueryCache,
-): Expansion {
-  const { word, isPrefix, typos, isSynonym } = slot;
-  const stems = slot.isStemmed && word.length >= SHORTEST_STEM ? stemmer : undefined;
-  const isCostly = isPrefix || typos > 0 || stems;
-  const key = isCostly && `words@${stampOf(vocabulary)}(${stems?.name},${isPrefix},${typos},${isSynonym},${word})`;
-  const lookup = cache.look<Expansion>(key || undefined);
+/** How each word that fits a pattern does so, by the word's number. */
+export type Expansion = ReadonlyMap<number, MatchKind>;
+
+export function keyOfPattern({ word, allows, aliases, maxGap = 0 }: Pattern): string {
+  return `${allows}:${maxGap}:${aliases ? 1 : 0}:${word.spelling}`;
+}
+
+export function expand(vocabulary: Vocabulary, pattern: Pattern, language: Language, cache: QueryCache): Expansion {
+  const { allows } = pattern;
+  const lookup = cache.look<Expansion>(
+    allows === Allow.nothing ? undefined : `words@${stampOf(vocabulary)}(${language.code},${keyOfPattern(pattern)})`,
+  );
   if (lookup.value) return lookup.value;
-
-  // Each step may find a word again, and nearer than the step before.
-  const found = new Map<number, number>();
-  if (typos > 0) findNear(vocabulary, word, typos, (number, edits) => found.set(number, TYPO + edits - 1));
-  if (isPrefix) forEachWith(vocabulary, word, (_, number) => found.set(number, PREFIX));
-  if (stems) {
-    const stem = stems.stem(word);
-    forEachWith(vocabulary, startOfForms(word, stem), (other, number) => {
-      if (!/\d/.test(other) && stems.stem(other) === stem) found.set(number, OTHER_FORM);
-    });
-  }
-  const own = vocabulary.get(word);
-  if (own !== undefined) found.set(own, isSynonym ? OTHER_FORM : EXACT);
-  lookup.store(found, found.size * BYTES_PER_WORD, typos * COST_OF_TYPOS + 1000);
+  const found = new Expander(vocabulary, language).expand(pattern);
+  const isWalk = allows & (Allow.typos | Allow.compounds | Allow.codeEnd);
+  lookup.store(found, found.size * BYTES_PER_WORD, isWalk ? COST_OF_A_WALK : COST_OF_A_LOOKUP);
   return found;
 }
 
-export function forEachWith(
-  vocabulary: Tree<string, number>,
-  prefix: string,
-  visit: (word: string, number: number) => void,
-): void {
-  vocabulary.walk({ from: prefix, to: `${prefix}\uffff` }, (words, numbers, start, end) => {
-    for (let at = start; at < end; at++) visit(words[at], numbers[at]);
-    return true;
-  });
+class Expander {
+  private readonly found = new Map<number, MatchKind>();
+
+  constructor(
+    private readonly vocabulary: Vocabulary,
+    private readonly language: Language,
+  ) {}
+
+  expand({ word, allows, aliases = [] }: Pattern): Expansion {
+    const { vocabulary, language } = this;
+    this.addSpelling(word, allows, this.add);
+    if (TRAILING_SIGN.test(word.spelling)) return this.found;
+    const addRespelt = (number: number, kind: MatchKind) => this.add(number, Math.max(kind, SPELLING));
+    for (const alias of aliases)
+      forEachSpelling(vocabulary, alias, (_text, _spelling, number) => this.add(number, SPELLING));
+    if (allows & Allow.forms) {
+      for (const other of otherSpellingsOf(word, language.code)) this.addSpelling(other, allows, addRespelt);
+      for (const guess of withUmlauts(word)) {
+        // The German stemmer drops umlauts, as plurals add them. Elsewhere "shoes" would find "shos".
+        const guessAllows = language.code === 'de' ? allows : allows & Allow.prefix;
+        this.addSpelling(guess, guessAllows, (number, kind) => kind !== UNACCENTED && addRespelt(number, kind));
+      }
+    }
+    if (allows & Allow.typos) forEachCorrection(vocabulary, word.text, (allows & Allow.prefix) > 0, language, this.add);
+    if (allows & Allow.codeEnd)
+      forEachHolding(vocabulary, word.text, (text, _, number) => text.endsWith(word.text) && this.add(number, ENDING));
+    return this.found;
+  }
+
+  private readonly add = (number: number, kind: MatchKind): void => {
+    if (kind < (this.found.get(number) ?? Infinity)) this.found.set(number, kind);
+  };
+
+  private addSpelling(word: Spelt, allows: number, add: (number: number, kind: MatchKind) => void): void {
+    const { vocabulary, language } = this;
+    const sign = signOf(word.spelling);
+    const hasSign = sign !== '';
+    const forEachCandidate = allows & Allow.prefix && !hasSign ? forEachBeginningWith : forEachSpelling;
+    forEachCandidate(vocabulary, word.text, (text, spelling, number) => {
+      if (hasSign && !signOf(spelling).startsWith(sign)) return;
+      if (word.text !== word.spelling && !hasAccentsOf(word, spelling)) add(number, UNACCENTED);
+      // To "c" and "s24", the words C++ and S24+ are like longer ones.
+      else add(number, text === word.text && signOf(spelling) === sign ? EXACT : PREFIX);
+    });
+    if (hasSign) return;
+    if (allows & Allow.forms) forEachForm(vocabulary, word, language, add);
+    if (allows & Allow.compounds) forEachCompound(vocabulary, word, language, (number) => add(number, COMPOUND));
+  }
 }
 
-/** What other forms of a word begin with. A stem's last letter may be none of theirs, as in "batteri" and "battery". */
-function startOfForms(word: string, stem: string): string {
-  return word.slice(0, Math.max(SHORTEST_STEM - 1, Math.min(stem.length - 1, word.length)));
+function signOf(spelling: string): string {
+  return TRAILING_SIGN.exec(spelling)?.[0] ?? '';
+}
+
+/** An accent that was typed must be there. One that was left out may be. */
+function hasAccentsOf(typed: Spelt, other: string): boolean {
+  for (let at = 0; at < typed.spelling.length; at++) {
+    const letter = typed.spelling[at];
+    // The capital of the Turkish ı is the usual I, so a text in capitals has lost it.
+    if (letter !== other[at] && letter !== 'ı' && dropAccents(letter) !== letter) return false;
+  }
+  return true;
 }

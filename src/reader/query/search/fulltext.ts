@@ -1,32 +1,45 @@
-// The constraints that search: the filter, and the order by its relevance.
+// The `fulltext` filter.
 import { LIMITS } from '../../../common/language/limits.ts';
 import { GLOBAL } from '../../../common/model/entity.ts';
 import { searchableFieldsOf } from '../../../common/model/searchable.ts';
-import { stemmerOf } from '../../../common/text/stems.ts';
-import { wordsOf } from '../../../common/text/words.ts';
-import type { Arguments, Translators } from '../arguments.ts';
+import { languageOf } from '../../../common/text/language.ts';
+import { tokensOf } from '../../../common/text/words.ts';
+import { type Arguments, readAll, type Translators } from '../arguments.ts';
 import { BITMAP_COST, type Formula, keyPart, Leaf } from '../filter/formula.ts';
-import type { SortKey } from '../order/sort.ts';
 import { stampOf } from '../stamp.ts';
 import type { Entities } from '../subject.ts';
-import { byRelevance } from './relevance.ts';
-import { type Corpus, Search } from './search.ts';
-import { type Synonyms, synonymsOf, termsOf } from './terms.ts';
+import { readNearestTo } from '../vector/nearest-to.ts';
+import type { Corpus } from './corpus.ts';
+import { type Matching, match } from './matching.ts';
+import { Search } from './search.ts';
+import { synonymsOf } from './synonyms.ts';
 
-const OPTIONS = ['DROP_WORDS', 'NO_TYPOS', 'NO_PREFIX'] as const;
+const OPTIONS = ['PARTIAL_MATCHES', 'DROP_WORDS', 'NO_TYPOS', 'NO_PREFIX'] as const;
 
 export const SEARCH_FILTERS: Translators<Entities, Formula> = {
   fulltext: (args, entities) => {
     const corpus = corpusOf(args, entities);
-    const { locale = entities.schema.search?.language ?? '' } = entities;
-    const search = readSearch(args, corpus, synonymsOf(entities.schema.search, locale));
+    const { text, options, matching } = readMatching(args, corpus);
+    const { nearestTo } = args.parts(['nearestTo']);
+    let scope: Formula | undefined;
+    const search = new Search(corpus, matching, {
+      dropsWords: options.includes('DROP_WORDS'),
+      takesPartialMatches: options.includes('PARTIAL_MATCHES'),
+      nearness: nearestTo && readAll(nearestTo, (inner) => readNearestTo(inner, entities)),
+      keys: entities.keys,
+      inScope: (ids = entities.all) => {
+        scope ??= entities.searchScope();
+        return scope.select(ids);
+      },
+    });
     entities.searches.set(args.constraint, search);
-    // Its ranks and its dropped words are needed too, so it is found at once and never taken from the cache.
-    const { ids } = search;
-    const key = `text@${corpus.indexes.map(stampOf)}(${keyPart([locale, ...args.constraint.args])})`;
+    // Its words are needed to rank too, so it is found at once and never taken from the cache.
+    const { ids, added } = search;
+    const words = keyPart([entities.locale ?? '', text, ...options]);
+    // What was added to the full matches depends on much else. It is little, so it is named by its ids.
     return new Leaf(entities, {
       label: 'fulltext',
-      key,
+      key: `text@${corpus.indexes.map(stampOf)}(${corpus.entityCount},${words};${added})`,
       estimate: ids.size,
       isExact: true,
       cost: BITMAP_COST,
@@ -35,16 +48,8 @@ export const SEARCH_FILTERS: Translators<Entities, Formula> = {
   },
 };
 
-export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
-  relevance: (args, entities) => {
-    const searches = entities.conjuncts.flatMap((constraint) => entities.searches.get(constraint) ?? []);
-    if (searches.length === 0) throw args.fault('It needs a fulltext in the filter, outside or() and not().');
-    return byRelevance(entities, searches);
-  },
-};
-
 /** A query with no locale searches only the fields that are not localized. */
-export function corpusOf(args: Arguments, { run, schema, index, locale, title }: Entities): Corpus {
+export function corpusOf(args: Arguments, { run, schema, index, locale, title, all }: Entities): Corpus {
   const fields = searchableFieldsOf(schema);
   if (fields.length === 0)
     throw args.fault(
@@ -55,16 +60,29 @@ export function corpusOf(args: Arguments, { run, schema, index, locale, title }:
     throw args.fault(
       `Every searchable field of ${title} is localized. Give a locale: add entityLocaleEquals to the filter.`,
     );
-  const indexes = (locale === undefined ? [GLOBAL] : [GLOBAL, locale]).flatMap((each) => index.texts.get(each) ?? []);
-  return { run, indexes, stemmer: stemmerOf(locale ?? schema.search?.language) };
+  const spoken = locale ?? schema.search?.language ?? '';
+  return {
+    run,
+    indexes: (locale === undefined ? [GLOBAL] : [GLOBAL, locale]).flatMap((each) => index.texts.get(each) ?? []),
+    language: languageOf(spoken),
+    synonyms: synonymsOf(schema.search, spoken),
+    weights: fields.map(({ weight }) => weight),
+    entityCount: all.size,
+  };
 }
 
-export function readSearch(args: Arguments, corpus: Corpus, synonyms: Synonyms | undefined): Search {
+/** Reads the text and the options, and finds the text's words. */
+export function readMatching(
+  args: Arguments,
+  corpus: Corpus,
+): { text: string; options: (typeof OPTIONS)[number][]; matching: Matching } {
   corpus.run.open('searches');
   const text = readSearchText(args);
   const options = args.each(() => args.option(OPTIONS));
+  if (options.includes('PARTIAL_MATCHES') && options.includes('DROP_WORDS'))
+    throw args.fault('It takes PARTIAL_MATCHES or DROP_WORDS, and not both.');
   const leniency = { hasTypos: !options.includes('NO_TYPOS'), hasPrefix: !options.includes('NO_PREFIX') };
-  return new Search(corpus, termsOf(text, leniency, synonyms), options.includes('DROP_WORDS'));
+  return { text, options, matching: match(corpus, text, leniency) };
 }
 
 export function readSearchText(args: Arguments): string {
@@ -72,6 +90,12 @@ export function readSearchText(args: Arguments): string {
   const tooMany = (what: string, max: number) =>
     args.fault(`The text has more than ${max} ${what}. Cut it short.`, 'limit_exceeded');
   if (text.length > LIMITS.searchCharacters) throw tooMany('characters', LIMITS.searchCharacters);
-  if (wordsOf(text).length > LIMITS.searchWords) throw tooMany('words', LIMITS.searchWords);
+  // A sign that stands for a word, such as the " for inch, is not counted.
+  if (text.length > LIMITS.searchWords && countWords(text) > LIMITS.searchWords)
+    throw tooMany('words', LIMITS.searchWords);
   return text;
+}
+
+function countWords(text: string): number {
+  return tokensOf(text).reduce((sum, { parts, isSign }) => sum + (isSign ? 0 : parts.length), 0);
 }

@@ -1,9 +1,12 @@
+import { FOLLOWING, JOINED, NUMBER_SHIFT } from '../../../common/index/text-index.ts';
 import { type Highlight, setField } from '../../../common/model/answer.ts';
 import { GLOBAL } from '../../../common/model/entity.ts';
 import { searchableFieldsOf, textOf } from '../../../common/model/searchable.ts';
-import { otherWordsOf, tokensOf, type Word } from '../../../common/text/words.ts';
+import { spansInHtml, visibleTextOf } from '../../../common/text/html.ts';
+import { keyOf, otherWordsOf, tokensOf } from '../../../common/text/words.ts';
 import type { Translators } from '../arguments.ts';
 import type { Content, Fetching } from '../fetch/content.ts';
+import { NOT_FOUND } from './phrases.ts';
 import type { Search } from './search.ts';
 
 export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
@@ -21,10 +24,15 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
       for (const field of fields) {
         const locale = field.localized ? (entities.locale as string) : GLOBAL;
         const index = entities.index.texts.get(locale);
-        const spansIn = (text: string) =>
+        const spansInText = (text: string) =>
           merge(
             searches.flatMap((search) => matchesIn(text, search, index ? search.corpus.indexes.indexOf(index) : -1)),
           );
+        const spansIn = (stored: string) => {
+          if (!field.isHtml) return spansInText(stored);
+          const visible = visibleTextOf(stored);
+          return merge(spansInHtml(visible, spansInText(visible.text)));
+        };
         const texts = textOf(entity, field, locale);
         const spans =
           typeof texts === 'string'
@@ -37,27 +45,27 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
   },
 };
 
-/** `at` says which of the search's text indexes holds this text. */
-function matchesIn(text: string, { corpus, kept }: Search, at: number): Highlight[] {
-  if (at < 0) return [];
+/** `indexAt` says which of the search's text indexes holds this text. */
+function matchesIn(text: string, { corpus, matching }: Search, indexAt: number): Highlight[] {
+  if (indexAt < 0) return [];
   corpus.run.checkTime();
-  const { vocabulary } = corpus.indexes[at];
-  // The parts come first, so that the words of a phrase are neighbours.
-  const words: Word[] = [];
+  const { vocabulary } = corpus.indexes[indexAt];
+  // The words are laid out as the index's column has them, so that phrases are found in the same way.
   const tokens = tokensOf(text);
-  for (const { parts } of tokens) for (const part of parts) words.push(part);
-  const partCount = words.length;
-  for (const token of tokens) for (const word of otherWordsOf(token)) words.push(word);
-  const numbers = words.map((word) => vocabulary.get(word.text) ?? -1);
+  const parts = tokens.flatMap((token) => token.parts);
+  const words = parts.concat(tokens.flatMap(otherWordsOf));
+  const entries = words.map(
+    (word, at) => ((vocabulary.get(keyOf(word)) ?? -1) << NUMBER_SHIFT) | (at < parts.length ? FOLLOWING : JOINED),
+  );
   const found: Highlight[] = [];
-  for (const { ways } of kept) {
-    for (const { slots, isPhrase } of ways) {
-      const span = isPhrase ? slots.length : 1;
-      for (let first = 0; first + span <= (isPhrase ? partCount : words.length); first++) {
-        const isMatch = isPhrase
-          ? slots.every((slot, offset) => slot[at].has(numbers[first + offset]))
-          : slots.some((slot) => slot[at].has(numbers[first]));
-        if (isMatch) found.push({ start: words[first].start, end: words[first + span - 1].end });
+  for (const { phrases, isScattered } of matching.readings) {
+    const phrase = phrases[indexAt];
+    for (let at = 0; at < words.length; at++) {
+      const { start, end } = words[at];
+      if (isScattered) {
+        if (phrase.words.some((each) => each.has(entries[at] >>> NUMBER_SHIFT))) found.push({ start, end });
+      } else if (phrase.matchAt(entries, at, words.length) !== NOT_FOUND) {
+        found.push({ start, end: words[phrase.end].end });
       }
     }
   }

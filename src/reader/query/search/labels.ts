@@ -3,10 +3,11 @@ import type { FacetDictionary } from '../../../common/index/facet-dictionary.ts'
 import { EMPTY_TEXT_INDEX, type TextIndex, TextIndexWriter } from '../../../common/index/text-index.ts';
 import { isConstraint } from '../../../common/language/tree.ts';
 import type { Key } from '../../../common/model/key.ts';
-import { stemmerOf } from '../../../common/text/stems.ts';
+import { languageOf } from '../../../common/text/language.ts';
 import { type Arguments, readAll } from '../arguments.ts';
 import type { Edges } from '../subject.ts';
-import { readSearch } from './fulltext.ts';
+import { withWordsDropped } from './drop-words.ts';
+import { readMatching } from './fulltext.ts';
 
 const known = new WeakMap<FacetDictionary, { keys: readonly Key[]; index: TextIndex }>();
 
@@ -19,8 +20,18 @@ export function keysByLabel({ run, schema, index, locale }: Edges, filterBy: Arg
   const { dictionary } = index.facets;
   const labels = known.get(dictionary) ?? indexLabels(dictionary);
   known.set(dictionary, labels);
-  const corpus = { run, indexes: [labels.index], stemmer: stemmerOf(locale) };
-  const { ids } = readAll(constraint, (args) => readSearch(args, corpus, undefined));
+  const corpus = {
+    run,
+    indexes: [labels.index],
+    language: languageOf(locale),
+    synonyms: undefined,
+    weights: [1],
+    entityCount: labels.keys.length,
+  };
+  const { options, matching } = readAll(constraint, (args) => readMatching(args, corpus));
+  // Labels have no order of relevance, so for them a partial match is one with words dropped.
+  const isLenient = options.includes('DROP_WORDS') || options.includes('PARTIAL_MATCHES');
+  const { ids } = isLenient ? withWordsDropped(matching).matching : matching;
   return new Set(ids.toArray().map((id) => labels.keys[id]));
 }
 

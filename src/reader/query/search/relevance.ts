@@ -1,74 +1,79 @@
-// The order by relevance. A short or common word has very many matches, of which a page shows a few. So the cache keeps
-// the best holders of a single word in tiers, like the head of an impact-ordered posting list. Tiers know nothing of
-// the rest of the filter, so all queries for the word share them, and only a change of searchable text spoils them.
+// The order by `relevance`: full matches before partial ones, then by the words' distance, then by the score.
 import { searchableFieldsOf } from '../../../common/model/searchable.ts';
-import { type Bitmap, keep } from '../../../common/structures/bitmap.ts';
-import { bytesOf } from '../filter/formula.ts';
-import { nthLowest } from '../order/lowest.ts';
-import { byNumber, type SortKey, type Tier } from '../order/sort.ts';
+import { readAll, type Translators } from '../arguments.ts';
+import { misplaced } from '../keywords.ts';
+import { byNumber, byNumbers, type SortKey } from '../order/sort.ts';
 import type { Entities } from '../subject.ts';
-import { Ranker } from './rank.ts';
-import type { FoundTerm, Search } from './search.ts';
+import { type Boost, readBoost } from './boost.ts';
+import { explainScore, rounded } from './explain.ts';
+import { fuse } from './hybrid.ts';
+import { searchesOf } from './results.ts';
+import type { Search } from './search.ts';
+import { tiersByDistance, tiersOfWord } from './tiers.ts';
 
-const RANKS_PER_TIME_CHECK = 256;
-const COST_PER_RANK = 30;
-/** Of looking for the tiers, and intersecting a few of them. */
-const COST_OF_TIERS = 2000;
-/** The ids that tie at each of these positions make a tier, and so do those between two such tiers. */
-const TIER_POSITIONS = [8, 32, 128, 512, 2048, 8192];
-/** Making tiers ranks every holder of the word. A query with a smaller share of them ranks only its own. */
-const MIN_SHARE_TO_MAKE_TIERS = 1 / 16;
+/** Farther than any full match can be. */
+const DISTANCE_OF_PARTIAL = 2 ** 15;
 
-type Rank = (ids: Uint32Array) => Float64Array;
+export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
+  relevance: (args, entities) => {
+    const searches = searchesOf(entities);
+    if (searches.length === 0) throw args.fault('It needs a fulltext in the filter, outside or() and not().');
+    const boosts = args.inners('boostBy(...)').map((inner) => {
+      if (inner.name !== 'boostBy') throw misplaced(inner.name, 'relevance', ['boostBy']);
+      return readAll(inner, (boostArgs) => readBoost(boostArgs, entities));
+    });
+    const boost: Boost | undefined =
+      boosts.length > 0 ? (id) => boosts.reduce((factor, each) => factor * each(id), 1) : undefined;
+    const isHybrid = searches.some(({ options }) => options.nearness);
+    if (isHybrid && searches.length > 1)
+      throw args.fault('A fulltext with nearestTo must be the only one in the filter.');
+    const key = isHybrid ? byFusedScore(searches[0], boost) : byWords(searches, boost);
+    const explain = (id: number) => {
+      const ranking = explainScore(searches, searchableFieldsOf(entities.schema), id);
+      const factor = boost?.(id) ?? 1;
+      const score = rounded(ranking.score * factor);
+      return { ...ranking, score, ...(boost && { boost: rounded(factor) }), ...key.explain?.(id) };
+    };
+    return { ...key, explain, isRelevance: true };
+  },
+};
 
-export function byRelevance(entities: Entities, searches: readonly Search[]): SortKey {
-  const weights = searchableFieldsOf(entities.schema).map(({ weight }) => weight);
-  let ranked = 0;
-  let rankers: Ranker[] | undefined;
-  const rankOf = (id: number) => {
-    rankers ??= searches.map((search) => new Ranker(search, weights, entities.all.size));
-    if (++ranked % RANKS_PER_TIME_CHECK === 0) entities.run.checkTime();
-    let rank = 0;
-    for (let at = 0; at < rankers.length; at++) rank += rankers[at].rankOf(id);
-    return rank;
-  };
-  const numbersOf: Rank = (ids) => {
+function byWords(searches: readonly Search[], boost: Boost | undefined): SortKey {
+  /** Lower is better. A rank's whole part is the distance, and its fraction falls as the score rises. */
+  const ranksOf = (ids: Uint32Array) => {
     const ranks = new Float64Array(ids.length);
-    for (let at = 0; at < ids.length; at++) ranks[at] = rankOf(ids[at]);
+    const totals = new Float64Array(ids.length);
+    const distances = new Float64Array(ids.length);
+    for (const search of searches) {
+      const scores = search.scoresOf(ids, distances);
+      for (let at = 0; at < ids.length; at++) {
+        ranks[at] += distances[at];
+        totals[at] += scores[at];
+      }
+    }
+    for (let at = 0; at < ids.length; at++)
+      ranks[at] = Math.min(ranks[at], DISTANCE_OF_PARTIAL) + 1 / (1 + totals[at] * (boost?.(ids[at]) ?? 1));
     return ranks;
   };
-  const key = { ...byNumber(rankOf, false), numbersOf };
-  const [{ kept }] = searches;
-  if (searches.length > 1 || kept.length !== 1) return key;
-  return { ...key, tiersFor: (matches) => tiersOf(kept[0], matches, entities, weights, numbersOf) };
+  const key = byNumbers(ranksOf, false);
+  if (searches.length > 1) return key;
+  const [search] = searches;
+  return {
+    ...key,
+    tiersFor: (matches) =>
+      (boost ? undefined : tiersOfWord(search, matches, ranksOf)) ?? tiersByDistance(search, matches),
+  };
 }
 
-function tiersOf(term: FoundTerm, matches: Bitmap, { run, all }: Entities, weights: readonly number[], rank: Rank) {
-  if (run.prefersScan(matches.size * COST_PER_RANK, COST_OF_TIERS)) return [];
-  const lookup = run.cache.look<Tier[]>(`tiers(${weights},${all.size},${term.key})`);
-  if (lookup.value) return lookup.value;
-  if (!lookup.isWanted || run.prefersScan(matches.size, MIN_SHARE_TO_MAKE_TIERS * term.ids.size)) return [];
-  const ids = term.ids.toUint32Array();
-  const tiers = cutIntoTiers(ids, rank(ids));
-  const bytes = tiers.reduce((sum, tier) => sum + bytesOf(tier.ids), 0);
-  lookup.store(tiers, bytes, ids.length * COST_PER_RANK);
-  return tiers;
-}
-
-function cutIntoTiers(ids: Uint32Array, ranks: Float64Array): Tier[] {
-  const tiers: Tier[] = [];
-  let covered = 0;
-  let from = -Infinity;
-  for (const position of TIER_POSITIONS) {
-    if (position <= covered) continue;
-    const limit = nthLowest(ranks, 1, position);
-    if (limit === Infinity) break;
-    const between = keep(ids, (_, at) => ranks[at] > from && ranks[at] < limit);
-    const ties = keep(ids, (_, at) => ranks[at] === limit);
-    if (!between.isEmpty) tiers.push({ ids: between, isTie: false });
-    tiers.push({ ids: ties, isTie: true });
-    covered += between.size + ties.size;
-    from = limit;
-  }
-  return tiers;
+function byFusedScore(search: Search, boost: Boost | undefined): SortKey {
+  const nearness = search.options.nearness as NonNullable<Search['options']['nearness']>;
+  let fused: ((id: number) => number) | undefined;
+  const scoreOf = (id: number) => {
+    fused ??= fuse(search, nearness);
+    return fused(id) * (boost?.(id) ?? 1);
+  };
+  return {
+    ...byNumber(scoreOf, true),
+    explain: (id) => ({ ...nearness.explain(id), fusedScore: rounded(scoreOf(id)) }),
+  };
 }

@@ -1,9 +1,11 @@
+import type { TextIndex } from '../../../common/index/text-index.ts';
 import { LIMITS } from '../../../common/language/limits.ts';
 import type { Suggestion } from '../../../common/model/answer.ts';
 import { GLOBAL } from '../../../common/model/entity.ts';
 import { searchableFieldsOf, textOf } from '../../../common/model/searchable.ts';
 import { type Bitmap, intersect, unite } from '../../../common/structures/bitmap.ts';
 import { compareScalars } from '../../../common/structures/scalar.ts';
+import { visibleTextOf } from '../../../common/text/html.ts';
 import { otherWordsOf, tokensOf, type Word } from '../../../common/text/words.ts';
 import type { Translators } from '../arguments.ts';
 import type { Extra } from '../extras/extra.ts';
@@ -11,10 +13,10 @@ import type { Filter } from '../filter/plan.ts';
 import { firstInOrder } from '../order/sort.ts';
 import { stampOf } from '../stamp.ts';
 import type { Entities } from '../subject.ts';
-import { forEachWith } from './expand.ts';
+import type { Corpus } from './corpus.ts';
 import { corpusOf, readSearchText } from './fulltext.ts';
-import { type Corpus, Search } from './search.ts';
-import { synonymsOf, termsOf } from './terms.ts';
+import { match } from './matching.ts';
+import { forEachBeginningWith, forEachSpelling } from './vocabulary.ts';
 
 const DEFAULT_COUNT = 5;
 const BYTES_PER_WORD = 48;
@@ -37,13 +39,12 @@ export const SUGGESTIONS: Translators<Filter, Extra> = {
     const text = readSearchText(args);
     const most = args.next === undefined ? DEFAULT_COUNT : args.integer('suggestions', 1, LIMITS.suggestions);
     const token = tokensOf(text).at(-1);
-    const last = token && (token.joined ?? token.parts[0]);
+    const last = token?.isSign ? undefined : (token?.joined ?? token?.parts[0]);
 
     function suggest(prefix: string, lead: string): Suggestion[] {
-      const { locale = entities.schema.search?.language ?? '' } = entities;
-      const terms = termsOf(lead, { hasTypos: true, hasPrefix: false }, synonymsOf(entities.schema.search, locale));
+      const { terms, ids: withLead } = match(corpus, lead, { hasTypos: true, hasPrefix: false });
       const { ids: matches } = filter.formula;
-      const candidates = terms.length > 0 ? intersect(matches, new Search(corpus, terms, false).ids) : matches;
+      const candidates = terms.length > 0 ? intersect(matches, withLead) : matches;
       return commonest(filter, corpus, prefix, candidates, most).map((found) => ({
         text: lead + spellingOf(found, candidates, entities),
         count: found.count,
@@ -66,7 +67,7 @@ function commonest({ tally }: Filter, corpus: Corpus, prefix: string, candidates
   for (const bound of candidates.isEmpty ? [] : wordsWith(corpus, prefix)) {
     if (best.length === most && byCount(bound, best[most - 1]) > 0) break;
     run.checkTime();
-    const holders = unite(indexes.map((index) => index.holders.idsOf([index.vocabulary.get(bound.word) ?? -1])));
+    const holders = unite(indexes.map((index) => holdersOf(index, bound.word)));
     const count = tally.sizeOfBoth(holders, candidates);
     if (count === 0) continue;
     best.push({ word: bound.word, holders, count });
@@ -81,26 +82,34 @@ function wordsWith({ run, indexes }: Corpus, prefix: string): readonly Counted[]
   if (lookup.value) return lookup.value;
   const counts = new Map<string, number>();
   for (const { vocabulary, holders } of indexes)
-    forEachWith(vocabulary, prefix, (word, number) =>
-      counts.set(word, (counts.get(word) ?? 0) + holders.countOf(number)),
+    forEachBeginningWith(vocabulary, prefix, (text, _, number) =>
+      counts.set(text, (counts.get(text) ?? 0) + holders.countOf(number)),
     );
   const words = [...counts].map(([word, count]) => ({ word, count })).sort(byCount);
   lookup.store(words, words.length * BYTES_PER_WORD, words.length * COST_PER_WORD);
   return words;
 }
 
+/** In any spelling. */
+function holdersOf({ vocabulary, holders }: TextIndex, word: string): Bitmap {
+  const numbers: number[] = [];
+  forEachSpelling(vocabulary, word, (_text, _spelling, number) => numbers.push(number));
+  return holders.idsOf(numbers);
+}
+
 function byCount(a: Counted, b: Counted): number {
   return b.count - a.count || compareScalars(a.word, b.word);
 }
 
-/** The index has no accents and no punctuation, so those come from the first entity that has the word. */
+/** A word may have several spellings, so the one to show comes from the first entity that has it. */
 function spellingOf({ word, holders }: Completion, candidates: Bitmap, entities: Entities): string {
   const ids = intersect(candidates, holders);
   const entity = entities.view.entity(firstInOrder(entities, ids, [], 1)[0]);
   const isWord = ({ text }: Word) => text === word;
   for (const field of searchableFieldsOf(entities.schema)) {
-    for (const text of [textOf(entity, field, entities.locale ?? GLOBAL)].flat()) {
-      for (const token of tokensOf(text)) {
+    for (const stored of [textOf(entity, field, entities.locale ?? GLOBAL)].flat()) {
+      const text = field.isHtml ? visibleTextOf(stored).text : stored;
+      for (const token of tokensOf(text).filter(({ isSign }) => !isSign)) {
         const found = otherWordsOf(token).find(isWord) ?? token.parts.find(isWord);
         if (found) return text.slice(found.start, found.end).toLowerCase();
       }

@@ -1,0 +1,24 @@
+import type { ScalarIndex } from '../../../common/index/scalar-index.ts';
+import { compareScalars, type Scalar } from '../../../common/structures/scalar.ts';
+import { nthLowest } from '../order/lowest.ts';
+
+/**
+ * The `count` ids with the highest numbers, in no order, of those whose number is at least `min`. Ties go by key, so
+ * that the choice does not depend on the order in which the entities came.
+ */
+export function highestAmong(
+  ids: Uint32Array,
+  numbers: Float64Array,
+  count: number,
+  keys: ScalarIndex,
+  min = -Infinity,
+): number[] {
+  const lowest = Math.max(min, -nthLowest(numbers, -1, count));
+  const above: number[] = [];
+  const ties: number[] = [];
+  for (let at = 0; at < ids.length; at++)
+    if (numbers[at] >= lowest) (numbers[at] > lowest ? above : ties).push(ids[at]);
+  const keyOf = (id: number) => keys.column.get(id) as Scalar;
+  if (above.length + ties.length > count) ties.sort((a, b) => compareScalars(keyOf(a), keyOf(b)));
+  return above.concat(ties.slice(0, count - above.length));
+}

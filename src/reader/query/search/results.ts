@@ -1,0 +1,33 @@
+// What searches mean for a query's whole answer, whatever its order is.
+import type { Answer } from '../../../common/model/answer.ts';
+import { intersect } from '../../../common/structures/bitmap.ts';
+import type { Filter } from '../filter/plan.ts';
+import { byNumber, type SortKey } from '../order/sort.ts';
+import type { Entities } from '../subject.ts';
+import type { Search } from './search.ts';
+
+/** The searches that all of the filter's matches meet. */
+export function searchesOf(entities: Entities): Search[] {
+  return entities.conjuncts.flatMap((constraint) => entities.searches.get(constraint) ?? []);
+}
+
+/** Sorted by price or popularity, "blue shirt" must still not lead with a blue sock. `relevance` sees to that itself. */
+export function withFullMatchesFirst(order: SortKey[], entities: Entities): SortKey[] {
+  const widened = searchesOf(entities).filter(({ ids, fullIds }) => ids !== fullIds);
+  if (widened.length === 0 || order[0]?.isRelevance) return order;
+  const full = widened.map(({ fullIds }) => fullIds).reduce(intersect);
+  const fullFirst: SortKey = {
+    ...byNumber((id) => Number(full.has(id)), true),
+    tiersFor: () => [{ ids: full, isTie: true }],
+    explain: (id) => ({ hasAllWords: full.has(id) }),
+  };
+  return [fullFirst, ...order];
+}
+
+export function describeSearches({ entities, formula, tally }: Filter, answer: Answer): void {
+  const searches = [...entities.searches.values()];
+  const dropped = searches.flatMap((search) => search.dropped);
+  if (dropped.length > 0) answer.droppedWords = dropped;
+  const full = searches.filter(({ options }) => options.takesPartialMatches).map(({ fullIds }) => fullIds);
+  if (full.length > 0) answer.fullMatchCount = tally.size(full.reduce(intersect, formula.ids));
+}

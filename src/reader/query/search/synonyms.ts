@@ -1,0 +1,102 @@
+// A collection's synonyms. Their words make a small vocabulary of their own, so that a typed word finds a synonym
+// in all the ways that it finds a word of the catalog.
+import type { SearchSchema } from '../../../common/model/schema.ts';
+import { Tree } from '../../../common/structures/tree.ts';
+import { type Language, languageCodeOf } from '../../../common/text/language.ts';
+import { keyOf, type Spelt, wordsOf } from '../../../common/text/words.ts';
+import type { Run } from '../run.ts';
+import { Allow, expand } from './expand.ts';
+import { type MatchKind, SYNONYM } from './match-kinds.ts';
+import type { Term } from './terms.ts';
+import type { Vocabulary } from './vocabulary.ts';
+
+/** A shorter start of a word says too little to bring in its synonyms. */
+const MIN_PREFIX_LENGTH = 4;
+/** Of the entries that a word finds as a prefix or with a typo. */
+const MAX_GUESSED_ENTRIES = 3;
+
+/** One text of a group. */
+interface Entry {
+  /** Its words, by their numbers in the vocabulary of synonyms. */
+  readonly numbers: readonly number[];
+  readonly others: readonly (readonly Spelt[])[];
+}
+
+export interface Synonyms {
+  readonly vocabulary: Vocabulary;
+  /** By the number of the first word. */
+  readonly entries: ReadonlyMap<number, readonly Entry[]>;
+}
+
+const known = new WeakMap<SearchSchema, Map<string, Synonyms>>();
+
+/** Those of the locale, of its language, and of all locales. */
+export function synonymsOf(search: SearchSchema | undefined, locale: string): Synonyms | undefined {
+  const applies = (each: string) => each === '' || each === locale || each === languageCodeOf(locale);
+  const lists = search?.synonyms.filter((list) => applies(list.locale) && list.groups.length > 0) ?? [];
+  if (!search || lists.length === 0) return undefined;
+  const byLists = known.get(search) ?? new Map<string, Synonyms>();
+  const name = JSON.stringify(lists.map((list) => list.locale));
+  const synonyms = byLists.get(name) ?? indexSynonyms(lists.flatMap(({ groups }) => groups));
+  known.set(search, byLists.set(name, synonyms));
+  return synonyms;
+}
+
+function indexSynonyms(groups: readonly (readonly string[])[]): Synonyms {
+  const members = groups.map((group) => group.map(wordsOf));
+  const keys = [...new Set(members.flat(2).map(keyOf))].sort();
+  const vocabulary = Tree.of(keys, [...keys.keys()], () => 1);
+  const entries = new Map<number, Entry[]>();
+  for (const group of members) {
+    for (const words of group) {
+      const numbers = words.map((word) => vocabulary.get(keyOf(word)) as number);
+      const entry = { numbers, others: group.filter((other) => other !== words) };
+      entries.set(numbers[0], [...(entries.get(numbers[0]) ?? []), entry]);
+    }
+  }
+  return { vocabulary, entries };
+}
+
+/** The readings that synonyms give to the terms from `at` on. The entries that cover the most terms win. */
+export function synonymsAt(
+  terms: readonly Term[],
+  at: number,
+  { synonyms, language, run }: { synonyms: Synonyms | undefined; language: Language; run: Run },
+  hasTypos: boolean,
+) {
+  if (!synonyms) return [];
+  const expansionOf = (index: number, part: number) => {
+    const { parts, isPrefix } = terms[index];
+    const word = parts[part];
+    const isOpen = isPrefix && part === parts.length - 1 && word.text.length >= MIN_PREFIX_LENGTH;
+    const allows =
+      Allow.forms | (isOpen ? Allow.prefix : 0) | (hasTypos && index === at && part === 0 ? Allow.typos : 0);
+    return expand(synonyms.vocabulary, { word, allows }, language, run.cache);
+  };
+  /** An entry must end where a term does. */
+  const follow = (entry: Entry, firstKind: MatchKind) => {
+    let [last, part, kind] = [at, 0, Math.max(firstKind, SYNONYM)];
+    for (const number of entry.numbers.slice(1)) {
+      [last, part] = part + 1 < terms[last].parts.length ? [last, part + 1] : [last + 1, 0];
+      const next = terms[last]?.isExpanded ? expansionOf(last, part).get(number) : undefined;
+      if (next === undefined) return [];
+      kind = Math.max(kind, next);
+    }
+    return part === terms[last].parts.length - 1 ? [{ entry, last, kind }] : [];
+  };
+  const found = [...expansionOf(at, 0)]
+    .sort(([a, kindOfA], [b, kindOfB]) => kindOfA - kindOfB || a - b)
+    .flatMap(([number, kind]) => synonyms.entries.get(number)?.flatMap((entry) => follow(entry, kind)) ?? []);
+  const longest = Math.max(...found.map(({ last }) => last));
+  return found
+    .filter(({ last }) => last === longest)
+    .filter(({ kind }, rank) => kind === SYNONYM || rank < MAX_GUESSED_ENTRIES)
+    .flatMap(({ entry, last, kind }) =>
+      entry.others.map((words) => ({
+        first: at,
+        last,
+        kind,
+        patterns: words.map((word) => ({ word, allows: Allow.forms })),
+      })),
+    );
+}

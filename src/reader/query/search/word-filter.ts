@@ -1,0 +1,34 @@
+// Picks out the few words of an entity that a search cares about. This reads every word of every entity that is scored
+// or checked for a phrase. V8 makes its best code for it with arrays that are constants, and four words to a turn.
+import * as textIndex from '../../../common/index/text-index.ts';
+
+/** An import is looked up at each use, and a constant of this file is not. */
+const { NUMBER_SHIFT } = textIndex;
+const FLAG_MASK = (1 << 16) - 1;
+
+/** By the low bits of a word's number. So now and then a word passes that was not asked for. */
+const flags = new Uint8Array(FLAG_MASK + 1);
+let wanted: readonly number[] = [];
+
+/** Sets the words to look for, by their numbers. It costs nothing if they are the same list as before. */
+export function lookFor(numbers: readonly number[]): void {
+  if (numbers === wanted) return;
+  for (let at = 0; at < wanted.length; at++) flags[wanted[at] & FLAG_MASK] = 0;
+  for (let at = 0; at < numbers.length; at++) flags[numbers[at] & FLAG_MASK] = 1;
+  wanted = numbers;
+}
+
+/** The first offset from `start` on whose word may be one of those. `end` if there is none. */
+export function nextWanted(entries: Uint32Array, start: number, end: number): number {
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const any =
+      flags[(entries[at] >>> NUMBER_SHIFT) & FLAG_MASK] |
+      flags[(entries[at + 1] >>> NUMBER_SHIFT) & FLAG_MASK] |
+      flags[(entries[at + 2] >>> NUMBER_SHIFT) & FLAG_MASK] |
+      flags[(entries[at + 3] >>> NUMBER_SHIFT) & FLAG_MASK];
+    if (any !== 0) break;
+  }
+  while (at < end && flags[(entries[at] >>> NUMBER_SHIFT) & FLAG_MASK] === 0) at++;
+  return at;
+}

@@ -1,0 +1,63 @@
+// `nearestTo(attribute, vector)`, and `nearestTo(attribute, entityPrimaryKeyInSet(...))` for other entities' vectors.
+import type { AttributeIndex } from '../../../common/index/attribute-index.ts';
+import { LIMITS } from '../../../common/language/limits.ts';
+import { isConstraint } from '../../../common/language/tree.ts';
+import { messageOf, show } from '../../../common/model/errors.ts';
+import { attributeTitle } from '../../../common/model/value.ts';
+import { toVector } from '../../../common/model/vector.ts';
+import { intersect } from '../../../common/structures/bitmap.ts';
+import { directionOf, meanOf } from '../../../common/structures/vector-column.ts';
+import type { Arguments, Translators } from '../arguments.ts';
+import { byNumbers, type SortKey } from '../order/sort.ts';
+import { type Entities, indexedAttributeAt } from '../subject.ts';
+import { Nearness } from './nearness.ts';
+
+export const VECTOR_ORDERS: Translators<Entities, SortKey> = {
+  nearestTo: (args, entities) => {
+    const nearness = readNearestTo(args, entities);
+    return {
+      ...byNumbers((ids) => nearness.similaritiesOf(ids), true),
+      shortlist: (matches, count) => nearness.nearestAmong(matches, count),
+      explain: (id) => nearness.explain(id),
+    };
+  },
+};
+
+export function readNearestTo(args: Arguments, entities: Entities): Nearness {
+  entities.run.open('searches');
+  const fieldIndex = args.indexIn(entities.schema.attributes, entities.title, 'attribute');
+  const { name, dimensions } = entities.schema.attributes[fieldIndex];
+  if (dimensions === undefined)
+    throw args.fault(`The attribute ${show(name)} is no vector. Name one of \`type: 'vector'\`.`, 'not_indexed');
+  const { index } = indexedAttributeAt(fieldIndex, entities, args);
+  const direction = isConstraint(args.next)
+    ? readDirectionOfEntities(args, entities, index, dimensions)
+    : readDirection(args, attributeTitle(name, entities.title), dimensions);
+  return new Nearness(entities.run, index, direction);
+}
+
+/** The numbers come as one list, or one by one, as a list parameter gives them. */
+function readDirection(args: Arguments, title: string, dimensions: number): Float64Array {
+  const values = args.each(() => args.value());
+  let direction: Float64Array | undefined;
+  try {
+    direction = directionOf(toVector(values.length === 1 && Array.isArray(values[0]) ? values[0] : values, dimensions));
+  } catch (error) {
+    throw args.fault(`For ${title}: ${messageOf(error)}`, 'invalid_value');
+  }
+  if (direction) return direction;
+  throw args.fault(
+    `The vector for ${title} is all zeros, and so near to nothing. Leave nearestTo out.`,
+    'invalid_value',
+  );
+}
+
+/** The mean of their directions. */
+function readDirectionOfEntities(args: Arguments, entities: Entities, index: AttributeIndex, dimensions: number) {
+  const constraint = args.inner('a vector');
+  if (constraint.name !== 'entityPrimaryKeyInSet')
+    throw args.fault(`Expected a vector or entityPrimaryKeyInSet, but got the constraint ${show(constraint.name)}.`);
+  const { ids } = entities.filter(constraint);
+  if (ids.size > LIMITS.pageSize) throw args.fault(`It takes at most ${LIMITS.pageSize} keys.`, 'limit_exceeded');
+  return directionOf(meanOf(index.vectors, intersect(ids, index.present).toArray(), dimensions));
+}
