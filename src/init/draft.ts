@@ -9,6 +9,7 @@ import type { Findings } from './findings.ts';
 import { attributeRulesFor } from './rules/attribute-rows.ts';
 import { Fields } from './rules/fields.ts';
 import type { Rule } from './rules/flags.ts';
+import { findLanguage } from './rules/language.ts';
 import { findListing, Listings } from './rules/listings.ts';
 import { Prices } from './rules/prices.ts';
 import { addAskedColumns, addProductFields } from './rules/product-fields.ts';
@@ -124,6 +125,7 @@ export class Draft implements Writer {
     const product = this.printCollection(shop.product, fields, [
       prices ? `prices: ${prices}` : '// No prices were found. docs/mapping.md says how to give them.',
       references.entries.length > 0 && `references: ${object(references.entries)}`,
+      `search: { language: '${findLanguage(shop)}' }`,
     ]);
     return [`Product: ${product}`, ...others];
   }

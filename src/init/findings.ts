@@ -11,6 +11,7 @@ export const TOPICS = [
   'Stock',
   'Image',
   'Filters',
+  'Search',
 ] as const;
 
 export type Topic = (typeof TOPICS)[number];

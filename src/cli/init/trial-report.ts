@@ -42,12 +42,30 @@ function describe(trial: Trial): string[] {
   }
   const example = trial.example(onSale);
   const entity = example && trial.entity(example.key);
-  return entity ? [...lines, '', ...cardOf(entity, example.prices)] : lines;
+  return entity ? [...lines, '', ...cardOf(entity, example.prices), ...searchFor(entity)] : lines;
 }
 
-function cardOf({ key, attributes, associatedData, localized = {} }: AnswerEntity, prices: readonly AnswerPrice[]) {
-  const locale = Object.keys(localized).find((each) => /^(default|en)/.test(each)) ?? Object.keys(localized)[0];
-  const texts = localized[locale] ?? {};
+/** A command to try. Only letters and digits of the shop's own text go into it, so it is safe to paste into a shell. */
+function searchFor(entity: AnswerEntity): string[] {
+  const locale = shownLocaleOf(entity);
+  const { name, title } = { ...entity.localized?.[locale ?? '']?.attributes, ...entity.attributes };
+  const words = String(name ?? title ?? '')
+    .match(/[\p{L}\p{M}\p{N}]+/gu)
+    ?.slice(0, 3);
+  if (!words || !/^[\w-]*$/.test(locale ?? '')) return [];
+  const filter = `${locale ? `entityLocaleEquals('${locale}'), ` : ''}fulltext('${words.join(' ')}', PARTIAL_MATCHES)`;
+  const query = `query(collection('${entity.type}'), filterBy(${filter}), orderBy(relevance()))`;
+  return ['', 'Once the server runs, this searches for it:', `  liveshelf query "${query}"`];
+}
+
+function shownLocaleOf({ localized = {} }: AnswerEntity): string | undefined {
+  return Object.keys(localized).find((each) => /^(default|en)/.test(each)) ?? Object.keys(localized)[0];
+}
+
+function cardOf(entity: AnswerEntity, prices: readonly AnswerPrice[]) {
+  const { key, attributes, associatedData, localized = {} } = entity;
+  const locale = shownLocaleOf(entity);
+  const texts = localized[locale ?? ''] ?? {};
   const { name, title, ...rest } = { ...texts.attributes, ...attributes, ...texts.associatedData, ...associatedData };
   const lowest = new Map<string, AnswerPrice>();
   for (const price of prices.toSorted((a, b) => Number(b.withTax) - Number(a.withTax)))

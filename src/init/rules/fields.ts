@@ -24,8 +24,8 @@ const ATTRIBUTE_TYPES: Readonly<Record<string, string>> = {
 
 type Flags = readonly (string | false)[];
 
-export function canBeAttribute({ type }: Column): boolean {
-  return ATTRIBUTE_TYPES[(type.element ?? type).kind] !== undefined;
+export function canBeAttribute({ type, dimensions }: Column): boolean {
+  return dimensions === undefined && ATTRIBUTE_TYPES[(type.element ?? type).kind] !== undefined;
 }
 
 /** The column's own words, without its table's name: `products_weight` gives `weight`. */

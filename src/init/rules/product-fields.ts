@@ -75,6 +75,9 @@ export function addProductFields(shop: Shop, fields: Fields): void {
     )
       fields.addColumn(column);
 
+  for (const column of table.columns.filter(({ dimensions, isPrivate }) => dimensions && !isPrivate))
+    fields.add(fieldNameOf(column), ["type: 'vector'", `dimensions: ${column.dimensions}`], product.read(column));
+
   const description = findText(table, COLUMNS.description, { isPlain: true });
   if (description && !description.isUnused && description.source !== name?.source)
     fields.addText('description', ['searchable: true'], description, fields.data);

@@ -1,6 +1,8 @@
 // A table's columns and its key, from what Postgres's system catalog says of them.
+import { isPgvector } from '../../../connectors/postgres/column-types.ts';
 import type { ColumnFacts, TableFacts } from '../../../connectors/postgres/inspect.ts';
 import { FIRST_TO_SEND_GENERATED, type ServerFacts } from '../../../connectors/postgres/server.ts';
+import { MAX_DIMENSIONS } from '../../common/model/vector.ts';
 import type { ColumnType } from '../../mapping/columns.ts';
 import { familyOf } from '../../mapping/tables.ts';
 import { columnsIn, parseFormula } from './formula.ts';
@@ -70,6 +72,7 @@ export function addColumns(
       type: { ...type, nullable: isNullable },
       scale: scaleOf(facts),
       length,
+      dimensions: isPgvector(facts.baseName) ? facts.modifier : undefined,
       isPadded: facts.baseName === 'bpchar' && type.kind === 'text' && length !== 1,
       allowed: [...facts.labels.map((label) => label.replace(/^\d+ /, '')), ...checks.flatMap(valuesAllowedBy)],
       default: generated ? undefined : expression?.match(/^'?([^'():]*)'?(::[^(]*)?$/)?.[1],
@@ -82,6 +85,8 @@ export function addColumns(
 
 function typeOf({ type, baseName, container, ...facts }: ColumnFacts): ColumnType | undefined {
   if (baseName === 'hstore' && !container) return { kind: 'json', nullable: false };
+  // An attribute needs a vector's length, so the column has to fix it.
+  if (isPgvector(baseName) && (facts.modifier < 1 || facts.modifier > MAX_DIMENSIONS)) return undefined;
   if (baseName === 'bit' && !container) return { kind: 'text', nullable: false };
   // Oracle's and Hibernate's keys are numeric(p, 0).
   const isWhole = baseName === 'numeric' && !container && scaleOf({ baseName, ...facts }) === 0;

@@ -12,6 +12,8 @@ export interface Column {
   readonly scale: number | undefined;
   /** The most characters that it holds, where the column fixes them. */
   readonly length: number | undefined;
+  /** How many numbers it has, if it is a vector of pgvector. */
+  readonly dimensions?: number;
   /** It is char(n), of more than one character. */
   readonly isPadded: boolean;
   /** The values that an enum or a check allows. */
