@@ -1,0 +1,23 @@
+// The mapping that goes with the scripts in the folder embeddings.
+import { collection, column, defineMapping, table } from 'liveshelf';
+
+const { array, float, integer, nullable, text } = column;
+const product = table('product', {
+  id: integer,
+  name: text,
+  brand: nullable(text),
+  description: nullable(text),
+  embedding: nullable(array(float)),
+});
+
+export default defineMapping({
+  Product: collection(product, {
+    attributes: {
+      name: { type: 'string', searchable: 3, value: (p) => p.name },
+      brand: { type: 'string', searchable: true, value: (p) => p.brand },
+      embedding: { type: 'vector', dimensions: 384, value: (p) => p.embedding },
+    },
+    associatedData: { description: { searchable: true, value: (p) => p.description } },
+    search: { language: 'en' },
+  }),
+});
