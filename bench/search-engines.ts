@@ -1,112 +1,108 @@
-// Three engines over the same parts, each asked for a top ten with counts of two facets.
-import { create, insertMultiple, search } from '@orama/orama';
-import MiniSearch, { type SearchOptions } from 'minisearch';
-import { Catalog } from '../src/public.ts';
+// Three engines over the same products, each asked for a top ten.
+import { execFile, spawn } from 'node:child_process';
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import MiniSearch from 'minisearch';
+import pg from 'pg';
+import { stem } from 'porter2';
+import { killOnExit } from '../rig/child-process.ts';
+import type { Answer } from '../src/common/model/answer.ts';
+import { EmbeddedPostgres, freePort } from '../src/demo/embedded-postgres.ts';
+import { HttpClient } from './http-client.ts';
+import { type Product, TOP } from './labelled-set.ts';
+import { scratchFolder } from './scratch.ts';
+import { ServerProcess } from './server-process.ts';
 
-export interface Part {
-  readonly id: number;
-  readonly name: string;
-  readonly maker: string;
-  readonly codes: string[];
-  readonly category: string;
+/** Gives the ids of the top ten. */
+export type Find = (text: string) => Promise<number[]>;
+export type Embed = (texts: readonly string[]) => Promise<number[][]>;
+
+const RECIPES = fileURLToPath(new URL('../../recipes', import.meta.url));
+const TITLE_WEIGHT = 3;
+
+const run = promisify(execFile);
+
+/** Follows a Postgres with the products in it. With `isEmbedded`, the recipe has filled their vectors first. */
+export async function startLiveshelf(products: readonly Product[], isEmbedded: boolean) {
+  const postgres = await EmbeddedPostgres.start();
+  const client = new pg.Client(postgres.url());
+  await client.connect();
+  await client.query(`create table product (id integer primary key, name text not null, brand text, description text,
+    embedding real[], embedded_text_md5 text)`);
+  for (const { id, title, brand, text } of products)
+    await client.query('insert into product values ($1, $2, $3, $4)', [
+      id,
+      ...[title, brand, text].map((each) => each.replaceAll('\0', '')),
+    ]);
+  await client.end();
+  const embed = isEmbedded ? await runRecipe(postgres.url()) : undefined;
+  const mapping = join(RECIPES, 'embeddings-mapping.ts');
+  const dataDir = join(scratchFolder(), 'data');
+  let server = await ServerProcess.start(postgres.url(), dataDir, { mapping });
+  const restart = async () => {
+    await server.stop();
+    server = await ServerProcess.start(postgres.url(), dataDir, { mapping });
+  };
+  /** `more` are further arguments of `fulltext`. */
+  const find = async (more: string, ...params: unknown[]) => {
+    const query = `query(collection('Product'), filterBy(fulltext(?${more})), orderBy(relevance()), require(page(1, ${TOP})))`;
+    const { entities } = await server.http.json<Answer>('/v1/query', JSON.stringify({ query, params }));
+    return entities.map(({ key }) => key as number);
+  };
+  return { find, embed, restart, stop: () => server.stop() };
 }
 
-export interface Engine {
-  readonly name: string;
-  readonly setting: string;
-  /** The ids of the top ten, and how many facet values were counted. */
-  find(text: string): { ids: number[]; facets: number };
+async function runRecipe(databaseUrl: string): Promise<Embed> {
+  console.error('Installing the recipe for embeddings, and embedding the products.');
+  const cwd = scratchFolder();
+  cpSync(join(RECIPES, 'embeddings'), cwd, { recursive: true });
+  await run('npm', ['install', '--ignore-scripts'], { cwd });
+  await run(process.execPath, ['fill.js'], { cwd, env: { ...process.env, DATABASE_URL: databaseUrl } });
+  return (await import(pathToFileURL(join(cwd, 'embed.js')).href)).embed;
 }
 
-const TOP = 10;
-const NAME_WEIGHT = 3;
+/** With its default ranking, and the fields in the order of their weights. */
+export async function startMeilisearch(program: string, products: readonly Product[]): Promise<Find> {
+  const http = new HttpClient(await freePort());
+  const flags = ['--no-analytics', '--http-addr', `127.0.0.1:${http.port}`, '--log-level', 'ERROR'];
+  const server = killOnExit(spawn(program, flags, { cwd: scratchFolder(), stdio: ['ignore', 'ignore', 2] }));
+  while (!(await http.send('/health').catch(() => undefined))) {
+    if (server.exitCode !== null) throw new Error('Meilisearch stopped before it answered.');
+    await sleep(50);
+  }
+  const index = '/indexes/products';
+  await http.send(`${index}/settings`, JSON.stringify({ searchableAttributes: ['title', 'brand', 'text'] }), 'PATCH');
+  const { taskUid } = await http.json<{ taskUid: number }>(
+    `${index}/documents?primaryKey=id`,
+    JSON.stringify(products),
+  );
+  for (let status = ''; status !== 'succeeded'; await sleep(100)) {
+    ({ status } = await http.json<{ status: string }>(`/tasks/${taskUid}`));
+    if (status === 'failed') throw new Error('Meilisearch could not index the products.');
+  }
+  return async (q) => {
+    const body = JSON.stringify({ q, limit: TOP, attributesToRetrieve: ['id'] });
+    return (await http.json<{ hits: Product[] }>(`${index}/search`, body)).hits.map(({ id }) => id);
+  };
+}
 
-export async function liveshelf(parts: readonly Part[], folder: string): Promise<Engine[]> {
-  const facet = { to: { key: 'string' }, faceted: true } as const;
-  const catalog = await Catalog.create(folder, {
-    Part: {
-      attributes: {
-        name: { type: 'string', searchable: NAME_WEIGHT },
-        maker: { type: 'string', searchable: true },
-        codes: { type: 'string', array: true, searchable: true },
-      },
-      references: { category: facet, makers: facet },
-      search: { language: 'en' },
+/** In this process, and in the best setting that was tried: any word, with stems and typos. */
+export function startMiniSearch(products: readonly Product[]): Find {
+  const index = new MiniSearch<Product>({
+    fields: ['title', 'brand', 'text'],
+    processTerm: (word) => stem(word.toLowerCase()),
+    searchOptions: {
+      boost: { title: TITLE_WEIGHT },
+      fuzzy: (word) => (word.length < 5 || /\d/.test(word) ? false : word.length < 9 ? 1 : 2),
     },
   });
-  for (const { id, name, maker, codes, category } of parts) {
-    catalog.load('Part', id, (part) => {
-      part.setAttribute('name', name).setAttribute('maker', maker).setAttribute('codes', codes);
-      part.setReference('category', category).setReference('makers', maker);
-    });
-  }
-  await catalog.goLive();
-  const query = `query(collection('Part'), filterBy(fulltext(?, DROP_WORDS)), orderBy(relevance()),
-    require(page(1, ${TOP}), facetSummary()))`;
-  const find = (text: string) => {
-    const { entities, facets = [] } = catalog.query(query, [text]);
-    return { ids: entities.map(({ key }) => key as number), facets: facets.flatMap(({ values }) => values).length };
-  };
-  return [{ name: 'Liveshelf', setting: 'DROP_WORDS', find }];
-}
-
-/** It has no facets, so they are counted over its results, as its users do. */
-export function miniSearch(parts: readonly Part[]): Engine[] {
-  const index = new MiniSearch<Part>({ fields: ['name', 'maker', 'codes'] });
-  index.addAll(parts);
-  const lenient: SearchOptions = {
-    boost: { name: NAME_WEIGHT },
-    prefix: (_, at, terms) => at === terms.length - 1,
-    fuzzy: (term) => (term.length < 5 || /\d/.test(term) ? false : term.length < 9 ? 1 : 2),
-  };
-  const settings: Record<string, SearchOptions> = {
-    'all words, typos as ours': { ...lenient, combineWith: 'AND' },
-    'all words, fuzzy 0.2': { ...lenient, combineWith: 'AND', fuzzy: 0.2 },
-    'any word, typos as ours': { ...lenient, combineWith: 'OR' },
-  };
-  return Object.entries(settings).map(([setting, options]) => ({
-    name: 'MiniSearch',
-    setting,
-    find(text) {
-      const results = index.search(text, options);
-      const [makers, categories] = [new Map<string, number>(), new Map<string, number>()];
-      for (const { id } of results) {
-        const { maker, category } = parts[id];
-        makers.set(maker, (makers.get(maker) ?? 0) + 1);
-        categories.set(category, (categories.get(category) ?? 0) + 1);
-      }
-      return { ids: results.slice(0, TOP).map(({ id }) => id), facets: makers.size + categories.size };
-    },
-  }));
-}
-
-export async function orama(parts: readonly Part[]): Promise<Engine[]> {
-  const schema = { name: 'string', maker: 'string', codes: 'string[]', category: 'string' } as const;
-  const index = create({ schema, sort: { enabled: false } });
-  await insertMultiple(
-    index,
-    parts.map((part) => ({ ...part, id: String(part.id) })),
-  );
-  const settings = {
-    'all words, no typos': { threshold: 0, tolerance: 0 },
-    'all words, one typo': { threshold: 0, tolerance: 1 },
-    'any word, no typos': { threshold: 1, tolerance: 0 },
-  };
-  return Object.entries(settings).map(([setting, options]) => ({
-    name: 'Orama',
-    setting,
-    find(term) {
-      const results = search(index, {
-        ...options,
-        term,
-        properties: ['name', 'maker', 'codes'],
-        boost: { name: NAME_WEIGHT },
-        limit: TOP,
-        facets: { maker: { limit: parts.length }, category: { limit: parts.length } },
-      });
-      if (results instanceof Promise) throw new Error('Orama answers later only when it has plugins.');
-      const facets = Object.values(results.facets ?? {}).reduce((sum, { count }) => sum + count, 0);
-      return { ids: results.hits.map(({ id }) => Number(id)), facets };
-    },
-  }));
+  index.addAll(products);
+  return async (text) =>
+    index
+      .search(text)
+      .slice(0, TOP)
+      .map(({ id }) => id);
 }

@@ -62,11 +62,21 @@ test('a part that does not exist is refused', async () => {
   });
 });
 
-test('the benchmark of search runs', async () => {
-  const file = join(scratch(), 'parts.ndjson.gz');
-  const lineOf = (name) => JSON.stringify({ category: 'Fan', product: { metadata: { name, manufacturer: 'Acme' } } });
-  writeFileSync(file, gzipSync(['Silent tower cooler', 'Compact liquid radiator'].map(lineOf).join('\n')));
-  expect((await bench('search', file, '--queries', '2')).stdout).toMatch(/In the top ten: 6 of 6/);
+test('the benchmark of search scores a top ten by its labels', async () => {
+  const file = join(scratch(), 'set.json.gz');
+  const products = ['Silent tower cooler', 'Compact liquid radiator'].map((title, id) => ({
+    id,
+    title,
+    brand: 'Acme',
+    text: '',
+  }));
+  const queries = [
+    { text: 'tower', gains: { 0: 1 } },
+    { text: 'tower', gains: { 1: 1 } },
+  ];
+  writeFileSync(file, gzipSync(JSON.stringify({ products, queries })));
+  const { stdout } = await bench('search', file, '--rounds', '1', '--warming', '5');
+  expect(stdout).toContain('| Liveshelf, `PARTIAL_MATCHES` | 0.500 | 0.0 |');
 });
 
 test('a peer that shows another price or count fails the run', () => {
