@@ -9,8 +9,8 @@ import { PAGE_BITS, PAGE_MASK, PAGE_SIZE } from './pages.ts';
 import { rotate, rotatedSizeOf } from './rotation.ts';
 
 /** Pages of units are small, as a commit copies each one that it changes. */
-export const UNIT_PAGE_BITS = 6;
-export const UNIT_PAGE_MASK = (1 << UNIT_PAGE_BITS) - 1;
+const UNIT_PAGE_BITS = 6;
+const UNIT_PAGE_MASK = (1 << UNIT_PAGE_BITS) - 1;
 /** The integer that stands for 1. */
 export const UNIT = 32_767;
 /** So many bytes fit in a SIMD register. */

@@ -1,4 +1,8 @@
-// Selection over plain numbers: which are the lowest few of many.
+// Selection over plain numbers: which are the lowest or highest few of many.
+import { offsetsBetween } from '../../../common/structures/sweep.ts';
+
+const SAMPLE_STEP = 32;
+const SAMPLED_FROM_COUNT = 4 * SAMPLE_STEP;
 
 /** Keeps the lowest numbers that it is given, in a binary heap with the highest of them on top. */
 export class LowestNumbers {
@@ -57,4 +61,22 @@ export function splitAt(ids: Uint32Array, numbers: Float64Array, sign: number, l
     else if (number === limit || limit === Infinity) split.ties.push(ids[at]);
   }
   return split;
+}
+
+/** -Infinity if there are fewer. */
+export function nthHighest(numbers: Float64Array, count: number): number {
+  if (count < SAMPLED_FROM_COUNT) return -nthLowest(numbers, -1, count);
+  // A sample gives a number that about twice as many are above. Then only those have to be looked at.
+  const sample = new Float64Array(Math.floor(numbers.length / SAMPLE_STEP));
+  for (let at = 0; at < sample.length; at++) sample[at] = numbers[at * SAMPLE_STEP];
+  const offsets = offsetsBetween(numbers, -nthLowest(sample, -1, Math.ceil((2 * count) / SAMPLE_STEP)), Infinity);
+  const above = new Float64Array(offsets.length);
+  for (let at = 0; at < above.length; at++) above[at] = numbers[offsets[at]];
+  return -nthLowest(above.length >= count ? above : numbers, -1, count);
+}
+
+/** The ids whose number is at least `min`, and below `limit`. */
+export function idsInRange(ids: Uint32Array, numbers: Float64Array, min: number, limit: number): Uint32Array {
+  const offsets = offsetsBetween(numbers, min, limit).filter((offset) => numbers[offset] < limit);
+  return new Uint32Array(offsets.map((offset) => ids[offset]));
 }

@@ -1,6 +1,6 @@
 import type { ScalarIndex } from '../../../common/index/scalar-index.ts';
 import { compareScalars, type Scalar } from '../../../common/structures/scalar.ts';
-import { nthLowest } from '../order/lowest.ts';
+import { nthHighest } from '../order/lowest.ts';
 
 /**
  * The `count` ids with the highest numbers, in no order, of those whose number is at least `min`. Ties go by key, so
@@ -13,7 +13,7 @@ export function highestAmong(
   keys: ScalarIndex,
   min = -Infinity,
 ): number[] {
-  const lowest = Math.max(min, -nthLowest(numbers, -1, count));
+  const lowest = Math.max(min, nthHighest(numbers, count));
   const above: number[] = [];
   const ties: number[] = [];
   for (let at = 0; at < ids.length; at++)

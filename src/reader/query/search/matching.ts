@@ -6,7 +6,7 @@ import { fallbacksAt, type Reading, readingsAt } from './readings.ts';
 import { type Leniency, type Term, termsOf } from './terms.ts';
 
 /** Each fallback may walk the whole vocabulary. */
-export const MAX_TERMS_WITH_FALLBACKS = 4;
+const MAX_TERMS_WITH_FALLBACKS = 4;
 /** A word with so few holders may be a typo of the catalog's own, if a word near it has so many times more. */
 const MAX_HOLDERS_OF_A_TYPO = 3;
 const MIN_TIMES_COMMONER = 10;

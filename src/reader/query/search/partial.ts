@@ -2,7 +2,7 @@
 import type { ScalarIndex } from '../../../common/index/scalar-index.ts';
 import { type Bitmap, subtract, unite } from '../../../common/structures/bitmap.ts';
 import { listIds, Scratch } from '../../../common/structures/scratch.ts';
-import { nthLowest } from '../order/lowest.ts';
+import { idsInRange, nthHighest } from '../order/lowest.ts';
 import { highestAmong } from './highest.ts';
 import type { Matching } from './matching.ts';
 import { rarityOf } from './score.ts';
@@ -27,7 +27,7 @@ export interface PartialSearch {
 export function bestPartialMatches(search: PartialSearch, count: number): number[] {
   const ids = candidatesOf(search, count);
   const scores = search.scoresOf(ids);
-  const bestScore = -nthLowest(scores, -1, 1);
+  const bestScore = nthHighest(scores, 1);
   return highestAmong(ids, scores, count, search.keys, MIN_SHARE_OF_BEST * bestScore);
 }
 
@@ -54,8 +54,5 @@ function candidatesOf({ matching, inScope, entityCount }: PartialSearch, count: 
   const ids = listIds(all, idList);
   const listed = sumList.take(ids.length);
   for (let at = 0; at < ids.length; at++) listed[at] = sums[ids[at]];
-  const min = -nthLowest(listed, -1, count);
-  const kept: number[] = [];
-  for (let at = 0; at < ids.length; at++) if (listed[at] >= min) kept.push(ids[at]);
-  return new Uint32Array(kept);
+  return idsInRange(ids, listed, nthHighest(listed, count), Infinity);
 }

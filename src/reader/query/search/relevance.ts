@@ -4,6 +4,7 @@ import { readAll, type Translators } from '../arguments.ts';
 import { misplaced } from '../keywords.ts';
 import { byNumber, byNumbers, type SortKey } from '../order/sort.ts';
 import type { Entities } from '../subject.ts';
+import type { Nearness } from '../vector/nearness.ts';
 import { type Boost, readBoost } from './boost.ts';
 import { explainScore, rounded } from './explain.ts';
 import { fuse } from './hybrid.ts';
@@ -24,10 +25,10 @@ export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
     });
     const boost: Boost | undefined =
       boosts.length > 0 ? (id) => boosts.reduce((factor, each) => factor * each(id), 1) : undefined;
-    const isHybrid = searches.some(({ options }) => options.nearness);
-    if (isHybrid && searches.length > 1)
+    const nearness = searches.find(({ options }) => options.nearness)?.options.nearness;
+    if (nearness && searches.length > 1)
       throw args.fault('A fulltext with nearestTo must be the only one in the filter.');
-    const key = isHybrid ? byFusedScore(searches[0], boost) : byWords(searches, boost);
+    const key = nearness ? byFusedScore(searches[0], nearness, boost) : byWords(searches, boost);
     const explain = (id: number) => {
       const ranking = explainScore(searches, searchableFieldsOf(entities.schema), id);
       const factor = boost?.(id) ?? 1;
@@ -65,8 +66,7 @@ function byWords(searches: readonly Search[], boost: Boost | undefined): SortKey
   };
 }
 
-function byFusedScore(search: Search, boost: Boost | undefined): SortKey {
-  const nearness = search.options.nearness as NonNullable<Search['options']['nearness']>;
+function byFusedScore(search: Search, nearness: Nearness, boost: Boost | undefined): SortKey {
   let fused: ((id: number) => number) | undefined;
   const scoreOf = (id: number) => {
     fused ??= fuse(search, nearness);

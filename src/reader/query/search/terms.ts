@@ -5,7 +5,7 @@ import { type Token, tokensOf, type Word, wordsOf } from '../../../common/text/w
 /** Straight quotes, and those that phones and other languages put in their place. One after a digit means inches. */
 const QUOTED = /(?<![\p{L}\p{N}])["“„«]([^"“”„«»]*)["“”»]/gu;
 /** A longer text is mostly pasted, and so spelt as the catalog has it. Expanding all its words would be slow. */
-export const MAX_EXPANDED_TERMS = 16;
+const MAX_EXPANDED_TERMS = 16;
 
 export interface Leniency {
   readonly hasTypos: boolean;

@@ -77,7 +77,7 @@ function visitKey(key: string, number: number, visit: WordVisitor): void {
   else visit(key.slice(0, at), key.slice(at + 1), number);
 }
 
-/** `lowerBound` for short words. Comparing their letters here is much faster than V8's comparison of strings. */
+/** `lowerBound` for short words. It compares their letters here, to spare a call for each comparison. */
 function firstAtLeast(keys: readonly string[], text: string, start: number): number {
   let low = start;
   let high = keys.length;

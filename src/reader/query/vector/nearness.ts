@@ -3,18 +3,15 @@ import type { AttributeIndex } from '../../../common/index/attribute-index.ts';
 import type { Ranking } from '../../../common/model/answer.ts';
 import { type Bitmap, intersect } from '../../../common/structures/bitmap.ts';
 import { listIds, Scratch } from '../../../common/structures/scratch.ts';
-import { offsetsBetween } from '../../../common/structures/sweep.ts';
 import { directionOf, meanOf } from '../../../common/structures/vector-column.ts';
 import { boundCosines, cosinesOf } from '../../../common/structures/vector-scan.ts';
-import { nthLowest } from '../order/lowest.ts';
+import { idsInRange, nthHighest } from '../order/lowest.ts';
 import type { Run } from '../run.ts';
 
 /** Up to so many vectors, each is read in full, and the order is exact. */
 const MAX_READ_IN_FULL = 2048;
 /** For each entity that is wanted, so many with the best sketches are read first. */
 const READ_FIRST_PER_WANTED = 16;
-const SAMPLE_STEP = 32;
-const SAMPLED_FROM_COUNT = 4 * SAMPLE_STEP;
 
 const idList = new Scratch<Uint32Array>(Uint32Array);
 const boundList = new Scratch<Float64Array>(Float64Array);
@@ -68,7 +65,7 @@ export class Nearness {
       all.length > Math.max(MAX_READ_IN_FULL, 2 * readFirst)
         ? this.readLikeliest(direction, all, count, readFirst)
         : { ids: all, cosines: cosinesOf(index.vectors, direction, all) };
-    return Array.from(between(ids, cosines, nthHighest(cosines, count), Infinity));
+    return Array.from(idsInRange(ids, cosines, nthHighest(cosines, count), Infinity));
   }
 
   /** Reads those with the best sketches, and then all that may still be as near as the last wanted one of those. */
@@ -77,11 +74,11 @@ export class Nearness {
     const bounds = boundList.take(all.length);
     boundCosines(vectors, direction, all, bounds);
     const boundOfFirst = nthHighest(bounds, readFirst);
-    const first = between(all, bounds, boundOfFirst, Infinity);
+    const first = idsInRange(all, bounds, boundOfFirst, Infinity);
     const ofFirst = cosinesOf(vectors, direction, first);
     const toBeat = nthHighest(ofFirst, count);
     if (toBeat >= boundOfFirst) return { ids: first, cosines: ofFirst };
-    const rest = between(all, bounds, toBeat, boundOfFirst);
+    const rest = idsInRange(all, bounds, toBeat, boundOfFirst);
     const ids = new Uint32Array(first.length + rest.length);
     const cosines = new Float64Array(ids.length);
     ids.set(first);
@@ -90,22 +87,4 @@ export class Nearness {
     cosines.set(cosinesOf(vectors, direction, rest), first.length);
     return { ids, cosines };
   }
-}
-
-/** -Infinity if there are fewer. */
-function nthHighest(numbers: Float64Array, count: number): number {
-  if (count < SAMPLED_FROM_COUNT) return -nthLowest(numbers, -1, count);
-  // A sample gives a number that about twice as many are above. Then only those have to be looked at.
-  const sample = new Float64Array(Math.floor(numbers.length / SAMPLE_STEP));
-  for (let at = 0; at < sample.length; at++) sample[at] = numbers[at * SAMPLE_STEP];
-  const offsets = offsetsBetween(numbers, -nthLowest(sample, -1, Math.ceil((2 * count) / SAMPLE_STEP)), Infinity);
-  const above = new Float64Array(offsets.length);
-  for (let at = 0; at < above.length; at++) above[at] = numbers[offsets[at]];
-  return -nthLowest(above.length >= count ? above : numbers, -1, count);
-}
-
-/** The ids whose number is at least `min`, and below `limit`. */
-function between(ids: Uint32Array, numbers: Float64Array, min: number, limit: number): Uint32Array {
-  const offsets = offsetsBetween(numbers, min, limit).filter((offset) => numbers[offset] < limit);
-  return new Uint32Array(offsets.map((offset) => ids[offset]));
 }
