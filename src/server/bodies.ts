@@ -62,6 +62,7 @@ const entity = objectOf<answer.AnswerEntity>({
   key: Key,
   version: count.optional(),
   distance: count.optional(),
+  pinned: z.literal(true).optional(),
   ...fields,
   highlights: byName(
     list(objectOf<answer.Highlight>({ element: count.optional(), start: count, end: count })),
@@ -73,6 +74,7 @@ const entity = objectOf<answer.AnswerEntity>({
   accompanyingPrices: byName(Price).optional(),
   prices: list(Price).optional(),
   references: byName(list(Reference)).optional(),
+  referenceCounts: byName(count).optional(),
   parents: list(Entity).optional(),
 });
 const Facet = objectOf<answer.AnswerFacet>({
@@ -92,6 +94,7 @@ const FacetGroup = objectOf<answer.AnswerFacetGroup>({
   group: Key.nullable(),
   count,
   values: list(Facet),
+  more: count.optional(),
   groupEntity: Entity.optional(),
 });
 const Histogram = objectOf<answer.Histogram>({
@@ -121,10 +124,12 @@ const Answer = objectOf<answer.Answer>({
   position: position.nullable(),
   total: count,
   entities: list(Entity),
+  pageCount: count.optional(),
   fullMatchCount: count.optional(),
   droppedWords: list(text).optional(),
   suggestions: list(objectOf<answer.Suggestion>({ text, count })).optional(),
   facets: list(FacetGroup).optional(),
+  moreFacetGroups: byName(count).optional(),
   priceHistogram: Histogram.optional(),
   attributeHistograms: byName(Histogram).optional(),
   attributeMeasures: byName(Measures).optional(),
@@ -133,13 +138,17 @@ const Answer = objectOf<answer.Answer>({
     ms: z.number(),
     steps: list(z.object({ name: text, ms: z.number() })),
     plan: byName(value),
+    labels: byName(value).optional(),
   }).optional(),
 });
 
 const Call = byName(list(value)).describe('One name with its arguments, such as {"attributeEquals": ["code", "A1"]}.');
 const calls = list(Call).optional();
 const QueryRequest = z.strictObject({
-  query: z.union([text, z.strictObject({ collection: text, filterBy: calls, orderBy: calls, require: calls })]),
+  query: z.union([
+    text,
+    z.strictObject({ collection: text, head: calls, filterBy: calls, orderBy: calls, require: calls }),
+  ]),
   params: z.union([list(value), byName(value)]).nullish(),
   fresh: flag.nullish().describe('First wait for all that Postgres has committed.'),
   minPosition: position.nullish(),

@@ -6,7 +6,7 @@ import { SizeCheck } from './limits.ts';
 import { toLiteral } from './literal.ts';
 import { type Argument, type Constraint, type Query, SECTIONS } from './tree.ts';
 
-const FIELDS: readonly string[] = ['collection', ...SECTIONS];
+const FIELDS: readonly string[] = ['collection', 'head', ...SECTIONS];
 const NAME = /^[A-Za-z_]\w{0,79}$/;
 
 export function queryFromJson(json: unknown): Query {
@@ -16,12 +16,12 @@ export function queryFromJson(json: unknown): Query {
   if (typeof json.collection !== 'string') throw fault('collection', 'must be a name, such as "Product".');
 
   const size = new SizeCheck();
-  const [filterBy, orderBy, require] = SECTIONS.map((section) => {
+  const [head, filterBy, orderBy, require] = ['head', ...SECTIONS].map((section) => {
     const list = json[section] ?? [];
     if (!Array.isArray(list)) throw fault(section, 'must be a list of constraints.');
     return list.map((item, at) => readConstraint(item, `${section}[${at}]`, size, 1));
   });
-  return { collection: json.collection, filterBy, orderBy, require };
+  return { collection: json.collection, ...(head.length > 0 && { head }), filterBy, orderBy, require };
 }
 
 function readConstraint(json: unknown, path: string, size: SizeCheck, depth: number): Constraint {

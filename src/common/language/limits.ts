@@ -13,6 +13,9 @@ export const LIMITS = {
   /** Each set of price lists, which may take a pass over all prices. */
   priceTables: 32,
   pageSize: 1000,
+  /** Later pages have no gaps. */
+  spacedPages: 1000,
+  pinPosition: 1000,
   /** Entities, prices, references, facets and menu nodes in one answer. */
   answerItems: 100_000,
   buckets: 500,

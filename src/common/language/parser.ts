@@ -20,7 +20,7 @@ const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/iy;
 const MOMENT = /\d{4}-\d\d-\d\d(?:T[\d:.]+(?:Z|[+-]\d\d:\d\d)?)?/y;
 const WORDS = new Map<string, Literal>(Object.entries({ true: true, false: false, null: null }));
 const MAX_DIGITS = 400;
-const PARTS = ['collection', ...SECTIONS];
+const PARTS = ['head', 'collection', ...SECTIONS];
 
 export function parseQuery(text: string, params: Params = []): Query {
   if (text.length > LIMITS.characters) {
@@ -55,7 +55,9 @@ class Parser {
     this.list(')', () => this.part(parts));
     if (scanner.next !== undefined) throw scanner.expected('the end of the query');
 
-    const [collection, ...more] = parts.get('collection') ?? [];
+    const inHead = (parts.get('head') ?? []) as Constraint[];
+    const named = inHead.flatMap(({ name, args }) => (name === 'collection' ? args : []));
+    const [collection, ...more] = named.concat(parts.get('collection') ?? []);
     if (typeof collection !== 'string' || more.length > 0) {
       throw scanner.fault("A query names one collection, as in collection('Product').", start);
     }
@@ -64,7 +66,8 @@ class Parser {
       throw new LiveshelfError('invalid_request', `${counts} Give one for each.`);
     }
     const [filterBy, orderBy, require] = SECTIONS.map((name) => (parts.get(name) ?? []) as Constraint[]);
-    return { collection, filterBy, orderBy, require };
+    const head = inHead.filter(({ name }) => name !== 'collection');
+    return { collection, ...(head.length > 0 && { head }), filterBy, orderBy, require };
   }
 
   private part(parts: Map<string, Argument[]>): void {
@@ -72,11 +75,11 @@ class Parser {
     const start = scanner.at;
     const name = scanner.match(NAME);
     if (name === undefined) throw scanner.expected('collection, filterBy, orderBy or require');
-    if (!PARTS.includes(name))
-      throw scanner.fault(
-        `A query has no part ${show(name)}. Constraints go inside filterBy, orderBy or require.`,
-        start,
-      );
+    if (!PARTS.includes(name)) {
+      const remedy =
+        name === 'label' ? 'Put it inside head(...).' : 'Constraints go inside filterBy, orderBy or require.';
+      throw scanner.fault(`A query has no part ${show(name)}. ${remedy}`, start);
+    }
     if (parts.has(name)) throw scanner.fault(`This is a second ${name}. Put all of it into one.`, start);
     if (!scanner.take('(')) throw scanner.expected('"("');
     const args: Argument[] = [];

@@ -1,11 +1,14 @@
 import { type Argument, isConstraint, type Query, SECTIONS } from './tree.ts';
 
-const OPTION = /^(ASC|DESC|COUNTS|IMPACT|STANDARD|OPTIMIZED|NULL|NOT_NULL|WITH_TAX|WITHOUT_TAX|NONE|DROP_WORDS)$/;
+const OPTION =
+  /^(ASC|DESC|COUNTS|IMPACT|STANDARD|OPTIMIZED|EQUALIZED|NULL|NOT_NULL|WITH_TAX|WITHOUT_TAX|NONE|DROP_WORDS)$/;
 
 /** evitaQL text that parses back to the same tree. */
 export function printQuery(query: Query): string {
   const sections = SECTIONS.filter((name) => query[name].length > 0).map((name) => ({ name, args: query[name] }));
-  return print({ name: 'query', args: [{ name: 'collection', args: [query.collection] }, ...sections] });
+  const collection = { name: 'collection', args: [query.collection] };
+  const head = query.head ? { name: 'head', args: [collection, ...query.head] } : collection;
+  return print({ name: 'query', args: [head, ...sections] });
 }
 
 export function print(argument: Argument): string {

@@ -13,6 +13,8 @@ export type Argument = Literal | Constraint;
 
 export interface Query {
   readonly collection: string;
+  /** Its `label` constraints. Only there if it has some. */
+  readonly head?: readonly Constraint[];
   readonly filterBy: readonly Constraint[];
   readonly orderBy: readonly Constraint[];
   readonly require: readonly Constraint[];

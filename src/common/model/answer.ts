@@ -9,12 +9,16 @@ export interface Answer {
   position: string | null;
   total: number;
   entities: AnswerEntity[];
+  /** With `spacing`, how many pages there are. */
+  pageCount?: number;
   /** Under PARTIAL_MATCHES, how many of the total have all the words. */
   fullMatchCount?: number;
   /** What `fulltext` left out under DROP_WORDS, as it was typed. */
   droppedWords?: string[];
   suggestions?: Suggestion[];
   facets?: AnswerFacetGroup[];
+  /** By reference, how many groups `groupLimit` left out. */
+  moreFacetGroups?: ByName<number>;
   priceHistogram?: Histogram;
   attributeHistograms?: ByName<Histogram>;
   attributeMeasures?: ByName<Measures>;
@@ -33,6 +37,8 @@ export interface AnswerEntity extends AnswerFields {
   version?: number;
   /** Steps from the start of `referenceReachable`. */
   distance?: number;
+  /** A `pin` or a rule has put it where it is. */
+  pinned?: true;
   highlights?: ByName<Highlight[]>;
   /** With `queryTelemetry`, why it ranks where it does. */
   ranking?: Ranking;
@@ -42,6 +48,8 @@ export interface AnswerEntity extends AnswerFields {
   accompanyingPrices?: ByName<AnswerPrice>;
   prices?: AnswerPrice[];
   references?: ByName<AnswerReference[]>;
+  /** For each list of references that is paged, how many there are on all pages. */
+  referenceCounts?: ByName<number>;
   /** From the top down. */
   parents?: AnswerEntity[];
 }
@@ -114,6 +122,8 @@ export interface AnswerFacetGroup {
   group: JsonKey | null;
   count: number;
   values: AnswerFacet[];
+  /** How many facets `limit` left out. */
+  more?: number;
   groupEntity?: AnswerEntity;
 }
 
@@ -161,6 +171,8 @@ export interface Telemetry {
   ms: number;
   steps: { name: string; ms: number }[];
   plan: PlanNode;
+  /** Those of the query's `head`. */
+  labels?: ByName<Json>;
 }
 
 export interface PlanNode {

@@ -6,23 +6,26 @@ import { readCollapse } from './collapse/collapse.ts';
 import { readExtras } from './extras/extras.ts';
 import { readEntityFetch, withDistance, withRanking } from './fetch/entity.ts';
 import { Filter } from './filter/plan.ts';
+import { readLabels } from './head.ts';
+import { Arrangement } from './order/arrangement.ts';
 import { readRequirements } from './requirements.ts';
 import { Run, type RunOptions } from './run.ts';
 import { EntityScope } from './scope.ts';
-import { describeSearches, withFullMatchesFirst } from './search/results.ts';
+import { describeSearches } from './search/results.ts';
 import type { Version } from './version.ts';
 
 /** Answers a query from one version. All of it is read first, so a mistake is reported whatever the data is. */
 export function execute(query: Query, version: Version, cache: QueryCache, options: RunOptions = {}): Answer {
   const run = new Run(version, cache, options);
+  const labels = readLabels(query);
   const required = readRequirements(query.require);
   run.isTraced = required.isTraced;
   const entities = new EntityScope(run, run.collection(query.collection), query.filterBy, required.surroundings);
   const collapse = required.collapseBy && readAll(required.collapseBy, (args) => readCollapse(args, entities));
   const filter = new Filter(entities, query.filterBy, collapse);
-  const order = withFullMatchesFirst(entities.order(query.orderBy), entities);
+  const order = new Arrangement(query.orderBy, entities, { pins: [], keys: [] });
   const fetchEntity = withDistance(readEntityFetch(required.entityFetch, entities), entities);
-  const fetch = run.isTraced ? withRanking(fetchEntity, order) : fetchEntity;
+  const fetch = run.isTraced ? withRanking(fetchEntity, order.keys) : fetchEntity;
   const extras = readExtras(required.extras, filter);
 
   const steps: Telemetry['steps'] = [];
@@ -36,17 +39,20 @@ export function execute(query: Query, version: Version, cache: QueryCache, optio
   finishStep('plan');
 
   if (extras.some(({ needsBase }) => needsBase)) filter.shareBase();
-  const { offset, size } = required;
+  const { offset, size, pageCountOf } = required.paging;
   const total = size === 0 && !collapse ? filter.formula.count : filter.tally.size(filter.formula.ids);
   finishStep('filter');
 
   const isEmpty = size === 0 || offset >= total;
   const ids = isEmpty
     ? []
-    : filter.tally.first(filter.formula.ids, order, Math.min(offset + size, total)).slice(offset);
+    : order.first(filter.formula.ids, filter.tally, Math.min(offset + size, total)).slice(offset);
   finishStep('order');
 
   const answer: Answer = { version: version.number, position: version.position, total, entities: ids.map(fetch) };
+  for (const [at, id] of order.pinned.size > 0 ? ids.entries() : [])
+    if (order.pinned.has(id)) answer.entities[at].pinned = true;
+  if (pageCountOf) answer.pageCount = pageCountOf(total);
   describeSearches(filter, answer);
   finishStep('fetch');
 
@@ -55,6 +61,12 @@ export function execute(query: Query, version: Version, cache: QueryCache, optio
     extra.addTo(answer);
     finishStep(extra.name);
   }
-  if (run.isTraced) answer.telemetry = { ms: performance.now() - run.started, steps, plan: filter.formula.plan };
+  if (run.isTraced)
+    answer.telemetry = {
+      ms: performance.now() - run.started,
+      steps,
+      plan: filter.formula.plan,
+      ...(labels && { labels }),
+    };
   return answer;
 }

@@ -31,6 +31,7 @@ const NO_SENSE_AND_REFINED_COUNT = new Fragment(',"hasSense":false,"refinedCount
 const REFERENCE = new Fragment('{"reference":');
 const GROUP = new Fragment(',"group":');
 const VALUES = new Fragment(',"values":');
+const MORE = new Fragment(',"more":');
 const GROUP_ENTITY = new Fragment(',"groupEntity":');
 const CHILDREN_COUNT = new Fragment(',"childrenCount":');
 const CHILDREN = new Fragment(',"children":');
@@ -53,7 +54,7 @@ function writeAnswer(answer: Answer): void {
   });
 }
 
-function writeFacetGroup({ reference, group, count, values, groupEntity }: AnswerFacetGroup): void {
+function writeFacetGroup({ reference, group, count, values, more, groupEntity }: AnswerFacetGroup): void {
   json.fragment(REFERENCE);
   json.value(reference);
   json.fragment(GROUP);
@@ -62,6 +63,10 @@ function writeFacetGroup({ reference, group, count, values, groupEntity }: Answe
   json.integer(count);
   json.fragment(VALUES);
   writeList(values, writeFacet);
+  if (more !== undefined) {
+    json.fragment(MORE);
+    json.integer(more);
+  }
   if (groupEntity) writeLabel(GROUP_ENTITY, groupEntity);
   json.byte(CLOSE_OBJECT);
 }

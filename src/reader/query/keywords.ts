@@ -2,33 +2,41 @@ import { LiveshelfError, show, suggest } from '../../common/model/errors.ts';
 
 /** The keywords of evitaQL that Liveshelf lacks. docs/queries.md says what to use instead. */
 export const UNSUPPORTED_KEYWORDS: readonly string[] = [
-  'anyHaving',
-  'facetCalculationRules',
-  'facetGroupsExclusivity',
-  'gap',
-  'head',
   'histogramHaving',
   'histogramStatistics',
   'inScope',
-  'includingChildren',
-  'includingChildrenExcept',
-  'includingChildrenHaving',
-  'label',
-  'limit',
-  'pickFirstByEntityProperty',
   'referenceSummaryOfReferenceWithHistograms',
   'referenceSummaryWithHistograms',
   'scope',
-  'segment',
-  'segments',
-  'spacing',
-  'traverseByEntityProperty',
 ];
+
+/** Keywords that have one place only. A list of other names would not tell where that is. */
+const HOMES = new Map(
+  Object.entries({
+    label: 'head(...)',
+    spacing: 'page(...)',
+    gap: 'spacing(...)',
+    pin: "the query's own orderBy",
+    segments: "the query's own orderBy",
+    boost: 'orderBy',
+    bury: 'orderBy',
+    hide: 'filterBy',
+    includingChildren: 'facetHaving(...)',
+    includingChildrenHaving: 'facetHaving(...)',
+    includingChildrenExcept: 'facetHaving(...)',
+    anyHaving: 'hierarchyWithin(...)',
+    pickFirstByEntityProperty: 'referenceProperty(...), as its first order',
+    traverseByEntityProperty: 'referenceProperty(...), as its first order',
+    facetCount: "a facet summary's orderBy or orderGroupBy",
+    facetRefinedCount: "a facet summary's orderBy",
+  }),
+);
 
 export function misplaced(name: string, container: string, known: readonly string[]): LiveshelfError {
   if (UNSUPPORTED_KEYWORDS.includes(name)) {
     const remedy = 'docs/queries.md lists such keywords, and what to use instead.';
     return new LiveshelfError('invalid_query', `${name} is evitaQL that Liveshelf does not support. ${remedy}`);
   }
-  return new LiveshelfError('unknown_name', `${container} takes no constraint ${show(name)}.${suggest(name, known)}`);
+  const remedy = HOMES.has(name) ? ` It belongs in ${HOMES.get(name)}.` : suggest(name, known);
+  return new LiveshelfError('unknown_name', `${container} takes no constraint ${show(name)}.${remedy}`);
 }

@@ -1,5 +1,4 @@
 // References hold keys. These functions filter and order such keys by the entities that they name.
-import { idOfKey } from '../../common/index/key-index.ts';
 import type { Constraint } from '../../common/language/tree.ts';
 import type { Key } from '../../common/model/key.ts';
 import type { Target } from '../../common/model/schema.ts';
@@ -35,13 +34,8 @@ export function keysPassing(edges: Edges, target: Target, filterBy: Arguments): 
 export type KeyComparator = (a: Key | null | undefined, b: Key | null | undefined) => number;
 
 /** Orders keys as `orderBy(...)` orders their entities, without a last word on ties. Those with none come last. */
-export function compareReferenced(owner: Entities, target: Target, orderBy: Arguments): KeyComparator {
-  return compareKeysOf(owner.related(target, orderBy), orderBy);
-}
-
-/** The same, for a caller that has the scope of those entities. */
 export function compareKeysOf(entities: Entities, orderBy: Arguments): KeyComparator {
   const compare = comparatorOf(entities, entities.order(orderBy.inners('an order')));
-  const idOf = (key: Key | null | undefined) => (key == null ? undefined : idOfKey(entities.index.keys, key));
+  const idOf = (key: Key | null | undefined) => (key == null ? undefined : entities.idOf(key));
   return (a, b) => absentLast(idOf(a), idOf(b), compare);
 }

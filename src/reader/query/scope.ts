@@ -1,6 +1,8 @@
 // The two subjects, and which families of constraints each takes.
+import { idOfKey } from '../../common/index/key-index.ts';
 import type { Constraint } from '../../common/language/tree.ts';
 import { show } from '../../common/model/errors.ts';
+import type { Key } from '../../common/model/key.ts';
 import type { Target } from '../../common/model/schema.ts';
 import { Bitmap } from '../../common/structures/bitmap.ts';
 import { numbersIn } from '../../common/structures/gather.ts';
@@ -18,6 +20,7 @@ import { PRICE_FILTERS } from './filter/prices.ts';
 import { REACHABLE_FILTERS } from './filter/reachable.ts';
 import { EDGE_END_FILTERS, REFERENCE_FILTERS } from './filter/references.ts';
 import { PRICE_ORDERS } from './order/prices.ts';
+import { PROMOTION_ORDERS } from './order/promotion.ts';
 import { EDGE_END_ORDERS, REFERENCE_ORDERS } from './order/references.ts';
 import type { SortKey } from './order/sort.ts';
 import { LISTED_ORDERS, VALUE_ORDERS } from './order/values.ts';
@@ -48,6 +51,7 @@ const ENTITY_ORDERS = {
   ...VALUE_ORDERS,
   ...LISTED_ORDERS,
   ...PRICE_ORDERS,
+  ...PROMOTION_ORDERS,
   ...REFERENCE_ORDERS,
   ...SEARCH_ORDERS,
   ...VECTOR_ORDERS,
@@ -117,6 +121,11 @@ export class EntityScope implements Entities {
     return new EdgeScope(this, fieldIndex);
   }
 
+  idOf(key: Key): number | undefined {
+    const id = idOfKey(this.keys, key);
+    return id === undefined || this.view.visible?.has(id) === false ? undefined : id;
+  }
+
   related(target: Target, args: Arguments, filterBy: readonly Constraint[] = []): Entities {
     if (target.collection === null) throw args.fault('These keys belong to no collection, so there are no entities.');
     const around = { locale: this.locale, priceTerms: this.priceTerms, facetRules: [] };
@@ -183,6 +192,12 @@ class EdgeScope implements Edges {
     const ids = edges.toUint32Array();
     if (!this.index.edges) return this.index.facets.holders.idsOf(ids);
     return new Bitmap(Uint32Array.from(numbersIn(this.index.edges.owners, ids)));
+  }
+
+  isHeld(facet: number): boolean {
+    const { holders } = this.index.facets;
+    const { visible } = this.owner.view;
+    return visible ? holders.idsOf([facet]).intersects(visible) : holders.postings.get(facet) !== undefined;
   }
 
   private get ends() {

@@ -10,6 +10,7 @@ import type { ScalarIndex } from '../../common/index/scalar-index.ts';
 import type { Constraint } from '../../common/language/tree.ts';
 import { GLOBAL } from '../../common/model/entity.ts';
 import { show } from '../../common/model/errors.ts';
+import type { Key } from '../../common/model/key.ts';
 import type { AttributeSchema, CollectionSchema, KeyType, ReferenceSchema, Target } from '../../common/model/schema.ts';
 import type { Bitmap } from '../../common/structures/bitmap.ts';
 import type { Arguments } from './arguments.ts';
@@ -52,6 +53,8 @@ export interface Entities extends Subject {
   /** The prices on offer to this query. Throws if the collection has none. */
   offer(args: Arguments): Offer;
   edges(fieldIndex: number): Edges;
+  /** Undefined if no entity has the key. */
+  idOf(key: Key): number | undefined;
   /** Another collection, or this one afresh, in the same locale and on the same price terms. */
   related(target: Target, args: Arguments): Entities;
   /** The entities of such a collection that pass a filter of their own. */
@@ -66,6 +69,8 @@ export interface Edges extends Subject {
   /** An entity's edges, in the order of its references. */
   from(id: number): number[];
   ownersOf(edges: Bitmap): Bitmap;
+  /** Whether some entity has the facet with this number. */
+  isHeld(facet: number): boolean;
 }
 
 export interface IndexedAttribute {

@@ -2,6 +2,7 @@ import type { CollectionIndex } from '../../common/index/collection-index.ts';
 import type { Entity } from '../../common/model/entity.ts';
 import type { CollectionSchema } from '../../common/model/schema.ts';
 import { type PartReader, StoredEntity } from '../../common/storage/entity-reader.ts';
+import type { Bitmap } from '../../common/structures/bitmap.ts';
 import type { NumberColumn } from '../../common/structures/column.ts';
 
 /** One committed state of a catalog. It never changes, so a query needs no lock. */
@@ -21,6 +22,11 @@ export class CollectionView<Store extends PartReader = PartReader> {
     /** Holds those records. In another store, the same id may name another record. */
     readonly store: Store,
   ) {}
+
+  /** The entities that a query may see. Undefined stands for all. Only a browser's token hides any. */
+  get visible(): Bitmap | undefined {
+    return undefined;
+  }
 
   /** A pass over all entities should not go through the cache. */
   entity(id: number, isCached = true): Entity {

@@ -1,5 +1,5 @@
 // Sorts scaled integers into buckets. The thresholds are exact, however large the numbers are.
-import { narrow } from '../../../common/structures/scalar.ts';
+import { compareScalars, narrow } from '../../../common/structures/scalar.ts';
 import { countByBucket, endsOfNumbers } from '../../../common/structures/sweep.ts';
 
 type Point = number | bigint;
@@ -11,13 +11,42 @@ export interface Buckets {
   readonly counts: Int32Array;
 }
 
+/** Equalized buckets are never empty, so there is nothing to optimize in them. */
+export const BEHAVIOURS = ['STANDARD', 'OPTIMIZED', 'EQUALIZED', 'EQUALIZED_OPTIMIZED'] as const;
+export type Behaviour = (typeof BEHAVIOURS)[number];
+
 /** NaN is no point. Undefined when there are none. */
-export function fillBuckets(points: ArrayLike<Point>, wanted: number, isOptimized: boolean): Buckets | undefined {
+export function fillBuckets(points: ArrayLike<Point>, wanted: number, behaviour: Behaviour): Buckets | undefined {
+  if (behaviour.startsWith('EQUALIZED')) return equalize(ascending(points), wanted);
   const [min, max] = points instanceof Float64Array ? endsOfNumbers(points) : endsOf(points);
   if (min > max) return undefined;
   const standard = distribute(points, min, max, wanted);
-  const better = isOptimized ? countWithFewerGaps(standard, wanted) : wanted;
+  const better = behaviour === 'OPTIMIZED' ? countWithFewerGaps(standard, wanted) : wanted;
   return better === wanted ? standard : distribute(points, min, max, better);
+}
+
+/** Without the NaNs. */
+function ascending(points: ArrayLike<Point>): ArrayLike<Point> {
+  if (!(points instanceof Float64Array))
+    return Array.from(points)
+      .filter((point) => !Number.isNaN(point))
+      .sort(compareScalars);
+  const sorted = points.toSorted();
+  return sorted.subarray(0, sorted.findLastIndex((point) => !Number.isNaN(point)) + 1);
+}
+
+/** Each bucket takes an equal share of the points that are left, and with them all that equal the last of those. */
+function equalize(sorted: ArrayLike<Point>, wanted: number): Buckets | undefined {
+  if (sorted.length === 0) return undefined;
+  const thresholds: Point[] = [];
+  const counts: number[] = [];
+  for (let start = 0, end = 0; start < sorted.length; start = end) {
+    end = start + Math.ceil((sorted.length - start) / (wanted - counts.length));
+    while (end < sorted.length && sorted[end] === sorted[end - 1]) end++;
+    thresholds.push(sorted[start]);
+    counts.push(end - start);
+  }
+  return { min: sorted[0], max: sorted[sorted.length - 1], thresholds, counts: Int32Array.from(counts) };
 }
 
 function endsOf(points: ArrayLike<Point>): [Point, Point] {

@@ -1,6 +1,6 @@
 import type { Constraint } from '../../../common/language/tree.ts';
-import { readAll, translate } from '../arguments.ts';
-import { FACET_RULES, readFacetRule } from '../filter/facets.ts';
+import { translate } from '../arguments.ts';
+import { checkFacetRules, FACET_RULE_NAMES } from '../filter/facet-rules.ts';
 import type { Filter } from '../filter/plan.ts';
 import { SUGGESTIONS } from '../search/suggestions.ts';
 import type { Extra } from './extra.ts';
@@ -11,16 +11,15 @@ import { MENUS } from './menus.ts';
 
 const EXTRAS = { ...HISTOGRAMS, ...MENUS, ...MEASURES, ...SUGGESTIONS };
 
-export const EXTRA_NAMES: readonly string[] = [...Object.keys(EXTRAS), ...SUMMARY_NAMES, ...FACET_RULES.keys()];
+export const EXTRA_NAMES: readonly string[] = [...Object.keys(EXTRAS), ...SUMMARY_NAMES, ...FACET_RULE_NAMES];
 
 export function readExtras(constraints: readonly Constraint[], filter: Filter): Extra[] {
+  checkFacetRules(filter.entities);
   const summaries: Constraint[] = [];
   const extras: Extra[] = [];
   for (const constraint of constraints) {
     if (SUMMARY_NAMES.includes(constraint.name)) summaries.push(constraint);
-    // A rule is read again where it applies. Here it is checked even if it applies nowhere.
-    else if (FACET_RULES.has(constraint.name)) readAll(constraint, (args) => readFacetRule(args, filter.entities));
-    else extras.push(translate(EXTRAS, constraint, filter, 'require'));
+    else if (!FACET_RULE_NAMES.includes(constraint.name)) extras.push(translate(EXTRAS, constraint, filter, 'require'));
   }
   return summaries.length > 0 ? [readFacetSummary(summaries, filter), ...extras] : extras;
 }

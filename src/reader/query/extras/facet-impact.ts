@@ -8,6 +8,7 @@ import type { Impact } from '../../../common/model/answer.ts';
 import type { Key } from '../../../common/model/key.ts';
 import { type Bitmap, NO_IDS, subtract } from '../../../common/structures/bitmap.ts';
 import { combine, FacetSelection, facetsOfKey } from '../filter/facet-selection.ts';
+import type { FacetFormula } from '../filter/facets.ts';
 import type { Filter } from '../filter/plan.ts';
 import { COST_PER_FACET, type FacetCounts, scanCost, subtractCounts } from './facet-counts.ts';
 
@@ -25,32 +26,53 @@ interface Prediction {
   readonly alone: Sizes;
 }
 
+/** The impacts of one group's facets. */
+export interface GroupImpacts {
+  impactOf(facet: Facet): Impact;
+  refinedCountOf(facet: Facet): number;
+}
+
 export class FacetImpact {
+  private readonly selection: FacetSelection;
   private readonly isTangled: boolean;
   /** For the groups with no selection. */
   private readonly byRole = new Map<string, Prediction>();
 
   constructor(
     private readonly filter: Filter,
-    private readonly selection: FacetSelection,
+    private readonly formula: FacetFormula,
     /** The result, but for this reference's selection. */
     private readonly candidates: Bitmap,
     private readonly baseCounts: FacetCounts,
     /** The size of the result. */
     private readonly total: number,
   ) {
-    this.isTangled = selection.facets.some((facet) => this.spansGroups(facet));
+    this.selection = formula.selection;
+    this.isTangled = this.selection.facets.some((facet) => this.spansGroups(facet));
   }
 
-  /** The impact of each of these facets of the group. */
-  of(group: FacetGroup, facets: readonly Facet[]): Impact[] {
-    const { isConjunctive } = this.selection.ruleOf(group.key);
-    const prediction = this.isTangled ? undefined : this.predictionFor(group, facets);
-    const maySpan = this.selection.index.dictionary.layout.sharedKeys.size > 0;
-    return facets.map((facet) => {
-      if (!prediction || (maySpan && this.spansGroups(facet))) return this.tryOut(facet, isConjunctive);
-      return this.impact(sizeWith(prediction.added, facet), sizeWith(prediction.alone, facet), isConjunctive);
-    });
+  /** It holds for these facets of the group, and may not for others. */
+  of(group: FacetGroup, facets: readonly Facet[]): GroupImpacts {
+    const { isConjunctive, replacesFacets, replacesGroups } = this.selection.ruleOf(group.key);
+    const { childrenOf } = this.formula.ticks;
+    const ticksMore = (facet: Facet) => this.spansGroups(facet) || Boolean(childrenOf?.([facet.key]).length);
+    const mayTickMore = childrenOf !== undefined || this.selection.index.dictionary.layout.sharedKeys.size > 0;
+    const prediction = this.isTangled ? undefined : this.predictionFor(group, facets, false);
+    const afterClick = prediction && replacesGroups ? this.predictionFor(group, facets, true) : prediction;
+    const clicked = replacesFacets ? afterClick?.alone : afterClick?.added;
+
+    const refinedCountOf = (facet: Facet) =>
+      !prediction || (mayTickMore && ticksMore(facet))
+        ? this.tryOut(facet, true, false)
+        : sizeWith(prediction.alone, facet);
+    const matchCountOf = (facet: Facet) =>
+      !clicked || (mayTickMore && ticksMore(facet))
+        ? this.tryOut(facet, replacesFacets, replacesGroups)
+        : sizeWith(clicked, facet);
+    return {
+      refinedCountOf,
+      impactOf: (facet) => this.impact(matchCountOf(facet), refinedCountOf(facet), isConjunctive),
+    };
   }
 
   private impact(matchCount: number, refinedCount: number, isConjunctive: boolean): Impact {
@@ -65,25 +87,25 @@ export class FacetImpact {
     return impact;
   }
 
-  private predictionFor({ key }: FacetGroup, facets: readonly Facet[]): Prediction {
-    if (this.selection.byGroup.has(key)) return this.predict(key, facets);
-    const { role } = this.selection.ruleOf(key);
-    const prediction = this.byRole.get(role) ?? this.predict(key);
-    this.byRole.set(role, prediction);
+  private predictionFor({ key }: FacetGroup, facets: readonly Facet[], dropsOthers: boolean): Prediction {
+    if (this.selection.byGroup.has(key)) return this.predict(key, dropsOthers, facets);
+    const name = `${this.selection.ruleOf(key).role} ${dropsOthers}`;
+    const prediction = this.byRole.get(name) ?? this.predict(key, dropsOthers);
+    this.byRole.set(name, prediction);
     return prediction;
   }
 
-  /** It holds for the facets that are asked for, or else for all. */
-  private predict(group: Key | null, asked?: readonly Facet[]): Prediction {
+  /** It holds for the facets that are asked for, or else for all. `dropsOthers` unticks the other groups first. */
+  private predict(group: Key | null, dropsOthers: boolean, asked?: readonly Facet[]): Prediction {
     const { selection, candidates } = this;
     const { role, isConjunctive } = selection.ruleOf(group);
-    const others = selection.verdicts(group);
+    const others = dropsOthers ? [] : selection.verdicts(group);
     const ifMet = combine(candidates, [...others, { role, met: candidates }]);
     const ifUnmet = combine(candidates, [...others, { role, met: NO_IDS }]);
     const alone = this.sizes(ifMet, ifUnmet, asked);
     if (!selection.byGroup.has(group)) return { added: alone, alone };
     // Beside others, a facet can only fail a conjunction by its lack, and only meet a disjunction by being there.
-    const { ids: now } = this.filter.formula;
+    const now = dropsOthers ? combine(candidates, [{ role, met: selection.meeting(group) }]) : this.filter.formula.ids;
     return { added: isConjunctive ? this.sizes(now, ifUnmet, asked) : this.sizes(ifMet, now, asked), alone };
   }
 
@@ -122,20 +144,19 @@ export class FacetImpact {
 
   /** Where entities disagree on a key's group, selecting the key changes several groups at once. */
   private spansGroups({ key }: Facet): boolean {
-    const { index } = this.selection;
-    return index.dictionary.layout.sharedKeys.has(key) && facetsOfKey(index, key).length > 1;
+    const { edges } = this.formula.ticks;
+    return this.selection.index.dictionary.layout.sharedKeys.has(key) && facetsOfKey(edges, key).length > 1;
   }
 
-  private tryOut({ key, group }: Facet, isConjunctive: boolean): Impact {
+  /** The slow way: makes the selection that the click would give, and counts its result. */
+  private tryOut({ key, group }: Facet, dropsOwnGroup: boolean, dropsOthers: boolean): number {
     const { index, facets, ruleOf, byGroup } = this.selection;
-    this.filter.entities.run.checkTime();
-    const sizeBeside = (kept: readonly Facet[]) =>
-      this.filter.tally.size(
-        new FacetSelection(index, [...kept, ...facetsOfKey(index, key)], ruleOf).select(this.candidates),
-      );
-    const dropped = new Set(byGroup.get(group)?.map((facet) => facet.key));
-    const refined = sizeBeside(facets.filter((facet) => !dropped.has(facet.key)));
-    return this.impact(sizeBeside(facets), refined, isConjunctive);
+    const { edges, childrenOf } = this.formula.ticks;
+    edges.run.checkTime();
+    const ownKeys = new Set(byGroup.get(group)?.map((facet) => facet.key));
+    const kept = facets.filter((facet) => !(ownKeys.has(facet.key) ? dropsOwnGroup : dropsOthers));
+    const ticked = [key, ...(childrenOf?.([key]) ?? [])].flatMap((each) => facetsOfKey(edges, each));
+    return this.filter.tally.size(new FacetSelection(index, [...kept, ...ticked], ruleOf).select(this.candidates));
   }
 }
 

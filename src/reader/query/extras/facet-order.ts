@@ -1,12 +1,14 @@
-// Which facets or groups a summary lists, and in what order.
+// Sorts a summary's facets or groups by their entities or keys. The sorted lists are cached, as they seldom change.
 import type { FacetDictionary } from '../../../common/index/facet-dictionary.ts';
 import type { Constraint } from '../../../common/language/tree.ts';
 import type { Key } from '../../../common/model/key.ts';
+import type { Target } from '../../../common/model/schema.ts';
 import type { Arguments } from '../arguments.ts';
 import type { Lookup } from '../cache.ts';
+import { comparePlainKeys, isOrderOfKeys } from '../order/plain-keys.ts';
 import { compareKeysOf, type KeyComparator } from '../referenced.ts';
 import { stampOf } from '../stamp.ts';
-import type { Entities } from '../subject.ts';
+import type { Edges, Entities } from '../subject.ts';
 
 /** All of a list is sorted for the cache only if at least this share of it is shown. */
 const MIN_SHARE_SHOWN = 1 / 16;
@@ -25,16 +27,17 @@ type SortedLists = Map<readonly Keyed[], readonly Keyed[]>;
 export class FacetOrder {
   private readonly compare: KeyComparator;
   private readonly lookup: Lookup<SortedLists>;
+  private readonly dictionary: FacetDictionary;
   private sorted: SortedLists | undefined;
 
-  constructor(
-    orderBy: Arguments,
-    entities: Entities,
-    private readonly dictionary: FacetDictionary,
-  ) {
-    this.compare = compareKeysOf(entities, orderBy);
-    const key = cacheKeyOf(orderBy.constraint.args as Constraint[], entities);
-    this.lookup = entities.run.cache.look(key && `order@${stampOf(dictionary)}${key}`);
+  constructor(orderBy: Arguments, edges: Edges, target: Target) {
+    const order = orderBy.constraint.args as Constraint[];
+    const hasOnlyKeys = target.collection === null && order.every(isOrderOfKeys);
+    const entities = hasOnlyKeys ? undefined : edges.owner.related(target, orderBy);
+    this.compare = entities ? compareKeysOf(entities, orderBy) : comparePlainKeys(order, edges, target);
+    this.dictionary = edges.index.facets.dictionary;
+    const key = entities ? cacheKeyOf(order, entities) : JSON.stringify([edges.locale, order]);
+    this.lookup = edges.run.cache.look(key && `order@${stampOf(this.dictionary)}${key}`);
     this.sorted = this.lookup.value;
   }
 
@@ -63,11 +66,11 @@ export class FacetOrder {
 }
 
 /** Only an order by attributes has a key. It names their indexes, so a change of another attribute spoils nothing. */
-function cacheKeyOf(order: readonly Constraint[], { schema, index, locale }: Entities): string | undefined {
-  if (!order.every(({ name }) => name === 'attributeNatural')) return undefined;
+function cacheKeyOf(order: readonly Constraint[], { schema, index, locale, view }: Entities): string | undefined {
+  if (!order.every(({ name }) => name === 'attributeNatural' || name === 'attributeAlphanumeric')) return undefined;
   const stamps = order.map(({ args }) => {
     const fieldIndex = schema.attributes.findIndex(({ name }) => name === args[0]);
     return stampOf(index.attributes[fieldIndex]);
   });
-  return `@${stampOf(index.keys)}@${stamps}${JSON.stringify([locale, order])}`;
+  return `@${stampOf(index.keys)}@${stampOf(view.visible ?? index.keys)}@${stamps}${JSON.stringify([locale, order])}`;
 }

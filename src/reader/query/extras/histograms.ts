@@ -9,7 +9,7 @@ import type { Arguments, Translators } from '../arguments.ts';
 import { isOnAttribute, rangeSetBy } from '../filter/attributes.ts';
 import { mentions } from '../filter/logic.ts';
 import { constraintsOf, type Filter } from '../filter/plan.ts';
-import { fillBuckets } from './buckets.ts';
+import { BEHAVIOURS, type Behaviour, fillBuckets } from './buckets.ts';
 import type { Extra } from './extra.ts';
 import { numbersOf, readNumericAttributes } from './numbers.ts';
 
@@ -17,7 +17,7 @@ const matchList = new Scratch<Uint32Array>(Uint32Array);
 
 interface Shape {
   readonly buckets: number;
-  readonly isOptimized: boolean;
+  readonly behaviour: Behaviour;
 }
 
 export const HISTOGRAMS: Translators<Filter, Extra> = {
@@ -59,7 +59,7 @@ export const HISTOGRAMS: Translators<Filter, Extra> = {
 
 function readShape(args: Arguments): Shape {
   const buckets = args.integer('the number of buckets', 1, LIMITS.buckets);
-  return { buckets, isOptimized: args.optionIfThere(['STANDARD', 'OPTIMIZED']) === 'OPTIMIZED' };
+  return { buckets, behaviour: args.optionIfThere(BEHAVIOURS) ?? 'STANDARD' };
 }
 
 /** A slider must not narrow its own histogram, or it could never be widened again. */
@@ -77,7 +77,7 @@ function draw(
   type: ValueType,
   chosen: readonly ValueRange[],
 ): Histogram | undefined {
-  const filled = fillBuckets(points, shape.buckets, shape.isOptimized);
+  const filled = fillBuckets(points, shape.buckets, shape.behaviour);
   if (!filled) return undefined;
   return {
     min: scalarToJson(type, filled.min),

@@ -1,4 +1,4 @@
-import { idOfKey, keyOfId } from '../../../common/index/key-index.ts';
+import { keyOfId } from '../../../common/index/key-index.ts';
 import type { Constraint } from '../../../common/language/tree.ts';
 import type { AnswerEntity } from '../../../common/model/answer.ts';
 import { keyToJson } from '../../../common/model/key.ts';
@@ -61,7 +61,7 @@ function readFetchByKey(args: Arguments, owner: Entities, target: Target): Fetch
   const entities = owner.related(target, args);
   const fetch = readEntityFetch(args, entities);
   return (key) => {
-    const id = key === null ? undefined : idOfKey(entities.index.keys, key);
+    const id = key === null ? undefined : entities.idOf(key);
     return id === undefined ? undefined : fetch(id);
   };
 }

@@ -1,6 +1,5 @@
 // A label is the entity that comes with a facet, a group of facets or a node of a menu. A page may have a thousand,
 // and they seldom change, so their JSON is cached.
-import { idOfKey } from '../../../common/index/key-index.ts';
 import { isConstraint } from '../../../common/language/tree.ts';
 import type { AnswerEntity } from '../../../common/model/answer.ts';
 import type { JsonKey, Key } from '../../../common/model/key.ts';
@@ -87,8 +86,8 @@ export class Labels {
   }
 
   private fetchAnew(key: Key): AnswerEntity | undefined {
-    const { run, index, view } = this.entities;
-    const id = idOfKey(index.keys, key);
+    const { run, view } = this.entities;
+    const id = this.entities.idOf(key);
     if (id === undefined) return undefined;
     const entity = this.fetch(id);
     const { table } = this;

@@ -7,6 +7,7 @@ import { Bitmap } from '../../../common/structures/bitmap.ts';
 import { Arguments, readAll, type Translators } from '../arguments.ts';
 import { allInners } from '../filter/logic.ts';
 import { comparatorOf } from '../order/sort.ts';
+import { readPaging } from '../paging.ts';
 import { type Edges, groupTargetOf } from '../subject.ts';
 import type { Content, Fetching } from './content.ts';
 import { indexedReferences } from './indexed-references.ts';
@@ -18,6 +19,8 @@ const PARTS = [
   'attributeContentAll',
   'entityFetch',
   'entityGroupFetch',
+  'page',
+  'strip',
 ] as const;
 
 type Parts = Partial<Record<(typeof PARTS)[number], Arguments>>;
@@ -33,6 +36,8 @@ export const REFERENCE_CONTENTS: Translators<Fetching, Content> = {
 function references(args: Arguments, fetching: Fetching, withAttributes: boolean): Content {
   const { entities } = fetching;
   const schemas = entities.schema.references;
+  const isName = schemas.some(({ name }) => name === args.next);
+  const needsEntity = !isName && args.optionIfThere(['ANY', 'EXISTING']) === 'EXISTING';
   const named = args.each(() => args.indexIn(schemas, entities.title, 'reference'));
   const inners: Constraint[] = args.inners(PARTS.join(' or '));
 
@@ -42,9 +47,12 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
     if (named.length === 0 && !edges.schema.target.collection) parts.entityFetch = undefined;
     if (named.length === 0 && !edges.schema.group?.collection) parts.entityGroupFetch = undefined;
     const choose = readChoice(parts, edges);
+    const { target } = edges.schema;
+    const targets = needsEntity && target.collection !== null ? entities.related(target, args) : undefined;
+    const paging = readPaging(parts);
     const toJson = readForm(parts, edges, fetching, withAttributes);
     const needsValues = edges.schema.attributes.length > 0 && showsAttributes(parts, withAttributes);
-    return { fieldIndex, edges, choose, toJson, needsValues };
+    return { fieldIndex, edges, choose, targets, paging, toJson, needsValues };
   });
   // All references of an entity share a record, so the indexes only help if they can give every list.
   const needsRecord = lists.some(({ edges, needsValues }) => needsValues || !edges.schema.faceted);
@@ -53,10 +61,17 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
   return (entity, id, answer) => {
     answer.references ??= {};
     for (let at = 0; at < lists.length; at++) {
-      const { fieldIndex, choose, toJson } = lists[at];
-      const chosen = choose(id, fromIndexes[at]?.(id) ?? entity.references[fieldIndex] ?? []);
+      const { fieldIndex, choose, targets, paging, toJson } = lists[at];
+      const { name } = schemas[fieldIndex];
+      let chosen = choose(id, fromIndexes[at]?.(id) ?? entity.references[fieldIndex] ?? []);
+      if (targets) chosen = chosen.filter(({ key }) => targets.idOf(key) !== undefined);
+      if (paging) {
+        answer.referenceCounts ??= {};
+        setField(answer.referenceCounts, name, chosen.length);
+        chosen = chosen.slice(paging.offset, paging.offset + paging.size);
+      }
       entities.run.addItems(chosen.length);
-      setField(answer.references, schemas[fieldIndex].name, chosen.map(toJson));
+      setField(answer.references, name, chosen.map(toJson));
     }
   };
 }

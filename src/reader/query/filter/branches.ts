@@ -1,4 +1,5 @@
 import type { Forest, TreeNode } from '../../../common/index/hierarchy-index.ts';
+import type { Key } from '../../../common/model/key.ts';
 import { Bitmap, unite } from '../../../common/structures/bitmap.ts';
 import type { Arguments } from '../arguments.ts';
 import { stampOf } from '../stamp.ts';
@@ -44,6 +45,19 @@ export class Branches {
     const { pruned } = this;
     const children = node ? node.children : this.forest.roots;
     return pruned ? children.filter(({ id }) => !pruned.has(id)) : children;
+  }
+
+  /** Undefined if no root reaches a node with the key. */
+  nodeAt(key: Key): TreeNode | undefined {
+    return this.forest.byId.get(this.nodes.idOf(key) ?? -1);
+  }
+
+  /** The nodes and all below them, each once. */
+  subtreesOf(tops: readonly TreeNode[]): TreeNode[] {
+    const nodes = new Set(tops);
+    // The set grows under the loop.
+    for (const node of nodes) for (const child of this.childrenOf(node)) nodes.add(child);
+    return [...nodes];
   }
 
   idsAt(node: TreeNode): Bitmap {

@@ -4,12 +4,17 @@ import type { FacetIndex } from '../../../common/index/facet-index.ts';
 import type { Key } from '../../../common/model/key.ts';
 import { type Bitmap, intersect, NO_IDS, subtract, unite } from '../../../common/structures/bitmap.ts';
 import { stampOf } from '../stamp.ts';
+import type { Edges } from '../subject.ts';
 
 export interface GroupRule {
   /** An entity needs all selected facets of the group, and not just one. */
   readonly isConjunctive: boolean;
   /** Whether an entity must meet the group, may meet it instead of the others, or must not meet it. */
   readonly role: 'required' | 'alternative' | 'forbidden';
+  /** A click on a facet unticks the others of its group, as with radio buttons. Only impacts depend on this. */
+  readonly replacesFacets: boolean;
+  /** A click on a facet unticks those of the reference's other groups. */
+  readonly replacesGroups: boolean;
 }
 
 export type RuleOf = (group: Key | null) => GroupRule;
@@ -77,6 +82,6 @@ export class FacetSelection {
 }
 
 /** The facets with the key that some entity has. There are several only where entities disagree on its group. */
-export function facetsOfKey({ dictionary, holders }: FacetIndex, key: Key): Facet[] {
-  return (dictionary.byKey.get(key) ?? []).filter(({ number }) => holders.postings.get(number) !== undefined);
+export function facetsOfKey(edges: Edges, key: Key): Facet[] {
+  return (edges.index.facets.dictionary.byKey.get(key) ?? []).filter(({ number }) => edges.isHeld(number));
 }

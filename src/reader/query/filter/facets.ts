@@ -1,35 +1,63 @@
+// The `facetHaving` filter.
 import type { Constraint } from '../../../common/language/tree.ts';
 import type { Key } from '../../../common/model/key.ts';
-import type { Bitmap } from '../../../common/structures/bitmap.ts';
-import { type Arguments, readAll, type Translators } from '../arguments.ts';
+import { type Bitmap, keep } from '../../../common/structures/bitmap.ts';
+import { Arguments, type Translators } from '../arguments.ts';
 import { keysOf, keysPassing, listedKeys } from '../referenced.ts';
 import { stampOf } from '../stamp.ts';
-import { type Edges, type Entities, groupTargetOf, readFacetedReference } from '../subject.ts';
-import { FacetSelection, facetsOfKey, type GroupRule, type RuleOf } from './facet-selection.ts';
+import { type Edges, type Entities, readFacetedReference } from '../subject.ts';
+import { type ChildrenOf, isIncludingChildren, readIncludingChildren } from './facet-children.ts';
+import { rulesOf } from './facet-rules.ts';
+import { FacetSelection, facetsOfKey } from './facet-selection.ts';
 import { BITMAP_COST, Formula } from './formula.ts';
 import { allOf } from './logic.ts';
 
-/** Each rule, and the one level of evitaQL's at which it changes something. */
-export const FACET_RULES = new Map([
-  ['facetGroupsConjunction', 'WITH_DIFFERENT_FACETS_IN_GROUP'],
-  ['facetGroupsDisjunction', 'WITH_DIFFERENT_GROUPS'],
-  ['facetGroupsNegation', 'WITH_DIFFERENT_FACETS_IN_GROUP'],
-]);
-
-const PLAIN: GroupRule = { isConjunctive: false, role: 'required' };
-
 export const FACET_FILTERS: Translators<Entities, Formula> = {
-  facetHaving: (args, entities) => {
-    const { edges, keys } = readFacetHaving(args, entities);
-    return new FacetFormula(edges, keys);
-  },
+  facetHaving: (args, entities) => new FacetFormula(readFacetHaving(args, entities)),
 };
 
-export function readFacetHaving(args: Arguments, entities: Entities): { edges: Edges; keys: Key[] } {
+/** What `facetHaving` ticks. */
+export interface Ticks {
+  readonly edges: Edges;
+  readonly keys: readonly Key[];
+  /** Those that the query lists by key. It may be that no entity has them. */
+  readonly listed?: readonly Key[];
+  readonly childrenOf?: ChildrenOf;
+}
+
+export function readFacetHaving(args: Arguments, entities: Entities): Ticks {
   const edges = readFacetedReference(args, entities);
-  const constraints = args.inners('a filter, such as entityPrimaryKeyInSet(...)', 1);
-  const passing = () => allOf(edges, constraints.map(edges.filter, edges)).ids;
-  return { edges, keys: listedKeys(edges, edges.schema.target, constraints) ?? [...new Set(keysOf(edges, passing()))] };
+  const inners = args.inners('a filter');
+  const constraints = inners.filter((inner) => !isIncludingChildren(inner));
+  if (constraints.length === 0) throw args.fault('Expected a filter, such as entityPrimaryKeyInSet(...).');
+  const listed = listedKeys(edges, edges.schema.target, constraints);
+  if (constraints.length === inners.length) return { edges, keys: listed ?? keysInUse(edges, constraints), listed };
+
+  const childrenOf = readIncludingChildren(inners.filter(isIncludingChildren), edges);
+  // A category may have all its products in its children, so that no reference leads to it.
+  const isOnNodes = constraints.length === 1 && constraints[0].name === 'entityHaving';
+  const nodes = isOnNodes ? [...keysPassing(edges, edges.schema.target, new Arguments(constraints[0]))] : undefined;
+  const parents = listed ?? nodes ?? keysInUse(edges, constraints);
+  return { edges, keys: parents.concat(childrenOf(parents)), listed, childrenOf };
+}
+
+/** All `facetHaving` of one reference in `userFilter` make one selection. */
+export function mergeTicks(earlier: Ticks, later: Ticks): Ticks {
+  return {
+    edges: later.edges,
+    keys: earlier.keys.concat(later.keys),
+    listed: (earlier.listed ?? []).concat(later.listed ?? []),
+    childrenOf: earlier.childrenOf ?? later.childrenOf,
+  };
+}
+
+/** The keys of the references that pass the filters, and that some entity has. */
+function keysInUse(edges: Edges, constraints: readonly Constraint[]): Key[] {
+  const { ids } = allOf(edges, constraints.map(edges.filter, edges));
+  const { visible } = edges.owner.view;
+  const owners = edges.index.edges?.owners;
+  const isInUse = (edge: number) => (owners ? (visible?.has(owners.get(edge)) ?? true) : edges.isHeld(edge));
+  return [...new Set(keysOf(edges, keep(ids.toUint32Array(), isInUse)))];
 }
 
 export class FacetFormula extends Formula {
@@ -38,13 +66,11 @@ export class FacetFormula extends Formula {
   readonly estimate;
   readonly cost;
 
-  constructor(
-    readonly edges: Edges,
-    keys: readonly Key[],
-  ) {
+  constructor(readonly ticks: Ticks) {
+    const { edges, keys } = ticks;
     super(edges.owner);
     const { facets: index } = edges.index;
-    const facets = keys.flatMap((key) => facetsOfKey(index, key));
+    const facets = keys.flatMap((key) => facetsOfKey(edges, key));
     this.selection = new FacetSelection(index, facets, rulesOf(edges));
     this.label = `facetHaving(${edges.schema.name})`;
     this.cost = BITMAP_COST * facets.length;
@@ -60,28 +86,4 @@ export class FacetFormula extends Formula {
   protected narrow(candidates: Bitmap): Bitmap {
     return this.selection.select(candidates);
   }
-}
-
-/** Reads a rule, and says which groups it is for. */
-export function readFacetRule(args: Arguments, entities: Entities): (group: Key | null) => boolean {
-  const edges = readFacetedReference(args, entities);
-  const level = FACET_RULES.get(args.constraint.name) as string;
-  args.option([level], level);
-  const { filterBy } = args.parts(['filterBy']);
-  const groups = filterBy && keysPassing(edges, groupTargetOf(edges, args), filterBy);
-  return (group) => !groups || (group !== null && groups.has(group));
-}
-
-export function rulesOf({ owner, schema }: Edges): RuleOf {
-  const rules = owner.facetRules.filter(({ args }) => args[0] === schema.name);
-  if (rules.length === 0) return () => PLAIN;
-  const read = (rule: Constraint) => readAll(rule, (args) => readFacetRule(args, owner));
-  const [conjunctive, alternative, forbidden] = [...FACET_RULES.keys()].map((name) => {
-    const tests = rules.filter((rule) => rule.name === name).map(read);
-    return (group: Key | null) => tests.some((isFor) => isFor(group));
-  });
-  return (group) => {
-    const role = forbidden(group) ? 'forbidden' : alternative(group) ? 'alternative' : 'required';
-    return { isConjunctive: conjunctive(group), role };
-  };
 }

@@ -1,6 +1,6 @@
 import type { TreeNode } from '../../../common/index/hierarchy-index.ts';
 import type { Constraint } from '../../../common/language/tree.ts';
-import { type Bitmap, NO_IDS, subtract, unite } from '../../../common/structures/bitmap.ts';
+import { Bitmap, NO_IDS, subtract, unite } from '../../../common/structures/bitmap.ts';
 import { compareScalars } from '../../../common/structures/scalar.ts';
 import { type Arguments, readAll, type Translators } from '../arguments.ts';
 import { type Entities, readReference } from '../subject.ts';
@@ -20,6 +20,8 @@ export interface Within {
   /** Undefined when it starts from the root. */
   readonly starts: readonly TreeNode[] | undefined;
   readonly formula: Formula;
+  /** The nodes whose entities match. */
+  nodes(): TreeNode[];
 }
 
 export const HIERARCHY_FILTERS: Translators<Entities, Formula> = Object.fromEntries(
@@ -35,21 +37,24 @@ export function readWithin(args: Arguments, entities: Entities): Within {
   const { isSelf, fromRoot } = FORMS.get(name) ?? {};
   const whole = new Branches(entities, isSelf ? undefined : readReference(args, entities), args);
   const starts = fromRoot ? undefined : nodesPassing(whole, [args.inner('a filter for the node')], args);
-  const parts = args.parts(['directRelation', 'excludingRoot', 'excluding', 'having']);
+  const parts = args.parts(['directRelation', 'excludingRoot', 'excluding', 'having', 'anyHaving']);
   for (const flag of [parts.directRelation, parts.excludingRoot]) flag?.end();
-  const branches = parts.excluding || parts.having ? whole.without(prunedBy(whole, parts)) : whole;
+  const branches = parts.excluding || parts.having || parts.anyHaving ? whole.without(prunedBy(whole, parts)) : whole;
 
   const isDirect = parts.directRelation !== undefined;
   const takesStart = parts.excludingRoot === undefined;
+  // Directly related to a node are the entities at it. Only in the tree itself are those its children too.
+  const childrenOf = (start: TreeNode | null) => (isDirect && start && !isSelf ? [] : branches.childrenOf(start));
+  const nodesFrom = (start: TreeNode | null) =>
+    (start && takesStart ? [start] : []).concat(isDirect ? childrenOf(start) : branches.subtreesOf(childrenOf(start)));
   const idsFrom = (start: TreeNode | null): Bitmap[] => {
     if (start && takesStart && !isDirect) return [branches.idsUnder(start)];
-    // Directly related to a node are the entities at it. Only in the tree itself are those its children too.
-    const children = isDirect && start && !isSelf ? [] : branches.childrenOf(start);
-    const below = children.map((child) => (isDirect ? branches.idsAt(child) : branches.idsUnder(child)));
+    const below = childrenOf(start).map((child) => (isDirect ? branches.idsAt(child) : branches.idsUnder(child)));
     return start && takesStart ? [branches.idsAt(start), ...below] : below;
   };
   const key = branches.key && `${branches.key}(${starts?.map(({ id }) => id) ?? 'root'},${isDirect},${takesStart})`;
-  return { branches, starts, formula: Leaf.of(entities, name, key, unite((starts ?? [null]).flatMap(idsFrom))) };
+  const formula = Leaf.of(entities, name, key, unite((starts ?? [null]).flatMap(idsFrom)));
+  return { branches, starts, formula, nodes: () => (starts ?? [null]).flatMap(nodesFrom) };
 }
 
 /** The nodes that pass a filter, and that a root reaches, by ascending key. */
@@ -59,9 +64,20 @@ export function nodesPassing(branches: Branches, constraints: readonly Constrain
   return nodes.sort((a, b) => compareScalars(a.key, b.key));
 }
 
-function prunedBy({ nodes, target }: Branches, parts: { excluding?: Arguments; having?: Arguments }): Bitmap {
+function prunedBy(
+  { nodes, target, forest }: Branches,
+  parts: Partial<Record<'excluding' | 'having' | 'anyHaving', Arguments>>,
+): Bitmap {
   const passing = (part: Arguments) =>
     readAll(part, () => nodes.matching(target, part.inners('a filter', 1), part).ids);
   const excluded = parts.excluding ? passing(parts.excluding) : NO_IDS;
-  return unite([excluded, parts.having ? subtract(nodes.all, passing(parts.having)) : NO_IDS]);
+  const pruned = unite([excluded, parts.having ? subtract(nodes.all, passing(parts.having)) : NO_IDS]);
+  if (!parts.anyHaving) return pruned;
+  // A node stays if it passes, or leads to one that does by a way that is not cut off.
+  const kept = new Bitmap();
+  for (const id of passing(parts.anyHaving)) {
+    for (let node = forest.byId.get(id) ?? null; node && !kept.has(node.id) && !pruned.has(node.id); node = node.parent)
+      kept.add(node.id);
+  }
+  return subtract(nodes.all, kept);
 }

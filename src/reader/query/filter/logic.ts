@@ -9,13 +9,14 @@ export const LOGIC_FILTERS: Translators<Subject, Formula> = {
   and: allInners,
   or: (args, subject) => new Or(subject, inners(args, subject)),
   not: (args, subject) => new Not(subject, subject.filter(args.inner('a filter'))),
+  hide: (args, subject) => new Not(subject, allOf(subject, inners(args, subject, 1))),
   userFilter: (args) => {
     throw args.fault('It must stand directly in filterBy, and not inside or(), not() or another userFilter.');
   },
 };
 
-function inners(args: Arguments, subject: Subject): Formula[] {
-  return args.inners('a filter').map((inner) => subject.filter(inner));
+function inners(args: Arguments, subject: Subject, min = 0): Formula[] {
+  return args.inners('a filter', min).map((inner) => subject.filter(inner));
 }
 
 /** All the filters that the arguments end with. */
@@ -40,7 +41,7 @@ export function conjunctsOf(constraints: readonly Constraint[], containers = ['a
 
 /** Whether the constraint passes the test, or one that it combines does. A filter of other entities is not looked into. */
 export function mentions(constraint: Constraint, test: (constraint: Constraint) => boolean): boolean {
-  return conjunctsOf([constraint], ['and', 'or', 'not']).some(test);
+  return conjunctsOf([constraint], ['and', 'or', 'not', 'hide']).some(test);
 }
 
 abstract class Operator extends Formula {

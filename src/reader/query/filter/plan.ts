@@ -1,11 +1,10 @@
 import type { Constraint } from '../../../common/language/tree.ts';
-import type { Key } from '../../../common/model/key.ts';
 import type { Bitmap } from '../../../common/structures/bitmap.ts';
 import { Arguments, readAll } from '../arguments.ts';
 import { PRICE_TERMS } from '../price/terms.ts';
-import type { Edges, Entities } from '../subject.ts';
+import type { Entities } from '../subject.ts';
 import { type Tally, tallyOfEntities } from '../tally.ts';
-import { FacetFormula, readFacetHaving } from './facets.ts';
+import { FacetFormula, mergeTicks, readFacetHaving, type Ticks } from './facets.ts';
 import type { Formula } from './formula.ts';
 import { isHierarchyFilter, readWithin, type Within } from './hierarchy.ts';
 import { allOf, conjunctsOf, mentions } from './logic.ts';
@@ -86,21 +85,19 @@ export class Filter {
     for (const constraint of searches) this.fixed.push({ constraint, formula: entities.filter(constraint) });
   }
 
-  /** All `facetHaving` of one reference make one selection. */
   private addUsers(constraints: readonly Constraint[], fixed: readonly Constraint[]): void {
-    const selected = new Map<string, { constraint: Constraint; edges: Edges; keys: Key[] }>();
+    const selected = new Map<string, { constraint: Constraint; ticks: Ticks }>();
     for (const constraint of constraints) {
       if (constraint.name === 'facetHaving') {
-        const { edges, keys } = readAll(constraint, (args) => readFacetHaving(args, this.entities));
-        const earlier = selected.get(edges.schema.name)?.keys ?? [];
-        selected.set(edges.schema.name, { constraint, edges, keys: earlier.concat(keys) });
+        const ticks = readAll(constraint, (args) => readFacetHaving(args, this.entities));
+        const earlier = selected.get(ticks.edges.schema.name)?.ticks;
+        selected.set(ticks.edges.schema.name, { constraint, ticks: earlier ? mergeTicks(earlier, ticks) : ticks });
       } else {
         this.user.push({ constraint, formula: this.translate(constraint, [...fixed, ...constraints]) });
       }
     }
-    for (const { constraint, edges, keys } of selected.values()) {
-      this.user.push({ constraint, formula: new FacetFormula(edges, keys) });
-    }
+    for (const { constraint, ticks } of selected.values())
+      this.user.push({ constraint, formula: new FacetFormula(ticks) });
   }
 
   /** One price has to lie in all the ranges that hold together, so each stands for their intersection. */

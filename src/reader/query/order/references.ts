@@ -1,34 +1,18 @@
 import type { ScalarIndex } from '../../../common/index/scalar-index.ts';
+import type { Key } from '../../../common/model/key.ts';
 import type { Target } from '../../../common/model/schema.ts';
 import type { Bitmap } from '../../../common/structures/bitmap.ts';
-import { Arguments, type Translators } from '../arguments.ts';
+import { Arguments, readAll, type Translators } from '../arguments.ts';
 import { allInners } from '../filter/logic.ts';
 import { distanceIn, reachOf } from '../filter/reachable.ts';
-import { compareReferenced } from '../referenced.ts';
+import { compareKeysOf } from '../referenced.ts';
 import { type Edges, type Entities, groupTargetOf, readReference } from '../subject.ts';
-import { absentLast, byNumber, comparatorOf, type SortKey } from './sort.ts';
+import { absentLast, byNumber, type Comparator, comparatorOf, hasAnyValue, type SortKey } from './sort.ts';
+import { keysWithin, readTargetOrder } from './traversal.ts';
 import { readIsDescending } from './values.ts';
 
 export const REFERENCE_ORDERS: Translators<Entities, SortKey> = {
-  /** An entity sorts by that one of its references which sorts first. */
-  referenceProperty: (args, entities) => {
-    const edges = readReference(args, entities);
-    const compare = comparatorOf(edges, edges.order(args.inners('an order', 1)));
-    const wanted = edgesNamedByFilter(edges);
-    const known = new Map<number, number | undefined>();
-    const firstEdgeOf = (id: number) => {
-      if (!known.has(id))
-        known.set(
-          id,
-          edges
-            .from(id)
-            .filter((edge) => wanted?.has(edge) ?? true)
-            .sort(compare)[0],
-        );
-      return known.get(id);
-    };
-    return { compare: (a, b) => absentLast(firstEdgeOf(a), firstEdgeOf(b), compare) };
-  },
+  referenceProperty: (args, entities) => byFirstReference(args, readReference(args, entities)),
   referenceDistance: (args, entities) => {
     const reach = reachOf(entities);
     if (!reach) throw args.fault('It needs a referenceReachable in the filter, outside or() and not().');
@@ -41,9 +25,58 @@ export const EDGE_END_ORDERS: Translators<Edges, SortKey> = {
   entityGroupProperty: (args, edges) => byEntity(args, edges, groupTargetOf(edges, args), edges.groups),
 };
 
+/**
+ * An entity sorts by one of its references. That is the one which sorts first, unless `pickFirstByEntityProperty` or
+ * `traverseByEntityProperty` says which to take. The second of those also sorts the entities by their reference's target.
+ */
+function byFirstReference(args: Arguments, edges: Edges): SortKey {
+  const [first, ...later] = args.inners('an order', 1);
+  const traverses = first.name === 'traverseByEntityProperty';
+  const picks = traverses || first.name === 'pickFirstByEntityProperty';
+  const byTarget = picks ? readAll(first, (inner) => readTargetOrder(inner, edges, traverses)) : undefined;
+  const keys = edges.order(picks ? later : [first, ...later]);
+  const byValue = comparatorOf(edges, keys);
+  const compare = byTarget && (traverses || keys.length === 0) ? chain(byTarget, byValue) : byValue;
+
+  const wanted = edgesNamedByFilter(edges);
+  const within = picks ? keysWithin(edges) : undefined;
+  const hasValue = (edge: number) => keys.length === 0 || hasAnyValue(keys, edge);
+  const counts = (edge: number) =>
+    (wanted?.has(edge) ?? true) &&
+    (within?.has(edges.keys.column.get(edge) as Key) ?? true) &&
+    (!picks || hasValue(edge));
+  const known = new Map<number, number | undefined>();
+  const firstEdgeOf = (id: number) => {
+    if (!known.has(id))
+      known.set(
+        id,
+        edges
+          .from(id)
+          .filter(counts)
+          .sort(byTarget ?? byValue)[0],
+      );
+    return known.get(id);
+  };
+  return {
+    compare: (a, b) => absentLast(firstEdgeOf(a), firstEdgeOf(b), compare),
+    hasValue: (id) => firstEdgeOf(id) !== undefined,
+  };
+}
+
+function chain(first: Comparator, second: Comparator): Comparator {
+  return (a, b) => first(a, b) || second(a, b);
+}
+
 function byEntity(args: Arguments, edges: Edges, target: Target, { column }: ScalarIndex): SortKey {
-  const compare = compareReferenced(edges.owner, target, args);
-  return { compare: (a, b) => compare(column.get(a), column.get(b)) };
+  const targets = edges.owner.related(target, args);
+  const compare = compareKeysOf(targets, args);
+  return {
+    compare: (a, b) => compare(column.get(a), column.get(b)),
+    hasValue(edge) {
+      const key = column.get(edge);
+      return key !== undefined && targets.idOf(key) !== undefined;
+    },
+  };
 }
 
 /** Where the filter picks references, only those count: a product sorts by its place in the category on show. */

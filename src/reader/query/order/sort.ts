@@ -30,6 +30,8 @@ export interface Tier {
 
 export interface SortKey {
   readonly compare: Comparator;
+  /** Those with no value come last. */
+  hasValue(id: number): boolean;
   readonly isDescending?: boolean;
   /**
    * A number for each id that never contradicts the ascending order, or NaN for those that come last.
@@ -54,6 +56,10 @@ export interface SortKey {
 
 export function absentLast<T>(a: T | undefined, b: T | undefined, compare: (a: T, b: T) => number): number {
   return a === undefined || b === undefined ? Number(a === undefined) - Number(b === undefined) : compare(a, b);
+}
+
+export function hasAnyValue(keys: readonly SortKey[], id: number): boolean {
+  return keys.some((key) => key.hasValue(id));
 }
 
 export function comparatorOf({ run }: IdSpace, keys: readonly SortKey[]): Comparator {
@@ -84,7 +90,7 @@ export function byNumber(numberOf: (id: number) => number, isDescending: boolean
     for (let at = 0; at < ids.length; at++) numbers[at] = numberOf(ids[at]);
     return numbers;
   };
-  return { compare, isDescending, numbersOf, isExact: true };
+  return { compare, hasValue: (id) => !Number.isNaN(remembered(id)), isDescending, numbersOf, isExact: true };
 }
 
 /** Sorts by numbers that are best worked out for many ids at once. */
@@ -99,6 +105,7 @@ export function byIndex(
   const compareValues: typeof compareScalars = isDescending ? (a, b) => compareScalars(b, a) : compareScalars;
   return {
     compare: (a, b) => absentLast(column.get(a), column.get(b), compareValues),
+    hasValue: (id) => column.get(id) !== undefined,
     isDescending,
     // Text has no numbers. It comes out as all absent, which narrows nothing and contradicts nothing.
     numbersOf: (ids) => numbersIn(column.numbers, ids),
@@ -115,7 +122,11 @@ export function firstInOrder(subject: IdSpace, matches: Bitmap, given: readonly 
   let rest = matches;
   for (const { ids, isTie } of keys[0].tiersFor?.(matches) ?? []) {
     const inTier = intersect(rest, ids);
-    first = first.concat(firstMatches(subject, inTier, isTie ? keys.slice(1) : keys, count - first.length));
+    if (inTier.isEmpty) continue;
+    const missing = count - first.length;
+    first = first.concat(
+      isTie ? firstInOrder(subject, inTier, given.slice(1), missing) : firstMatches(subject, inTier, keys, missing),
+    );
     if (first.length === count) return first;
     rest = subtract(rest, inTier);
   }

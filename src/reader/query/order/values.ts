@@ -1,32 +1,52 @@
 import { randomInt } from 'node:crypto';
-import { LRUCache } from 'lru-cache';
 import type { Constraint } from '../../../common/language/tree.ts';
-import type { Scalar } from '../../../common/structures/scalar.ts';
+import type { KeyType } from '../../../common/model/schema.ts';
+import { compareScalars, type Scalar } from '../../../common/structures/scalar.ts';
 import type { ScalarColumn } from '../../../common/structures/scalar-column.ts';
 import { type Arguments, readAll, type Translators } from '../arguments.ts';
 import { converterOf } from '../filter/attributes.ts';
 import { readExactList } from '../filter/comparisons.ts';
 import { readKeys } from '../filter/keys.ts';
 import { type Entities, readAttribute, type Subject } from '../subject.ts';
+import { alphanumericOrder } from './alphanumeric.ts';
+import { collatorOf } from './collation.ts';
 import { absentLast, byIndex, byNumber, type SortKey } from './sort.ts';
 
-const collators = new LRUCache<string, Intl.Collator>({ max: 64, memoMethod: createCollator });
+type CompareValues = (a: Scalar, b: Scalar) => number;
 
 export function readIsDescending(args: Arguments): boolean {
   return args.option(['ASC', 'DESC'], 'ASC') === 'DESC';
 }
 
+/** Reads a direction, and turns the ascending order round if it is DESC. */
+export function readDirected(args: Arguments, ascending: CompareValues): CompareValues {
+  return readIsDescending(args) ? (a, b) => ascending(b, a) : ascending;
+}
+
+/** Only a key that is one text has numbers within it. */
+export function alphanumericKeyOrder(type: KeyType, locale: string | undefined): CompareValues {
+  return String(type) === 'string' ? alphanumericOrder(locale) : compareScalars;
+}
+
 export const VALUE_ORDERS: Translators<Subject, SortKey> = {
   attributeNatural: (args, subject) => {
     const { schema, index } = readAttribute(args, subject, 'sortable');
-    const isDescending = readIsDescending(args);
-    if (!schema.localized || schema.type !== 'string') return byIndex(index, isDescending);
-    const collator = collators.memo(subject.locale as string);
-    const collate = (a: Scalar, b: Scalar) => collator.compare(a as string, b as string) * (isDescending ? -1 : 1);
-    return { compare: (a, b) => absentLast(index.column.get(a), index.column.get(b), collate) };
+    if (!schema.localized || schema.type !== 'string') return byIndex(index, readIsDescending(args));
+    const { collator } = collatorOf(subject.locale);
+    return byColumn(
+      index.column,
+      readDirected(args, (a, b) => collator.compare(a as string, b as string)),
+    );
+  },
+  attributeAlphanumeric: (args, subject) => {
+    const { schema, index } = readAttribute(args, subject, 'sortable');
+    if (schema.type !== 'string') return byIndex(index, readIsDescending(args));
+    return byColumn(index.column, readDirected(args, alphanumericOrder(subject.locale)));
   },
   attributeSetExact: attributeAsListed,
   entityPrimaryKeyNatural: (args, subject) => byIndex(subject.keys, readIsDescending(args)),
+  entityPrimaryKeyAlphanumeric: (args, { keys, keyType, locale }) =>
+    byColumn(keys.column, readDirected(args, alphanumericKeyOrder(keyType, locale))),
   entityPrimaryKeyExact: keyAsListed,
   random: (_, subject) => shuffled(subject, randomInt(2 ** 31)),
   randomWithSeed: (args, subject) => shuffled(subject, args.integer('the seed', Number.MIN_SAFE_INTEGER)),
@@ -51,6 +71,13 @@ function theOnly(args: Arguments, { conjuncts }: Entities, name: string, fits: (
   throw args.fault(
     `It needs exactly one such ${name} in the filter, outside or() and not(). There are ${found.length}.`,
   );
+}
+
+function byColumn(column: ScalarColumn, compare: CompareValues): SortKey {
+  return {
+    compare: (a, b) => absentLast(column.get(a), column.get(b), compare),
+    hasValue: (id) => column.get(id) !== undefined,
+  };
 }
 
 function keyAsListed(args: Arguments, subject: Subject): SortKey {
@@ -81,13 +108,4 @@ function mixText(start: number, text: string): number {
     hash ^= hash >>> 13;
   }
   return hash;
-}
-
-/** A locale that Intl does not know sorts as English does, whatever the server's own locale is. */
-function createCollator(locale: string): Intl.Collator {
-  try {
-    return new Intl.Collator([locale.replaceAll('_', '-'), 'en']);
-  } catch {
-    return new Intl.Collator('en');
-  }
 }

@@ -2,7 +2,8 @@
 import type { Answer } from '../../../common/model/answer.ts';
 import { intersect } from '../../../common/structures/bitmap.ts';
 import type { Filter } from '../filter/plan.ts';
-import { byNumber, type SortKey } from '../order/sort.ts';
+import { byMembership } from '../order/promotion.ts';
+import type { SortKey } from '../order/sort.ts';
 import type { Entities } from '../subject.ts';
 import type { Search } from './search.ts';
 
@@ -11,17 +12,12 @@ export function searchesOf(entities: Entities): Search[] {
   return entities.conjuncts.flatMap((constraint) => entities.searches.get(constraint) ?? []);
 }
 
-/** Sorted by price or popularity, "blue shirt" must still not lead with a blue sock. `relevance` sees to that itself. */
-export function withFullMatchesFirst(order: SortKey[], entities: Entities): SortKey[] {
+/** Sorted by price or popularity, "blue shirt" must still not lead with a blue sock. Gives one key, or none. */
+export function fullMatchesFirst(entities: Entities): SortKey[] {
   const widened = searchesOf(entities).filter(({ ids, fullIds }) => ids !== fullIds);
-  if (widened.length === 0 || order[0]?.isRelevance) return order;
+  if (widened.length === 0) return [];
   const full = widened.map(({ fullIds }) => fullIds).reduce(intersect);
-  const fullFirst: SortKey = {
-    ...byNumber((id) => Number(full.has(id)), true),
-    tiersFor: () => [{ ids: full, isTie: true }],
-    explain: (id) => ({ hasAllWords: full.has(id) }),
-  };
-  return [fullFirst, ...order];
+  return [{ ...byMembership(full, 'first'), explain: (id) => ({ hasAllWords: full.has(id) }) }];
 }
 
 export function describeSearches({ entities, formula, tally }: Filter, answer: Answer): void {

@@ -1,0 +1,33 @@
+// `includingChildren` and its two narrower forms: ticking a node of a hierarchy also ticks the nodes below it.
+import type { Constraint } from '../../../common/language/tree.ts';
+import type { Key } from '../../../common/model/key.ts';
+import { Arguments } from '../arguments.ts';
+import type { Edges } from '../subject.ts';
+import { Branches } from './branches.ts';
+
+const FORMS = ['includingChildren', 'includingChildrenHaving', 'includingChildrenExcept'] as const;
+
+/** The keys that are ticked along with these. */
+export type ChildrenOf = (keys: readonly Key[]) => Key[];
+
+export function isIncludingChildren({ name }: Constraint): boolean {
+  return FORMS.some((form) => form === name);
+}
+
+export function readIncludingChildren(constraints: readonly Constraint[], edges: Edges): ChildrenOf {
+  const args = new Arguments({ name: 'facetHaving', args: constraints });
+  const branches = new Branches(edges.owner, edges, args);
+  const { includingChildren, includingChildrenHaving, includingChildrenExcept } = args.parts(FORMS);
+  includingChildren?.end();
+  const [wanted, unwanted] = [includingChildrenHaving, includingChildrenExcept].map(
+    (part) => part && branches.nodes.matching(branches.target, part.inners('a filter', 1), part).ids,
+  );
+  return (keys) => {
+    edges.run.checkTime();
+    const children = keys.flatMap((key) => branches.nodeAt(key)?.children ?? []);
+    return branches
+      .subtreesOf(children)
+      .filter(({ id }) => (wanted?.has(id) ?? true) && !unwanted?.has(id))
+      .map(({ key }) => key);
+  };
+}

@@ -1,0 +1,12 @@
+// `head(label(name, value), ...)` tags a query. Labels change nothing in the answer, and come back in its telemetry.
+import type { Literal, Query } from '../../common/language/tree.ts';
+import { readAll } from './arguments.ts';
+import { misplaced } from './keywords.ts';
+
+export function readLabels({ head }: Query): Record<string, Literal> | undefined {
+  const labels = head?.map((constraint) => {
+    if (constraint.name !== 'label') throw misplaced(constraint.name, 'head', ['collection', 'label']);
+    return readAll(constraint, (args) => [args.text("the label's name"), args.value()] as const);
+  });
+  return labels && Object.fromEntries(labels);
+}

@@ -1,0 +1,37 @@
+// The order in which people expect labels with numbers: 3, 11, 110; M8 before M10; 2.25 GHz before 2.5 GHz.
+// A collator's own `numeric` option reads 2.25 as two numbers, and so puts it after 2.5.
+import type { Scalar } from '../../../common/structures/scalar.ts';
+import { collatorOf } from './collation.ts';
+
+/** A minus counts only at the start or after a space, as one within "A-5" or "10-20" is a dash. */
+const SIGN = String.raw`(?:(?<!\S)-)?`;
+const WITH_DECIMAL_POINT = new RegExp(String.raw`(${SIGN}(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?)`);
+const WITH_DECIMAL_COMMA = new RegExp(String.raw`(${SIGN}\d+(?:[.,]\d+)?)`);
+
+/** Texts at the even indexes, and the numbers between them at the odd ones. */
+type Pieces = readonly (string | number)[];
+
+export function alphanumericOrder(locale: string | undefined): (a: Scalar, b: Scalar) => number {
+  const { collator, hasDecimalComma } = collatorOf(locale);
+  const known = new Map<Scalar, Pieces>();
+  const piecesOf = (value: Scalar) => {
+    let pieces = known.get(value);
+    if (!pieces) {
+      pieces = String(value)
+        .split(hasDecimalComma ? WITH_DECIMAL_COMMA : WITH_DECIMAL_POINT)
+        .map((piece, at) => (at % 2 === 0 ? piece.trim() : Number(piece.replaceAll(',', hasDecimalComma ? '.' : ''))));
+      known.set(value, pieces);
+    }
+    return pieces;
+  };
+  return (a, b) => {
+    const [first, second] = [piecesOf(a), piecesOf(b)];
+    for (let at = 0; at < first.length && at < second.length; at++) {
+      if (first[at] === second[at]) continue;
+      if (at % 2 === 1) return first[at] < second[at] ? -1 : 1;
+      const order = collator.compare(first[at] as string, second[at] as string);
+      if (order !== 0) return order;
+    }
+    return first.length - second.length;
+  };
+}
