@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { parse } from 'dotenv';
-import { readText } from './text-files.ts';
+import { readText } from '../common/storage/text-files.ts';
 
 /** The file may be the shop's own, and the rest of it, such as NODE_OPTIONS, is not meant for us. */
 const OURS = /^(LIVESHELF_\w+|DATABASE_URL|REDIS_URL|PG[A-Z_]+)$/;

@@ -52,6 +52,12 @@ export const listening = () => [
   flag('--port <number>', 'to listen on').default(7070).argParser(wholeNumber(0, 65_535)),
   flag('--query-key <key>', 'needed for queries, the status and metrics'),
   flag('--admin-key <key>', 'needed for jobs, backups and writes; it also does for queries'),
+  flag('--token-secret <secret>', 'verifies the tokens that your backend signs for browsers'),
+  flag('--token-keys <file>', 'the same with several secrets or public keys; it is read again when it changes'),
+  flag(
+    '--cors-origin <origins>',
+    'whose pages may send tokens, such as https://shop.example; may be repeated',
+  ).argParser((given, earlier: string[] = []) => [...earlier, ...given.split(',').map(originOf)]),
   flag('--queue-ms <time>', 'how long a query may wait behind others before it gets 503')
     .default(DEFAULT_QUEUE_MS)
     .argParser(wholeNumber(1, 600_000)),
@@ -113,6 +119,15 @@ export const jobs = () => [
 ];
 
 export const detach = () => flag('--detach', "print the job's id, and do not wait for it");
+
+/** As a browser sends it: in lower case, with no path and no default port. */
+function originOf(given: string): string {
+  const text = given.trim();
+  if (text === '*') return text;
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/` && !text.includes('*')) return url.origin;
+  throw new InvalidArgumentError('Give origins such as https://shop.example, with no path, or * for all.');
+}
 
 function saslMechanism(text: string): string {
   if (/^(plain|scram-sha-(256|512)|oauthbearer)$/i.test(text)) return text.toLowerCase();

@@ -2,9 +2,9 @@ import { join, resolve, sep } from 'node:path';
 import { createJiti } from 'jiti';
 import { LiveshelfError, messageOf } from '../common/model/errors.ts';
 import { PACKAGE_FOLDER } from '../common/model/package.ts';
+import { readText } from '../common/storage/text-files.ts';
 import { compileMapping, type Mapping } from '../mapping/compile.ts';
 import * as liveshelf from '../public.ts';
-import { readText } from './text-files.ts';
 
 const READY_MAPPINGS = join(PACKAGE_FOLDER, 'mappings');
 /** It spares a start the loading of Babel. Unlike the system's temporary folder, only who may change our code can write here. */

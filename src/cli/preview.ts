@@ -2,10 +2,10 @@
 
 import { LiveshelfError, messageOf, show, suggest } from '../common/model/errors.ts';
 import { type JsonKey, keyToJson, toKey } from '../common/model/key.ts';
+import { parseJson } from '../common/storage/text-files.ts';
 import type { MappedCollection, Mapping } from '../mapping/compile.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
-import { parseJson } from './text-files.ts';
 import { MAX_TRIAL_ROWS, Trial } from './trial.ts';
 
 export interface PreviewFlags extends DatabaseFlags {

@@ -2,10 +2,10 @@
 
 import { buffer } from 'node:stream/consumers';
 import { codeOf, LiveshelfError } from '../common/model/errors.ts';
-import type { Status } from '../common/model/status.ts';
+import type { Rejection, Status } from '../common/model/status.ts';
+import { decodeText, parseJson, readText } from '../common/storage/text-files.ts';
 import { printable } from './log.ts';
 import { download, request } from './talk.ts';
-import { decodeText, parseJson, readText } from './text-files.ts';
 
 export interface RemoteFlags {
   readonly url: string;
@@ -63,8 +63,14 @@ function describe(found: Status): string[] {
     ...Object.entries(collections).map(
       ([name, { count, rejected }]) => `${name}: ${count}${rejected ? `, and ${rejected} left out` : ''}`,
     ),
-    ...rejected.map(({ collection, key, reason }) => `Left out: ${collection} ${JSON.stringify(key)}. ${reason}`),
+    ...rejected.map((each) => describeEntity('Left out', each)),
+    // An older server has no rules.
+    ...(found.ignoredRules ?? []).map((each) => describeEntity('Ignored', each)),
   ];
+}
+
+function describeEntity(title: string, { collection, key, reason }: Rejection): string {
+  return `${title}: ${collection} ${JSON.stringify(key)}. ${reason}`;
 }
 
 export async function backup({ out, json, ...remote }: RemoteFlags & { readonly out: string }): Promise<void> {

@@ -1,9 +1,9 @@
+import { parseJson, readText } from '../common/storage/text-files.ts';
 import { compileSchema } from '../library/schema.ts';
 import type { PreparedServer, ServerSettings } from '../server/start.ts';
 import { LocalService } from '../writer/local-service.ts';
 import { host, stopSignal } from './host.ts';
 import { createReporter } from './log.ts';
-import { parseJson, readText } from './text-files.ts';
 
 export interface ServeFlags extends ServerSettings {
   readonly dataDir: string;

@@ -5,6 +5,7 @@ import type { KafkaSettings } from '../../connectors/debezium/kafka.ts';
 import type { Settings } from '../../connectors/debezium/settings.ts';
 import { PostgresSource } from '../../connectors/postgres/source.ts';
 import { LiveshelfError, show } from '../common/model/errors.ts';
+import { parseJson, readText } from '../common/storage/text-files.ts';
 import { usableCores } from '../common/threads/cores.ts';
 import type { Mapping } from '../mapping/compile.ts';
 import { CredentialCommand } from '../writer/sync/credential-command.ts';
@@ -12,7 +13,6 @@ import type { ThreadSettings } from '../writer/sync/projection-threads.ts';
 import type { Source } from '../writer/sync/source.ts';
 import { type DatabaseFlags, databaseOf } from './database.ts';
 import { loadMapping } from './load-mapping.ts';
-import { parseJson, readText } from './text-files.ts';
 
 /** Beside the one that indexes, which could not keep up with more. */
 const MAX_THREADS = 4;

@@ -31,7 +31,7 @@ export function useLags(status: Status | undefined): readonly number[] {
 }
 
 export function StatusView({ status, lags, tick }: { status: Status; lags: readonly number[]; tick: number }) {
-  const { position, consistency, retainedWalBytes, collections, rejected, warnings } = status;
+  const { position, consistency, retainedWalBytes, collections, rejected, ignoredRules, warnings } = status;
   return (
     <>
       {warnings.map((warning) => (
@@ -59,18 +59,22 @@ export function StatusView({ status, lags, tick }: { status: Status; lags: reado
         </section>
         <section class="card" aria-label="Left out">
           <h2>Left out</h2>
-          {rejected.length === 0 ? (
-            <p>Every entity is indexed.</p>
-          ) : (
-            <Table
-              heads={['Entity', 'Reason']}
-              rows={rejected.map(({ collection, key, reason }) => [`${collection} ${JSON.stringify(key)}`, reason])}
-            />
-          )}
+          {rejected.length === 0 ? <p>Every entity is indexed.</p> : <Reasons entities={rejected} />}
         </section>
+        {ignoredRules.length > 0 && (
+          <section class="card" aria-label="Ignored rules">
+            <h2>Ignored rules</h2>
+            <Reasons entities={ignoredRules} />
+          </section>
+        )}
       </div>
     </>
   );
+}
+
+function Reasons({ entities }: { entities: Status['rejected'] }) {
+  const rows = entities.map(({ collection, key, reason }) => [`${collection} ${JSON.stringify(key)}`, reason]);
+  return <Table heads={['Entity', 'Reason']} rows={rows} />;
 }
 
 function LagChart({ lags }: { lags: readonly number[] }) {

@@ -3,9 +3,11 @@
 import { LiveshelfError } from '../common/model/errors.ts';
 import type { CatalogSchema, KeyType, ScalarType } from '../common/model/schema.ts';
 import type { AttributeFlags, Dimensions, ReferenceFlags, Searchable, SearchSettings } from '../mapping/define.ts';
+import { checkRuleSources } from '../mapping/rule-sources.ts';
 import { schemaOf } from '../mapping/schema.ts';
 import {
   ATTRIBUTE_SHAPE,
+  collectionName,
   DATA_SHAPE,
   type Fault,
   fields,
@@ -36,6 +38,7 @@ interface Collection {
   readonly prices?: { readonly scale: number };
   readonly hierarchy?: boolean;
   readonly search?: SearchSettings;
+  readonly rulesFrom?: string;
 }
 
 /** The collections, by name. */
@@ -49,6 +52,7 @@ const collection = fields('a collection', {
   prices: fields('{ scale }', { scale }).optional(),
   hierarchy: flag,
   search,
+  rulesFrom: collectionName,
 });
 
 const fault: Fault = (path, message) =>
@@ -58,5 +62,7 @@ export function compileSchema(input: unknown): CatalogSchema {
   const collections = readCollections(collection, input, fault);
   if (!collections) throw fault('the top', 'Expected collections by name, such as { "Product": {} }.');
   const keyTypes = new Map([...collections].map(([name, { key }]) => [name, [key].flat()]));
-  return [...collections].map(([name, each]) => schemaOf(name, each, keyTypes, fault));
+  const schemas = [...collections].map(([name, each]) => schemaOf(name, each, keyTypes, fault));
+  checkRuleSources(schemas, fault);
+  return schemas;
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { CollectionSchema } from '../common/model/schema.ts';
 import { type Field, fieldsOf } from './fields.ts';
+import { checkRuleSources } from './rule-sources.ts';
 import { schemaOf } from './schema.ts';
 import { keyTypeOf, type MappedTable, Tables, type TableUse } from './tables.ts';
 import { mappingFault, validateMapping } from './validate.ts';
@@ -31,6 +32,10 @@ export function compileMapping(definition: unknown, sources: readonly string[] =
     const schema = schemaOf(name, collection, keyTypes, mappingFault);
     return { schema, root, fields: fieldsOf(collection, schema) };
   });
+  checkRuleSources(
+    collections.map(({ schema }) => schema),
+    mappingFault,
+  );
   const structure = digest(
     collections.map(({ schema, root }) => [schema, root]),
     () => undefined,

@@ -87,6 +87,8 @@ export interface SearchSettings {
   readonly language?: string;
   /** Groups of texts that mean the same: one list for all locales, or a list for each, where '*' stands for all. */
   readonly synonyms?: SynonymGroups | Readonly<Record<string, SynonymGroups>>;
+  /** The name of a collection whose entities are further groups, so that they can be rows of the shop's own table. */
+  readonly synonymsFrom?: string;
 }
 
 type Valued<R, T> =
@@ -130,6 +132,8 @@ interface Fields<R, A = Attributes<R>, D = Data<R>, L = References<R>> {
   /** Any JSON. It is stored apart from the attributes, and is never filtered or sorted by. */
   readonly associatedData?: D;
   readonly search?: SearchSettings;
+  /** The name of a collection whose entities are rules that pin, boost, bury or hide those of this one. */
+  readonly rulesFrom?: string;
   readonly references?: L;
   readonly prices?: {
     /** Digits after the point. */

@@ -36,6 +36,7 @@ export function schemaOf(name: string, collection: ValidFields, keyTypes: KeyTyp
       };
     }),
     ...(collection.search && { search: searchOf(collection.search) }),
+    ...(collection.rulesFrom && { rulesFrom: collection.rulesFrom }),
   };
   const names = searchableFieldsOf(schema).map((field) => field.name);
   const twice = names.find((each, at) => names.indexOf(each) < at);
@@ -49,9 +50,9 @@ function searchFlagsOf(searchable: boolean | number | undefined, html = false): 
   return searchable ? { searchWeight: Number(searchable), ...(html && { html }) } : {};
 }
 
-function searchOf({ language, synonyms }: NonNullable<ValidFields['search']>): SearchSchema {
+function searchOf({ language, synonyms, synonymsFrom }: NonNullable<ValidFields['search']>): SearchSchema {
   const lists = [...synonyms].map(([locale, groups]) => ({ locale: locale === '*' ? '' : locale, groups }));
-  return { ...(language && { language }), synonyms: lists };
+  return { ...(language && { language }), ...(synonymsFrom && { synonymsFrom }), synonyms: lists };
 }
 
 function attributesOf(attributes: ReadonlyMap<string, ValidAttribute>, owner: string, fault: Fault): AttributeSchema[] {

@@ -1,6 +1,7 @@
 // What a mapping and a catalog's schema have in common.
 import { z } from 'zod';
 import { type LiveshelfError, show, suggest } from '../common/model/errors.ts';
+import { MAX_SYNONYMS } from '../common/model/rule-fields.ts';
 import { SCALAR_TYPES } from '../common/model/schema.ts';
 import { MAX_DIMENSIONS } from '../common/model/vector.ts';
 import { compareScalars } from '../common/structures/scalar.ts';
@@ -8,7 +9,6 @@ import { wordsOf } from '../common/text/words.ts';
 
 const MAX_SCALE = 18;
 const MAX_WEIGHT = 1000;
-const MAX_SYNONYMS = 100;
 
 export type Fault = (path: string, message: string) => LiveshelfError;
 
@@ -76,8 +76,11 @@ export const DATA_SHAPE = { localized: flag, searchable, html };
 const synonym = z.string().refine((text) => wordsOf(text).length > 0, 'A synonym needs a word.');
 const synonymGroups = z.array(z.array(synonym).min(2).max(MAX_SYNONYMS));
 
+export const collectionName = z.string('Expected the name of a collection.').min(1).optional();
+
 export const search = fields('{ language, synonyms }', {
   language: z.string().min(2).optional(),
+  synonymsFrom: collectionName,
   synonyms: z
     .preprocess((input) => (Array.isArray(input) ? { '*': input } : input), named(synonymGroups))
     .default(NONE),
@@ -106,12 +109,17 @@ export interface ValidFields {
   readonly prices?: { scale: number };
   readonly hierarchy?: unknown;
   readonly search?: z.infer<typeof search>;
+  readonly rulesFrom?: string;
+}
+
+/** Where the input is wrong, and a sentence that says how. */
+export function firstFaultOf({ issues: [{ path, message }] }: z.ZodError): [path: string, message: string] {
+  return [path.join('.'), message.replace(/[^.?]$/, '$&.')];
 }
 
 /** Collections by name. Undefined if there are none, or the input is no object at all. */
 export function readCollections<T>(collection: z.ZodType<T>, input: unknown, fault: Fault): Map<string, T> | undefined {
   const { data, error } = named(collection).safeParse(input);
-  const [issue] = error?.issues ?? [];
-  if (issue?.path.length) throw fault(issue.path.join('.'), issue.message.replace(/[^.?]$/, '$&.'));
+  if (error?.issues[0].path.length) throw fault(...firstFaultOf(error));
   return data?.size ? data : undefined;
 }

@@ -5,6 +5,7 @@ import { LiveshelfError } from '../common/model/errors.ts';
 import { COLUMN_KINDS, type ColumnType } from './columns.ts';
 import {
   ATTRIBUTE_SHAPE,
+  collectionName,
   DATA_SHAPE,
   fields,
   NONE,
@@ -93,6 +94,7 @@ const collection = fields('a collection(...)', {
   }).optional(),
   hierarchy: fields('{ parent }', { parent: rowFunction, order: rowFunction.optional() }).optional(),
   search,
+  rulesFrom: collectionName,
 });
 
 export type ValidCollection = z.infer<typeof collection>;

@@ -1,12 +1,13 @@
 // From the body of a request to the bytes of its answer. It runs in a reader's thread, or with none in the writer's.
 import { gzipSync } from 'node:zlib';
+import type { Grant } from '../common/language/grant.ts';
 import { LIMITS } from '../common/language/limits.ts';
 import { notLive } from '../common/model/errors.ts';
 import { hasReached } from '../common/model/position.ts';
 import type { QueryCache } from './query/cache.ts';
 import { executeToJson } from './query/json.ts';
 import type { Version } from './query/version.ts';
-import { mapNumbered, parseBody, type QueryRequest, readRequest, readRequests } from './requests.ts';
+import { checkRequests, mapNumbered, parseBody, type QueryRequest, readRequest, readRequests } from './requests.ts';
 
 /** A smaller answer fits in the first packets that TCP sends without waiting, so compressing it saves no time. */
 const MIN_COMPRESSED_BYTES = 14 * 1024;
@@ -28,6 +29,8 @@ export interface Task {
   /** The body is a list of requests, to be answered from one version and within one limit of time. */
   readonly isList: boolean;
   readonly acceptsGzip: boolean;
+  /** That of its token. A request with a key has none, and may ask for all. */
+  readonly grant?: Grant;
   /** For what an earlier try gave as its `waits`. */
   readonly hasWaited: boolean;
   /** For the answer, if that fits. */
@@ -50,13 +53,15 @@ export interface Answered {
 
 export type Outcome = Answered | { readonly waits: Waits };
 
-export function answer({ body, isList, acceptsGzip, hasWaited, spare }: Task, reading: Reading | undefined): Outcome {
+export function answer(task: Task, reading: Reading | undefined): Outcome {
+  const { body, isList, acceptsGzip, grant, hasWaited, spare } = task;
   const requests = isList ? readRequests(parseBody(body)) : [readRequest(parseBody(body))];
+  if (grant) checkRequests(requests, grant);
   if (!reading) throw notLive();
   const waits = hasWaited ? undefined : waitsOf(requests, reading);
   if (waits) return { waits };
 
-  const options = { now: Date.now(), deadline: performance.now() + LIMITS.runMs };
+  const options = { now: Date.now(), deadline: performance.now() + (grant?.limits ?? LIMITS).runMs, grant };
   const seconds: number[] = [];
   const run = ({ query }: QueryRequest) => {
     const started = performance.now();

@@ -1,9 +1,11 @@
+import type { Grant } from '../common/language/grant.ts';
 import { LIMITS, limitExceeded } from '../common/language/limits.ts';
 import type { Params } from '../common/language/parser.ts';
 import { readQuery } from '../common/language/read-query.ts';
 import type { Query } from '../common/language/tree.ts';
 import { LiveshelfError, messageOf, show, suggest } from '../common/model/errors.ts';
 import { POSITION } from '../common/model/position.ts';
+import { beyondToken } from './query/grant/constraints.ts';
 
 export interface QueryRequest {
   readonly query: Query;
@@ -60,6 +62,14 @@ export function readRequests(body: unknown): QueryRequest[] {
     throw limitExceeded(`The request has more than ${LIMITS.queriesPerRequest} queries.`, 'Split it.');
   }
   return mapNumbered('Query', body, readRequest);
+}
+
+/** A wait for the source makes Postgres write, and a position would tell how far its log is. So no token may ask for them. */
+export function checkRequests(requests: readonly QueryRequest[], { limits }: Grant): void {
+  if (requests.length > limits.queriesPerRequest)
+    throw beyondToken('The request', `It allows ${limits.queriesPerRequest} queries in one request.`);
+  for (const field of ['fresh', 'minPosition'] as const)
+    if (requests.some((request) => request[field])) throw beyondToken(field, 'Leave it out, or ask from a backend.');
 }
 
 /** An error says which of the items it is about. */

@@ -1,31 +1,46 @@
 // Who may ask for what.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Grant } from '../common/language/grant.ts';
 import { LiveshelfError, show } from '../common/model/errors.ts';
+import { TokenKeys, type TokenSettings } from './browsers/token-keys.ts';
 
 const LOOPBACK = /^(127(\.\d{1,3}){3}|::1|\[::1\]|localhost)$/i;
 const KEY = /^[!-~]{16,512}$/;
 
-/** A route that says nothing is for administration. */
-export type Need = 'none' | 'query' | 'admin';
+/** The least that a route needs. One that says nothing is for administration. */
+export type Need = 'none' | 'token' | 'query' | 'admin';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     need?: Need;
   }
+  interface FastifyRequest {
+    /** That of its token. Undefined if it came with a key, or needs none. */
+    grant: Grant | undefined;
+  }
 }
 
 export const OPEN = { config: { need: 'none' } } as const;
+/** Such a route has to hand the request's grant on to the query. */
+export const QUERYING = { config: { need: 'token' } } as const;
 export const READING = { config: { need: 'query' } } as const;
 
-export interface Keys {
+export interface Keys extends TokenSettings {
   /** Where the server listens. */
   readonly host: string;
   readonly queryKey?: string;
   readonly adminKey?: string;
+  /** The origins whose pages may send tokens. */
+  readonly corsOrigin?: readonly string[];
 }
 
-export function checkKeys({ host, queryKey, adminKey }: Keys): void {
+export function takesTokens({ tokenSecret, tokenKeys }: Keys): boolean {
+  return tokenSecret !== undefined || tokenKeys !== undefined;
+}
+
+export function checkKeys(keys: Keys): void {
+  const { host, queryKey, adminKey, corsOrigin } = keys;
   const wrong = (fault: string) =>
     new LiveshelfError('invalid_setting', `${fault} \`openssl rand -hex 24\` makes a key.`);
   if (!LOOPBACK.test(host) && !(queryKey && adminKey))
@@ -34,6 +49,22 @@ export function checkKeys({ host, queryKey, adminKey }: Keys): void {
   if ([queryKey, adminKey].some((key) => key !== undefined && !KEY.test(key)))
     throw wrong('A key is 16 to 512 ASCII characters, with no spaces.');
   if (queryKey && queryKey === adminKey) throw wrong('--query-key and --admin-key must differ.');
+  if (takesTokens(keys) && !queryKey) throw wrong('Tokens need --query-key, or a request with none could read all.');
+  if (corsOrigin && !takesTokens(keys))
+    throw new LiveshelfError(
+      'invalid_setting',
+      '--cors-origin is for tokens. Give --token-secret or --token-keys too.',
+    );
+  // This reads the keys, and throws if one is wrong.
+  new TokenKeys(keys);
+}
+
+export function bearerIn({ authorization = '' }: IncomingHttpHeaders): string | undefined {
+  return /^Bearer +(\S+)$/i.exec(authorization)?.[1];
+}
+
+export function isOwnOrigin({ host = 'localhost', origin }: IncomingHttpHeaders): boolean {
+  return origin?.replace(/^https?:\/\//, '') === host;
 }
 
 export class Access {
@@ -47,14 +78,27 @@ export class Access {
     this.adminKey = adminKey === undefined ? undefined : digestOf(adminKey);
   }
 
+  /** Which of the keys the request has come with. */
+  keyIn(headers: IncomingHttpHeaders): 'admin' | 'query' | undefined {
+    const given = bearerIn(headers);
+    if (given === undefined) return undefined;
+    const digest = digestOf(given);
+    const [isAdmin, isReader] = [this.adminKey, this.queryKey].map((key) => key && timingSafeEqual(key, digest));
+    return isAdmin ? 'admin' : isReader ? 'query' : undefined;
+  }
+
   check(need: Need, headers: IncomingHttpHeaders): void {
-    const [, given] = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '') ?? [];
-    const digest = given === undefined ? undefined : digestOf(given);
-    const [isAdmin, isReader] = [this.adminKey, this.queryKey].map(
-      (key) => key && digest && timingSafeEqual(key, digest),
-    );
-    if (isAdmin || (isReader && need !== 'admin')) return;
-    if (isReader) throw new LiveshelfError('forbidden', 'This is the key for queries. Use the one for administration.');
+    const key = this.keyIn(headers);
+    if (key === 'admin' || (key === 'query' && need !== 'admin')) return;
+    if (key === 'query')
+      throw new LiveshelfError('forbidden', 'This is the key for queries. Use the one for administration.');
+    const given = bearerIn(headers);
+    // With no key, the request would otherwise be answered in full, whatever the token hides.
+    if (need !== 'none' && given !== undefined && hasGrant(given))
+      throw new LiveshelfError(
+        'unauthorized',
+        'This server takes no tokens. Start it with --token-secret or --token-keys.',
+      );
     this.refuseOtherPages(need, headers);
     if (need === 'none' || !(need === 'admin' ? this.adminKey : this.queryKey)) return;
     const fault = given === undefined ? 'This needs a key.' : 'The key is wrong.';
@@ -69,15 +113,19 @@ export class Access {
       const remedy = 'Ask for localhost or 127.0.0.1, or send a key.';
       throw new LiveshelfError('forbidden', `This server does not answer to the name ${show(host)}. ${remedy}`);
     }
-    const isOtherOrigin = origin !== undefined && origin.replace(/^https?:\/\//, '') !== host;
+    const isOtherOrigin = origin !== undefined && !isOwnOrigin(headers);
     // An image or a link sends no origin.
     const isOtherSite = need !== 'none' && /^(cross|same)-site$/.test(String(headers['sec-fetch-site']));
     if (this.isLoopback && (isOtherOrigin || isOtherSite))
       throw new LiveshelfError(
         'forbidden',
-        'A web page of another origin may not use this server. Ask from a backend.',
+        'A web page of another origin may not use this server. Ask from a backend, or with a token and --cors-origin.',
       );
   }
+}
+
+function hasGrant(token: string): boolean {
+  return /"liveshelf"\s*:/.test(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString());
 }
 
 /** Digests are all of one length, so comparing them tells nothing of a key's. */

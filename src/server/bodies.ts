@@ -165,6 +165,7 @@ const Change = z.strictObject({
 });
 
 const fault = z.object({ code: text, message: text });
+const rejections = list(objectOf<Rejection>({ collection: text, key: Key, reason: text }));
 const status = objectOf<Status>({
   state: z.enum(['warming-up', 'live', 'halted']),
   progress: z
@@ -176,7 +177,8 @@ const status = objectOf<Status>({
   lagMs: count.nullable(),
   retainedWalBytes: count.nullable(),
   collections: byName(z.object({ count, rejected: count })),
-  rejected: list(objectOf<Rejection>({ collection: text, key: Key, reason: text })),
+  rejected: rejections,
+  ignoredRules: rejections,
   warnings: list(text),
   doubts: list(text),
   error: fault.nullable(),
@@ -216,6 +218,7 @@ const Collection = objectOf<Description['collections'][number]>({
   references: list(
     z.object({ name: text, target, group: target.nullable(), faceted: flag, attributes: list(Attribute) }),
   ),
+  rulesFrom: text.optional(),
   locales: list(text),
   currencies: list(text),
   priceLists: list(text),

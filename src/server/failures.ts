@@ -22,6 +22,7 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
   not_unique: 409,
   condition_failed: 409,
   expired: 410,
+  rate_limited: 429,
   damaged: 500,
   timed_out: 504,
 };

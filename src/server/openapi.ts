@@ -68,6 +68,7 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
 
 const SECURITY: Readonly<Record<Need, object[]>> = {
   none: [],
+  token: [{ token: [] }, { queryKey: [] }, { adminKey: [] }],
   query: [{ queryKey: [] }, { adminKey: [] }],
   admin: [{ adminKey: [] }],
 };
@@ -104,7 +105,11 @@ export function openApiOf(routes: readonly Route[]): object {
     paths,
     components: {
       schemas: schemas(),
-      securitySchemes: { queryKey: bearer('--query-key'), adminKey: bearer('--admin-key') },
+      securitySchemes: {
+        token: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT', description: 'For browsers.' },
+        queryKey: bearer('--query-key'),
+        adminKey: bearer('--admin-key'),
+      },
     },
   };
 }

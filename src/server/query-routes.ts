@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Answered, Task } from '../reader/answer.ts';
-import { READING } from './access.ts';
+import { QUERYING } from './access.ts';
 import type { Metrics } from './metrics.ts';
 import { overloaded, type Readers, type Writer } from './readers.ts';
 import { SpareBuffers } from './spare-buffers.ts';
@@ -36,7 +36,14 @@ export function addQueryRoutes(app: FastifyInstance, readers: Readers, writer: W
   const spares = new SpareBuffers();
   const handlerOf = (isList: boolean) => async (request: FastifyRequest, reply: FastifyReply) => {
     const acceptsGzip = GZIP.test(request.headers['accept-encoding'] ?? '');
-    const task = { body: textOf(request), isList, acceptsGzip, hasWaited: false, spare: spares.take() };
+    const task = {
+      body: textOf(request),
+      isList,
+      acceptsGzip,
+      grant: request.grant,
+      hasWaited: false,
+      spare: spares.take(),
+    };
     const { body, isGzip, seconds } = await answer(task);
     for (const each of seconds) metrics.querySeconds.observe(each);
     if (isGzip) reply.header('content-encoding', 'gzip');
@@ -45,6 +52,6 @@ export function addQueryRoutes(app: FastifyInstance, readers: Readers, writer: W
     reply.raw.once('finish', () => spares.give(body.buffer));
     return Buffer.from(body.buffer, 0, body.length);
   };
-  app.post('/v1/query', READING, handlerOf(false));
-  app.post('/v1/queries', READING, handlerOf(true));
+  app.post('/v1/query', QUERYING, handlerOf(false));
+  app.post('/v1/queries', QUERYING, handlerOf(true));
 }

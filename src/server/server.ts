@@ -1,6 +1,6 @@
 import fastify from 'fastify';
 import { codeOf, LiveshelfError, messageOf, show, suggest } from '../common/model/errors.ts';
-import { Access, type Keys, OPEN } from './access.ts';
+import { Access, type Keys, OPEN, takesTokens } from './access.ts';
 import { addConsoleRoutes } from './console-routes.ts';
 import { failureOf, MAX_BODY_BYTES } from './failures.ts';
 import { addJobRoutes } from './job-routes.ts';
@@ -31,6 +31,9 @@ export interface Server {
 export async function listen(readers: Readers, writer: Writer, listening: Listening): Promise<Server> {
   const { host, port } = listening;
   const access = new Access(listening);
+  const browsers = takesTokens(listening)
+    ? new (await import('./browsers/browsers.ts')).Browsers(listening, access, (fault) => void writer.logError(fault))
+    : undefined;
   const app = fastify({
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: 30_000,
@@ -42,8 +45,15 @@ export async function listen(readers: Readers, writer: Writer, listening: Listen
   app.addHook('onRoute', ({ method, url, config }) => {
     if (method !== 'HEAD') routes.push({ name: `${method} ${url}`, need: config?.need ?? 'admin' });
   });
-  app.addHook('onRequest', ({ is404, routeOptions, headers }, _, done) => {
-    access.check(is404 ? 'none' : (routeOptions.config.need ?? 'admin'), headers);
+  app.decorateRequest('grant', undefined);
+  app.addHook('onRequest', (request, reply, done) => {
+    const { is404, routeOptions, headers } = request;
+    const need = is404 ? 'none' : (routeOptions.config.need ?? 'admin');
+    if (browsers && !access.keyIn(headers)) {
+      browsers.admit(need, request, reply).then((goesOn) => goesOn && done(), done);
+      return;
+    }
+    access.check(need, headers);
     done();
   });
   app.removeAllContentTypeParsers();
@@ -58,7 +68,7 @@ export async function listen(readers: Readers, writer: Writer, listening: Listen
         thrown instanceof LiveshelfError ? undefined : thrown,
       );
     if (status === 401) reply.header('www-authenticate', 'Bearer');
-    if (status === 503) reply.header('retry-after', 1);
+    if (status === 429 || status === 503) reply.header('retry-after', 1);
     return reply.code(status).send({ error });
   });
   app.setNotFoundHandler(async ({ method, url }, reply) => {

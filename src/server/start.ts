@@ -30,8 +30,8 @@ export function prepareServer(settings: ServerSettings): PreparedServer {
   disablePretenuring();
   const { queryThreads: count = Math.min(usableCores(), MAX_DEFAULT_THREADS), queueMs = DEFAULT_QUEUE_MS } = settings;
   const cacheMb = settings.cacheMb === undefined ? undefined : settings.cacheMb / Math.max(count, 1);
-  const { host, port, queryKey, adminKey } = settings;
-  const listening = { host, port, queryKey, adminKey };
+  const { host, port, queryKey, adminKey, tokenSecret, tokenKeys, corsOrigin } = settings;
+  const listening = { host, port, queryKey, adminKey, tokenSecret, tokenKeys, corsOrigin };
   if (count > 0) return { cacheMb, listen: startThread({ count, cacheMb, maxWaitMs: queueMs }, listening) };
   return {
     cacheMb,

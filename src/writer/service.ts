@@ -2,6 +2,7 @@ import { setField } from '../common/model/answer.ts';
 import { LiveshelfError, messageOf, notLive } from '../common/model/errors.ts';
 import type { Status } from '../common/model/status.ts';
 import type { LocalCatalog } from '../library/local-catalog.ts';
+import { ignoredRulesOf } from '../reader/query/rules/ignored.ts';
 import type { LiveCatalog } from './catalog/live-catalog.ts';
 
 /** A catalog as a server sees it, with whatever keeps it current. */
@@ -41,6 +42,7 @@ export function statusOf(catalog: LiveCatalog | undefined, rejectedCounts: reado
     retainedWalBytes: null,
     collections,
     rejected: [],
+    ignoredRules: catalog ? ignoredRulesOf(catalog.current, Date.now()) : [],
     warnings: [],
     doubts: [],
     error: null,

@@ -20,6 +20,11 @@ export const FIRST = 1;
 /** A compound as one word. These stand after their field's other words, and are no part of its length. */
 export const JOINED = 2;
 
+/** `fields` has a bit for each field. */
+export function isInFields(entry: number, fields: number): boolean {
+  return ((fields >>> ((entry >>> FIELD_SHIFT) & FIELD_MASK)) & 1) === 1;
+}
+
 export interface FieldSize {
   readonly entities: number;
   readonly words: number;

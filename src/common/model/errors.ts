@@ -24,6 +24,7 @@ export type ErrorCode =
   | 'cannot_follow'
   | 'unauthorized'
   | 'forbidden'
+  | 'rate_limited'
   | 'overloaded'
   | 'not_live'
   | 'timed_out';

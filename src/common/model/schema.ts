@@ -39,6 +39,8 @@ export interface AssociatedDataSchema {
 export interface SearchSchema {
   /** Of a query that names no locale. */
   readonly language?: string;
+  /** The collection whose entities are further groups of synonyms. */
+  readonly synonymsFrom?: string;
   /** The empty locale stands for all. */
   readonly synonyms: readonly { readonly locale: string; readonly groups: readonly (readonly string[])[] }[];
 }
@@ -68,6 +70,8 @@ export interface CollectionSchema {
   readonly associatedData: readonly AssociatedDataSchema[];
   readonly references: readonly ReferenceSchema[];
   readonly search?: SearchSchema;
+  /** The collection whose entities are its merchandising rules. */
+  readonly rulesFrom?: string;
 }
 
 export type CatalogSchema = readonly CollectionSchema[];

@@ -22,6 +22,8 @@ export interface Status {
   collections: ByName<{ count: number; rejected: number }>;
   /** The first of the entities that could not be indexed. */
   rejected: readonly Rejection[];
+  /** The first of the merchandising rules and synonyms that have no effect, or name something that is missing. */
+  ignoredRules: readonly Rejection[];
   /** What may part the catalog from the database with no error, or may have. */
   warnings: readonly string[];
   /** Of the warnings, those that a repair has yet to settle. Nothing is committed until it has. */

@@ -2,6 +2,19 @@ import { type Argument, type Constraint, isConstraint, type Literal } from '../.
 import { type ErrorCode, LiveshelfError, show, suggest } from '../../common/model/errors.ts';
 import { misplaced } from './keywords.ts';
 
+/** A query needs what the catalog lacks: a collection, a field, or an index. Under a token, it may only be hidden. */
+export class MissingError extends LiveshelfError {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    readonly constraint: string,
+    /** The message, without the constraint's name and without a remedy that is about the mapping. */
+    readonly fault: string,
+  ) {
+    super(code, message);
+  }
+}
+
 /** Reads a constraint's arguments from left to right. Every fault names the constraint. */
 export class Arguments {
   private at = 0;
@@ -14,6 +27,11 @@ export class Arguments {
 
   fault(message: string, code: ErrorCode = 'invalid_query'): LiveshelfError {
     return new LiveshelfError(code, `${this.constraint.name}: ${message}`);
+  }
+
+  missing(fault: string, remedy = '', code: ErrorCode = 'not_indexed'): MissingError {
+    const { name } = this.constraint;
+    return new MissingError(code, `${name}: ${fault} ${remedy}`.trimEnd(), name, fault);
   }
 
   value(what = 'a value'): Literal {
@@ -55,7 +73,7 @@ export class Arguments {
     const index = known.findIndex((each) => each.name === name);
     if (index >= 0) return index;
     const names = known.map((each) => each.name);
-    throw this.fault(`${owner} has no ${kind} ${show(name)}.${suggest(name, names)}`, 'unknown_name');
+    throw this.missing(`${owner} has no ${kind} ${show(name)}.${suggest(name, names)}`, '', 'unknown_name');
   }
 
   integer(what: string, min: number, max = Number.MAX_SAFE_INTEGER): number {

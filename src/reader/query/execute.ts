@@ -6,9 +6,11 @@ import { readCollapse } from './collapse/collapse.ts';
 import { readExtras } from './extras/extras.ts';
 import { readEntityFetch, withDistance, withRanking } from './fetch/entity.ts';
 import { Filter } from './filter/plan.ts';
+import { answerWithin } from './grant/gate.ts';
 import { readLabels } from './head.ts';
 import { Arrangement } from './order/arrangement.ts';
 import { readRequirements } from './requirements.ts';
+import { effectsOfRules } from './rules/effects.ts';
 import { Run, type RunOptions } from './run.ts';
 import { EntityScope } from './scope.ts';
 import { describeSearches } from './search/results.ts';
@@ -17,13 +19,19 @@ import type { Version } from './version.ts';
 /** Answers a query from one version. All of it is read first, so a mistake is reported whatever the data is. */
 export function execute(query: Query, version: Version, cache: QueryCache, options: RunOptions = {}): Answer {
   const run = new Run(version, cache, options);
+  return options.grant ? answerWithin(options.grant, query, run, answerQuery) : answerQuery(query, run);
+}
+
+function answerQuery(query: Query, run: Run): Answer {
+  const { version } = run;
   const labels = readLabels(query);
-  const required = readRequirements(query.require);
+  const required = readRequirements(query.require, run.priceTerms);
   run.isTraced = required.isTraced;
   const entities = new EntityScope(run, run.collection(query.collection), query.filterBy, required.surroundings);
   const collapse = required.collapseBy && readAll(required.collapseBy, (args) => readCollapse(args, entities));
-  const filter = new Filter(entities, query.filterBy, collapse);
-  const order = new Arrangement(query.orderBy, entities, { pins: [], keys: [] });
+  const effects = effectsOfRules(query, entities, required.ruleMode);
+  const filter = new Filter(entities, query.filterBy, collapse, effects.hidden);
+  const order = new Arrangement(query.orderBy, entities, effects);
   const fetchEntity = withDistance(readEntityFetch(required.entityFetch, entities), entities);
   const fetch = run.isTraced ? withRanking(fetchEntity, order.keys) : fetchEntity;
   const extras = readExtras(required.extras, filter);

@@ -10,6 +10,8 @@ export interface Paging {
   pageCountOf?(total: number): number;
 }
 
+export const DEFAULT_PAGING: Paging = { offset: 0, size: 20 };
+
 /** Undefined if neither is given. */
 export function readPaging({ page, strip }: { page?: Arguments; strip?: Arguments }): Paging | undefined {
   if (page && strip) throw strip.fault('Give page or strip, and not both.');

@@ -5,10 +5,10 @@ import { Arguments, readAll } from './arguments.ts';
 import { EXTRA_NAMES } from './extras/extras.ts';
 import { FACET_RULE_NAMES } from './filter/facet-rules.ts';
 import { misplaced } from './keywords.ts';
-import { type Paging, readPaging } from './paging.ts';
+import { DEFAULT_PAGING, type Paging, readPaging } from './paging.ts';
+import type { PriceTerms } from './price/terms.ts';
+import { RULE_MODES, type RuleMode } from './rules/effects.ts';
 import type { Surroundings } from './scope.ts';
-
-const DEFAULT_PAGE = { offset: 0, size: 20 };
 
 const SETTINGS = [
   'page',
@@ -17,6 +17,7 @@ const SETTINGS = [
   'collapseBy',
   'priceType',
   'defaultAccompanyingPriceLists',
+  'applyRules',
   'queryTelemetry',
 ] as const;
 
@@ -26,10 +27,11 @@ export interface Requirements {
   readonly entityFetch: Arguments | undefined;
   readonly collapseBy: Arguments | undefined;
   readonly extras: readonly Constraint[];
+  readonly ruleMode: RuleMode | undefined;
   readonly isTraced: boolean;
 }
 
-export function readRequirements(constraints: readonly Constraint[]): Requirements {
+export function readRequirements(constraints: readonly Constraint[], inherited: PriceTerms): Requirements {
   const known: readonly string[] = [...SETTINGS, ...EXTRA_NAMES];
   const stray = constraints.find(({ name }) => !known.includes(name));
   if (stray) throw misplaced(stray.name, 'require', known);
@@ -39,17 +41,27 @@ export function readRequirements(constraints: readonly Constraint[]): Requiremen
   const given = new Arguments({ name: 'require', args: settings }).parts(SETTINGS);
   given.queryTelemetry?.end();
 
-  const paging = readPaging(given) ?? DEFAULT_PAGE;
+  const paging = readPaging(given) ?? DEFAULT_PAGING;
   const priceType = given.priceType && readAll(given.priceType, (args) => args.option(['WITH_TAX', 'WITHOUT_TAX']));
   const lists = given.defaultAccompanyingPriceLists;
   const surroundings: Surroundings = {
     locale: undefined,
     priceTerms: {
+      ...inherited,
       amount: priceType === 'WITHOUT_TAX' ? 'withoutTax' : 'withTax',
       accompanyingLists: lists && readAll(lists, (args) => args.texts('the name of a price list')),
     },
     facetRules: extras.filter(({ name }) => FACET_RULE_NAMES.includes(name)),
   };
+  const ruleMode = given.applyRules && readAll(given.applyRules, (args) => args.option(RULE_MODES));
   const isTraced = given.queryTelemetry !== undefined;
-  return { paging, surroundings, entityFetch: given.entityFetch, collapseBy: given.collapseBy, extras, isTraced };
+  return {
+    paging,
+    surroundings,
+    entityFetch: given.entityFetch,
+    collapseBy: given.collapseBy,
+    extras,
+    ruleMode,
+    isTraced,
+  };
 }

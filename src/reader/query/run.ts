@@ -1,6 +1,9 @@
+import type { Grant } from '../../common/language/grant.ts';
 import { LIMITS, limitExceeded } from '../../common/language/limits.ts';
-import { LiveshelfError, show, suggest } from '../../common/model/errors.ts';
+import { show, suggest } from '../../common/model/errors.ts';
+import { MissingError } from './arguments.ts';
 import type { QueryCache } from './cache.ts';
+import { grantedTermsOf, type PriceTerms } from './price/terms.ts';
 import type { CollectionView, Version } from './version.ts';
 
 const COSTLY = {
@@ -18,6 +21,8 @@ export interface RunOptions {
   readonly method?: 'scan' | 'index';
   /** Facets and menus may hold an `EncodedLabel` in place of an entity. Such an answer is only for json.ts to write. */
   readonly encodesLabels?: boolean;
+  /** That of the request's token. */
+  readonly grant?: Grant;
 }
 
 /** One execution of a query: what all its parts share, and its limits. */
@@ -33,9 +38,29 @@ export class Run {
     readonly version: Version,
     readonly cache: QueryCache,
     private readonly options: RunOptions,
+    /** All of the catalog, where `version` is only what a token may see. */
+    private readonly whole = version,
   ) {
     this.now = options.now ?? Date.now();
     this.encodesLabels = options.encodesLabels ?? false;
+  }
+
+  get priceTerms(): PriceTerms {
+    return grantedTermsOf(this.options.grant, this.now);
+  }
+
+  private get limits(): { readonly runMs: number; readonly answerItems: number } {
+    return this.options.grant?.limits ?? LIMITS;
+  }
+
+  /** The same run, on a part of its catalog. */
+  restrictedTo(part: Version): Run {
+    return new Run(part, this.cache, { ...this.options, now: this.now }, this.version);
+  }
+
+  /** For the shop's own rules and synonyms, which hold whatever a token hides. The schema vouches for the name. */
+  wholeCollection(name: string): CollectionView {
+    return this.whole.collections.find(({ schema }) => schema.name === name) as CollectionView;
   }
 
   collection(name: string): CollectionView {
@@ -43,7 +68,8 @@ export class Run {
     const found = collections.find(({ schema }) => schema.name === name);
     if (found) return found;
     const names = collections.map(({ schema }) => schema.name);
-    throw new LiveshelfError('unknown_name', `There is no collection ${show(name)}.${suggest(name, names)}`);
+    const fault = `There is no collection ${show(name)}.${suggest(name, names)}`;
+    throw new MissingError('unknown_name', fault, 'collection', fault);
   }
 
   /**
@@ -55,9 +81,9 @@ export class Run {
   }
 
   checkTime(): void {
-    if (performance.now() <= (this.options.deadline ?? this.started + LIMITS.runMs)) return;
+    if (performance.now() <= (this.options.deadline ?? this.started + this.limits.runMs)) return;
     throw limitExceeded(
-      `The query ran for more than ${LIMITS.runMs} ms.`,
+      `The query ran for more than ${this.limits.runMs} ms.`,
       'Narrow its filter, or ask for less at once.',
     );
   }
@@ -72,8 +98,8 @@ export class Run {
   /** Counts things that go into the answer. */
   addItems(count: number): void {
     this.items += count;
-    if (this.items <= LIMITS.answerItems) return;
-    const fault = `The answer would hold more than ${LIMITS.answerItems} entities, prices, references, facets and nodes.`;
+    if (this.items <= this.limits.answerItems) return;
+    const fault = `The answer would hold more than ${this.limits.answerItems} entities, prices, references, facets and nodes.`;
     throw limitExceeded(fault, 'Ask for a smaller page, or fetch less of each entity.');
   }
 }

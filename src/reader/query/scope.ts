@@ -111,8 +111,7 @@ export class EntityScope implements Entities {
 
   offer(args: Arguments): Offer {
     const scale = this.schema.priceScale;
-    if (scale === null)
-      throw args.fault(`${this.title} has no prices. Give it \`prices\` in the mapping.`, 'not_indexed');
+    if (scale === null) throw args.missing(`${this.title} has no prices.`, 'Give it `prices` in the mapping.');
     this.knownOffer ??= new Offer(this, this.priceTerms, scale);
     return this.knownOffer;
   }
@@ -127,7 +126,8 @@ export class EntityScope implements Entities {
   }
 
   related(target: Target, args: Arguments, filterBy: readonly Constraint[] = []): Entities {
-    if (target.collection === null) throw args.fault('These keys belong to no collection, so there are no entities.');
+    if (target.collection === null)
+      throw args.missing('These keys belong to no collection, so there are no entities.', '', 'invalid_query');
     const around = { locale: this.locale, priceTerms: this.priceTerms, facetRules: [] };
     return new EntityScope(this.run, this.run.collection(target.collection), filterBy, around);
   }

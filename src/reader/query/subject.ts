@@ -19,7 +19,7 @@ import type { IdSpace } from './id-space.ts';
 import type { SortKey } from './order/sort.ts';
 import type { Offer } from './price/offer.ts';
 import type { Search } from './search/search.ts';
-import type { CollectionView } from './version.ts';
+import type { CollectionView, FieldUse } from './version.ts';
 
 /** Things with ids, keys and attributes: the entities of a collection, or the edges of a reference. */
 export interface Subject extends IdSpace {
@@ -90,7 +90,7 @@ export function readAttribute(args: Arguments, subject: Subject, use: 'filterabl
     const fault = `The attribute ${show(schema.name)} of ${subject.title} is not ${use}.`;
     const hasNoOrder = use === 'sortable' && (schema.array || schema.range);
     const remedy = hasNoOrder ? 'An array or a range has no order.' : `Mark it \`${use}: true\` in the mapping.`;
-    throw args.fault(`${fault} ${remedy}`, 'not_indexed');
+    throw args.missing(fault, remedy);
   }
   return indexedAttributeAt(fieldIndex, subject, args);
 }
@@ -105,14 +105,23 @@ export function indexedAttributeAt(fieldIndex: number, subject: Subject, args: A
   return { schema, index: subject.attributes[fieldIndex].get(locale) ?? EMPTY_ATTRIBUTE_INDEX, owner: subject.title };
 }
 
+/** A token may let a field be read and not filtered on, or the other way round. */
+export function checkUse(args: Arguments, { view }: Entities, field: { readonly name: string }, use: FieldUse): void {
+  if (!view.allows(field, use))
+    throw args.missing(`${show(field.name)} may not be ${use === 'read' ? 'read' : 'filtered on'}.`);
+}
+
+/** For filtering, sorting or counting by it. */
 export function readReference(args: Arguments, entities: Entities): Edges {
-  return entities.edges(args.indexIn(entities.schema.references, entities.title, 'reference'));
+  const edges = entities.edges(args.indexIn(entities.schema.references, entities.title, 'reference'));
+  checkUse(args, entities, edges.schema, 'filter');
+  return edges;
 }
 
 export function readFacetedReference(args: Arguments, entities: Entities): Edges {
   const edges = readReference(args, entities);
   if (edges.schema.faceted) return edges;
-  throw args.fault(`The ${edges.title} is not faceted. Mark it \`faceted: true\` in the mapping.`, 'not_indexed');
+  throw args.missing(`The ${edges.title} is not faceted.`, 'Mark it `faceted: true` in the mapping.');
 }
 
 export function groupTargetOf(edges: Edges, args: Arguments): Target {

@@ -1,6 +1,8 @@
 import type { CollectionIndex } from '../../common/index/collection-index.ts';
+import type { TextIndex } from '../../common/index/text-index.ts';
 import type { Entity } from '../../common/model/entity.ts';
 import type { CollectionSchema } from '../../common/model/schema.ts';
+import { searchableFieldsOf } from '../../common/model/searchable.ts';
 import { type PartReader, StoredEntity } from '../../common/storage/entity-reader.ts';
 import type { Bitmap } from '../../common/structures/bitmap.ts';
 import type { NumberColumn } from '../../common/structures/column.ts';
@@ -10,6 +12,15 @@ export interface Version {
   readonly number: number;
   readonly position: string | null;
   readonly collections: readonly CollectionView[];
+}
+
+export type FieldUse = 'read' | 'filter';
+
+/** What a search reads of a text index. */
+export interface SearchedText extends Pick<TextIndex, 'vocabulary' | 'spellings' | 'column' | 'sizes'> {
+  readonly holders: { idsOf(numbers: Iterable<number>): Bitmap; countOf(number: number): number };
+  /** A bit for each field whose entries in the column have to be passed over. */
+  readonly hiddenFields?: number;
 }
 
 /** A collection at one version: its indexes, and where its entities' parts lie. */
@@ -26,6 +37,20 @@ export class CollectionView<Store extends PartReader = PartReader> {
   /** The entities that a query may see. Undefined stands for all. Only a browser's token hides any. */
   get visible(): Bitmap | undefined {
     return undefined;
+  }
+
+  /** Of each field of its text indexes. */
+  get searchWeights(): readonly number[] {
+    return searchableFieldsOf(this.schema).map(({ weight }) => weight);
+  }
+
+  /** The field is one of its schema's, or of a reference's there. Only a browser's token forbids any use. */
+  allows(_field: object, _use: FieldUse): boolean {
+    return true;
+  }
+
+  textIn(locale: string): SearchedText | undefined {
+    return this.index.texts.get(locale);
   }
 
   /** A pass over all entities should not go through the cache. */

@@ -7,7 +7,7 @@ import type { Arguments } from '../arguments.ts';
 import { emptyCounts, type FacetCounts } from '../extras/facet-counts.ts';
 import { firstInOrder, type SortKey } from '../order/sort.ts';
 import { stampOf } from '../stamp.ts';
-import { type Entities, readAttribute } from '../subject.ts';
+import { checkUse, type Entities, readAttribute } from '../subject.ts';
 import type { Tally } from '../tally.ts';
 import { countWhereEvery, countWhereSome } from './facets.ts';
 import { type Grouped, type Products, productsOf } from './products.ts';
@@ -33,6 +33,7 @@ export function readCollapse(args: Arguments, entities: Entities): Tally {
   const fieldIndex = references.findIndex(({ name }) => name === args.next);
   if (fieldIndex >= 0 || !attributes.some(({ name }) => name === args.next)) {
     args.indexIn([...references, ...attributes], entities.title, 'reference or attribute');
+    checkUse(args, entities, references[fieldIndex], 'filter');
     return new Collapse(entities, entities.index.references[fieldIndex].referrers);
   }
   const isSortable = attributes.some(({ name, sortable }) => name === args.next && sortable);

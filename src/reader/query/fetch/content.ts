@@ -3,7 +3,24 @@ import type { Entity } from '../../../common/model/entity.ts';
 import type { Key } from '../../../common/model/key.ts';
 import type { Target } from '../../../common/model/schema.ts';
 import type { Arguments } from '../arguments.ts';
-import type { Entities } from '../subject.ts';
+import { checkUse, type Entities } from '../subject.ts';
+
+/** Reads the names of fields, and gives their indexes. No names stand for all that may be read. */
+export function readFieldIndexes(
+  args: Arguments,
+  entities: Entities,
+  fields: readonly { readonly name: string }[],
+  { owner = entities.title, kind }: { readonly owner?: string; readonly kind: string },
+): { fieldIndexes: number[]; areNamed: boolean } {
+  const named = args.each(() => args.indexIn(fields, owner, kind));
+  for (const fieldIndex of named) checkUse(args, entities, fields[fieldIndex], 'read');
+  const areNamed = named.length > 0;
+  return { fieldIndexes: areNamed ? [...new Set(named)] : readableAmong(fields, entities), areNamed };
+}
+
+export function readableAmong(fields: readonly object[], { view }: Entities): number[] {
+  return fields.flatMap((field, fieldIndex) => (view.allows(field, 'read') ? fieldIndex : []));
+}
 
 /** Copies one part of an entity into the answer. */
 export type Content = (entity: Entity, id: number, answer: AnswerEntity) => void;

@@ -5,7 +5,7 @@ import { show } from '../../../common/model/errors.ts';
 import type { AssociatedDataSchema, ScalarType } from '../../../common/model/schema.ts';
 import { type Json, type Value, valueToJson } from '../../../common/model/value.ts';
 import type { Arguments, Translators } from '../arguments.ts';
-import type { Content, Fetching } from './content.ts';
+import { type Content, type Fetching, readFieldIndexes } from './content.ts';
 
 interface FieldKind<T> {
   readonly part: keyof AnswerFields;
@@ -46,14 +46,13 @@ function associatedData(args: Arguments, fetching: Fetching): Content {
 /** No names stand for all, but for vectors, which would be most of the answer. */
 function readFields<T>(args: Arguments, { entities, moreLocales }: Fetching, kind: FieldKind<T>): Content {
   const { part, schemas } = kind;
-  const named = args.each(() => args.indexIn(schemas, entities.title, kind.title));
-  const unreadable = named.find((fieldIndex) => schemas[fieldIndex].localized);
+  const { fieldIndexes: asked, areNamed } = readFieldIndexes(args, entities, schemas, { kind: kind.title });
+  const unreadable = (areNamed ? asked : []).find((fieldIndex) => schemas[fieldIndex].localized);
   if (unreadable !== undefined && entities.locale === undefined && moreLocales?.length === 0) {
     const remedy = 'Add entityLocaleEquals to the filter, or dataInLocales beside this.';
     throw args.fault(`${show(schemas[unreadable].name)} is localized. ${remedy}`);
   }
-  const all = () => schemas.flatMap(({ type }, fieldIndex) => (type === 'vector' ? [] : fieldIndex));
-  const fieldIndexes = named.length > 0 ? [...new Set(named)] : all();
+  const fieldIndexes = areNamed ? asked : asked.filter((fieldIndex) => schemas[fieldIndex].type !== 'vector');
   const localizedIndexes = fieldIndexes.filter((fieldIndex) => schemas[fieldIndex].localized);
 
   const copy = (fields: Fields<T>, wanted: readonly number[], locale: string, into: ByName<Json> = {}) => {

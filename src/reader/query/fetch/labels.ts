@@ -28,7 +28,7 @@ export class EncodedLabel extends Fragment implements AnswerEntity {
   readonly type: string;
   readonly key: JsonKey;
   private readonly records: readonly number[];
-  /** The stamp of the last version of the collection in which the label was found to be current. */
+  /** The stamp of the collection's parts in the last version in which the label was found to be current. */
   checkedIn = 0;
 
   constructor(
@@ -71,7 +71,7 @@ export class Labels {
     this.lookup = run.cache.look(run.encodesLabels ? cacheKeyOf(args, entities) : undefined);
     this.table =
       this.lookup.value ?? (this.lookup.isWanted ? { byKey: new Map(), bytes: 0, missesWhileFull: 0 } : undefined);
-    this.viewStamp = stampOf(view);
+    this.viewStamp = stampOf(view.parts);
   }
 
   /** Undefined when no entity has the key: a reference outlives its target. */
@@ -79,6 +79,8 @@ export class Labels {
     if (key === null) return undefined;
     const { run, view } = this.entities;
     const label = this.table?.byKey.get(key);
+    // Tokens with different filters share the table.
+    if (view.visible && this.entities.idOf(key) === undefined) return undefined;
     if (!label || (label.checkedIn !== this.viewStamp && !label.isCurrentIn(view))) return this.fetchAnew(key);
     label.checkedIn = this.viewStamp;
     run.addItems(1);
@@ -121,5 +123,5 @@ function bytesOf(label: EncodedLabel | undefined): number {
 function cacheKeyOf({ constraint }: Arguments, { view, schema, locale }: Entities): string | undefined {
   const contents = constraint.args;
   if (!contents.every((content) => isConstraint(content) && CACHEABLE_CONTENTS.has(content.name))) return undefined;
-  return `labels@${stampOf(view.store)}${JSON.stringify([schema.name, locale, contents])}`;
+  return `labels@${stampOf(view.store)}@${stampOf(schema)}${JSON.stringify([locale, contents])}`;
 }

@@ -9,7 +9,7 @@ import { allInners } from '../filter/logic.ts';
 import { comparatorOf } from '../order/sort.ts';
 import { readPaging } from '../paging.ts';
 import { type Edges, groupTargetOf } from '../subject.ts';
-import type { Content, Fetching } from './content.ts';
+import { type Content, type Fetching, readableAmong, readFieldIndexes } from './content.ts';
 import { indexedReferences } from './indexed-references.ts';
 
 const PARTS = [
@@ -38,14 +38,14 @@ function references(args: Arguments, fetching: Fetching, withAttributes: boolean
   const schemas = entities.schema.references;
   const isName = schemas.some(({ name }) => name === args.next);
   const needsEntity = !isName && args.optionIfThere(['ANY', 'EXISTING']) === 'EXISTING';
-  const named = args.each(() => args.indexIn(schemas, entities.title, 'reference'));
+  const { fieldIndexes, areNamed } = readFieldIndexes(args, entities, schemas, { kind: 'reference' });
   const inners: Constraint[] = args.inners(PARTS.join(' or '));
 
-  const lists = (named.length > 0 ? [...new Set(named)] : [...schemas.keys()]).map((fieldIndex) => {
+  const lists = fieldIndexes.map((fieldIndex) => {
     const edges = entities.edges(fieldIndex);
     const parts = new Arguments({ name: args.constraint.name, args: inners }).parts(PARTS);
-    if (named.length === 0 && !edges.schema.target.collection) parts.entityFetch = undefined;
-    if (named.length === 0 && !edges.schema.group?.collection) parts.entityGroupFetch = undefined;
+    if (!areNamed && !edges.schema.target.collection) parts.entityFetch = undefined;
+    if (!areNamed && !edges.schema.group?.collection) parts.entityGroupFetch = undefined;
     const choose = readChoice(parts, edges);
     const { target } = edges.schema;
     const targets = needsEntity && target.collection !== null ? entities.related(target, args) : undefined;
@@ -99,10 +99,11 @@ function readForm(parts: Parts, edges: Edges, { nested }: Fetching, withAttribut
   const fetch = parts.entityFetch && nested(target, parts.entityFetch);
   const fetchGroup =
     parts.entityGroupFetch && nested(groupTargetOf(edges, parts.entityGroupFetch), parts.entityGroupFetch);
-  const readFieldIndexes = (args: Arguments) =>
-    args.each(() => args.indexIn(schemas, `The ${edges.title}`, 'attribute'));
-  const named = parts.attributeContent ? readAll(parts.attributeContent, readFieldIndexes) : [];
-  const fieldIndexes = named.length > 0 ? [...new Set(named)] : [...schemas.keys()];
+  const readNamed = (args: Arguments) =>
+    readFieldIndexes(args, edges.owner, schemas, { owner: `The ${edges.title}`, kind: 'attribute' }).fieldIndexes;
+  const fieldIndexes = parts.attributeContent
+    ? readAll(parts.attributeContent, readNamed)
+    : readableAmong(schemas, edges.owner);
   const hasAttributes = showsAttributes(parts, withAttributes);
 
   const attributesOf = ({ attributes }: Reference) => {

@@ -59,7 +59,11 @@ export interface Compared {
   readonly isMultiple: boolean;
 }
 
-export function oneOf(subject: IdSpace, { label, index }: Compared, values: readonly Scalar[]): Formula {
+export function oneOf(
+  subject: IdSpace,
+  { label, index }: { label: string; index: Pick<ScalarIndex, 'values'> },
+  values: readonly Scalar[],
+): Formula {
   return new Leaf(subject, {
     label,
     key: `in@${stampOf(index.values)}(${keyPart(values)})`,

@@ -2,13 +2,17 @@ import type { Constraint } from '../../../common/language/tree.ts';
 import type { Bitmap } from '../../../common/structures/bitmap.ts';
 import { Arguments, readAll } from '../arguments.ts';
 import { PRICE_TERMS } from '../price/terms.ts';
+import { stampOf } from '../stamp.ts';
 import type { Entities } from '../subject.ts';
 import { type Tally, tallyOfEntities } from '../tally.ts';
 import { FacetFormula, mergeTicks, readFacetHaving, type Ticks } from './facets.ts';
-import type { Formula } from './formula.ts';
+import { type Formula, Leaf } from './formula.ts';
 import { isHierarchyFilter, readWithin, type Within } from './hierarchy.ts';
-import { allOf, conjunctsOf, mentions } from './logic.ts';
+import { allOf, conjunctsOf, mentions, Not } from './logic.ts';
 import { PriceFormula } from './prices.ts';
+
+/** Stands for a condition that comes from a token or a rule, and not from the query. */
+const IMPLIED: Constraint = { name: 'and', args: [] };
 
 /** One of the conditions that all matches meet. */
 export interface Condition {
@@ -35,13 +39,19 @@ export class Filter {
     readonly entities: Entities,
     constraints: readonly Constraint[],
     readonly tally: Tally = tallyOfEntities(entities),
+    /** What the shop's rules hide. */
+    hidden: readonly Formula[] = [],
   ) {
     const conjuncts = conjunctsOf(constraints);
     const fixed = conjuncts.filter(({ name }) => name !== 'userFilter');
     const userFilters = conjuncts.filter(({ name }) => name === 'userFilter');
     const user = conjunctsOf(userFilters.flatMap((each) => new Arguments(each).inners('a filter')));
 
+    const { visible } = entities.view;
+    if (visible)
+      this.fixed.push({ constraint: IMPLIED, formula: Leaf.of(entities, 'token', `ids@${stampOf(visible)}`, visible) });
     this.addFixed(fixed);
+    for (const formula of hidden) this.fixed.push({ constraint: IMPLIED, formula: new Not(entities, formula) });
     this.addUsers(user, fixed);
     this.base = allOf(entities, formulasOf(this.fixed));
     const others = this.fixed.filter(({ constraint }) => !PRICE_TERMS.includes(constraint.name));

@@ -37,7 +37,7 @@ function leadingTo(args: Arguments, edges: Edges, target: Target, index: ScalarI
   const { name: label } = args.constraint;
   const constraints = args.inners('a filter');
   const listed = target.collection === null ? listedKeys(edges, target, constraints) : undefined;
-  if (listed) return oneOf(edges, { label, index, isMultiple: false }, listed);
+  if (listed) return oneOf(edges, { label, index }, listed);
 
   const condition = edges.owner.matching(target, constraints, args);
   const { subject } = condition;

@@ -41,9 +41,10 @@ export class Arrangement {
 
     const later = entities.order(rest);
     const promoted = [...promotions.keys, ...entities.order(promoting)];
-    // `relevance` puts full matches first by itself, but only if it leads.
-    const isLedByRelevance = promoted.length === 0 && !segments && later[0]?.isRelevance;
-    const leading = isLedByRelevance ? [] : [...fullMatchesFirst(entities), ...promoted];
+    // Plain relevance puts full matches first by itself, but only if it leads. Hybrid relevance mixes them with the others.
+    const relevance = segments ? undefined : later[0]?.relevance;
+    const needsNoSplit = relevance === 'hybrid' || (relevance === 'plain' && promoted.length === 0);
+    const leading = [...(needsNoSplit ? [] : fullMatchesFirst(entities)), ...promoted];
     this.keys = [...leading, ...later];
     this.leadingCount = leading.length;
   }

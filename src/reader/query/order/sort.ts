@@ -40,7 +40,8 @@ export interface SortKey {
   numbersOf?(ids: Uint32Array): Float64Array;
   /** Whether two ids with the same number always tie. */
   readonly isExact?: boolean;
-  readonly isRelevance?: boolean;
+  /** Whether it orders a search's full and partial matches by itself: the full ones first, or mixed. */
+  readonly relevance?: 'plain' | 'hybrid';
   readonly paged?: PagedNumbers;
   /** An index that holds the ids in ascending order, but for those that come last. */
   readonly tree?: ValueTree;

@@ -1,3 +1,4 @@
+import type { Grant } from '../../../common/language/grant.ts';
 import type { Constraint } from '../../../common/language/tree.ts';
 import { MOMENT } from '../../../common/model/schema.ts';
 import { forField, toScalar } from '../../../common/model/value.ts';
@@ -33,6 +34,12 @@ function readMoment(args: Arguments): number {
 }
 
 export const PRICE_TERMS: readonly string[] = [...READERS.keys()];
+
+/** The terms that a query starts with: none, or those of its token. */
+export function grantedTermsOf(grant: Grant | undefined, now: number): PriceTerms {
+  if (!grant?.prices) return { amount: 'withTax' };
+  return { currency: grant.prices.currency, lists: grant.prices.lists, moment: now, amount: 'withTax' };
+}
 
 export function priceTermsOf(conjuncts: readonly Constraint[], inherited: PriceTerms, now: number): PriceTerms {
   const own: Partial<PriceTerms> = {};

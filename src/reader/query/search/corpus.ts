@@ -1,13 +1,13 @@
-import type { TextIndex } from '../../../common/index/text-index.ts';
 import type { Language } from '../../../common/text/language.ts';
 import type { Run } from '../run.ts';
+import type { SearchedText } from '../version.ts';
 import type { Synonyms } from './synonyms.ts';
 
 /** What is searched, and by which rules. */
 export interface Corpus {
   readonly run: Run;
   /** The words of fields that have no locale, and those of the query's locale. */
-  readonly indexes: readonly TextIndex[];
+  readonly indexes: readonly SearchedText[];
   readonly language: Language;
   readonly synonyms: Synonyms | undefined;
   /** Of each searchable field. */

@@ -39,7 +39,7 @@ export const SEARCH_FILTERS: Translators<Entities, Formula> = {
     // What was added to the full matches depends on much else. It is little, so it is named by its ids.
     return new Leaf(entities, {
       label: 'fulltext',
-      key: `text@${corpus.indexes.map(stampOf)}(${corpus.entityCount},${words};${added})`,
+      key: `text@${corpus.indexes.map(stampOf)}@${corpus.synonyms ? stampOf(corpus.synonyms) : ''}(${corpus.entityCount},${words};${added})`,
       estimate: ids.size,
       isExact: true,
       cost: BITMAP_COST,
@@ -49,13 +49,10 @@ export const SEARCH_FILTERS: Translators<Entities, Formula> = {
 };
 
 /** A query with no locale searches only the fields that are not localized. */
-export function corpusOf(args: Arguments, { run, schema, index, locale, title, all }: Entities): Corpus {
+export function corpusOf(args: Arguments, { run, schema, view, locale, title, all }: Entities): Corpus {
   const fields = searchableFieldsOf(schema);
   if (fields.length === 0)
-    throw args.fault(
-      `${title} has nothing to search. Mark an attribute \`searchable: true\` in the mapping.`,
-      'not_indexed',
-    );
+    throw args.missing(`${title} has nothing to search.`, 'Mark an attribute `searchable: true` in the mapping.');
   if (locale === undefined && fields.every(({ localized }) => localized))
     throw args.fault(
       `Every searchable field of ${title} is localized. Give a locale: add entityLocaleEquals to the filter.`,
@@ -63,11 +60,11 @@ export function corpusOf(args: Arguments, { run, schema, index, locale, title, a
   const spoken = locale ?? schema.search?.language ?? '';
   return {
     run,
-    indexes: (locale === undefined ? [GLOBAL] : [GLOBAL, locale]).flatMap((each) => index.texts.get(each) ?? []),
+    indexes: (locale === undefined ? [GLOBAL] : [GLOBAL, locale]).flatMap((each) => view.textIn(each) ?? []),
     language: languageOf(spoken),
-    synonyms: synonymsOf(schema.search, spoken),
-    weights: fields.map(({ weight }) => weight),
-    entityCount: all.size,
+    synonyms: synonymsOf(schema.search, spoken, run),
+    weights: view.searchWeights,
+    entityCount: (view.visible ?? all).size,
   };
 }
 

@@ -23,7 +23,7 @@ export const HIGHLIGHT_CONTENTS: Translators<Fetching, Content> = {
       answer.highlights ??= {};
       for (const field of fields) {
         const locale = field.localized ? (entities.locale as string) : GLOBAL;
-        const index = entities.index.texts.get(locale);
+        const index = entities.view.textIn(locale);
         const spansInText = (text: string) =>
           merge(
             searches.flatMap((search) => matchesIn(text, search, index ? search.corpus.indexes.indexOf(index) : -1)),

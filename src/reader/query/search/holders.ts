@@ -123,7 +123,7 @@ export class HolderFinder {
     const near: number[] = [];
     for (const [at, phrase] of phrases.entries()) {
       for (const id of (within ? intersect(within, candidates[at]) : candidates[at]).toUint32Array()) {
-        const kind = phrase.findIn(indexes[at].column, id);
+        const kind = phrase.findIn(indexes[at], id);
         if (kind === NOT_FOUND) continue;
         all.push(id);
         if (isNear(kind)) near.push(id);

@@ -3,16 +3,21 @@ import type { FacetDictionary } from '../../../common/index/facet-dictionary.ts'
 import { EMPTY_TEXT_INDEX, type TextIndex, TextIndexWriter } from '../../../common/index/text-index.ts';
 import { isConstraint } from '../../../common/language/tree.ts';
 import type { Key } from '../../../common/model/key.ts';
+import { keep } from '../../../common/structures/bitmap.ts';
 import { languageOf } from '../../../common/text/language.ts';
 import { type Arguments, readAll } from '../arguments.ts';
+import { keysOf } from '../referenced.ts';
+import { stampOf } from '../stamp.ts';
 import type { Edges } from '../subject.ts';
 import { withWordsDropped } from './drop-words.ts';
 import { readMatching } from './fulltext.ts';
+import { visiblePartOf } from './visible-text.ts';
 
-const known = new WeakMap<FacetDictionary, { keys: readonly Key[]; index: TextIndex }>();
+const known = new WeakMap<FacetDictionary, TextIndex>();
 
 /** Undefined unless the facets are such keys, and the filter is one `fulltext`. */
-export function keysByLabel({ run, schema, index, locale }: Edges, filterBy: Arguments): Set<Key> | undefined {
+export function keysByLabel(edges: Edges, filterBy: Arguments): Set<Key> | undefined {
+  const { run, schema, index, locale, owner } = edges;
   const { next } = filterBy;
   const isSearch = isConstraint(next) && next.name === 'fulltext';
   if (!isSearch || schema.target.collection !== null || String(schema.target.key) !== 'string') return undefined;
@@ -20,24 +25,28 @@ export function keysByLabel({ run, schema, index, locale }: Edges, filterBy: Arg
   const { dictionary } = index.facets;
   const labels = known.get(dictionary) ?? indexLabels(dictionary);
   known.set(dictionary, labels);
+  // The dictionary also has facets that no entity has any more, and those of entities that a token hides.
+  const held = keep(dictionary.ends.all.toUint32Array(), (facet) => edges.isHeld(facet));
+  const name = `@${stampOf(labels)}@${stampOf(owner.view.visible ?? labels)}`;
   const corpus = {
     run,
-    indexes: [labels.index],
+    indexes: [held.size === dictionary.size ? labels : visiblePartOf(labels, held, 0, run.cache, name)],
     language: languageOf(locale),
     synonyms: undefined,
     weights: [1],
-    entityCount: labels.keys.length,
+    entityCount: held.size,
   };
   const { options, matching } = readAll(constraint, (args) => readMatching(args, corpus));
   // Labels have no order of relevance, so for them a partial match is one with words dropped.
   const isLenient = options.includes('DROP_WORDS') || options.includes('PARTIAL_MATCHES');
   const { ids } = isLenient ? withWordsDropped(matching).matching : matching;
-  return new Set(ids.toArray().map((id) => labels.keys[id]));
+  return new Set(keysOf({ keys: dictionary.ends.targets }, ids));
 }
 
-function indexLabels({ layout }: FacetDictionary): { keys: readonly Key[]; index: TextIndex } {
-  const keys = layout.groups.flatMap(({ facets }) => facets.map(({ key }) => key));
+/** Its ids are the numbers of the facets. */
+function indexLabels({ size, ends }: FacetDictionary): TextIndex {
   const writer = new TextIndexWriter(EMPTY_TEXT_INDEX);
-  for (const [id, key] of keys.entries()) writer.update(id, new Map([[0, key as string]]));
-  return { keys, index: writer.finish() };
+  for (let facet = 0; facet < size; facet++)
+    writer.update(facet, new Map([[0, ends.targets.column.get(facet) as string]]));
+  return writer.finish();
 }

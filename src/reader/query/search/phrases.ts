@@ -1,7 +1,7 @@
 // Finds a phrase in an entity's words, as the text index's column has them.
-import { FOLLOWING, JOINED, KIND_MASK, NUMBER_SHIFT } from '../../../common/index/text-index.ts';
-import type { ListColumn } from '../../../common/structures/list-column.ts';
+import { FOLLOWING, isInFields, JOINED, KIND_MASK, NUMBER_SHIFT } from '../../../common/index/text-index.ts';
 import { PAGE_BITS, PAGE_MASK } from '../../../common/structures/pages.ts';
+import type { SearchedText } from '../version.ts';
 import type { Expansion } from './expand.ts';
 import { EXACT, isNear, type MatchKind } from './match-kinds.ts';
 import { lookFor, nextWanted } from './word-filter.ts';
@@ -38,7 +38,7 @@ export class Phrase {
   }
 
   /** EXACT if the entity has the phrase at no distance, else some farther kind, or NOT_FOUND. */
-  findIn(column: ListColumn, id: number): MatchKind {
+  findIn({ column, hiddenFields = 0 }: SearchedText, id: number): MatchKind {
     this.firstWords ??= [...this.words[0].keys()];
     lookFor(this.firstWords);
     const { starts, items } = column[id >>> PAGE_BITS];
@@ -46,7 +46,7 @@ export class Phrase {
     let found = NOT_FOUND;
     for (let at = nextWanted(items, starts[id & PAGE_MASK], limit); at < limit; at = nextWanted(items, at + 1, limit)) {
       const kind = this.matchAt(items, at, limit);
-      if (kind === NOT_FOUND) continue;
+      if (kind === NOT_FOUND || (hiddenFields !== 0 && isInFields(items[at], hiddenFields))) continue;
       if (isNear(kind)) return EXACT;
       found = kind;
     }

@@ -35,7 +35,7 @@ export const SEARCH_ORDERS: Translators<Entities, SortKey> = {
       const score = rounded(ranking.score * factor);
       return { ...ranking, score, ...(boost && { boost: rounded(factor) }), ...key.explain?.(id) };
     };
-    return { ...key, explain, isRelevance: true };
+    return { ...key, explain, relevance: nearness ? 'hybrid' : 'plain' };
   },
 };
 

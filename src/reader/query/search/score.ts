@@ -5,6 +5,7 @@ import {
   FIELD_MASK,
   FIELD_SHIFT,
   FOLLOWING,
+  isInFields,
   JOINED,
   KIND_MASK,
   NUMBER_SHIFT,
@@ -150,9 +151,11 @@ export class Scorer {
     const start = starts[id & PAGE_MASK];
     const limit = starts[(id & PAGE_MASK) + 1];
     const mask = first.length - 1;
+    const { hiddenFields = 0 } = index;
     let openField = -1;
     lookFor(numbers);
     for (let at = nextWanted(items, start, limit); at < limit; at = nextWanted(items, at + 1, limit)) {
+      if (hiddenFields !== 0 && isInFields(items[at], hiddenFields)) continue;
       const number = items[at] >>> NUMBER_SHIFT;
       for (let link = first[number & mask]; link !== 0; link = next[link]) {
         if (numbers[link] !== number) continue;

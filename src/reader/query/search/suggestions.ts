@@ -1,4 +1,3 @@
-import type { TextIndex } from '../../../common/index/text-index.ts';
 import { LIMITS } from '../../../common/language/limits.ts';
 import type { Suggestion } from '../../../common/model/answer.ts';
 import { GLOBAL } from '../../../common/model/entity.ts';
@@ -13,6 +12,7 @@ import type { Filter } from '../filter/plan.ts';
 import { firstInOrder } from '../order/sort.ts';
 import { stampOf } from '../stamp.ts';
 import type { Entities } from '../subject.ts';
+import type { SearchedText } from '../version.ts';
 import type { Corpus } from './corpus.ts';
 import { corpusOf, readSearchText } from './fulltext.ts';
 import { match } from './matching.ts';
@@ -91,7 +91,7 @@ function wordsWith({ run, indexes }: Corpus, prefix: string): readonly Counted[]
 }
 
 /** In any spelling. */
-function holdersOf({ vocabulary, holders }: TextIndex, word: string): Bitmap {
+function holdersOf({ vocabulary, holders }: SearchedText, word: string): Bitmap {
   const numbers: number[] = [];
   forEachSpelling(vocabulary, word, (_text, _spelling, number) => numbers.push(number));
   return holders.idsOf(numbers);

@@ -2,9 +2,12 @@
 // in all the ways that it finds a word of the catalog.
 import type { SearchSchema } from '../../../common/model/schema.ts';
 import { Tree } from '../../../common/structures/tree.ts';
-import { type Language, languageCodeOf } from '../../../common/text/language.ts';
+import type { Language } from '../../../common/text/language.ts';
 import { keyOf, type Spelt, wordsOf } from '../../../common/text/words.ts';
+import { isForLocale, isInForce } from '../rules/rows.ts';
+import { type SynonymRows, synonymRowsOf } from '../rules/synonym-rows.ts';
 import type { Run } from '../run.ts';
+import { stampOf } from '../stamp.ts';
 import { Allow, expand } from './expand.ts';
 import { type MatchKind, SYNONYM } from './match-kinds.ts';
 import type { Term } from './terms.ts';
@@ -28,18 +31,26 @@ export interface Synonyms {
   readonly entries: ReadonlyMap<number, readonly Entry[]>;
 }
 
-const known = new WeakMap<SearchSchema, Map<string, Synonyms>>();
+/** By the rows of synonyms or, with none, by the settings. Then by which of their groups apply. */
+const known = new WeakMap<SynonymRows | SearchSchema, Map<string, Synonyms>>();
 
-/** Those of the locale, of its language, and of all locales. */
-export function synonymsOf(search: SearchSchema | undefined, locale: string): Synonyms | undefined {
-  const applies = (each: string) => each === '' || each === locale || each === languageCodeOf(locale);
-  const lists = search?.synonyms.filter((list) => applies(list.locale) && list.groups.length > 0) ?? [];
-  if (!search || lists.length === 0) return undefined;
-  const byLists = known.get(search) ?? new Map<string, Synonyms>();
-  const name = JSON.stringify(lists.map((list) => list.locale));
-  const synonyms = byLists.get(name) ?? indexSynonyms(lists.flatMap(({ groups }) => groups));
-  known.set(search, byLists.set(name, synonyms));
-  return synonyms;
+/** Those of the mapping and of the shop's own rows: for the locale, for its language, and for all locales. */
+export function synonymsOf(search: SearchSchema | undefined, locale: string, run: Run): Synonyms | undefined {
+  if (!search) return undefined;
+  const lists = search.synonyms.filter((list) => isForLocale(list.locale, locale) && list.groups.length > 0);
+  const rows = search.synonymsFrom ? synonymRowsOf(run.wholeCollection(search.synonymsFrom)) : undefined;
+  const rowLocales = rows?.locales.filter((each) => isForLocale(each, locale)) ?? [];
+  if (lists.length === 0 && rowLocales.length === 0) return undefined;
+
+  const inForce = rows?.timed.map((group) => Number(isInForce(group, run.now))).join('');
+  const name = JSON.stringify([stampOf(search), lists.map((list) => list.locale), rowLocales, inForce]);
+  const byGroups = known.get(rows ?? search) ?? new Map<string, Synonyms>();
+  known.set(rows ?? search, byGroups);
+  if (!byGroups.has(name)) {
+    const ofRows = rows?.groups.filter((group) => rowLocales.includes(group.locale) && isInForce(group, run.now)) ?? [];
+    byGroups.set(name, indexSynonyms([...lists.flatMap(({ groups }) => groups), ...ofRows.map(({ texts }) => texts)]));
+  }
+  return byGroups.get(name);
 }
 
 function indexSynonyms(groups: readonly (readonly string[])[]): Synonyms {

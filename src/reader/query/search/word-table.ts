@@ -1,6 +1,7 @@
 // For each word of one text index, the readings that may begin with it.
-import type { TextIndex } from '../../../common/index/text-index.ts';
+
 import type { Language } from '../../../common/text/language.ts';
+import type { SearchedText } from '../version.ts';
 import type { FoundReading } from './holders.ts';
 import type { MatchKind } from './match-kinds.ts';
 import { forEachSpelling, type Vocabulary } from './vocabulary.ts';
@@ -11,7 +12,7 @@ const knownPurposeWords = new WeakMap<Vocabulary, { language: Language; numbers:
 
 /** A chained hash table. The lists are by link, and link 0 ends a chain. */
 export interface WordTable {
-  readonly index: TextIndex;
+  readonly index: SearchedText;
   /** The first link of each chain, by the low bits of the word's number. */
   readonly first: readonly number[];
   readonly next: readonly number[];
@@ -26,7 +27,7 @@ export interface WordTable {
 
 /** Words that are farther than `maxKind` are left out. */
 export function wordTableOf(
-  index: TextIndex,
+  index: SearchedText,
   indexAt: number,
   readings: readonly FoundReading[],
   language: Language,

@@ -9,7 +9,7 @@ import { intersect } from '../../../common/structures/bitmap.ts';
 import { directionOf, meanOf } from '../../../common/structures/vector-column.ts';
 import type { Arguments, Translators } from '../arguments.ts';
 import { byNumbers, type SortKey } from '../order/sort.ts';
-import { type Entities, indexedAttributeAt } from '../subject.ts';
+import { checkUse, type Entities, indexedAttributeAt, selfTarget } from '../subject.ts';
 import { Nearness } from './nearness.ts';
 
 export const VECTOR_ORDERS: Translators<Entities, SortKey> = {
@@ -29,6 +29,7 @@ export function readNearestTo(args: Arguments, entities: Entities): Nearness {
   const { name, dimensions } = entities.schema.attributes[fieldIndex];
   if (dimensions === undefined)
     throw args.fault(`The attribute ${show(name)} is no vector. Name one of \`type: 'vector'\`.`, 'not_indexed');
+  checkUse(args, entities, entities.schema.attributes[fieldIndex], 'filter');
   const { index } = indexedAttributeAt(fieldIndex, entities, args);
   const direction = isConstraint(args.next)
     ? readDirectionOfEntities(args, entities, index, dimensions)
@@ -57,7 +58,7 @@ function readDirectionOfEntities(args: Arguments, entities: Entities, index: Att
   const constraint = args.inner('a vector');
   if (constraint.name !== 'entityPrimaryKeyInSet')
     throw args.fault(`Expected a vector or entityPrimaryKeyInSet, but got the constraint ${show(constraint.name)}.`);
-  const { ids } = entities.filter(constraint);
+  const { ids } = entities.matching(selfTarget(entities), [constraint], args);
   if (ids.size > LIMITS.pageSize) throw args.fault(`It takes at most ${LIMITS.pageSize} keys.`, 'limit_exceeded');
   return directionOf(meanOf(index.vectors, intersect(ids, index.present).toArray(), dimensions));
 }

@@ -1,6 +1,6 @@
 // Files that people write.
 import { readFileSync } from 'node:fs';
-import { codeOf, LiveshelfError, messageOf } from '../common/model/errors.ts';
+import { codeOf, LiveshelfError, messageOf } from '../model/errors.ts';
 
 /** `what` is for messages, such as "the mapping". */
 export function readText(path: string, what: string): string {

@@ -1,0 +1,62 @@
+// Admits the requests that come with no key, on a server that takes tokens: by origin, token and rate.
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { LiveshelfError, show } from '../../common/model/errors.ts';
+import { type Access, bearerIn, isOwnOrigin, type Keys, type Need } from '../access.ts';
+import { RateLimit } from './rate-limit.ts';
+import { TokenKeys } from './token-keys.ts';
+import { Tokens } from './tokens.ts';
+
+const PREFLIGHT_HEADERS = {
+  'access-control-allow-methods': 'POST',
+  'access-control-allow-headers': 'authorization, content-type',
+  'access-control-max-age': '7200',
+};
+
+export class Browsers {
+  private readonly tokens: Tokens;
+  private readonly rateLimit = new RateLimit();
+  private readonly origins: readonly string[];
+
+  constructor(
+    settings: Keys,
+    private readonly access: Access,
+    onFault: (message: string) => void,
+  ) {
+    this.tokens = new Tokens(new TokenKeys(settings, onFault));
+    this.origins = settings.corsOrigin ?? [];
+  }
+
+  /** Gives the request its grant, or throws. It answers a browser's preflight itself, and then gives false. */
+  async admit(need: Need, request: FastifyRequest, reply: FastifyReply): Promise<boolean> {
+    const { headers, method } = request;
+    const { origin } = headers;
+    const isListed = origin !== undefined && (this.origins.includes(origin) || this.origins.includes('*'));
+    const isPreflight = method === 'OPTIONS' && origin !== undefined;
+    const token = bearerIn(headers);
+    // A request with a key never comes here, so no page of another origin can read what a key has asked for.
+    if (isListed && (need === 'token' || isPreflight))
+      reply.headers({ 'access-control-allow-origin': origin, vary: 'origin' });
+    if (isPreflight) {
+      if (!isListed) throw unlisted(origin);
+      reply.code(204).headers(PREFLIGHT_HEADERS).send();
+      return false;
+    }
+    if (need === 'none' || !token?.includes('.')) {
+      if (need === 'token' && isListed)
+        throw new LiveshelfError('unauthorized', 'This needs a token. Send one as "authorization: Bearer TOKEN".');
+      this.access.check(need, headers);
+      return true;
+    }
+
+    const { grant, subject } = await this.tokens.verify(token);
+    if (need !== 'token') throw new LiveshelfError('forbidden', 'A token is only for queries. This route needs a key.');
+    if (origin !== undefined && !isListed && !isOwnOrigin(headers)) throw unlisted(origin);
+    this.rateLimit.take(subject, grant.limits.requestsPerSecond);
+    request.grant = grant;
+    return true;
+  }
+}
+
+function unlisted(origin: string): LiveshelfError {
+  return new LiveshelfError('forbidden', `Pages of ${show(origin)} may not ask. Name that origin in --cors-origin.`);
+}
