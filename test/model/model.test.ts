@@ -120,7 +120,11 @@ test('the predicted impact of a facet equals the count after selecting it', asyn
   let checked = 0;
   while (checked < 3000) {
     const { query, now } = randomQuery(d, 150);
-    const rules = query.require.filter((each) => /^(facetGroups|priceType|collapseBy)/.test(Object.keys(each)[0]));
+    // There a click does more than to add one facet.
+    if (/exclusivity|includingChildren/i.test(JSON.stringify(query))) continue;
+    const rules = query.require.filter((each) =>
+      /^(facetGroups|facetCalc|priceType|collapseBy)/.test(Object.keys(each)[0]),
+    );
     const { facets, total } = ask({ ...query, require: [...rules, { facetSummary: ['IMPACT'] }] }, now);
     for (const { reference, values } of facets) {
       for (const { key, impact } of values) {

@@ -1,4 +1,5 @@
 // Random valid queries in the JSON notation. They know the world's schema and pools, and nothing of its entities.
+import { GAP_CONDITIONS } from './naive/paging.ts';
 import { ATTRIBUTES, KEYS, LISTS, LOCALES, moment, REFERENCES, SCALARS, WORDS } from './world.ts';
 
 const c = (name, ...args) => ({ [name]: args });
@@ -51,6 +52,7 @@ export function randomQuery(d, size) {
     const inner = () => logic(leaf, depth - 1);
     return oneOf(
       () => c('not', inner()),
+      () => c('hide', ...times(1, 2, inner)),
       () => c('or', ...times(1, 3, inner)),
       () => c('and', ...times(1, 2, inner)),
     );
@@ -67,14 +69,21 @@ export function randomQuery(d, size) {
     return logic(() => oneOf(...leaves), 2);
   };
   const facetHaving = () => {
-    const name = pick([...FACETED, 'options', 'options']);
-    return c('facetHaving', name, chance(0.85) ? listed(REFERENCES[name].to) : onEdge(name));
+    const name = pick([...FACETED, 'options', 'options', 'shelves']);
+    if (name !== 'shelves') return c('facetHaving', name, chance(0.85) ? listed(REFERENCES[name].to) : onEdge(name));
+    const children = [
+      ...maybe(0.5, () => c('includingChildren')),
+      ...maybe(0.3, () => c('includingChildrenHaving', plain('Category'))),
+      ...maybe(0.3, () => c('includingChildrenExcept', plain('Category'))),
+    ];
+    return c('facetHaving', name, chance(0.6) ? listed('Category') : onEdge(name), ...children);
   };
   const within = () => {
     const options = [
       ...maybe(0.2, () => c('directRelation')),
       ...maybe(0.2, () => c('excluding', chance(0.7) ? listed('Category') : plain('Category'))),
       ...maybe(0.15, () => c('having', plain('Category'))),
+      ...maybe(0.2, () => c('anyHaving', plain('Category'))),
     ];
     const [self, subject] = type === 'Category' ? ['Self', []] : ['', ['categories']];
     if (chance(0.25)) return c(`hierarchyWithinRoot${self}`, ...subject, ...options);
@@ -135,13 +144,17 @@ export function randomQuery(d, size) {
     const sortable = usable(attributes).filter(([, spec]) => !spec.array && !spec.range);
     if (sortable.length === 0 || chance(0.15)) {
       return oneOf(
-        () => c('entityPrimaryKeyNatural', ...direction()),
+        () => c(`entityPrimaryKey${pick(['Natural', 'Alphanumeric'])}`, ...direction()),
         () => c('entityPrimaryKeyExact', ...keysOf(of, 9)),
       );
     }
     const [name, spec] = pick(sortable);
     if (chance(0.15)) return c('attributeSetExact', name, ...times(1, 5, () => literal(spec)));
-    return c('attributeNatural', name, ...direction());
+    return c(
+      chance(spec.type === 'string' ? 0.5 : 0.9) ? 'attributeNatural' : 'attributeAlphanumeric',
+      name,
+      ...direction(),
+    );
   };
   const orderOf = (of) => times(1, 2, () => valueOrder(ATTRIBUTES[of], of));
   const edgeOrder = (name) => {
@@ -154,8 +167,37 @@ export function randomQuery(d, size) {
     if (isPriced && chance(0.5))
       return chance(0.7) ? c('priceNatural', ...direction()) : c('priceDiscount', ...direction(), ...lists());
     const name = pick(Object.keys(REFERENCES));
-    if (type === 'Product' && chance(0.25)) return c('referenceProperty', name, ...times(1, 2, () => edgeOrder(name)));
-    return valueOrder(ATTRIBUTES[type], type);
+    if (type === 'Product' && chance(0.2)) return c('referenceProperty', name, ...times(1, 2, () => edgeOrder(name)));
+    if (type === 'Product' && chance(0.2))
+      return byTarget(pick(['categories', 'categories', 'links', 'sellers', 'shelves']));
+    return chance(0.15) ? promotion() : valueOrder(ATTRIBUTES[type], type);
+  };
+  const byTarget = (name) => {
+    const orders = orderOf(REFERENCES[name].to);
+    const way = maybe(0.7, () => pick(['DEPTH_FIRST', 'BREADTH_FIRST']));
+    const first = chance(0.4)
+      ? c('pickFirstByEntityProperty', ...orders)
+      : c('traverseByEntityProperty', ...way, ...orders);
+    return c('referenceProperty', name, first, ...times(0, 2, () => edgeOrder(name)));
+  };
+  const some = () => (chance(0.4) ? listed(type, 9) : plain(type));
+  const promotion = () => c(pick(['boost', 'bury']), ...times(1, 2, some));
+  const segment = () =>
+    c(
+      'segment',
+      ...maybe(0.6, () => c('entityHaving', some())),
+      c('orderBy', ...times(1, 2, sortKey)),
+      ...maybe(0.8, () => c('limit', d.between(1, 4))),
+    );
+  const orderBy = () => [
+    ...maybe(0.15, () => [...times(0, 2, promotion), c('segments', ...times(1, 3, segment))]).flat(),
+    ...times(0, 2, sortKey),
+    ...times(0, pick([0, 0, 3]), () => c('pin', d.between(1, 9), chance(0.7) ? listed(type, 9) : some())),
+  ];
+  const paging = (last, size) => {
+    if (chance(0.4)) return c('strip', d.below(6 * last), d.below(3 * size));
+    const gap = () => c('gap', d.below(4), pick(Object.keys(GAP_CONDITIONS)));
+    return c('page', d.between(1, last), d.below(size), ...maybe(0.3, () => c('spacing', ...times(1, 2, gap))));
   };
 
   const stopAt = () =>
@@ -173,8 +215,10 @@ export function randomQuery(d, size) {
       ...maybe(0.4, () => c('orderBy', edgeOrder(name))),
       ...maybe(to && depth > 0 ? 0.5 : 0, () => c('entityFetch', ...contents(to, depth - 1))),
       ...maybe(groupedBy ? 0.4 : 0, () => c('entityGroupFetch', ...contents(groupedBy, 0))),
+      ...maybe(0.3, () => paging(pick([1, 2]), 4)),
     ];
-    return c(pick(['referenceContent', 'referenceContentWithAttributes']), name, ...parts);
+    const which = maybe(0.3, () => pick(['ANY', 'EXISTING']));
+    return c(pick(['referenceContent', 'referenceContentWithAttributes']), ...which, name, ...parts);
   };
   const contents = (of, depth) => {
     const named = () => c('attributeContent', ...times(1, 3, () => pick(usable(ATTRIBUTES[of]))[0]));
@@ -199,11 +243,25 @@ export function randomQuery(d, size) {
   };
   const summary = () => {
     const depth = pick(['COUNTS', 'IMPACT', 'IMPACT']);
-    if (chance(0.6)) return c(pick(['facetSummary', 'referenceSummary']), depth);
+    const limits = [
+      ...maybe(0.4, () => c('limit', d.below(4))),
+      ...maybe(0.2, () => c('groupLimit', d.below(3))),
+      ...maybe(0.2, () => c('keepRequested')),
+    ];
+    const byCount = (order) => {
+      const isRefined = order === 'orderBy' && depth === 'IMPACT' && chance(0.5);
+      return maybe(0.5, () => c(isRefined ? 'facetRefinedCount' : 'facetCount', ...direction()));
+    };
+    if (chance(0.5))
+      return c(pick(['facetSummary', 'referenceSummary']), depth, c('orderBy', ...byCount('orderBy')), ...limits);
+    if (chance(0.2)) {
+      const order = c('orderBy', ...byCount('orderBy'), valueOrder({}, null));
+      return c('facetSummaryOfReference', 'colours', depth, order, ...limits.filter((limit) => !limit.groupLimit));
+    }
     const name = pick(['options', 'sellers']);
     const listing = (of, [filter, order, fetch]) => [
       ...maybe(0.3, () => c(filter, plain(of))),
-      ...maybe(0.4, () => c(order, ...orderOf(of))),
+      ...maybe(0.5, () => c(order, ...byCount(order), ...orderOf(of))),
       ...maybe(0.3, () => c(fetch, ...contents(of, 0))),
     ];
     const ofFacets = listing(REFERENCES[name].to, ['filterBy', 'orderBy', 'entityFetch']);
@@ -212,6 +270,7 @@ export function randomQuery(d, size) {
       name,
       depth,
       ...ofFacets,
+      ...limits,
       ...listing('Group', ['filterGroupBy', 'orderGroupBy', 'entityGroupFetch']),
     );
   };
@@ -220,8 +279,15 @@ export function randomQuery(d, size) {
     const groups = maybe(REFERENCES[name].groupedBy ? 0.8 : 0, () =>
       c('filterBy', chance(0.7) ? listed('Group', 2) : plain('Group')),
     );
-    return c(`facetGroups${pick(['Conjunction', 'Disjunction', 'Negation'])}`, name, ...groups);
+    const level = maybe(0.4, () => pick(['WITH_DIFFERENT_FACETS_IN_GROUP', 'WITH_DIFFERENT_GROUPS']));
+    return c(
+      `facetGroups${pick(['Conjunction', 'Disjunction', 'Negation', 'Exclusivity'])}`,
+      name,
+      ...level,
+      ...groups,
+    );
   };
+  const relation = () => pick(['CONJUNCTION', 'DISJUNCTION', 'NEGATION', 'EXCLUSIVITY']);
   const menus = () => {
     const figures = () => times(0, 2, () => pick(['CHILDREN_COUNT', 'QUERIED_ENTITY_COUNT']));
     const shown = () => [
@@ -244,13 +310,16 @@ export function randomQuery(d, size) {
     ];
     return type === 'Category' ? c('hierarchyOfSelf', ...parts) : c('hierarchyOfReference', 'categories', ...parts);
   };
-  const shape = () => [d.between(1, 14), ...maybe(0.7, () => pick(['STANDARD', 'OPTIMIZED']))];
+  const shape = () => [
+    d.between(1, 14),
+    ...maybe(0.7, () => pick(['STANDARD', 'OPTIMIZED', 'EQUALIZED', 'EQUALIZED_OPTIMIZED'])),
+  ];
   const numbers = type === 'Product' ? ['rank', 'rating', 'big', '__proto__'] : ['rank'];
   const charted = type === 'Product' ? [...numbers, 'born', 'seen'] : numbers;
   const shared = ['rank', 'shown', ...(hasLocale ? ['title'] : [])];
   if (type === 'Product') shared.push('brand', 'categories', 'links', 'options', 'code', 'big');
   const require = [
-    ...maybe(0.8, () => (chance(0.6) ? c('page', d.between(1, 2), d.below(9)) : c('strip', d.below(12), d.below(25)))),
+    ...maybe(0.8, () => paging(pick([1, 2, 4]), 9)),
     ...maybe(0.5, () => c('entityFetch', ...contents(type, 1))),
     ...maybe(0.3, () => c('priceType', pick(['WITH_TAX', 'WITHOUT_TAX']))),
     ...maybe(0.3, () => c('collapseBy', pick(shared))),
@@ -259,9 +328,11 @@ export function randomQuery(d, size) {
     ...maybe(0.3, () => c('attributeMeasures', ...times(1, 2, () => pick(numbers)))),
     ...maybe(isPriced ? 0.5 : 0, () => c('priceHistogram', ...shape())),
     ...(type === 'Product' ? [...maybe(0.5, summary), ...times(0, pick([0, 3]), rule)] : []),
+    ...maybe(0.15, () => c('facetCalculationRules', relation(), relation())),
   ];
+  const head = chance(0.1) ? { head: [c('label', pick(WORDS), d.below(9))] } : {};
   return {
-    query: { collection: type, filterBy, orderBy: times(0, 2, sortKey), require },
+    query: { collection: type, filterBy, ...head, orderBy: orderBy(), require },
     now: Date.parse(moment(d.below(12))),
   };
 }

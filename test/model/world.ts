@@ -17,6 +17,13 @@ export const WORDS = [
   'Äb',
   'ch',
   'h',
+  'a10',
+  'a2',
+  'a 2.25b',
+  'a2.5',
+  '-3',
+  '1,5',
+  '1,250',
   "o'k",
   '😀',
   '\uffff',
@@ -24,7 +31,7 @@ export const WORDS = [
 ];
 export const LOCALES = ['en', 'cs', 'de'];
 export const LISTS = ['basic', 'vip', 'sale', 'msrp'];
-export const COLOURS = ['red', 'green', 'blue', '__proto__'];
+export const COLOURS = ['red', 'green', 'red 10', 'red 9', '__proto__'];
 
 /** Beyond 2^53 an integer is a string. */
 export const integerJson = (n) => (Number.isSafeInteger(Number(n)) ? Number(n) : String(n));
@@ -81,6 +88,7 @@ export const REFERENCES = {
   links: { to: 'Product', most: 3, attributes: { kind: { type: 'boolean' }, strength: { type: 'integer' } } },
   options: { to: 'Option', groupedBy: 'Group', faceted: true, most: 6, attributes: {} },
   sellers: { to: 'Brand', groupedBy: 'Group', faceted: true, most: 2, attributes: { stock: { type: 'integer' } } },
+  shelves: { to: 'Category', faceted: true, most: 2, attributes: {} },
 };
 
 export const mapValues = (object, map) =>

@@ -1,11 +1,11 @@
 import { REFERENCES } from '../world.ts';
-import { collapsed } from './collapse.ts';
+import { arranged } from './arrangement.ts';
 import { summaryOf } from './facets.ts';
 import { bodyOf } from './fetch.ts';
 import { distanceOf, resultOf } from './filter.ts';
 import { menusOf } from './menus.ts';
 import { attributeHistogramOf, measuresOf, priceHistogramOf } from './numbers.ts';
-import { byKey, comparatorOf } from './order.ts';
+import { pageOf } from './paging.ts';
 import { allNamed, named, nameOf, opened } from './values.ts';
 
 /** The answer, but for versions. */
@@ -23,26 +23,31 @@ export function naiveAnswer(world, { collection: type, filterBy, orderBy, requir
   const scope = { world: { ...world }, now, type, locale, terms, rules: require, conjuncts: [...fixed, ...chosen] };
   const filter = { fixed, chosen };
 
-  const matches = byKey(resultOf(scope, fixed, chosen)).sort(comparatorOf(scope, orderBy));
-  const result = collapsed(scope, matches);
-  const [number, size] = named(require, 'page') ?? [1, 20];
-  const [offset, length] = named(require, 'strip') ?? [(number - 1) * size, size];
+  const matches = resultOf(scope, fixed, chosen);
+  const { results, pinned } = arranged(scope, matches, orderBy);
+  const { items, pageCount } = pageOf(results, require) ?? { items: results.slice(0, 20) };
   const reach = named(fixed, 'referenceReachable');
-  const entities = result.slice(offset, offset + length).map((entity) => ({
+  const entities = items.map((entity) => ({
     ...bodyOf(scope, entity, named(require, 'entityFetch')),
     distance: reach && distanceOf(scope, entity, reach),
+    pinned: pinned.includes(entity) || undefined,
   }));
 
   const asked = (name, work) => named(require, name) && work(named(require, name));
   const byName = (names, work) => Object.fromEntries(names.map((name) => [name, work(name)]));
   const faceted = Object.keys(REFERENCES).filter((name) => REFERENCES[name].faceted);
-  const ofAll = (args) => faceted.flatMap((reference) => summaryOf(scope, filter, reference, args));
-  const ofOne = (args) => summaryOf(scope, filter, args[0], args);
-  const charted = (args) => args.slice(1).filter((name) => name !== 'STANDARD' && name !== 'OPTIMIZED');
+  const ofAll = (args) => faceted.map((reference) => summaryOf(scope, filter, reference, args));
+  const ofOne = (args) => [summaryOf(scope, filter, args[0], args)];
+  const summaries =
+    asked('facetSummary', ofAll) ?? asked('referenceSummary', ofAll) ?? asked('facetSummaryOfReference', ofOne);
+  const limited = summaries?.filter(({ more }) => more !== undefined).map(({ reference, more }) => [reference, more]);
+  const charted = (args) => args.slice(1).filter((name) => !/^(STANDARD|OPTIMIZED|EQUALIZED)/.test(name));
   return {
-    total: result.length,
+    total: results.length,
+    pageCount,
     entities,
-    facets: asked('facetSummary', ofAll) ?? asked('referenceSummary', ofAll) ?? asked('facetSummaryOfReference', ofOne),
+    facets: summaries?.flatMap(({ shown }) => shown),
+    moreFacetGroups: limited?.length > 0 ? Object.fromEntries(limited) : undefined,
     priceHistogram: asked('priceHistogram', (args) => priceHistogramOf(scope, filter, args)),
     attributeHistograms: asked('attributeHistogram', (args) =>
       byName(charted(args), (name) => attributeHistogramOf(scope, filter, args, name)),

@@ -1,30 +1,58 @@
 import { REFERENCES } from '../world.ts';
 import { collapsed } from './collapse.ts';
 import { bodyAt } from './fetch.ts';
-import { facetsOf, hasFacet, hasRule, isPicked, resultOf, selectionsOf } from './filter.ts';
-import { byEntity, byKey } from './order.ts';
-import { named } from './values.ts';
+import {
+  childrenTicked,
+  facetsOf,
+  hasFacet,
+  hasRule,
+  includesChildren,
+  isPicked,
+  resultOf,
+  selectionsOf,
+} from './filter.ts';
+import { byEntity, byKey, comparatorOf } from './order.ts';
+import { allNamed, argsOf, named, nameOf, related, sameKey } from './values.ts';
 
-/** The impact is found by selecting the facet and running the filter again. */
+const isByCount = (order) => /^facet(Refined)?Count$/.test(nameOf(order));
+
+/** Gives the items that a summary shows, and how many more there are. `names` are those of its parts. */
+function listed(scope, items, type, args, names, keyOf, isKept) {
+  const [filter, orders = [], limit] = names.map((name) => named(args, name));
+  const others = orders.filter((order) => !isByCount(order));
+  const ofKeys = (a, b) => comparatorOf(related(scope, type), others)({ key: keyOf(a) }, { key: keyOf(b) });
+  const [byCount = limit && orders.length === 0 ? { facetCount: [] } : null] = orders.filter(isByCount);
+  const numberOf = (item) => (nameOf(byCount) === 'facetCount' ? item.count : item.impact.refinedCount);
+  const all = items
+    .filter((item) => !filter || isPicked(scope, type, keyOf(item), filter))
+    .sort(others.length === 0 ? () => 0 : type ? byEntity(scope, type, others, keyOf) : ofKeys)
+    .sort((a, b) => (byCount ? (numberOf(b) - numberOf(a)) * (argsOf(byCount).includes('ASC') ? -1 : 1) : 0));
+  const shown = all.filter((item, at) => !limit || at < limit[0] || isKept(item));
+  return { shown, more: limit && all.length - shown.length };
+}
+
+/** The impact is found by selecting the facet and running the filter again. Gives the groups, and how many more there are. */
 export function summaryOf(scope, { fixed, chosen }, reference, args) {
   const base = resultOf(scope, fixed, []);
   const count = (entities) => collapsed(scope, entities).length;
   const total = count(resultOf(scope, fixed, chosen));
   const selections = selectionsOf(scope, chosen);
   const selected = selections.get(reference) ?? [];
+  const ticks = allNamed(chosen, 'facetHaving').filter(([of]) => of === reference);
   const sizeWith = (keys) => count(resultOf(scope, fixed, chosen, new Map(selections).set(reference, keys)));
   const facets = byKey(facetsOf(scope, reference));
-  const arrange = (items, type, filter, order, keyOf) => {
-    const kept = items.filter(
-      (item) => !named(args, filter) || isPicked(scope, type, keyOf(item), named(args, filter)),
-    );
-    return named(args, order) ? kept.sort(byEntity(scope, type, named(args, order), keyOf)) : kept;
-  };
+  const keepsRequested = ['keepRequested', 'limit', 'groupLimit'].some((name) => named(args, name));
+  const { to } = REFERENCES[reference];
 
   const impactOf = ({ key, group }) => {
+    const clicked = [
+      String(key),
+      ...childrenTicked(scope, ticks.find((tick) => tick.some(includesChildren)) ?? [], [key]),
+    ];
     const isInGroup = (each) => facets.some((facet) => facet.group === group && String(facet.key) === each);
-    const matchCount = sizeWith([...selected, String(key)]);
-    const refinedCount = sizeWith([...selected.filter((each) => !isInGroup(each)), String(key)]);
+    const isReplaced = (each) => hasRule(scope, 'Exclusivity', reference, group, isInGroup(each) ? 0 : 1);
+    const matchCount = sizeWith([...selected.filter((each) => !isReplaced(each)), ...clicked]);
+    const refinedCount = sizeWith([...selected.filter((each) => !isInGroup(each)), ...clicked]);
     const isConjunctive = hasRule(scope, 'Conjunction', reference, group);
     const hasSense = matchCount > 0 && (isConjunctive || matchCount !== total || refinedCount > 0);
     return { matchCount, difference: matchCount - total, hasSense, refinedCount };
@@ -38,21 +66,62 @@ export function summaryOf(scope, { fixed, chosen }, reference, args) {
     ),
     requested: selected.includes(String(facet.key)),
     impact: args.includes('IMPACT') ? impactOf(facet) : undefined,
-    entity: bodyAt(scope, REFERENCES[reference].to, facet.key, named(args, 'entityFetch')),
+    entity: bodyAt(scope, to, facet.key, named(args, 'entityFetch')),
   });
+  const describeGroup = (group) => {
+    const members = facets.filter((facet) => facet.group === group);
+    const all = members.map(describe).filter(({ count, requested }) => count > 0 || (requested && keepsRequested));
+    const { shown, more } = listed(
+      scope,
+      all,
+      to,
+      args,
+      ['filterBy', 'orderBy', 'limit'],
+      ({ key }) => key,
+      ({ requested }) => requested,
+    );
+    return {
+      reference,
+      group,
+      count: count(base.filter((entity) => members.some((facet) => hasFacet(entity, reference, facet)))),
+      values: shown,
+      more,
+      groupEntity: bodyAt(scope, 'Group', group, named(args, 'entityGroupFetch')),
+    };
+  };
 
-  const groups = [...new Set(facets.map(({ group }) => group))].sort((a, b) => (a ?? 99) - (b ?? 99));
-  return arrange(groups, 'Group', 'filterGroupBy', 'orderGroupBy', (group) => group)
-    .map((group) => {
-      const members = facets.filter((facet) => facet.group === group);
-      const shown = arrange(members, REFERENCES[reference].to, 'filterBy', 'orderBy', ({ key }) => key);
-      return {
-        reference,
-        group,
-        count: count(base.filter((entity) => members.some((facet) => hasFacet(entity, reference, facet)))),
-        values: shown.map(describe).filter(({ count }) => count > 0),
-        groupEntity: bodyAt(scope, 'Group', group, named(args, 'entityGroupFetch')),
-      };
-    })
-    .filter(({ values }) => values.length > 0);
+  const filled = [...new Set(facets.map(({ group }) => group))]
+    .sort((a, b) => (a ?? 99) - (b ?? 99))
+    .map(describeGroup)
+    .filter(({ values, more }) => values.length > 0 || more > 0);
+  const hasTick = ({ group }) => facets.some((facet) => facet.group === group && selected.includes(String(facet.key)));
+  const ofGroups = REFERENCES[reference].groupedBy ? args : [];
+  const groups = listed(
+    scope,
+    filled,
+    'Group',
+    ofGroups,
+    ['filterGroupBy', 'orderGroupBy', 'groupLimit'],
+    ({ group }) => group,
+    hasTick,
+  );
+
+  const unknown = ticks
+    .map((tick) => tick.slice(1).filter((each) => !includesChildren(each)))
+    .flatMap((filters) => named(filters, 'entityPrimaryKeyInSet') ?? [])
+    .filter((key, at, keys) => keys.findIndex((each) => sameKey(each, key)) === at)
+    .filter(
+      (key) => keepsRequested && !named(args, 'filterGroupBy') && !facets.some((facet) => sameKey(facet.key, key)),
+    )
+    .filter((key) => !named(args, 'filterBy') || isPicked(scope, to, key, named(args, 'filterBy')));
+  if (unknown.length > 0 && !groups.shown.some(({ group }) => group === null))
+    groups.shown.push({ reference, group: null, count: 0, values: [], more: named(args, 'limit') && 0 });
+  for (const key of unknown) {
+    const impact = args.includes('IMPACT')
+      ? { matchCount: total, difference: 0, hasSense: false, refinedCount: 0 }
+      : undefined;
+    const entity = bodyAt(scope, to, key, named(args, 'entityFetch'));
+    groups.shown.find(({ group }) => group === null).values.push({ key, count: 0, requested: true, impact, entity });
+  }
+  return { reference, ...groups };
 }

@@ -1,6 +1,7 @@
 import { ATTRIBUTES, REFERENCES } from '../world.ts';
 import { edgeScope, passesAll, pathOf } from './filter.ts';
 import { byKey, comparatorOf } from './order.ts';
+import { pageOf } from './paging.ts';
 import { besides, inListOrder, isOnTerms, priceJson, saleOf } from './prices.ts';
 import { argsOf, entityAt, isAbsent, localesOf, named, nameOf, related } from './values.ts';
 
@@ -54,12 +55,13 @@ export function bodyOf(scope, entity, contents = []) {
       body.accompanyingPrices = parts.length > 0 ? { [args[0]]: priceJson(parts) } : {};
     }
     if (kind.startsWith('referenceContent')) {
-      const names = args.length > 0 ? [args[0]] : Object.keys(REFERENCES);
-      const lists = names.map((name) => [
-        name,
-        referencesOf(scope, entity, name, args, kind.endsWith('WithAttributes')),
-      ]);
-      body.references = Object.fromEntries(lists);
+      body.references = {};
+      for (const name of Object.keys(REFERENCES).filter((each) => args.length === 0 || args.includes(each))) {
+        const all = referencesOf(scope, entity, name, args, kind.endsWith('WithAttributes'));
+        const page = pageOf(all, args);
+        body.references[name] = page?.items ?? all;
+        if (page) body.referenceCounts = { [name]: all.length };
+      }
     }
     if (kind === 'hierarchyContent') {
       const parents = upFrom(scope, entity.key, named(args, 'stopAt')).slice(0, -1);
@@ -71,7 +73,9 @@ export function bodyOf(scope, entity, contents = []) {
 
 function referencesOf(scope, entity, name, parts, withAttributes) {
   const edges = edgeScope(scope, name);
+  const { to } = REFERENCES[name];
   return byKey(entity.references[name])
+    .filter(({ key }) => !parts.includes('EXISTING') || !to || entityAt(scope.world, to, key))
     .filter((edge) => passesAll(edges, edge, named(parts, 'filterBy') ?? []))
     .sort(comparatorOf(edges, named(parts, 'orderBy') ?? []))
     .map(({ key, group, attributes }) => ({

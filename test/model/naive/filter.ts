@@ -48,6 +48,7 @@ export function passes(scope, item, constraint) {
   if (name === 'and') return passesAll(scope, item, args);
   if (name === 'or') return args.some((each) => passes(scope, item, each));
   if (name === 'not') return !passes(scope, item, args[0]);
+  if (name === 'hide') return !passesAll(scope, item, args);
   if (name === 'attributeIs') return (attributeOf(scope, item, args[0]) === null) === (args[1] === 'NULL');
   if (name.startsWith('attribute')) {
     const [spec, value] = [specOf(scope, args[0]), attributeOf(scope, item, args[0])];
@@ -94,20 +95,51 @@ export function facetsOf(scope, reference) {
 }
 
 export function selectedBy(scope, args) {
-  const [reference, ...constraints] = args;
+  const [reference, ...all] = args;
+  const constraints = all.filter((each) => !includesChildren(each));
   return once(scope, args, () => {
     const edges = scope.world.Product.flatMap((product) => product.references[reference]);
-    const keys = edges
+    // With its children, a category counts even if no product is in it.
+    const isOnNodes = all.some(includesChildren) && /^entity(Having|PrimaryKeyInSet)$/.test(nameOf(constraints[0]));
+    const keys = (isOnNodes ? scope.world.Category.concat(edges) : edges)
       .filter((edge) => passesAll(edgeScope(scope, reference), edge, constraints))
       .map(({ key }) => String(key));
-    return [...new Set(keys)];
+    return [...new Set([...keys, ...childrenTicked(scope, all, keys)])];
   });
 }
 
-export function hasRule(scope, rule, reference, group) {
-  return allNamed(scope.rules, `facetGroups${rule}`).some(([of, filterBy]) => {
-    return of === reference && (!filterBy || isPicked(scope, 'Group', group, argsOf(filterBy)));
-  });
+export const includesChildren = (constraint) => nameOf(constraint)?.startsWith('includingChildren');
+
+/** The categories that `facetHaving` with these arguments ticks along with the keys. */
+export function childrenTicked(scope, args, keys) {
+  if (!args.some(includesChildren)) return [];
+  const nodes = related(scope, 'Category');
+  const [having, except] = [named(args, 'includingChildrenHaving'), named(args, 'includingChildrenExcept')];
+  return scope.world.Category.filter((node) => {
+    const isBelow = pathOf(scope.world, node.key)?.some((above) => above !== node && keys.includes(above.key));
+    return isBelow && passesAll(nodes, node, having ?? []) && !(except && passesAll(nodes, node, except));
+  }).map(({ key }) => key);
+}
+
+export const LEVELS = ['WITH_DIFFERENT_FACETS_IN_GROUP', 'WITH_DIFFERENT_GROUPS'];
+const USUAL_LEVELS = { Conjunction: 0, Disjunction: 1, Negation: 0, Exclusivity: 0 };
+
+/** With no level, it is the rule's usual one. A negation is the same at both. */
+export function hasRule(scope, rule, reference, group, level = USUAL_LEVELS[rule]) {
+  const holdsAt = (at) => {
+    const own = Object.keys(USUAL_LEVELS).filter((each) =>
+      allNamed(scope.rules, `facetGroups${each}`).some(([of, ...rest]) => {
+        const filterBy = named(rest, 'filterBy');
+        const isAtLevel = (LEVELS.includes(rest[0]) ? LEVELS.indexOf(rest[0]) : USUAL_LEVELS[each]) === at;
+        return of === reference && isAtLevel && (!filterBy || isPicked(scope, 'Group', group, filterBy));
+      }),
+    );
+    return own.length > 0
+      ? own.includes(rule)
+      : named(scope.rules, 'facetCalculationRules')?.[at] === rule.toUpperCase();
+  };
+  const work = () => (rule === 'Negation' ? holdsAt(0) || holdsAt(1) : holdsAt(level));
+  return scope.rules.length > 0 && once(scope, `${rule} ${reference} ${group} ${level}`, work);
 }
 
 export const hasFacet = (entity, reference, { key, group }) =>
@@ -174,18 +206,24 @@ export function readWithin(scope, constraint) {
   const name = nameOf(constraint);
   const args = argsOf(constraint).slice(name.endsWith('Self') ? 0 : 1);
   const nodes = related(scope, 'Category');
-  const [excluding, having] = [named(args, 'excluding'), named(args, 'having')];
+  const [excluding, having, anyHaving] = ['excluding', 'having', 'anyHaving'].map((option) => named(args, option));
+  const isBarred = (node) =>
+    (excluding && passesAll(nodes, node, excluding)) || (having && !passesAll(nodes, node, having));
+  const leadsToOne = (node) =>
+    !isBarred(node) &&
+    (passesAll(nodes, node, anyHaving) ||
+      scope.world.Category.some((child) => child.parent === node.key && leadsToOne(child)));
   return {
     isStart: name.includes('Root') ? null : (node) => passes(nodes, node, args[0]),
-    isCut: (node) => (excluding && passesAll(nodes, node, excluding)) || (having && !passesAll(nodes, node, having)),
+    isCut: (node) => (anyHaving ? !leadsToOne(node) : isBarred(node)),
     deepest: named(args, 'directRelation') ? Number(name.endsWith('Self') || name.includes('Root')) : Infinity,
     shallowest: named(args, 'excludingRoot') ? 1 : 0,
   };
 }
 
-function isWithin(scope, entity, constraint) {
+export function isWithin(scope, entity, constraint, places = placesOf(entity)) {
   const { isStart, isCut, deepest, shallowest } = readWithin(scope, constraint);
-  return placesOf(entity).some((key) => {
+  return places.some((key) => {
     const path = pathOf(scope.world, key);
     if (!path) return false;
     const tails = isStart ? path.flatMap((node, at) => (isStart(node) ? [path.slice(at + 1)] : [])) : [path];

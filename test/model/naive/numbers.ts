@@ -33,9 +33,16 @@ function bucketsOf(points, n) {
   }));
 }
 
+function equalBucketsOf(points, n) {
+  if (points.length === 0) return [];
+  const last = points.find((_, at) => (at + 1) * n >= points.length);
+  const later = points.filter((point) => point > last);
+  return [{ start: points[0], count: points.length - later.length }, ...equalBucketsOf(later, n - 1)];
+}
+
 function histogramOf(points, [n, behaviour], spec, isRequested) {
   if (points.length === 0) return undefined;
-  let buckets = bucketsOf(points, n);
+  let buckets = behaviour?.startsWith('EQUALIZED') ? equalBucketsOf(points, n) : bucketsOf(points, n);
   if (behaviour === 'OPTIMIZED') {
     const runs = [
       ...buckets

@@ -1,5 +1,5 @@
 import { REFERENCES } from '../world.ts';
-import { distanceOf, edgeScope, passesAll } from './filter.ts';
+import { distanceOf, edgeScope, isWithin, passesAll, pathOf } from './filter.ts';
 import { amountOf, besides, saleOf } from './prices.ts';
 import { allNamed, argsOf, attributeOf, compare, entityAt, named, nameOf, rankOf, related, specOf } from './values.ts';
 
@@ -20,6 +20,57 @@ export function comparatorOf(scope, constraints) {
   return (a, b) => comparators.reduce((found, each) => found || each(a, b), 0);
 }
 
+/** Whether any of the constraints has something to sort the item by. */
+export function hasValue(scope, constraints, item) {
+  return constraints.some((constraint) => {
+    const { value, exists = (found) => found !== null } = sortKeyOf(scope, constraint);
+    return exists(value(item));
+  });
+}
+
+/** Reads a text a character at a time, into [text, number, text, ...]. */
+function piecesOf(text, hasDecimalComma) {
+  const pieces = [''];
+  for (let rest = text; rest !== ''; ) {
+    const isAfterSpace = rest === text || text[text.length - rest.length - 1] === ' ';
+    const digits = hasDecimalComma ? /^-?\d+([.,]\d+)?/.exec(rest) : /^-?\d+(,\d\d\d\b)*(\.\d+)?/.exec(rest);
+    if (digits && (rest[0] !== '-' || isAfterSpace)) {
+      pieces.push(Number(hasDecimalComma ? digits[0].replace(',', '.') : digits[0].replaceAll(',', '')), '');
+      rest = rest.slice(digits[0].length);
+    } else {
+      pieces[pieces.length - 1] += rest[0];
+      rest = rest.slice(1);
+    }
+  }
+  return pieces;
+}
+
+function alphanumeric({ locale = 'en' }) {
+  const collator = new Intl.Collator(locale);
+  return (a, b) => {
+    const [first, second] = [a, b].map((text) => piecesOf(text, locale !== 'en'));
+    const orders = first
+      .slice(0, second.length)
+      .map((piece, at) => (at % 2 ? piece - second[at] : collator.compare(piece.trim(), second[at].trim())));
+    return orders.find((order) => order !== 0) ?? first.length - second.length;
+  };
+}
+
+/** Orders edges by their targets, or by where a walk through the categories meets those. */
+function byTarget(scope, reference, [way, ...rest], walks) {
+  const { to } = REFERENCES[reference];
+  const orders = nameOf(way) ? [way, ...rest] : rest;
+  const byKeys = (a, b) => compare(a.key, b.key);
+  if (!walks || to !== 'Category') return (a, b) => byEntity(scope, to, orders, ({ key }) => key)(a, b) || byKeys(a, b);
+  const bySiblings = (a, b) => comparatorOf(related(scope, to), orders)(a, b) || a.order - b.order || byKeys(a, b);
+  const byPaths = (a, b) => {
+    const parting = a.findIndex((node, at) => b[at] && node !== b[at]);
+    const byDepth = a.length - b.length;
+    return (way === 'BREADTH_FIRST' && byDepth) || (parting < 0 ? byDepth : bySiblings(a[parting], b[parting]));
+  };
+  return (a, b) => nullLast(pathOf(scope.world, a.key), pathOf(scope.world, b.key), byPaths) || byKeys(a, b);
+}
+
 export function byEntity(scope, type, constraints, keyOf) {
   const order = comparatorOf(related(scope, type), constraints);
   return (a, b) =>
@@ -30,12 +81,19 @@ function sortKeyOf(scope, constraint) {
   const [name, args] = [nameOf(constraint), argsOf(constraint)];
   const { terms, conjuncts } = scope;
   if (name === 'entityPrimaryKeyNatural') return { value: ({ key }) => key };
+  if (name === 'entityPrimaryKeyAlphanumeric') {
+    const type = scope.reference ? REFERENCES[scope.reference].to : scope.type;
+    return { value: ({ key }) => key, order: type === 'Category' || type === null ? alphanumeric(scope) : compare };
+  }
+  if (name === 'boost' || name === 'bury')
+    return { value: (entity) => passesAll(related(scope, scope.type), entity, args), isDescending: name === 'boost' };
   if (name === 'entityPrimaryKeyExact') return { value: ({ key }) => placeIn(args, key) };
   if (name.startsWith('attribute')) {
     const spec = specOf(scope, args[0]);
     const rank = (value) => (value === null ? null : rankOf(spec, value));
     const value = (item) => rank(attributeOf(scope, item, args[0]));
     if (name === 'attributeSetExact') return { value: (item) => placeIn(args.slice(1).map(rank), value(item)) };
+    if (name === 'attributeAlphanumeric' && spec.type === 'string') return { value, order: alphanumeric(scope) };
     return {
       value,
       order: spec.localized && spec.type === 'string' ? new Intl.Collator(scope.locale).compare : compare,
@@ -57,18 +115,29 @@ function sortKeyOf(scope, constraint) {
   }
   if (name === 'referenceDistance')
     return { value: (entity) => distanceOf(scope, entity, named(conjuncts, 'referenceReachable')) };
-  if (name === 'entityProperty')
-    return { value: (edge) => edge, order: byEntity(scope, REFERENCES[scope.reference].to, args, ({ key }) => key) };
-  if (name === 'entityGroupProperty')
-    return { value: (edge) => edge, order: byEntity(scope, 'Group', args, ({ group }) => group) };
+  if (name === 'entityProperty' || name === 'entityGroupProperty') {
+    const [type, end] = name === 'entityProperty' ? [REFERENCES[scope.reference].to, 'key'] : ['Group', 'group'];
+    const order = byEntity(scope, type, args, (edge) => edge[end]);
+    return { value: (edge) => edge, order, exists: (edge) => entityAt(scope.world, type, edge[end]) !== undefined };
+  }
+  return byReference(scope, args);
+}
 
-  const [reference, ...keys] = args;
+function byReference(scope, [reference, ...all]) {
   const edges = edgeScope(scope, reference);
-  const order = comparatorOf(edges, keys);
-  const [, ...wanted] = allNamed(conjuncts, 'referenceHaving').find(([of]) => of === reference) ?? [];
+  const [pick, traverse] = [named(all, 'pickFirstByEntityProperty'), named(all, 'traverseByEntityProperty')];
+  const target = (pick ?? traverse) && byTarget(scope, reference, pick ?? traverse, !pick);
+  const keys = target ? all.slice(1) : all;
+  const byValue = comparatorOf(edges, keys);
+  const [, ...wanted] = allNamed(scope.conjuncts, 'referenceHaving').find(([of]) => of === reference) ?? [];
+  const within = scope.conjuncts.find((each) => /^hierarchyWithin/.test(nameOf(each)) && argsOf(each)[0] === reference);
+  const isUsable = (edge) =>
+    (keys.length === 0 || hasValue(edges, keys, edge)) && (!within || isWithin(scope, null, within, [edge.key]));
   return {
-    order,
+    order: traverse || keys.length === 0 ? (a, b) => target(a, b) || byValue(a, b) : byValue,
     value: (entity) =>
-      entity.references[reference].filter((edge) => passesAll(edges, edge, wanted)).sort(order)[0] ?? null,
+      entity.references[reference]
+        .filter((edge) => passesAll(edges, edge, wanted) && (!target || isUsable(edge)))
+        .sort(target ?? byValue)[0] ?? null,
   };
 }
