@@ -16,6 +16,7 @@ const LAYERS = [
   'src/writer/sync',
   'src/writer/service.ts',
   'src/public.ts',
+  'src/instantsearch',
   'src/client',
   'src/library',
   'src/mapping',
@@ -35,7 +36,7 @@ const LAYERS = [
 const WRITER_API = 'src/writer/api.ts';
 
 /** These files, and all that they import, must load where no native addon does. */
-const PORTABLE = ['src/client', 'src/common/language'];
+const PORTABLE = ['src/instantsearch', 'src/client', 'src/common/language'];
 const NATIVE = /^(roaring|msgpackr|fs-native-extensions|@node-rs\/)/;
 
 /** @type {(path: string, folder: string) => boolean} */

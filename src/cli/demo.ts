@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Database } from '../../connectors/postgres/database.ts';
 import { messageOf } from '../common/model/errors.ts';
 import { EmbeddedPostgres } from '../demo/embedded-postgres.ts';
-import { DEMO_QUERY, fillShop, keepEditing, VARIANTS_MAPPING } from '../demo/shop.ts';
+import { addMerchandising, DEMO_QUERY, fillShop, keepEditing, STOREFRONT_MAPPING } from '../demo/shop.ts';
 import { checkKeys } from '../server/access.ts';
 import type { ServerSettings } from '../server/start.ts';
 import { DEFAULT_MIRROR_MB } from '../writer/catalog/options.ts';
@@ -30,14 +30,15 @@ export async function demo(flags: DemoFlags): Promise<void> {
   try {
     const database = new Database(postgres.url());
     await fillShop(database, flags.products, signal);
+    await addMerchandising(database, signal);
     const onListening = async (url: string, service: Service) => {
       while (!service.catalog) await sleep(50, undefined, { ref: false });
-      console.log(invitation(url));
+      console.log(invitation(url, postgres.url()));
       await keepEditing(database, flags.products, signal).catch((error) => {
         if (!signal.aborted) reporter.warn(`The edits have stopped. ${messageOf(error)}`);
       });
     };
-    const source = { mapping: VARIANTS_MAPPING, databaseUrl: postgres.url(), name: DEFAULT_NAME };
+    const source = { mapping: STOREFRONT_MAPPING, databaseUrl: postgres.url(), name: DEFAULT_NAME };
     await run({ ...flags, ...source, mirrorMb: DEFAULT_MIRROR_MB, dataDir }, { reporter, signal, onListening });
   } catch (error) {
     if (!signal.aborted) throw error;
@@ -46,7 +47,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
   }
 }
 
-function invitation(url: string): string {
+function invitation(url: string, databaseUrl: string): string {
   return `
 The demo shop is live. Its prices and stock change in Postgres several times a second.
 Open ${url} for the console.
@@ -56,6 +57,7 @@ curl -s ${url}/v1/query -H 'content-type: application/json' -d @- <<'JSON'
 {"query": "${DEMO_QUERY}"}
 JSON
 
+Its Postgres is at ${databaseUrl} for edits of your own.
 docs/queries.md has more to try. Ctrl-C stops the demo and removes its files.
 `;
 }

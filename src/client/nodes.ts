@@ -40,10 +40,10 @@ export class Nodes {
   }
 
   /** With a body it is a POST. */
-  async send<T>(path: string, body: object | undefined, signal: AbortSignal | undefined): Promise<T> {
+  async send<T>(path: string, body: object | undefined, signal: AbortSignal | undefined, key = this.key): Promise<T> {
     const request = {
       method: body ? 'POST' : 'GET',
-      headers: headersOf(this.key, body !== undefined),
+      headers: headersOf(key, body !== undefined),
       body: JSON.stringify(body, toJson),
     };
     const order = this.order();

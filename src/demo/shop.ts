@@ -8,6 +8,7 @@ const EDIT_MS = 250;
 
 export const DEMO_MAPPING = join(PACKAGE_FOLDER, 'mappings/demo-shop.ts');
 export const VARIANTS_MAPPING = join(PACKAGE_FOLDER, 'mappings/demo-variants.ts');
+export const STOREFRONT_MAPPING = join(PACKAGE_FOLDER, 'mappings/demo-storefront.ts');
 
 export const DEMO_QUERY = `query(collection('Product'),
   filterBy(entityLocaleEquals('en'), priceInCurrency('EUR'), priceInPriceLists('sale', 'basic'), priceValidInNow()),
@@ -31,6 +32,14 @@ export function fillShop(database: Database, products: number, signal?: AbortSig
       await client.query(readFileSync(join(PACKAGE_FOLDER, 'demo', file), 'utf8'));
     await client.query('select populate_shop($1, 1)', [products]);
     await client.query('analyze');
+  }, signal);
+}
+
+/** Adds the tables of rules and synonyms to a shop that has been filled. */
+export function addMerchandising(database: Database, signal?: AbortSignal): Promise<void> {
+  return database.using(async (client) => {
+    await client.query('reset search_path');
+    await client.query(readFileSync(join(PACKAGE_FOLDER, 'demo/merchandising.sql'), 'utf8'));
   }, signal);
 }
 

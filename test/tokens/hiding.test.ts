@@ -6,7 +6,7 @@ import { QueryCache } from '../../src/reader/query/cache.ts';
 import { ALLOWED_CONSTRAINTS } from '../../src/reader/query/grant/constraints.ts';
 import { executeToJson } from '../../src/reader/query/json.ts';
 import { grantOf } from '../../src/server/browsers/claims.ts';
-import { randomChange } from '../model/world.ts';
+import { mapValues, randomChange } from '../model/world.ts';
 import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
 import { randomTokenQuery } from './queries.ts';
@@ -59,7 +59,8 @@ test('catalogs that differ only in what a token hides give the same answers and 
     const other = await startTwin(WIDER_MAPPING, () => twinOf(d, world, claim, size, true));
     // Queries with a key and with other tokens share this cache, as on a server.
     const cache = new QueryCache(64_000_000);
-    const otherGrant = grantOf(randomClaim(d));
+    const unfiltered = mapValues(claim.collections, (granted) => ({ ...granted, filterBy: [] }));
+    const otherGrants = [randomClaim(d), { ...claim, collections: unfiltered }].map(grantOf);
 
     for (let round = 0; round < 3; round++) {
       for (const query of d.times(130, 130, () => readQuery(randomTokenQuery(d, size)))) {
@@ -68,7 +69,7 @@ test('catalogs that differ only in what a token hides give the same answers and 
         expect(outcomeOf(query, other.shop, NO_CACHE, grant), text).toBe(expected);
         const withKey = outcomeOf(query, shop, NO_CACHE);
         for (let use = 0; use < 2; use++) {
-          outcomeOf(query, shop, cache, otherGrant);
+          for (const each of otherGrants) outcomeOf(query, shop, cache, each);
           if (!text.includes('queryTelemetry')) expect(outcomeOf(query, shop, cache), text).toBe(withKey);
           expect(outcomeOf(query, shop, cache, grant), text).toBe(expected);
         }

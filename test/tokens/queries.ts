@@ -33,7 +33,9 @@ function search(d) {
   const options = d.pick([[], ['PARTIAL_MATCHES'], ['PARTIAL_MATCHES'], ['DROP_WORDS'], ['PARTIAL_MATCHES', near()]]);
   return {
     collection: 'Product',
-    filterBy: [c('fulltext', d.chance(0.1) ? `"${text()}"` : text(), ...options)],
+    filterBy: [
+      c('fulltext', d.pick([text(), text(), text(), `"${d.pick(TERMS)} ${d.pick(TERMS)}"`, 'lanti']), ...options),
+    ],
     orderBy: [c('relevance', ...d.maybe(0.4, () => c('boostBy', 'rank', 5)))],
     require: [
       c('page', 1, 40),
@@ -51,6 +53,8 @@ function rare(d, size) {
   const keys = c('entityPrimaryKeyInSet', ...d.times(1, 6, () => d.below(size)));
   const fetch = (...contents) => c('entityFetch', ...contents);
   const [filterBy, orderBy, require] = d.pick([
+    [[c('facetHaving', 'sellers', c('attributeEquals', 'stock', d.below(30)))], [], []],
+    [[], [], [c('facetSummary', fetch(c('attributeContentAll')))]],
     [[], [c('nearestTo', 'look', keys)], [fetch(c('attributeContent', 'look'))]],
     [[keys], [c('entityPrimaryKeyInFilter')], [fetch(c('referenceContentAll', fetch(c('attributeContentAll'))))]],
     [[c('attributeInSet', 'rank', 3, 1, 2)], [c('attributeSetInFilter', 'rank')], [c('applyRules', 'HIDING')]],

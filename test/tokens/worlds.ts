@@ -6,7 +6,7 @@ import { ATTRIBUTES, MAPPING, mapValues, REFERENCES, randomEntity, randomWorld }
 export const TERMS =
   'kettle kettles settle nettle lamp lamps lantern oak oaken steel steep for case tea pot teapot'.split(' ');
 /** Only hidden entities and fields have these. */
-export const SECRETS = 'kettel lampe stele launch oakk teapots'.split(' ');
+export const SECRETS = 'kettel lampe stele lantu launch oakk teapots'.split(' ');
 export const GRANTED_LISTS = ['vip', 'basic'];
 export const NOW = Date.UTC(2026, 0, 6);
 
@@ -82,7 +82,10 @@ export function twinOf(d, world, { collections }, size, fills) {
     const twins = entities.filter(isVisible).map((entity) => twinOfEntity(entity, random(entity.key), granted, fills));
     const canHide = fills && (!granted || granted.filterBy.length > 0);
     const hidden = d.times(0, canHide ? 2 * entities.length : 0, () => random());
-    for (const entity of hidden) entity.attributes.shown = false;
+    for (const entity of hidden) {
+      entity.attributes.shown = false;
+      entity.references?.colours.push({ key: 'gren', group: null, attributes: {} });
+    }
     return [...new Map([...hidden, ...twins].map((entity) => [String(entity.key), entity])).values()];
   });
 }

@@ -1,0 +1,83 @@
+// The shop's own backend. It serves the page and signs tokens, and never calls Liveshelf.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { SignJWT } from 'jose';
+
+const GUEST_LISTS = ['sale', 'basic'];
+const CONTRACT_LISTS = ['b2b-1', 'vip', ...GUEST_LISTS];
+
+/** @param {string} name */
+const fileOf = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+/**
+ * What this shopper's browser may see. The stock decides what is on show, and cannot itself be read.
+ * @param {{ id: string, hasContract: boolean }} shopper
+ * @param {string} secret
+ */
+function signToken({ id, hasContract }, secret) {
+  const liveshelf = {
+    collections: {
+      Variant: {
+        read: ['name', 'brandName', 'sku', 'colour', 'size'],
+        filter: ['brand', 'categories', 'colour', 'size', 'product', 'popularity'],
+        filterBy: [{ attributeGreaterThan: ['stock', 0] }],
+      },
+      Brand: { read: ['name'], filter: ['name'] },
+      Category: { read: ['name'], filter: ['name'], filterBy: [{ attributeEquals: ['visible', true] }] },
+    },
+    prices: { currency: 'EUR', lists: hasContract ? CONTRACT_LISTS : GUEST_LISTS },
+  };
+  return new SignJWT({ liveshelf })
+    .setProtectedHeader({ alg: 'HS256' })
+    .setSubject(id)
+    .setExpirationTime('15m')
+    .sign(new TextEncoder().encode(secret));
+}
+
+/**
+ * A real shop looks its session up. Here a visitor is whoever the cookies say, so that the page can switch.
+ * @param {string} cookies
+ */
+function shopperOf(cookies) {
+  const id = /(?:^|; )visitor=([\w-]{36})/.exec(cookies)?.[1] ?? randomUUID();
+  return { id, hasContract: /(?:^|; )customer=contract/.test(cookies) };
+}
+
+/** @param {{ port: number, secret: string, searchUrl: () => string }} settings */
+export async function startBackend({ port, secret, searchUrl }) {
+  const bundle = await build({
+    entryPoints: [fileOf('search.js')],
+    bundle: true,
+    minify: true,
+    write: false,
+    format: 'esm',
+  });
+  const files = new Map([
+    ['/', { type: 'text/html', body: readFileSync(fileOf('index.html'), 'utf8') }],
+    ['/style.css', { type: 'text/css', body: readFileSync(fileOf('style.css'), 'utf8') }],
+    ['/search.js', { type: 'text/javascript', body: bundle.outputFiles[0].text }],
+  ]);
+  const server = createServer(async ({ url = '/', headers }, reply) => {
+    const [path] = url.split('?');
+    const file = files.get(path);
+    if (path === '/token') {
+      const shopper = shopperOf(headers.cookie ?? '');
+      reply
+        .setHeader('set-cookie', `visitor=${shopper.id}; HttpOnly; SameSite=Lax`)
+        .setHeader('cache-control', 'no-store');
+      reply.end(await signToken(shopper, secret));
+    } else if (file) {
+      reply.setHeader('content-type', `${file.type}; charset=utf-8`);
+      reply.end(path === '/' ? file.body.replace('SEARCH_URL', searchUrl()) : file.body);
+    } else {
+      reply.writeHead(404).end();
+    }
+  });
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  const address = /** @type {import('node:net').AddressInfo} */ (server.address());
+  return { server, origin: `http://127.0.0.1:${address.port}` };
+}

@@ -1,0 +1,66 @@
+// All that `import ... from 'liveshelf/instantsearch'` gives. What is exported here stays.
+import { type ClientOptions, Nodes } from '../client/nodes.ts';
+import type { Answer } from '../common/model/answer.ts';
+import { codeOf } from '../common/model/errors.ts';
+import type { Hit, SearchRequest, SearchResult } from './protocol.ts';
+import { planFacetSearch, planSearch } from './requests.ts';
+import { chooseIndex, type IndexSettings } from './settings.ts';
+
+export interface SearchClientOptions extends Omit<ClientOptions, 'key'> {
+  /** A token, or a function that gets one from the backend. It is called again when its token has expired. */
+  readonly token?: string | (() => string | Promise<string>);
+  /** By the `indexName` that InstantSearch is given. */
+  readonly indices: Readonly<Record<string, IndexSettings>>;
+}
+
+export interface SearchClient {
+  /** `params` is any object here, as InstantSearch's own type of it differs between its versions. */
+  search<T = Hit>(requests: readonly { indexName: string; params?: object }[]): Promise<{ results: SearchResult<T>[] }>;
+  /** Forgets the token, as after a sign-in. InstantSearch's `refresh()` calls it. */
+  clearCache(): void;
+}
+
+export function createSearchClient({ token, indices, ...options }: SearchClientOptions): SearchClient {
+  const nodes = new Nodes(options);
+  let current: Promise<string | undefined> | undefined;
+
+  async function send(body: object, mayRenew: boolean): Promise<Answer[]> {
+    current ??= Promise.resolve().then(() => (typeof token === 'function' ? token() : token));
+    const used = current;
+    const forget = () => {
+      // Another request may have got a new token meanwhile.
+      if (current === used) current = undefined;
+    };
+    used.catch(forget);
+    try {
+      return await nodes.send('v1/queries', body, undefined, await used);
+    } catch (error) {
+      if (codeOf(error) !== 'unauthorized') throw error;
+      forget();
+      if (!mayRenew) throw error;
+      return send(body, false);
+    }
+  }
+
+  /** All in one request, so that the hits and every count come from one version of the catalog. */
+  async function search<T>(requests: readonly SearchRequest[]) {
+    const planned = requests.map((request) =>
+      (request.type === 'facet' ? planFacetSearch : planSearch)(chooseIndex(indices, request.indexName), request),
+    );
+    const started = performance.now();
+    const answers = await send(
+      planned.map(({ query }) => ({ query })),
+      typeof token === 'function',
+    );
+    // InstantSearch adds up the times of a batch.
+    const results = planned.map(({ read }, at) => read(answers[at], at === 0 ? performance.now() - started : 0));
+    return { results: results as SearchResult<T>[] };
+  }
+
+  return {
+    search,
+    clearCache() {
+      current = undefined;
+    },
+  };
+}
