@@ -3,6 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { SignJWT } from 'jose';
@@ -47,19 +49,26 @@ function shopperOf(cookies) {
   return { id, hasContract: /(?:^|; )customer=contract/.test(cookies) };
 }
 
-/** @param {{ port: number, secret: string, searchUrl: () => string }} settings */
-export async function startBackend({ port, secret, searchUrl }) {
-  const bundle = await build({
+async function bundleSearch() {
+  // Only this repository needs the alias. It has a newer Preact too, which a library of InstantSearch's would take.
+  const preact = dirname(createRequire(import.meta.resolve('instantsearch.js')).resolve('preact/package.json'));
+  const { outputFiles } = await build({
     entryPoints: [fileOf('search.js')],
+    alias: { preact },
     bundle: true,
     minify: true,
     write: false,
     format: 'esm',
   });
+  return outputFiles[0].text;
+}
+
+/** @param {{ port: number, secret: string, searchUrl: () => string }} settings */
+export async function startBackend({ port, secret, searchUrl }) {
   const files = new Map([
     ['/', { type: 'text/html', body: readFileSync(fileOf('index.html'), 'utf8') }],
     ['/style.css', { type: 'text/css', body: readFileSync(fileOf('style.css'), 'utf8') }],
-    ['/search.js', { type: 'text/javascript', body: bundle.outputFiles[0].text }],
+    ['/search.js', { type: 'text/javascript', body: await bundleSearch() }],
   ]);
   const server = createServer(async ({ url = '/', headers }, reply) => {
     const [path] = url.split('?');

@@ -77,13 +77,13 @@ search.addWidgets([
       item(hit, { html, components: { Highlight } }) {
         const [colour, size] = [hit.references.colour[0]?.key, hit.references.size[0]?.key];
         const usual = Number(hit.accompanyingPrices.usual?.withTax ?? 0);
-        return html`
+        return html`<article>
           <div class="picture" data-colour=${colour}>${hit.pinned && html`<span class="badge">Our pick</span>`}</div>
           <p class="brand">${hit.brandName && Highlight({ hit, attribute: 'brandName' })}</p>
           <h2>${Highlight({ hit, attribute: 'name' })}</h2>
           <p class="variant">${[hit.sku, colour, size].filter(Boolean).join(' · ')}</p>
           <p><b class="price">${euros.format(hit.price)}</b> ${usual > hit.price && html`<s>${euros.format(usual)}</s>`}</p>
-        `;
+        </article>`;
       },
       empty: () => 'Nothing matches.',
     },
