@@ -37,6 +37,17 @@ const PRODUCT_GRID = [
   MENU,
 ].join(', ');
 
+/** The same page with the top ten of each group, as rows. */
+const TOP = ['orderBy(facetRefinedCount())', 'limit(10)'];
+const TOP_GRID = [
+  'page(1, 24)',
+  TILE,
+  summary('brand', ...TOP, "compact('name')"),
+  summary('parameters', ...TOP, "compact('name', 'name')"),
+  'priceHistogram(20)',
+  MENU,
+].join(', ');
+
 const VARIANT_GRID = [
   "collapseBy('product')",
   'page(1, 24)',
@@ -55,11 +66,11 @@ export function storefront(seed: number) {
     shopper(random);
 
   const usualOrder = (isRanged: boolean) => (isRanged || chance(0.5) ? byPopularity() : byPrice());
-  const category = (terms: Part, isRanged = chance(0.3), order = usualOrder(isRanged)) => {
+  const category = (terms: Part, isRanged = chance(0.3), order = usualOrder(isRanged), grid = PRODUCT_GRID) => {
     const { department, node } = place();
     const chosen = chance(0.6) && facets(some(2, () => parameter(department)));
     const selection = optional('userFilter', chosen, chance(0.25) && brands(), isRanged && priceRange());
-    return query([within(node), locale(), terms, selection], order, PRODUCT_GRID);
+    return query([within(node), locale(), terms, selection], order, grid);
   };
   const searched = () => {
     const [material, thing] = [pick(...MATERIALS), pick(...THINGS)];
@@ -69,6 +80,7 @@ export function storefront(seed: number) {
 
   return {
     categoryPage: () => category(customer()),
+    topFacetsPage: () => category(customer(), undefined, undefined, TOP_GRID),
     allProductsPage: () => query([ENGLISH, customer()], usualOrder(chance(0.3)), PRODUCT_GRID),
     searchPage: () =>
       query([ENGLISH, customer(), call('fulltext', searched(), 'DROP_WORDS')], 'relevance()', PRODUCT_GRID),

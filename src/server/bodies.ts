@@ -95,6 +95,8 @@ const FacetGroup = objectOf<answer.AnswerFacetGroup>({
   count,
   values: list(Facet),
   more: count.optional(),
+  label: value.optional(),
+  rows: list(list(value).describe('The key, the label, the count, and true if it is ticked.')).optional(),
   groupEntity: Entity.optional(),
 });
 const Histogram = objectOf<answer.Histogram>({

@@ -254,6 +254,10 @@ export function randomQuery(d, size) {
     };
     if (chance(0.5))
       return c(pick(['facetSummary', 'referenceSummary']), depth, c('orderBy', ...byCount('orderBy')), ...limits);
+    if (chance(0.3)) {
+      const labels = times(0, 2, () => pick(usable(ATTRIBUTES.Group))[0]);
+      return c('facetSummary', depth, c('compact', ...labels), ...limits);
+    }
     if (chance(0.2)) {
       const order = c('orderBy', ...byCount('orderBy'), valueOrder({}, null));
       return c('facetSummaryOfReference', 'colours', depth, order, ...limits.filter((limit) => !limit.groupLimit));

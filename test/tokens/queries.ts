@@ -42,7 +42,7 @@ function search(d) {
       ...d.maybe(0.4, () => c('entityFetch', c('highlightContent'))),
       ...d.maybe(0.5, () => c('suggestions', text())),
       ...d.maybe(0.3, () =>
-        c('facetSummaryOfReference', 'colours', c('filterBy', c('fulltext', d.pick(['gren', 'red 1', 'proto'])))),
+        c('facetSummaryOfReference', 'colours', c('filterBy', c('fulltext', d.pick(['greem', 'red 1', 'proto'])))),
       ),
     ],
   };

@@ -84,7 +84,7 @@ export function twinOf(d, world, { collections }, size, fills) {
     const hidden = d.times(0, canHide ? 2 * entities.length : 0, () => random());
     for (const entity of hidden) {
       entity.attributes.shown = false;
-      entity.references?.colours.push({ key: 'gren', group: null, attributes: {} });
+      entity.references?.colours.push({ key: 'greem', group: null, attributes: {} });
     }
     return [...new Map([...hidden, ...twins].map((entity) => [String(entity.key), entity])).values()];
   });

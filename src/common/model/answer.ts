@@ -125,7 +125,13 @@ export interface AnswerFacetGroup {
   /** How many facets `limit` left out. */
   more?: number;
   groupEntity?: AnswerEntity;
+  /** With `compact`, the group's label, and its facets in place of `values`. */
+  label?: Json;
+  rows?: FacetRow[];
 }
+
+/** With IMPACT, the count is the refined one. */
+export type FacetRow = [key: JsonKey, label: Json, count: number, requested?: true];
 
 export interface AnswerFacet {
   key: JsonKey;

@@ -32,6 +32,8 @@ const REFERENCE = new Fragment('{"reference":');
 const GROUP = new Fragment(',"group":');
 const VALUES = new Fragment(',"values":');
 const MORE = new Fragment(',"more":');
+const LABEL = new Fragment(',"label":');
+const ROWS = new Fragment(',"rows":');
 const GROUP_ENTITY = new Fragment(',"groupEntity":');
 const CHILDREN_COUNT = new Fragment(',"childrenCount":');
 const CHILDREN = new Fragment(',"children":');
@@ -54,7 +56,7 @@ function writeAnswer(answer: Answer): void {
   });
 }
 
-function writeFacetGroup({ reference, group, count, values, more, groupEntity }: AnswerFacetGroup): void {
+function writeFacetGroup({ reference, group, count, values, more, groupEntity, label, rows }: AnswerFacetGroup): void {
   json.fragment(REFERENCE);
   json.value(reference);
   json.fragment(GROUP);
@@ -63,11 +65,10 @@ function writeFacetGroup({ reference, group, count, values, more, groupEntity }:
   json.integer(count);
   json.fragment(VALUES);
   writeList(values, writeFacet);
-  if (more !== undefined) {
-    json.fragment(MORE);
-    json.integer(more);
-  }
+  if (more !== undefined) writeField(MORE, more);
   if (groupEntity) writeLabel(GROUP_ENTITY, groupEntity);
+  if (label !== undefined) writeField(LABEL, label);
+  if (rows) writeField(ROWS, rows);
   json.byte(CLOSE_OBJECT);
 }
 
@@ -114,6 +115,11 @@ function writeNode({ key, count, childrenCount, requested, entity, children }: M
   json.byte(CLOSE_OBJECT);
 }
 
+function writeField(name: Fragment, value: unknown): void {
+  json.fragment(name);
+  json.value(value);
+}
+
 function writeLabel(name: Fragment, label: AnswerEntity): void {
   json.fragment(name);
   if (label instanceof EncodedLabel) json.fragment(label);
@@ -129,14 +135,14 @@ function writeList<T>(items: readonly T[], writeItem: (item: T) => void): void {
   json.byte(CLOSE_LIST);
 }
 
-function writeObject<T>(fields: ByName<T>, writeField: (value: T, name: string) => void): void {
+function writeObject<T>(fields: ByName<T>, writeValue: (value: T, name: string) => void): void {
   const present = Object.entries(fields).filter(([, value]) => value !== undefined);
   json.byte(OPEN_OBJECT);
   for (const [at, [name, value]] of present.entries()) {
     if (at > 0) json.byte(COMMA);
     json.value(name);
     json.byte(COLON);
-    writeField(value, name);
+    writeValue(value, name);
   }
   json.byte(CLOSE_OBJECT);
 }

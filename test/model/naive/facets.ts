@@ -123,5 +123,15 @@ export function summaryOf(scope, { fixed, chosen }, reference, args) {
     const entity = bodyAt(scope, to, key, named(args, 'entityFetch'));
     groups.shown.find(({ group }) => group === null).values.push({ key, count: 0, requested: true, impact, entity });
   }
+  const compact = named(args, 'compact');
+  const labelAt = (type, key, name) =>
+    name && bodyAt(scope, type, key, [{ attributeContent: [name] }])?.attributes[name];
+  for (const group of compact ? groups.shown : []) {
+    group.label = labelAt('Group', group.group, compact[1]);
+    group.rows = group.values.splice(0).map(({ key, count, impact, requested }) => {
+      const row = [key, (to && labelAt(to, key, compact[0])) ?? null, impact ? impact.refinedCount : count];
+      return requested ? [...row, true] : row;
+    });
+  }
   return { reference, ...groups };
 }

@@ -16,6 +16,7 @@ import type { BaseCounts } from './base-counts.ts';
 import type { FacetCounts } from './facet-counts.ts';
 import { FacetImpact } from './facet-impact.ts';
 import { candidatesOf, type Listing, topOf } from './facet-listing.ts';
+import type { Compact } from './facet-rows.ts';
 
 export interface Summary {
   readonly edges: Edges;
@@ -24,6 +25,7 @@ export interface Summary {
   readonly keepsRequested: boolean;
   readonly facets: Listing;
   readonly groups: Listing;
+  readonly compact: Compact | undefined;
 }
 
 export class ReferenceFacets {
@@ -69,7 +71,7 @@ export class ReferenceFacets {
     );
     const described = shown.map(({ group, facets }) => this.describeGroup(group, facets));
     if (summary.keepsRequested) this.addUnknownTicks(described);
-    for (const group of described) answer.facets?.push(group);
+    for (const group of described) answer.facets?.push(summary.compact?.(group) ?? group);
     if (groups.limit === undefined) return;
     answer.moreFacetGroups ??= {};
     setField(answer.moreFacetGroups, edges.schema.name, filled.length - shown.length);

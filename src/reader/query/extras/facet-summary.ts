@@ -9,12 +9,13 @@ import { BaseCounts } from './base-counts.ts';
 import type { Extra } from './extra.ts';
 import { ReferenceFacets, type Summary } from './facet-groups.ts';
 import { readListing } from './facet-listing.ts';
+import { readCompact } from './facet-rows.ts';
 
 const OF_ALL = ['facetSummary', 'referenceSummary'];
 export const SUMMARY_NAMES = [...OF_ALL, 'facetSummaryOfReference', 'referenceSummaryOfReference'];
 
 const PARTS = [
-  ...(['filterBy', 'orderBy', 'entityFetch', 'limit', 'keepRequested'] as const),
+  ...(['filterBy', 'orderBy', 'entityFetch', 'limit', 'keepRequested', 'compact'] as const),
   ...(['filterGroupBy', 'orderGroupBy', 'entityGroupFetch', 'groupLimit'] as const),
 ];
 
@@ -73,5 +74,8 @@ function readSummary(args: Arguments, edges: Edges, isNamed: boolean): Summary {
   const listsGroups = Object.values(ofGroups).some((part) => part) && (isNamed || group);
   const groups = listsGroups ? readListing(edges, groupTargetOf(edges, args), ofGroups, groupOptions) : {};
   const keepsRequested = Boolean(parts.keepRequested?.end() ?? limit ?? parts.groupLimit);
-  return { edges, withImpact, keepsRequested, facets, groups };
+  if (parts.compact && entityFetch)
+    throw parts.compact.fault('A row has no room for an entity. Leave entityFetch out.');
+  const compact = parts.compact && readCompact(parts.compact, edges, isNamed);
+  return { edges, withImpact, keepsRequested, facets, groups, compact };
 }

@@ -37,7 +37,7 @@ export const ALLOWED_CONSTRAINTS: ReadonlySet<string> = new Set(
   priceContent priceContentRespectingFilter accompanyingPriceContent accompanyingPriceContentDefault
   referenceContent referenceContentAll referenceContentWithAttributes referenceContentAllWithAttributes
   facetSummary facetSummaryOfReference referenceSummary referenceSummaryOfReference
-  filterGroupBy orderGroupBy groupLimit keepRequested facetCount facetRefinedCount
+  filterGroupBy orderGroupBy groupLimit keepRequested compact facetCount facetRefinedCount
   facetGroupsConjunction facetGroupsDisjunction facetGroupsNegation facetGroupsExclusivity facetCalculationRules
   priceHistogram attributeHistogram attributeMeasures suggestions
   hierarchyOfSelf hierarchyOfReference fromRoot fromNode children siblings parents

@@ -1,0 +1,43 @@
+// `compact(label, groupLabel)` gives each facet as a short list, with only what a sidebar prints. It takes far fewer bytes.
+import type { AnswerFacet, AnswerFacetGroup, FacetRow } from '../../../common/model/answer.ts';
+import { type JsonKey, toKey } from '../../../common/model/key.ts';
+import type { Target } from '../../../common/model/schema.ts';
+import type { Json } from '../../../common/model/value.ts';
+import { Arguments } from '../arguments.ts';
+import { readEntityFetch } from '../fetch/entity.ts';
+import { type Edges, groupTargetOf } from '../subject.ts';
+
+export type Compact = (group: AnswerFacetGroup) => AnswerFacetGroup;
+
+/** Unless the reference was named, a label is passed over where there are no entities to have it. */
+export function readCompact(args: Arguments, edges: Edges, isNamed: boolean): Compact {
+  const [name, groupName] = [0, 1].map(() => (args.next === undefined ? undefined : args.text("a label's attribute")));
+  args.end();
+  const { target, group } = edges.schema;
+  const labelOf = name !== undefined && (isNamed || target.collection) ? readLabel(name, edges, target) : undefined;
+  const groupLabelOf =
+    groupName !== undefined && (isNamed || group?.collection)
+      ? readLabel(groupName, edges, groupTargetOf(edges, args))
+      : undefined;
+
+  const rowOf = ({ key, count, impact, requested }: AnswerFacet): FacetRow => {
+    const row: FacetRow = [key, labelOf?.(key) ?? null, impact?.refinedCount ?? count];
+    if (requested) row.push(true);
+    return row;
+  };
+  return (described) => {
+    const label = described.group === null ? undefined : groupLabelOf?.(described.group);
+    return { ...described, values: [], ...(label !== undefined && { label }), rows: described.values.map(rowOf) };
+  };
+}
+
+function readLabel(name: string, { owner }: Edges, target: Target): (key: JsonKey) => Json | undefined {
+  const args = new Arguments({ name: 'compact', args: [{ name: 'attributeContent', args: [name] }] });
+  const entities = owner.related(target, args);
+  const fetch = readEntityFetch(args, entities);
+  return (key) => {
+    const id = entities.idOf(toKey(target.key, key));
+    // The attributes have only this one. A lookup by its name could find "constructor" on the prototype.
+    return id === undefined ? undefined : Object.values(fetch(id).attributes ?? {})[0];
+  };
+}
