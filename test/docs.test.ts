@@ -1,10 +1,15 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { storefront } from '../bench/storefront.ts';
+import { Database } from '../connectors/postgres/database.ts';
 import demoVariants from '../mappings/demo-variants.ts';
+import { TOKEN_LIMITS } from '../src/common/language/grant.ts';
 import { LIMITS } from '../src/common/language/limits.ts';
+import { addMerchandising } from '../src/demo/shop.ts';
 import { TRANSACTION_LIMITS } from '../src/library/leases.ts';
 import { UNSUPPORTED_KEYWORDS } from '../src/reader/query/keywords.ts';
 import { prepareServer } from '../src/server/start.ts';
@@ -19,7 +24,7 @@ import { createShop } from './sync/demo-shop.ts';
 
 const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
 const reference = read('docs/queries.md');
-const pages = reference + read('docs/search.md');
+const pages = reference + read('docs/search.md') + read('docs/merchandising.md');
 const examples = [...pages.matchAll(/```evitaql\n(.*?)```\n+```json\n(.*?)```/gs)].map(([, query, answer]) => ({
   query,
   answer,
@@ -70,6 +75,53 @@ test('the mapping of the reference runs on the demo shop', async () => {
   );
   expect(total).toBeGreaterThan(50);
   expect(facets.at(-1).values.map(({ key }) => key)).toContain('red');
+});
+
+test('the mapping of rules runs on the demo shop, and an edit of a rule shows at once', async () => {
+  const source = await createShop(100);
+  await addMerchandising(new Database(source.url));
+  const shop = await follow(source, blocksIn('docs/merchandising.md', 'ts')[0]);
+  await shop.apply("insert into merchandising_rule (action, product_id) values ('pin', 45), ('hide', 999)");
+  expect(shop.query("query(collection('Product'))").entities[0]).toMatchObject({ key: 45, pinned: true });
+  expect(shop.status().ignoredRules).toMatchObject([{ collection: 'Rule', reason: 'The catalog has no Product 999.' }]);
+});
+
+test('the examples of a token and of InstantSearch work together, and the limits of a token are the real ones', async () => {
+  const tokenSecret = 'a-secret-that-the-backend-and-the-server-share';
+  const keys = { queryKey: 'a-key-for-the-queries', adminKey: 'a-key-for-administration', tokenSecret };
+  const server = await prepareServer({ host: '127.0.0.1', port: 0, ...keys }).listen(new WriterApi(shelf, console));
+  onTestFinished(() => server.close());
+  const client = blocksIn('docs/instantsearch.md', 'js')[0]
+    .replace(/^.* instantsearch\b[ (].*$/gm, '')
+    .replace('https://search.shop.example', server.url)
+    .replace("(await fetch('/token')).text()", `tokenFor('one', ['basic'], '${tokenSecret}')`);
+  const params = {
+    query: 'kettle',
+    facets: ['brand', 'categories.lvl0'],
+    facetFilters: ['brand:Bora', 'categories.lvl0:Kitchen'],
+  };
+  const asking = `console.log(JSON.stringify(await searchClient.search([{ indexName: 'cheapest', params: ${JSON.stringify(params)} }])))`;
+  const signing = blocksIn('docs/browsers.md', 'js')[0].replace(
+    "'jose'",
+    JSON.stringify(createRequire(import.meta.url).resolve('jose')),
+  );
+  const cwd = createProject({ 'page.js': signing + client + asking });
+  const [{ nbHits, facets }] = JSON.parse(
+    (await promisify(execFile)(process.execPath, ['page.js'], { cwd })).stdout,
+  ).results;
+  expect(facets).toMatchObject({ brand: { Bora: nbHits }, 'categories.lvl0': { Kitchen: nbHits } });
+  expect(
+    read('docs/browsers.md')
+      .match(/\d+(?= \|$)/gm)
+      .map(Number),
+  ).toEqual(Object.values(TOKEN_LIMITS));
+});
+
+test('a category page with the top ten of each group is under 40 kB', () => {
+  const { topFacetsPage } = storefront(1);
+  const answers = Array.from({ length: 60 }, () => shelf.query(topFacetsPage()));
+  expect(Math.max(...answers.map(({ facets }) => facets.flatMap(({ rows }) => rows).length))).toBeGreaterThan(250);
+  expect(Math.max(...answers.map((answer) => Buffer.byteLength(JSON.stringify(answer))))).toBeLessThan(40_000);
 });
 
 test('the recipes give what they say, and a change of the settings reaches the product', async () => {

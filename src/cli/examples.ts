@@ -18,6 +18,7 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   run: [
     `run ${SHOP} --data-dir data`,
     `run ${SHOP} --data-dir data ${KAFKA}`,
+    `run ${SHOP} --data-dir data --token-keys keys.txt --cors-origin https://shop.example`,
     `run --mapping shop.ts --database-url postgres://me@db1,db2/shop --database-password-command "cat password.txt" --data-dir data`,
   ],
   doctor: [

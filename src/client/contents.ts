@@ -21,6 +21,8 @@ interface ReferenceParts<M, R> {
   filterBy(filters: Inner<OnReference<M, R>, 'filter'>): Part<'reference'>;
   orderBy(orders: Inner<OnReference<M, R>, 'order'>): Part<'reference'>;
   attributeContent(...names: Names<AttributesOf<R>>[]): Part<'reference'>;
+  page(number: number, size: number): Part<'reference'>;
+  strip(offset: number, size: number): Part<'reference'>;
   entityFetch: Fetch<M, Target<M, R>, 'reference'>;
   entityGroupFetch: Fetch<M, Target<M, R, 'groupedBy'>, 'reference'>;
 }
@@ -37,7 +39,7 @@ export interface TreeParts<M, S extends Shape> {
 type ReferenceContent<M, S extends Shape> = <N extends Names<S['references']>>(
   name: N,
   parts?: Inner<ReferenceParts<M, ReferenceOf<S, N>>, 'reference'>,
-) => Content<{ references: References<M, S, N> }>;
+) => Content<{ references: References<M, S, N>; referenceCounts?: { [Name in N]?: number } }>;
 
 export interface Contents<M, S extends Shape> {
   attributeContent<N extends Names<S['attributes']>>(

@@ -32,6 +32,7 @@ type ValueFilters<A, Key> = Record<`attribute${'Equals' | Comparison}`, Compare<
     and(...filters: List<'filter'>): Filter;
     or(...filters: List<'filter'>): Filter;
     not(filter: Filter): Filter;
+    hide(...filters: List<'filter'>): Filter;
     attributeInSet<N extends NamesWith<A, Filterable>>(name: N, ...values: InputOf<A, N>[]): Filter;
     attributeBetween<N extends NamesWith<A, Filterable>>(
       name: N,
@@ -47,8 +48,10 @@ type ValueFilters<A, Key> = Record<`attribute${'Equals' | Comparison}`, Compare<
 
 interface ValueOrders<A, Key> {
   attributeNatural(name: NamesWith<A, Sortable>, direction?: Direction): Order;
+  attributeAlphanumeric(name: NamesWith<A, Sortable>, direction?: Direction): Order;
   attributeSetExact<N extends NamesWith<A, Sortable>>(name: N, ...values: InputOf<A, N>[]): Order;
   entityPrimaryKeyNatural(direction?: Direction): Order;
+  entityPrimaryKeyAlphanumeric(direction?: Direction): Order;
   entityPrimaryKeyExact(...keys: Key[]): Order;
 }
 
@@ -62,7 +65,26 @@ export type OnReference<M, R> = ValueFilters<AttributesOf<R>, Target<M, R>['key'
 
 type OnNode<M, S extends Shape> = OnEntity<M, S> &
   Record<'directRelation' | 'excludingRoot', () => Part<'within'>> &
-  Record<'excluding' | 'having', (...filters: List<'filter'>) => Part<'within'>>;
+  Record<'excluding' | 'having' | 'anyHaving', (...filters: List<'filter'>) => Part<'within'>>;
+
+type OnFacet<M, R> = OnReference<M, R> & { includingChildren(): Part<'children'> } & Record<
+    `includingChildren${'Having' | 'Except'}`,
+    (filters: Inner<OnEntity<M, Target<M, R>>, 'filter'>) => Part<'children'>
+  >;
+
+interface ByTarget<M, R> {
+  pickFirstByEntityProperty(orders: Inner<OnEntity<M, Target<M, R>>, 'order'>): Order;
+  traverseByEntityProperty(
+    way: 'DEPTH_FIRST' | 'BREADTH_FIRST',
+    orders: Inner<OnEntity<M, Target<M, R>>, 'order'>,
+  ): Order;
+}
+
+interface SegmentParts<M, S extends Shape> {
+  entityHaving(filters: Inner<OnEntity<M, S>, 'filter'>): Part<'segment part'>;
+  orderBy(orders: Inner<OnEntity<M, S>, 'order'>): Part<'segment part'>;
+  limit(count: number): Part<'segment part'>;
+}
 
 interface OnPath<M, R> {
   edgeHaving(filters: Inner<OnReference<M, R>, 'filter'>): Part<'path'>;
@@ -89,7 +111,7 @@ interface EntityFilters<M, S extends Shape> {
   ): Filter;
   facetHaving<N extends NamesWith<S['references'], { faceted: true }>>(
     name: N,
-    filter: (facet: OnReference<M, ReferenceOf<S, N>>) => Filter,
+    filter: (facet: OnFacet<M, ReferenceOf<S, N>>) => Filter | readonly [Filter, ...List<'children'>],
   ): Filter;
   referenceReachable<N extends Names<S['references']>>(
     name: N,
@@ -117,7 +139,7 @@ interface EntityOrders<M, S extends Shape> {
   priceDiscount(direction: Direction, ...lists: string[]): Order;
   referenceProperty<N extends Names<S['references']>>(
     name: N,
-    orders: Inner<OnReference<M, ReferenceOf<S, N>>, 'order'>,
+    orders: Inner<OnReference<M, ReferenceOf<S, N>> & ByTarget<M, ReferenceOf<S, N>>, 'order'>,
   ): Order;
   referenceDistance(direction?: Direction): Order;
   relevance(...boosts: List<'boost'>): Order;
@@ -127,6 +149,11 @@ interface EntityOrders<M, S extends Shape> {
     name: NamesWith<S['attributes'], { type: 'vector' }>,
     to: readonly number[] | Float32Array | Filter,
   ): Nearest;
+  pin(position: number, ...filters: List<'filter'>): Order;
+  boost(...filters: List<'filter'>): Order;
+  bury(...filters: List<'filter'>): Order;
+  segments(...segments: List<'segment'>): Order;
+  segment(parts: Inner<SegmentParts<M, S>, 'segment part'>): Part<'segment'>;
   random(): Order;
   randomWithSeed(seed: number): Order;
 }

@@ -10,16 +10,38 @@ import type { Indexed, Names, NamesWith, ReferenceOf, Target, Typed } from './sh
 
 type Requirement<Gives = unknown> = Part<'requirement', Gives>;
 type Depth = 'COUNTS' | 'IMPACT';
+type Behaviour = 'STANDARD' | 'OPTIMIZED' | 'EQUALIZED' | 'EQUALIZED_OPTIMIZED';
+type Relation = 'CONJUNCTION' | 'DISJUNCTION' | 'NEGATION' | 'EXCLUSIVITY';
 type Faceted<S extends Shape> = NamesWith<S['references'], { faceted: true }>;
-type Facets<M, S extends Shape> = Requirement<{ facets: FacetGroup<M, S, Faceted<S>>[] }>;
+type Facets<M, S extends Shape> = Requirement<{
+  facets: FacetGroup<M, S, Faceted<S>>[];
+  moreFacetGroups?: { [N in Faceted<S>]?: number };
+}>;
 type Numeric<S extends Shape, More = never> = NamesWith<S['attributes'], Typed<'integer' | 'decimal' | More, Indexed>>;
 
-interface SummaryParts<M, R> {
+type ByCount<Name extends string> = Record<Name, (direction?: 'ASC' | 'DESC') => Part<'order'>>;
+
+/** The parts that need to know nothing of a reference's entities. */
+interface SummaryLimits {
+  limit(count: number): Part<'summary'>;
+  groupLimit(count: number): Part<'summary'>;
+  keepRequested(): Part<'summary'>;
+  compact(label?: string, groupLabel?: string): Part<'summary'>;
+}
+
+interface AnySummaryParts extends SummaryLimits {
+  orderBy(orders: Inner<ByCount<'facetCount' | 'facetRefinedCount'>, 'order'>): Part<'summary'>;
+  orderGroupBy(orders: Inner<ByCount<'facetCount'>, 'order'>): Part<'summary'>;
+}
+
+interface SummaryParts<M, R> extends SummaryLimits {
   filterBy(filters: Inner<OnEntity<M, Target<M, R>>, 'filter'>): Part<'summary'>;
-  orderBy(orders: Inner<OnEntity<M, Target<M, R>>, 'order'>): Part<'summary'>;
+  orderBy(
+    orders: Inner<OnEntity<M, Target<M, R>> & ByCount<'facetCount' | 'facetRefinedCount'>, 'order'>,
+  ): Part<'summary'>;
   entityFetch: Fetch<M, Target<M, R>, 'summary'>;
   filterGroupBy(filters: Inner<OnEntity<M, Target<M, R, 'groupedBy'>>, 'filter'>): Part<'summary'>;
-  orderGroupBy(orders: Inner<OnEntity<M, Target<M, R, 'groupedBy'>>, 'order'>): Part<'summary'>;
+  orderGroupBy(orders: Inner<OnEntity<M, Target<M, R, 'groupedBy'>> & ByCount<'facetCount'>, 'order'>): Part<'summary'>;
   entityGroupFetch: Fetch<M, Target<M, R, 'groupedBy'>, 'summary'>;
 }
 
@@ -51,6 +73,10 @@ type Menus<M, S extends Shape, Of extends string, Parts extends MenuList> = Requ
 
 export interface Requirements<M, S extends Shape> {
   page(number: number, size: number): Requirement;
+  page(number: number, size: number, spacing: Part<'spacing'>): Requirement<{ pageCount: number }>;
+  spacing(...gaps: List<'gap'>): Part<'spacing'>;
+  gap(size: number, condition: string): Part<'gap'>;
+  applyRules(which: 'ALL' | 'HIDING' | 'NONE'): Requirement;
   strip(offset: number, size: number): Requirement;
   entityFetch<Parts extends List<'content'>>(
     ...contents: Parts
@@ -58,7 +84,7 @@ export interface Requirements<M, S extends Shape> {
   collapseBy(name: Names<S['references']> | NamesWith<S['attributes'], Indexed>): Requirement;
   priceType(amount: 'WITH_TAX' | 'WITHOUT_TAX'): Requirement;
   defaultAccompanyingPriceLists(...lists: string[]): Requirement;
-  facetSummary(depth?: Depth): Facets<M, S>;
+  facetSummary(depth?: Depth, parts?: Inner<AnySummaryParts, 'summary'>): Facets<M, S>;
   facetSummaryOfReference<N extends Faceted<S>>(
     name: N,
     depth?: Depth,
@@ -67,10 +93,12 @@ export interface Requirements<M, S extends Shape> {
   facetGroupsConjunction: GroupRule<M, S>;
   facetGroupsDisjunction: GroupRule<M, S>;
   facetGroupsNegation: GroupRule<M, S>;
-  priceHistogram(buckets: number, way?: 'STANDARD' | 'OPTIMIZED'): Requirement<{ priceHistogram?: Histogram }>;
+  facetGroupsExclusivity: GroupRule<M, S>;
+  facetCalculationRules(inGroup: Relation, betweenGroups: Relation): Requirement;
+  priceHistogram(buckets: number, way?: Behaviour): Requirement<{ priceHistogram?: Histogram }>;
   attributeHistogram<N extends Numeric<S, 'date' | 'datetime'>>(
     buckets: number,
-    way: 'STANDARD' | 'OPTIMIZED',
+    way: Behaviour,
     ...names: N[]
   ): Requirement<{ attributeHistograms: { [Name in N]?: Histogram } }>;
   attributeMeasures<N extends Numeric<S>>(...names: N[]): Requirement<{ attributeMeasures: Record<N, Measures> }>;

@@ -37,7 +37,10 @@ export type FacetGroup<M, S extends Shape, N> = N extends string
       group: Target<M, ReferenceOf<S, N>, 'groupedBy'>['key'] | null;
       count: number;
       values: Facet<M, Target<M, ReferenceOf<S, N>>>[];
+      more?: number;
       groupEntity?: Entity<M, Target<M, ReferenceOf<S, N>, 'groupedBy'>>;
+      label?: Json;
+      rows?: [key: Target<M, ReferenceOf<S, N>>['key'], label: Json, count: number, requested?: true][];
     }
   : never;
 
@@ -58,7 +61,7 @@ export type Result<Type, S extends Shape, Gives> = Pick<
   'version' | 'position' | 'total' | 'fullMatchCount' | 'droppedWords'
 > &
   Omit<Gives, 'fetched'> & {
-    entities: ({ type: Type; key: S['key']; distance?: number; ranking?: Ranking } & Fetched<Gives>)[];
+    entities: ({ type: Type; key: S['key']; distance?: number; pinned?: true; ranking?: Ranking } & Fetched<Gives>)[];
   };
 
 type Fetched<Gives> = Gives extends { fetched: infer F }

@@ -248,7 +248,7 @@ export class Listing {
       call('page', choices.page, PAGE_SIZE),
       call('entityFetch', ...contents),
       ...summaries,
-      this.isPriced && call('priceHistogram', BUCKETS),
+      this.isPriced && call('priceHistogram', BUCKETS, 'EQUALIZED'),
       tree && call('hierarchyOfReference', tree.name, menu),
       this.isSearching && call('queryTelemetry'),
     ]);

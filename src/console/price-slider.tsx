@@ -7,22 +7,32 @@ interface Props {
   readonly choose: Choose;
 }
 
+/** The buckets are equalized, and a thumb moves a bucket at a time. So each step takes in about as many products. */
 export function PriceSlider({ histogram, range, choose }: Props) {
-  const { buckets } = histogram;
-  const [min, max] = [Math.floor(Number(histogram.min)), Math.ceil(Number(histogram.max))];
-  const [from, to] = range ?? [min, max];
-  const highest = Math.max(...buckets.map(({ count }) => count));
-  const move = (low: number, high: number) =>
-    choose({ priceRange: low <= min && high >= max ? undefined : [low, high] });
+  // A last bucket that has only the highest price would be a step that goes nowhere.
+  const buckets = histogram.buckets.filter(({ threshold }, at) => at === 0 || threshold !== histogram.max);
+  const stops = [...buckets.map(({ threshold }) => Number(threshold)), Number(histogram.max)];
+  const last = buckets.length;
+  const [from, to] = range ?? [stops[0], stops[last]];
+  // Another filter moves the stops, and leaves the chosen prices between them.
+  const low = Math.max(
+    0,
+    stops.findLastIndex((stop, at) => stop <= from && at < last),
+  );
+  const high = to >= stops[last] ? last : stops.findIndex((stop) => stop >= to);
+  const move = (lowest: number, highest: number) =>
+    choose({ priceRange: lowest <= stops[0] && highest >= stops[last] ? undefined : [lowest, highest] });
+  // A bar shows how closely the prices lie. The root keeps a thin tail of dear products visible.
+  const heights = buckets.map(({ count }, at) => Math.sqrt(count / (stops[at + 1] - stops[at] || 1)));
+  const tallest = Math.max(...heights);
   return (
     <fieldset class="slider">
       <legend>
         Price, {from} to {to}
       </legend>
-      <svg viewBox={`0 0 ${buckets.length} 1`} preserveAspectRatio="none" role="img" aria-label="Results by price">
-        {buckets.map(({ count, requested }, at) => {
-          // The root keeps a thin tail of dear products visible.
-          const height = Math.sqrt(count / highest);
+      <svg viewBox={`0 0 ${last} 1`} preserveAspectRatio="none" role="img" aria-label="Results by price">
+        {buckets.map(({ requested }, at) => {
+          const height = heights[at] / tallest;
           return (
             <rect key={at} class={requested ? 'in' : 'out'} x={at + 0.05} y={1 - height} width={0.9} height={height} />
           );
@@ -32,18 +42,18 @@ export function PriceSlider({ histogram, range, choose }: Props) {
         <input
           type="range"
           aria-label="Lowest price"
-          min={min}
-          max={max}
-          value={from}
-          onInput={({ currentTarget }) => move(Math.min(currentTarget.valueAsNumber, to), to)}
+          aria-valuetext={String(from)}
+          max={last}
+          value={low}
+          onInput={({ currentTarget }) => move(Math.min(stops[currentTarget.valueAsNumber], to), to)}
         />
         <input
           type="range"
           aria-label="Highest price"
-          min={min}
-          max={max}
-          value={to}
-          onInput={({ currentTarget }) => move(from, Math.max(currentTarget.valueAsNumber, from))}
+          aria-valuetext={String(to)}
+          max={last}
+          value={high}
+          onInput={({ currentTarget }) => move(from, Math.max(stops[currentTarget.valueAsNumber], from))}
         />
       </div>
     </fieldset>

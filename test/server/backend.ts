@@ -68,6 +68,29 @@ const [variants, related] = await shop.queries([
   })),
 ]);
 
+const merchandised = await shop.query('Product', (q) => ({
+  filterBy: [
+    q.hide(q.attributeEquals('stock', 0)),
+    q.hierarchyWithinRoot('categories', (node) => node.anyHaving(node.attributeEquals('visible', true))),
+  ],
+  orderBy: [
+    q.pin(1, q.attributeGreaterThan('weight', 1000)),
+    q.bury(q.attributeIsNull('rating')),
+    q.segments(q.segment((s) => [s.orderBy((p) => p.attributeAlphanumeric('code')), s.limit(2)])),
+    q.referenceProperty('categories', (r) =>
+      r.traverseByEntityProperty('DEPTH_FIRST', (c) => c.attributeNatural('name')),
+    ),
+  ],
+  require: [
+    q.page(1, 5, q.spacing(q.gap(1, '$pageNumber == 1'))),
+    q.entityFetch(q.referenceContent('parameters', (r) => r.page(1, 2))),
+    q.facetSummary('IMPACT', (f) => [f.orderBy((o) => o.facetRefinedCount()), f.limit(3), f.compact('name')]),
+    q.facetSummaryOfReference('parameters', 'COUNTS', (f) => [f.orderGroupBy((g) => g.facetCount()), f.groupLimit(2)]),
+    q.facetCalculationRules('EXCLUSIVITY', 'CONJUNCTION'),
+    q.attributeHistogram(3, 'EQUALIZED', 'weight'),
+  ],
+}));
+
 const [first] = listing.entities;
 const typed = {
   key: first.key satisfies number,
@@ -82,6 +105,11 @@ const typed = {
   weights: listing.attributeMeasures.weight.count satisfies number,
   ms: listing.telemetry?.ms satisfies number | undefined,
   sku: variants.entities[0].attributes.sku satisfies string | undefined,
+  pinned: merchandised.entities[0].pinned satisfies true | undefined,
+  pages: merchandised.pageCount satisfies number,
+  parameters: merchandised.entities[0].referenceCounts?.parameters satisfies number | undefined,
+  brand: merchandised.facets[0].rows?.[0][0] satisfies number | undefined,
+  moreGroups: merchandised.moreFacetGroups?.parameters satisfies number | undefined,
   distance: related.entities[0].distance satisfies number | undefined,
 };
 console.log(JSON.stringify({ typed, listing }));

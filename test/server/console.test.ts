@@ -1,26 +1,16 @@
-import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { createItems } from '../cli/items.ts';
 import { startServer } from '../cli/program.ts';
+import { useBrowser } from '../support/browser.ts';
 import { scratch } from '../support/folders.ts';
-import { skipIfMissing } from '../support/missing.ts';
 import { useDemoServer } from './demo-server.ts';
 import { createOddCatalog } from './odd-catalog.ts';
 
-const found = spawnSync('sh', ['-c', 'command -v chromium || command -v google-chrome'], { encoding: 'utf8' });
-const executablePath = found.stdout?.trim();
-skipIfMissing(executablePath ? null : 'Chromium is not installed');
-
+const browser = useBrowser();
 const demo = useDemoServer(400);
-let browser = null;
-beforeAll(async () => {
-  if (executablePath) browser = await chromium.launch({ executablePath, args: ['--disable-quic'] });
-});
-afterAll(() => browser?.close());
 
 const SVG =
   '<svg xmlns="http://www.w3.org/2000/svg" width="300" height="600"><rect width="300" height="600" fill="teal"/></svg>';
@@ -44,7 +34,7 @@ beforeAll(async () => {
 
 /** The test fails if the page throws, breaks its policy, or asks any server for anything but its own and `otherHost`. */
 async function open(url, { viewport = { width: 1280, height: 900 }, otherHost = url } = {}) {
-  const context = await browser.newContext({
+  const context = await browser().newContext({
     viewport,
     locale: 'en-US',
     permissions: ['clipboard-read', 'clipboard-write'],

@@ -73,7 +73,8 @@ function histogramOf(points, [n, behaviour], spec, isRequested) {
   };
 }
 
-const without = (chosen, isSlider) => chosen.filter((each) => !opened([each], 'and', 'or', 'not').some(isSlider));
+const without = (chosen, isSlider) =>
+  chosen.filter((each) => !opened([each], 'and', 'or', 'not', 'hide').some(isSlider));
 
 export function priceHistogramOf(scope, { fixed, chosen }, args) {
   const entities = resultOf(
