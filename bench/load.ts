@@ -27,13 +27,14 @@ class Connection {
   }
 
   /** Resolves at the last byte of the answer, with its size. Throws unless the status is 200. */
-  ask(query: string): Promise<number> {
+  ask(query: string, key: string | undefined): Promise<number> {
     const body = JSON.stringify({ query });
     const headers = `host: 127.0.0.1\r\ncontent-type: application/json\r\ncontent-length: ${Buffer.byteLength(body)}`;
     this.head = '';
     this.expectedBytes = undefined;
     this.receivedBytes = 0;
-    this.socket.write(`POST /v1/query HTTP/1.1\r\n${headers}\r\n\r\n${body}`);
+    const authorization = key === undefined ? '' : `authorization: Bearer ${key}\r\n`;
+    this.socket.write(`POST /v1/query HTTP/1.1\r\n${authorization}${headers}\r\n\r\n${body}`);
     return new Promise((resolve, reject) => {
       this.pending = { resolve, reject };
     });
@@ -62,34 +63,44 @@ export interface Load {
   readonly clients?: number;
   readonly maxQueries?: number;
   readonly maxMs: number;
+  /** Gives the key or the token for each query. */
+  readonly key?: () => string;
 }
 
 export interface LoadFigures {
   readonly times: readonly number[];
   readonly perSecond: number;
   readonly meanBytes: number;
+  readonly maxBytes: number;
 }
 
 export async function sendLoad(port: number, next: NextQuery, load: Load): Promise<LoadFigures> {
-  const { clients = 1, maxQueries = Infinity, maxMs } = load;
+  const { clients = 1, maxQueries = Infinity, maxMs, key } = load;
   const connections = Array.from({ length: clients }, () => new Connection(port));
   await Promise.all(connections.map(({ socket }) => once(socket, 'connect')));
   const times: number[] = [];
   let asked = 0;
   let bytes = 0;
+  let maxBytes = 0;
   const started = performance.now();
   async function keepAsking(connection: Connection) {
     while (asked++ < maxQueries && performance.now() - started < maxMs) {
       const query = next();
       const sent = performance.now();
-      const size = await connection.ask(query);
+      const size = await connection.ask(query, key?.());
       times.push(performance.now() - sent);
       bytes += size;
+      maxBytes = Math.max(maxBytes, size);
     }
   }
   try {
     await Promise.all(connections.map(keepAsking));
-    return { times, perSecond: (1000 * times.length) / (performance.now() - started), meanBytes: bytes / times.length };
+    return {
+      times,
+      perSecond: (1000 * times.length) / (performance.now() - started),
+      meanBytes: bytes / times.length,
+      maxBytes,
+    };
   } finally {
     for (const { socket } of connections) socket.destroy();
   }

@@ -30,11 +30,12 @@ export interface PageFigures {
 export interface Traffic {
   readonly server: ServerProcess;
   readonly next: NextQuery;
+  readonly key?: () => string;
 }
 
 /** With many clients, so that every reader thread gets its share. */
-function warm({ server, next }: Traffic, { queries, loadMs }: Effort) {
-  return sendLoad(server.http.port, next, { clients: CLIENTS, maxQueries: 2 * queries, maxMs: 3 * loadMs });
+function warm({ server, next, key }: Traffic, { queries, loadMs }: Effort) {
+  return sendLoad(server.http.port, next, { clients: CLIENTS, maxQueries: 2 * queries, maxMs: 3 * loadMs, key });
 }
 
 export async function timePages(server: ServerProcess, effort: Effort): Promise<PageFigures[]> {
@@ -59,16 +60,25 @@ export function pagesTable(figures: readonly PageFigures[]): string {
   return table(heads, figures.map(rowOf));
 }
 
-/** Times a page beside the ordinary one, and gives the table. They take turns, so that the machine's drift hits both alike. */
-export async function compareWithOrdinary(kind: string, page: Traffic, ordinary: Traffic, effort: Effort) {
-  const sides = [page, ordinary].map((traffic) => ({ ...traffic, times: [] as number[] }));
+/** They take turns, so that the machine's drift hits all alike. */
+export async function timeInTurns(traffics: readonly Traffic[], effort: Effort) {
+  const sides = traffics.map((traffic) => ({ ...traffic, times: [] as number[], maxBytes: 0 }));
   for (const side of sides) await warm(side, effort);
   const end = performance.now() + 6 * effort.loadMs;
   const turn = { maxQueries: Math.min(QUERIES_PER_TURN, effort.queries), maxMs: Infinity };
   do {
-    for (const { server, next, times } of sides) times.push(...(await sendLoad(server.http.port, next, turn)).times);
+    for (const side of sides) {
+      const { times, maxBytes } = await sendLoad(side.server.http.port, side.next, { ...turn, key: side.key });
+      side.times.push(...times);
+      side.maxBytes = Math.max(side.maxBytes, maxBytes);
+    }
   } while (sides[0].times.length < effort.queries && performance.now() < end);
+  return sides;
+}
 
+/** Times a page beside the ordinary one, and gives the table. */
+export async function compareWithOrdinary(kind: string, page: Traffic, ordinary: Traffic, effort: Effort) {
+  const sides = await timeInTurns([page, ordinary], effort);
   const [own, usual] = sides.map(({ times }) => median(times));
   const figures = [own, percentile(sides[0].times, 0.99), usual, own / usual, MAX_COST_RATIO].map(short);
   return table(

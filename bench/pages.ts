@@ -12,6 +12,7 @@ import { ServerProcess } from './server-process.ts';
 import { startShop } from './shop.ts';
 import { storefront } from './storefront.ts';
 import { measureMemory, measureSpeeds, projection, READER_COUNTS, threadsTable, threadTargets } from './threads.ts';
+import { compareTokens, TOKEN_FLAGS } from './tokens.ts';
 
 const { values } = parseArgs({
   options: {
@@ -22,7 +23,7 @@ const { values } = parseArgs({
     only: { type: 'string' },
   },
 });
-const parts = chosenParts(['pages', 'range', 'threads', 'b2b'], values.only);
+const parts = chosenParts(['pages', 'range', 'threads', 'b2b', 'tokens'], values.only);
 const effort = { queries: positive('queries', values.queries), loadMs: 1000 * positive('seconds', values.seconds) };
 const priceLists = positive('price-lists', values['price-lists']);
 if (process.platform !== 'linux' && parts.delete('threads')) console.error('Skipping threads: that part needs Linux.');
@@ -69,7 +70,7 @@ if (parts.has('threads')) {
   print('### Reader threads', threadsTable(figures), threadTargets(figures), projection(withTwo));
 }
 
-// This part comes last, because it changes the database.
+// These parts come last, because they change the database.
 if (parts.has('b2b')) {
   await addCustomerLists(shop, priceLists);
   const b2bDir = join(root, 'b2b');
@@ -80,6 +81,12 @@ if (parts.has('b2b')) {
   const title = `### A B2B shop with ${priceLists} price lists of ${PRICES_PER_LIST} prices`;
   print(title, await compareWithOrdinary('b2bPage', b2b, ordinary, effort));
   for (const { server } of [b2b, ordinary]) await server.stop();
+}
+
+if (parts.has('tokens')) {
+  const server = await start(join(root, 'tokens'), '--name', 'tokens', ...TOKEN_FLAGS);
+  print('### Tokens and top facets', await compareTokens(server, shop.database, shop.products, effort));
+  await server.stop();
 }
 await shop.stop();
 await finish();

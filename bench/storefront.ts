@@ -59,18 +59,20 @@ const VARIANT_GRID = [
   MENU,
 ].join(', ');
 
-export function storefront(seed: number) {
+/** With `terms`, every customer has those. */
+export function storefront(seed: number, terms?: Part) {
   const random = dice(seed);
   const { below, chance, pick, some } = random;
-  const { locale, customer, onTerms, place, parameter, facets, brands, priceRange, byPopularity, byPrice } =
-    shopper(random);
+  const choices = shopper(random);
+  const { locale, onTerms, place, parameter, facets, brands, priceRange, byPopularity, byPrice } = choices;
+  const customer = () => terms ?? choices.customer();
 
   const usualOrder = (isRanged: boolean) => (isRanged || chance(0.5) ? byPopularity() : byPrice());
-  const category = (terms: Part, isRanged = chance(0.3), order = usualOrder(isRanged), grid = PRODUCT_GRID) => {
+  const category = (own: Part, isRanged = chance(0.3), order = usualOrder(isRanged), grid = PRODUCT_GRID) => {
     const { department, node } = place();
     const chosen = chance(0.6) && facets(some(2, () => parameter(department)));
     const selection = optional('userFilter', chosen, chance(0.25) && brands(), isRanged && priceRange());
-    return query([within(node), locale(), terms, selection], order, grid);
+    return query([within(node), locale(), own, selection], order, grid);
   };
   const searched = () => {
     const [material, thing] = [pick(...MATERIALS), pick(...THINGS)];

@@ -36,8 +36,17 @@ test.concurrent('the benchmark of scale runs', async () => {
 });
 
 test.concurrent('the benchmark of pages runs', async () => {
-  const { stdout } = await bench('pages', '--products', '100', '--price-lists', '3', ...TINY, '--only', 'pages,b2b');
-  expect(stdout).toMatch(/`typeAhead` \| \d.*`b2bPage` \| \d/s);
+  const { stdout } = await bench(
+    'pages',
+    '--products',
+    '100',
+    '--price-lists',
+    '3',
+    ...TINY,
+    '--only',
+    'pages,b2b,tokens',
+  );
+  expect(stdout).toMatch(/`typeAhead` \| \d.*`b2bPage` \| \d.*under a new filter \| \d/s);
 });
 
 test.concurrent('the soak benchmark gets through its reindex with no failed query', async () => {

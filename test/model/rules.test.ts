@@ -163,6 +163,8 @@ test('what cannot be used is ignored, and listed in the status until it can', as
   ]);
   await shop.commit([['Product', 99, { name: 'New kettle' }]]);
   expect(find('kettle')).toEqual([1, 99, 0, 2]);
+  await shop.reopen();
+  expect(find('kettle')).toEqual([1, 99, 0, 2]);
   expect(listed().join()).not.toContain('Rule 0');
 });
 

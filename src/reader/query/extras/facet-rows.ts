@@ -2,10 +2,10 @@
 import type { AnswerFacet, AnswerFacetGroup, FacetRow } from '../../../common/model/answer.ts';
 import { type JsonKey, toKey } from '../../../common/model/key.ts';
 import type { Target } from '../../../common/model/schema.ts';
-import type { Json } from '../../../common/model/value.ts';
+import { type Json, valueToJson } from '../../../common/model/value.ts';
 import { Arguments } from '../arguments.ts';
 import { readEntityFetch } from '../fetch/entity.ts';
-import { type Edges, groupTargetOf } from '../subject.ts';
+import { type Edges, type Entities, groupTargetOf, indexedAttributeAt } from '../subject.ts';
 
 export type Compact = (group: AnswerFacetGroup) => AnswerFacetGroup;
 
@@ -35,9 +35,22 @@ function readLabel(name: string, { owner }: Edges, target: Target): (key: JsonKe
   const args = new Arguments({ name: 'compact', args: [{ name: 'attributeContent', args: [name] }] });
   const entities = owner.related(target, args);
   const fetch = readEntityFetch(args, entities);
+  // The attributes have only this one. A lookup by its name could find "constructor" on the prototype.
+  const labelAt = columnReader(name, entities, args) ?? ((id: number) => Object.values(fetch(id).attributes ?? {})[0]);
   return (key) => {
     const id = entities.idOf(toKey(target.key, key));
-    // The attributes have only this one. A lookup by its name could find "constructor" on the prototype.
-    return id === undefined ? undefined : Object.values(fetch(id).attributes ?? {})[0];
+    return id === undefined ? undefined : labelAt(id);
+  };
+}
+
+/** An attribute's index has its values too, and is much quicker to read than an entity. Undefined if it has none. */
+function columnReader(name: string, entities: Entities, args: Arguments) {
+  const fieldIndex = entities.schema.attributes.findIndex((attribute) => attribute.name === name);
+  const schema = entities.schema.attributes[fieldIndex];
+  if (schema.array || schema.range || !(schema.filterable || schema.sortable)) return undefined;
+  const { column } = indexedAttributeAt(fieldIndex, entities, args).index;
+  return (id: number) => {
+    const value = column.get(id);
+    return value === undefined ? undefined : valueToJson(schema, value);
   };
 }
