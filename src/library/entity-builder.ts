@@ -29,7 +29,7 @@ export class EntityBuilder {
   }
 
   setAttribute(name: string, value: unknown, locale?: string): this {
-    const place = this.#placeOf(this.#schema.attributes, 'attribute', name);
+    const place = this.#indexOfName(this.#schema.attributes, 'attribute', name);
     const attribute = this.#schema.attributes[place];
     return this.#add({
       kind: 'attribute',
@@ -41,7 +41,7 @@ export class EntityBuilder {
 
   /** An absent value counts as zero. */
   addToAttribute(name: string, amount: Amount, options: AddOptions = {}): this {
-    const place = this.#placeOf(this.#schema.attributes, 'attribute', name);
+    const place = this.#indexOfName(this.#schema.attributes, 'attribute', name);
     const attribute = this.#schema.attributes[place];
     if (!['integer', 'decimal'].includes(attribute.type) || attribute.array || attribute.range) {
       throw new LiveshelfError(
@@ -66,7 +66,7 @@ export class EntityBuilder {
   }
 
   setAssociatedData(name: string, value: unknown, locale?: string): this {
-    const place = this.#placeOf(this.#schema.associatedData, 'associated value', name);
+    const place = this.#indexOfName(this.#schema.associatedData, 'associated value', name);
     const json = forField(
       () => `the associated value ${show(name)} of ${this.#schema.name}`,
       () => readJson(value),
@@ -106,13 +106,13 @@ export class EntityBuilder {
 
   /** Replaces a reference of this name to the same key. */
   setReference(name: string, reference: KeyInput | ReferenceInput): this {
-    const place = this.#placeOf(this.#schema.references, 'reference', name);
+    const place = this.#indexOfName(this.#schema.references, 'reference', name);
     const given = readReference(this.#schema.references[place], reference);
     return this.#add({ kind: 'reference', place, reference: given });
   }
 
   removeReference(name: string, key: KeyInput): this {
-    const place = this.#placeOf(this.#schema.references, 'reference', name);
+    const place = this.#indexOfName(this.#schema.references, 'reference', name);
     const { target } = this.#schema.references[place];
     const field = () => `the key of reference ${show(name)}`;
     return this.#add({ kind: 'removeReference', place, key: forField(field, () => toKey(target.key, key)) });
@@ -127,8 +127,8 @@ export class EntityBuilder {
     return this;
   }
 
-  #placeOf(known: readonly { name: string }[], kind: string, name: string): number {
-    return placeOf(known, name, `${this.#schema.name} has no ${kind}`);
+  #indexOfName(known: readonly { name: string }[], kind: string, name: string): number {
+    return indexOfName(known, name, `${this.#schema.name} has no ${kind}`);
   }
 
   #priceScale(): number {
@@ -141,7 +141,7 @@ export class EntityBuilder {
   }
 }
 
-export function placeOf(known: readonly { name: string }[], name: unknown, fault: string): number {
+export function indexOfName(known: readonly { name: string }[], name: unknown, fault: string): number {
   const place = known.findIndex((each) => each.name === name);
   if (place >= 0) return place;
   const names = known.map((each) => each.name);

@@ -9,7 +9,7 @@ import { writeCopy } from '../writer/catalog/backup.ts';
 import { LiveCatalog } from '../writer/catalog/live-catalog.ts';
 import { WarmUp } from '../writer/catalog/warm-up.ts';
 import type { Catalog, OpenOptions, Snapshot } from './api.ts';
-import { EntityBuilder, placeOf } from './entity-builder.ts';
+import { EntityBuilder, indexOfName } from './entity-builder.ts';
 import type { Patch, Step } from './patch.ts';
 import { Sequences } from './sequences.ts';
 import { applyPatches } from './staging.ts';
@@ -81,22 +81,22 @@ export class LocalCatalog implements Catalog {
   }
 
   skipKey(collection: string, key: unknown): void {
-    const place = placeOf(this.schema, collection, 'There is no collection');
-    (this.writer?.sequences ?? this.warmUpSequences).skipPast(place, key);
+    const collectionIndex = indexOfName(this.schema, collection, 'There is no collection');
+    (this.writer?.sequences ?? this.warmUpSequences).skipPast(collectionIndex, key);
   }
 
   async nextKey(collection: string): Promise<number> {
-    const place = placeOf(this.schema, collection, 'There is no collection');
-    if (String(this.schema[place].key) !== 'integer') {
+    const collectionIndex = indexOfName(this.schema, collection, 'There is no collection');
+    if (String(this.schema[collectionIndex].key) !== 'integer') {
       throw new LiveshelfError(
         'invalid_value',
         `The keys of ${collection} are not integers, so it has no sequence. Give a key.`,
       );
     }
-    if (!this.writer && this.loading()) return this.warmUpSequences.take(place, async () => {});
+    if (!this.writer && this.loading()) return this.warmUpSequences.take(collectionIndex, async () => {});
     const { catalog, sequences, queue } = this.writing();
     catalog.checkWritable();
-    return sequences.take(place, () => queue.submit(() => {}));
+    return sequences.take(collectionIndex, () => queue.submit(() => {}));
   }
 
   async backup(folder: string): Promise<void> {

@@ -13,21 +13,22 @@ export class Sequences {
   private reserving: Promise<unknown> = Promise.resolve();
 
   constructor(collections: number, stored: readonly number[] = []) {
-    this.reserved = Array.from({ length: collections }, (_, place) => stored[place] ?? 1);
+    this.reserved = Array.from({ length: collections }, (_, collectionIndex) => stored[collectionIndex] ?? 1);
     this.next = this.reserved.slice();
   }
 
   /** For a key that a caller chose. The sequence goes on above it. */
-  skipPast(place: number, key: unknown): void {
-    if (typeof key === 'number' && Number.isSafeInteger(key) && key >= this.next[place]) this.next[place] = key + 1;
+  skipPast(collectionIndex: number, key: unknown): void {
+    if (typeof key === 'number' && Number.isSafeInteger(key) && key >= this.next[collectionIndex])
+      this.next[collectionIndex] = key + 1;
   }
 
   /** `store` makes `reserved` durable. */
-  async take(place: number, store: () => Promise<unknown>): Promise<number> {
-    const key = this.next[place]++;
+  async take(collectionIndex: number, store: () => Promise<unknown>): Promise<number> {
+    const key = this.next[collectionIndex]++;
     if (!Number.isSafeInteger(key)) throw limitExceeded('The sequence has reached 2^53.', 'Give a key.');
-    if (key >= this.reserved[place]) {
-      this.reserved[place] = key + KEYS_PER_RESERVATION;
+    if (key >= this.reserved[collectionIndex]) {
+      this.reserved[collectionIndex] = key + KEYS_PER_RESERVATION;
       this.reserving = store();
     }
     await this.reserving;

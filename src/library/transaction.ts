@@ -11,7 +11,7 @@ import type { KeyInput } from '../mapping/inputs.ts';
 import { Draft } from '../writer/catalog/collection.ts';
 import type { CatalogVersion } from '../writer/catalog/live-catalog.ts';
 import type { Transaction } from './api.ts';
-import { EntityBuilder, placeOf } from './entity-builder.ts';
+import { EntityBuilder, indexOfName } from './entity-builder.ts';
 import type { Lease } from './leases.ts';
 import type { Conditions, Patch, Step } from './patch.ts';
 import { applyPatches } from './staging.ts';
@@ -30,7 +30,7 @@ export function startPatch(
   conditions: Conditions,
   steps: Step[] | null,
 ): Patch {
-  const collection = placeOf(schema, name, 'There is no collection');
+  const collection = indexOfName(schema, name, 'There is no collection');
   if (!isRecord(conditions as unknown)) throw invalidValue('conditions, such as { mustExist: true }', conditions);
   for (const [condition, value] of Object.entries(conditions)) {
     const type = CONDITION_TYPES.get(condition);

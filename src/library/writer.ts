@@ -17,8 +17,8 @@ export class Writer {
   ) {
     this.schema = catalog.schema;
     this.sequences = new Sequences(this.schema.length, catalog.isReadOnly ? [] : (catalog.progress.cursor as number[]));
-    for (const [place, { index }] of catalog.current.collections.entries()) {
-      this.sequences.skipPast(place, index.keys.values.endOf({ to: Number.MAX_SAFE_INTEGER }, true));
+    for (const [collectionIndex, { index }] of catalog.current.collections.entries()) {
+      this.sequences.skipPast(collectionIndex, index.keys.values.endOf({ to: Number.MAX_SAFE_INTEGER }, true));
     }
     this.leases = new Leases(catalog, lifetimeMs);
     this.queue = new CommitQueue(catalog, () => ({ position: null, cursor: this.sequences.reserved.slice() }));

@@ -143,7 +143,7 @@ interface Fields<R, A = Attributes<R>, D = Data<R>, L = References<R>> {
   };
   readonly hierarchy?: {
     readonly parent: (row: R) => Maybe<KeyInput>;
-    /** The place among siblings. Ties go by key. */
+    /** The order among siblings. Ties go by key. */
     readonly order?: (row: R) => Maybe<number | bigint>;
   };
 }

@@ -29,32 +29,33 @@ export function call(mapped: RowFunction, row: object): unknown {
 
 export function fieldsOf(collection: ValidCollection, schema: CollectionSchema): Field[] {
   const attributes = [...collection.attributes].map(
-    ([name, { value, localized, unique }], place): Field => ({
+    ([name, { value, localized, unique }], fieldIndex): Field => ({
       path: `attributes.${name}`,
       isUnique: unique,
       write(row, edit) {
         const given = call(value, row);
-        if (!localized) return edit.setAttribute(place, GLOBAL, toValue(schema.attributes[place], given));
-        for (const [locale, input] of byLocale(given, localized, edit.core.attributes, place)) {
-          edit.setAttribute(place, locale, toValue(schema.attributes[place], input));
+        if (!localized) return edit.setAttribute(fieldIndex, GLOBAL, toValue(schema.attributes[fieldIndex], given));
+        for (const [locale, input] of byLocale(given, localized, edit.core.attributes, fieldIndex)) {
+          edit.setAttribute(fieldIndex, locale, toValue(schema.attributes[fieldIndex], input));
         }
       },
     }),
   );
   const associatedData = [...collection.associatedData].map(
-    ([name, { value, localized }], place): Field => ({
+    ([name, { value, localized }], fieldIndex): Field => ({
       path: `associatedData.${name}`,
       write(row, edit) {
-        for (const [locale, input] of byLocale(call(value, row), localized, edit.data, place)) {
-          edit.setAssociatedData(place, locale, isAbsent(input) ? null : (JSON.stringify(input) ?? null));
+        for (const [locale, input] of byLocale(call(value, row), localized, edit.data, fieldIndex)) {
+          edit.setAssociatedData(fieldIndex, locale, isAbsent(input) ? null : (JSON.stringify(input) ?? null));
         }
       },
     }),
   );
   const references = [...collection.references].map(
-    ([name, { value }], place): Field => ({
+    ([name, { value }], fieldIndex): Field => ({
       path: `references.${name}`,
-      write: (row, edit) => edit.setReferences(place, toReferences(schema.references[place], call(value, row))),
+      write: (row, edit) =>
+        edit.setReferences(fieldIndex, toReferences(schema.references[fieldIndex], call(value, row))),
     }),
   );
   return [...attributes, ...associatedData, ...references, ...pricesOf(collection), ...placementOf(collection, schema)];
@@ -81,7 +82,7 @@ function placementOf({ hierarchy }: ValidCollection, schema: CollectionSchema): 
 }
 
 /** The values to write, with null for each locale that has one now and is no longer given. */
-function byLocale(input: unknown, localized: boolean, now: Fields<unknown>, place: number): [string, unknown][] {
+function byLocale(input: unknown, localized: boolean, now: Fields<unknown>, fieldIndex: number): [string, unknown][] {
   if (!localized) return [[GLOBAL, input]];
   const given = input ?? {};
   if (!isRecord(given) || given instanceof Map || Object.hasOwn(given, GLOBAL)) {
@@ -89,6 +90,6 @@ function byLocale(input: unknown, localized: boolean, now: Fields<unknown>, plac
   }
   const values = Object.entries(given);
   for (const [locale, held] of now)
-    if (!isAbsent(held[place]) && !Object.hasOwn(given, locale)) values.push([locale, null]);
+    if (!isAbsent(held[fieldIndex]) && !Object.hasOwn(given, locale)) values.push([locale, null]);
   return values;
 }

@@ -97,7 +97,7 @@ class AttributeIndexWriter {
   }
 }
 
-/** By the attribute's place in the schema, then by locale. */
+/** By the attribute's index in the schema, then by locale. */
 export type AttributeIndexes = readonly ReadonlyMap<string, AttributeIndex>[];
 
 export class AttributeIndexesWriter {
@@ -108,29 +108,32 @@ export class AttributeIndexesWriter {
     private readonly base: AttributeIndexes,
   ) {}
 
-  update(id: number, place: number, locale: string, before: Value | null, after: Value | null): void {
-    if (isIndexed(this.schemas[place])) this.writer(place, locale).update(id, before, after);
+  update(id: number, fieldIndex: number, locale: string, before: Value | null, after: Value | null): void {
+    if (isIndexed(this.schemas[fieldIndex])) this.writer(fieldIndex, locale).update(id, before, after);
   }
 
-  idsOf(place: number, locale: string, value: Scalar): number[] {
-    return this.writer(place, locale).values.idsOf(value);
+  idsOf(fieldIndex: number, locale: string, value: Scalar): number[] {
+    return this.writer(fieldIndex, locale).values.idsOf(value);
   }
 
   finish(): AttributeIndexes {
-    return this.base.map((byLocale, place) => {
-      if (!this.writers[place]) return byLocale;
+    return this.base.map((byLocale, fieldIndex) => {
+      if (!this.writers[fieldIndex]) return byLocale;
       const next = new Map(byLocale);
-      for (const [locale, writer] of this.writers[place]) next.set(locale, writer.finish());
+      for (const [locale, writer] of this.writers[fieldIndex]) next.set(locale, writer.finish());
       return next;
     });
   }
 
-  private writer(place: number, locale: string): AttributeIndexWriter {
-    this.writers[place] ??= new Map();
-    let writer = this.writers[place].get(locale);
+  private writer(fieldIndex: number, locale: string): AttributeIndexWriter {
+    this.writers[fieldIndex] ??= new Map();
+    let writer = this.writers[fieldIndex].get(locale);
     if (!writer) {
-      writer = new AttributeIndexWriter(this.schemas[place], this.base[place].get(locale) ?? EMPTY_ATTRIBUTE_INDEX);
-      this.writers[place].set(locale, writer);
+      writer = new AttributeIndexWriter(
+        this.schemas[fieldIndex],
+        this.base[fieldIndex].get(locale) ?? EMPTY_ATTRIBUTE_INDEX,
+      );
+      this.writers[fieldIndex].set(locale, writer);
     }
     return writer;
   }

@@ -49,7 +49,9 @@ export class CollectionIndexWriter {
     this.keys = new KeyIndexWriter(base.keys);
     this.attributes = new AttributeIndexesWriter(schema.attributes, base.attributes);
     this.locales = base.locales.edit();
-    this.references = schema.references.map((each, place) => new ReferenceIndexWriter(each, base.references[place]));
+    this.references = schema.references.map(
+      (each, fieldIndex) => new ReferenceIndexWriter(each, base.references[fieldIndex]),
+    );
     this.prices = new PriceIndexWriter(base.prices);
     this.placements = base.hierarchy.placements.edit();
     this.texts = new TextIndexesWriter(schema, base.texts);
@@ -61,8 +63,8 @@ export class CollectionIndexWriter {
     if (after.data || changesText) this.texts.update(id, before, after);
     if (after.pricing && this.schema.priceScale !== null) this.prices.update(id, before.pricing, after.pricing);
     if (after.references) {
-      for (const [place, writer] of this.references.entries()) {
-        writer.update(id, before.references[place] ?? [], after.references[place] ?? []);
+      for (const [fieldIndex, writer] of this.references.entries()) {
+        writer.update(id, before.references[fieldIndex] ?? [], after.references[fieldIndex] ?? []);
       }
     }
   }
@@ -89,9 +91,9 @@ export class CollectionIndexWriter {
   /** Says whether a searchable attribute has changed. */
   private updateCore(id: number, before: Core, after: Core): boolean {
     let changesText = false;
-    forEachChange(before.attributes, after.attributes, (place, locale, was, is) => {
-      this.attributes.update(id, place, locale, was, is);
-      changesText ||= Boolean(this.schema.attributes[place].searchWeight);
+    forEachChange(before.attributes, after.attributes, (fieldIndex, locale, was, is) => {
+      this.attributes.update(id, fieldIndex, locale, was, is);
+      changesText ||= Boolean(this.schema.attributes[fieldIndex].searchWeight);
     });
     if (before.locales !== after.locales) this.locales.replace(id, before.locales, after.locales);
     if (this.schema.hierarchical) this.updatePlacement(id, after);

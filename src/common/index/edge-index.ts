@@ -83,7 +83,8 @@ export class EdgeIndexWriter {
     this.owners.set(edge, owner);
     this.targets.add(edge, key);
     if (group !== null) this.groups.add(edge, group);
-    for (const [place, value] of attributes.entries()) this.attributes.update(edge, place, GLOBAL, null, value);
+    for (const [fieldIndex, value] of attributes.entries())
+      this.attributes.update(edge, fieldIndex, GLOBAL, null, value);
     return edge;
   }
 
@@ -92,6 +93,7 @@ export class EdgeIndexWriter {
     this.all.set(edge, false);
     this.targets.remove(edge, key);
     if (group !== null) this.groups.remove(edge, group);
-    for (const [place, value] of attributes.entries()) this.attributes.update(edge, place, GLOBAL, value, null);
+    for (const [fieldIndex, value] of attributes.entries())
+      this.attributes.update(edge, fieldIndex, GLOBAL, value, null);
   }
 }

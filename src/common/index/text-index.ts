@@ -84,8 +84,8 @@ export class TextIndexWriter {
     for (const [field, texts] of changed) {
       const entries = this.entriesOf(field, texts);
       this.resize(field, before, entries);
-      const place = after.findLastIndex((entry) => fieldOf(entry) < field) + 1;
-      after = after.slice(0, place).concat(entries, after.slice(place));
+      const offset = after.findLastIndex((entry) => fieldOf(entry) < field) + 1;
+      after = after.slice(0, offset).concat(entries, after.slice(offset));
     }
     this.holders.replace(id, before.map(numberOf), after.map(numberOf));
     for (const entry of before) this.mayBeLost.add(numberOf(entry));

@@ -7,7 +7,7 @@ import { EMPTY_TEXT_INDEX, type TextIndex, TextIndexWriter, type Texts } from '.
 export type TextIndexes = ReadonlyMap<string, TextIndex>;
 
 export class TextIndexesWriter {
-  /** The number of each searchable field, by its place in the schema. */
+  /** The number of each searchable field, by its index in the schema. */
   private readonly ofAttributes = new Map<number, number>();
   private readonly ofData = new Map<number, number>();
   private readonly fields;
@@ -18,8 +18,8 @@ export class TextIndexesWriter {
     private readonly base: TextIndexes,
   ) {
     this.fields = searchableFieldsOf(schema);
-    for (const [field, { isAttribute, place }] of this.fields.entries())
-      (isAttribute ? this.ofAttributes : this.ofData).set(place, field);
+    for (const [field, { isAttribute, fieldIndex }] of this.fields.entries())
+      (isAttribute ? this.ofAttributes : this.ofData).set(fieldIndex, field);
   }
 
   update(id: number, before: Entity, after: Partial<Entity>): void {
@@ -29,12 +29,14 @@ export class TextIndexesWriter {
       changes.set(locale, (changes.get(locale) ?? new Map()).set(field, searchedTextOf(this.fields[field], value)));
     };
     if (after.core && this.ofAttributes.size > 0) {
-      forEachChange(before.core.attributes, after.core.attributes, (place, locale, _, value) =>
-        note(this.ofAttributes.get(place), locale, value),
+      forEachChange(before.core.attributes, after.core.attributes, (fieldIndex, locale, _, value) =>
+        note(this.ofAttributes.get(fieldIndex), locale, value),
       );
     }
     if (after.data && this.ofData.size > 0) {
-      forEachChange(before.data, after.data, (place, locale, _, json) => note(this.ofData.get(place), locale, json));
+      forEachChange(before.data, after.data, (fieldIndex, locale, _, json) =>
+        note(this.ofData.get(fieldIndex), locale, json),
+      );
     }
     for (const [locale, changed] of changes) {
       const writer = this.writers.get(locale) ?? new TextIndexWriter(this.base.get(locale) ?? EMPTY_TEXT_INDEX);

@@ -35,24 +35,24 @@ export class EntityEdit implements Entity {
     };
   }
 
-  setAttribute(place: number, locale: string, value: Value | null): void {
+  setAttribute(fieldIndex: number, locale: string, value: Value | null): void {
     const shared = this.base.core.attributes;
     if (this.core.attributes === shared) this.setCore({ attributes: copyFields(shared) });
-    if (writeField(this.core.attributes, shared, place, locale, value)) this.findLocales();
+    if (writeField(this.core.attributes, shared, fieldIndex, locale, value)) this.findLocales();
   }
 
-  setAssociatedData(place: number, locale: string, json: string | null): void {
+  setAssociatedData(fieldIndex: number, locale: string, json: string | null): void {
     this.edited.data ??= copyFields(this.base.data);
-    if (writeField(this.edited.data, this.base.data, place, locale, json)) this.findLocales();
+    if (writeField(this.edited.data, this.base.data, fieldIndex, locale, json)) this.findLocales();
   }
 
   setPricing({ mode, prices }: Partial<Pricing>): void {
     this.edited.pricing = { mode: mode ?? this.pricing.mode, prices: prices ?? this.pricing.prices };
   }
 
-  setReferences(place: number, references: readonly Reference[]): void {
+  setReferences(fieldIndex: number, references: readonly Reference[]): void {
     const all = this.references.slice();
-    all[place] = references;
+    all[fieldIndex] = references;
     this.edited.references = all;
   }
 
@@ -71,13 +71,19 @@ function copyFields<T>(fields: Fields<T>): Fields<T> {
 }
 
 /** Writes into a copy that `copyFields` made of the original. Says whether a locale came or went. */
-function writeField<T>(copy: Fields<T>, original: Fields<T>, place: number, locale: string, value: T | null): boolean {
+function writeField<T>(
+  copy: Fields<T>,
+  original: Fields<T>,
+  fieldIndex: number,
+  locale: string,
+  value: T | null,
+): boolean {
   const fields = copy as Map<string, (T | null)[]>;
   const held = fields.get(locale);
   if (!held && value === null) return false;
   const values = held && held === original.get(locale) ? held.slice() : (held ?? []);
-  while (values.length < place) values.push(null);
-  values[place] = value;
+  while (values.length < fieldIndex) values.push(null);
+  values[fieldIndex] = value;
   while (values.length > 0 && values[values.length - 1] === null) values.pop();
   if (values.length === 0) fields.delete(locale);
   else if (values !== held) fields.set(locale, values);

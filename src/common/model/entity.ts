@@ -5,7 +5,7 @@ import { isSame, type Value } from './value.ts';
 /** The locale of values that have none. */
 export const GLOBAL = '';
 
-/** By locale, then by the field's place in the schema. A locale with no values has no entry. */
+/** By locale, then by the field's index in the schema. A locale with no values has no entry. */
 export type Fields<T> = ReadonlyMap<string, readonly (T | null)[]>;
 
 export const PRICE_MODES = ['NONE', 'LOWEST_PRICE', 'SUM'] as const;
@@ -38,7 +38,7 @@ export interface Reference {
 export interface Core {
   readonly version: number;
   readonly parent: Key | null;
-  /** The place among siblings. */
+  /** The order among siblings. */
   readonly order: number;
   /** Those in which it has an attribute or associated data, ascending. */
   readonly locales: readonly string[];
@@ -57,7 +57,7 @@ export interface Entity {
   /** Associated data, as JSON text. */
   readonly data: Fields<string>;
   readonly pricing: Pricing;
-  /** By the reference's place in the schema, then by ascending key. */
+  /** By the reference's index in the schema, then by ascending key. */
   readonly references: readonly (readonly Reference[] | undefined)[];
 }
 
@@ -70,11 +70,11 @@ export const BLANK_ENTITY: Entity = {
   references: [],
 };
 
-export function fieldOf<T>(fields: Fields<T>, locale: string, place: number): T | null {
-  return fields.get(locale)?.[place] ?? null;
+export function fieldOf<T>(fields: Fields<T>, locale: string, fieldIndex: number): T | null {
+  return fields.get(locale)?.[fieldIndex] ?? null;
 }
 
-type ChangeVisitor<T> = (place: number, locale: string, was: T | null, is: T | null) => void;
+type ChangeVisitor<T> = (fieldIndex: number, locale: string, was: T | null, is: T | null) => void;
 
 /** Calls back for each field that differs. */
 export function forEachChange<T>(before: Fields<T>, after: Fields<T>, visit: ChangeVisitor<T>): void {
@@ -95,10 +95,10 @@ function forEachChangeIn<T>(
   after: readonly (T | null)[],
   visit: ChangeVisitor<T>,
 ): void {
-  for (let place = 0; place < before.length || place < after.length; place++) {
-    const was = place < before.length ? before[place] : null;
-    const is = place < after.length ? after[place] : null;
-    if (was !== is && !isSame(was, is)) visit(place, locale, was, is);
+  for (let fieldIndex = 0; fieldIndex < before.length || fieldIndex < after.length; fieldIndex++) {
+    const was = fieldIndex < before.length ? before[fieldIndex] : null;
+    const is = fieldIndex < after.length ? after[fieldIndex] : null;
+    if (was !== is && !isSame(was, is)) visit(fieldIndex, locale, was, is);
   }
 }
 

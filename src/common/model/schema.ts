@@ -59,7 +59,7 @@ export interface ReferenceSchema {
   readonly attributes: readonly AttributeSchema[];
 }
 
-/** Entities, mutations and indexes name a field by its place in these lists. */
+/** Entities, mutations and indexes name a field by its index in these lists. */
 export interface CollectionSchema {
   readonly name: string;
   readonly key: KeyType;

@@ -12,16 +12,16 @@ export interface SearchableField {
   /** Otherwise it is associated data. */
   readonly isAttribute: boolean;
   readonly isHtml: boolean;
-  readonly place: number;
+  readonly fieldIndex: number;
 }
 
 const known = new WeakMap<CollectionSchema, readonly SearchableField[]>();
 
-/** The text index names a field by its place in this list. */
+/** The text index names a field by its index in this list. */
 export function searchableFieldsOf(schema: CollectionSchema): readonly SearchableField[] {
   const among = (fields: CollectionSchema['associatedData'], isAttribute: boolean) =>
-    fields.flatMap(({ name, localized, searchWeight: weight, html }, place) =>
-      weight ? { name, weight, localized, isAttribute, isHtml: html === true, place } : [],
+    fields.flatMap(({ name, localized, searchWeight: weight, html }, fieldIndex) =>
+      weight ? { name, weight, localized, isAttribute, isHtml: html === true, fieldIndex } : [],
     );
   const fields = known.get(schema) ?? [...among(schema.attributes, true), ...among(schema.associatedData, false)];
   known.set(schema, fields);
@@ -31,8 +31,8 @@ export function searchableFieldsOf(schema: CollectionSchema): readonly Searchabl
 /** A text, or a list. Of associated data, what is no text is an empty one, so that the others keep their places. */
 export function textOf(entity: Entity, field: SearchableField, locale: string): string | readonly string[] {
   const own = field.localized ? locale : GLOBAL;
-  if (field.isAttribute) return (fieldOf(entity.core.attributes, own, field.place) ?? []) as string | string[];
-  return textOfJson(fieldOf(entity.data, own, field.place));
+  if (field.isAttribute) return (fieldOf(entity.core.attributes, own, field.fieldIndex) ?? []) as string | string[];
+  return textOfJson(fieldOf(entity.data, own, field.fieldIndex));
 }
 
 /** What search sees of a field's stored value, which for associated data is JSON. */

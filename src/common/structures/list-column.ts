@@ -2,7 +2,7 @@
 import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PageRewriter } from './pages.ts';
 
 export interface ListPage {
-  /** The list at a place is `items` from `starts[place]` up to `starts[place + 1]`. */
+  /** The list at an offset is `items` from `starts[offset]` up to `starts[offset + 1]`. */
   readonly starts: Uint32Array;
   readonly items: Uint32Array;
 }
@@ -16,9 +16,9 @@ export function editLists(column: ListColumn): ListColumnWriter {
   return new PageRewriter(column, BLANK, rebuild);
 }
 
-export function readList({ starts, items }: ListPage, place: number): number[] {
+export function readList({ starts, items }: ListPage, offset: number): number[] {
   const list: number[] = [];
-  for (let at = starts[place]; at < starts[place + 1]; at++) list.push(items[at]);
+  for (let at = starts[offset]; at < starts[offset + 1]; at++) list.push(items[at]);
   return list;
 }
 
@@ -28,15 +28,15 @@ export function listOf(column: ListColumn, id: number): number[] {
 
 function rebuild(old: ListPage, lists: ReadonlyMap<number, readonly number[]>): ListPage {
   const starts = new Uint32Array(PAGE_SIZE + 1);
-  for (let place = 0; place < PAGE_SIZE; place++) {
-    starts[place + 1] = starts[place] + (lists.get(place)?.length ?? old.starts[place + 1] - old.starts[place]);
+  for (let offset = 0; offset < PAGE_SIZE; offset++) {
+    starts[offset + 1] = starts[offset] + (lists.get(offset)?.length ?? old.starts[offset + 1] - old.starts[offset]);
   }
   const items = new Uint32Array(starts[PAGE_SIZE]);
-  for (let place = 0; place < PAGE_SIZE; place++) {
-    const list = lists.get(place);
-    const shift = old.starts[place] - starts[place];
-    if (list) items.set(list, starts[place]);
-    else for (let at = starts[place]; at < starts[place + 1]; at++) items[at] = old.items[at + shift];
+  for (let offset = 0; offset < PAGE_SIZE; offset++) {
+    const list = lists.get(offset);
+    const shift = old.starts[offset] - starts[offset];
+    if (list) items.set(list, starts[offset]);
+    else for (let at = starts[offset]; at < starts[offset + 1]; at++) items[at] = old.items[at + shift];
   }
   return { starts, items };
 }

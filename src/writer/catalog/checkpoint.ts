@@ -143,7 +143,9 @@ export async function loadCheckpoint(files: CatalogFiles, manifest: Manifest, pa
 export async function loadCollections(files: CatalogFiles, manifest: Manifest, pacer: Pacer): Promise<Collection[]> {
   const { objects, entities } = files;
   const stored = await objects.load(manifest.root, ROOT, pacer);
-  return stored.map(({ index, parts }, place) => new Collection(manifest.schema[place], index, parts, entities));
+  return stored.map(
+    ({ index, parts }, collectionIndex) => new Collection(manifest.schema[collectionIndex], index, parts, entities),
+  );
 }
 
 export function readEntries(disk: Disk, number: number, take: (entries: Float64Array) => void): void {

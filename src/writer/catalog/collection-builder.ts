@@ -24,8 +24,8 @@ export class CollectionBuilder {
   }
 
   /** The keys of the entities that have this value of an indexed attribute. */
-  holders(place: number, locale: string, value: Scalar): Key[] {
-    return this.index.attributes.idsOf(place, locale, value).map((id) => this.index.keys.keyOf(id));
+  holders(fieldIndex: number, locale: string, value: Scalar): Key[] {
+    return this.index.attributes.idsOf(fieldIndex, locale, value).map((id) => this.index.keys.keyOf(id));
   }
 
   /** An entity with a unique value that an earlier one holds is left out, and reported. */

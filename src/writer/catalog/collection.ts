@@ -39,8 +39,8 @@ export class CollectionDraft {
   }
 
   /** The keys of the entities that have this value of an indexed attribute. */
-  holders(place: number, locale: string, value: Scalar): Key[] {
-    return this.index.attributes.idsOf(place, locale, value).map((id) => this.index.keys.keyOf(id));
+  holders(fieldIndex: number, locale: string, value: Scalar): Key[] {
+    return this.index.attributes.idsOf(fieldIndex, locale, value).map((id) => this.index.keys.keyOf(id));
   }
 
   /** Adds an entity whose key is not in the collection yet. Parts that are left out are blank. */
@@ -103,9 +103,9 @@ export class Draft {
 
   constructor(private readonly base: readonly Collection[]) {}
 
-  collection(place: number): CollectionDraft {
-    this.drafts[place] ??= new CollectionDraft(this.base[place]);
-    return this.drafts[place];
+  collection(collectionIndex: number): CollectionDraft {
+    this.drafts[collectionIndex] ??= new CollectionDraft(this.base[collectionIndex]);
+    return this.drafts[collectionIndex];
   }
 
   apply({ collection, key, mutations }: EntityChange): void {
@@ -113,6 +113,6 @@ export class Draft {
   }
 
   finish(): Collection[] {
-    return this.base.map((collection, place) => this.drafts[place]?.finish() ?? collection);
+    return this.base.map((collection, collectionIndex) => this.drafts[collectionIndex]?.finish() ?? collection);
   }
 }

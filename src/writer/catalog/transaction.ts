@@ -8,7 +8,7 @@ export type LogItem = EntityChange | readonly [attached: unknown];
 /** What changes are made to: a transaction, a warm-up, or a private draft. */
 export interface Writable {
   /** The collection with the changes so far. */
-  collection(place: number): Pick<CollectionDraft, 'get' | 'holders'>;
+  collection(collectionIndex: number): Pick<CollectionDraft, 'get' | 'holders'>;
   apply(change: EntityChange): void;
 }
 
@@ -29,8 +29,8 @@ export class Transaction implements Writable {
     private readonly host: TransactionHost,
   ) {}
 
-  collection(place: number): Pick<CollectionDraft, 'get' | 'holders'> {
-    return this.draft.collection(place);
+  collection(collectionIndex: number): Pick<CollectionDraft, 'get' | 'holders'> {
+    return this.draft.collection(collectionIndex);
   }
 
   apply(change: EntityChange): void {

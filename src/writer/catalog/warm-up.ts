@@ -35,15 +35,15 @@ export class WarmUp implements Writable {
     attachment?.open(null);
   }
 
-  collection(place: number): Pick<CollectionDraft, 'get' | 'insert' | 'holders'> {
-    return this.draft.collection(place);
+  collection(collectionIndex: number): Pick<CollectionDraft, 'get' | 'insert' | 'holders'> {
+    return this.draft.collection(collectionIndex);
   }
 
   /** Fills an empty collection in bulk, which is much faster than entity by entity. */
-  async build(place: number, fill: (builder: CollectionBuilder) => Promise<void>): Promise<void> {
-    const builder = new CollectionBuilder(this.schema[place], this.files);
+  async build(collectionIndex: number, fill: (builder: CollectionBuilder) => Promise<void>): Promise<void> {
+    const builder = new CollectionBuilder(this.schema[collectionIndex], this.files);
     await fill(builder);
-    this.draft = new Draft(this.draft.finish().with(place, builder.finish()));
+    this.draft = new Draft(this.draft.finish().with(collectionIndex, builder.finish()));
   }
 
   /** May be called at any time. It has the disk write records while the work goes on, so that `goLive` waits for few. */

@@ -10,7 +10,7 @@ import { type TextBatch, TextBatchWriter } from './texts.ts';
 
 /** One indexed attribute in one locale. Entities past the end of the values have none. */
 export interface AttributeColumn {
-  readonly place: number;
+  readonly fieldIndex: number;
   readonly locale: string;
   readonly values: (Value | null)[];
 }
@@ -33,7 +33,7 @@ export interface IndexBatch extends Columns {
 
 export class IndexBatchWriter {
   private columns: Columns;
-  /** By locale, then by the attribute's place. */
+  /** By locale, then by the attribute's index. */
   private readonly attributes = new Map<string, AttributeColumn[]>();
   private readonly areIndexed: boolean[];
   private readonly texts: TextBatchWriter;
@@ -56,8 +56,8 @@ export class IndexBatchWriter {
     columns.keys.push(key);
     columns.locales.push(core.locales);
     if (schema.hierarchical) columns.placements.push([core.parent, core.order]);
-    for (let place = 0; place < schema.references.length; place++) {
-      addReferences(columns.references[place], schema.references[place], references[place] ?? []);
+    for (let fieldIndex = 0; fieldIndex < schema.references.length; fieldIndex++) {
+      addReferences(columns.references[fieldIndex], schema.references[fieldIndex], references[fieldIndex] ?? []);
     }
     this.texts.add(entity);
     this.prices?.add(entity.pricing);
@@ -72,17 +72,17 @@ export class IndexBatchWriter {
   }
 
   private addAttributes(locale: string, values: readonly (Value | null)[]): void {
-    const byPlace = this.attributes.get(locale) ?? [];
-    if (byPlace.length === 0) this.attributes.set(locale, byPlace);
-    for (let place = 0; place < values.length; place++) {
-      if (values[place] === null || !this.areIndexed[place]) continue;
-      if (!byPlace[place]) {
-        byPlace[place] = { place, locale, values: [] };
-        this.columns.attributes.push(byPlace[place]);
+    const byField = this.attributes.get(locale) ?? [];
+    if (byField.length === 0) this.attributes.set(locale, byField);
+    for (let fieldIndex = 0; fieldIndex < values.length; fieldIndex++) {
+      if (values[fieldIndex] === null || !this.areIndexed[fieldIndex]) continue;
+      if (!byField[fieldIndex]) {
+        byField[fieldIndex] = { fieldIndex, locale, values: [] };
+        this.columns.attributes.push(byField[fieldIndex]);
       }
-      const column = byPlace[place].values;
+      const column = byField[fieldIndex].values;
       while (column.length < this.columns.keys.length) column.push(null);
-      column.push(values[place]);
+      column.push(values[fieldIndex]);
     }
   }
 }

@@ -38,11 +38,11 @@ export class CollectionIndexBuilder {
 
   /** Whether an earlier entity holds one of this one's unique values. */
   hasUniqueConflict(batch: IndexBatch, entity: number): boolean {
-    for (const { place, locale, values } of batch.attributes) {
-      const attribute = this.schema.attributes[place];
+    for (const { fieldIndex, locale, values } of batch.attributes) {
+      const attribute = this.schema.attributes[fieldIndex];
       if (!attribute.unique) continue;
       for (const value of elementsOf(attribute, values[entity] ?? null) as Scalar[]) {
-        if (this.attributes.idsOf(place, locale, value).length > 0) return true;
+        if (this.attributes.idsOf(fieldIndex, locale, value).length > 0) return true;
       }
     }
     return false;
@@ -53,16 +53,16 @@ export class CollectionIndexBuilder {
     const key = batch.keys[entity];
     const id = this.keys.add(key);
     for (const locale of batch.locales[entity]) this.locales.add(locale, id);
-    for (const { place, locale, values } of batch.attributes) {
+    for (const { fieldIndex, locale, values } of batch.attributes) {
       const value = entity < values.length ? values[entity] : null;
-      if (value !== null) this.attributes.update(id, place, locale, null, value);
+      if (value !== null) this.attributes.update(id, fieldIndex, locale, null, value);
     }
     if (this.schema.hierarchical) {
       const [parent, order] = batch.placements[entity];
       this.placements.set(id, { key, parent, order });
     }
-    for (let place = 0; place < this.references.length; place++) {
-      this.references[place].add(id, batch.references[place], entity);
+    for (let fieldIndex = 0; fieldIndex < this.references.length; fieldIndex++) {
+      this.references[fieldIndex].add(id, batch.references[fieldIndex], entity);
     }
     this.texts.add(id, batch.writer, batch.texts, entity);
     if (batch.prices) this.prices.add(id, batch.prices, entity);

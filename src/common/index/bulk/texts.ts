@@ -56,9 +56,9 @@ export class TextBatchWriter {
 
   add({ core, data }: Entity): void {
     for (let field = 0; field < this.fields.length; field++) {
-      const { isAttribute, place } = this.fields[field];
+      const { isAttribute, fieldIndex } = this.fields[field];
       for (const [locale, values] of isAttribute ? core.attributes : data) {
-        const value = values[place] ?? null;
+        const value = values[fieldIndex] ?? null;
         if (value !== null) this.addField(field, locale, value as Texts);
       }
     }

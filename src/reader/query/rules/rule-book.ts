@@ -18,7 +18,7 @@ export interface Named {
 
 export interface Rule extends Conditions {
   readonly key: Key;
-  /** Its place in the book, which is in the order of the keys. */
+  /** Its index in the book, which is in the order of the keys. */
   readonly number: number;
   readonly action: (typeof ACTIONS)[number];
   readonly position: number;
