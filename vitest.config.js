@@ -11,6 +11,7 @@ const LONG = [
   'test/cli/commands.test.ts',
   'test/cli/doctor.test.ts',
   'test/cli/init*.test.ts',
+  'test/cli/writes.test.ts',
   'test/connections/credential-command.test.ts',
   'test/install.test.ts',
   'test/jobs/*.test.ts',
@@ -18,11 +19,13 @@ const LONG = [
   'test/kafka/forms.test.ts',
   'test/kafka/large.test.ts',
   'test/storage/crash.test.ts',
+  'test/storefront/storefront.test.ts',
   'test/sync/faults.test.ts',
   'test/sync/large.test.ts',
   'test/sync/matching.test.ts',
   'test/sync/repairs.test.ts',
   'test/sync/threads.test.ts',
+  'test/tokens/hiding.test.ts',
 ];
 
 /** What these see depends on the version of Postgres. CI runs them on each, with `--mode versions`. */

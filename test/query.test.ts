@@ -57,6 +57,13 @@ test('a mistake names its constraint, and the nearest right name', async () => {
     ["filterBy(attributeEquals('title', 'a'))", 'invalid_query', 'Add entityLocaleEquals'],
     ["filterBy(facetHaving('links', entityPrimaryKeyInSet(1)))", 'not_indexed', 'Mark it `faceted: true`'],
     ["orderBy(attributeNatural('tags'))", 'not_indexed', 'is not sortable'],
+    ["require(spacing(gap(1, 'true')))", 'unknown_name', 'It belongs in page(...)'],
+    ["require(page(1, 5, spacing(gap(1, 'process.exit()'))))", 'invalid_query', 'may hold only $pageNumber'],
+    ["require(page(1, 5, spacing(gap(1, '$pageNumber =='))))", 'invalid_query', 'Cannot read'],
+    ["orderBy(pin(0, attributeEquals('size', 1)))", 'invalid_query', 'the position, a whole number from 1'],
+    ['orderBy(random(), segments(segment(orderBy(random()))))', 'invalid_query', 'only boost or bury may come before'],
+    ['orderBy(segments(segment(limit(1))))', 'invalid_query', 'Expected orderBy(...)'],
+    ['orderBy(facetCount())', 'unknown_name', "belongs in a facet summary's orderBy"],
     ['orderBy(priceNatural())', 'invalid_query', 'Add priceInCurrency and priceInPriceLists'],
     ["filterBy(or(priceInCurrency('EUR')))", 'invalid_query', 'cannot stand inside or()'],
     [
@@ -238,4 +245,43 @@ test('a small query cannot stand for a vast one', async () => {
   expect(ask(`${terms}, orderBy(${repeated("priceDiscount('vip')", 900)})`)).toThrow(
     /more than 32 sets of price lists/,
   );
+});
+
+test('plain keys with a group in them are ordered and searched by their labels', async () => {
+  const sizes = ['128 GB', '16 GB', '2.5 GB', '2.25 GB', '1,024 GB', '-5 GB', 'M10', 'M8'];
+  const specs = {
+    to: { key: ['string', 'string'] },
+    faceted: true,
+    value: () => sizes.map((size) => ({ key: ['memory', size] })),
+  };
+  const shop = await plainCatalog(
+    { Part: collection(table('part', { id: column.integer }), { references: { specs } }) },
+    { Part: [{ key: 1 }] },
+  );
+  const labels = (part) =>
+    shop
+      .query(`query(collection('Part'), require(facetSummaryOfReference('specs', COUNTS, ${part})))`)
+      .facets.flatMap(({ values }) => values.map(({ key }) => key[1]));
+  expect(labels('orderBy(entityPrimaryKeyAlphanumeric())')).toEqual([
+    '-5 GB',
+    '2.25 GB',
+    '2.5 GB',
+    '16 GB',
+    '128 GB',
+    '1,024 GB',
+    'M8',
+    'M10',
+  ]);
+  expect(labels("filterBy(fulltext('16'))")).toEqual(['16 GB']);
+  expect(labels("filterBy(fulltext('memory'))")).toEqual([]);
+});
+
+test('the labels of a head come back in the telemetry', async () => {
+  const shop = await plainCatalog({ Part: collection(table('part', { id: column.integer }), {}) }, {});
+  const { telemetry } = shop.query(
+    "query(head(collection('Part'), label('page', ?), label('try', 2)), require(queryTelemetry()))",
+    ['/a'],
+  );
+  expect(telemetry.labels).toEqual({ page: '/a', try: 2 });
+  expect(() => shop.query("query(collection('Part'), label('a', 1))")).toThrow(/Put it inside head/);
 });

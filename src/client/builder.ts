@@ -8,6 +8,7 @@ import type { Requirements } from './requirements.ts';
 export type Builder<M, S extends Shape> = OnEntity<M, S> & Contents<M, S> & Requirements<M, S>;
 
 export interface Sections<Required> {
+  readonly head?: List<'label'>;
   readonly filterBy?: List<'filter'>;
   readonly orderBy?: List<'order'>;
   readonly require?: Required;
@@ -30,6 +31,8 @@ export function buildQuery(collection: string, build: (builder: never) => Sectio
 function argumentsOf(name: string, args: readonly unknown[]): unknown[] {
   if (name.endsWith('Between')) return args.map((end) => end ?? null);
   const given = args.flatMap((each) => (typeof each === 'function' ? each(builder) : [each]));
-  // Only an attribute is ever compared with false. Anywhere else it is a constraint whose condition failed.
-  return given.filter((each) => each !== undefined && (each !== false || name.startsWith('attribute')));
+  // Only an attribute or a label can have false as its value. Anywhere else it is a constraint whose condition failed.
+  return given.filter(
+    (each) => each !== undefined && (each !== false || name.startsWith('attribute') || name === 'label'),
+  );
 }

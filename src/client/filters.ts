@@ -68,7 +68,7 @@ type OnNode<M, S extends Shape> = OnEntity<M, S> &
   Record<'excluding' | 'having' | 'anyHaving', (...filters: List<'filter'>) => Part<'within'>>;
 
 type OnFacet<M, R> = OnReference<M, R> & { includingChildren(): Part<'children'> } & Record<
-    `includingChildren${'Having' | 'Except'}`,
+    'includingChildrenHaving' | 'includingChildrenExcept',
     (filters: Inner<OnEntity<M, Target<M, R>>, 'filter'>) => Part<'children'>
   >;
 

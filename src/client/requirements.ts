@@ -108,5 +108,6 @@ export interface Requirements<M, S extends Shape> {
   ): Menus<M, Target<M, ReferenceOf<S, N>>, N, Parts>;
   hierarchyOfSelf<const Parts extends MenuList>(menus: (tree: MenuParts<M, S>) => Parts): Menus<M, S, 'self', Parts>;
   suggestions(text: string, count?: number): Requirement<{ suggestions: Suggestion[] }>;
+  label(name: string, value: string | number | boolean): Part<'label'>;
   queryTelemetry(): Requirement<{ telemetry: Telemetry }>;
 }

@@ -1,6 +1,7 @@
 // The counts beside the hits: refinement lists, the levels of menus, and the ends of ranges.
 import type { Answer, AnswerFacet } from '../common/model/answer.ts';
-import { countsAt, type Level, levelOf, menusFor } from './hierarchies.ts';
+import { alphanumericOrder, createCollation } from '../common/text/alphanumeric.ts';
+import { countsAt, depthOf, type Level, levelOf, menusFor } from './hierarchies.ts';
 import type { FacetResults, Params } from './protocol.ts';
 import { facetOf, PRICE, type Refinements } from './refinements.ts';
 import { type Call, call, type IndexSettings } from './settings.ts';
@@ -13,7 +14,8 @@ type Facet = ReturnType<typeof facetOf>;
 export function planFacets(index: IndexSettings, params: Params, refinements: Refinements) {
   const { facets: given = [], maxValuesPerFacet = DEFAULT_MAX_VALUES } = params;
   const asked = [given].flat();
-  const names = [...new Set(asked.includes('*') ? [...Object.keys(index.facets ?? {}), ...asked] : asked)];
+  const all = allFacetsOf(index, refinements);
+  const names = [...new Set(asked.includes('*') ? [...all.flat(), ...asked] : asked)];
   const levels = new Map<string, Level>();
   const lists = new Map<string, Facet>();
   const ranges: string[] = [];
@@ -21,7 +23,7 @@ export function planFacets(index: IndexSettings, params: Params, refinements: Re
     const level = levelOf(index, name);
     if (level) levels.set(name, level);
     else if (name === PRICE || index.ranges?.includes(name)) ranges.push(name);
-    else lists.set(name, facetOf(index, name));
+    else if (!index.toggles?.includes(name)) lists.set(name, facetOf(index, name));
   }
 
   const deepest = new Map([...levels.values()].sort((a, b) => a.depth - b.depth).map((each) => [each.reference, each]));
@@ -48,19 +50,36 @@ export function planFacets(index: IndexSettings, params: Params, refinements: Re
     });
     const orders = counted
       .filter(({ facet }) => facet.order === 'alphanumeric')
-      .map(({ name, counts }) => [name, { order: [...counts.keys()] }]);
+      .map(({ name, counts }) => [
+        name,
+        { order: [...counts.keys()].sort(alphanumericOrder(createCollation(index.locale))) },
+      ]);
     return {
       facets: Object.fromEntries([
         ...[...levels].map(([name, level]) => [name, Object.fromEntries(countsAt(level, answer))]),
-        ...counted.map(({ name, counts }) => [name, Object.fromEntries(counts)]),
+        ...counted.map(({ name, counts }) => [name, Object.fromEntries([...counts].filter(([, count]) => count > 0))]),
         // InstantSearch reads the ends of a range only if it is among the facets too.
         ...ranges.map((name) => [name, {}]),
       ]),
       facets_stats: Object.fromEntries(stats),
-      renderingContent: { facetOrdering: { values: Object.fromEntries(orders) } },
+      renderingContent: {
+        facetOrdering: { facets: { order: all.map(([name]) => name) }, values: Object.fromEntries(orders) },
+      },
     };
   };
   return { require, read };
+}
+
+/** For `dynamicWidgets`, the attributes of each widget. A hierarchy has its levels down to the one below the chosen node. */
+function allFacetsOf(
+  { hierarchies = {}, facets = {}, ranges = [], toggles = [] }: IndexSettings,
+  { paths }: Refinements,
+) {
+  const levels = Object.entries(hierarchies).map(([name, { reference = name }]) => {
+    const path = paths.get(reference);
+    return Array.from({ length: 1 + (path === undefined ? 0 : depthOf(path)) }, (_, depth) => `${name}.lvl${depth}`);
+  });
+  return [...levels, ...[...Object.keys(facets), ...ranges, ...toggles].map((name) => [name])];
 }
 
 /**
@@ -68,32 +87,31 @@ export function planFacets(index: IndexSettings, params: Params, refinements: Re
  * InstantSearch counts within the result, and leaves out a list's own ticks by a request of its own.
  */
 export function summaryOf(facets: readonly Facet[], { isNarrowed }: Refinements, limit: number, search?: string): Call {
-  const [{ reference, label }] = facets;
+  const [{ reference }] = facets;
   const labels = facets.flatMap((facet) => facet.label ?? []);
   const groups = facets.flatMap(({ group }) => group ?? []);
   const isAlphanumeric = search === undefined && facets.some(({ order }) => order === 'alphanumeric');
-  const byLabel = label ? call('attributeAlphanumeric', label) : call('entityPrimaryKeyAlphanumeric');
+  // A value whose entity is missing or hidden has no label to show, and must not take a place within the limit.
+  const filters = search ? [call('fulltext', search)] : labels.length === facets.length ? [] : undefined;
   return call(
     'facetSummaryOfReference',
     reference,
     isNarrowed ? 'IMPACT' : 'COUNTS',
-    // The first few by label could all be without a result, so such a list comes whole.
-    ...(isAlphanumeric
-      ? [call('orderBy', byLabel)]
-      : [call('orderBy', call(isNarrowed ? 'facetRefinedCount' : 'facetCount')), call('limit', limit)]),
-    search ? call('filterBy', call('fulltext', search)) : undefined,
+    // The commonest few say nothing of an order by label, so such a list comes whole.
+    !isAlphanumeric && call('limit', limit),
+    filters && call('filterBy', ...filters),
     groups.length === facets.length && call('filterGroupBy', call('entityPrimaryKeyInSet', ...groups)),
     labels.length > 0 && call('entityFetch', call('attributeContent', ...labels)),
   );
 }
 
-/** By label, in the order of the answer. A value whose entity is missing or hidden has no label, and is left out. */
+/** By label. A value that the shopper's other choices rule out has 0. */
 export function countsOf({ reference, group, label }: Facet, answer: Answer): Map<string, number> {
   const counts = new Map<string, number>();
   const add = ({ key, count, impact, entity }: AnswerFacet) => {
     const name = label ? entity?.attributes?.[label] : key;
     const found = impact?.refinedCount ?? count;
-    if (name !== undefined && found > 0) counts.set(String(name), (counts.get(String(name)) ?? 0) + found);
+    if (name !== undefined) counts.set(String(name), (counts.get(String(name)) ?? 0) + found);
   };
   for (const each of answer.facets ?? []) {
     if (each.reference === reference && (group === undefined || String(each.group) === String(group)))

@@ -47,7 +47,7 @@ export interface Hit {
 export interface FacetResults {
   facets: Record<string, Record<string, number>>;
   facets_stats: Record<string, { min: number; max: number }>;
-  renderingContent: { facetOrdering: { values: Record<string, { order: string[] }> } };
+  renderingContent: { facetOrdering: { facets: { order: string[] }; values: Record<string, { order: string[] }> } };
 }
 
 export interface SearchResult<T = Hit> extends FacetResults {

@@ -58,7 +58,7 @@ export function searchTextOf(typed: string): string {
 export function facetOf({ facets = {} }: IndexSettings, name: string): FacetSettings & { readonly reference: string } {
   const settings = ownValue(facets, name);
   if (settings) return { ...settings, reference: settings.reference ?? name };
-  const remedy = "Add it to the index's `facets`, `hierarchies` or `ranges`.";
+  const remedy = "Add it to the index's `facets`, `hierarchies`, `ranges` or `toggles`.";
   throw unsupported(`There is no facet ${show(name)}.${suggest(name, Object.keys(facets))} ${remedy}`);
 }
 
@@ -76,12 +76,15 @@ function anyOf(filters: readonly Call[]): Call {
 function readFacetFilter(index: IndexSettings, text: string) {
   const [, name = text, sign = '', rest = ''] = /^(.*?):(-|\\(?=-))?(.*)$/s.exec(text) ?? [];
   const level = levelOf(index, name);
-  const filter = level ? within(level, rest) : having(facetOf(index, name), rest);
+  const filter = level ? within(level, rest) : having(index, name, rest);
   const isExcluded = sign === '-';
   return { level, value: rest, isExcluded, filter: isExcluded ? call('not', filter) : filter };
 }
 
-function having({ reference, label, group }: ReturnType<typeof facetOf>, value: string): Call {
+function having(index: IndexSettings, name: string, value: string): Call {
+  if (index.toggles?.includes(name))
+    return { attributeEquals: [name, ownValue({ true: true, false: false }, value) ?? value] };
+  const { reference, label, group } = facetOf(index, name);
   return call(
     'referenceHaving',
     reference,

@@ -65,6 +65,7 @@ export function planFacetSearch(chosen: Chosen, request: SearchRequest): Planned
     query: queryOf(chosen, request, refinements, [call('strip', 0, 0), summary]),
     read: (answer) => ({
       facetHits: [...countsOf(facet, answer)]
+        .filter(([, count]) => count > 0)
         .sort(([, a], [, b]) => b - a)
         .slice(0, maxFacetHits)
         .map(([value, count]) => {

@@ -40,8 +40,10 @@ export interface IndexSettings {
   readonly facets?: Readonly<Record<string, FacetSettings>>;
   /** The levels of `categories` are the attributes `categories.lvl0`, `categories.lvl1` and so on. */
   readonly hierarchies?: Readonly<Record<string, HierarchySettings>>;
-  /** Numeric attributes for range widgets. `price` needs no mention. */
+  /** Numeric attributes for range widgets. `price` needs a mention only for `dynamicWidgets`. */
   readonly ranges?: readonly string[];
+  /** Attributes for `toggleRefinement`. They filter, and have no counts. */
+  readonly toggles?: readonly string[];
   /** How far the pages go. 1000 unless given, which is also what a token allows. */
   readonly maxResults?: number;
 }

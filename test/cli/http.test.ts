@@ -53,6 +53,7 @@ test('a list of queries is answered from one version, and shows in the status an
     collections: { Item: { count: 1, rejected: 0 } },
     retainedWalBytes: expect.any(Number),
     rejected: [],
+    ignoredRules: [],
     warnings: [],
     error: null,
   });

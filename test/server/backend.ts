@@ -69,6 +69,7 @@ const [variants, related] = await shop.queries([
 ]);
 
 const merchandised = await shop.query('Product', (q) => ({
+  head: [q.label('isPreview', false)],
   filterBy: [
     q.hide(q.attributeEquals('stock', 0)),
     q.hierarchyWithinRoot('categories', (node) => node.anyHaving(node.attributeEquals('visible', true))),

@@ -76,14 +76,18 @@ test('names and results are typed by the mapping, and answers fit the OpenAPI de
 });
 
 test('the builder has every constraint of the reference', () => {
-  const pages = read('../../docs/queries.md').split('## Limits')[0] + read('../../docs/search.md');
+  const pages =
+    read('../../docs/queries.md').split('## Limits')[0] +
+    read('../../docs/search.md') +
+    read('../../docs/merchandising.md');
   const builder = ['filters', 'contents', 'requirements'].map((name) => read(`../../src/client/${name}.ts`)).join();
   const documented = new Set(pages.match(/(?<=`)[a-z]\w+(?=\()/g));
   expect(documented.size).toBeGreaterThan(70);
   const isSpelt = (name) =>
     builder.includes(name) ||
     builder.includes(`'${name.replace(/^(attribute(Equals|Is)?|entityPrimaryKey)(?=[A-Z])/, '')}'`);
-  expect([...documented].filter((name) => !isSpelt(name))).toEqual(['floor']);
+  // Two are parts of a query itself, and one is arithmetic.
+  expect([...documented].filter((name) => !isSpelt(name))).toEqual(['head', 'collection', 'floor']);
 });
 
 test('it goes on to the next node when one is down, overloaded, silent or no Liveshelf, and then avoids those', async () => {

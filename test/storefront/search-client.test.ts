@@ -10,10 +10,10 @@ const BOLTS = [
   { name: 'Bolt <M10> & nut', thread: 'M10', length: 110, price: '3.10', options: [1, 3] },
   { name: 'Bolt M8', thread: 'M8', length: 3, price: '1.00', options: [2, 3] },
   { name: 'Long bolt M8', thread: 'M8', length: 11, price: '2.00', options: [1] },
-  { name: 'Odd bolt', thread: '-5', length: 11, price: '9.99', options: [] },
+  { name: 'Odd bolt', thread: '-5', length: 11, price: '9.99', options: [0] },
 ];
-/** The label "Steel" is in two groups. */
-const OPTIONS = { 1: ['Steel', 'body'], 2: ['Brass', 'body'], 3: ['Steel', 'head'] };
+/** The label "Steel" is in two groups. Option 0 is missing. */
+const OPTIONS = { 0: [null, 'head'], 1: ['Steel', 'body'], 2: ['Brass', 'body'], 3: ['Steel', 'head'] };
 const BOLT_INDEX = {
   collection: 'Bolt',
   filterBy: [{ priceInCurrency: ['EUR'] }, { priceInPriceLists: ['basic'] }],
@@ -25,6 +25,7 @@ const BOLT_INDEX = {
     head: { reference: 'options', group: 'head', label: 'name' },
   },
   ranges: ['length'],
+  toggles: ['isShort'],
   maxResults: 3,
 };
 
@@ -36,9 +37,14 @@ beforeAll(async () => {
   const folder = scratch(cleanUp);
   const name = { type: 'string', searchable: true, filterable: true };
   const catalog = await Catalog.create(folder, {
-    Option: { attributes: { name } },
+    Option: { attributes: { name: { type: 'string', sortable: true } } },
     Bolt: {
-      attributes: { name, tags: { ...name, array: true }, length: { type: 'integer', filterable: true } },
+      attributes: {
+        name,
+        tags: { ...name, array: true },
+        length: { type: 'integer', filterable: true },
+        isShort: { type: 'boolean', filterable: true },
+      },
       references: {
         thread: { to: { key: 'string' }, faceted: true },
         options: { to: 'Option', groupedBy: { key: 'string' }, faceted: true },
@@ -46,13 +52,13 @@ beforeAll(async () => {
       prices: { scale: 2 },
     },
   });
-  for (const [key, [label]] of Object.entries(OPTIONS))
+  for (const [key, [label]] of Object.entries(OPTIONS).slice(1))
     catalog.load('Option', key, (option) => option.setAttribute('name', label));
   for (const [key, { name, thread, length, price, options }] of BOLTS.entries()) {
     catalog.load('Bolt', key, (bolt) => {
       bolt.setAttribute('name', name).setAttribute('length', length).setAttribute('tags', ['zinc', 'nut']);
       bolt.setPrice({ priceId: 1, priceList: 'basic', currency: 'EUR', withTax: price, withoutTax: price });
-      bolt.setReference('thread', thread);
+      bolt.setReference('thread', thread).setAttribute('isShort', length < 10);
       for (const option of options) bolt.setReference('options', { key: option, group: OPTIONS[option][1] });
     });
   }
@@ -73,6 +79,8 @@ test.for([
   [{ facetFilters: ['thread:-M8'] }, [0, 3]],
   [{ facetFilters: ['thread:\\-5'] }, [3]],
   [{ facetFilters: ['body:Gold'] }, []],
+  [{ facetFilters: ['isShort:true'], facets: ['isShort'] }, [1]],
+  [{ facetFilters: ['isShort:false', 'thread:M8'] }, [2]],
   [{ numericFilters: ['length>3', 'length<=11'] }, [2, 3]],
   [{ numericFilters: [['length=3', 'price>3.1']] }, [1, 3]],
   [{ numericFilters: ['price<3.1', 'length!=3'] }, [2]],
@@ -90,9 +98,20 @@ test('groups of one reference are facets of their own, and a list can come in al
     nbHits: 3,
     facets: { body: { Steel: 2, Brass: 1 }, head: { Steel: 2 }, thread: { M8: 2, M10: 1 } },
     facets_stats: { length: { min: 3, max: 110 }, price: { min: 1, max: 9.99 } },
-    renderingContent: { facetOrdering: { values: { thread: { order: ['M8', 'M10'] } } } },
+    // A value with no result keeps its place, for the list's own request may have it.
+    renderingContent: {
+      facetOrdering: {
+        facets: { order: ['thread', 'body', 'head', 'length', 'isShort'] },
+        values: { thread: { order: ['-5', 'M8', 'M10'] } },
+      },
+    },
   });
   expect(await search({ hitsPerPage: 1 })).toMatchObject({ nbHits: 4, nbPages: 3 });
+});
+
+test('a value with no entity takes no place in a list', async () => {
+  const { facets } = await search({ facets: ['head'], numericFilters: ['length<=11'], maxValuesPerFacet: 1 });
+  expect(facets.head).toEqual({ Steel: 1 });
 });
 
 test('with tags of HTML, the text between them is escaped', async () => {

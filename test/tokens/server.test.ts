@@ -145,6 +145,14 @@ test.for([
   expect(body.error.message).not.toMatch(/mapping|Did you mean "(cost|isPublic)/);
 });
 
+test('a granted field that the mapping has not indexed is not blamed on the token', async () => {
+  const token = tokenOf({ liveshelf: { collections: { Product: { filter: ['name'] } } } });
+  const { status, body } = await server.ask(token, {
+    query: "query(collection('Product'), filterBy(attributeEquals('name', 'a')))",
+  });
+  expect([status, body.error.message]).toEqual([400, expect.stringMatching(/Mark it `filterable: true`/)]);
+});
+
 test('a token opens no other collection, no wait, no long batch and no other route', async () => {
   const token = tokenOf({ liveshelf: { ...CLAIM, limits: { requestsPerSecond: 100 } } });
   const refusal = async (...request) => {

@@ -139,6 +139,7 @@ export class EntityScope implements Entities {
 
 class EdgeScope implements Edges {
   readonly run;
+  readonly view;
   readonly locale;
   readonly schema;
   readonly index;
@@ -150,6 +151,7 @@ class EdgeScope implements Edges {
   ) {
     this.run = owner.run;
     this.run.open('scopes');
+    this.view = owner.view;
     this.locale = owner.locale;
     this.schema = owner.schema.references[fieldIndex];
     this.index = owner.index.references[fieldIndex];
@@ -196,7 +198,7 @@ class EdgeScope implements Edges {
 
   isHeld(facet: number): boolean {
     const { holders } = this.index.facets;
-    const { visible } = this.owner.view;
+    const { visible } = this.view;
     return visible ? holders.idsOf([facet]).intersects(visible) : holders.postings.get(facet) !== undefined;
   }
 

@@ -23,6 +23,8 @@ import type { CollectionView, FieldUse } from './version.ts';
 
 /** Things with ids, keys and attributes: the entities of a collection, or the edges of a reference. */
 export interface Subject extends IdSpace {
+  /** The collection, which for edges is that of their owners. */
+  readonly view: CollectionView;
   /** For messages. */
   readonly title: string;
   readonly locale: string | undefined;
@@ -38,7 +40,6 @@ export interface Subject extends IdSpace {
 export type Reach = readonly Bitmap[];
 
 export interface Entities extends Subject {
-  readonly view: CollectionView;
   readonly schema: CollectionSchema;
   readonly index: CollectionIndex;
   /** The constraints that all of its filter's matches meet. */
@@ -84,13 +85,14 @@ export interface IndexedAttribute {
 export function readAttribute(args: Arguments, subject: Subject, use: 'filterable' | 'sortable'): IndexedAttribute {
   const fieldIndex = args.indexIn(subject.schema.attributes, subject.title, 'attribute');
   const schema = subject.schema.attributes[fieldIndex];
+  checkUse(args, subject, schema, 'filter');
   if (schema.type === 'vector')
     throw args.fault(`The attribute ${show(schema.name)} is a vector. Order by it with nearestTo.`, 'not_indexed');
   if (!schema[use] && !(use === 'filterable' && schema.unique)) {
     const fault = `The attribute ${show(schema.name)} of ${subject.title} is not ${use}.`;
     const hasNoOrder = use === 'sortable' && (schema.array || schema.range);
     const remedy = hasNoOrder ? 'An array or a range has no order.' : `Mark it \`${use}: true\` in the mapping.`;
-    throw args.missing(fault, remedy);
+    throw args.fault(`${fault} ${remedy}`, 'not_indexed');
   }
   return indexedAttributeAt(fieldIndex, subject, args);
 }
@@ -106,7 +108,7 @@ export function indexedAttributeAt(fieldIndex: number, subject: Subject, args: A
 }
 
 /** A token may let a field be read and not filtered on, or the other way round. */
-export function checkUse(args: Arguments, { view }: Entities, field: { readonly name: string }, use: FieldUse): void {
+export function checkUse(args: Arguments, { view }: Subject, field: { readonly name: string }, use: FieldUse): void {
   if (!view.allows(field, use))
     throw args.missing(`${show(field.name)} may not be ${use === 'read' ? 'read' : 'filtered on'}.`);
 }
@@ -121,7 +123,7 @@ export function readReference(args: Arguments, entities: Entities): Edges {
 export function readFacetedReference(args: Arguments, entities: Entities): Edges {
   const edges = readReference(args, entities);
   if (edges.schema.faceted) return edges;
-  throw args.missing(`The ${edges.title} is not faceted.`, 'Mark it `faceted: true` in the mapping.');
+  throw args.fault(`The ${edges.title} is not faceted. Mark it \`faceted: true\` in the mapping.`, 'not_indexed');
 }
 
 export function groupTargetOf(edges: Edges, args: Arguments): Target {

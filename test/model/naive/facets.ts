@@ -21,7 +21,9 @@ function listed(scope, items, type, args, names, keyOf, isKept) {
   const [filter, orders = [], limit] = names.map((name) => named(args, name));
   const others = orders.filter((order) => !isByCount(order));
   const ofKeys = (a, b) => comparatorOf(related(scope, type), others)({ key: keyOf(a) }, { key: keyOf(b) });
-  const [byCount = limit && orders.length === 0 ? { facetCount: [] } : null] = orders.filter(isByCount);
+  const [
+    byCount = limit && orders.length === 0 ? { [items[0]?.impact ? 'facetRefinedCount' : 'facetCount']: [] } : null,
+  ] = orders.filter(isByCount);
   const numberOf = (item) => (nameOf(byCount) === 'facetCount' ? item.count : item.impact.refinedCount);
   const all = items
     .filter((item) => !filter || isPicked(scope, type, keyOf(item), filter))

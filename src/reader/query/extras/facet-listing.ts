@@ -53,11 +53,11 @@ export function readListing(edges: Edges, target: Target, parts: ListingParts, o
   };
 }
 
-/** A limit with no order stands for the top ones. */
+/** A limit with no order stands for the top ones, by the count that a shop would print. */
 function readCountOrder(orders: readonly Constraint[], options: ListingOptions, hasLimit: boolean): Listing['byCount'] {
   const late = orders.slice(1).find(({ name }) => COUNT_ORDERS.includes(name));
   if (late) throw new Arguments(late).fault('It must come first in its order.');
-  if (orders.length === 0) return hasLimit ? { isRefined: false, sign: -1 } : undefined;
+  if (orders.length === 0) return hasLimit ? { isRefined: options.hasRefinedCounts, sign: -1 } : undefined;
   if (!COUNT_ORDERS.includes(orders[0].name)) return undefined;
   return readAll(orders[0], (args) => {
     const isRefined = orders[0].name === 'facetRefinedCount';

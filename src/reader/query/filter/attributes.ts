@@ -85,7 +85,9 @@ function readRangeAttribute(args: Arguments, subject: Subject): IndexedAttribute
 
 function equalTo(readValues: typeof readExactList): Translator {
   return (args, subject) => {
-    const attribute = readAttribute(args, subject, 'filterable');
+    // InstantSearch picks a facet by its label, and labels are mostly only sortable. Their index finds a value as well.
+    const isSortable = subject.schema.attributes.some(({ name, sortable }) => name === args.next && sortable);
+    const attribute = readAttribute(args, subject, isSortable ? 'sortable' : 'filterable');
     return oneOf(subject, scalarsOf(args, attribute), readValues(args, converterOf(attribute)));
   };
 }

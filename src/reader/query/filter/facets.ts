@@ -54,7 +54,7 @@ export function mergeTicks(earlier: Ticks, later: Ticks): Ticks {
 /** The keys of the references that pass the filters, and that some entity has. */
 function keysInUse(edges: Edges, constraints: readonly Constraint[]): Key[] {
   const { ids } = allOf(edges, constraints.map(edges.filter, edges));
-  const { visible } = edges.owner.view;
+  const { visible } = edges.view;
   const owners = edges.index.edges?.owners;
   const isInUse = (edge: number) => (owners ? (visible?.has(owners.get(edge)) ?? true) : edges.isHeld(edge));
   return [...new Set(keysOf(edges, keep(ids.toUint32Array(), isInUse)))];

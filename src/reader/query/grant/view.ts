@@ -102,7 +102,7 @@ export class GrantedView extends CollectionView {
       // Its message may name a hidden field.
       if (!(error instanceof LiveshelfError) || error.code === 'limit_exceeded' || error.code === 'damaged')
         throw error;
-      const remedy = 'To see why, send that filter as a query with the key for queries.';
+      const remedy = 'To see why, send that filter alone as a query, with the key for queries.';
       throw new LiveshelfError('forbidden', `The token's filterBy for ${whole.schema.name} is not valid. ${remedy}`);
     }
   }

@@ -1,15 +1,16 @@
 import { randomInt } from 'node:crypto';
 import type { Constraint } from '../../../common/language/tree.ts';
+import { partsOfKey } from '../../../common/model/key.ts';
 import type { KeyType } from '../../../common/model/schema.ts';
 import { compareScalars, type Scalar } from '../../../common/structures/scalar.ts';
 import type { ScalarColumn } from '../../../common/structures/scalar-column.ts';
+import { alphanumericOrder } from '../../../common/text/alphanumeric.ts';
 import { type Arguments, readAll, type Translators } from '../arguments.ts';
 import { converterOf } from '../filter/attributes.ts';
 import { readExactList } from '../filter/comparisons.ts';
 import { readKeys } from '../filter/keys.ts';
 import { type Entities, readAttribute, type Subject } from '../subject.ts';
-import { alphanumericOrder } from './alphanumeric.ts';
-import { collatorOf } from './collation.ts';
+import { collationOf } from './collation.ts';
 import { absentLast, byIndex, byNumber, type SortKey } from './sort.ts';
 
 type CompareValues = (a: Scalar, b: Scalar) => number;
@@ -23,16 +24,21 @@ export function readDirected(args: Arguments, ascending: CompareValues): Compare
   return readIsDescending(args) ? (a, b) => ascending(b, a) : ascending;
 }
 
-/** Only a key that is one text has numbers within it. */
+/** A composite key is compared part by part. Only a text has numbers within it. */
 export function alphanumericKeyOrder(type: KeyType, locale: string | undefined): CompareValues {
-  return String(type) === 'string' ? alphanumericOrder(locale) : compareScalars;
+  const orders = type.map((part) => (part === 'string' ? alphanumericOrder(collationOf(locale)) : compareScalars));
+  if (orders.length === 1) return orders[0];
+  return (a, b) => {
+    const [first, second] = [partsOfKey(type, a), partsOfKey(type, b)];
+    return orders.reduce((found, order, at) => found || order(first[at], second[at]), 0);
+  };
 }
 
 export const VALUE_ORDERS: Translators<Subject, SortKey> = {
   attributeNatural: (args, subject) => {
     const { schema, index } = readAttribute(args, subject, 'sortable');
     if (!schema.localized || schema.type !== 'string') return byIndex(index, readIsDescending(args));
-    const { collator } = collatorOf(subject.locale);
+    const { collator } = collationOf(subject.locale);
     return byColumn(
       index.column,
       readDirected(args, (a, b) => collator.compare(a as string, b as string)),
@@ -41,7 +47,7 @@ export const VALUE_ORDERS: Translators<Subject, SortKey> = {
   attributeAlphanumeric: (args, subject) => {
     const { schema, index } = readAttribute(args, subject, 'sortable');
     if (schema.type !== 'string') return byIndex(index, readIsDescending(args));
-    return byColumn(index.column, readDirected(args, alphanumericOrder(subject.locale)));
+    return byColumn(index.column, readDirected(args, alphanumericOrder(collationOf(subject.locale))));
   },
   attributeSetExact: attributeAsListed,
   entityPrimaryKeyNatural: (args, subject) => byIndex(subject.keys, readIsDescending(args)),

@@ -1,8 +1,10 @@
 // Facets that are plain keys, such as the names of colours, have no entities to search. The keys are their labels.
+// Of a composite key, such as ['colour', 'red'], the last part is.
 import type { FacetDictionary } from '../../../common/index/facet-dictionary.ts';
 import { EMPTY_TEXT_INDEX, type TextIndex, TextIndexWriter } from '../../../common/index/text-index.ts';
 import { isConstraint } from '../../../common/language/tree.ts';
-import type { Key } from '../../../common/model/key.ts';
+import { type Key, partsOfKey } from '../../../common/model/key.ts';
+import type { KeyType } from '../../../common/model/schema.ts';
 import { keep } from '../../../common/structures/bitmap.ts';
 import { languageOf } from '../../../common/text/language.ts';
 import { type Arguments, readAll } from '../arguments.ts';
@@ -17,17 +19,17 @@ const known = new WeakMap<FacetDictionary, TextIndex>();
 
 /** Undefined unless the facets are such keys, and the filter is one `fulltext`. */
 export function keysByLabel(edges: Edges, filterBy: Arguments): Set<Key> | undefined {
-  const { run, schema, index, locale, owner } = edges;
+  const { run, schema, index, locale, view } = edges;
   const { next } = filterBy;
   const isSearch = isConstraint(next) && next.name === 'fulltext';
-  if (!isSearch || schema.target.collection !== null || String(schema.target.key) !== 'string') return undefined;
+  if (!isSearch || schema.target.collection !== null || schema.target.key.at(-1) !== 'string') return undefined;
   const constraint = readAll(filterBy, (args) => args.inner('a filter'));
   const { dictionary } = index.facets;
-  const labels = known.get(dictionary) ?? indexLabels(dictionary);
+  const labels = known.get(dictionary) ?? indexLabels(dictionary, schema.target.key);
   known.set(dictionary, labels);
   // The dictionary also has facets that no entity has any more, and those of entities that a token hides.
   const held = keep(dictionary.ends.all.toUint32Array(), (facet) => edges.isHeld(facet));
-  const name = `@${stampOf(labels)}@${stampOf(owner.view.visible ?? labels)}`;
+  const name = `@${stampOf(labels)}@${stampOf(view.visible ?? labels)}`;
   const corpus = {
     run,
     indexes: [held.size === dictionary.size ? labels : visiblePartOf(labels, held, 0, run.cache, name)],
@@ -44,9 +46,9 @@ export function keysByLabel(edges: Edges, filterBy: Arguments): Set<Key> | undef
 }
 
 /** Its ids are the numbers of the facets. */
-function indexLabels({ size, ends }: FacetDictionary): TextIndex {
+function indexLabels({ size, ends }: FacetDictionary, type: KeyType): TextIndex {
+  const labelOf = (facet: number) => partsOfKey(type, ends.targets.column.get(facet) as Key).at(-1) as string;
   const writer = new TextIndexWriter(EMPTY_TEXT_INDEX);
-  for (let facet = 0; facet < size; facet++)
-    writer.update(facet, new Map([[0, ends.targets.column.get(facet) as string]]));
+  for (let facet = 0; facet < size; facet++) writer.update(facet, new Map([[0, labelOf(facet)]]));
   return writer.finish();
 }

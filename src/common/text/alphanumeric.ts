@@ -1,7 +1,6 @@
 // The order in which people expect labels with numbers: 3, 11, 110; M8 before M10; 2.25 GHz before 2.5 GHz.
 // A collator's own `numeric` option reads 2.25 as two numbers, and so puts it after 2.5.
-import type { Scalar } from '../../../common/structures/scalar.ts';
-import { collatorOf } from './collation.ts';
+import type { Scalar } from '../structures/scalar.ts';
 
 /** A minus counts only at the start or after a space, as one within "A-5" or "10-20" is a dash. */
 const SIGN = String.raw`(?:(?<!\S)-)?`;
@@ -11,8 +10,26 @@ const WITH_DECIMAL_COMMA = new RegExp(String.raw`(${SIGN}\d+(?:[.,]\d+)?)`);
 /** Texts at the even indexes, and the numbers between them at the odd ones. */
 type Pieces = readonly (string | number)[];
 
-export function alphanumericOrder(locale: string | undefined): (a: Scalar, b: Scalar) => number {
-  const { collator, hasDecimalComma } = collatorOf(locale);
+export interface Collation {
+  readonly collator: Intl.Collator;
+  /** Whether the locale writes one and a half as 1,5. */
+  readonly hasDecimalComma: boolean;
+}
+
+/** A locale that Intl does not know sorts as English does, whatever the machine's own locale is. */
+export function createCollation(locale = 'en'): Collation {
+  const create = (locales: string[]) => ({
+    collator: new Intl.Collator(locales),
+    hasDecimalComma: (1.5).toLocaleString(locales).includes(','),
+  });
+  try {
+    return create([locale.replaceAll('_', '-'), 'en']);
+  } catch {
+    return create(['en']);
+  }
+}
+
+export function alphanumericOrder({ collator, hasDecimalComma }: Collation): (a: Scalar, b: Scalar) => number {
   const known = new Map<Scalar, Pieces>();
   const piecesOf = (value: Scalar) => {
     let pieces = known.get(value);
