@@ -63,6 +63,7 @@ test('a mistake names its constraint, and the nearest right name', async () => {
     ["orderBy(pin(0, attributeEquals('size', 1)))", 'invalid_query', 'the position, a whole number from 1'],
     ['orderBy(random(), segments(segment(orderBy(random()))))', 'invalid_query', 'only boost or bury may come before'],
     ['orderBy(segments(segment(limit(1))))', 'invalid_query', 'Expected orderBy(...)'],
+    ["require(facetSummaryOfReference('colours', NONE))", 'invalid_query', 'evitaQL that Liveshelf does not support'],
     ['orderBy(facetCount())', 'unknown_name', "belongs in a facet summary's orderBy"],
     ['orderBy(priceNatural())', 'invalid_query', 'Add priceInCurrency and priceInPriceLists'],
     ["filterBy(or(priceInCurrency('EUR')))", 'invalid_query', 'cannot stand inside or()'],

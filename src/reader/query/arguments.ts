@@ -1,6 +1,6 @@
 import { type Argument, type Constraint, isConstraint, type Literal } from '../../common/language/tree.ts';
 import { type ErrorCode, LiveshelfError, show, suggest } from '../../common/model/errors.ts';
-import { misplaced } from './keywords.ts';
+import { misplaced, unsupported } from './keywords.ts';
 
 /** A query needs what the catalog lacks: a collection, a field, or an index. Under a token, it may only be hidden. */
 export class MissingError extends LiveshelfError {
@@ -96,6 +96,11 @@ export class Arguments {
   /** For an option that may be left out before other values. */
   optionIfThere<T extends string>(options: readonly T[]): T | undefined {
     return options.includes(this.next as T) ? (this.value() as T) : undefined;
+  }
+
+  /** For an option that evitaQL has here, and Liveshelf lacks. */
+  refuse(option: string): void {
+    if (this.next === option) throw unsupported(`${this.constraint.name}(${option})`);
   }
 
   inner(what: string): Constraint {

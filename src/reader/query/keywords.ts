@@ -32,11 +32,13 @@ const HOMES = new Map(
   }),
 );
 
+export function unsupported(what: string): LiveshelfError {
+  const remedy = 'docs/queries.md lists such keywords, and what to use instead.';
+  return new LiveshelfError('invalid_query', `${what} is evitaQL that Liveshelf does not support. ${remedy}`);
+}
+
 export function misplaced(name: string, container: string, known: readonly string[]): LiveshelfError {
-  if (UNSUPPORTED_KEYWORDS.includes(name)) {
-    const remedy = 'docs/queries.md lists such keywords, and what to use instead.';
-    return new LiveshelfError('invalid_query', `${name} is evitaQL that Liveshelf does not support. ${remedy}`);
-  }
+  if (UNSUPPORTED_KEYWORDS.includes(name)) return unsupported(name);
   const remedy = HOMES.has(name) ? ` It belongs in ${HOMES.get(name)}.` : suggest(name, known);
   return new LiveshelfError('unknown_name', `${container} takes no constraint ${show(name)}.${remedy}`);
 }

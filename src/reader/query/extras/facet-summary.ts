@@ -50,6 +50,7 @@ export function readFacetSummary(constraints: readonly Constraint[], filter: Fil
 
 /** Unless the reference was named, what it has no entities or groups for is passed over. */
 function readSummary(args: Arguments, edges: Edges, isNamed: boolean): Summary {
+  args.refuse('NONE');
   const withImpact = args.option(['COUNTS', 'IMPACT'], 'COUNTS') === 'IMPACT';
   const parts = args.parts(PARTS);
   const { target, group } = edges.schema;

@@ -75,6 +75,7 @@ export class MenuForm {
 }
 
 function readStatistics(args: Arguments): { base: string | undefined; figures: readonly string[] } {
+  args.refuse('COMPLETE_FILTER_EXCLUDING_SELF_IN_USER_FILTER');
   const base = args.optionIfThere(BASES);
   const figures = args.each(() => args.option(FIGURES));
   return { base, figures: figures.length > 0 ? figures : FIGURES };
