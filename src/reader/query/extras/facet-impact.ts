@@ -61,14 +61,12 @@ export class FacetImpact {
     const afterClick = prediction && replacesGroups ? this.predictionFor(group, facets, true) : prediction;
     const clicked = replacesFacets ? afterClick?.alone : afterClick?.added;
 
-    const refinedCountOf = (facet: Facet) =>
-      !prediction || (mayTickMore && ticksMore(facet))
-        ? this.tryOut(facet, true, false)
-        : sizeWith(prediction.alone, facet);
-    const matchCountOf = (facet: Facet) =>
-      !clicked || (mayTickMore && ticksMore(facet))
-        ? this.tryOut(facet, replacesFacets, replacesGroups)
-        : sizeWith(clicked, facet);
+    const countWith = (facet: Facet, predicted: typeof clicked, dropsOwnGroup: boolean, dropsOthers: boolean) =>
+      !predicted || (mayTickMore && ticksMore(facet))
+        ? this.tryOut(facet, dropsOwnGroup, dropsOthers)
+        : sizeWith(predicted, facet);
+    const refinedCountOf = (facet: Facet) => countWith(facet, prediction?.alone, true, false);
+    const matchCountOf = (facet: Facet) => countWith(facet, clicked, replacesFacets, replacesGroups);
     return {
       refinedCountOf,
       impactOf: (facet) => this.impact(matchCountOf(facet), refinedCountOf(facet), isConjunctive),

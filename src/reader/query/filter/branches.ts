@@ -52,6 +52,11 @@ export class Branches {
     return this.forest.byId.get(this.nodes.idOf(key) ?? -1);
   }
 
+  /** The ids of the nodes that pass the filters inside a constraint such as `having(...)`. */
+  readPassing(args: Arguments): Bitmap {
+    return this.nodes.matching(this.target, args.inners('a filter', 1), args).ids;
+  }
+
   /** The nodes and all below them, each once. */
   subtreesOf(tops: readonly TreeNode[]): TreeNode[] {
     const nodes = new Set(tops);

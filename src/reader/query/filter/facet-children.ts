@@ -20,7 +20,7 @@ export function readIncludingChildren(constraints: readonly Constraint[], edges:
   const { includingChildren, includingChildrenHaving, includingChildrenExcept } = args.parts(FORMS);
   includingChildren?.end();
   const [wanted, unwanted] = [includingChildrenHaving, includingChildrenExcept].map(
-    (part) => part && branches.nodes.matching(branches.target, part.inners('a filter', 1), part).ids,
+    (part) => part && branches.readPassing(part),
   );
   return (keys) => {
     edges.run.checkTime();

@@ -56,8 +56,11 @@ function keysInUse(edges: Edges, constraints: readonly Constraint[]): Key[] {
   const { ids } = allOf(edges, constraints.map(edges.filter, edges));
   const { visible } = edges.view;
   const owners = edges.index.edges?.owners;
-  const isInUse = (edge: number) => (owners ? (visible?.has(owners.get(edge)) ?? true) : edges.isHeld(edge));
-  return [...new Set(keysOf(edges, keep(ids.toUint32Array(), isInUse)))];
+  // An edge with an owner is always in use, unless a token hides that owner.
+  const isInUse = owners
+    ? visible && ((edge: number) => visible.has(owners.get(edge)))
+    : (facet: number) => edges.isHeld(facet);
+  return [...new Set(keysOf(edges, isInUse ? keep(ids.toUint32Array(), isInUse) : ids))];
 }
 
 export class FacetFormula extends Formula {

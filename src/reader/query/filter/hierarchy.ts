@@ -64,12 +64,9 @@ export function nodesPassing(branches: Branches, constraints: readonly Constrain
   return nodes.sort((a, b) => compareScalars(a.key, b.key));
 }
 
-function prunedBy(
-  { nodes, target, forest }: Branches,
-  parts: Partial<Record<'excluding' | 'having' | 'anyHaving', Arguments>>,
-): Bitmap {
-  const passing = (part: Arguments) =>
-    readAll(part, () => nodes.matching(target, part.inners('a filter', 1), part).ids);
+function prunedBy(branches: Branches, parts: Partial<Record<'excluding' | 'having' | 'anyHaving', Arguments>>): Bitmap {
+  const { nodes, forest } = branches;
+  const passing = (part: Arguments) => readAll(part, () => branches.readPassing(part));
   const excluded = parts.excluding ? passing(parts.excluding) : NO_IDS;
   const pruned = unite([excluded, parts.having ? subtract(nodes.all, passing(parts.having)) : NO_IDS]);
   if (!parts.anyHaving) return pruned;

@@ -99,14 +99,21 @@ export function byNumbers(numbersOf: (ids: Uint32Array) => Float64Array, isDesce
   return { ...byNumber((id) => numbersOf(Uint32Array.of(id))[0], isDescending), numbersOf };
 }
 
+export function byColumn(column: ScalarColumn, compareValues: typeof compareScalars): SortKey {
+  return {
+    compare: (a, b) => absentLast(column.get(a), column.get(b), compareValues),
+    hasValue: (id) => column.get(id) !== undefined,
+  };
+}
+
 export function byIndex(
   { values, column }: { values: ValueTree; column: ScalarColumn },
   isDescending: boolean,
 ): SortKey {
-  const compareValues: typeof compareScalars = isDescending ? (a, b) => compareScalars(b, a) : compareScalars;
+  const { compare, hasValue } = byColumn(column, isDescending ? (a, b) => compareScalars(b, a) : compareScalars);
   return {
-    compare: (a, b) => absentLast(column.get(a), column.get(b), compareValues),
-    hasValue: (id) => column.get(id) !== undefined,
+    compare,
+    hasValue,
     isDescending,
     // Text has no numbers. It comes out as all absent, which narrows nothing and contradicts nothing.
     numbersOf: (ids) => numbersIn(column.numbers, ids),

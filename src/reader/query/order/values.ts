@@ -11,7 +11,7 @@ import { readExactList } from '../filter/comparisons.ts';
 import { readKeys } from '../filter/keys.ts';
 import { type Entities, readAttribute, type Subject } from '../subject.ts';
 import { collationOf } from './collation.ts';
-import { absentLast, byIndex, byNumber, type SortKey } from './sort.ts';
+import { byColumn, byIndex, byNumber, type SortKey } from './sort.ts';
 
 type CompareValues = (a: Scalar, b: Scalar) => number;
 
@@ -77,13 +77,6 @@ function theOnly(args: Arguments, { conjuncts }: Entities, name: string, fits: (
   throw args.fault(
     `It needs exactly one such ${name} in the filter, outside or() and not(). There are ${found.length}.`,
   );
-}
-
-function byColumn(column: ScalarColumn, compare: CompareValues): SortKey {
-  return {
-    compare: (a, b) => absentLast(column.get(a), column.get(b), compare),
-    hasValue: (id) => column.get(id) !== undefined,
-  };
 }
 
 function keyAsListed(args: Arguments, subject: Subject): SortKey {
