@@ -25,6 +25,8 @@ export class Lane {
   /** When a record last came, and when a fetch last began that then reached the end. By `performance.now()`. */
   heardAt = 0;
   emptiedAt = -Infinity;
+  /** Until then, an empty fetch does not show that nothing is on its way. */
+  settlesAt = -Infinity;
   /** When the last fetch began that has been taken. */
   askedAt = -Infinity;
   /** Of the last record that was fetched, of whatever kind. */

@@ -11,6 +11,11 @@ const LOOK_EVERY_MS = 2000;
 const HURRIED_LOOK_MS = 50;
 /** A fetch fails while its topic is gone. After a longer gap between two, the topic may have gone and come back. */
 const MAX_FETCH_GAP_MS = 1000;
+/**
+ * A broker refuses writes to a partition that it is still setting up. The connector tries again after 100 ms and then
+ * after ever longer pauses, and meanwhile its later records reach other partitions.
+ */
+const NEW_PARTITION_MS = 2000;
 
 /** By topic, and then by partition. It is stored. */
 export type Offsets = Readonly<Record<string, readonly number[]>>;
@@ -95,13 +100,15 @@ export class Lanes {
    * event in hand, or has been empty for a while. Partitions lag each other a little, as they are written apart.
    */
   areQuiet(lanes: readonly Lane[], since: number, forMs: number): boolean {
-    const isQuiet = (lane: Lane) => lane.waiting > 0 || lane.emptiedAt >= Math.max(since, lane.heardAt) + forMs;
+    const isQuiet = (lane: Lane) =>
+      lane.waiting > 0 || lane.emptiedAt >= Math.max(Math.max(since, lane.heardAt) + forMs, lane.settlesAt);
     return this.hasLookedSince(since) && lanes.every(isQuiet);
   }
 
   private async look(): Promise<void> {
     const { kafka, topics } = this.reading;
     const startedAt = performance.now();
+    const isFirstLook = this.lookedAt === -Infinity;
     this.isHurried = false;
     const known = new Set(this.all.map(({ name }) => name));
     for (const partition of await partitionsOf(kafka, topics())) {
@@ -109,6 +116,7 @@ export class Lanes {
       const offset = Object.hasOwn(this.start, topic) ? (this.start[topic][number] ?? 0) : 0;
       const lane = new Lane(partition, offset, this.reading);
       if (known.has(lane.name)) continue;
+      if (!isFirstLook) lane.settlesAt = startedAt + NEW_PARTITION_MS;
       this.all.push(lane);
       if (this.leaders.has(leader)) continue;
       this.leaders.add(leader);

@@ -330,3 +330,29 @@ test('with no metadata, a marker that comes between the halves of a later change
   await writing;
   expect(last.rows).toEqual({ 'a 1': [1, 'kept', 2] });
 });
+
+test('with no metadata, a marker waits for the first write to a new topic, which the connector has to try again', async () => {
+  const layout = LAYOUTS['a topic for each table'];
+  const kafka = fakeKafka(layout);
+  const source = (lsn) => ({ schema: 'public', table: 'a', txId: lsn, ts_ms: lsn, sequence: `["${lsn}","${lsn}"]` });
+  const mark = (lsn) =>
+    kafka.write({
+      topic: 'message',
+      key: 0,
+      value: { op: 'm', source: source(lsn), message: { prefix: 'liveshelf' } },
+    });
+  const insert = (id, lsn) =>
+    kafka.write({ topic: 'a', key: id, value: { op: 'c', source: source(lsn), after: { id, large: '', value: 1 } } });
+  const converge = (merging, cursor) => new Convergence(merging, cursor, undefined);
+  const commits = follow({ chance: () => true }, kafka, layout.topics, converge, FIRST_CURSOR);
+  mark(1001);
+  await commits.next();
+
+  insert(0, 1002);
+  mark(1004);
+  const retried = sleep(600).then(() => insert(1, 1003));
+  let last = null;
+  for await (last of commits) if (last.lsn === 1004n) break;
+  await retried;
+  expect(Object.keys(last.rows)).toEqual(['a 0', 'a 1']);
+});
