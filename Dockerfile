@@ -10,6 +10,7 @@ COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY --from=build /app/mappings mappings
+COPY --from=build /app/proto proto
 COPY --from=build /app/src/console src/console
 RUN mkdir /data && chown node /data
 USER node

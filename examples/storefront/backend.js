@@ -1,4 +1,4 @@
-// The shop's own backend. It serves the page and signs tokens, and never calls Liveshelf.
+// The shop's own backend. It serves the page, signs tokens and says when a page is stale. It sends no queries.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
@@ -8,6 +8,7 @@ import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { SignJWT } from 'jose';
+import { StalePages } from './stale-pages.js';
 
 const GUEST_LISTS = ['sale', 'basic'];
 const CONTRACT_LISTS = ['b2b-1', 'vip', ...GUEST_LISTS];
@@ -32,6 +33,7 @@ function signToken({ id, hasContract }, secret) {
       Category: { read: ['name'], filter: ['name'], filterBy: [{ attributeEquals: ['visible', true] }] },
     },
     prices: { currency: 'EUR', lists: hasContract ? CONTRACT_LISTS : GUEST_LISTS },
+    tag: id,
   };
   return new SignJWT({ liveshelf })
     .setProtectedHeader({ alg: 'HS256' })
@@ -70,15 +72,16 @@ export async function startBackend({ port, secret, searchUrl }) {
     ['/style.css', { type: 'text/css', body: readFileSync(fileOf('style.css'), 'utf8') }],
     ['/search.js', { type: 'text/javascript', body: await bundleSearch() }],
   ]);
+  const stalePages = new StalePages();
   const server = createServer(async ({ url = '/', headers }, reply) => {
     const [path] = url.split('?');
     const file = files.get(path);
+    const shopper = shopperOf(headers.cookie ?? '');
+    reply.setHeader('set-cookie', `visitor=${shopper.id}; HttpOnly; SameSite=Lax`);
     if (path === '/token') {
-      const shopper = shopperOf(headers.cookie ?? '');
-      reply
-        .setHeader('set-cookie', `visitor=${shopper.id}; HttpOnly; SameSite=Lax`)
-        .setHeader('cache-control', 'no-store');
-      reply.end(await signToken(shopper, secret));
+      reply.setHeader('cache-control', 'no-store').end(await signToken(shopper, secret));
+    } else if (path === '/stale') {
+      stalePages.add(shopper.id, reply);
     } else if (file) {
       reply.setHeader('content-type', `${file.type}; charset=utf-8`);
       reply.end(path === '/' ? file.body.replace('SEARCH_URL', searchUrl()) : file.body);
@@ -88,5 +91,5 @@ export async function startBackend({ port, secret, searchUrl }) {
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   const address = /** @type {import('node:net').AddressInfo} */ (server.address());
-  return { server, origin: `http://127.0.0.1:${address.port}` };
+  return { server, stalePages, origin: `http://127.0.0.1:${address.port}` };
 }

@@ -30,6 +30,7 @@ const searchClient = createSearchClient({
   },
 });
 
+const REFRESH_DELAY_MS = 500;
 const SIZES = ['S', 'M', 'L', 'XL'];
 
 const search = instantsearch({
@@ -106,4 +107,18 @@ customer.addEventListener('change', () => {
   search.refresh();
 });
 
-search.start();
+// The backend says when something on this page has changed in the database. A busy shop may do so many times a second.
+let isRefreshDue = false;
+function refreshSoon() {
+  if (isRefreshDue) return;
+  isRefreshDue = true;
+  setTimeout(() => {
+    isRefreshDue = false;
+    search.refresh();
+  }, REFRESH_DELAY_MS);
+}
+const news = new EventSource('/stale');
+news.addEventListener('message', refreshSoon);
+// While there was no connection, a message may have been missed. So the first search waits for one.
+news.addEventListener('open', () => (search.started ? refreshSoon() : search.start()));
+news.addEventListener('error', () => search.started || search.start());

@@ -11,7 +11,7 @@ const PROGRAM = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.
 const [secret, queryKey, adminKey] = [0, 1, 2].map(() => randomBytes(24).toString('hex'));
 let searchUrl = '';
 const port = Number(process.env.PORT ?? 7080);
-const { origin } = await startBackend({ port, secret, searchUrl: () => searchUrl }).catch((error) => {
+const { origin, stalePages } = await startBackend({ port, secret, searchUrl: () => searchUrl }).catch((error) => {
   if (error.code !== 'EADDRINUSE') throw error;
   console.error(`Port ${port} is in use. Stop what uses it, or set PORT to another.`);
   process.exit(1);
@@ -37,8 +37,10 @@ for await (const line of createInterface({ input: demo.stdout })) {
   searchUrl = /^Open (\S+) for the console/.exec(line)?.[1] ?? searchUrl;
   const databaseUrl = /^Its Postgres is at (\S+)/.exec(line)?.[1];
   if (!databaseUrl) continue;
+  void stalePages.watch({ url: searchUrl, key: queryKey });
   console.log(`
-Open ${origin} for the storefront. Prices and stock change in Postgres several times a second.
+Open ${origin} for the storefront. Prices and stock change in Postgres several times a second,
+and the page follows them.
 To put a product first:
 
 psql ${databaseUrl} -c "insert into merchandising_rule (action, product_id) values ('pin', 45)"

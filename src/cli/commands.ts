@@ -98,6 +98,13 @@ command('query', 'ask a running server', [
   .argument('[query]', 'evitaQL or JSON; without it, standard input is read')
   .action(async (text, given) => (await import('./remote.ts')).query(text, given));
 
+command('types', "write a catalog's types for the client, from a mapping or else from a running server", [
+  flags.flag('--mapping <file>', 'the mapping; without it, the server at --url is asked'),
+  ...flags.server(),
+  // LIVESHELF_OUT may be set for `init`, and name the mapping.
+  new Option('--out <file>', 'a TypeScript file, which is overwritten, or - for standard output').default('-'),
+]).action(async (given) => (await import('./types.ts')).types(given));
+
 command('reindex', "build a running server's catalog anew, with the mapping as it is now, and swap it in", [
   ...flags.remote(),
   flags.detach(),

@@ -30,6 +30,7 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   serve: ['serve --data-dir data'],
   status: ['status --url http://127.0.0.1:7070'],
   query: [`query "query(collection('Product'), require(page(1, 3), entityFetch(attributeContentAll())))"`],
+  types: ['types --mapping shop.ts --out catalog.ts', 'types --url http://127.0.0.1:7070 > catalog.ts'],
   reindex: ['reindex --detach'],
   verify: ['verify'],
   repair: ['repair'],

@@ -1,7 +1,7 @@
 // The flags that commands share. Each also reads an environment variable.
 import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_CACHE_MB } from '../reader/query/cache-size.ts';
-import { DEFAULT_QUEUE_MS, MAX_DEFAULT_THREADS } from '../server/start.ts';
+import { DEFAULT_MAX_WATCHED, DEFAULT_QUEUE_MS, MAX_DEFAULT_THREADS } from '../server/start.ts';
 import { DEFAULT_MIRROR_MB } from '../writer/catalog/options.ts';
 
 export const DEFAULT_NAME = 'liveshelf';
@@ -50,6 +50,7 @@ export const database = () => [
 export const listening = () => [
   flag('--host <address>', 'to listen on; beyond loopback it needs both keys').default('127.0.0.1'),
   flag('--port <number>', 'to listen on').default(7070).argParser(wholeNumber(0, 65_535)),
+  flag('--grpc-port <number>', 'also serve gRPC, on this port').argParser(wholeNumber(0, 65_535)),
   flag('--query-key <key>', 'needed for queries, the status and metrics'),
   flag('--admin-key <key>', 'needed for jobs, backups and writes; it also does for queries'),
   flag('--token-secret <secret>', 'verifies the tokens that your backend signs for browsers'),
@@ -61,18 +62,22 @@ export const listening = () => [
   flag('--queue-ms <time>', 'how long a query may wait behind others before it gets 503')
     .default(DEFAULT_QUEUE_MS)
     .argParser(wholeNumber(1, 600_000)),
+  flag('--max-watched <count>', 'how many tagged queries are watched for changes')
+    .default(DEFAULT_MAX_WATCHED)
+    .argParser(wholeNumber(1, 1_000_000)),
   flag(
     '--query-threads <count>',
     `threads that answer queries; 0 keeps all on one (default: one for each core, up to ${MAX_DEFAULT_THREADS})`,
   ).argParser(wholeNumber(0, 256)),
 ];
 
-/** Those of a command that talks to a server. */
-export const remote = () => [
+export const server = () => [
   flag('--url <url>', 'a running server').default('http://127.0.0.1:7070'),
   flag('--key <key>', "one of the server's keys; LIVESHELF_ADMIN_KEY and LIVESHELF_QUERY_KEY also do"),
-  flag('--json', 'print JSON, on one line'),
 ];
+
+/** Those of a command that talks to a server. */
+export const remote = () => [...server(), flag('--json', 'print JSON, on one line')];
 
 export const cacheMb = () =>
   flag(

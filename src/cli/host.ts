@@ -37,6 +37,7 @@ export async function host(hosting: Hosting): Promise<void> {
     const { service } = served;
     // It listens first, so that a port in use is found before a long warm-up, and /healthz answers during one.
     const server = await prepared.listen(new WriterApi(served, reporter));
+    if (server.grpcAddress) reporter.info(`Serving gRPC on ${server.grpcAddress}.`);
     reporter.info(`Listening on ${server.url}.`);
     hosting.onListening?.(server.url, service);
     await service.run(signal).finally(() => server.close());

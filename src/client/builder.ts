@@ -1,5 +1,5 @@
 // Every method of the builder does the same: it makes `{ name: [arguments] }`. Only their types differ.
-import type { Shape } from '../mapping/define.ts';
+import type { Shape } from '../common/model/shape.ts';
 import type { Contents } from './contents.ts';
 import type { OnEntity } from './filters.ts';
 import type { List } from './parts.ts';

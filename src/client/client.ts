@@ -1,5 +1,6 @@
-// All that `import ... from 'liveshelf/client'` gives. What is exported here stays.
+// All that `liveshelf-client` and `liveshelf/client` give. What is exported here stays.
 import type { Answer } from '../common/model/answer.ts';
+import type { Stale } from '../common/model/stale.ts';
 import type { Status } from '../common/model/status.ts';
 import { type Builder, buildQuery, type Sections } from './builder.ts';
 import { type ClientOptions, Nodes } from './nodes.ts';
@@ -8,7 +9,7 @@ import type { Result } from './results.ts';
 import type { Collections, Names, ShapeOf } from './shapes.ts';
 
 export { LiveshelfError } from '../common/model/errors.ts';
-export type { ClientOptions };
+export type { ClientOptions, Stale };
 
 export interface QueryOptions {
   readonly signal?: AbortSignal;
@@ -16,13 +17,15 @@ export interface QueryOptions {
   readonly fresh?: boolean;
   /** First wait for this position, such as that of an earlier answer. */
   readonly minPosition?: string | null;
+  /** Such as the page's path. `watchStale` is told of it when the answer has changed. */
+  readonly tag?: string;
 }
 
 type Build<M, N, Required> = (q: Builder<M, ShapeOf<M, N>>) => Sections<Required>;
 type ResultOf<M, N, Required extends readonly unknown[]> = Result<N, ShapeOf<M, N>, Given<Required>>;
 type Answers<Queries> = { -readonly [At in keyof Queries]: Queries[At] extends Part<'query', infer R> ? R : never };
 
-/** `M` is the type of a mapping. With none, any name compiles. */
+/** `M` is the type of a mapping, or the one that `liveshelf types` writes. With none, any name compiles. */
 export class Client<M extends Collections = Collections> {
   private readonly nodes: Nodes;
 
@@ -33,9 +36,9 @@ export class Client<M extends Collections = Collections> {
   async query<N extends Names<M>, const Required extends List<'requirement'> = []>(
     collection: N,
     build: Build<M, N, Required>,
-    { signal, ...waits }: QueryOptions = {},
+    { signal, ...options }: QueryOptions = {},
   ): Promise<ResultOf<M, N, Required>> {
-    return this.nodes.send('v1/query', { query: buildQuery(collection, build), ...waits }, signal);
+    return this.nodes.send('v1/query', { query: buildQuery(collection, build), ...options }, signal);
   }
 
   /** Gives a query in the JSON notation, for `queries`. */
@@ -49,18 +52,26 @@ export class Client<M extends Collections = Collections> {
   /** Answers them all from one version. */
   queries<const Queries extends readonly Part<'query'>[]>(
     queries: Queries,
-    { signal, ...waits }: QueryOptions = {},
+    { signal, ...options }: QueryOptions = {},
   ): Promise<Answers<Queries>> {
     return this.nodes.send(
       'v1/queries',
-      queries.map((query) => ({ query, ...waits })),
+      queries.map((query) => ({ query, ...options })),
       signal,
     );
   }
 
   /** For evitaQL text, with a list of parameters for `?` or an object for `@name`. */
-  text(query: string, params?: object, { signal, ...waits }: QueryOptions = {}): Promise<Answer> {
-    return this.nodes.send('v1/query', { query, params, ...waits }, signal);
+  text(query: string, params?: object, { signal, ...options }: QueryOptions = {}): Promise<Answer> {
+    return this.nodes.send('v1/query', { query, params, ...options }, signal);
+  }
+
+  /**
+   * Calls back when tagged answers have changed, and with `all` whenever a connection is made or lost. It waits for the
+   * callback's promise. It resolves at the signal, and rejects if a node refuses the key or if the callback throws.
+   */
+  watchStale(onStale: (stale: Stale) => unknown, { signal }: Pick<QueryOptions, 'signal'> = {}): Promise<void> {
+    return this.nodes.watch(onStale, signal);
   }
 
   /** Of whichever node answers. */

@@ -1,8 +1,8 @@
 // What can be fetched of an entity, as the builder's methods.
 
 import type { AnswerEntity, AnswerPrice, Highlight } from '../common/model/answer.ts';
+import type { Shape } from '../common/model/shape.ts';
 import type { Json } from '../common/model/value.ts';
-import type { Shape } from '../mapping/define.ts';
 import type { OnEntity, OnReference } from './filters.ts';
 import type { Inner, Part } from './parts.ts';
 import type { Entity, References, Values } from './results.ts';

@@ -1,5 +1,5 @@
 // The filters and orders of docs/queries.md, as the builder's methods.
-import type { Shape } from '../mapping/define.ts';
+import type { Shape } from '../common/model/shape.ts';
 import type { Filter, Inner, List, Order, Part } from './parts.ts';
 import type {
   AttributesOf,

@@ -1,9 +1,9 @@
 // Sends a request to one node after another, until one answers. All that the client sends is safe to repeat.
 import { LiveshelfError, messageOf } from '../common/model/errors.ts';
 import { headersOf } from './headers.ts';
+import { pauseAfter } from './pause.ts';
+import { followStale, type OnStale } from './stale-stream.ts';
 
-const FIRST_PAUSE_MS = 100;
-const MAX_PAUSE_MS = 2000;
 /** For so long after a failure, a node is asked only when the others have failed too. */
 const AVOID_MS = 5000;
 
@@ -49,7 +49,7 @@ export class Nodes {
     const order = this.order();
     for (let attempt = 0; ; attempt++) {
       const round = attempt / order.length;
-      if (round >= 1 && Number.isInteger(round)) await pause(FIRST_PAUSE_MS * 2 ** round, signal);
+      if (round >= 1 && Number.isInteger(round)) await pauseAfter(round, signal);
       const node = order[attempt % order.length];
       signal?.throwIfAborted();
       const outcome = await this.attempt(new URL(path, node.root), request, signal);
@@ -58,6 +58,23 @@ export class Nodes {
       if (!outcome.isNodesFault) throw outcome.error;
       node.avoidUntil = Date.now() + AVOID_MS;
       if (attempt + 1 === this.attempts) throw outcome.error;
+    }
+  }
+
+  /** A node watches only the answers that it gave itself, so this listens to all. */
+  async watch(onStale: OnStale, signal: AbortSignal | undefined): Promise<void> {
+    if (signal?.aborted) return;
+    const headers = headersOf(this.key, false);
+    const ending = new AbortController();
+    const end = () => ending.abort();
+    signal?.addEventListener('abort', end);
+    try {
+      await Promise.all(
+        this.nodes.map(({ root }) => followStale(new URL('v1/stale', root), headers, onStale, ending.signal)),
+      );
+    } finally {
+      signal?.removeEventListener('abort', end);
+      end();
     }
   }
 
@@ -128,19 +145,6 @@ function toJson(this: Record<string, unknown>, name: string, value: unknown): un
     throw new LiveshelfError('invalid_value', `The query holds ${given}. Check where that comes from.`);
   if (given instanceof Float32Array || given instanceof Float64Array) return Array.from(given);
   return typeof value === 'bigint' ? String(value) : value;
-}
-
-/** Of a random length, so that clients that failed together do not all come back together. */
-function pause(maxMs: number, signal: AbortSignal | undefined): Promise<void> {
-  return new Promise((resolve) => {
-    const end = () => {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', end);
-      resolve();
-    };
-    const timer = setTimeout(end, (Math.min(maxMs, MAX_PAUSE_MS) * (1 + Math.random())) / 2);
-    signal?.addEventListener('abort', end);
-  });
 }
 
 function wrong(message: string): LiveshelfError {

@@ -1,7 +1,7 @@
 // What a query can require, as the builder's methods.
 
 import type { Histogram, Measures, Suggestion, Telemetry } from '../common/model/answer.ts';
-import type { Shape } from '../mapping/define.ts';
+import type { Shape } from '../common/model/shape.ts';
 import type { Fetch, TreeParts } from './contents.ts';
 import type { OnEntity } from './filters.ts';
 import type { Given, Inner, List, Part } from './parts.ts';

@@ -1,8 +1,8 @@
 // The answer of src/common/model/answer.ts, with a mapping's names and types in it.
 
 import type { Answer, AnswerEntity, AnswerFacet, MenuNode, Ranking } from '../common/model/answer.ts';
+import type { Shape } from '../common/model/shape.ts';
 import type { Json } from '../common/model/value.ts';
-import type { Shape } from '../mapping/define.ts';
 import type { AttributesOf, Names, Output, ReferenceOf, Target } from './shapes.ts';
 
 export type Values<Attributes, N extends keyof Attributes = keyof Attributes> = {

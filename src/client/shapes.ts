@@ -1,10 +1,11 @@
 // What follows from the type of a mapping: names, keys and values. Nothing here exists at run time.
 
 import type { JsonKey } from '../common/model/key.ts';
+import type { Shape } from '../common/model/shape.ts';
 import type { Json } from '../common/model/value.ts';
-import type { Collection, Shape } from '../mapping/define.ts';
 
-export type Collections = Readonly<Record<string, Collection>>;
+/** The type of a mapping, or the one that `liveshelf types` writes. */
+export type Collections = Readonly<Record<string, { readonly shape?: Shape }>>;
 
 type Unknown = Record<string, unknown>;
 type None = Record<never, never>;
@@ -17,7 +18,11 @@ interface AnyShape {
   readonly references: Unknown;
 }
 
-export type ShapeOf<M, N> = string extends keyof M ? AnyShape : M[N & keyof M] extends Collection<infer S> ? S : never;
+export type ShapeOf<M, N> = string extends keyof M
+  ? AnyShape
+  : M[N & keyof M] extends { readonly shape?: infer S extends Shape }
+    ? S
+    : never;
 
 /** The names of the fields that have one of these flags. */
 export type NamesWith<Fields, Flags> = string extends keyof Fields

@@ -28,7 +28,9 @@ export async function call<T>(path: string, body?: object): Promise<Outcome<T>> 
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     const reply = await fetch(path, { method: body ? 'POST' : 'GET', headers, body: JSON.stringify(body), signal });
     const json = await reply.json();
-    return reply.ok ? { value: json } : { error: json.error };
+    return reply.ok
+      ? { value: json }
+      : { error: json.error ?? { ...json.errors[0].extensions, message: json.errors[0].message } };
   } catch {
     return { error: { code: 'unreachable', message: 'The server does not answer. Check that it is running.' } };
   }

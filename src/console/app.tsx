@@ -1,16 +1,17 @@
 import { render } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Description } from '../common/model/description.ts';
 import type { Status } from '../common/model/status.ts';
 import { useCall } from './api.ts';
 import { Editor } from './editor.tsx';
+import { Explorer } from './explorer.tsx';
 import { Alert, KeyForm } from './notices.tsx';
 import { StatusView, useLags, WarmUp } from './status.tsx';
 import { Storefront } from './storefront.tsx';
 
 const POLL_MS = 1000;
 const TICKS_PER_SCHEMA = 5;
-const VIEWS = ['Storefront', 'Query', 'Status'] as const;
+const VIEWS = ['Storefront', 'Query', 'GraphQL', 'Status'] as const;
 
 const viewInAddress = () => VIEWS.find((view) => location.hash === `#${view.toLowerCase()}`) ?? VIEWS[0];
 
@@ -27,6 +28,8 @@ function App() {
   const isLive = status !== undefined && status.state !== 'warming-up';
   const refreshKey = isLive && Math.floor(tick / TICKS_PER_SCHEMA);
   const { value: description } = useCall<Description>('v1/schema', undefined, refreshKey);
+  const hasExplored = useRef(false);
+  if (view === 'GraphQL') hasExplored.current = true;
   const lags = useLags(status);
   const edit = (query: string) => {
     setDraft(query);
@@ -66,6 +69,10 @@ function App() {
             </div>
             <div hidden={view !== 'Query'}>
               <Editor description={description} draft={draft} onDraft={setDraft} />
+            </div>
+            {/* The server loads GraphQL only when it is first asked for. */}
+            <div hidden={view !== 'GraphQL'}>
+              {hasExplored.current && <Explorer description={description} refreshKey={JSON.stringify(description)} />}
             </div>
           </>
         )}

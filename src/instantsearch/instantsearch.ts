@@ -1,4 +1,4 @@
-// All that `import ... from 'liveshelf/instantsearch'` gives. What is exported here stays.
+// All that `liveshelf-client/instantsearch` and `liveshelf/instantsearch` give. What is exported here stays.
 import { type ClientOptions, Nodes } from '../client/nodes.ts';
 import type { Answer } from '../common/model/answer.ts';
 import { codeOf } from '../common/model/errors.ts';

@@ -2,6 +2,7 @@
 // loaded. So a mapping works whichever copy of the package it imported.
 import type { PriceMode } from '../common/model/entity.ts';
 import type { KeyType, ScalarType } from '../common/model/schema.ts';
+import type { Shape } from '../common/model/shape.ts';
 import type { ColumnType } from './columns.ts';
 import type { KeyInput, Localized, Maybe, PriceInput, RangeInput, ReferencesInput, ScalarInputs } from './inputs.ts';
 
@@ -146,14 +147,6 @@ interface Fields<R, A = Attributes<R>, D = Data<R>, L = References<R>> {
     /** The order among siblings. Ties go by key. */
     readonly order?: (row: R) => Maybe<number | bigint>;
   };
-}
-
-/** What the client has to know of a collection. */
-export interface Shape {
-  readonly key: unknown;
-  readonly attributes: object;
-  readonly associatedData: object;
-  readonly references: object;
 }
 
 export interface Collection<S extends Shape = Shape> extends Fields<never>, Pick<Join, 'table' | 'with' | 'where'> {

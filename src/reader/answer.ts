@@ -1,13 +1,16 @@
 // From the body of a request to the bytes of its answer. It runs in a reader's thread, or with none in the writer's.
 import { gzipSync } from 'node:zlib';
-import type { Grant } from '../common/language/grant.ts';
 import { LIMITS } from '../common/language/limits.ts';
 import { notLive } from '../common/model/errors.ts';
 import { hasReached } from '../common/model/position.ts';
+import { adapterOf } from './adapters.ts';
+import type { Incoming } from './exchange.ts';
 import type { QueryCache } from './query/cache.ts';
-import { executeToJson } from './query/json.ts';
+import { execute } from './query/execute.ts';
+import type { AnswerForm } from './query/run.ts';
 import type { Version } from './query/version.ts';
-import { checkRequests, mapNumbered, parseBody, type QueryRequest, readRequest, readRequests } from './requests.ts';
+import { checkRequests, type QueryRequest } from './requests.ts';
+import { executeWithFingerprint, type Tagged, withFixedShuffles } from './staleness/tagged.ts';
 
 /** A smaller answer fits in the first packets that TCP sends without waiting, so compressing it saves no time. */
 const MIN_COMPRESSED_BYTES = 14 * 1024;
@@ -24,13 +27,10 @@ export interface Reading {
   readonly isInDoubt: boolean;
 }
 
-export interface Task {
-  readonly body: string;
-  /** The body is a list of requests, to be answered from one version and within one limit of time. */
-  readonly isList: boolean;
+export interface Task extends Incoming {
+  /** JSON unless given. */
+  readonly form?: AnswerForm;
   readonly acceptsGzip: boolean;
-  /** That of its token. A request with a key has none, and may ask for all. */
-  readonly grant?: Grant;
   /** For what an earlier try gave as its `waits`. */
   readonly hasWaited: boolean;
   /** For the answer, if that fits. */
@@ -49,30 +49,44 @@ export interface Answered {
   readonly isGzip: boolean;
   /** What each query took. */
   readonly seconds: readonly number[];
+  /** For the watcher. Only there if some query has a tag. */
+  readonly tagged?: readonly Tagged[];
 }
 
 export type Outcome = Answered | { readonly waits: Waits };
 
+/** The adapter of the task's form must have been loaded. */
 export function answer(task: Task, reading: Reading | undefined): Outcome {
-  const { body, isList, acceptsGzip, grant, hasWaited, spare } = task;
-  const requests = isList ? readRequests(parseBody(body)) : [readRequest(parseBody(body))];
+  const { form = 'json', acceptsGzip, grant, hasWaited, spare } = task;
+  const { requests, reply } = adapterOf(form)(task, reading?.version);
   if (grant) checkRequests(requests, grant);
   if (!reading) throw notLive();
   const waits = hasWaited ? undefined : waitsOf(requests, reading);
   if (waits) return { waits };
 
-  const options = { now: Date.now(), deadline: performance.now() + (grant?.limits ?? LIMITS).runMs, grant };
+  const { version, cache } = reading;
+  const deadline = performance.now() + (grant?.limits ?? LIMITS).runMs;
+  const options = { now: Date.now(), deadline, grant, labelForm: form };
   const seconds: number[] = [];
-  const run = ({ query }: QueryRequest) => {
-    const started = performance.now();
-    const json = executeToJson(query, reading.version, reading.cache, options);
-    seconds.push((performance.now() - started) / 1000);
-    return json;
+  const tagged: Tagged[] = [];
+  const answerTo = ({ query: given, tag = grant?.tag }: QueryRequest) => {
+    if (tag === undefined) return execute(given, version, cache, options);
+    const query = withFixedShuffles(given);
+    const { answer, fingerprint } = executeWithFingerprint(query, version, cache, options);
+    tagged.push({ ...fingerprint, tag, query: JSON.stringify(query), grant });
+    return answer;
   };
-  const json = isList ? jsonList(mapNumbered('Query', requests, (each) => Buffer.from(run(each)))) : run(requests[0]);
-  const isGzip = acceptsGzip && json.length >= MIN_COMPRESSED_BYTES;
-  if (!spare && json.length <= MAX_TEXT_BYTES) return { body: utf8.decode(json), isGzip, seconds };
-  return { body: copyOf(isGzip ? gzipSync(json, { level: 1 }) : json, spare), isGzip, seconds };
+  const bytes = reply((request, write) => {
+    const started = performance.now();
+    const written = write(answerTo(request));
+    seconds.push((performance.now() - started) / 1000);
+    return written;
+  }, version);
+
+  const isGzip = acceptsGzip && bytes.length >= MIN_COMPRESSED_BYTES;
+  const isShortText = !spare && bytes.length <= MAX_TEXT_BYTES && form !== 'protobuf';
+  const body = isShortText ? utf8.decode(bytes) : copyOf(isGzip ? gzipSync(bytes, { level: 1 }) : bytes, spare);
+  return tagged.length > 0 ? { body, isGzip, seconds, tagged } : { body, isGzip, seconds };
 }
 
 /** A new buffer has room to spare, so that it also fits the next answer of its kind. */
@@ -89,9 +103,4 @@ function waitsOf(requests: readonly QueryRequest[], { version, isInDoubt }: Read
     .flatMap(({ minPosition }) => minPosition ?? [])
     .filter((position) => isInDoubt || !hasReached(version.position, position));
   return fresh || positions.length > 0 ? { fresh, positions } : undefined;
-}
-
-function jsonList(items: readonly Buffer[]): Buffer {
-  const [open, comma, close] = ['[', ',', ']'].map((mark) => Buffer.from(mark));
-  return Buffer.concat([open, ...items.flatMap((item, at) => (at === 0 ? [item] : [comma, item])), close]);
 }

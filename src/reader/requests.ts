@@ -11,9 +11,11 @@ export interface QueryRequest {
   readonly query: Query;
   readonly fresh: boolean;
   readonly minPosition: string | undefined;
+  /** Is announced when the answer has changed. */
+  readonly tag: string | undefined;
 }
 
-const FIELDS = ['query', 'params', 'fresh', 'telemetry', 'minPosition'];
+const FIELDS = ['query', 'params', 'fresh', 'telemetry', 'minPosition', 'tag'];
 
 /** JSON.parse makes `__proto__` an ordinary field, and nothing here merges objects, so it can be a parameter's name. */
 export function parseBody(text: string): unknown {
@@ -24,7 +26,7 @@ export function parseBody(text: string): unknown {
   }
 }
 
-/** Checked by hand: every reader would have to load a library for these five fields. */
+/** Checked by hand: every reader would have to load a library for these few fields. */
 export function readRequest(body: unknown): QueryRequest {
   const wrong = (field: string, fault: string) => new LiveshelfError('invalid_request', `${field}: ${fault}`);
   if (typeof body !== 'object' || body === null || Array.isArray(body))
@@ -32,7 +34,14 @@ export function readRequest(body: unknown): QueryRequest {
   const unknown = Object.keys(body).find((name) => !FIELDS.includes(name));
   if (unknown !== undefined) throw wrong('The body', `There is no field ${show(unknown)}.${suggest(unknown, FIELDS)}`);
 
-  const { query: given, params = null, fresh, telemetry, minPosition = null } = body as Record<string, unknown>;
+  const {
+    query: given,
+    params = null,
+    fresh,
+    telemetry,
+    minPosition = null,
+    tag = null,
+  } = body as Record<string, unknown>;
   if (given === undefined) throw wrong('query', 'It is missing. Give evitaQL text, or a query in JSON.');
   if (typeof params !== 'object') throw wrong('params', 'Give a list for ? or an object for @name.');
   for (const [name, flag] of Object.entries({ fresh, telemetry }))
@@ -40,13 +49,20 @@ export function readRequest(body: unknown): QueryRequest {
   if (minPosition !== null && typeof minPosition !== 'string') throw wrong('minPosition', 'Give a position as text.');
   if (minPosition !== null && !POSITION.test(minPosition))
     throw wrong('minPosition', 'Give a position such as 0/16B3748.');
+  if (tag !== null && !isTag(tag))
+    throw wrong('tag', `Give a text of 1 to ${LIMITS.tagCharacters} characters, such as the page's path.`);
 
   const query = readQuery(given, (params ?? undefined) as Params | undefined);
   return {
     query: telemetry ? withTelemetry(query) : query,
     fresh: fresh === true,
     minPosition: minPosition ?? undefined,
+    tag: tag ?? undefined,
   };
+}
+
+function isTag(tag: unknown): tag is string {
+  return typeof tag === 'string' && tag.length > 0 && tag.length <= LIMITS.tagCharacters && tag.isWellFormed();
 }
 
 function withTelemetry(query: Query): Query {
@@ -58,29 +74,36 @@ export function readRequests(body: unknown): QueryRequest[] {
   if (!Array.isArray(body)) {
     throw new LiveshelfError('invalid_request', `The body: Expected [{"query": ...}, ...], but got ${show(body)}.`);
   }
-  if (body.length > LIMITS.queriesPerRequest) {
-    throw limitExceeded(`The request has more than ${LIMITS.queriesPerRequest} queries.`, 'Split it.');
-  }
+  checkCount(body.length);
   return mapNumbered('Query', body, readRequest);
 }
 
-/** A wait for the source makes Postgres write, and a position would tell how far its log is. So no token may ask for them. */
+export function checkCount(queries: number): void {
+  if (queries <= LIMITS.queriesPerRequest) return;
+  throw limitExceeded(`The request has more than ${LIMITS.queriesPerRequest} queries.`, 'Split it.');
+}
+
+/**
+ * A wait for the source makes Postgres write, a position would tell how far its log is, and a browser's own tags could
+ * push the shop's out. So no token may ask for them.
+ */
 export function checkRequests(requests: readonly QueryRequest[], { limits }: Grant): void {
   if (requests.length > limits.queriesPerRequest)
     throw beyondToken('The request', `It allows ${limits.queriesPerRequest} queries in one request.`);
-  for (const field of ['fresh', 'minPosition'] as const)
+  for (const field of ['fresh', 'minPosition', 'tag'] as const)
     if (requests.some((request) => request[field])) throw beyondToken(field, 'Leave it out, or ask from a backend.');
 }
 
 /** An error says which of the items it is about. */
 export function mapNumbered<T, R>(title: string, items: readonly T[], map: (item: T) => R): R[] {
-  return items.map((item, at) => {
-    try {
-      return map(item);
-    } catch (error) {
-      throw error instanceof LiveshelfError
-        ? new LiveshelfError(error.code, `${title} ${at + 1}: ${error.message}`)
-        : error;
-    }
-  });
+  return items.map((item, at) => withTitle(`${title} ${at + 1}`, () => map(item)));
+}
+
+/** The message of an error starts with the title. */
+export function withTitle<R>(title: string, work: () => R): R {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof LiveshelfError ? new LiveshelfError(error.code, `${title}: ${error.message}`) : error;
+  }
 }

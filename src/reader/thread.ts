@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { type SentError, toSentError } from '../common/threads/errors.ts';
+import { isLoaded, loadAdapter } from './adapters.ts';
 import { answer, type Outcome, type Task } from './answer.ts';
 import type { Subscription } from './publication.ts';
 import { writeFigures } from './statistics.ts';
@@ -22,7 +23,8 @@ const [subscription] = (await once(port, 'message')) as [Subscription];
 const subscriber = new Subscriber(subscription, cacheMb);
 subscriber.catchUp();
 
-port.on('message', (task: Task) => {
+port.on('message', async (task: Task) => {
+  if (!isLoaded(task.form)) await loadAdapter(task.form);
   // A reader that cannot catch up has lost its place. The error ends the thread, and another is started.
   const reading = subscriber.catchUp();
   try {

@@ -155,6 +155,7 @@ const QueryRequest = z.strictObject({
   fresh: flag.nullish().describe('First wait for all that Postgres has committed.'),
   minPosition: position.nullish(),
   telemetry: flag.nullish().describe('The same as requiring queryTelemetry().'),
+  tag: text.nullish().describe('Is announced at /v1/stale when the answer has changed.'),
 });
 const Change = z.strictObject({
   collection: text,
@@ -232,6 +233,11 @@ export const BODIES = {
   QueryRequests: list(QueryRequest),
   Answer,
   Answers: list(Answer),
+  GraphqlRequest: z.object({ query: text, variables: byName(value).nullish(), operationName: text.nullish() }),
+  GraphqlAnswer: z.object({
+    data: byName(value).optional(),
+    errors: list(z.object({ message: text, extensions: z.object({ code: text }) })).optional(),
+  }),
   Progress: z.object({ version: count, position: position.nullable() }),
   Status: status,
   Description: z.object({ collections: list(Collection) }),

@@ -1,7 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
+import { isLoaded, loadAdapter } from '../reader/adapters.ts';
 import { answer, type Outcome, type Task } from '../reader/answer.ts';
+import { type WatchEvents, WatchLoop, type WatchSettings } from '../reader/staleness/watch-loop.ts';
 import type { WriterApi } from '../writer/api.ts';
-import { type Readers, waitedTooLong } from './readers.ts';
+import { type Readers, type Watching, waitedTooLong } from './readers.ts';
 
 /** After so long, sync and new requests get the thread. */
 const SLICE_MS = 10;
@@ -33,7 +35,12 @@ export class InlineReader implements Readers {
     return this.writer.cacheStatistics;
   }
 
-  run(task: Task): Promise<Outcome> {
+  watch(settings: WatchSettings, events: WatchEvents): Watching {
+    return new WatchLoop(() => this.writer.reading, settings, events);
+  }
+
+  async run(task: Task): Promise<Outcome> {
+    if (!isLoaded(task.form)) await loadAdapter(task.form);
     return new Promise((resolve, reject) => {
       if (this.queue.push({ task, since: this.busyMs, resolve, reject }) === 1) void this.serve();
     });

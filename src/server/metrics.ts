@@ -2,6 +2,7 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom
 import type { Status } from '../common/model/status.ts';
 import type { CacheStatistics } from '../reader/query/cache.ts';
 import type { Readers, Writer } from './readers.ts';
+import type { Announcer } from './staleness/announcer.ts';
 
 type Reading = readonly [labels: Record<string, string>, value: number];
 
@@ -29,6 +30,7 @@ export class Metrics {
   constructor(
     readers: Pick<Readers, 'cacheStatistics' | 'replaced'>,
     private readonly writer: Pick<Writer, 'status'>,
+    announcer: Announcer,
   ) {
     const single = (value: number | null): Reading[] => (value === null ? [] : [[{}, value]]);
     const byCollection = (figure: 'count' | 'rejected') => () =>
@@ -56,6 +58,16 @@ export class Metrics {
     this.add('cache_misses_total', 'Lookups that it did not.', ['cache'], byCache('misses'));
     this.add('cache_bytes', 'What a cache holds.', ['cache'], byCache('bytes'));
     this.add('query_threads_replaced_total', 'Threads that died or ran away.', [], () => single(readers.replaced));
+    this.add('stale_subscribers', 'Connections that are told of stale tags.', [], () =>
+      single(announcer.subscriberCount),
+    );
+    this.add('watched_queries', 'Tagged queries whose answers are watched.', [], () =>
+      single(announcer.figures.watched),
+    );
+    this.add('suspect_queries', 'Those of them that wait to be run again.', [], () =>
+      single(announcer.figures.suspects),
+    );
+    this.add('stale_tags_total', 'Tags that were announced as stale.', [], () => single(announcer.announced));
   }
 
   async scrape(): Promise<string> {

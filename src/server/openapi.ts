@@ -27,6 +27,8 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
     takes: 'QueryRequests',
     gives: 'Answers',
   },
+  'POST /graphql': { id: 'graphql', summary: 'Answer in GraphQL', takes: 'GraphqlRequest', gives: 'GraphqlAnswer' },
+  'GET /v1/stale': { id: 'stale', summary: 'Be told which tags are stale', gives: 'text/event-stream' },
   'POST /v1/sync': { id: 'sync', summary: 'Wait for all that Postgres has committed', gives: 'Progress' },
   'GET /v1/status': { id: 'status', summary: 'The state of the catalog and of its sync', gives: 'Status' },
   'GET /v1/schema': {
@@ -90,7 +92,10 @@ export function openApiOf(routes: readonly Route[]): object {
       requestBody: takes && { required: true, content: contentOf(takes) },
       responses: {
         [status]: { description: 'Done.', content: gives && contentOf(gives) },
-        default: { description: 'The cause and the remedy.', content: contentOf('Error') },
+        default: {
+          description: 'The cause and the remedy.',
+          content: contentOf(gives === 'GraphqlAnswer' ? gives : 'Error'),
+        },
       },
     };
   }

@@ -1,42 +1,24 @@
+// The routes that answer queries: in JSON and in GraphQL.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Answered, Task } from '../reader/answer.ts';
+import type { Task } from '../reader/answer.ts';
 import { QUERYING } from './access.ts';
-import type { Metrics } from './metrics.ts';
-import { overloaded, type Readers, type Writer } from './readers.ts';
+import type { Answerer } from './answerer.ts';
 import { SpareBuffers } from './spare-buffers.ts';
 
-/** Requests that wait for a reader or for the source. */
-const MAX_UNANSWERED = 2000;
 const GZIP = /(^|,)\s*gzip\s*(,|$|;\s*q=(1|0\.0*[1-9]))/i;
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
+export const GRAPHQL_PATH = '/graphql';
 
 /** The text of a request's body. It is parsed in the thread that needs it. */
 export const textOf = ({ body }: FastifyRequest): string => (body as string | undefined) ?? '';
 
-/** Gives what answers a task, after any wait for the source that it asks for. */
-export function answererOf(readers: Readers, writer: Pick<Writer, 'wait'>): (task: Task) => Promise<Answered> {
-  let unanswered = 0;
-  return async (task) => {
-    if (unanswered >= MAX_UNANSWERED) throw overloaded(`${MAX_UNANSWERED} requests are waiting`);
-    unanswered++;
-    try {
-      const outcome = await readers.run(task);
-      if (!('waits' in outcome)) return outcome;
-      await writer.wait(outcome.waits);
-      return (await readers.run({ ...task, hasWaited: true, spare: undefined })) as Answered;
-    } finally {
-      unanswered--;
-    }
-  };
-}
-
-export function addQueryRoutes(app: FastifyInstance, readers: Readers, writer: Writer, metrics: Metrics): void {
-  const answer = answererOf(readers, writer);
+export function addQueryRoutes(app: FastifyInstance, answer: Answerer): void {
   const spares = new SpareBuffers();
-  const handlerOf = (isList: boolean) => async (request: FastifyRequest, reply: FastifyReply) => {
+  const handlerOf = (form: Task['form'], isList: boolean) => async (request: FastifyRequest, reply: FastifyReply) => {
     const acceptsGzip = GZIP.test(request.headers['accept-encoding'] ?? '');
     const task = {
+      form,
       body: textOf(request),
       isList,
       acceptsGzip,
@@ -44,14 +26,14 @@ export function addQueryRoutes(app: FastifyInstance, readers: Readers, writer: W
       hasWaited: false,
       spare: spares.take(),
     };
-    const { body, isGzip, seconds } = await answer(task);
-    for (const each of seconds) metrics.querySeconds.observe(each);
+    const { body, isGzip } = await answer(task);
     if (isGzip) reply.header('content-encoding', 'gzip');
     reply.header('content-type', JSON_TYPE);
     if (typeof body === 'string') return body;
     reply.raw.once('finish', () => spares.give(body.buffer));
     return Buffer.from(body.buffer, 0, body.length);
   };
-  app.post('/v1/query', QUERYING, handlerOf(false));
-  app.post('/v1/queries', QUERYING, handlerOf(true));
+  app.post('/v1/query', QUERYING, handlerOf('json', false));
+  app.post('/v1/queries', QUERYING, handlerOf('json', true));
+  app.post(GRAPHQL_PATH, QUERYING, handlerOf('graphql', false));
 }

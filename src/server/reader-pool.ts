@@ -1,9 +1,11 @@
 import { LiveshelfError, messageOf } from '../common/model/errors.ts';
 import type { Outcome, Task } from '../reader/answer.ts';
 import { Newest } from '../reader/publication.ts';
+import type { WatchEvents, WatchSettings } from '../reader/staleness/watch-loop.ts';
 import { sumFigures } from '../reader/statistics.ts';
 import { type Job, ReaderThread, type ThreadSettings } from './reader-thread.ts';
-import { type Readers, type Writer, waitedTooLong } from './readers.ts';
+import { type Readers, type Watching, type Writer, waitedTooLong } from './readers.ts';
+import { WatchThread } from './staleness/watch-thread.ts';
 
 /** A thread that dies before it is ready will probably do so again. */
 const RESTART_PAUSE_MS = 1000;
@@ -46,6 +48,10 @@ export class ReaderPool implements Readers {
       this.queue.push({ task, resolve, reject, since: performance.now() });
       this.dispatch();
     });
+  }
+
+  watch(settings: WatchSettings, events: WatchEvents): Watching {
+    return new WatchThread(this.writer.subscribe(), this.settings.cacheMb, settings, events);
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,8 @@
 import { LiveshelfError } from '../common/model/errors.ts';
 import type { Remote } from '../common/threads/calls.ts';
 import type { Outcome, Task } from '../reader/answer.ts';
+import type { Tagged } from '../reader/staleness/tagged.ts';
+import type { WatchEvents, WatchSettings } from '../reader/staleness/watch-loop.ts';
 import type { CachesStatistics } from '../reader/statistics.ts';
 import type { WriterApi } from '../writer/api.ts';
 
@@ -18,6 +20,13 @@ export interface Readers {
   readonly replaced: number;
   /** Fails if the task has to wait too long for its turn. */
   run(task: Task): Promise<Outcome>;
+  /** Starts a watcher of tagged queries. */
+  watch(settings: WatchSettings, events: WatchEvents): Watching;
+}
+
+export interface Watching {
+  add(answers: readonly Tagged[]): void;
+  close(): void;
 }
 
 export function overloaded(cause: string): LiveshelfError {

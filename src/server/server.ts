@@ -1,14 +1,18 @@
 import fastify from 'fastify';
 import { codeOf, LiveshelfError, messageOf, show, suggest } from '../common/model/errors.ts';
 import { Access, type Keys, OPEN, takesTokens } from './access.ts';
+import { answererOf } from './answerer.ts';
 import { addConsoleRoutes } from './console-routes.ts';
-import { failureOf, MAX_BODY_BYTES } from './failures.ts';
+import { type Failure, failureOf, MAX_BODY_BYTES } from './failures.ts';
+import type { GrpcServer } from './grpc/server.ts';
 import { addJobRoutes } from './job-routes.ts';
 import { Metrics } from './metrics.ts';
 import type { Route } from './openapi.ts';
-import { addQueryRoutes } from './query-routes.ts';
+import { addQueryRoutes, GRAPHQL_PATH } from './query-routes.ts';
 import type { Readers, Writer } from './readers.ts';
 import { addRoutes } from './routes.ts';
+import { Announcer } from './staleness/announcer.ts';
+import { addStaleRoute } from './staleness/stale-route.ts';
 import { addWriteRoutes } from './write-routes.ts';
 
 const MAX_CLOSING_MS = 3000;
@@ -20,16 +24,21 @@ const noCompiler = (): never => {
 
 export interface Listening extends Keys {
   readonly port: number;
+  /** With none, gRPC is off. */
+  readonly grpcPort?: number;
+  readonly maxWatched: number;
 }
 
 export interface Server {
   readonly url: string;
+  /** Such as `127.0.0.1:7071`. */
+  readonly grpcAddress: string | undefined;
   /** Lets the requests that are under way finish, if they do so soon. */
   close(): Promise<void>;
 }
 
 export async function listen(readers: Readers, writer: Writer, listening: Listening): Promise<Server> {
-  const { host, port } = listening;
+  const { host, port, grpcPort, maxWatched } = listening;
   const access = new Access(listening);
   const browsers = takesTokens(listening)
     ? new (await import('./browsers/browsers.ts')).Browsers(listening, access, (fault) => void writer.logError(fault))
@@ -40,7 +49,20 @@ export async function listen(readers: Readers, writer: Writer, listening: Listen
     return503OnClosing: false,
     schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
   });
-  const metrics = new Metrics(readers, writer);
+  const announcer = new Announcer(readers, writer, maxWatched);
+  const metrics = new Metrics(readers, writer, announcer);
+  const answer = answererOf(readers, writer, ({ seconds, tagged }) => {
+    for (const each of seconds) metrics.querySeconds.observe(each);
+    announcer.onAnswer(tagged);
+  });
+  /** Counts a failed request of any API, and logs it if the fault is ours. */
+  const report = (thrown: unknown): Failure => {
+    const failure = failureOf(thrown);
+    metrics.errors.inc({ code: failure.error.code });
+    const bug = thrown instanceof LiveshelfError ? undefined : thrown;
+    if (failure.status === 500) void writer.logError(`A request failed. ${messageOf(thrown)}`, bug);
+    return failure;
+  };
   const routes: Route[] = [];
   app.addHook('onRoute', ({ method, url, config }) => {
     if (method !== 'HEAD') routes.push({ name: `${method} ${url}`, need: config?.need ?? 'admin' });
@@ -59,17 +81,12 @@ export async function listen(readers: Readers, writer: Writer, listening: Listen
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('application/json', { parseAs: 'string' }, (_, text, done) => done(null, text));
 
-  app.setErrorHandler(async (thrown, _, reply) => {
-    const { status, error } = failureOf(thrown);
-    metrics.errors.inc({ code: error.code });
-    if (status === 500)
-      void writer.logError(
-        `A request failed. ${messageOf(thrown)}`,
-        thrown instanceof LiveshelfError ? undefined : thrown,
-      );
+  app.setErrorHandler(async (thrown, { routeOptions }, reply) => {
+    const { status, error } = report(thrown);
     if (status === 401) reply.header('www-authenticate', 'Bearer');
     if (status === 429 || status === 503) reply.header('retry-after', 1);
-    return reply.code(status).send({ error });
+    if (routeOptions.url !== GRAPHQL_PATH) return reply.code(status).send({ error });
+    return reply.code(status).send({ errors: [{ message: error.message, extensions: { code: error.code } }] });
   });
   app.setNotFoundHandler(async ({ method, url }, reply) => {
     const asked = `${method} ${url}`;
@@ -77,7 +94,8 @@ export async function listen(readers: Readers, writer: Writer, listening: Listen
     const message = `There is no route ${show(asked)}.${suggest(asked, known)}`;
     return reply.code(404).send({ error: { code: 'invalid_request', message } });
   });
-  addQueryRoutes(app, readers, writer, metrics);
+  addQueryRoutes(app, answer);
+  addStaleRoute(app, announcer);
   addRoutes(app, readers, writer, metrics);
   addWriteRoutes(app, writer);
   addJobRoutes(app, writer);
@@ -89,11 +107,18 @@ export async function listen(readers: Readers, writer: Writer, listening: Listen
       codeOf(error) === 'EADDRINUSE' ? 'Stop what uses it, or give another --port.' : 'Check --host and --port.';
     throw new LiveshelfError('unreachable', `Cannot listen on port ${port}: ${messageOf(error)}. ${remedy}`);
   });
-  return {
-    url,
-    async close() {
-      const timer = setTimeout(() => app.server.closeAllConnections(), MAX_CLOSING_MS);
-      await app.close().finally(() => clearTimeout(timer));
-    },
+  let grpc: GrpcServer | undefined;
+  const close = async () => {
+    announcer.close();
+    const timer = setTimeout(() => app.server.closeAllConnections(), MAX_CLOSING_MS);
+    await Promise.all([app.close(), grpc?.close(MAX_CLOSING_MS)]).finally(() => clearTimeout(timer));
   };
+  try {
+    const parts = { access, browsers, answer, announcer, readers, writer, report };
+    if (grpcPort !== undefined) grpc = await (await import('./grpc/server.ts')).listenForGrpc(host, grpcPort, parts);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { url, grpcAddress: grpc?.address, close };
 }

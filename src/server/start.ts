@@ -8,12 +8,14 @@ import type { Listening, Server } from './server.ts';
 import type { ServerCommands, ServerThreadSettings } from './thread.ts';
 
 export const DEFAULT_QUEUE_MS = 1000;
+export const DEFAULT_MAX_WATCHED = 20_000;
 /** The one thread that speaks HTTP cannot keep many more busy. */
 export const MAX_DEFAULT_THREADS = 16;
 /** It makes little garbage. */
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
-export interface ServerSettings extends Listening {
+export interface ServerSettings extends Omit<Listening, 'maxWatched'> {
+  readonly maxWatched?: number;
   readonly queryThreads?: number;
   readonly cacheMb?: number;
   readonly queueMs?: number;
@@ -30,8 +32,9 @@ export function prepareServer(settings: ServerSettings): PreparedServer {
   disablePretenuring();
   const { queryThreads: count = Math.min(usableCores(), MAX_DEFAULT_THREADS), queueMs = DEFAULT_QUEUE_MS } = settings;
   const cacheMb = settings.cacheMb === undefined ? undefined : settings.cacheMb / Math.max(count, 1);
-  const { host, port, queryKey, adminKey, tokenSecret, tokenKeys, corsOrigin } = settings;
-  const listening = { host, port, queryKey, adminKey, tokenSecret, tokenKeys, corsOrigin };
+  const { host, port, grpcPort, maxWatched = DEFAULT_MAX_WATCHED } = settings;
+  const { queryKey, adminKey, tokenSecret, tokenKeys, corsOrigin } = settings;
+  const listening = { host, port, grpcPort, maxWatched, queryKey, adminKey, tokenSecret, tokenKeys, corsOrigin };
   if (count > 0) return { cacheMb, listen: startThread({ count, cacheMb, maxWaitMs: queueMs }, listening) };
   return {
     cacheMb,
@@ -56,7 +59,7 @@ function startThread(pool: ServerThreadSettings['pool'], listening: Listening): 
   return async (writer) => {
     answerCalls(fromServer, writer);
     try {
-      return { url: await commands.listen(listening), close };
+      return { ...(await commands.listen(listening)), close };
     } catch (error) {
       await close();
       throw error;

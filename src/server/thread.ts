@@ -17,10 +17,10 @@ let server: Server | undefined;
 
 const commands = {
   /** The readers start while the writer opens the catalog. If one cannot, the unhandled error ends the process. */
-  async listen(listening: Listening): Promise<string> {
+  async listen(listening: Listening): Promise<Omit<Server, 'close'>> {
     readers = new ReaderPool(writer, pool);
     server = await listen(readers, writer, listening);
-    return server.url;
+    return { url: server.url, grpcAddress: server.grpcAddress };
   },
   async close(): Promise<void> {
     await server?.close();

@@ -2,8 +2,8 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { answererOf } from '../../src/server/answerer.ts';
 import { InlineReader } from '../../src/server/inline-reader.ts';
-import { answererOf } from '../../src/server/query-routes.ts';
 import { createItems, NAMES } from '../cli/items.ts';
 import { runProgram, startServer } from '../cli/program.ts';
 

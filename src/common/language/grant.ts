@@ -33,4 +33,6 @@ export interface Grant {
   /** Without it, no prices can be seen. */
   readonly prices: PriceGrant | undefined;
   readonly limits: Readonly<typeof TOKEN_LIMITS>;
+  /** All of its queries carry this tag. */
+  readonly tag?: string;
 }

@@ -28,6 +28,7 @@ export const LIMITS = {
   suggestions: 50,
   runMs: 5000,
   queriesPerRequest: 100,
+  tagCharacters: 500,
 } as const;
 
 export function limitExceeded(fault: string, remedy: string): LiveshelfError {

@@ -82,6 +82,6 @@ export function codeOf(error: unknown): unknown {
 }
 
 /** Whether the operating system refused something, as with a full disk. */
-export function isSystemError(error: unknown): error is NodeJS.ErrnoException {
+export function isSystemError(error: unknown): error is Error & { readonly code?: string } {
   return error instanceof Error && 'syscall' in error;
 }

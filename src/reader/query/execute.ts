@@ -69,6 +69,7 @@ function answerQuery(query: Query, run: Run): Answer {
     extra.addTo(answer);
     finishStep(extra.name);
   }
+  if (run.reads) run.reads.candidates = filter.base.ids;
   if (run.isTraced)
     answer.telemetry = {
       ms: performance.now() - run.started,

@@ -24,6 +24,12 @@ export class Fragment {
     const length = Math.ceil(this.byteLength / WORD_BYTES);
     this.words = Array.from({ length }, (_, word) => padded.readDoubleLE(word * WORD_BYTES));
   }
+
+  get text(): string {
+    const bytes = Buffer.allocUnsafe(this.words.length * WORD_BYTES);
+    for (const [at, word] of this.words.entries()) bytes.writeDoubleLE(word, at * WORD_BYTES);
+    return bytes.toString('utf8', 0, this.byteLength);
+  }
 }
 
 /** Writes JSON as UTF-8 into a buffer that it uses again and again. The caller writes the punctuation. */
@@ -32,6 +38,15 @@ export class JsonWriter {
   private view = new DataView(this.buffer.buffer);
   private capacity = FIRST_BYTES;
   private length = 0;
+
+  get byteLength(): number {
+    return this.length;
+  }
+
+  /** What was written from a byte on. */
+  textFrom(start: number): string {
+    return this.buffer.toString('utf8', start, this.length);
+  }
 
   /** Gives what was written, and starts afresh. The next write overwrites those bytes. */
   finish(): Uint8Array {

@@ -42,7 +42,11 @@ const json = new JsonWriter();
 
 /** The answer as JSON in UTF-8. The caller may keep the bytes only until the next call. */
 export function executeToJson(query: Query, version: Version, cache: QueryCache, options?: RunOptions): Uint8Array {
-  const answer = execute(query, version, cache, { ...options, encodesLabels: true });
+  return answerToJson(execute(query, version, cache, { ...options, labelForm: 'json' }));
+}
+
+/** The same for an answer that is at hand. */
+export function answerToJson(answer: Answer): Uint8Array {
   json.clear();
   writeAnswer(answer);
   return json.finish();

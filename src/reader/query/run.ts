@@ -4,6 +4,7 @@ import { show, suggest } from '../../common/model/errors.ts';
 import { MissingError } from './arguments.ts';
 import type { QueryCache } from './cache.ts';
 import { grantedTermsOf, type PriceTerms } from './price/terms.ts';
+import type { Reads } from './reads.ts';
 import type { CollectionView, Version } from './version.ts';
 
 const COSTLY = {
@@ -12,6 +13,9 @@ const COSTLY = {
   searches: 'searches',
 };
 
+/** How an answer goes over the network. */
+export type AnswerForm = 'json' | 'graphql' | 'protobuf';
+
 export interface RunOptions {
   /** The moment of `priceValidInNow` and `attributeInRangeNow`, in milliseconds. */
   readonly now?: number;
@@ -19,8 +23,10 @@ export interface RunOptions {
   readonly deadline?: number;
   /** Takes this way wherever there is a choice, whatever it costs. The answer must be the same. */
   readonly method?: 'scan' | 'index';
-  /** Facets and menus may hold an `EncodedLabel` in place of an entity. Such an answer is only for json.ts to write. */
-  readonly encodesLabels?: boolean;
+  /** Facets and menus may then hold an `EncodedLabel` in place of an entity, which only that form's writer can read. */
+  readonly labelForm?: AnswerForm;
+  /** Is told what the query reads. */
+  readonly reads?: Reads;
   /** That of the request's token. */
   readonly grant?: Grant;
 }
@@ -28,7 +34,8 @@ export interface RunOptions {
 /** One execution of a query: what all its parts share, and its limits. */
 export class Run {
   readonly now: number;
-  readonly encodesLabels: boolean;
+  readonly labelForm: AnswerForm | undefined;
+  readonly reads: Reads | undefined;
   readonly started = performance.now();
   isTraced = false;
   private items = 0;
@@ -42,7 +49,8 @@ export class Run {
     private readonly whole = version,
   ) {
     this.now = options.now ?? Date.now();
-    this.encodesLabels = options.encodesLabels ?? false;
+    this.labelForm = options.labelForm;
+    this.reads = options.reads;
   }
 
   get priceTerms(): PriceTerms {

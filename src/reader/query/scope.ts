@@ -88,6 +88,7 @@ export class EntityScope implements Entities {
     around: Surroundings,
   ) {
     run.open('scopes');
+    run.reads?.use(view.schema.name);
     this.schema = view.schema;
     this.index = view.index;
     this.title = view.schema.name;

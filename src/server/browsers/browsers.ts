@@ -1,5 +1,7 @@
 // Admits the requests that come with no key, on a server that takes tokens: by origin, token and rate.
+import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Grant } from '../../common/language/grant.ts';
 import { LiveshelfError, show } from '../../common/model/errors.ts';
 import { type Access, bearerIn, isOwnOrigin, type Keys, type Need } from '../access.ts';
 import { RateLimit } from './rate-limit.ts';
@@ -30,9 +32,8 @@ export class Browsers {
   async admit(need: Need, request: FastifyRequest, reply: FastifyReply): Promise<boolean> {
     const { headers, method } = request;
     const { origin } = headers;
-    const isListed = origin !== undefined && (this.origins.includes(origin) || this.origins.includes('*'));
+    const isListed = this.isListed(origin);
     const isPreflight = method === 'OPTIONS' && origin !== undefined;
-    const token = bearerIn(headers);
     // A request with a key never comes here, so no page of another origin can read what a key has asked for.
     if (isListed && (need === 'token' || isPreflight))
       reply.headers({ 'access-control-allow-origin': origin, vary: 'origin' });
@@ -41,19 +42,31 @@ export class Browsers {
       reply.code(204).headers(PREFLIGHT_HEADERS).send();
       return false;
     }
+    request.grant = await this.grantOf(need, headers);
+    return true;
+  }
+
+  /** Undefined if the request has no token and needs none. Throws if it may not go on. */
+  async grantOf(need: Need, headers: IncomingHttpHeaders): Promise<Grant | undefined> {
+    const { origin } = headers;
+    const isListed = this.isListed(origin);
+    const token = bearerIn(headers);
     if (need === 'none' || !token?.includes('.')) {
       if (need === 'token' && isListed)
         throw new LiveshelfError('unauthorized', 'This needs a token. Send one as "authorization: Bearer TOKEN".');
       this.access.check(need, headers);
-      return true;
+      return undefined;
     }
 
     const { grant, subject } = await this.tokens.verify(token);
     if (need !== 'token') throw new LiveshelfError('forbidden', 'A token is only for queries. This route needs a key.');
     if (origin !== undefined && !isListed && !isOwnOrigin(headers)) throw unlisted(origin);
     this.rateLimit.take(subject, grant.limits.requestsPerSecond);
-    request.grant = grant;
-    return true;
+    return grant;
+  }
+
+  private isListed(origin: string | undefined): boolean {
+    return origin !== undefined && (this.origins.includes(origin) || this.origins.includes('*'));
   }
 }
 

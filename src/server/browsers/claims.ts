@@ -32,6 +32,7 @@ const claim = fields('{ collections }', {
     runMs: limit('runMs', LIMITS.runMs),
     requestsPerSecond: limit('requestsPerSecond', MAX_REQUESTS_PER_SECOND),
   }).default(TOKEN_LIMITS),
+  tag: z.string().min(1).max(LIMITS.tagCharacters).optional(),
 });
 
 export function grantOf(given: unknown): Grant {
@@ -44,7 +45,7 @@ export function grantOf(given: unknown): Grant {
       throw wrong(`collections.${collection}`, messageOf(cause));
     }
   });
-  return { collections: new Map(collections), prices: data.prices, limits: data.limits };
+  return { collections: new Map(collections), prices: data.prices, limits: data.limits, tag: data.tag };
 }
 
 function wrong(path: string, message: string): LiveshelfError {

@@ -50,6 +50,7 @@ export function readEntityFetch(args: Arguments | undefined, entities: Entities)
     const answer: AnswerEntity = { type: schema.name, key: keyToJson(schema.key, keyOfId(index.keys, id)) };
     if (!args) return answer;
     run.checkTime();
+    run.reads?.fetch(schema.name, id);
     const entity = view.entity(id);
     answer.version = entity.core.version;
     for (const content of contents) content(entity, id, answer);

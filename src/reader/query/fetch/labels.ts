@@ -30,6 +30,9 @@ export class EncodedLabel extends Fragment implements AnswerEntity {
   private readonly records: readonly number[];
   /** The stamp of the collection's parts in the last version in which the label was found to be current. */
   checkedIn = 0;
+  /** GraphQL and gRPC keep the label here as they last wrote it, and in `recodedAs` what they wrote it for. */
+  recoded: unknown = undefined;
+  recodedAs: unknown = undefined;
 
   constructor(
     entity: AnswerEntity,
@@ -40,6 +43,10 @@ export class EncodedLabel extends Fragment implements AnswerEntity {
     this.type = entity.type;
     this.key = entity.key;
     this.records = view.parts.map((column) => column.get(id));
+  }
+
+  get entity(): AnswerEntity {
+    return JSON.parse(this.text);
   }
 
   /** A record never changes, and belongs to one entity. So the same records give the same label. */
@@ -53,6 +60,8 @@ interface LabelTable {
   readonly byKey: Map<Key, EncodedLabel>;
   bytes: number;
   missesWhileFull: number;
+  /** How many encodings each label has. */
+  readonly copies: number;
 }
 
 /** Fetches the labels of one `entityFetch`. */
@@ -68,9 +77,12 @@ export class Labels {
   ) {
     const { run, view } = entities;
     this.fetch = readEntityFetch(args, entities);
-    this.lookup = run.cache.look(run.encodesLabels ? cacheKeyOf(args, entities) : undefined);
+    this.lookup = run.cache.look(run.labelForm && cacheKeyOf(args, entities));
+    run.reads?.fetchAny(view.schema.name);
+    const copies = run.labelForm === 'json' ? 1 : 2;
     this.table =
-      this.lookup.value ?? (this.lookup.isWanted ? { byKey: new Map(), bytes: 0, missesWhileFull: 0 } : undefined);
+      this.lookup.value ??
+      (this.lookup.isWanted ? { byKey: new Map(), bytes: 0, missesWhileFull: 0, copies } : undefined);
     this.viewStamp = stampOf(view.parts);
   }
 
@@ -96,7 +108,7 @@ export class Labels {
     if (!table || !makeRoom(table, key, run.cache.maxBytes * MAX_SHARE_OF_CACHE)) return entity;
 
     const label = new EncodedLabel(entity, id, view);
-    table.bytes += bytesOf(label);
+    table.bytes += table.copies * bytesOf(label);
     table.byKey.set(key, label);
     // The table is stored again whenever it grows, so that the cache knows its size.
     this.lookup.store(table, table.bytes, table.byKey.size * FETCH_COST);
@@ -106,7 +118,7 @@ export class Labels {
 
 /** Drops the key's outdated label, and says whether a new one may be added. */
 function makeRoom(table: LabelTable, key: Key, maxBytes: number): boolean {
-  table.bytes -= bytesOf(table.byKey.get(key));
+  table.bytes -= table.copies * bytesOf(table.byKey.get(key));
   table.byKey.delete(key);
   if (table.bytes < maxBytes) return true;
   if (++table.missesWhileFull < MISSES_TO_CLEAR * table.byKey.size) return false;
@@ -120,8 +132,8 @@ function bytesOf(label: EncodedLabel | undefined): number {
   return label ? LABEL_BYTES + label.byteLength : 0;
 }
 
-function cacheKeyOf({ constraint }: Arguments, { view, schema, locale }: Entities): string | undefined {
+function cacheKeyOf({ constraint }: Arguments, { run, view, schema, locale }: Entities): string | undefined {
   const contents = constraint.args;
   if (!contents.every((content) => isConstraint(content) && CACHEABLE_CONTENTS.has(content.name))) return undefined;
-  return `labels@${stampOf(view.store)}@${stampOf(schema)}${JSON.stringify([locale, contents])}`;
+  return `labels@${stampOf(view.store)}@${stampOf(schema)}${JSON.stringify([run.labelForm, locale, contents])}`;
 }

@@ -1,0 +1,16 @@
+const FIRST_PAUSE_MS = 100;
+const MAX_PAUSE_MS = 2000;
+
+/** Longer after each failure, and of a random length, so that clients that failed together do not come back together. */
+export function pauseAfter(failures: number, signal: AbortSignal | undefined): Promise<void> {
+  const maxMs = Math.min(FIRST_PAUSE_MS * 2 ** failures, MAX_PAUSE_MS);
+  return new Promise((resolve) => {
+    const end = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = setTimeout(end, (maxMs * (1 + Math.random())) / 2);
+    signal?.addEventListener('abort', end);
+  });
+}

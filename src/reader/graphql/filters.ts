@@ -1,0 +1,178 @@
+// The input types of `filterBy`. All fields of one object must hold.
+import { GraphQLFloat, GraphQLInt, GraphQLString } from 'graphql';
+import type { Target } from '../../common/model/schema.ts';
+import { attributeComparisons, boundsOf, keyComparison } from './comparisons.ts';
+import {
+  asOne,
+  type Call,
+  call,
+  callWith,
+  flag,
+  type Given,
+  type Input,
+  type InputObject,
+  type Inputs,
+  inside,
+  listOf,
+  many,
+  nameOf,
+  one,
+  record,
+  required,
+  value,
+  values,
+} from './inputs.ts';
+import { fieldsFor } from './names.ts';
+import { type ReferenceOwner, referenceFields } from './reference-fields.ts';
+import { type CollectionOwner, SHARED, type Types } from './types.ts';
+
+export function entityFilter(types: Types, collection: CollectionOwner): InputObject {
+  const { schema } = collection;
+  const byReference = (kind: string, make: (reference: ReferenceOwner) => Input | false | undefined) =>
+    types.inputGroup(collection, kind, referenceFields(types, collection, make));
+  const filter: InputObject = types.input(collection, 'Filter', () => ({
+    key: keyComparison(types, schema.key),
+    attributes: attributeComparisons(types, collection, schema.attributes),
+    locale: value(GraphQLString, 'entityLocaleEquals'),
+    fulltext: fulltext(types, collection),
+    ...(schema.priceScale !== null && priceInputs(types)),
+    referenceHaving: byReference('ReferenceHaving', (reference) =>
+      one(referenceFilter(types, reference), (calls) => [callWith('referenceHaving', [reference.schema.name], calls)]),
+    ),
+    facetHaving: byReference('FacetHaving', (reference) => reference.schema.faceted && facetHaving(types, reference)),
+    hierarchyWithin: byReference(
+      'HierarchyWithin',
+      ({ target, schema: { name } }) => target?.schema.hierarchical && hierarchyWithin(types, target, name),
+    ),
+    hierarchyWithinSelf: schema.hierarchical && hierarchyWithin(types, collection, undefined),
+    referenceReachable: byReference(
+      'ReferenceReachable',
+      (reference) => reference.target === collection && reachable(types, collection, reference),
+    ),
+    userFilter: many(filter, inside('userFilter')),
+    hide: many(filter, inside('hide')),
+    ...logicOf(filter),
+  }));
+  return filter;
+}
+
+export function referenceFilter(types: Types, reference: ReferenceOwner): InputObject {
+  const { schema, target, group } = reference;
+  const filter: InputObject = types.input(reference, 'Filter', () => ({
+    key: keyComparison(types, schema.target.key),
+    attributes: attributeComparisons(types, reference, schema.attributes),
+    entityHaving: target && many(entityFilter(types, target), inside('entityHaving')),
+    groupHaving: group && many(entityFilter(types, group), inside('groupHaving')),
+    ...logicOf(filter),
+  }));
+  return filter;
+}
+
+/** For facets or their groups, which are entities or keys that stand for themselves. */
+export function targetFilter(types: Types, target: Target): InputObject {
+  const collection = types.collectionOf(target);
+  if (collection) return entityFilter(types, collection);
+  return types.input(SHARED, `${types.keyOf(target.key).name}KeyFilter`, () => ({
+    key: keyComparison(types, target.key),
+    fulltext: value(GraphQLString, 'fulltext'),
+  }));
+}
+
+/** By the name of a vector attribute. */
+export function nearestTo(types: Types, collection: CollectionOwner): Input | undefined {
+  const near = types.input(
+    collection,
+    'Near',
+    () => ({
+      vector: { type: listOf(GraphQLFloat) },
+      keys: values(types.keyOf(collection.schema.key), 'entityPrimaryKeyInSet'),
+    }),
+    { isOneOf: true },
+  );
+  const inputs = fieldsFor(
+    collection.schema.attributes,
+    ({ name, type }) =>
+      type === 'vector' && one(near, ([keys], { vector }) => [call('nearestTo', name, keys ?? vector)]),
+  );
+  return types.inputGroup(collection, 'NearestTo', inputs, { isOneOf: true });
+}
+
+function logicOf(filter: InputObject): Inputs {
+  return {
+    and: many(filter, inside('and')),
+    or: {
+      type: listOf(filter.type),
+      calls: (list: Given[]) => inside('or')(list.flatMap((each) => asOne(filter.read(each)))),
+    },
+    not: one(filter, (calls) => inside('not')(asOne(calls))),
+  };
+}
+
+function priceInputs(types: Types): Inputs {
+  return {
+    priceInCurrency: value(GraphQLString, 'priceInCurrency'),
+    priceInPriceLists: values(GraphQLString, 'priceInPriceLists'),
+    priceValidIn: value(types.scalar('DateTime'), 'priceValidIn'),
+    priceValidInNow: flag('priceValidInNow'),
+    priceBetween: record(boundsOf(types, types.scalar('Decimal')), 'priceBetween'),
+  };
+}
+
+function fulltext(types: Types, collection: CollectionOwner): Input {
+  const search = types.input(collection, 'Search', () => ({
+    text: { type: GraphQLString },
+    options: { type: listOf(types.enum('SearchOption')) },
+    nearestTo: nearestTo(types, collection),
+  }));
+  return one(search, (nearest, { text, options }) =>
+    typeof text === 'string' ? [callWith('fulltext', [text], (options ?? []) as string[], nearest)] : [],
+  );
+}
+
+function facetHaving(types: Types, reference: ReferenceOwner): Input {
+  const nodes = reference.target?.schema.hierarchical && entityFilter(types, reference.target);
+  const selection = types.input(reference, 'FacetFilter', () => ({
+    ...referenceFilter(types, reference).inputs,
+    includingChildren: nodes && flag('includingChildren'),
+    includingChildrenHaving: nodes && many(nodes, inside('includingChildrenHaving')),
+    includingChildrenExcept: nodes && many(nodes, inside('includingChildrenExcept')),
+  }));
+  const isOption = (each: Call) => nameOf(each).startsWith('includingChildren');
+  return one(selection, (calls) => {
+    const filter = asOne(calls.filter((each) => !isOption(each)));
+    return filter.length > 0 ? [callWith('facetHaving', [reference.schema.name], filter, calls.filter(isOption))] : [];
+  });
+}
+
+/** With no reference, it is for the tree's own collection. */
+function hierarchyWithin(types: Types, tree: CollectionOwner, reference: string | undefined): Input {
+  const nodes = entityFilter(types, tree);
+  const within = types.input(tree, 'Within', () => ({
+    node: { type: nodes.type, description: 'Without it, the whole tree.' },
+    directRelation: flag('directRelation'),
+    excludingRoot: flag('excludingRoot'),
+    excluding: many(nodes, inside('excluding')),
+    having: many(nodes, inside('having')),
+    anyHaving: many(nodes, inside('anyHaving')),
+  }));
+  return one(within, (options, given) => {
+    const node = asOne(nodes.read((given.node ?? {}) as Given));
+    const name = `hierarchyWithin${node.length > 0 ? '' : 'Root'}${reference === undefined ? 'Self' : ''}`;
+    return [callWith(name, reference === undefined ? [] : [reference], node, options)];
+  });
+}
+
+function reachable(types: Types, collection: CollectionOwner, reference: ReferenceOwner): Input {
+  const nodes = entityFilter(types, collection);
+  const path = types.input(reference, 'Path', () => ({
+    start: { type: required(nodes.type) },
+    steps: { type: required(GraphQLInt) },
+    direction: { type: types.enum('PathDirection') },
+    edgeHaving: many(referenceFilter(types, reference), inside('edgeHaving')),
+    nodeHaving: many(nodes, inside('nodeHaving')),
+  }));
+  return one(path, (limits, { start, steps, direction }) => {
+    const from = callWith('and', nodes.read(start as Given));
+    return [callWith('referenceReachable', [reference.schema.name, from, steps, direction ?? 'FORWARD'], limits)];
+  });
+}

@@ -1,0 +1,85 @@
+// Fields of results, each of which knows what to require for it, and where its value is in the engine's answer.
+import { type GraphQLFieldConfigMap, GraphQLObjectType, type GraphQLOutputType } from 'graphql';
+import { LiveshelfError, show } from '../../common/model/errors.ts';
+import type { Fragment } from '../query/json-writer.ts';
+import { type Call, callsOf, configsOf, type Given, type Inputs } from './inputs.ts';
+
+export interface Output {
+  readonly type: GraphQLOutputType;
+  readonly description?: string;
+  readonly args?: Inputs;
+  /** The answer has room for several with different arguments, each under its `id`. */
+  readonly isRepeatable?: boolean;
+  /** What the query has to require for it. */
+  ask?(field: Asked): readonly Call[];
+  /** Without it, the value is the property with the field's name. */
+  get?(source: never, field: Selected): unknown;
+}
+
+/** One that is false or undefined does not exist for this catalog. */
+export type Outputs = Readonly<Record<string, Output | undefined | false>>;
+
+/** A field of a request. */
+export interface Selected {
+  /** Its alias, or its name. */
+  readonly key: string;
+  /** What stands before its value in the reply. */
+  readonly prefix: Fragment;
+  readonly name: string;
+  /** The same for the same name and arguments. */
+  readonly id: string;
+  readonly args: Given;
+  readonly output: Output;
+  /** Undefined for a scalar. */
+  readonly children: readonly Selected[] | undefined;
+}
+
+/** All aliases of a field with the same arguments, taken together. */
+export interface Asked {
+  readonly id: string;
+  readonly args: Given;
+  /** The constraints that its arguments stand for. */
+  readonly calls: Call[];
+  readonly children: readonly Selected[];
+}
+
+export function objectType(name: string, makeOutputs: () => Outputs): GraphQLObjectType {
+  const fields = (): GraphQLFieldConfigMap<unknown, unknown> => {
+    const entries = Object.entries(makeOutputs()).flatMap(([field, output]) => {
+      if (!output) return [];
+      const { type, description, args = {} } = output;
+      return [[field, { type, description, args: configsOf(args), extensions: { output } }]];
+    });
+    return Object.fromEntries(entries);
+  };
+  return new GraphQLObjectType({ name, fields });
+}
+
+/** All that the fields require. */
+export function asksOf(fields: readonly Selected[]): Call[] {
+  const calls: Call[] = [];
+  for (const [at, { name, id, args, output }] of fields.entries()) {
+    if (!output.ask || fields.findIndex((other) => other.id === id) < at) continue;
+    if (!output.isRepeatable && fields.some((other) => other.name === name && other.id !== id)) {
+      const remedy = 'Ask for it once, or ask the whole query again under another alias.';
+      throw new LiveshelfError('invalid_query', `${show(name)} is selected with different arguments. ${remedy}`);
+    }
+    const children = fields.flatMap((other) => (other.id === id ? (other.children ?? []) : []));
+    calls.push(...output.ask({ id, args, calls: callsOf(output.args ?? {}, args), children }));
+  }
+  return calls;
+}
+
+/** What is selected inside all fields of that name. */
+export function within(fields: readonly Selected[], name: string): Selected[] {
+  return fields.flatMap((field) => (field.name === name ? (field.children ?? []) : []));
+}
+
+export function selects(fields: readonly Selected[], name: string): boolean {
+  return fields.some((field) => field.name === name);
+}
+
+/** A field under a name that a user chose. A plain lookup could find "constructor" on the prototype. */
+export function own<T>(fields: Readonly<Record<string, T>> | undefined, name: string): T | undefined {
+  return fields && Object.hasOwn(fields, name) ? fields[name] : undefined;
+}

@@ -1,0 +1,174 @@
+// The named types of one GraphQL schema. Each is made once, and gets a name that no other has.
+import {
+  GraphQLBoolean,
+  GraphQLEnumType,
+  GraphQLFloat,
+  GraphQLList,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  type GraphQLOutputType,
+  GraphQLScalarType,
+  GraphQLString,
+  Kind,
+  type ValueNode,
+} from 'graphql';
+import { numberLiteral } from '../../common/language/literal.ts';
+import type {
+  AttributeSchema,
+  CatalogSchema,
+  CollectionSchema,
+  KeyType,
+  ScalarType,
+  Target,
+} from '../../common/model/schema.ts';
+import { type Input, InputObject, type Inputs, listOf, one, required } from './inputs.ts';
+import { Namespace } from './names.ts';
+import { asksOf, type Output, type Outputs, objectType } from './outputs.ts';
+
+const BUILT_IN = ['String', 'Int', 'Float', 'Boolean', 'ID', 'Query'];
+
+const SCALARS = {
+  Long: 'A whole number. Beyond 2^53 it is a string, so that it stays exact.',
+  Decimal: 'An exact string in an answer. A request may also give a number.',
+  Date: 'Such as "2026-03-20".',
+  DateTime: 'Such as "2026-03-20T12:00:00Z". A request may give any offset.',
+  UUID: 'In lower case in an answer.',
+  CompositeKey: 'The parts of a key as a list, such as [7, "en"].',
+  Json: 'Any JSON.',
+};
+
+/** A vector's type is that of its elements. */
+const SCALAR_OF_TYPE: Record<ScalarType, keyof typeof SCALARS | GraphQLScalarType> = {
+  string: GraphQLString,
+  boolean: GraphQLBoolean,
+  integer: 'Long',
+  decimal: 'Decimal',
+  date: 'Date',
+  datetime: 'DateTime',
+  uuid: 'UUID',
+  vector: GraphQLFloat,
+};
+
+const ENUMS = {
+  Direction: ['ASC', 'DESC'],
+  SearchOption: ['PARTIAL_MATCHES', 'DROP_WORDS', 'NO_TYPOS', 'NO_PREFIX'],
+  PriceType: ['WITH_TAX', 'WITHOUT_TAX'],
+  RuleMode: ['ALL', 'HIDING', 'NONE'],
+  HistogramBehaviour: ['STANDARD', 'OPTIMIZED', 'EQUALIZED', 'EQUALIZED_OPTIMIZED'],
+  FacetRelation: ['CONJUNCTION', 'DISJUNCTION', 'NEGATION', 'EXCLUSIVITY'],
+  FacetRuleLevel: ['WITH_DIFFERENT_FACETS_IN_GROUP', 'WITH_DIFFERENT_GROUPS'],
+  PathDirection: ['FORWARD', 'BACKWARD'],
+};
+
+/** What a type belongs to: a collection, or one of its references. */
+export interface Owner {
+  /** What the names of its types start with. */
+  readonly title: string;
+}
+
+export interface CollectionOwner extends Owner {
+  readonly schema: CollectionSchema;
+}
+
+/** The owner of the types that are the same in every catalog. */
+export const SHARED: Owner = { title: '' };
+
+export class Types {
+  readonly collections: readonly CollectionOwner[];
+  private readonly names = new Namespace(BUILT_IN);
+  private readonly made = new Map<Owner, Map<string, unknown>>();
+
+  /** Collections choose first, so a collection named Price keeps its name, and our own type gets a suffix. */
+  constructor(catalog: CatalogSchema) {
+    const titles = this.names.claimAll(catalog.map(({ name }) => name));
+    this.collections = catalog.map((schema, at) => ({ schema, title: titles[at] }));
+  }
+
+  /** Undefined for keys that stand for themselves. */
+  collectionOf(target: Target | null): CollectionOwner | undefined {
+    return this.collections.find(({ schema }) => schema.name === target?.collection);
+  }
+
+  /** The owner's one thing of that kind. */
+  once<T>(owner: Owner, kind: string, make: () => T): T {
+    const byKind = this.made.get(owner) ?? new Map<string, unknown>();
+    this.made.set(owner, byKind);
+    if (!byKind.has(kind)) byKind.set(kind, make());
+    return byKind.get(kind) as T;
+  }
+
+  /** With an empty kind, the type has the collection's own name. */
+  object(owner: Owner, kind: string, outputs: () => Outputs): GraphQLObjectType {
+    return this.once(owner, kind, () => objectType(kind ? this.names.claim(owner.title + kind) : owner.title, outputs));
+  }
+
+  input(owner: Owner, kind: string, inputs: () => Inputs, { isOneOf = false } = {}): InputObject {
+    return this.once(owner, kind, () => new InputObject(this.names.claim(owner.title + kind), inputs, isOneOf));
+  }
+
+  /** An input that only groups others. GraphQL allows no type without fields. */
+  inputGroup(owner: Owner, kind: string, inputs: Inputs, options?: { isOneOf: boolean }): Input | undefined {
+    return Object.values(inputs).some(Boolean) ? one(this.input(owner, kind, () => inputs, options)) : undefined;
+  }
+
+  /** A field that only groups others. They get their values from the same source as it does. */
+  outputGroup(owner: Owner, kind: string, outputs: Outputs): Output | undefined {
+    if (!Object.values(outputs).some(Boolean)) return undefined;
+    const type = required(this.object(owner, kind, () => outputs));
+    return { type, ask: ({ children }) => asksOf(children), get: (source) => source };
+  }
+
+  enum(name: keyof typeof ENUMS): GraphQLEnumType {
+    const values = Object.fromEntries(ENUMS[name].map((value) => [value, {}]));
+    return this.shared(name, (claimed) => new GraphQLEnumType({ name: claimed, values }));
+  }
+
+  scalar(name: keyof typeof SCALARS): GraphQLScalarType {
+    const isList = name === 'CompositeKey';
+    return this.shared(
+      name,
+      (claimed) =>
+        new GraphQLScalarType({
+          name: claimed,
+          description: SCALARS[name],
+          parseValue: (given) => checked(given, isList),
+          parseLiteral: (node, variables) => checked(literalOf(node, variables), isList),
+        }),
+    );
+  }
+
+  scalarOf(type: ScalarType): GraphQLScalarType {
+    const scalar = SCALAR_OF_TYPE[type];
+    return typeof scalar === 'string' ? this.scalar(scalar) : scalar;
+  }
+
+  keyOf(key: KeyType): GraphQLScalarType {
+    return key.length === 1 ? this.scalarOf(key[0]) : this.scalar('CompositeKey');
+  }
+
+  /** A range is a list of its two ends, with null for an open one. */
+  valueOf({ type, array, range }: AttributeSchema): GraphQLOutputType {
+    const element = range ? new GraphQLList(this.scalarOf(type)) : this.scalarOf(type);
+    return array || type === 'vector' ? listOf(element) : element;
+  }
+
+  private shared<T extends GraphQLNamedType>(name: string, make: (claimed: string) => T): T {
+    return this.once(SHARED, name, () => make(this.names.claim(name)));
+  }
+}
+
+/** The engine checks the rest, and names the field. An object must not pass, or it would be read as a constraint. */
+function checked(given: unknown, isList: boolean): unknown {
+  const isPart = (part: unknown) => typeof part === 'string' || typeof part === 'number';
+  if (isList ? Array.isArray(given) && given.every(isPart) : isPart(given)) return given;
+  throw new TypeError(isList ? 'Give a list of numbers and strings.' : 'Give a number or a string.');
+}
+
+function literalOf(node: ValueNode, variables: Readonly<Record<string, unknown>> | null | undefined): unknown {
+  if (node.kind === Kind.STRING) return node.value;
+  if (node.kind === Kind.INT || node.kind === Kind.FLOAT) return numberLiteral(node.value);
+  if (node.kind === Kind.LIST) return node.values.map((each) => literalOf(each, variables));
+  // While a document is validated, its variables have no values yet.
+  if (node.kind === Kind.VARIABLE) return variables ? variables[node.name.value] : '';
+  return undefined;
+}

@@ -1,0 +1,98 @@
+// Writes the engine's answer in the shape of a selection. The library's executor would call a resolver and make an
+// object for each of a page's thousands of facets, which takes many times as long as the query.
+import { getNamedType } from 'graphql';
+import { LRUCache } from 'lru-cache';
+import { limitExceeded } from '../../common/language/limits.ts';
+import { EncodedLabel } from '../query/fetch/labels.ts';
+import { Fragment, JsonWriter } from '../query/json-writer.ts';
+import { GRAPHQL_LIMITS } from './limits.ts';
+import type { Selected } from './outputs.ts';
+
+const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_LIST, CLOSE_LIST, COMMA] = Buffer.from('{}[],');
+const [START, END, NULL, TRUE, FALSE] = ['{"data":{', '}}', 'null', 'true', 'false'].map((text) => new Fragment(text));
+
+const json = new JsonWriter();
+/** One object for each shape in which labels are selected, so that a cached label is checked in one comparison. */
+const shapes = new LRUCache<string, object>({ maxSize: 200_000, sizeCalculation: (_, text) => text.length });
+const shapeOfField = new WeakMap<Selected, object>();
+let lastLabelled: { readonly field: Selected; readonly shape: object } | undefined;
+
+/** `writeRoot` has to call `writeField` once. The caller may keep the bytes only until the next call. */
+export function writeData(roots: readonly Selected[], writeRoot: (root: Selected) => void): Uint8Array {
+  json.clear();
+  json.fragment(START);
+  for (const root of roots) writeRoot(root);
+  json.fragment(END);
+  lastLabelled = undefined;
+  return json.finish();
+}
+
+export function writeField(source: object, field: Selected): void {
+  const { get } = field.output;
+  const value = get ? get(source as never, field) : (source as Record<string, unknown>)[field.name];
+  json.fragment(field.prefix);
+  if (value === undefined || value === null) json.fragment(NULL);
+  else if (typeof value === 'boolean') json.fragment(value ? TRUE : FALSE);
+  else if (!field.children) writeScalar(value);
+  else if (value instanceof EncodedLabel) writeLabel(value, field);
+  else if (Array.isArray(value)) writeList(value, field.children);
+  else writeObject(value, field.children);
+}
+
+function writeScalar(value: unknown): void {
+  json.value(value);
+  if (typeof value !== 'number') checkSize();
+}
+
+function writeList(items: readonly object[], fields: readonly Selected[]): void {
+  json.byte(OPEN_LIST);
+  for (let at = 0; at < items.length; at++) {
+    if (at > 0) json.byte(COMMA);
+    writeObject(items[at], fields);
+    checkSize();
+  }
+  json.byte(CLOSE_LIST);
+}
+
+function writeObject(source: object, fields: readonly Selected[]): void {
+  json.byte(OPEN_OBJECT);
+  for (let at = 0; at < fields.length; at++) writeField(source, fields[at]);
+  json.byte(CLOSE_OBJECT);
+}
+
+function writeLabel(label: EncodedLabel, field: Selected): void {
+  if (lastLabelled?.field !== field) lastLabelled = { field, shape: shapeOf(field) };
+  const { shape } = lastLabelled;
+  if (label.recodedAs === shape) {
+    json.fragment(label.recoded as Fragment);
+    return;
+  }
+  const start = json.byteLength;
+  writeObject(label.entity, field.children ?? []);
+  // Aliases can make it much larger than what the cache has allowed for.
+  if (json.byteLength - start > 2 * label.byteLength) return;
+  label.recoded = new Fragment(json.textFrom(start));
+  label.recodedAs = shape;
+}
+
+function shapeOf(field: Selected): object {
+  const known = shapeOfField.get(field);
+  if (known) return known;
+  const describe = ({ key, id, output, children }: Selected): string =>
+    `${key}:${id}${children ? `:${getNamedType(output.type).name}{${children.map(describe)}}` : ''}`;
+  const text = describe(field);
+  const shape = shapes.get(text) ?? {};
+  shapes.set(text, shape);
+  shapeOfField.set(field, shape);
+  return shape;
+}
+
+/** Aliases repeat what the engine has counted only once. */
+function checkSize(): void {
+  if (json.byteLength <= GRAPHQL_LIMITS.answerBytes) return;
+  json.clear();
+  throw limitExceeded(
+    `The answer has more than ${GRAPHQL_LIMITS.answerBytes} bytes.`,
+    'Ask for a smaller page, or select less.',
+  );
+}

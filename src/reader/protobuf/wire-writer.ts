@@ -1,0 +1,97 @@
+const FIRST_BYTES = 1 << 16;
+/** A buffer that one large answer has grown past this is not kept for the next. */
+const MAX_KEPT_BYTES = 1 << 21;
+/** A field's tag, and its number or length. */
+const MAX_HEAD_BYTES = 10;
+const MAX_BYTES_PER_CHARACTER = 3;
+const [VARINT, LENGTH_DELIMITED] = [0, 2];
+
+/** Writes fields in the wire format of Protocol Buffers, into a buffer that it uses again and again. */
+export class WireWriter {
+  private buffer = Buffer.allocUnsafeSlow(FIRST_BYTES);
+  private length = 0;
+
+  clear(): void {
+    this.length = 0;
+    if (this.buffer.length > MAX_KEPT_BYTES) this.buffer = Buffer.allocUnsafeSlow(FIRST_BYTES);
+  }
+
+  /** Gives what was written. The next write after `clear` overwrites those bytes. */
+  finish(): Uint8Array {
+    return this.buffer.subarray(0, this.length);
+  }
+
+  uint32(field: number, value: number): void {
+    this.head(field, VARINT, value);
+  }
+
+  /** Also for a `sint64` that fits in 32 bits. */
+  sint32(field: number, value: number): void {
+    this.head(field, VARINT, ((value << 1) ^ (value >> 31)) >>> 0);
+  }
+
+  /** False is the default, and is left out. */
+  flag(field: number, isSet: boolean | undefined): void {
+    if (isSet) this.head(field, VARINT, 1);
+  }
+
+  text(field: number, text: string): void {
+    const start = this.begin(field);
+    this.reserve(MAX_BYTES_PER_CHARACTER * text.length);
+    this.length += this.buffer.write(text, this.length);
+    this.end(start);
+  }
+
+  /** A message that is encoded already. */
+  bytes(field: number, bytes: Uint8Array): void {
+    this.head(field, LENGTH_DELIMITED, bytes.length);
+    this.raw(bytes);
+  }
+
+  /** Fields that are encoded already. */
+  raw(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
+  }
+
+  /** Begins a nested message, with one byte for its length. Gives what `end` needs. */
+  begin(field: number): number {
+    this.head(field, LENGTH_DELIMITED, 0);
+    return this.length;
+  }
+
+  /** A message of 128 bytes or more has to move, to make room for its length. */
+  end(start: number): void {
+    const size = this.length - start;
+    const moreBytes = size < 128 ? 0 : Math.floor((31 - Math.clz32(size)) / 7);
+    if (moreBytes > 0) {
+      this.reserve(moreBytes);
+      this.buffer.copyWithin(start + moreBytes, start, this.length);
+      this.length += moreBytes;
+    }
+    this.varintAt(start - 1, size);
+  }
+
+  private head(field: number, wireType: number, value: number): void {
+    this.reserve(MAX_HEAD_BYTES);
+    this.length = this.varintAt(this.varintAt(this.length, (field << 3) | wireType), value);
+  }
+
+  /** Gives the offset after it. */
+  private varintAt(offset: number, value: number): number {
+    const { buffer } = this;
+    let at = offset;
+    let rest = value;
+    for (; rest > 127; rest >>>= 7) buffer[at++] = (rest & 127) | 128;
+    buffer[at] = rest;
+    return at + 1;
+  }
+
+  private reserve(bytes: number): void {
+    if (this.length + bytes <= this.buffer.length) return;
+    const buffer = Buffer.allocUnsafeSlow(2 * (this.length + bytes));
+    this.buffer.copy(buffer, 0, 0, this.length);
+    this.buffer = buffer;
+  }
+}

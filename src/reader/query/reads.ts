@@ -1,0 +1,29 @@
+// Records what one query has read, so that the watcher of tagged queries can tell which commits may change its answer.
+import type { Bitmap } from '../../common/structures/bitmap.ts';
+
+export interface CollectionReads {
+  /** The ids of the entities whose bodies are in the answer. `any` where they may have come from a cache. */
+  fetched: number[] | 'any';
+}
+
+export class Reads {
+  /** Each collection that the query has used in any way, by name. */
+  readonly collections = new Map<string, CollectionReads>();
+  /** The entities of the query's own collection that pass its filter, leaving `userFilter` aside. */
+  candidates: Bitmap | undefined;
+
+  use(collection: string): CollectionReads {
+    const reads = this.collections.get(collection) ?? { fetched: [] };
+    this.collections.set(collection, reads);
+    return reads;
+  }
+
+  fetch(collection: string, id: number): void {
+    const { fetched } = this.use(collection);
+    if (fetched !== 'any') fetched.push(id);
+  }
+
+  fetchAny(collection: string): void {
+    this.use(collection).fetched = 'any';
+  }
+}

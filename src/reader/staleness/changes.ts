@@ -1,0 +1,109 @@
+// What differs between two versions of a catalog. Versions share all that a commit has left alone, so comparing the
+// identity of their parts is enough, and no entity has to be read.
+import type { AttributeIndex } from '../../common/index/attribute-index.ts';
+import { shapeOf } from '../../common/index/price-index.ts';
+import { Bitmap } from '../../common/structures/bitmap.ts';
+import { BLANK_NUMBERS } from '../../common/structures/column.ts';
+import { PAGE_SIZE } from '../../common/structures/pages.ts';
+import type { CollectionView, Version } from '../query/version.ts';
+
+/**
+ * - `structure`: entities, their locales, the hierarchy, or the rules and synonyms that apply to the collection.
+ * - `texts`: what a search finds.
+ * - `prices`: which prices there are. `amounts`: only their amounts. `validity`: which are valid now.
+ * - `facets`: any faceted reference.
+ */
+export type ChangeKind = 'structure' | 'texts' | 'prices' | 'amounts' | 'validity' | 'facets';
+
+export class CollectionChanges {
+  /** Of the entities that have changed in any way. */
+  readonly ids = new Bitmap();
+  readonly kinds = new Set<ChangeKind>();
+  /** The names of those whose indexes have changed. */
+  readonly attributes = new Set<string>();
+  readonly references = new Set<string>();
+}
+
+export class Changes {
+  readonly collections = new Map<string, CollectionChanges>();
+  /** The keys of the comparisons whose outcome has turned for some entity. */
+  readonly turned = new Set<string>();
+
+  get isEmpty(): boolean {
+    return this.collections.size === 0;
+  }
+
+  of(collection: string): CollectionChanges {
+    const changes = this.collections.get(collection) ?? new CollectionChanges();
+    this.collections.set(collection, changes);
+    return changes;
+  }
+
+  add(later: Changes): void {
+    for (const key of later.turned) this.turned.add(key);
+    for (const [name, { ids, kinds, attributes, references }] of later.collections) {
+      const own = this.of(name);
+      own.ids.orInPlace(ids);
+      for (const kind of kinds) own.kinds.add(kind);
+      for (const attribute of attributes) own.attributes.add(attribute);
+      for (const reference of references) own.references.add(reference);
+    }
+  }
+}
+
+/** The two must be versions of one catalog. */
+export function changesBetween(before: Version, after: Version): Changes {
+  const changes = new Changes();
+  const hasChanged = (name: string | undefined) =>
+    after.collections.some((view, at) => view.schema.name === name && view !== before.collections[at]);
+  for (const [at, view] of after.collections.entries()) {
+    const { name, rulesFrom, search } = view.schema;
+    if (view !== before.collections[at]) addCollection(before.collections[at], view, changes.of(name));
+    if (hasChanged(rulesFrom) || hasChanged(search?.synonymsFrom)) changes.of(name).kinds.add('structure');
+  }
+  return changes;
+}
+
+function addCollection(before: CollectionView, after: CollectionView, changes: CollectionChanges): void {
+  const { schema } = after;
+  const [was, is] = [before.index, after.index];
+  const { kinds } = changes;
+  addChangedIds(before, after, changes.ids);
+
+  const hasSameKeys = hasSameFields(was.keys, is.keys);
+  if (!hasSameKeys || was.locales !== is.locales || was.hierarchy.placements !== is.hierarchy.placements)
+    kinds.add('structure');
+  if (!hasSameEntries(was.texts, is.texts, Object.is)) kinds.add('texts');
+  if (was.prices !== is.prices) kinds.add(shapeOf(was.prices) === shapeOf(is.prices) ? 'amounts' : 'prices');
+  for (const [at, { name }] of schema.attributes.entries())
+    if (!hasSameEntries<AttributeIndex>(was.attributes[at], is.attributes[at], hasSameFields))
+      changes.attributes.add(name);
+  for (const [at, { name, faceted }] of schema.references.entries()) {
+    if (was.references[at] === is.references[at]) continue;
+    changes.references.add(name);
+    if (faceted) kinds.add('facets');
+    // A rule may act through a reference that no query names.
+    if (schema.rulesFrom) kinds.add('structure');
+  }
+}
+
+/** A changed entity has a new record for some part. */
+function addChangedIds(before: CollectionView, after: CollectionView, ids: Bitmap): void {
+  for (const [part, { pages }] of after.parts.entries()) {
+    const oldPages = before.parts[part].pages;
+    for (let page = 0; page < Math.max(pages.length, oldPages.length); page++) {
+      const [was, is] = [oldPages[page] ?? BLANK_NUMBERS, pages[page] ?? BLANK_NUMBERS];
+      if (was === is) continue;
+      for (let offset = 0; offset < PAGE_SIZE; offset++)
+        if (!Object.is(was[offset], is[offset])) ids.add(page * PAGE_SIZE + offset);
+    }
+  }
+}
+
+function hasSameFields<T extends object>(a: T, b: T): boolean {
+  return a === b || (Object.keys(a) as (keyof T)[]).every((field) => a[field] === b[field]);
+}
+
+function hasSameEntries<T>(a: ReadonlyMap<string, T>, b: ReadonlyMap<string, T>, isSame: (a: T, b: T) => boolean) {
+  return a === b || (a.size === b.size && [...a].every(([key, value]) => b.has(key) && isSame(value, b.get(key) as T)));
+}

@@ -1,0 +1,64 @@
+// The distinct comparisons of all watched queries. When stock goes from 5 to 4, one look at `stock > 0` clears every
+// page that filters by it.
+import { LiveshelfError } from '../../common/model/errors.ts';
+import { type Bitmap, intersect } from '../../common/structures/bitmap.ts';
+import { QueryCache } from '../query/cache.ts';
+import { Run } from '../query/run.ts';
+import { EntityScope } from '../query/scope.ts';
+import type { Version } from '../query/version.ts';
+import type { Changes } from './changes.ts';
+import type { Comparison } from './mentions.ts';
+
+/** Of an attribute with more distinct comparisons, all count as turned. Testing them would cost more than it saves. */
+const MAX_TESTED = 200;
+const NO_CACHE = new QueryCache(0);
+
+type Counted = Map<string, { readonly comparison: Comparison; uses: number }>;
+
+export class Comparisons {
+  /** By collection and attribute, and then by key. */
+  private readonly byAttribute = new Map<string, Counted>();
+
+  add(comparison: Comparison): void {
+    const name = nameOf(comparison.collection, comparison.attribute);
+    const counted: Counted = this.byAttribute.get(name) ?? new Map();
+    const uses = counted.get(comparison.key)?.uses ?? 0;
+    this.byAttribute.set(name, counted.set(comparison.key, { comparison, uses: uses + 1 }));
+  }
+
+  remove({ collection, attribute, key }: Comparison): void {
+    const counted = this.byAttribute.get(nameOf(collection, attribute));
+    const entry = counted?.get(key);
+    if (entry && --entry.uses === 0) counted?.delete(key);
+  }
+
+  /** Fills in which comparisons the changes between the two versions have turned. */
+  addTurned(changes: Changes, before: Version, after: Version): void {
+    for (const [collection, { attributes, ids }] of changes.collections) {
+      for (const attribute of attributes) {
+        const counted: Counted = this.byAttribute.get(nameOf(collection, attribute)) ?? new Map();
+        for (const { comparison } of counted.values())
+          if (counted.size > MAX_TESTED || hasTurned(comparison, ids, before, after))
+            changes.turned.add(comparison.key);
+      }
+    }
+  }
+}
+
+const nameOf = (collection: string, attribute: string) => JSON.stringify([collection, attribute]);
+
+function hasTurned({ collection, constraint }: Comparison, ids: Bitmap, before: Version, after: Version): boolean {
+  const passingIn = (version: Version) => {
+    const run = new Run(version, NO_CACHE, {});
+    const around = { locale: undefined, priceTerms: run.priceTerms, facetRules: [] };
+    const scope = new EntityScope(run, run.collection(collection), [], around);
+    return scope.filter(constraint).select(intersect(ids, scope.all));
+  };
+  try {
+    return !passingIn(before).isEqual(passingIn(after));
+  } catch (error) {
+    // A localized attribute cannot be compared without its query's locale.
+    if (error instanceof LiveshelfError) return true;
+    throw error;
+  }
+}

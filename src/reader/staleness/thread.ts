@@ -1,0 +1,39 @@
+// The program of the watcher's thread. Like a reader, it is first sent its subscription. Then come tagged answers.
+import { constants, setPriority } from 'node:os';
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import type { Subscription } from '../publication.ts';
+import { Subscriber } from '../subscriber.ts';
+import type { Tagged } from './tagged.ts';
+import { WatchFigures } from './watch-figures.ts';
+import { WatchLoop } from './watch-loop.ts';
+
+export interface WatchThreadSettings {
+  readonly cacheMb: number | undefined;
+  readonly maxQueries: number;
+  readonly figures: Int32Array;
+}
+
+const { cacheMb, maxQueries, figures } = workerData as WatchThreadSettings;
+const port = parentPort as MessagePort;
+
+try {
+  // Only on Linux is a priority the thread's own. Elsewhere this would slow the queries too.
+  if (process.platform === 'linux') setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
+} catch {
+  // The process has a lower priority already, and may not raise it.
+}
+
+port.once('message', (subscription: Subscription) => {
+  const subscriber = new Subscriber(subscription, cacheMb);
+  const loop = new WatchLoop(
+    () => subscriber.catchUp(),
+    { maxQueries, figures: new WatchFigures(figures) },
+    {
+      onStale: (stale) => port.postMessage(stale),
+      onLost(cause) {
+        throw cause;
+      },
+    },
+  );
+  port.on('message', (answers: Tagged[]) => loop.add(answers));
+});

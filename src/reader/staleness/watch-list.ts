@@ -1,0 +1,95 @@
+// The watched queries, within their limits, and those of them that wait for a new look.
+import { Comparisons } from './comparisons.ts';
+import type { Suspicion, WatchedQuery } from './watched-query.ts';
+
+export const MAX_QUERIES_PER_TAG = 32;
+/** On average. Larger queries lower the number that can be watched. */
+const BYTES_PER_QUERY = 8192;
+/** A query that has likely changed goes before those that have waited for less than this. */
+const HEAD_START_MS = 10_000;
+
+export class WatchList {
+  readonly comparisons = new Comparisons();
+  /** The one that was answered longest ago comes first. */
+  readonly all = new Set<WatchedQuery>();
+  private readonly byTag = new Map<string, Map<string, WatchedQuery>>();
+  /** Each with the time since which it waits. The earliest comes first. */
+  private readonly suspects = { likely: new Map<WatchedQuery, number>(), possible: new Map<WatchedQuery, number>() };
+  private bytes = 0;
+
+  constructor(private readonly maxQueries: number) {}
+
+  get suspectCount(): number {
+    return this.suspects.likely.size + this.suspects.possible.size;
+  }
+
+  find(tag: string, key: string): WatchedQuery | undefined {
+    return this.byTag.get(tag)?.get(key);
+  }
+
+  /** Gives the queries that had to go to make room. */
+  add(watched: WatchedQuery): WatchedQuery[] {
+    const { tag } = watched;
+    const siblings = [...(this.byTag.get(tag)?.values() ?? [])];
+    // All of a full tag go at once. One at a time, the tag would be announced at each of its queries from then on.
+    const dropped = siblings.length >= MAX_QUERIES_PER_TAG ? siblings : [];
+    for (const each of dropped) this.remove(each);
+
+    this.byTag.set(tag, (this.byTag.get(tag) ?? new Map()).set(watched.key, watched));
+    this.all.add(watched);
+    this.bytes += watched.bytes;
+    for (const comparison of watched.mentions.comparisons) this.comparisons.add(comparison);
+    for (const oldest of this.all) {
+      if (this.all.size <= this.maxQueries && this.bytes <= this.maxQueries * BYTES_PER_QUERY) break;
+      this.remove(oldest);
+      dropped.push(oldest);
+    }
+    return dropped;
+  }
+
+  /** Makes it the last to go when room is needed. */
+  refresh(watched: WatchedQuery): void {
+    this.all.delete(watched);
+    this.all.add(watched);
+  }
+
+  remove(watched: WatchedQuery): void {
+    this.all.delete(watched);
+    this.bytes -= watched.bytes;
+    this.clear(watched);
+    for (const comparison of watched.mentions.comparisons) this.comparisons.remove(comparison);
+    const siblings = this.byTag.get(watched.tag);
+    siblings?.delete(watched.key);
+    if (siblings?.size === 0) this.byTag.delete(watched.tag);
+  }
+
+  /** One that waits already keeps its turn. */
+  suspect(watched: WatchedQuery, suspicion: Suspicion, now: number): void {
+    if (suspicion !== 'none' && !this.suspects[suspicion].has(watched)) this.suspects[suspicion].set(watched, now);
+  }
+
+  clear(watched: WatchedQuery): void {
+    this.suspects.likely.delete(watched);
+    this.suspects.possible.delete(watched);
+  }
+
+  /** The query to look at next. */
+  nextSuspect(): WatchedQuery | undefined {
+    const [likely] = this.suspects.likely;
+    const [possible] = this.suspects.possible;
+    const isLikelyFirst = likely && (!possible || likely[1] - HEAD_START_MS <= possible[1]);
+    return (isLikelyFirst ? likely : possible)?.[0];
+  }
+
+  /** Those that have waited since before a time. */
+  suspectsSince(time: number): Set<WatchedQuery> {
+    const found = new Set<WatchedQuery>();
+    for (const waiting of Object.values(this.suspects)) {
+      for (const [watched, since] of waiting) {
+        if (since >= time) break;
+        found.add(watched);
+      }
+    }
+    return found;
+  }
+}

@@ -1,0 +1,71 @@
+// Runs the watcher in short steps, with pauses that leave the processor to queries.
+import type { Stale } from '../../common/model/stale.ts';
+import type { Reading } from '../answer.ts';
+import type { Tagged } from './tagged.ts';
+import type { WatchFigures } from './watch-figures.ts';
+import { Watcher } from './watcher.ts';
+
+const STEP_MS = 4;
+/** With no suspects, it looks this often for a new version. */
+const IDLE_MS = 10;
+/** While queries come, each pause is so many times as long as the step before it. */
+const PAUSE_UNDER_LOAD = 2;
+
+export interface WatchSettings {
+  readonly maxQueries: number;
+  readonly figures: WatchFigures;
+}
+
+export interface WatchEvents {
+  onStale(stale: Stale): void;
+  /** The watcher has lost track of its queries, and has ended. */
+  onLost(cause: unknown): void;
+}
+
+export class WatchLoop {
+  private watcher: Watcher;
+  private readonly answers: Tagged[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private requests = 0;
+
+  constructor(
+    private readonly read: () => Reading | undefined,
+    private readonly settings: WatchSettings,
+    private readonly events: WatchEvents,
+  ) {
+    this.watcher = new Watcher(settings.maxQueries);
+  }
+
+  add(answers: readonly Tagged[]): void {
+    this.answers.push(...answers);
+    this.timer ??= setTimeout(() => this.run(), 0);
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+  }
+
+  private run(): void {
+    const started = performance.now();
+    try {
+      const reading = this.read();
+      const stale = reading && this.watcher.step(reading, Date.now(), this.answers.splice(0), STEP_MS);
+      const { size, suspectCount } = this.watcher;
+      this.settings.figures.setCounts(size, suspectCount);
+      const isIdle = size === 0 && this.answers.length === 0;
+      // It would keep the last version that it has seen in memory.
+      if (isIdle) this.watcher = new Watcher(this.settings.maxQueries);
+      this.timer = isIdle ? undefined : setTimeout(() => this.run(), this.pauseAfter(performance.now() - started));
+      if (stale) this.events.onStale(stale);
+    } catch (error) {
+      this.events.onLost(error);
+    }
+  }
+
+  private pauseAfter(stepMs: number): number {
+    const { requests } = this.settings.figures;
+    const pauseMs = requests === this.requests ? 0 : PAUSE_UNDER_LOAD * stepMs;
+    this.requests = requests;
+    return this.watcher.suspectCount > 0 ? pauseMs : Math.max(pauseMs, IDLE_MS);
+  }
+}

@@ -1,0 +1,147 @@
+// Finds the tagged queries whose answers have changed.
+//
+//   new version, or time passes  ->  Changes  ->  suspects  ->  run again  ->  another digest: the tag is stale
+//
+// The first two arrows are cheap and err towards suspicion. The last makes sure that only real changes are announced.
+import { LiveshelfError } from '../../common/model/errors.ts';
+import type { Stale } from '../../common/model/stale.ts';
+import type { Reading } from '../answer.ts';
+import type { Version } from '../query/version.ts';
+import { Changes, changesBetween } from './changes.ts';
+import { addExpiries } from './expiry.ts';
+import { executeWithFingerprint, type Tagged } from './tagged.ts';
+import { WatchList } from './watch-list.ts';
+import { keyOf, WatchedQuery } from './watched-query.ts';
+
+/** A suspect that has had no turn by then is announced with no look at it. */
+export const MAX_DELAY_MS = 30_000;
+/** How long changes are remembered, for the answers that reach the watcher after it has seen later versions. */
+const HISTORY_MS = 2000;
+/** Going through all watched queries may take this share of the time. Changes are gathered meanwhile. */
+const SHARE_FOR_SUSPECTING = 0.1;
+
+/** A version at a moment. */
+interface State {
+  readonly version: number;
+  readonly now: number;
+}
+
+export class Watcher {
+  private readonly list: WatchList;
+  private last: { readonly version: Version; readonly now: number } | undefined;
+  /** The changes since `historyStart`, each with the state that it led to. */
+  private history: (State & { readonly changes: Changes })[] = [];
+  private historyStart: State = { version: Infinity, now: Infinity };
+  /** Those that have not been held against the watched queries yet. */
+  private gathered = new Changes();
+  private nextSuspectingAt = 0;
+  private readonly staleTags = new Set<string>();
+
+  constructor(maxQueries: number) {
+    this.list = new WatchList(maxQueries);
+  }
+
+  get size(): number {
+    return this.list.all.size;
+  }
+
+  get suspectCount(): number {
+    return this.list.suspectCount;
+  }
+
+  /**
+   * Takes in new answers, and works on suspects for about so long. `reading` must be no older than the answers.
+   * With an infinite time, it leaves nothing undone.
+   */
+  step(reading: Reading, now: number, answers: readonly Tagged[], maxMs: number): Stale | undefined {
+    const end = performance.now() + maxMs;
+    this.advance(reading.version, now);
+    for (const tagged of answers) this.admit(tagged, now);
+    if (maxMs === Infinity || performance.now() >= this.nextSuspectingAt) this.findSuspects(now);
+    for (const overdue of this.list.suspectsSince(now - MAX_DELAY_MS)) this.drop(overdue);
+    for (let suspect = this.list.nextSuspect(); suspect; suspect = this.list.nextSuspect()) {
+      this.check(suspect, reading, now);
+      if (performance.now() >= end) break;
+    }
+    const tags = [...this.staleTags];
+    this.staleTags.clear();
+    return tags.length > 0 ? { all: false, tags, version: reading.version.number } : undefined;
+  }
+
+  private advance(version: Version, now: number): void {
+    const { last } = this;
+    this.last = { version, now };
+    if (!last || last.version.collections[0]?.store !== version.collections[0]?.store) {
+      // After a reindex, ids and schemas are new, and no two parts can be compared.
+      for (const watched of this.list.all) this.list.suspect(watched, 'possible', now);
+      this.history = [];
+      this.historyStart = { version: version.number, now };
+      this.gathered = new Changes();
+      return;
+    }
+    const changes = changesBetween(last.version, version);
+    this.list.comparisons.addTurned(changes, last.version, version);
+    addExpiries(changes, version, last.now, now);
+    if (changes.isEmpty) return;
+    this.gathered.add(changes);
+    this.history.push({ version: version.number, now, changes });
+    while (this.history[0].now < now - HISTORY_MS) {
+      const [forgotten] = this.history.splice(0, 1);
+      this.historyStart = { version: forgotten.version, now: forgotten.now };
+    }
+  }
+
+  private admit(tagged: Tagged, now: number): void {
+    const key = keyOf(tagged);
+    const known = this.list.find(tagged.tag, key);
+    if (known?.digest === tagged.digest) {
+      this.list.refresh(known);
+      return;
+    }
+    // Two different answers went out under the tag, so the page that has the earlier one is stale.
+    if (known) this.drop(known);
+    const watched = new WatchedQuery(tagged, key);
+    const missed = this.changesSince(tagged);
+    const dropped = this.list.add(watched);
+    for (const { tag } of dropped) this.staleTags.add(tag);
+    if (!dropped.includes(watched))
+      this.list.suspect(watched, missed ? watched.suspicionAfter(missed, false) : 'possible', now);
+  }
+
+  /** Undefined if they are not known. */
+  private changesSince({ version, now }: State): Changes | undefined {
+    if (version < this.historyStart.version || now < this.historyStart.now) return undefined;
+    const missed = new Changes();
+    for (const step of this.history) if (step.version > version || step.now > now) missed.add(step.changes);
+    return missed;
+  }
+
+  private findSuspects(now: number): void {
+    const { gathered } = this;
+    if (gathered.isEmpty) return;
+    const started = performance.now();
+    this.gathered = new Changes();
+    for (const watched of this.list.all) this.list.suspect(watched, watched.suspicionAfter(gathered, true), now);
+    this.nextSuspectingAt = started + (performance.now() - started) / SHARE_FOR_SUSPECTING;
+  }
+
+  private check(watched: WatchedQuery, { version, cache }: Reading, now: number): void {
+    this.list.clear(watched);
+    try {
+      const options = { now, grant: watched.grant, labelForm: 'json' } as const;
+      const { fingerprint } = executeWithFingerprint(watched.query, version, cache, options);
+      if (fingerprint.digest === watched.digest) watched.renew(fingerprint);
+      else this.drop(watched);
+    } catch (error) {
+      // The query may name a field that a reindex has removed.
+      if (!(error instanceof LiveshelfError)) throw error;
+      this.drop(watched);
+    }
+  }
+
+  /** It is watched again when its page is next made. */
+  private drop(watched: WatchedQuery): void {
+    this.list.remove(watched);
+    this.staleTags.add(watched.tag);
+  }
+}

@@ -1,0 +1,32 @@
+// The way from any API to the readers.
+import type { Answered, Task } from '../reader/answer.ts';
+import { overloaded, type Readers, type Writer } from './readers.ts';
+
+/** Requests that wait for a reader or for the source. */
+const MAX_UNANSWERED = 2000;
+
+export type Answerer = (task: Task) => Promise<Answered>;
+
+/** Gives what answers a task, after any wait for the source that it asks for. */
+export function answererOf(
+  readers: Pick<Readers, 'run'>,
+  writer: Pick<Writer, 'wait'>,
+  onAnswer?: (answered: Answered) => void,
+): Answerer {
+  let unanswered = 0;
+  return async (task) => {
+    if (unanswered >= MAX_UNANSWERED) throw overloaded(`${MAX_UNANSWERED} requests are waiting`);
+    unanswered++;
+    try {
+      let outcome = await readers.run(task);
+      if ('waits' in outcome) {
+        await writer.wait(outcome.waits);
+        outcome = (await readers.run({ ...task, hasWaited: true, spare: undefined })) as Answered;
+      }
+      onAnswer?.(outcome);
+      return outcome;
+    } finally {
+      unanswered--;
+    }
+  };
+}

@@ -1,0 +1,43 @@
+// The calls that the writer answers, between their messages and its JSON.
+import type { JsonKey } from '../../common/model/key.ts';
+import type { Rejection, Status } from '../../common/model/status.ts';
+import { decode, encode } from '../../reader/protobuf/messages.ts';
+import { fromValue, toValue, type Value } from '../../reader/protobuf/values.ts';
+import type { Writer } from '../readers.ts';
+
+interface ChangeMessage {
+  readonly collection: string;
+  readonly key: Value | null;
+  readonly remove: boolean;
+  readonly mutations: readonly { readonly name: string; readonly args: readonly Value[] }[];
+  readonly mustExist: boolean;
+  readonly mustNotExist: boolean;
+  readonly expectedVersion: object | null;
+}
+
+export function encodeStatus(status: Status): Uint8Array {
+  const withValue = (rejection: Rejection) => ({ ...rejection, key: toValue(rejection.key) });
+  return encode('Status', {
+    ...status,
+    rejected: status.rejected.map(withValue),
+    ignoredRules: status.ignoredRules.map(withValue),
+  });
+}
+
+export async function commit(request: Uint8Array, writer: Pick<Writer, 'commit'>): Promise<Uint8Array> {
+  const { changes } = decode<{ changes: ChangeMessage[] }>('Changes', request);
+  const { version, keys } = await writer.commit(JSON.stringify({ changes: changes.map(changeToJson) }));
+  // A key that was given goes back as it came. In JSON a large integer has become a string.
+  const keyOf = ({ key }: ChangeMessage, at: number) => (key?.kind ? key : toValue(keys[at] as JsonKey, 'integer'));
+  return encode('Committed', { version, keys: changes.map(keyOf) });
+}
+
+function changeToJson(change: ChangeMessage): object {
+  const { collection, key, remove, mustExist, mustNotExist, expectedVersion } = change;
+  return {
+    ...{ collection, remove, mustExist, mustNotExist },
+    key: fromValue(key) ?? undefined,
+    mutations: change.mutations.map(({ name, args }) => ({ [name]: args.map((each) => fromValue(each, true)) })),
+    expectedVersion: expectedVersion === null ? undefined : Number(String(expectedVersion)),
+  };
+}

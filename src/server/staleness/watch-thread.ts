@@ -1,0 +1,40 @@
+import { Worker } from 'node:worker_threads';
+import type { Subscription } from '../../reader/publication.ts';
+import type { Tagged } from '../../reader/staleness/tagged.ts';
+import type { WatchThreadSettings } from '../../reader/staleness/thread.ts';
+import type { WatchEvents, WatchSettings } from '../../reader/staleness/watch-loop.ts';
+import type { Watching } from '../readers.ts';
+
+const resourceLimits = { maxYoungGenerationSizeMb: 24 };
+
+/** The watcher's thread, as the server sees it. */
+export class WatchThread implements Watching {
+  private readonly worker: Worker;
+  /** Answers have to wait until the thread has been sent its subscription. */
+  private readonly subscribed: Promise<void>;
+
+  constructor(
+    subscription: Promise<Subscription>,
+    cacheMb: number | undefined,
+    { maxQueries, figures }: WatchSettings,
+    { onStale, onLost }: WatchEvents,
+  ) {
+    const workerData: WatchThreadSettings = { cacheMb, maxQueries, figures: figures.memory };
+    this.worker = new Worker(new URL('../../reader/staleness/thread.js', import.meta.url), {
+      workerData,
+      resourceLimits,
+    })
+      .on('message', onStale)
+      .on('error', onLost);
+    this.subscribed = subscription.then((given) => this.worker.postMessage(given, [given[0]]), onLost);
+  }
+
+  add(answers: readonly Tagged[]): void {
+    void this.subscribed.then(() => this.worker.postMessage(answers));
+  }
+
+  /** The thread must get its subscription's port first, or nobody would ever close that. */
+  close(): void {
+    void this.subscribed.then(() => this.worker.terminate());
+  }
+}
