@@ -1,4 +1,3 @@
-import { collection, column, table } from 'liveshelf';
 import { expect, test } from 'vitest';
 import { readQuery } from '../../src/common/language/read-query.ts';
 import { compileMapping } from '../../src/mapping/compile.ts';
@@ -9,44 +8,19 @@ import { plainCatalog } from '../support/plain-catalog.ts';
 import { naiveAnswer } from './naive/answer.ts';
 import { withRules } from './naive/rules.ts';
 import { randomQuery } from './queries.ts';
-import { KEYS, LOCALES, MAPPING, mapValues, moment, randomWorld } from './world.ts';
-
-const fromRow = (specs) => mapValues(specs, (spec, name) => ({ ...spec, value: (row) => row[name] }));
-const rowsOf = (name, attributes, references = {}) =>
-  collection(table(name, { id: column.integer }), { attributes: fromRow(attributes), references: fromRow(references) });
-
-const CONDITIONS = { locale: { type: 'string' }, validity: { type: 'datetime', range: true } };
-const RULE = {
-  ...{ action: { type: 'string' }, position: { type: 'integer' } },
-  ...{ text: { type: 'string', array: true }, contains: { type: 'boolean' } },
-  ...CONDITIONS,
-};
-const Rule = rowsOf('rule', RULE, {
-  products: { to: 'Product' },
-  brands: { to: 'Brand' },
-  categories: { to: 'Category' },
-});
+import { CONDITIONS, RULE, Rule, randomRule, rowsOf } from './rule-rows.ts';
+import { MAPPING, moment, randomWorld } from './world.ts';
 
 test("answers under the shop's rules equal the naive model, as the rules change", async () => {
   const d = dice(41);
   const size = 40;
-  const randomRule = (key) => ({
-    key,
-    action: d.pick(['pin', 'pin', 'boost', 'bury', 'hide']),
-    position: d.orNull(0.8, () => d.between(1, 6)),
-    locale: d.orNull(0.2, () => d.pick(LOCALES)),
-    validity: d.orNull(0.5, () => [moment(d.below(6)), d.orNull(0.7, () => moment(d.between(6, 11)))]),
-    products: [...new Set(d.times(0, 3, () => KEYS.Product(d, size)))],
-    brands: d.maybe(0.3, () => KEYS.Brand(d)),
-    categories: [...new Set(d.times(0, 2, () => `c${d.below(8)}`))],
-  });
   const world = randomWorld(d, size);
   const shop = await plainCatalog({ ...MAPPING, Rule, Product: { ...MAPPING.Product, rulesFrom: 'Rule' } }, world);
   const comparable = (answer) =>
     JSON.parse(JSON.stringify(answer, (name, value) => (['version', 'position'].includes(name) ? undefined : value)));
   let changed = 0;
   for (let round = 0; round < 8; round++) {
-    const rules = d.times(12, 12, randomRule);
+    const rules = d.times(12, 12, (key) => randomRule(d, size, key));
     await shop.commit(rules.map((rule) => ['Rule', rule.key, rule]));
     for (const { query, now } of d.times(40, 40, () => randomQuery(d, size))) {
       query.require.push(...d.maybe(0.3, () => ({ applyRules: [d.pick(['ALL', 'HIDING', 'NONE'])] })));

@@ -22,12 +22,12 @@ export function randomTokenQuery(d, size) {
   return d.oneOf(
     () => query,
     () => query,
-    () => search(d),
+    () => randomSearch(d),
     () => rare(d, size),
   );
 }
 
-function search(d) {
+export function randomSearch(d) {
   const text = () => d.times(1, 3, () => d.pick(d.chance(0.7) ? TERMS : SECRETS).slice(0, d.pick([3, 9, 9]))).join(' ');
   const near = () => c('nearestTo', 'look', [1, d.below(5), -2]);
   const options = d.pick([[], ['PARTIAL_MATCHES'], ['PARTIAL_MATCHES'], ['DROP_WORDS'], ['PARTIAL_MATCHES', near()]]);

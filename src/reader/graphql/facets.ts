@@ -3,7 +3,7 @@ import { GraphQLBoolean, GraphQLInt } from 'graphql';
 import type { Answer } from '../../common/model/answer.ts';
 import { entityType, nestedFetchOf } from './entities.ts';
 import { targetFilter } from './filters.ts';
-import { callWith, flag, type Inputs, inside, listOf, many, one, record, required, value } from './inputs.ts';
+import { callWith, flag, type Given, type Inputs, inside, listOf, many, record, required, value } from './inputs.ts';
 import { facetOrder } from './orders.ts';
 import { type Output, type Outputs, own, selects, within } from './outputs.ts';
 import { type ReferenceOwner, referenceFields } from './reference-fields.ts';
@@ -36,7 +36,9 @@ export function facetRuleInputs(types: Types, collection: CollectionOwner): Inpu
       filterBy: group !== null && many(targetFilter(types, group), inside('filterBy')),
       level: { type: types.enum('FacetRuleLevel') },
     }));
-    return one(rule, (groups, { level }) => [callWith(name, [reference.schema.name], level ? [level] : [], groups)]);
+    const callOf = (given: Given) =>
+      callWith(name, [reference.schema.name], given.level ? [given.level] : [], rule.read(given));
+    return { type: listOf(rule.type), calls: (rules: Given[]) => rules.map(callOf) };
   };
   const groupRules = GROUP_RULES.map((relation) => {
     const name = `facetGroups${relation}`;

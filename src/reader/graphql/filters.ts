@@ -50,7 +50,6 @@ export function entityFilter(types: Types, collection: CollectionOwner): InputOb
       (reference) => reference.target === collection && reachable(types, collection, reference),
     ),
     userFilter: many(filter, inside('userFilter')),
-    hide: many(filter, inside('hide')),
     ...logicOf(filter),
   }));
   return filter;
@@ -74,7 +73,7 @@ export function targetFilter(types: Types, target: Target): InputObject {
   if (collection) return entityFilter(types, collection);
   return types.input(SHARED, `${types.keyOf(target.key).name}KeyFilter`, () => ({
     key: keyComparison(types, target.key),
-    fulltext: value(GraphQLString, 'fulltext'),
+    fulltext: fulltext(types, undefined),
   }));
 }
 
@@ -100,6 +99,7 @@ export function nearestTo(types: Types, collection: CollectionOwner): Input | un
 function logicOf(filter: InputObject): Inputs {
   return {
     and: many(filter, inside('and')),
+    hide: many(filter, inside('hide')),
     or: {
       type: listOf(filter.type),
       calls: (list: Given[]) => inside('or')(list.flatMap((each) => asOne(filter.read(each)))),
@@ -118,11 +118,12 @@ function priceInputs(types: Types): Inputs {
   };
 }
 
-function fulltext(types: Types, collection: CollectionOwner): Input {
-  const search = types.input(collection, 'Search', () => ({
+/** With no collection, it searches keys that stand for themselves. */
+function fulltext(types: Types, collection: CollectionOwner | undefined): Input {
+  const search = types.input(collection ?? SHARED, 'Search', () => ({
     text: { type: GraphQLString },
     options: { type: listOf(types.enum('SearchOption')) },
-    nearestTo: nearestTo(types, collection),
+    nearestTo: collection && nearestTo(types, collection),
   }));
   return one(search, (nearest, { text, options }) =>
     typeof text === 'string' ? [callWith('fulltext', [text], (options ?? []) as string[], nearest)] : [],

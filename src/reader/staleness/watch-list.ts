@@ -13,7 +13,7 @@ export class WatchList {
   /** The one that was answered longest ago comes first. */
   readonly all = new Set<WatchedQuery>();
   private readonly byTag = new Map<string, Map<string, WatchedQuery>>();
-  /** Each with the time since which it waits. The earliest comes first. */
+  /** Each with the time since which it waits, by `performance.now()`. The earliest comes first. */
   private readonly suspects = { likely: new Map<WatchedQuery, number>(), possible: new Map<WatchedQuery, number>() };
   private bytes = 0;
 
@@ -64,8 +64,9 @@ export class WatchList {
   }
 
   /** One that waits already keeps its turn. */
-  suspect(watched: WatchedQuery, suspicion: Suspicion, now: number): void {
-    if (suspicion !== 'none' && !this.suspects[suspicion].has(watched)) this.suspects[suspicion].set(watched, now);
+  suspect(watched: WatchedQuery, suspicion: Suspicion): void {
+    if (suspicion === 'none' || this.suspects[suspicion].has(watched)) return;
+    this.suspects[suspicion].set(watched, performance.now());
   }
 
   clear(watched: WatchedQuery): void {

@@ -56,9 +56,9 @@ export class Watcher {
   step(reading: Reading, now: number, answers: readonly Tagged[], maxMs: number): Stale | undefined {
     const end = performance.now() + maxMs;
     this.advance(reading.version, now);
-    for (const tagged of answers) this.admit(tagged, now);
-    if (maxMs === Infinity || performance.now() >= this.nextSuspectingAt) this.findSuspects(now);
-    for (const overdue of this.list.suspectsSince(now - MAX_DELAY_MS)) this.drop(overdue);
+    for (const tagged of answers) this.admit(tagged);
+    if (maxMs === Infinity || performance.now() >= this.nextSuspectingAt) this.findSuspects();
+    for (const overdue of this.list.suspectsSince(performance.now() - MAX_DELAY_MS)) this.drop(overdue);
     for (let suspect = this.list.nextSuspect(); suspect; suspect = this.list.nextSuspect()) {
       this.check(suspect, reading, now);
       if (performance.now() >= end) break;
@@ -73,7 +73,7 @@ export class Watcher {
     this.last = { version, now };
     if (!last || last.version.collections[0]?.store !== version.collections[0]?.store) {
       // After a reindex, ids and schemas are new, and no two parts can be compared.
-      for (const watched of this.list.all) this.list.suspect(watched, 'possible', now);
+      for (const watched of this.list.all) this.list.suspect(watched, 'possible');
       this.history = [];
       this.historyStart = { version: version.number, now };
       this.gathered = new Changes();
@@ -91,7 +91,7 @@ export class Watcher {
     }
   }
 
-  private admit(tagged: Tagged, now: number): void {
+  private admit(tagged: Tagged): void {
     const key = keyOf(tagged);
     const known = this.list.find(tagged.tag, key);
     if (known?.digest === tagged.digest) {
@@ -105,7 +105,7 @@ export class Watcher {
     const dropped = this.list.add(watched);
     for (const { tag } of dropped) this.staleTags.add(tag);
     if (!dropped.includes(watched))
-      this.list.suspect(watched, missed ? watched.suspicionAfter(missed, false) : 'possible', now);
+      this.list.suspect(watched, missed ? watched.suspicionAfter(missed, false) : 'possible');
   }
 
   /** Undefined if they are not known. */
@@ -116,12 +116,12 @@ export class Watcher {
     return missed;
   }
 
-  private findSuspects(now: number): void {
+  private findSuspects(): void {
     const { gathered } = this;
     if (gathered.isEmpty) return;
     const started = performance.now();
     this.gathered = new Changes();
-    for (const watched of this.list.all) this.list.suspect(watched, watched.suspicionAfter(gathered, true), now);
+    for (const watched of this.list.all) this.list.suspect(watched, watched.suspicionAfter(gathered, true));
     this.nextSuspectingAt = started + (performance.now() - started) / SHARE_FOR_SUSPECTING;
   }
 
