@@ -10,7 +10,7 @@ const MAX_HEAD_BYTES = 1024;
 const MAX_SILENT_MS = 60_000;
 
 /** Asks one query at a time. */
-class Connection {
+export class Connection {
   readonly socket: Socket;
   private head = '';
   /** Of the answer's head and body. Unknown until the head has arrived. */
@@ -27,14 +27,13 @@ class Connection {
   }
 
   /** Resolves at the last byte of the answer, with its size. Throws unless the status is 200. */
-  ask(query: string, key: string | undefined): Promise<number> {
-    const body = JSON.stringify({ query });
+  post(path: string, body: string, key?: string): Promise<number> {
     const headers = `host: 127.0.0.1\r\ncontent-type: application/json\r\ncontent-length: ${Buffer.byteLength(body)}`;
     this.head = '';
     this.expectedBytes = undefined;
     this.receivedBytes = 0;
     const authorization = key === undefined ? '' : `authorization: Bearer ${key}\r\n`;
-    this.socket.write(`POST /v1/query HTTP/1.1\r\n${authorization}${headers}\r\n\r\n${body}`);
+    this.socket.write(`POST ${path} HTTP/1.1\r\n${authorization}${headers}\r\n\r\n${body}`);
     return new Promise((resolve, reject) => {
       this.pending = { resolve, reject };
     });
@@ -87,7 +86,7 @@ export async function sendLoad(port: number, next: NextQuery, load: Load): Promi
     while (asked++ < maxQueries && performance.now() - started < maxMs) {
       const query = next();
       const sent = performance.now();
-      const size = await connection.ask(query, key?.());
+      const size = await connection.post('/v1/query', JSON.stringify({ query }), key?.());
       times.push(performance.now() - sent);
       bytes += size;
       maxBytes = Math.max(maxBytes, size);

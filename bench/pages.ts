@@ -2,7 +2,9 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { freePort } from '../src/demo/embedded-postgres.ts';
 import { VARIANTS_MAPPING } from '../src/demo/shop.ts';
+import { compareApis } from './apis.ts';
 import { addCustomerLists, PRICES_PER_LIST } from './b2b.ts';
 import { finish, print } from './markdown.ts';
 import { chosenParts, positive } from './options.ts';
@@ -10,6 +12,7 @@ import { compareWithOrdinary, LONG_QUEUE, pagesTable, timePages } from './page-t
 import { scratchFolder } from './scratch.ts';
 import { ServerProcess } from './server-process.ts';
 import { startShop } from './shop.ts';
+import { measureStaleness } from './staleness.ts';
 import { storefront } from './storefront.ts';
 import { measureMemory, measureSpeeds, projection, READER_COUNTS, threadsTable, threadTargets } from './threads.ts';
 import { compareTokens, TOKEN_FLAGS } from './tokens.ts';
@@ -20,10 +23,11 @@ const { values } = parseArgs({
     queries: { type: 'string', default: '1000' },
     seconds: { type: 'string', default: '5' },
     'price-lists': { type: 'string', default: '5000' },
+    watched: { type: 'string', default: '10000' },
     only: { type: 'string' },
   },
 });
-const parts = chosenParts(['pages', 'range', 'threads', 'b2b', 'tokens'], values.only);
+const parts = chosenParts(['pages', 'range', 'apis', 'threads', 'b2b', 'stale', 'tokens'], values.only);
 const effort = { queries: positive('queries', values.queries), loadMs: 1000 * positive('seconds', values.seconds) };
 const priceLists = positive('price-lists', values['price-lists']);
 if (process.platform !== 'linux' && parts.delete('threads')) console.error('Skipping threads: that part needs Linux.');
@@ -46,6 +50,13 @@ if (parts.has('pages') || parts.has('range')) {
     const [ranged, ordinary] = [priceRangePage, categoryPage].map((next) => ({ server, next }));
     print('### A price range, sorted by price', await compareWithOrdinary('priceRangePage', ranged, ordinary, effort));
   }
+  await server.stop();
+}
+
+if (parts.has('apis')) {
+  const grpcPort = await freePort();
+  const server = await start(dataDir, '--grpc-port', String(grpcPort));
+  print('### GraphQL and gRPC', await compareApis(server, grpcPort, effort));
   await server.stop();
 }
 
@@ -81,6 +92,12 @@ if (parts.has('b2b')) {
   const title = `### A B2B shop with ${priceLists} price lists of ${PRICES_PER_LIST} prices`;
   print(title, await compareWithOrdinary('b2bPage', b2b, ordinary, effort));
   for (const { server } of [b2b, ordinary]) await server.stop();
+}
+
+if (parts.has('stale')) {
+  const server = await start(join(root, 'stale'), '--name', 'stale');
+  print('### Stale pages', await measureStaleness(server, shop.database, positive('watched', values.watched), effort));
+  await server.stop();
 }
 
 if (parts.has('tokens')) {

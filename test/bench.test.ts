@@ -42,11 +42,15 @@ test.concurrent('the benchmark of pages runs', async () => {
     '100',
     '--price-lists',
     '3',
+    '--watched',
+    '20',
     ...TINY,
     '--only',
-    'pages,b2b,tokens',
+    'pages,apis,b2b,stale,tokens',
   );
-  expect(stdout).toMatch(/`typeAhead` \| \d.*`b2bPage` \| \d.*under a new filter \| \d/s);
+  expect(stdout).toMatch(
+    /`typeAhead` \| \d.*gRPC \| \d.*`b2bPage` \| \d.*20 watched pages \| \d.*under a new filter \| \d/s,
+  );
 });
 
 test.concurrent('the soak benchmark gets through its reindex with no failed query', async () => {

@@ -1,14 +1,14 @@
 // The package as a user gets it, and the README as a user follows it. It needs a registry, so only CI runs it.
-import { execFile, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../src/demo/embedded-postgres.ts';
 import { compile } from './support/compile.ts';
 import { scratch } from './support/folders.ts';
+import { OWN_ENV, shell } from './support/shell.ts';
 import { createShop } from './sync/demo-shop.ts';
 
 const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
@@ -16,13 +16,6 @@ const README = readFileSync(join(CHECKOUT, 'README.md'), 'utf8');
 const READY_MAPPINGS = Object.keys(JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8')).exports)
   .filter((path) => path.startsWith('./mappings/'))
   .map((path) => basename(path));
-/** What `npm test` tells its scripts would send another npm back to this checkout. */
-const OWN_ENV = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(nodedir|registry))/.test(name)),
-);
-
-const shell = async (command, cwd, env = OWN_ENV) =>
-  (await promisify(execFile)('sh', ['-c', command], { cwd, env })).stdout;
 
 const SOURCES = {
   async 'npm pack'(copy) {
@@ -53,7 +46,13 @@ test.runIf(process.env.CI === 'true').each(Object.keys(SOURCES))(
     const database = await createShop(100);
     await database.sql(`update product set status = 'active', deleted_at = null`);
     const port = await freePort();
-    const env = { ...OWN_ENV, DATABASE_URL: database.url, LIVESHELF_NAME: database.name, LIVESHELF_PORT: port };
+    const env = {
+      ...OWN_ENV,
+      DATABASE_URL: database.url,
+      LIVESHELF_NAME: database.name,
+      LIVESHELF_PORT: port,
+      LIVESHELF_GRPC_PORT: 0,
+    };
     const [init, preview, doctor, run, teardown] = README.match(/^npx liveshelf [^#]*/gm);
     for (const command of [init, preview, doctor]) await shell(command, project, env);
     const server = spawn('sh', ['-c', run], { cwd: project, env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] });

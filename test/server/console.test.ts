@@ -107,11 +107,34 @@ test('results follow the database, and catalog text stays text, also on a narrow
   await press(page.getByText('Filters', { exact: true }), 'Enter');
   await page.getByRole('group', { name: 'brand' }).getByText(name).first().waitFor();
   expect(await page.locator('img').count()).toBe(0);
-  for (const view of ['Storefront', 'Query', 'Status']) {
+  for (const view of ['Storefront', 'Query', 'GraphQL', 'Status']) {
     await page.getByRole('link', { name: view }).click();
     await page.locator('[aria-current]').getByText(view).waitFor();
     expect(await page.evaluate(() => document.documentElement.scrollWidth), view).toBeLessThanOrEqual(360);
   }
+});
+
+test('the GraphQL explorer runs a query with variables, names a mistake, and leads through the schema', async () => {
+  const page = await open(`${demo.url}/#graphql`);
+  const [editor, result, schema] = [
+    page.getByLabel('GraphQL. Ctrl'),
+    ...['Result', 'Schema'].map((name) => page.getByRole('region', { name })),
+  ];
+  await press(editor, 'Control+Enter');
+  await result.getByText('"code": "P0').waitFor();
+  await editor.fill('query ($key: Long!) { getBrand(key: $key) { attributes { name } } }');
+  await page.getByLabel('Variables').fill('{"key": 1}');
+  await page.getByRole('button', { name: 'Run' }).click();
+  await result.getByText('"getBrand"').waitFor();
+  await editor.fill('{ queryProduct { totl } }');
+  await press(editor, 'Control+Enter');
+  await page.getByRole('alert').getByText('Did you mean "total"').waitFor();
+
+  for (const name of ['ProductResult', 'Product', 'ProductAttributes'])
+    await schema.getByRole('button', { name, exact: true }).click();
+  await schema.getByText('rating: Decimal').waitFor();
+  await schema.getByRole('button', { name: 'Query', exact: true }).click();
+  await schema.getByText('getBrand: Brand').waitFor();
 });
 
 test('the editor shows the answer and its plan, or the mistake', async () => {

@@ -6,7 +6,7 @@ import { grantOf } from '../../src/server/browsers/claims.ts';
 import { Publisher } from '../../src/writer/publisher.ts';
 import { randomQuery } from '../model/queries.ts';
 import { CONDITIONS, Rule, randomRule, rowsOf } from '../model/rule-rows.ts';
-import { moment, randomChange, randomEntity } from '../model/world.ts';
+import { LISTS, moment, randomChange, randomEntity } from '../model/world.ts';
 import { subscribe } from '../reader/shop.ts';
 import { dice } from '../support/dice.ts';
 import { plainCatalog } from '../support/plain-catalog.ts';
@@ -36,11 +36,26 @@ function randomEdit(d, world, size) {
     for (const price of entity.prices)
       Object.assign(price, { withTax: d.below(900) / 100, withoutTax: d.below(900) / 100 });
   };
+  const nudge = () => {
+    const [price, amount] = [d.pick(entity.prices), d.pick(['withTax', 'withTax', 'withoutTax'])];
+    if (price) price[amount] = (Number(price[amount]) + d.pick([-1, 1]) * d.pick([0.01, 0.37, 0.5, 1, 2])).toFixed(2);
+  };
   const reference = () => copyOne(fresh.references, entity.references);
   const other = (names) => () => copyOne(fresh, entity, d.pick(names));
   const spelling = () => Object.assign(entity.attributes, { name: entity.attributes.name?.toUpperCase() });
   if (type === 'Product')
-    d.oneOf(attribute, attribute, attribute, amounts, amounts, reference, other(['prices', 'mode', 'specs']), spelling);
+    d.oneOf(
+      attribute,
+      attribute,
+      attribute,
+      amounts,
+      nudge,
+      nudge,
+      nudge,
+      reference,
+      other(['prices', 'mode', 'specs']),
+      spelling,
+    );
   else d.oneOf(attribute, type === 'Category' ? other(['parent', 'order']) : attribute);
   return [type, entity.key, entity];
 }
@@ -51,9 +66,36 @@ const randomSynonym = (d, key) => ({
   validity: [moment(d.below(6)), moment(d.between(6, 11))],
 });
 
+/** It shows few prices, and sorts, filters or counts by all. */
+function randomPricePage(d) {
+  const range = () => ({ priceBetween: [d.between(-3, 3), d.between(3, 12)] });
+  return {
+    collection: 'Product',
+    filterBy: [
+      ...[{ priceInCurrency: ['EUR'] }, { priceInPriceLists: d.times(2, 4, () => d.pick(LISTS)) }],
+      ...d.maybe(0.3, () => ({ userFilter: [d.chance(0.7) ? range() : { not: [range()] }] })),
+      ...d.maybe(0.1, range),
+    ],
+    orderBy: [
+      ...d.maybe(0.15, () => ({ pin: [1, { attributeEquals: ['shown', true] }] })),
+      ...d.maybe(0.5, () =>
+        d.chance(0.85) ? { priceNatural: [d.pick(['ASC', 'DESC'])] } : { priceDiscount: [d.pick(LISTS)] },
+      ),
+    ],
+    require: [
+      { page: [d.between(1, 3), 3] },
+      { priceType: [d.pick(['WITH_TAX', 'WITH_TAX', 'WITHOUT_TAX'])] },
+      ...d.maybe(0.4, () => ({
+        priceHistogram: [d.between(2, 6), d.pick(['STANDARD', 'STANDARD', 'OPTIMIZED', 'EQUALIZED'])],
+      })),
+    ],
+  };
+}
+
 /** A part of a random query. A whole one depends on nearly everything. */
 function randomPage(d, size) {
   if (d.chance(0.15)) return { query: randomTokenQuery(d, size), claim: randomClaim(d) };
+  if (d.chance(0.25)) return { query: randomPricePage(d) };
   const query = d.chance(0.15) ? randomSearch(d) : randomQuery(d, size).query;
   const isNeeded = (each) => /^(price(In|Valid)|entityLocale|fulltext)/.test(Object.keys(each)[0]);
   for (const section of ['filterBy', 'orderBy', 'require'])

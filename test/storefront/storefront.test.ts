@@ -191,6 +191,28 @@ test("a merchant's rules and synonyms are live with their commit", async () => {
     .toEqual(new Set(['headphones']));
 });
 
+test('an open page follows the database, and is left alone by a change that it does not show', async () => {
+  const ending = new AbortController();
+  const watching = shop.backend.stalePages.watch({ url: shop.server.url, key: ADMIN_KEY, signal: ending.signal });
+  onTestFinished(() => watching.then(ending.abort()));
+  const metric = async (name) => {
+    const reply = await fetch(`${shop.server.url}/metrics`, { headers: { authorization: `Bearer ${ADMIN_KEY}` } });
+    return Number((await reply.text()).match(new RegExp(`^liveshelf_${name} (.*)`, 'm'))[1]);
+  };
+  await expect.poll(() => metric('stale_subscribers')).toBe(1);
+  const page = await open();
+  const name = await page.locator('article h2').first().textContent();
+  await edit('update stock set quantity = quantity + 5 where quantity > 0');
+  await edit("update product_text set name = name || ' II' where name = $1", [name]);
+  await page.getByRole('heading', { name: `${name} II` }).waitFor();
+  expect([page.sent.length, await metric('stale_tags_total')]).toEqual([2, 1]);
+
+  await edit('update stock set quantity = 0 from variant v where v.id = variant_id and product_id = $1', [
+    name.match(/\d+/)[0],
+  ]);
+  await page.getByRole('heading', { name: `${name} II` }).waitFor({ state: 'detached' });
+});
+
 test("the catalog's text stays text", async () => {
   const markup = '<img src=x onerror="throw 1"> __ais-highlight__ &amp; -';
   await edit(

@@ -18,7 +18,7 @@ export function createProject(files, folder = scratch()) {
 }
 
 /** Compiles its TypeScript into `out`, strictly and with declarations. Gives what the compiler complains of. */
-export function compile(folder) {
+export function compile(folder, moreOptions = {}) {
   const compilerOptions = {
     strict: true,
     noUnusedLocals: true,
@@ -30,6 +30,7 @@ export function compile(folder) {
     skipLibCheck: true,
     rewriteRelativeImportExtensions: true,
     outDir: 'out',
+    ...moreOptions,
   };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, include: ['*.ts'] }));
   const { stdout, stderr } = spawnSync(join(PACKAGE, 'node_modules/.bin/tsc'), { cwd: folder, encoding: 'utf8' });

@@ -57,6 +57,16 @@ export function columnOf(numbers: Float64Array): NumberColumn {
   return new NumberColumn(Array.from({ length: Math.ceil(numbers.length / PAGE_SIZE) }, pageAt));
 }
 
+/** The ids whose numbers differ between two versions of a column. */
+export function* changedIn(before: NumberColumn, after: NumberColumn): Generator<number> {
+  for (let page = 0; page < Math.max(before.pages.length, after.pages.length); page++) {
+    const [was, is] = [before.pages[page] ?? BLANK_NUMBERS, after.pages[page] ?? BLANK_NUMBERS];
+    if (was === is) continue;
+    for (let offset = 0; offset < PAGE_SIZE; offset++)
+      if (!Object.is(was[offset], is[offset])) yield page * PAGE_SIZE + offset;
+  }
+}
+
 /** The ids whose number lies in the range, both ends included. */
 export function idsBetween({ pages }: NumberColumn, from: number, to: number): Bitmap {
   const words = createBitset(pages.length * PAGE_SIZE);

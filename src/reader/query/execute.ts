@@ -9,6 +9,7 @@ import { Filter } from './filter/plan.ts';
 import { answerWithin } from './grant/gate.ts';
 import { readLabels } from './head.ts';
 import { Arrangement } from './order/arrangement.ts';
+import { priceMarksOf } from './price/marks.ts';
 import { readRequirements } from './requirements.ts';
 import { effectsOfRules } from './rules/effects.ts';
 import { Run, type RunOptions } from './run.ts';
@@ -69,7 +70,10 @@ function answerQuery(query: Query, run: Run): Answer {
     extra.addTo(answer);
     finishStep(extra.name);
   }
-  if (run.reads) run.reads.candidates = filter.base.ids;
+  if (run.reads) {
+    run.reads.candidates = filter.base.ids;
+    run.reads.priceMarks = priceMarksOf(query, entities, answer, { ids, hasPins: order.pinned.size > 0 });
+  }
   if (run.isTraced)
     answer.telemetry = {
       ms: performance.now() - run.started,

@@ -1,9 +1,18 @@
 // Records what one query has read, so that the watcher of tagged queries can tell which commits may change its answer.
 import type { Bitmap } from '../../common/structures/bitmap.ts';
+import type { PriceTerms } from './price/terms.ts';
 
 export interface CollectionReads {
-  /** The ids of the entities whose bodies are in the answer. `any` where they may have come from a cache. */
+  /** The ids of the entities whose bodies are in the answer's `entities`. `any` if it has labels of them. */
   fetched: number[] | 'any';
+}
+
+/** See price/marks.ts. */
+export interface PriceMarks {
+  readonly terms: PriceTerms;
+  /** The numbers of the books from which the price for sale comes. */
+  readonly books: readonly number[];
+  readonly amounts: readonly number[];
 }
 
 export class Reads {
@@ -11,6 +20,7 @@ export class Reads {
   readonly collections = new Map<string, CollectionReads>();
   /** The entities of the query's own collection that pass its filter, leaving `userFilter` aside. */
   candidates: Bitmap | undefined;
+  priceMarks: PriceMarks | undefined;
 
   use(collection: string): CollectionReads {
     const reads = this.collections.get(collection) ?? { fetched: [] };

@@ -3,9 +3,9 @@
 import type { AttributeIndex } from '../../common/index/attribute-index.ts';
 import { shapeOf } from '../../common/index/price-index.ts';
 import { Bitmap } from '../../common/structures/bitmap.ts';
-import { BLANK_NUMBERS } from '../../common/structures/column.ts';
-import { PAGE_SIZE } from '../../common/structures/pages.ts';
+import { changedIn } from '../../common/structures/column.ts';
 import type { CollectionView, Version } from '../query/version.ts';
+import { MAX_MOVES, movesBetween, type PriceMove } from './price-moves.ts';
 
 /**
  * - `structure`: entities, their locales, the hierarchy, or the rules and synonyms that apply to the collection.
@@ -22,6 +22,8 @@ export class CollectionChanges {
   /** The names of those whose indexes have changed. */
   readonly attributes = new Set<string>();
   readonly references = new Set<string>();
+  /** The amounts that have changed. Undefined if they are too many to list. */
+  moves: readonly PriceMove[] | undefined = [];
 }
 
 export class Changes {
@@ -41,9 +43,11 @@ export class Changes {
 
   add(later: Changes): void {
     for (const key of later.turned) this.turned.add(key);
-    for (const [name, { ids, kinds, attributes, references }] of later.collections) {
+    for (const [name, { ids, kinds, attributes, references, moves }] of later.collections) {
       const own = this.of(name);
       own.ids.orInPlace(ids);
+      own.moves =
+        own.moves && moves && own.moves.length + moves.length <= MAX_MOVES ? [...own.moves, ...moves] : undefined;
       for (const kind of kinds) own.kinds.add(kind);
       for (const attribute of attributes) own.attributes.add(attribute);
       for (const reference of references) own.references.add(reference);
@@ -68,13 +72,15 @@ function addCollection(before: CollectionView, after: CollectionView, changes: C
   const { schema } = after;
   const [was, is] = [before.index, after.index];
   const { kinds } = changes;
-  addChangedIds(before, after, changes.ids);
+  // A changed entity has a new record for some part.
+  for (const [part, column] of after.parts.entries()) changes.ids.addMany([...changedIn(before.parts[part], column)]);
 
   const hasSameKeys = hasSameFields(was.keys, is.keys);
   if (!hasSameKeys || was.locales !== is.locales || was.hierarchy.placements !== is.hierarchy.placements)
     kinds.add('structure');
   if (!hasSameEntries(was.texts, is.texts, Object.is)) kinds.add('texts');
   if (was.prices !== is.prices) kinds.add(shapeOf(was.prices) === shapeOf(is.prices) ? 'amounts' : 'prices');
+  if (kinds.has('amounts')) changes.moves = movesBetween(was.prices, is.prices);
   for (const [at, { name }] of schema.attributes.entries())
     if (!hasSameEntries<AttributeIndex>(was.attributes[at], is.attributes[at], hasSameFields))
       changes.attributes.add(name);
@@ -84,19 +90,6 @@ function addCollection(before: CollectionView, after: CollectionView, changes: C
     if (faceted) kinds.add('facets');
     // A rule may act through a reference that no query names.
     if (schema.rulesFrom) kinds.add('structure');
-  }
-}
-
-/** A changed entity has a new record for some part. */
-function addChangedIds(before: CollectionView, after: CollectionView, ids: Bitmap): void {
-  for (const [part, { pages }] of after.parts.entries()) {
-    const oldPages = before.parts[part].pages;
-    for (let page = 0; page < Math.max(pages.length, oldPages.length); page++) {
-      const [was, is] = [oldPages[page] ?? BLANK_NUMBERS, pages[page] ?? BLANK_NUMBERS];
-      if (was === is) continue;
-      for (let offset = 0; offset < PAGE_SIZE; offset++)
-        if (!Object.is(was[offset], is[offset])) ids.add(page * PAGE_SIZE + offset);
-    }
   }
 }
 

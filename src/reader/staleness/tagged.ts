@@ -7,7 +7,7 @@ import type { Answer, AnswerEntity, AnswerReference } from '../../common/model/a
 import type { QueryCache } from '../query/cache.ts';
 import { execute } from '../query/execute.ts';
 import { answerToJson } from '../query/json.ts';
-import { type CollectionReads, Reads } from '../query/reads.ts';
+import { type CollectionReads, type PriceMarks, Reads } from '../query/reads.ts';
 import type { RunOptions } from '../query/run.ts';
 import type { Version } from '../query/version.ts';
 
@@ -16,13 +16,15 @@ const MAX_CANDIDATE_BYTES = 16 * 1024;
 
 /** What an answer was, and what it came from. It is plain data, so it can go to another thread. */
 export interface Fingerprint {
-  readonly digest: bigint;
+  /** Of the answer's entities, and of all the rest. */
+  readonly digests: readonly [entities: bigint, rest: bigint];
   readonly version: number;
   /** The moment for which prices and rules were valid. */
   readonly now: number;
   readonly collections: ReadonlyMap<string, CollectionReads>;
   /** A serialized bitmap. Undefined stands for all entities. */
   readonly candidates: Uint8Array | undefined;
+  readonly priceMarks: PriceMarks | undefined;
 }
 
 export interface Tagged extends Fingerprint {
@@ -43,7 +45,8 @@ export function executeWithFingerprint(
   const ids = reads.candidates;
   const fits = ids && ids.getSerializationSizeInBytes(true) <= MAX_CANDIDATE_BYTES;
   const fingerprint = {
-    digest: digestOf(answer),
+    digests: [digestOfEntities(answer), digestOf({ ...answer, entities: [] })] as const,
+    priceMarks: reads.priceMarks,
     version: version.number,
     now: options.now,
     collections: reads.collections,
@@ -62,9 +65,12 @@ export function withFixedShuffles(query: Query): Query {
 }
 
 /** Versions are left out. An entity's grows with any change, also one of a field that the page does not show. */
+export function digestOfEntities({ entities }: Answer): bigint {
+  return digestOf({ version: 0, position: null, total: 0, entities: entities.map(withoutVersion) });
+}
+
 function digestOf(answer: Answer): bigint {
-  const entities = answer.entities.map(withoutVersion);
-  return xxh3.xxh64(answerToJson({ ...answer, version: 0, position: null, telemetry: undefined, entities }));
+  return xxh3.xxh64(answerToJson({ ...answer, version: 0, position: null, telemetry: undefined }));
 }
 
 function withoutVersion(entity: AnswerEntity): AnswerEntity {

@@ -5,8 +5,9 @@ import type { Suspicion, WatchedQuery } from './watched-query.ts';
 export const MAX_QUERIES_PER_TAG = 32;
 /** On average. Larger queries lower the number that can be watched. */
 const BYTES_PER_QUERY = 8192;
-/** A query that has likely changed goes before those that have waited for less than this. */
-const HEAD_START_MS = 10_000;
+/** By how much each kind of suspect goes before those that have waited longer. */
+const HEAD_START_MS: Record<Suspicion, number> = { entities: 20_000, likely: 10_000, possible: 0 };
+const SUSPICIONS = Object.keys(HEAD_START_MS) as Suspicion[];
 
 export class WatchList {
   readonly comparisons = new Comparisons();
@@ -14,13 +15,18 @@ export class WatchList {
   readonly all = new Set<WatchedQuery>();
   private readonly byTag = new Map<string, Map<string, WatchedQuery>>();
   /** Each with the time since which it waits, by `performance.now()`. The earliest comes first. */
-  private readonly suspects = { likely: new Map<WatchedQuery, number>(), possible: new Map<WatchedQuery, number>() };
+  private readonly suspects: Record<Suspicion, Map<WatchedQuery, number>> = {
+    entities: new Map(),
+    likely: new Map(),
+    possible: new Map(),
+  };
   private bytes = 0;
 
   constructor(private readonly maxQueries: number) {}
 
+  /** A query counts once for each suspicion. */
   get suspectCount(): number {
-    return this.suspects.likely.size + this.suspects.possible.size;
+    return SUSPICIONS.reduce((sum, suspicion) => sum + this.suspects[suspicion].size, 0);
   }
 
   find(tag: string, key: string): WatchedQuery | undefined {
@@ -64,22 +70,22 @@ export class WatchList {
   }
 
   /** One that waits already keeps its turn. */
-  suspect(watched: WatchedQuery, suspicion: Suspicion): void {
-    if (suspicion === 'none' || this.suspects[suspicion].has(watched)) return;
-    this.suspects[suspicion].set(watched, performance.now());
+  suspect(watched: WatchedQuery, suspicions: readonly Suspicion[]): void {
+    for (const suspicion of suspicions)
+      if (!this.suspects[suspicion].has(watched)) this.suspects[suspicion].set(watched, performance.now());
   }
 
-  clear(watched: WatchedQuery): void {
-    this.suspects.likely.delete(watched);
-    this.suspects.possible.delete(watched);
+  clear(watched: WatchedQuery, suspicions: readonly Suspicion[] = SUSPICIONS): void {
+    for (const suspicion of suspicions) this.suspects[suspicion].delete(watched);
   }
 
-  /** The query to look at next. */
-  nextSuspect(): WatchedQuery | undefined {
-    const [likely] = this.suspects.likely;
-    const [possible] = this.suspects.possible;
-    const isLikelyFirst = likely && (!possible || likely[1] - HEAD_START_MS <= possible[1]);
-    return (isLikelyFirst ? likely : possible)?.[0];
+  /** The query to look at next, and why. */
+  nextSuspect(): { watched: WatchedQuery; suspicion: Suspicion } | undefined {
+    const firsts = SUSPICIONS.flatMap((suspicion) => {
+      const [first] = this.suspects[suspicion];
+      return first ? { watched: first[0], suspicion, dueAt: first[1] - HEAD_START_MS[suspicion] } : [];
+    });
+    return firsts.sort((a, b) => a.dueAt - b.dueAt)[0];
   }
 
   /** Those that have waited since before a time. */

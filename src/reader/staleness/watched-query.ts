@@ -1,15 +1,22 @@
 import type { Grant } from '../../common/language/grant.ts';
 import type { Query } from '../../common/language/tree.ts';
 import { Bitmap } from '../../common/structures/bitmap.ts';
+import type { PriceMarks } from '../query/reads.ts';
+import type { Version } from '../query/version.ts';
 import type { Changes, CollectionChanges } from './changes.ts';
 import { Mentions } from './mentions.ts';
+import { touchesMark } from './price-moves.ts';
 import type { Fingerprint, Tagged } from './tagged.ts';
 
 /** The objects, sets and bitmaps of one query, beside their contents. */
-const OVERHEAD_BYTES = 1500;
+const OVERHEAD_BYTES = 2500;
 
-/** `likely` if an entity has changed that the answer shows or counts. */
-export type Suspicion = 'none' | 'possible' | 'likely';
+/**
+ * - `entities`: an entity that the answer shows has changed. A look at that needs no facets or menus, and is quick.
+ * - `likely`: one that it counts, sorts or has as a label has changed.
+ * - `possible`: something else that it reads has changed.
+ */
+export type Suspicion = 'entities' | 'likely' | 'possible';
 
 /** The same for the same query under the same grant. */
 export function keyOf({ query, grant }: Tagged): string {
@@ -21,20 +28,21 @@ export class WatchedQuery {
   readonly tag: string;
   readonly key: string;
   readonly grant: Grant | undefined;
-  readonly digest: bigint;
+  readonly digests: Fingerprint['digests'];
   readonly mentions: Mentions;
   /** As estimated when it was first answered. */
   readonly bytes: number;
   private readonly text: string;
   private fetched: ReadonlyMap<string, Bitmap | 'any'> = new Map();
   private candidates: Bitmap | undefined;
+  private priceMarks: PriceMarks | undefined;
 
   constructor(tagged: Tagged, key: string) {
     this.tag = tagged.tag;
     this.key = key;
     this.text = tagged.query;
     this.grant = tagged.grant;
-    this.digest = tagged.digest;
+    this.digests = tagged.digests;
     this.mentions = new Mentions(this.query, this.grant);
     this.renew(tagged);
     const ids = [...this.fetched.values()].reduce((sum, each) => sum + (each === 'any' ? 0 : each.size), 0);
@@ -45,33 +53,48 @@ export class WatchedQuery {
     return JSON.parse(this.text);
   }
 
+  hasSameAnswerAs({ digests }: Fingerprint): boolean {
+    return digests[0] === this.digests[0] && digests[1] === this.digests[1];
+  }
+
   /** The same answer may come from other entities in a later version. */
-  renew({ collections, candidates }: Fingerprint): void {
+  renew({ collections, candidates, priceMarks }: Fingerprint): void {
     const entries = [...collections].map(([name, { fetched }]): [string, Bitmap | 'any'] => [
       name,
       fetched === 'any' ? fetched : new Bitmap(fetched),
     ]);
     this.fetched = new Map(entries);
+    this.priceMarks = this.mentions.reachesBeyondCandidates ? undefined : priceMarks;
     const isUseful = candidates && !this.mentions.reachesBeyondCandidates;
     this.candidates = isUseful ? Bitmap.deserialize(candidates, true) : undefined;
   }
 
-  /** Unless `knowsTurns`, any change of a compared attribute counts as a turn of the comparison. */
-  suspicionAfter(changes: Changes, knowsTurns: boolean): Suspicion {
+  /**
+   * The changes have led to the version. Give none if they began before this query was watched: it may then have been
+   * answered from a state in their middle, of which turned comparisons and moved prices say nothing.
+   */
+  suspicionsAfter(changes: Changes, version: Version | undefined): Suspicion[] {
     const { mentions } = this;
+    const found: Suspicion[] = [];
     let isSuspect = mentions.comparisons.some(({ key, collection, attribute }) =>
-      knowsTurns ? changes.turned.has(key) : changes.collections.get(collection)?.attributes.has(attribute),
+      version ? changes.turned.has(key) : changes.collections.get(collection)?.attributes.has(attribute),
     );
     for (const [name, changed] of changes.collections) {
       const fetched = this.fetched.get(name);
       if (fetched === undefined) continue;
-      if (fetched === 'any' ? !changed.ids.isEmpty : fetched.intersects(changed.ids)) return 'likely';
+      if (fetched === 'any' && !changed.ids.isEmpty) found.push('likely');
+      if (fetched !== 'any' && fetched.intersects(changed.ids)) found.push('entities');
       isSuspect ||= this.usesAnywhere(changed);
     }
     const own = changes.collections.get(mentions.collection);
-    if (!own || !(isSuspect || this.usesAmongCandidates(own))) return isSuspect ? 'possible' : 'none';
-    const touchesCandidates = this.candidates?.intersects(own.ids) ?? !own.ids.isEmpty;
-    return touchesCandidates ? 'likely' : isSuspect ? 'possible' : 'none';
+    if (own && (isSuspect || this.usesAmongCandidates(own, version)) && this.hasCandidateIn(own.ids))
+      found.push('likely');
+    else if (isSuspect) found.push('possible');
+    return found;
+  }
+
+  private hasCandidateIn(ids: Bitmap): boolean {
+    return this.candidates?.intersects(ids) ?? !ids.isEmpty;
   }
 
   private usesAnywhere({ ids, kinds, attributes, references }: CollectionChanges): boolean {
@@ -90,9 +113,16 @@ export class WatchedQuery {
     );
   }
 
-  private usesAmongCandidates({ kinds, attributes }: CollectionChanges): boolean {
-    const { amounts, amongCandidates } = this.mentions;
-    return (kinds.has('amounts') && amounts !== 'none') || overlap(attributes, amongCandidates);
+  private usesAmongCandidates({ kinds, attributes, moves }: CollectionChanges, version: Version | undefined): boolean {
+    const { candidates, priceMarks: marks, mentions } = this;
+    if (overlap(attributes, mentions.amongCandidates)) return true;
+    if (!kinds.has('amounts') || mentions.amounts === 'none') return false;
+    if (!marks || !moves || !version) return true;
+    const own = moves.filter(
+      ({ id, book, amount }) =>
+        amount === marks.terms.amount && marks.books.includes(book) && (candidates?.has(id) ?? true),
+    );
+    return touchesMark(marks, own, version, mentions.collection);
   }
 }
 

@@ -6,12 +6,14 @@
 import { LiveshelfError } from '../../common/model/errors.ts';
 import type { Stale } from '../../common/model/stale.ts';
 import type { Reading } from '../answer.ts';
+import { execute } from '../query/execute.ts';
+import { ADDITION_NAMES } from '../query/extras/extras.ts';
 import type { Version } from '../query/version.ts';
 import { Changes, changesBetween } from './changes.ts';
 import { addExpiries } from './expiry.ts';
-import { executeWithFingerprint, type Tagged } from './tagged.ts';
+import { digestOfEntities, executeWithFingerprint, type Tagged } from './tagged.ts';
 import { WatchList } from './watch-list.ts';
-import { keyOf, WatchedQuery } from './watched-query.ts';
+import { keyOf, type Suspicion, WatchedQuery } from './watched-query.ts';
 
 /** A suspect that has had no turn by then is announced with no look at it. */
 export const MAX_DELAY_MS = 30_000;
@@ -57,10 +59,10 @@ export class Watcher {
     const end = performance.now() + maxMs;
     this.advance(reading.version, now);
     for (const tagged of answers) this.admit(tagged);
-    if (maxMs === Infinity || performance.now() >= this.nextSuspectingAt) this.findSuspects();
+    if (maxMs === Infinity || performance.now() >= this.nextSuspectingAt) this.findSuspects(reading.version);
     for (const overdue of this.list.suspectsSince(performance.now() - MAX_DELAY_MS)) this.drop(overdue);
     for (let suspect = this.list.nextSuspect(); suspect; suspect = this.list.nextSuspect()) {
-      this.check(suspect, reading, now);
+      this.check(suspect.watched, suspect.suspicion, reading, now);
       if (performance.now() >= end) break;
     }
     const tags = [...this.staleTags];
@@ -73,7 +75,7 @@ export class Watcher {
     this.last = { version, now };
     if (!last || last.version.collections[0]?.store !== version.collections[0]?.store) {
       // After a reindex, ids and schemas are new, and no two parts can be compared.
-      for (const watched of this.list.all) this.list.suspect(watched, 'possible');
+      for (const watched of this.list.all) this.list.suspect(watched, ['possible']);
       this.history = [];
       this.historyStart = { version: version.number, now };
       this.gathered = new Changes();
@@ -94,7 +96,7 @@ export class Watcher {
   private admit(tagged: Tagged): void {
     const key = keyOf(tagged);
     const known = this.list.find(tagged.tag, key);
-    if (known?.digest === tagged.digest) {
+    if (known?.hasSameAnswerAs(tagged)) {
       this.list.refresh(known);
       return;
     }
@@ -105,7 +107,7 @@ export class Watcher {
     const dropped = this.list.add(watched);
     for (const { tag } of dropped) this.staleTags.add(tag);
     if (!dropped.includes(watched))
-      this.list.suspect(watched, missed ? watched.suspicionAfter(missed, false) : 'possible');
+      this.list.suspect(watched, missed ? watched.suspicionsAfter(missed, undefined) : ['possible']);
   }
 
   /** Undefined if they are not known. */
@@ -116,21 +118,29 @@ export class Watcher {
     return missed;
   }
 
-  private findSuspects(): void {
+  private findSuspects(version: Version): void {
     const { gathered } = this;
     if (gathered.isEmpty) return;
     const started = performance.now();
     this.gathered = new Changes();
-    for (const watched of this.list.all) this.list.suspect(watched, watched.suspicionAfter(gathered, true));
+    for (const watched of this.list.all) this.list.suspect(watched, watched.suspicionsAfter(gathered, version));
     this.nextSuspectingAt = started + (performance.now() - started) / SHARE_FOR_SUSPECTING;
   }
 
-  private check(watched: WatchedQuery, { version, cache }: Reading, now: number): void {
-    this.list.clear(watched);
+  private check(watched: WatchedQuery, suspicion: Suspicion, { version, cache }: Reading, now: number): void {
+    const { query, grant } = watched;
+    const options = { now, grant, labelForm: 'json' } as const;
     try {
-      const options = { now, grant: watched.grant, labelForm: 'json' } as const;
-      const { fingerprint } = executeWithFingerprint(watched.query, version, cache, options);
-      if (fingerprint.digest === watched.digest) watched.renew(fingerprint);
+      if (suspicion === 'entities') {
+        this.list.clear(watched, [suspicion]);
+        const require = query.require.filter(({ name }) => !ADDITION_NAMES.includes(name));
+        const answer = execute({ ...query, require }, version, cache, options);
+        if (digestOfEntities(answer) !== watched.digests[0]) this.drop(watched);
+        return;
+      }
+      this.list.clear(watched);
+      const { fingerprint } = executeWithFingerprint(query, version, cache, options);
+      if (watched.hasSameAnswerAs(fingerprint)) watched.renew(fingerprint);
       else this.drop(watched);
     } catch (error) {
       // The query may name a field that a reindex has removed.

@@ -12,7 +12,8 @@ interface ChangeMessage {
   readonly mutations: readonly { readonly name: string; readonly args: readonly Value[] }[];
   readonly mustExist: boolean;
   readonly mustNotExist: boolean;
-  readonly expectedVersion: object | null;
+  /** If it was not sent, the prototype has a zero. */
+  readonly expectedVersion: object;
 }
 
 export function encodeStatus(status: Status): Uint8Array {
@@ -38,6 +39,6 @@ function changeToJson(change: ChangeMessage): object {
     ...{ collection, remove, mustExist, mustNotExist },
     key: fromValue(key) ?? undefined,
     mutations: change.mutations.map(({ name, args }) => ({ [name]: args.map((each) => fromValue(each, true)) })),
-    expectedVersion: expectedVersion === null ? undefined : Number(String(expectedVersion)),
+    expectedVersion: Object.hasOwn(change, 'expectedVersion') ? Number(String(expectedVersion)) : undefined,
   };
 }

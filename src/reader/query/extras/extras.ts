@@ -11,7 +11,9 @@ import { MENUS } from './menus.ts';
 
 const EXTRAS = { ...HISTOGRAMS, ...MENUS, ...MEASURES, ...SUGGESTIONS };
 
-export const EXTRA_NAMES: readonly string[] = [...Object.keys(EXTRAS), ...SUMMARY_NAMES, ...FACET_RULE_NAMES];
+/** These add a part to the answer, and change nothing in its entities. */
+export const ADDITION_NAMES: readonly string[] = [...Object.keys(EXTRAS), ...SUMMARY_NAMES];
+export const EXTRA_NAMES: readonly string[] = [...ADDITION_NAMES, ...FACET_RULE_NAMES];
 
 export function readExtras(constraints: readonly Constraint[], filter: Filter): Extra[] {
   checkFacetRules(filter.entities);

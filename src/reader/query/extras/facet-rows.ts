@@ -35,6 +35,7 @@ function readLabel(name: string, { owner }: Edges, target: Target): (key: JsonKe
   const args = new Arguments({ name: 'compact', args: [{ name: 'attributeContent', args: [name] }] });
   const entities = owner.related(target, args);
   const fetch = readEntityFetch(args, entities);
+  entities.run.reads?.fetchAny(entities.schema.name);
   // The attributes have only this one. A lookup by its name could find "constructor" on the prototype.
   const labelAt = columnReader(name, entities, args) ?? ((id: number) => Object.values(fetch(id).attributes ?? {})[0]);
   return (key) => {

@@ -1,0 +1,78 @@
+// What a category page costs through GraphQL and gRPC, beside JSON.
+import { encode, SERVICE } from '../src/reader/protobuf/messages.ts';
+import { CATEGORY_PAGE, variablesOf } from './graphql-page.ts';
+import { GrpcConnection } from './grpc-load.ts';
+import { Connection } from './load.ts';
+import { short, table, verdict } from './markdown.ts';
+import type { Effort } from './page-times.ts';
+import type { ServerProcess } from './server-process.ts';
+import { storefront } from './storefront.ts';
+import { median, percentile } from './timing.ts';
+
+const MAX_COST_RATIO = 1.5;
+const QUERIES_PER_TURN = 25;
+
+interface Way {
+  readonly name: string;
+  readonly hasTarget?: true;
+  /** Makes the request for a page. Gives what sends it, and resolves at the answer's last byte with its size. */
+  prepare(page: string): () => Promise<number>;
+}
+
+export async function compareApis(server: ServerProcess, grpcPort: number, effort: Effort): Promise<string> {
+  const [http, grpc] = [new Connection(server.http.port), new GrpcConnection(grpcPort, `/${SERVICE}/Query`)];
+  const post = (path: string, request: object) => {
+    const body = JSON.stringify(request);
+    return () => http.post(path, body);
+  };
+  let documents = 0;
+  const ways: Way[] = [
+    { name: 'JSON', prepare: (query) => post('/v1/query', { query }) },
+    {
+      name: 'GraphQL',
+      hasTarget: true,
+      prepare: (page) => post('/graphql', { query: CATEGORY_PAGE, variables: variablesOf(page) }),
+    },
+    {
+      name: 'gRPC',
+      hasTarget: true,
+      prepare(text) {
+        const message = encode('QueryRequest', { text });
+        return () => grpc.call(message);
+      },
+    },
+    {
+      name: 'GraphQL, with a new document each time',
+      prepare: (page) => post('/graphql', { query: `${CATEGORY_PAGE} # ${documents++}`, variables: variablesOf(page) }),
+    },
+    { name: 'JSON, with a tag', prepare: (query) => post('/v1/query', { query, tag: '/page' }) },
+  ];
+
+  // All ask for the same pages. Whichever goes first fills the caches for the others, so they go first in turn.
+  const { categoryPage } = storefront(6);
+  const sides = ways.map((way) => ({ ...way, times: [] as number[], bytes: 0 }));
+  const turns = Math.ceil(effort.queries / QUERIES_PER_TURN);
+  for (let turn = -turns; turn < turns; turn++) {
+    const pages = Array.from({ length: Math.min(QUERIES_PER_TURN, effort.queries) }, categoryPage);
+    const first = (turn + turns) % sides.length;
+    for (const side of [...sides.slice(first), ...sides.slice(0, first)]) {
+      for (const send of pages.map(side.prepare)) {
+        const started = performance.now();
+        const bytes = await send();
+        // The first half only warms the server.
+        if (turn < 0) continue;
+        side.times.push(performance.now() - started);
+        side.bytes += bytes;
+      }
+    }
+  }
+  http.socket.destroy();
+  grpc.socket.destroy();
+
+  const rows = sides.map(({ name, hasTarget, times, bytes }) => {
+    const ratio = median(times) / median(sides[0].times);
+    const figures = [median(times), percentile(times, 0.99), bytes / times.length / 1000, ratio].map(short);
+    return [name, ...figures, hasTarget ? `at most ${MAX_COST_RATIO}: ${verdict(ratio <= MAX_COST_RATIO)}` : ''];
+  });
+  return table(['`categoryPage` through', 'Median, ms', '99th percentile, ms', 'Answer, kB', 'Over JSON', ''], rows);
+}
