@@ -1,7 +1,7 @@
 // What watching tagged pages costs the other queries, and how soon a change is announced.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../connectors/postgres/database.ts';
-import { Client } from '../src/client/client.ts';
+import { Client, type Stale } from '../src/client/client.ts';
 import type { Answer } from '../src/common/model/answer.ts';
 import { dice } from './dice.ts';
 import { Connection } from './load.ts';
@@ -36,12 +36,16 @@ class PageCache {
   /** Resolves when it is subscribed. */
   subscribe(): Promise<void> {
     const client = new Client({ url: `http://127.0.0.1:${this.server.http.port}` });
-    return new Promise((resolve, reject) => {
-      client
-        .watchStale(({ all, tags }) => (all ? resolve() : this.onStale(tags.map(Number))), {
-          signal: this.ending.signal,
-        })
-        .catch(reject);
+    return new Promise((resolve) => {
+      let isSubscribed = false;
+      const onStale = ({ all, tags }: Stale) => {
+        // Nothing handles this error, so it ends the benchmark.
+        if (all && isSubscribed) throw new Error('All pages were announced at once. The watcher has lost them.');
+        isSubscribed = true;
+        resolve();
+        this.onStale(tags.map(Number));
+      };
+      void client.watchStale(onStale, this.ending);
     });
   }
 

@@ -1,5 +1,5 @@
 import { execFile, execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -17,12 +17,12 @@ import { WriterApi } from '../src/writer/api.ts';
 import { startServer } from './cli/program.ts';
 import { loadFixture } from './platforms/fixtures.ts';
 import { compile, createProject } from './support/compile.ts';
+import { blocksIn, read } from './support/docs.ts';
 import { scratch } from './support/folders.ts';
 import { createDatabase, uniqueName } from './support/postgres.ts';
 import { startShelf } from './support/shelf.ts';
 import { createShop } from './sync/demo-shop.ts';
 
-const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
 const reference = read('docs/queries.md');
 const pages = reference + read('docs/search.md') + read('docs/merchandising.md');
 const examples = [...pages.matchAll(/```evitaql\n(.*?)```\n+```json\n(.*?)```/gs)].map(([, query, answer]) => ({
@@ -54,9 +54,6 @@ test('the query reference has an answer for each example, every limit, and every
   expect(limits.match(/\d+(?= \|$)/gm).map(Number)).toEqual(Object.values(LIMITS));
   expect(UNSUPPORTED_KEYWORDS.filter((keyword) => !reference.includes(`\`${keyword}\``))).toEqual([]);
 });
-
-const blocksIn = (page, language) =>
-  [...read(page).matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
 
 /** Follows a database with a mapping of the docs, which must also compile. */
 async function follow(source, code) {
@@ -191,7 +188,7 @@ test('the examples of the client and of curl run', async () => {
   const server = await prepareServer(listening).listen(new WriterApi(shelf, console));
   onTestFinished(() => server.close());
   const [code, curl] = ['ts', 'sh'].map((language) =>
-    blocksIn('docs/client.md', language)[0].replace('http://127.0.0.1:7070', server.url),
+    blocksIn('docs/client.md', language).at(-1).replace('http://127.0.0.1:7070', server.url),
   );
   const folder = createProject({ 'backend.ts': code, 'demo-shop.ts': read('mappings/demo-shop.ts') });
   expect(compile(folder)).toBe('');

@@ -5,14 +5,14 @@ import { startServer } from '../cli/program.ts';
 import { scratch } from '../support/folders.ts';
 import { createShop } from '../sync/demo-shop.ts';
 
-export function useDemoServer(products) {
+export function useDemoServer(products, flags = []) {
   const cleanUps = [];
   const cleanUp = (work) => cleanUps.unshift(work);
   const demo = { cleanUp };
   beforeAll(async () => {
     demo.database = await createShop(products, { cleanUp });
     const source = ['--mapping', VARIANTS_MAPPING, '--database-url', demo.database.url, '--name', demo.database.name];
-    Object.assign(demo, await startServer(['run', ...source, '--data-dir', scratch(cleanUp)], { cleanUp }));
+    Object.assign(demo, await startServer(['run', ...source, ...flags, '--data-dir', scratch(cleanUp)], { cleanUp }));
     await demo.ready();
   });
   afterAll(async () => {

@@ -6,10 +6,11 @@ import { scratch } from './folders.ts';
 
 const PACKAGE = fileURLToPath(new URL('../..', import.meta.url));
 
-/** A user's project, with these files and the built package. */
+/** A user's project, with these files and the built packages. */
 export function createProject(files, folder = scratch()) {
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(PACKAGE, join(folder, 'node_modules/liveshelf'));
+  symlinkSync(join(PACKAGE, 'packages/client'), join(folder, 'node_modules/liveshelf-client'));
   for (const [name, text] of Object.entries({ 'package.json': '{"type": "module"}', ...files })) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), text);

@@ -97,7 +97,7 @@ function groupType(types: Types, reference: ReferenceOwner) {
     group: schema.group !== null && { type: types.keyOf(schema.group.key), description: 'Null for the ungrouped.' },
     groupEntity: group && { type: entityType(types, group) },
     count: COUNT,
-    values: { type: required(listOf(facet)) },
+    values: { type: required(listOf(facet)), hasFacets: true },
     more: { type: GraphQLInt, description: 'How many `limit` left out.' },
   }));
 }

@@ -10,6 +10,8 @@ export interface Output {
   readonly args?: Inputs;
   /** The answer has room for several with different arguments, each under its `id`. */
   readonly isRepeatable?: boolean;
+  /** Its value is a list of facets. */
+  readonly hasFacets?: boolean;
   /** What the query has to require for it. */
   ask?(field: Asked): readonly Call[];
   /** Without it, the value is the property with the field's name. */

@@ -94,7 +94,8 @@ export class Operation {
       const inner = nodes.flatMap(({ selectionSet }) => selectionSet ?? []);
       const children =
         inner.length > 0 ? this.fieldsOf(getNamedType(field.type) as GraphQLObjectType, inner) : undefined;
-      return { key, prefix, name, id, args, output: field.extensions.output as Output, children };
+      // The schema's own string is quicker to compare than one that was cut from the document.
+      return { key, prefix, name: field.name, id, args, output: field.extensions.output as Output, children };
     });
   }
 

@@ -3,6 +3,7 @@
 import { getNamedType } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { limitExceeded } from '../../common/language/limits.ts';
+import type { AnswerFacet, Impact } from '../../common/model/answer.ts';
 import { EncodedLabel } from '../query/fetch/labels.ts';
 import { Fragment, JsonWriter } from '../query/json-writer.ts';
 import { GRAPHQL_LIMITS } from './limits.ts';
@@ -35,7 +36,7 @@ export function writeField(source: object, field: Selected): void {
   else if (typeof value === 'boolean') json.fragment(value ? TRUE : FALSE);
   else if (!field.children) writeScalar(value);
   else if (value instanceof EncodedLabel) writeLabel(value, field);
-  else if (Array.isArray(value)) writeList(value, field.children);
+  else if (Array.isArray(value)) writeList(value, field.children, field.output.hasFacets ? writeFacet : writeObject);
   else writeObject(value, field.children);
 }
 
@@ -44,11 +45,15 @@ function writeScalar(value: unknown): void {
   if (typeof value !== 'number') checkSize();
 }
 
-function writeList(items: readonly object[], fields: readonly Selected[]): void {
+function writeList<T>(
+  items: readonly T[],
+  fields: readonly Selected[],
+  writeItem: (item: T, fields: readonly Selected[]) => void,
+): void {
   json.byte(OPEN_LIST);
   for (let at = 0; at < items.length; at++) {
     if (at > 0) json.byte(COMMA);
-    writeObject(items[at], fields);
+    writeItem(items[at], fields);
     checkSize();
   }
   json.byte(CLOSE_LIST);
@@ -58,6 +63,51 @@ function writeObject(source: object, fields: readonly Selected[]): void {
   json.byte(OPEN_OBJECT);
   for (let at = 0; at < fields.length; at++) writeField(source, fields[at]);
   json.byte(CLOSE_OBJECT);
+}
+
+/** The same as `writeObject`. Facets are most of a page, and reading each property by its own code is much faster. */
+function writeFacet(facet: AnswerFacet, fields: readonly Selected[]): void {
+  json.byte(OPEN_OBJECT);
+  for (let at = 0; at < fields.length; at++) {
+    const field = fields[at];
+    const { name } = field;
+    if (name === 'count') writeCount(field, facet.count);
+    else if (name === 'requested') writeFlag(field, facet.requested);
+    else if (name === 'impact' && facet.impact) writeImpact(field, facet.impact);
+    else if (name === 'key' && typeof facet.key === 'number') {
+      json.fragment(field.prefix);
+      json.value(facet.key);
+    } else if (name === 'entity' && facet.entity instanceof EncodedLabel) {
+      json.fragment(field.prefix);
+      writeLabel(facet.entity, field);
+    } else writeField(facet, field);
+  }
+  json.byte(CLOSE_OBJECT);
+}
+
+function writeImpact({ prefix, children = [] }: Selected, impact: Impact): void {
+  json.fragment(prefix);
+  json.byte(OPEN_OBJECT);
+  for (let at = 0; at < children.length; at++) {
+    const field = children[at];
+    const { name } = field;
+    if (name === 'refinedCount') writeCount(field, impact.refinedCount);
+    else if (name === 'matchCount') writeCount(field, impact.matchCount);
+    else if (name === 'difference') writeCount(field, impact.difference);
+    else if (name === 'hasSense') writeFlag(field, impact.hasSense);
+    else writeField(impact, field);
+  }
+  json.byte(CLOSE_OBJECT);
+}
+
+function writeCount({ prefix }: Selected, count: number): void {
+  json.fragment(prefix);
+  json.integer(count);
+}
+
+function writeFlag({ prefix }: Selected, isSet: boolean): void {
+  json.fragment(prefix);
+  json.fragment(isSet ? TRUE : FALSE);
 }
 
 function writeLabel(label: EncodedLabel, field: Selected): void {

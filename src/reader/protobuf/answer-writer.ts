@@ -5,6 +5,7 @@ import type {
   AnswerEntity,
   AnswerFacet,
   AnswerFacetGroup,
+  FacetRow,
   Histogram,
   MenuNode,
 } from '../../common/model/answer.ts';
@@ -18,7 +19,8 @@ import { keyToValue, mapValues, toValue } from './values.ts';
 import type { WireWriter } from './wire-writer.ts';
 
 const ANSWER = numbersOf('Answer', 'facets', 'menus');
-const GROUP = numbersOf('FacetGroup', 'values', 'groupEntity');
+const GROUP = numbersOf('FacetGroup', 'reference', 'group', 'count', 'values', 'more', 'groupEntity', 'label', 'rows');
+const ROW = numbersOf('FacetRow', 'key', 'label', 'count', 'requested');
 const FACET = numbersOf('Facet', 'key', 'count', 'requested', 'impact', 'entity');
 const IMPACT = numbersOf('Impact', 'matchCount', 'difference', 'hasSense', 'refinedCount');
 const MENU = numbersOf('Menu', 'nodes');
@@ -67,25 +69,25 @@ export class AnswerWriter {
   private writeGroup(given: AnswerFacetGroup, { target, group: groupTarget }: ReferenceSchema): void {
     const { wire } = this;
     const { reference, group, count, more, label } = given;
-    const rows = given.rows?.map(([key, label, count, requested]) => ({
-      ...{ count, requested },
-      key: keyToValue(key, target.key),
-      label: toValue(label),
-    }));
     const start = wire.begin(ANSWER.facets);
-    const key = group === null || !groupTarget ? undefined : keyToValue(group, groupTarget.key);
-    wire.raw(
-      encode('FacetGroup', {
-        reference,
-        group: key,
-        count,
-        more,
-        rows,
-        label: label === undefined ? undefined : toValue(label),
-      }),
-    );
+    wire.text(GROUP.reference, reference);
+    if (group !== null && groupTarget) this.writeKey(GROUP.group, group, groupTarget.key);
+    wire.uint32(GROUP.count, count);
+    if (more !== undefined) wire.uint32(GROUP.more, more);
+    if (label !== undefined) wire.bytes(GROUP.label, encode('Value', toValue(label)));
+    for (const row of given.rows ?? []) this.writeRow(row, target.key);
     for (const facet of given.values) this.writeFacet(facet, target.key);
     if (given.groupEntity) this.writeLabel(GROUP.groupEntity, given.groupEntity);
+    wire.end(start);
+  }
+
+  private writeRow([key, label, count, requested]: FacetRow, keyType: KeyType): void {
+    const { wire } = this;
+    const start = wire.begin(GROUP.rows);
+    this.writeKey(ROW.key, key, keyType);
+    wire.bytes(ROW.label, encode('Value', toValue(label)));
+    wire.uint32(ROW.count, count);
+    wire.flag(ROW.requested, requested);
     wire.end(start);
   }
 
@@ -144,6 +146,10 @@ function histogramMessage({ min, max, count, buckets }: Histogram, type: ScalarT
     min: toValue(min, type),
     max: toValue(max, type),
     count,
-    buckets: buckets.map((bucket) => ({ ...bucket, threshold: toValue(bucket.threshold, type) })),
+    buckets: buckets.map(({ threshold, count, requested }) => ({
+      threshold: toValue(threshold, type),
+      count,
+      requested,
+    })),
   };
 }

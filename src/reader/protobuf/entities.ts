@@ -13,23 +13,31 @@ export function named<T extends { readonly name: string }>(fields: readonly T[],
   return fields.find((field) => field.name === name) as T;
 }
 
+/** Every field is named, as spreading objects of many shapes took longer than encoding them. */
 export function entityMessage(entity: AnswerEntity, version: Version): object {
   const schema = schemaOf(version, entity.type);
+  const { attributes, associatedData } = fieldsMessage(entity, schema.attributes);
   return {
-    ...entity,
+    type: entity.type,
     key: keyToValue(entity.key, schema.key),
-    ...fieldsMessage(entity, schema.attributes),
-    localized: mapValues(entity.localized, (fields) => fieldsMessage(fields, schema.attributes)),
+    version: entity.version,
+    attributes,
+    associatedData,
     priceForSale: entity.priceForSale && priceMessage(entity.priceForSale),
     accompanyingPrices: mapValues(entity.accompanyingPrices, priceMessage),
     prices: entity.prices?.map(priceMessage),
     references: mapValues(entity.references, (list, name) => ({
       references: list.map((each) => referenceMessage(each, named(schema.references, name), version)),
     })),
+    referenceCounts: entity.referenceCounts,
     parents: entity.parents?.map((parent) => entityMessage(parent, version)),
+    locales: entity.locales,
+    localized: mapValues(entity.localized, (fields) => fieldsMessage(fields, schema.attributes)),
     highlights: mapValues(entity.highlights, (spans) => ({ spans })),
+    distance: entity.distance,
+    pinned: entity.pinned,
     rankingJson: entity.ranking && JSON.stringify(entity.ranking),
-  };
+  } satisfies Record<Exclude<keyof AnswerEntity, 'ranking'> | 'rankingJson', unknown>;
 }
 
 function fieldsMessage({ attributes, associatedData }: AnswerFields, schemas: readonly AttributeSchema[]) {
@@ -39,13 +47,19 @@ function fieldsMessage({ attributes, associatedData }: AnswerFields, schemas: re
   };
 }
 
-function priceMessage({ priceId, priceList, currency, innerRecordId, withTax, withoutTax, ...rest }: AnswerPrice) {
-  const [validFrom, validTo] = (rest.validity ?? []) as readonly (string | null)[];
+function priceMessage(price: AnswerPrice) {
+  const { priceId, priceList, currency, innerRecordId, withTax, withoutTax } = price;
+  const validity = price.validity as readonly (string | null)[] | undefined;
   return {
     priceId: priceId === undefined ? undefined : toValue(priceId),
+    priceList,
+    currency,
     innerRecordId: innerRecordId === undefined ? undefined : toValue(innerRecordId),
-    ...{ priceList, currency, withTax, withoutTax, validFrom, validTo },
-    sellable: rest.sellable !== false,
+    withTax,
+    withoutTax,
+    validFrom: validity?.[0],
+    validTo: validity?.[1],
+    sellable: price.sellable !== false,
   };
 }
 

@@ -1,5 +1,6 @@
 // Between the message `Value` and values in JSON, where a decimal and a large integer are strings.
 import { numberLiteral } from '../../common/language/literal.ts';
+import { setField } from '../../common/model/answer.ts';
 import { LiveshelfError } from '../../common/model/errors.ts';
 import type { JsonKey } from '../../common/model/key.ts';
 import type { KeyType, ScalarType } from '../../common/model/schema.ts';
@@ -57,5 +58,8 @@ export function fromValue(value: Value | null | undefined, mayBeObject = false):
 
 /** It keeps a field named `__proto__`. */
 export function mapValues<T, R>(fields: Readonly<Record<string, T>> | undefined, map: (value: T, name: string) => R) {
-  return fields && Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, map(value, name)]));
+  if (!fields) return undefined;
+  const mapped: Record<string, R> = {};
+  for (const name of Object.keys(fields)) setField(mapped, name, map(fields[name], name));
+  return mapped;
 }

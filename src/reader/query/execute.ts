@@ -23,6 +23,27 @@ export function execute(query: Query, version: Version, cache: QueryCache, optio
   return options.grant ? answerWithin(options.grant, query, run, answerQuery) : answerQuery(query, run);
 }
 
+/**
+ * The entities with these ids, as the query would show them, with no filtering and no sorting. So it is not for a query
+ * whose entities have highlights or distances, which come from the filter.
+ */
+export function fetchAgain(
+  query: Query,
+  ids: readonly number[],
+  version: Version,
+  cache: QueryCache,
+  options: RunOptions,
+) {
+  const fetchIds = ({ collection, filterBy, require }: Query, run: Run): Answer => {
+    const required = readRequirements(require, run.priceTerms);
+    const entities = new EntityScope(run, run.collection(collection), filterBy, required.surroundings);
+    const fetch = readEntityFetch(required.entityFetch, entities);
+    return { version: 0, position: null, total: 0, entities: ids.filter((id) => entities.all.has(id)).map(fetch) };
+  };
+  const run = new Run(version, cache, options);
+  return (options.grant ? answerWithin(options.grant, query, run, fetchIds) : fetchIds(query, run)).entities;
+}
+
 function answerQuery(query: Query, run: Run): Answer {
   const { version } = run;
   const labels = readLabels(query);
@@ -71,6 +92,7 @@ function answerQuery(query: Query, run: Run): Answer {
     finishStep(extra.name);
   }
   if (run.reads) {
+    run.reads.shown = ids;
     run.reads.candidates = filter.base.ids;
     run.reads.priceMarks = priceMarksOf(query, entities, answer, { ids, hasPins: order.pinned.size > 0 });
   }

@@ -12,7 +12,8 @@ export interface PriceMarks {
   readonly terms: PriceTerms;
   /** The numbers of the books from which the price for sale comes. */
   readonly books: readonly number[];
-  readonly amounts: readonly number[];
+  /** Ascending. */
+  readonly amounts: Float64Array;
 }
 
 export class Reads {
@@ -21,6 +22,8 @@ export class Reads {
   /** The entities of the query's own collection that pass its filter, leaving `userFilter` aside. */
   candidates: Bitmap | undefined;
   priceMarks: PriceMarks | undefined;
+  /** The ids of the answer's `entities`, in order. */
+  shown: readonly number[] = [];
 
   use(collection: string): CollectionReads {
     const reads = this.collections.get(collection) ?? { fetched: [] };

@@ -1,6 +1,7 @@
 // The amounts that have changed between two price indexes with the same rows, and whether they touch a page's marks.
 import type { PriceIndex } from '../../common/index/price-index.ts';
 import type { PricePage } from '../../common/index/price-page.ts';
+import type { Bitmap } from '../../common/structures/bitmap.ts';
 import { changedIn } from '../../common/structures/column.ts';
 import { PAGE_SIZE } from '../../common/structures/pages.ts';
 import { lowerBound } from '../../common/structures/scalar.ts';
@@ -51,15 +52,30 @@ function ownerOf({ slotStarts, rows, books, bookStarts, sums }: PricePage, numbe
   };
 }
 
-/** The moves must be of entities of that collection, and have led to that version. */
-export function touchesMark(marks: PriceMarks, moves: readonly PriceMove[], version: Version, collection: string) {
-  const hasMarkBetween = (low: number, high: number) => marks.amounts.some((mark) => low <= mark && mark <= high);
-  return moves.some(({ id, from, to, isSummed }) => {
-    if (!isSummed) return hasMarkBetween(Math.min(from, to), Math.max(from, to));
+/** The moves must be of entities of that collection, and have led to that version. Undefined candidates are all. */
+export function touchesMark(
+  marks: PriceMarks,
+  moves: readonly PriceMove[],
+  candidates: Bitmap | undefined,
+  version: Version,
+  collection: string,
+): boolean {
+  for (const { id, book, amount, from, to, isSummed } of moves) {
+    if (amount !== marks.terms.amount || !marks.books.includes(book)) continue;
+    if (!isSummed && !hasMarkBetween(marks, Math.min(from, to), Math.max(from, to))) continue;
+    if (candidates && !candidates.has(id)) continue;
+    if (!isSummed) return true;
     // The earlier sum is not known, but it was no further from this one than all its parts have moved.
-    const reach = moves.reduce((sum, move) => sum + (move.id === id ? Math.abs(move.to - move.from) : 0), 0);
+    const parts = moves.filter((move) => move.id === id && move.amount === amount);
+    const reach = parts.reduce((total, part) => total + Math.abs(part.to - part.from), 0);
     const run = new Run(version, NO_CACHE, {});
     const sum = new PriceTable(run, run.collection(collection), marks.terms, 'sellable').amountOf(id);
-    return hasMarkBetween(sum - reach, sum + reach);
-  });
+    if (hasMarkBetween(marks, sum - reach, sum + reach)) return true;
+  }
+  return false;
+}
+
+function hasMarkBetween({ amounts }: PriceMarks, low: number, high: number): boolean {
+  const at = lowerBound(amounts, low);
+  return at < amounts.length && amounts[at] <= high;
 }

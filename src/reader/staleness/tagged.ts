@@ -16,8 +16,11 @@ const MAX_CANDIDATE_BYTES = 16 * 1024;
 
 /** What an answer was, and what it came from. It is plain data, so it can go to another thread. */
 export interface Fingerprint {
-  /** Of the answer's entities, and of all the rest. */
-  readonly digests: readonly [entities: bigint, rest: bigint];
+  /** The ids of the answer's entities, and a digest of the body of each. */
+  readonly shown: readonly number[];
+  readonly bodyDigests: BigUint64Array;
+  /** Of all the rest of the answer. */
+  readonly digest: bigint;
   readonly version: number;
   /** The moment for which prices and rules were valid. */
   readonly now: number;
@@ -44,8 +47,11 @@ export function executeWithFingerprint(
   const answer = execute(query, version, cache, { ...options, reads });
   const ids = reads.candidates;
   const fits = ids && ids.getSerializationSizeInBytes(true) <= MAX_CANDIDATE_BYTES;
+  const withoutBodies = answer.entities.map(({ type, key, pinned, ranking }) => ({ type, key, pinned, ranking }));
   const fingerprint = {
-    digests: [digestOfEntities(answer), digestOf({ ...answer, entities: [] })] as const,
+    bodyDigests: BigUint64Array.from(answer.entities, digestOfBody),
+    digest: digestOf({ ...answer, entities: withoutBodies }),
+    shown: reads.shown,
     priceMarks: reads.priceMarks,
     version: version.number,
     now: options.now,
@@ -65,8 +71,8 @@ export function withFixedShuffles(query: Query): Query {
 }
 
 /** Versions are left out. An entity's grows with any change, also one of a field that the page does not show. */
-export function digestOfEntities({ entities }: Answer): bigint {
-  return digestOf({ version: 0, position: null, total: 0, entities: entities.map(withoutVersion) });
+export function digestOfBody(entity: AnswerEntity): bigint {
+  return xxh3.xxh64(JSON.stringify({ ...withoutVersion(entity), pinned: undefined, ranking: undefined }));
 }
 
 function digestOf(answer: Answer): bigint {
@@ -74,12 +80,22 @@ function digestOf(answer: Answer): bigint {
 }
 
 function withoutVersion(entity: AnswerEntity): AnswerEntity {
-  const inReference = (reference: AnswerReference) => ({
-    ...reference,
-    entity: reference.entity && withoutVersion(reference.entity),
-    groupEntity: reference.groupEntity && withoutVersion(reference.groupEntity),
-  });
-  const lists = Object.entries(entity.references ?? {}).map(([name, list]) => [name, list.map(inReference)]);
-  const parents = entity.parents?.map(withoutVersion);
-  return { ...entity, version: undefined, parents, references: Object.fromEntries(lists) };
+  const inReference = (reference: AnswerReference): AnswerReference => {
+    const { key, group, attributes, entity, groupEntity } = reference;
+    return {
+      key,
+      group,
+      attributes,
+      entity: entity && withoutVersion(entity),
+      groupEntity: groupEntity && withoutVersion(groupEntity),
+    };
+  };
+  const { references, parents } = entity;
+  const copy = { ...entity, version: 0 };
+  if (parents) copy.parents = parents.map(withoutVersion);
+  if (references)
+    copy.references = Object.fromEntries(
+      Object.entries(references).map(([name, list]) => [name, list.map(inReference)]),
+    );
+  return copy;
 }

@@ -1,5 +1,4 @@
 // The program of the watcher's thread. Like a reader, it is first sent its subscription. Then come tagged answers.
-import { constants, setPriority } from 'node:os';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import type { Subscription } from '../publication.ts';
 import { Subscriber } from '../subscriber.ts';
@@ -15,13 +14,6 @@ export interface WatchThreadSettings {
 
 const { cacheMb, maxQueries, figures } = workerData as WatchThreadSettings;
 const port = parentPort as MessagePort;
-
-try {
-  // Only on Linux is a priority the thread's own. Elsewhere this would slow the queries too.
-  if (process.platform === 'linux') setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
-} catch {
-  // The process has a lower priority already, and may not raise it.
-}
 
 port.once('message', (subscription: Subscription) => {
   const subscriber = new Subscriber(subscription, cacheMb);

@@ -1,22 +1,25 @@
 // The watched queries, within their limits, and those of them that wait for a new look.
 import { Comparisons } from './comparisons.ts';
+import type { Fingerprint } from './tagged.ts';
+import { Viewers } from './viewers.ts';
 import type { Suspicion, WatchedQuery } from './watched-query.ts';
 
 export const MAX_QUERIES_PER_TAG = 32;
 /** On average. Larger queries lower the number that can be watched. */
 const BYTES_PER_QUERY = 8192;
 /** By how much each kind of suspect goes before those that have waited longer. */
-const HEAD_START_MS: Record<Suspicion, number> = { entities: 20_000, likely: 10_000, possible: 0 };
+const HEAD_START_MS: Record<Suspicion, number> = { bodies: 20_000, likely: 10_000, possible: 0 };
 const SUSPICIONS = Object.keys(HEAD_START_MS) as Suspicion[];
 
 export class WatchList {
   readonly comparisons = new Comparisons();
+  readonly viewers = new Viewers();
   /** The one that was answered longest ago comes first. */
   readonly all = new Set<WatchedQuery>();
   private readonly byTag = new Map<string, Map<string, WatchedQuery>>();
   /** Each with the time since which it waits, by `performance.now()`. The earliest comes first. */
   private readonly suspects: Record<Suspicion, Map<WatchedQuery, number>> = {
-    entities: new Map(),
+    bodies: new Map(),
     likely: new Map(),
     possible: new Map(),
   };
@@ -44,6 +47,7 @@ export class WatchList {
     this.byTag.set(tag, (this.byTag.get(tag) ?? new Map()).set(watched.key, watched));
     this.all.add(watched);
     this.bytes += watched.bytes;
+    this.viewers.add(watched);
     for (const comparison of watched.mentions.comparisons) this.comparisons.add(comparison);
     for (const oldest of this.all) {
       if (this.all.size <= this.maxQueries && this.bytes <= this.maxQueries * BYTES_PER_QUERY) break;
@@ -51,6 +55,12 @@ export class WatchList {
       dropped.push(oldest);
     }
     return dropped;
+  }
+
+  renew(watched: WatchedQuery, fingerprint: Fingerprint): void {
+    this.viewers.remove(watched);
+    watched.renew(fingerprint);
+    this.viewers.add(watched);
   }
 
   /** Makes it the last to go when room is needed. */
@@ -62,6 +72,7 @@ export class WatchList {
   remove(watched: WatchedQuery): void {
     this.all.delete(watched);
     this.bytes -= watched.bytes;
+    this.viewers.remove(watched);
     this.clear(watched);
     for (const comparison of watched.mentions.comparisons) this.comparisons.remove(comparison);
     const siblings = this.byTag.get(watched.tag);
@@ -70,9 +81,8 @@ export class WatchList {
   }
 
   /** One that waits already keeps its turn. */
-  suspect(watched: WatchedQuery, suspicions: readonly Suspicion[]): void {
-    for (const suspicion of suspicions)
-      if (!this.suspects[suspicion].has(watched)) this.suspects[suspicion].set(watched, performance.now());
+  suspect(watched: WatchedQuery, suspicion: Suspicion | undefined): void {
+    if (suspicion && !this.suspects[suspicion].has(watched)) this.suspects[suspicion].set(watched, performance.now());
   }
 
   clear(watched: WatchedQuery, suspicions: readonly Suspicion[] = SUSPICIONS): void {

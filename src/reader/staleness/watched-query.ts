@@ -1,22 +1,25 @@
 import type { Grant } from '../../common/language/grant.ts';
 import type { Query } from '../../common/language/tree.ts';
+import type { AnswerEntity } from '../../common/model/answer.ts';
 import { Bitmap } from '../../common/structures/bitmap.ts';
 import type { PriceMarks } from '../query/reads.ts';
 import type { Version } from '../query/version.ts';
 import type { Changes, CollectionChanges } from './changes.ts';
 import { Mentions } from './mentions.ts';
 import { touchesMark } from './price-moves.ts';
-import type { Fingerprint, Tagged } from './tagged.ts';
+import { digestOfBody, type Fingerprint, type Tagged } from './tagged.ts';
 
 /** The objects, sets and bitmaps of one query, beside their contents. */
 const OVERHEAD_BYTES = 2500;
+/** For each entity whose body it shows. */
+const BYTES_PER_ID = 80;
 
 /**
- * - `entities`: an entity that the answer shows has changed. A look at that needs no facets or menus, and is quick.
+ * - `bodies`: an entity that the answer shows has changed. Fetching those entities again tells, and is quick.
  * - `likely`: one that it counts, sorts or has as a label has changed.
  * - `possible`: something else that it reads has changed.
  */
-export type Suspicion = 'entities' | 'likely' | 'possible';
+export type Suspicion = 'bodies' | 'likely' | 'possible';
 
 /** The same for the same query under the same grant. */
 export function keyOf({ query, grant }: Tagged): string {
@@ -28,12 +31,16 @@ export class WatchedQuery {
   readonly tag: string;
   readonly key: string;
   readonly grant: Grant | undefined;
-  readonly digests: Fingerprint['digests'];
   readonly mentions: Mentions;
   /** As estimated when it was first answered. */
   readonly bytes: number;
+  collections: Fingerprint['collections'] = new Map();
+  private shown: readonly number[] = [];
+  /** Those of the shown entities that have to be fetched again. */
+  private readonly doubted = new Set<number>();
+  private readonly digest: bigint;
+  private readonly bodyDigests: BigUint64Array;
   private readonly text: string;
-  private fetched: ReadonlyMap<string, Bitmap | 'any'> = new Map();
   private candidates: Bitmap | undefined;
   private priceMarks: PriceMarks | undefined;
 
@@ -42,59 +49,84 @@ export class WatchedQuery {
     this.key = key;
     this.text = tagged.query;
     this.grant = tagged.grant;
-    this.digests = tagged.digests;
+    this.digest = tagged.digest;
+    this.bodyDigests = tagged.bodyDigests;
     this.mentions = new Mentions(this.query, this.grant);
     this.renew(tagged);
-    const ids = [...this.fetched.values()].reduce((sum, each) => sum + (each === 'any' ? 0 : each.size), 0);
-    this.bytes = OVERHEAD_BYTES + 2 * (key.length + this.tag.length + ids) + (tagged.candidates?.length ?? 0);
+    const ids = [...this.collections.values()].reduce(
+      (sum, { fetched }) => sum + (fetched === 'any' ? 0 : fetched.length),
+      0,
+    );
+    this.bytes =
+      OVERHEAD_BYTES + 2 * (key.length + this.tag.length) + BYTES_PER_ID * ids + (tagged.candidates?.length ?? 0);
   }
 
   get query(): Query {
     return JSON.parse(this.text);
   }
 
-  hasSameAnswerAs({ digests }: Fingerprint): boolean {
-    return digests[0] === this.digests[0] && digests[1] === this.digests[1];
+  hasSameAnswerAs({ digest, bodyDigests }: Fingerprint): boolean {
+    return digest === this.digest && bodyDigests.every((each, at) => each === this.bodyDigests[at]);
+  }
+
+  /** Notes that an entity whose body it shows has changed, and gives what has to be looked at. */
+  noteChangeOf(collection: string, id: number): Suspicion {
+    const { anywhere, collection: own } = this.mentions;
+    if (anywhere.has('highlightContent') || anywhere.has('referenceReachable')) return 'likely';
+    // An entity that is nested in others may be in any of them.
+    const fetched = this.collections.get(own)?.fetched;
+    const isOnlyAtTop = collection === own && fetched !== 'any' && fetched?.length === this.shown.length;
+    for (const each of isOnlyAtTop ? [id] : this.shown) this.doubted.add(each);
+    return 'bodies';
+  }
+
+  /** Whether the entities that were noted are still shown as they were. */
+  hasSameBodies(fetch: (ids: readonly number[]) => readonly AnswerEntity[]): boolean {
+    const ids = this.shown.filter((id) => this.doubted.has(id));
+    this.doubted.clear();
+    const entities = fetch(ids);
+    const isSame = (id: number, at: number) => digestOfBody(entities[at]) === this.bodyDigests[this.shown.indexOf(id)];
+    return entities.length === ids.length && ids.every(isSame);
   }
 
   /** The same answer may come from other entities in a later version. */
-  renew({ collections, candidates, priceMarks }: Fingerprint): void {
-    const entries = [...collections].map(([name, { fetched }]): [string, Bitmap | 'any'] => [
-      name,
-      fetched === 'any' ? fetched : new Bitmap(fetched),
-    ]);
-    this.fetched = new Map(entries);
-    this.priceMarks = this.mentions.reachesBeyondCandidates ? undefined : priceMarks;
-    const isUseful = candidates && !this.mentions.reachesBeyondCandidates;
-    this.candidates = isUseful ? Bitmap.deserialize(candidates, true) : undefined;
+  renew({ collections, shown, candidates, priceMarks }: Fingerprint): void {
+    const isNarrow = !this.mentions.reachesBeyondCandidates;
+    this.collections = collections;
+    this.shown = shown;
+    this.doubted.clear();
+    this.priceMarks = isNarrow ? priceMarks : undefined;
+    this.candidates = isNarrow && candidates ? Bitmap.deserialize(candidates, true) : undefined;
+  }
+
+  /** Those of the changed entities whose bodies it shows. */
+  bodiesIn(changes: Changes): [collection: string, id: number][] {
+    return [...changes.collections].flatMap(([name, { ids }]) => {
+      const fetched = this.collections.get(name)?.fetched ?? [];
+      return fetched === 'any' ? [] : fetched.filter((id) => ids.has(id)).map((id): [string, number] => [name, id]);
+    });
   }
 
   /**
-   * The changes have led to the version. Give none if they began before this query was watched: it may then have been
-   * answered from a state in their middle, of which turned comparisons and moved prices say nothing.
+   * For all but the bodies that it shows. The changes have led to the version. Give none if they began before this query
+   * was watched: it may have been answered from a state in their middle, of which turns and moves say nothing.
    */
-  suspicionsAfter(changes: Changes, version: Version | undefined): Suspicion[] {
+  suspicionAfter(changes: Changes, version: Version | undefined): Suspicion | undefined {
     const { mentions } = this;
-    const found: Suspicion[] = [];
     let isSuspect = mentions.comparisons.some(({ key, collection, attribute }) =>
       version ? changes.turned.has(key) : changes.collections.get(collection)?.attributes.has(attribute),
     );
     for (const [name, changed] of changes.collections) {
-      const fetched = this.fetched.get(name);
-      if (fetched === undefined) continue;
-      if (fetched === 'any' && !changed.ids.isEmpty) found.push('likely');
-      if (fetched !== 'any' && fetched.intersects(changed.ids)) found.push('entities');
-      isSuspect ||= this.usesAnywhere(changed);
+      const reads = this.collections.get(name);
+      if (reads?.fetched === 'any' && !changed.ids.isEmpty) return 'likely';
+      isSuspect ||= reads !== undefined && this.usesAnywhere(changed);
     }
     const own = changes.collections.get(mentions.collection);
-    if (own && (isSuspect || this.usesAmongCandidates(own, version)) && this.hasCandidateIn(own.ids))
-      found.push('likely');
-    else if (isSuspect) found.push('possible');
-    return found;
-  }
-
-  private hasCandidateIn(ids: Bitmap): boolean {
-    return this.candidates?.intersects(ids) ?? !ids.isEmpty;
+    if (own && (isSuspect || this.usesAmongCandidates(own, version))) {
+      const hasCandidate = this.candidates?.intersects(own.ids) ?? !own.ids.isEmpty;
+      if (hasCandidate) return 'likely';
+    }
+    return isSuspect ? 'possible' : undefined;
   }
 
   private usesAnywhere({ ids, kinds, attributes, references }: CollectionChanges): boolean {
@@ -118,11 +150,7 @@ export class WatchedQuery {
     if (overlap(attributes, mentions.amongCandidates)) return true;
     if (!kinds.has('amounts') || mentions.amounts === 'none') return false;
     if (!marks || !moves || !version) return true;
-    const own = moves.filter(
-      ({ id, book, amount }) =>
-        amount === marks.terms.amount && marks.books.includes(book) && (candidates?.has(id) ?? true),
-    );
-    return touchesMark(marks, own, version, mentions.collection);
+    return touchesMark(marks, moves, candidates, version, mentions.collection);
   }
 }
 

@@ -6,12 +6,11 @@
 import { LiveshelfError } from '../../common/model/errors.ts';
 import type { Stale } from '../../common/model/stale.ts';
 import type { Reading } from '../answer.ts';
-import { execute } from '../query/execute.ts';
-import { ADDITION_NAMES } from '../query/extras/extras.ts';
+import { fetchAgain } from '../query/execute.ts';
 import type { Version } from '../query/version.ts';
 import { Changes, changesBetween } from './changes.ts';
 import { addExpiries } from './expiry.ts';
-import { digestOfEntities, executeWithFingerprint, type Tagged } from './tagged.ts';
+import { executeWithFingerprint, type Tagged } from './tagged.ts';
 import { WatchList } from './watch-list.ts';
 import { keyOf, type Suspicion, WatchedQuery } from './watched-query.ts';
 
@@ -21,6 +20,8 @@ export const MAX_DELAY_MS = 30_000;
 const HISTORY_MS = 2000;
 /** Going through all watched queries may take this share of the time. Changes are gathered meanwhile. */
 const SHARE_FOR_SUSPECTING = 0.1;
+/** But not for longer than this, or they would grow too many to be told apart. */
+const MAX_GATHERING_MS = 500;
 
 /** A version at a moment. */
 interface State {
@@ -75,7 +76,7 @@ export class Watcher {
     this.last = { version, now };
     if (!last || last.version.collections[0]?.store !== version.collections[0]?.store) {
       // After a reindex, ids and schemas are new, and no two parts can be compared.
-      for (const watched of this.list.all) this.list.suspect(watched, ['possible']);
+      for (const watched of this.list.all) this.list.suspect(watched, 'possible');
       this.history = [];
       this.historyStart = { version: version.number, now };
       this.gathered = new Changes();
@@ -85,6 +86,8 @@ export class Watcher {
     this.list.comparisons.addTurned(changes, last.version, version);
     addExpiries(changes, version, last.now, now);
     if (changes.isEmpty) return;
+    for (const [watched, collection, id] of this.list.viewers.of(changes))
+      this.list.suspect(watched, watched.noteChangeOf(collection, id));
     this.gathered.add(changes);
     this.history.push({ version: version.number, now, changes });
     while (this.history[0].now < now - HISTORY_MS) {
@@ -106,8 +109,10 @@ export class Watcher {
     const missed = this.changesSince(tagged);
     const dropped = this.list.add(watched);
     for (const { tag } of dropped) this.staleTags.add(tag);
-    if (!dropped.includes(watched))
-      this.list.suspect(watched, missed ? watched.suspicionsAfter(missed, undefined) : ['possible']);
+    if (dropped.includes(watched)) return;
+    this.list.suspect(watched, missed ? watched.suspicionAfter(missed, undefined) : 'possible');
+    for (const [collection, id] of missed ? watched.bodiesIn(missed) : [])
+      this.list.suspect(watched, watched.noteChangeOf(collection, id));
   }
 
   /** Undefined if they are not known. */
@@ -123,24 +128,23 @@ export class Watcher {
     if (gathered.isEmpty) return;
     const started = performance.now();
     this.gathered = new Changes();
-    for (const watched of this.list.all) this.list.suspect(watched, watched.suspicionsAfter(gathered, version));
-    this.nextSuspectingAt = started + (performance.now() - started) / SHARE_FOR_SUSPECTING;
+    for (const watched of this.list.all) this.list.suspect(watched, watched.suspicionAfter(gathered, version));
+    this.nextSuspectingAt =
+      performance.now() + Math.min((performance.now() - started) / SHARE_FOR_SUSPECTING, MAX_GATHERING_MS);
   }
 
   private check(watched: WatchedQuery, suspicion: Suspicion, { version, cache }: Reading, now: number): void {
     const { query, grant } = watched;
     const options = { now, grant, labelForm: 'json' } as const;
     try {
-      if (suspicion === 'entities') {
+      if (suspicion === 'bodies') {
         this.list.clear(watched, [suspicion]);
-        const require = query.require.filter(({ name }) => !ADDITION_NAMES.includes(name));
-        const answer = execute({ ...query, require }, version, cache, options);
-        if (digestOfEntities(answer) !== watched.digests[0]) this.drop(watched);
+        if (!watched.hasSameBodies((ids) => fetchAgain(query, ids, version, cache, options))) this.drop(watched);
         return;
       }
       this.list.clear(watched);
       const { fingerprint } = executeWithFingerprint(query, version, cache, options);
-      if (watched.hasSameAnswerAs(fingerprint)) watched.renew(fingerprint);
+      if (watched.hasSameAnswerAs(fingerprint)) this.list.renew(watched, fingerprint);
       else this.drop(watched);
     } catch (error) {
       // The query may name a field that a reindex has removed.

@@ -11,9 +11,7 @@ import { MENUS } from './menus.ts';
 
 const EXTRAS = { ...HISTOGRAMS, ...MENUS, ...MEASURES, ...SUGGESTIONS };
 
-/** These add a part to the answer, and change nothing in its entities. */
-export const ADDITION_NAMES: readonly string[] = [...Object.keys(EXTRAS), ...SUMMARY_NAMES];
-export const EXTRA_NAMES: readonly string[] = [...ADDITION_NAMES, ...FACET_RULE_NAMES];
+export const EXTRA_NAMES: readonly string[] = [...Object.keys(EXTRAS), ...SUMMARY_NAMES, ...FACET_RULE_NAMES];
 
 export function readExtras(constraints: readonly Constraint[], filter: Filter): Extra[] {
   checkFacetRules(filter.entities);

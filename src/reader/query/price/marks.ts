@@ -31,11 +31,11 @@ export function priceMarksOf(
   const { priceHistogram } = answer;
   const edges = priceHistogram ? [priceHistogram.max, ...priceHistogram.buckets.map((each) => each.threshold)] : [];
   const { range } = offer;
-  const amounts = [
+  const amounts = Float64Array.from([
     ...ranges.flatMap(({ from, to }) => [from, to]),
     ...edges.map((edge) => Number(parseDecimal(String(edge), scale, 'down'))),
     ...(ordersBy('priceNatural') ? shown.ids.map((id) => offer.table.amountOf(id, range)) : []),
-  ];
+  ]).sort();
   const { books } = entities.index.prices;
   return {
     terms,

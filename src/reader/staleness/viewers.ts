@@ -1,0 +1,36 @@
+import type { Changes } from './changes.ts';
+import type { WatchedQuery } from './watched-query.ts';
+
+/** For each entity, the watched queries that show its body. */
+export class Viewers {
+  /** By collection, and then by id. */
+  private readonly byEntity = new Map<string, Map<number, Set<WatchedQuery>>>();
+
+  add(watched: WatchedQuery): void {
+    for (const [name, { fetched }] of watched.collections) {
+      const byId = this.byEntity.get(name) ?? new Map<number, Set<WatchedQuery>>();
+      this.byEntity.set(name, byId);
+      for (const id of fetched === 'any' ? [] : fetched) byId.set(id, (byId.get(id) ?? new Set()).add(watched));
+    }
+  }
+
+  remove(watched: WatchedQuery): void {
+    for (const [name, { fetched }] of watched.collections) {
+      const byId = this.byEntity.get(name);
+      for (const id of fetched === 'any' ? [] : fetched) {
+        const viewers = byId?.get(id);
+        viewers?.delete(watched);
+        if (viewers?.size === 0) byId?.delete(id);
+      }
+    }
+  }
+
+  /** Each changed entity, with each query that shows it. */
+  *of(changes: Changes): Generator<[watched: WatchedQuery, collection: string, id: number]> {
+    for (const [name, { ids }] of changes.collections) {
+      const byId = this.byEntity.get(name);
+      for (const id of byId?.size ? ids.toUint32Array() : [])
+        for (const watched of byId?.get(id) ?? []) yield [watched, name, id];
+    }
+  }
+}

@@ -1,0 +1,7 @@
+import { readFileSync } from 'node:fs';
+
+/** A file of the checkout. */
+export const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+
+export const blocksIn = (page, language) =>
+  [...read(page).matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
