@@ -2,6 +2,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { Database } from '../connectors/postgres/database.ts';
 import { freePort } from '../src/demo/embedded-postgres.ts';
 import { VARIANTS_MAPPING } from '../src/demo/shop.ts';
 import { compareApis } from './apis.ts';
@@ -12,7 +13,7 @@ import { compareWithOrdinary, LONG_QUEUE, pagesTable, timePages } from './page-t
 import { scratchFolder } from './scratch.ts';
 import { ServerProcess } from './server-process.ts';
 import { startShop } from './shop.ts';
-import { measureStaleness } from './staleness.ts';
+import { measureStaleness, type Side } from './staleness.ts';
 import { storefront } from './storefront.ts';
 import { measureMemory, measureSpeeds, projection, READER_COUNTS, threadsTable, threadTargets } from './threads.ts';
 import { compareTokens, TOKEN_FLAGS } from './tokens.ts';
@@ -95,9 +96,14 @@ if (parts.has('b2b')) {
 }
 
 if (parts.has('stale')) {
-  const server = await start(join(root, 'stale'), '--name', 'stale');
-  print('### Stale pages', await measureStaleness(server, shop.database, positive('watched', values.watched), effort));
-  await server.stop();
+  const sides: Side[] = [];
+  for (const name of ['watching', 'plain']) {
+    const url = await shop.copy(name);
+    const options = { mapping: VARIANTS_MAPPING, flags: [...LONG_QUEUE, '--name', name] };
+    sides.push({ server: await ServerProcess.start(url, join(root, name), options), database: new Database(url) });
+  }
+  print('### Stale pages', await measureStaleness(sides[0], sides[1], positive('watched', values.watched), effort));
+  for (const { server } of sides) await server.stop();
 }
 
 if (parts.has('tokens')) {

@@ -20,6 +20,8 @@ export interface Shop {
   readonly products: number;
   readonly url: string;
   readonly database: Database;
+  /** Copies the database within its server, and gives the copy's address. Nobody may be connected to it meanwhile. */
+  copy(name: string): Promise<string>;
   stop(): Promise<void>;
 }
 
@@ -31,7 +33,14 @@ export async function startShop(products: number): Promise<Shop> {
   await execute(database, 'alter role current_user set session_replication_role = replica');
   await fillShop(database, products);
   await execute(database, 'alter role current_user reset session_replication_role', 'vacuum', 'checkpoint');
-  return { products, url: postgres.url(), database, stop: () => postgres.stop() };
+  const copy = async (name: string) => {
+    await execute(
+      new Database(postgres.url('template1')),
+      `create database ${name} template postgres strategy file_copy`,
+    );
+    return postgres.url(name);
+  };
+  return { products, url: postgres.url(), database, copy, stop: () => postgres.stop() };
 }
 
 /** Runs each statement in a transaction of its own. */

@@ -1,169 +1,133 @@
 // What watching tagged pages costs the other queries, and how soon a change is announced.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Database } from '../connectors/postgres/database.ts';
-import { Client, type Stale } from '../src/client/client.ts';
+import type { Client, Database } from '../connectors/postgres/database.ts';
 import type { Answer } from '../src/common/model/answer.ts';
 import { dice } from './dice.ts';
 import { Connection } from './load.ts';
 import { short, table, verdict } from './markdown.ts';
+import { PageCache } from './page-cache.ts';
 import type { Effort } from './page-times.ts';
 import type { ServerProcess } from './server-process.ts';
-import { storefront } from './storefront.ts';
+import { type NextQuery, storefront } from './storefront.ts';
 import { median, percentile } from './timing.ts';
-import { atRate, scatteredWrites } from './writes.ts';
+import { atRate, scatteredWrites, type Write } from './writes.ts';
 
 const COMMITS_PER_SECOND = 100;
 const MAX_SLOWDOWN = 1.3;
 const PROBE_EVERY_MS = 250;
-/** Each phase takes this many times `Effort.loadMs`. */
-const PHASE_LENGTH = 8;
+/** Each takes `Effort.loadMs`. */
+const TURNS = 10;
+/** A small change seldom alters a page that does not show it. A large one often moves a bar of its histogram. */
+const PRICE_CHANGES = { 'a cent': 'gross + 0.01', 'a tenth': 'gross * 1.1' };
 /** Every tile shows its product's stock. */
 const RESTOCK = `update public.stock set quantity = quantity + 1
   where variant_id in (select id from public.variant where product_id = $1)`;
 
-/** A shop's cache of pages. It makes a page again when that is announced, so all of them stay watched. */
-class PageCache {
-  readonly stale = new Set<number>();
-  announced = 0;
-  private readonly waiting = new Map<number, (() => void)[]>();
-  private readonly ending = new AbortController();
-
-  constructor(
-    private readonly server: ServerProcess,
-    readonly pages: readonly string[],
-  ) {}
-
-  /** Resolves when it is subscribed. */
-  subscribe(): Promise<void> {
-    const client = new Client({ url: `http://127.0.0.1:${this.server.http.port}` });
-    return new Promise((resolve) => {
-      let isSubscribed = false;
-      const onStale = ({ all, tags }: Stale) => {
-        // Nothing handles this error, so it ends the benchmark.
-        if (all && isSubscribed) throw new Error('All pages were announced at once. The watcher has lost them.');
-        isSubscribed = true;
-        resolve();
-        this.onStale(tags.map(Number));
-      };
-      void client.watchStale(onStale, this.ending);
-    });
-  }
-
-  bodyOf(page: number): string {
-    this.stale.delete(page);
-    return JSON.stringify({ query: this.pages[page], tag: String(page) });
-  }
-
-  untilStale(page: number): Promise<void> {
-    return new Promise((resolve) => this.waiting.set(page, [...(this.waiting.get(page) ?? []), resolve]));
-  }
-
-  close(): void {
-    this.ending.abort();
-  }
-
-  private onStale(pages: readonly number[]): void {
-    this.announced += pages.length;
-    for (const page of pages) {
-      this.stale.add(page);
-      for (const resolve of this.waiting.get(page) ?? []) resolve();
-      this.waiting.delete(page);
-    }
-  }
+/** A server, and the database that only it follows. */
+export interface Side {
+  readonly server: ServerProcess;
+  readonly database: Database;
 }
 
-/** This changes the shop's prices and stock. */
-export async function measureStaleness(server: ServerProcess, database: Database, count: number, effort: Effort) {
-  const { categoryPage } = storefront(7);
-  const cache = new PageCache(server, Array.from({ length: count }, categoryPage));
+/** One client asks without a pause, while commits come. It makes stale pages again first, and those are not timed. */
+async function askWhileWriting(server: ServerProcess, write: Write, next: NextQuery, ms: number, cache?: PageCache) {
+  const end = performance.now() + ms;
+  const isWanted = () => performance.now() < end;
   const connection = new Connection(server.http.port);
-  const phaseMs = PHASE_LENGTH * effort.loadMs;
-  const gauge = async (name: string) =>
-    Number(String(await server.http.send('/metrics')).match(new RegExp(`^liveshelf_${name} (.*)`, 'm'))?.[1]);
-
-  /** One client asks without a pause. It makes stale pages again first, and those are not timed. */
-  async function timeQueries(): Promise<number[]> {
-    const times: number[] = [];
-    for (const end = performance.now() + phaseMs; performance.now() < end; ) {
-      for (const page of [...cache.stale].slice(0, 10)) await connection.post('/v1/query', cache.bodyOf(page));
-      const body = JSON.stringify({ query: categoryPage() });
-      const started = performance.now();
-      await connection.post('/v1/query', body);
-      times.push(performance.now() - started);
-    }
-    return times;
+  const writing = atRate(COMMITS_PER_SECOND, isWanted, write);
+  const times: number[] = [];
+  while (isWanted()) {
+    if (cache) for (const page of [...cache.stale].slice(0, 10)) await connection.post('/v1/query', cache.bodyOf(page));
+    const body = JSON.stringify({ query: next() });
+    const started = performance.now();
+    await connection.post('/v1/query', body);
+    times.push(performance.now() - started);
   }
-
-  /** Changes what a random page shows, and times the way from that commit to the announcement. */
-  const probe = (isWanted: () => boolean) =>
-    database.using(async (client) => {
-      const { below } = dice(8);
-      const delays: Promise<number>[] = [];
-      for (; isWanted(); await sleep(PROBE_EVERY_MS)) {
-        const page = below(count);
-        const [shown] = (await server.http.json<Answer>('/v1/query', cache.bodyOf(page))).entities;
-        if (!shown) continue;
-        const announced = cache.untilStale(page).then(() => performance.now());
-        const started = performance.now();
-        const { rowCount } = await client.query(RESTOCK, [shown.key]);
-        if (rowCount) delays.push(announced.then((at) => at - started));
-      }
-      return Promise.all(delays);
-    });
-
-  const whileWriting = <T>(work: () => Promise<T>) =>
-    database.using(async (client) => {
-      const write = await scatteredWrites(client);
-      let isWanted = true;
-      const writing = atRate(COMMITS_PER_SECOND, () => isWanted, write);
-      const result = await work().finally(() => {
-        isWanted = false;
-      });
-      return { result, rate: await writing };
-    });
-
-  await timeQueries();
-  const quiet = await timeQueries();
-  const before = await whileWriting(timeQueries);
-  const residentBefore = (await server.memory()).resident;
-  await cache.subscribe();
-  for (const page of cache.pages.keys()) await connection.post('/v1/query', cache.bodyOf(page));
-  const watched = await whileWriting(async () => {
-    let isTiming = true;
-    const delays = probe(() => isTiming);
-    const times = await timeQueries();
-    isTiming = false;
-    const [announced, size, suspects] = [
-      cache.announced,
-      await gauge('watched_queries'),
-      await gauge('suspect_queries'),
-    ];
-    return { times, announced, size, suspects, delays: await delays };
-  });
-  const addedBytes = (await server.memory()).resident - residentBefore;
-  cache.close();
-  cache.stale.clear();
-  const after = await whileWriting(timeQueries);
   connection.socket.destroy();
+  return { times, rate: await writing };
+}
 
-  const { times, delays, announced, size, suspects } = watched.result;
-  const unwatched = [...before.result, ...after.result];
-  const rowOf = (title: string, rate: number, ms: readonly number[]) => [
-    title,
-    ...[rate, median(ms), percentile(ms, 0.99), median(ms) / median(unwatched)].map(short),
-  ];
-  const queries = table(
-    ['`categoryPage`', 'Commits a second', 'Median, ms', '99th percentile, ms', 'Over commits alone'],
-    [
-      rowOf('No commits', 0, quiet),
-      rowOf('Commits alone, before', before.rate, before.result),
-      rowOf(`Commits, and ${count} watched pages`, watched.rate, times),
-      rowOf('Commits alone, after', after.rate, after.result),
-    ],
+async function gauge(server: ServerProcess, name: string): Promise<number> {
+  return Number(String(await server.http.send('/metrics')).match(new RegExp(`^liveshelf_${name} (.*)`, 'm'))?.[1]);
+}
+
+/** Again and again, changes what a random page shows, and times the way from that commit to the announcement. */
+async function probe(server: ServerProcess, client: Client, cache: PageCache, ms: number) {
+  const { below } = dice(8);
+  const delays: Promise<number>[] = [];
+  let longestWait = 0;
+  for (const end = performance.now() + ms; performance.now() < end; await sleep(PROBE_EVERY_MS)) {
+    longestWait = Math.max(longestWait, await gauge(server, 'suspect_wait_seconds'));
+    const page = below(cache.pages.length);
+    const [shown] = (await server.http.json<Answer>('/v1/query', cache.bodyOf(page))).entities;
+    if (!shown) continue;
+    const announced = cache.untilStale(page).then(() => performance.now());
+    const started = performance.now();
+    const { rowCount } = await client.query(RESTOCK, [shown.key]);
+    if (rowCount) delays.push(announced.then((at) => at - started));
+  }
+  return { delays: await Promise.all(delays), longestWait };
+}
+
+/** The two take turns, since the machine's speed drifts. The one that waits is frozen, and its database is quiet. */
+async function compareQueries(watching: Side, plain: Side, cache: PageCache, newPrice: string, turnMs: number) {
+  const timerOf = async ({ server }: Side, client: Client, other: Side, own?: PageCache) => {
+    const [write, { categoryPage }] = [await scatteredWrites(client, newPrice), storefront(9)];
+    return () => other.server.frozenDuring(() => askWhileWriting(server, write, categoryPage, turnMs, own));
+  };
+  const turns = await watching.database.using((first) =>
+    plain.database.using(async (second) => {
+      const timers = [await timerOf(watching, first, plain, cache), await timerOf(plain, second, watching)];
+      const pairs = [];
+      for (let turn = 0; turn <= TURNS; turn++) pairs.push([await timers[0](), await timers[1]()]);
+      // The first only warms them.
+      return pairs.slice(1);
+    }),
   );
-  return `${queries}
+  const [own, others] = [0, 1].map((side) => turns.flatMap((pair) => pair[side].times));
+  const ratio = median(own) / median(others);
+  const figures = [own, others].map((times) => `${short(median(times))} (${short(percentile(times, 0.99))})`);
+  const rate = short(Math.min(...turns.flat().map((turn) => turn.rate)));
+  return [rate, ...figures, short(ratio), `at most ${MAX_SLOWDOWN}: ${verdict(ratio <= MAX_SLOWDOWN)}`];
+}
 
-At most ${MAX_SLOWDOWN} times slower: ${verdict(median(times) / median(unwatched) <= MAX_SLOWDOWN)}.
-From a commit to its announcement, in ${delays.length} probes: median ${short(median(delays))} ms, 90th percentile ${short(percentile(delays, 0.9))} ms, longest ${short(Math.max(...delays))} ms.
-${short((1000 * announced) / phaseMs)} pages were announced a second. At the end ${size} were watched, of which ${suspects} waited to be run again. Resident memory grew by ${short(addedBytes / 1e6)} MB.`;
+async function timeAnnouncements({ server, database }: Side, cache: PageCache, newPrice: string, ms: number) {
+  const before = cache.announced;
+  const { delays, longestWait } = await database.using((writer) =>
+    database.using(async (prober) => {
+      const write = await scatteredWrites(writer, newPrice);
+      const load = askWhileWriting(server, write, storefront(10).categoryPage, ms, cache);
+      return (await Promise.all([probe(server, prober, cache, ms), load]))[0];
+    }),
+  );
+  const perSecond = (1000 * (cache.announced - before)) / ms;
+  const watched = await gauge(server, 'watched_queries');
+  return [median(delays), percentile(delays, 0.9), Math.max(...delays), longestWait, perSecond, watched].map(short);
+}
+
+/** This changes the prices and the stock of both databases. */
+export async function measureStaleness(watching: Side, plain: Side, count: number, { loadMs }: Effort) {
+  const cache = new PageCache(watching.server, Array.from({ length: count }, storefront(7).categoryPage));
+  await cache.subscribe();
+  // The other server has no subscriber, so it only gets warm.
+  for (const { server } of [watching, plain]) {
+    const connection = new Connection(server.http.port);
+    for (const page of cache.pages.keys()) await connection.post('/v1/query', cache.bodyOf(page));
+    connection.socket.destroy();
+  }
+  const [queries, announcements]: string[][][] = [[], []];
+  for (const [change, newPrice] of Object.entries(PRICE_CHANGES)) {
+    queries.push([change, ...(await compareQueries(watching, plain, cache, newPrice, loadMs))]);
+    announcements.push([change, ...(await timeAnnouncements(watching, cache, newPrice, TURNS * loadMs))]);
+  }
+  const [own, others] = await Promise.all([watching, plain].map(({ server }) => server.memory()));
+  cache.close();
+
+  const watched = `${count} watched pages: median (99th percentile), ms`;
+  const delays = ['Delay for a shown change: median, ms', '90th percentile', 'Longest', 'Longest wait of any check, s'];
+  return `${table(['Prices rise by', 'Commits a second, least', watched, 'None watched', 'Ratio', ''], queries)}
+
+${table(['Prices rise by', ...delays, 'Announced a second', 'Watched at the end'], announcements)}
+
+The watching server had ${short(own.resident / 1e6)} MB resident, and the other ${short(others.resident / 1e6)} MB.`;
 }

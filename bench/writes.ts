@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '../connectors/postgres/database.ts';
 import { dice } from './dice.ts';
 
-const STATEMENTS = [
-  { name: 'price', keys: 'select id from price', update: 'update price set gross = gross + 0.01 where id = $1' },
+const statementsOf = (newPrice: string) => [
+  { name: 'price', keys: 'select id from price', update: `update price set gross = ${newPrice} where id = $1` },
   {
     name: 'stock',
     keys: 'select variant_id from stock',
@@ -17,19 +17,20 @@ const MAX_KEYS = 100_000;
 /** Commits the next write, and gives a position that lies after all earlier commits and not after this one. */
 export type Write = () => Promise<string>;
 
-/** They change a price and a stock row in turn. */
-export async function scatteredWrites(client: Client): Promise<Write> {
+/** They change a price and a stock row in turn. `newPrice` is SQL. */
+export async function scatteredWrites(client: Client, newPrice = 'gross + 0.01'): Promise<Write> {
+  const statements = statementsOf(newPrice);
   const { below } = dice(3);
   await client.query('reset search_path; select setseed(0)');
   const keys: unknown[][][] = [];
-  for (const statement of STATEMENTS) {
+  for (const statement of statements) {
     const text = `${statement.keys} order by random() limit ${MAX_KEYS}`;
     keys.push((await client.query({ text, rowMode: 'array' })).rows);
   }
   let count = 0;
   return async () => {
-    const kind = count++ % STATEMENTS.length;
-    const { name, update } = STATEMENTS[kind];
+    const kind = count++ % statements.length;
+    const { name, update } = statements[kind];
     const values = keys[kind][below(keys[kind].length)];
     return (await client.query({ name, text: withPosition(update), values })).rows[0].lsn;
   };

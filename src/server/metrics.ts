@@ -67,6 +67,9 @@ export class Metrics {
     this.add('suspect_queries', 'Those of them that wait to be run again.', [], () =>
       single(announcer.figures.suspects),
     );
+    this.add('suspect_wait_seconds', 'How long the one has waited that has waited longest.', [], () =>
+      single(announcer.figures.longestWaitMs / 1000),
+    );
     this.add('stale_tags_total', 'Tags that were announced as stale.', [], () => single(announcer.announced));
   }
 

@@ -4,11 +4,13 @@
 // wins: an entity has one for each inner record, or a single one in the mode NONE. A *window* is a distinct validity.
 // Rows are grouped by book, so that a query reads only the few books that it names, however many there are. Within a
 // book they are in the order of their slots.
+
 import { compareIds, type Price, type Pricing } from '../model/entity.ts';
 import { columnOf, NO_NUMBERS, type NumberColumn } from '../structures/column.ts';
 import { PAGE_SIZE } from '../structures/pages.ts';
 import { PairNumbers } from '../structures/pair-numbers.ts';
 import type { Scalar } from '../structures/scalar.ts';
+import { lowerBound } from '../structures/scalar.ts';
 
 export interface PricePage {
   /** Tells this page from every other, so that a cache can know it again without keeping it alive. */
@@ -186,4 +188,8 @@ class RowWriter {
       withoutTax: columnOf(withoutTax),
     };
   }
+}
+
+export function bookOfRow({ books, bookStarts }: PricePage, row: number): number {
+  return books[lowerBound(bookStarts, row + 1) - 1];
 }

@@ -1,6 +1,6 @@
 // The amounts that have changed between two price indexes with the same rows, and whether they touch a page's marks.
 import type { PriceIndex } from '../../common/index/price-index.ts';
-import type { PricePage } from '../../common/index/price-page.ts';
+import { bookOfRow, type PricePage } from '../../common/index/price-page.ts';
 import type { Bitmap } from '../../common/structures/bitmap.ts';
 import { changedIn } from '../../common/structures/column.ts';
 import { PAGE_SIZE } from '../../common/structures/pages.ts';
@@ -14,11 +14,13 @@ import type { Version } from '../query/version.ts';
 /** Beyond so many, going through them for each page costs more than it saves. */
 export const MAX_MOVES = 200;
 const NO_CACHE = new QueryCache(0);
+const NO_MOVES: readonly PriceMove[] = [];
 
 export interface PriceMove {
   /** Of the entity. */
   readonly id: number;
   readonly book: number;
+  readonly slot: number;
   readonly amount: 'withTax' | 'withoutTax';
   readonly from: number;
   readonly to: number;
@@ -35,47 +37,71 @@ export function movesBetween(before: PriceIndex, after: PriceIndex): PriceMove[]
       const [was, is] = [before.pages[number].rows[amount], page.rows[amount]];
       for (const row of changedIn(was, is)) {
         if (moves.length === MAX_MOVES) return undefined;
-        moves.push({ ...ownerOf(page, number, row), amount, from: was.get(row), to: is.get(row) });
+        const { id, book, isSummed } = ownerOf(page, number, row);
+        moves.push({ id, book, slot: page.rows.slot[row], isSummed, amount, from: was.get(row), to: is.get(row) });
       }
     }
   }
   return moves;
 }
 
-function ownerOf({ slotStarts, rows, books, bookStarts, sums }: PricePage, number: number, row: number) {
+function ownerOf(page: PricePage, number: number, row: number) {
+  const { slotStarts, rows, sums } = page;
   // An entity with no prices starts where the next one does, so the last with that start is meant.
   const offset = lowerBound(slotStarts, rows.slot[row] + 1) - 1;
   return {
     id: number * PAGE_SIZE + offset,
-    book: books[lowerBound(bookStarts, row + 1) - 1],
+    book: bookOfRow(page, row),
     isSummed: sums[offset] === 1,
   };
 }
 
-/** The moves must be of entities of that collection, and have led to that version. Undefined candidates are all. */
-export function touchesMark(
-  marks: PriceMarks,
-  moves: readonly PriceMove[],
-  candidates: Bitmap | undefined,
-  version: Version,
-  collection: string,
-): boolean {
-  for (const { id, book, amount, from, to, isSummed } of moves) {
-    if (amount !== marks.terms.amount || !marks.books.includes(book)) continue;
-    if (!isSummed && !hasMarkBetween(marks, Math.min(from, to), Math.max(from, to))) continue;
-    if (candidates && !candidates.has(id)) continue;
-    if (!isSummed) return true;
-    // The earlier sum is not known, but it was no further from this one than all its parts have moved.
-    const parts = moves.filter((move) => move.id === id && move.amount === amount);
-    const reach = parts.reduce((total, part) => total + Math.abs(part.to - part.from), 0);
-    const run = new Run(version, NO_CACHE, {});
-    const sum = new PriceTable(run, run.collection(collection), marks.terms, 'sellable').amountOf(id);
-    if (hasMarkBetween(marks, sum - reach, sum + reach)) return true;
+/** The moves of one collection's prices, arranged to be held against the marks of many pages. */
+export class MovesByBook {
+  private readonly withTax: PriceMove[][] = [];
+  private readonly withoutTax: PriceMove[][] = [];
+
+  /** The moves must have led to the version. */
+  constructor(
+    private readonly moves: readonly PriceMove[],
+    private readonly version: Version,
+    private readonly collection: string,
+  ) {
+    for (const move of moves) {
+      const byBook = this[move.amount];
+      byBook[move.book] ??= [];
+      byBook[move.book].push(move);
+    }
   }
-  return false;
+
+  /** Undefined candidates are all entities. */
+  touches(marks: PriceMarks, candidates: Bitmap | undefined): boolean {
+    const byBook = marks.terms.amount === 'withTax' ? this.withTax : this.withoutTax;
+    for (const book of marks.books) {
+      for (const move of byBook[book] ?? NO_MOVES) {
+        const { id, from, to, isSummed } = move;
+        if (!isSummed && !hasMarkBetween(marks, Math.min(from, to), Math.max(from, to))) continue;
+        if (candidates && !candidates.has(id)) continue;
+        const run = new Run(this.version, NO_CACHE, {});
+        const table = new PriceTable(run, run.collection(this.collection), marks.terms, 'sellable');
+        // Amounts decide only within a list. A price that loses to another list changes nothing, however it moves.
+        if (table.winningBookOf(id, move.slot) !== book) continue;
+        if (!isSummed || this.sumTouches(marks, move, table.amountOf(id))) return true;
+      }
+    }
+    return false;
+  }
+
+  /** The earlier sum is not known, but it was no further from the present one than all its parts have moved. */
+  private sumTouches(marks: PriceMarks, { id, amount }: PriceMove, sum: number): boolean {
+    const parts = this.moves.filter((move) => move.id === id && move.amount === amount);
+    const reach = parts.reduce((total, part) => total + Math.abs(part.to - part.from), 0);
+    return hasMarkBetween(marks, sum - reach, sum + reach);
+  }
 }
 
+/** A page has a few dozen marks, and going through them is quicker than `lowerBound`, which takes any kind of list. */
 function hasMarkBetween({ amounts }: PriceMarks, low: number, high: number): boolean {
-  const at = lowerBound(amounts, low);
-  return at < amounts.length && amounts[at] <= high;
+  for (let at = 0; at < amounts.length; at++) if (amounts[at] >= low) return amounts[at] <= high;
+  return false;
 }

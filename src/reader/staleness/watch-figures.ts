@@ -1,8 +1,8 @@
-const [REQUESTS, WATCHED, SUSPECTS] = [0, 1, 2];
+const [REQUESTS, WATCHED, SUSPECTS, LONGEST_WAIT_MS] = [0, 1, 2, 3];
 
 /** Counters that the server and the watcher share, across threads. */
 export class WatchFigures {
-  constructor(readonly memory: Int32Array = new Int32Array(new SharedArrayBuffer(12))) {}
+  constructor(readonly memory: Int32Array = new Int32Array(new SharedArrayBuffer(16))) {}
 
   /** It wraps around, so it only tells whether requests have come since it was last read. */
   get requests(): number {
@@ -17,12 +17,17 @@ export class WatchFigures {
     return Atomics.load(this.memory, SUSPECTS);
   }
 
+  get longestWaitMs(): number {
+    return Atomics.load(this.memory, LONGEST_WAIT_MS);
+  }
+
   countRequest(): void {
     Atomics.add(this.memory, REQUESTS, 1);
   }
 
-  setCounts(watched: number, suspects: number): void {
+  set(watched: number, suspects: number, longestWaitMs: number): void {
     Atomics.store(this.memory, WATCHED, watched);
     Atomics.store(this.memory, SUSPECTS, suspects);
+    Atomics.store(this.memory, LONGEST_WAIT_MS, longestWaitMs);
   }
 }

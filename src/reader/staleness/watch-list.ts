@@ -7,8 +7,8 @@ import type { Suspicion, WatchedQuery } from './watched-query.ts';
 export const MAX_QUERIES_PER_TAG = 32;
 /** On average. Larger queries lower the number that can be watched. */
 const BYTES_PER_QUERY = 8192;
-/** By how much each kind of suspect goes before those that have waited longer. */
-const HEAD_START_MS: Record<Suspicion, number> = { bodies: 20_000, likely: 10_000, possible: 0 };
+/** By how much each kind of suspect goes before those that have waited longer. Bodies are quick to check. */
+const HEAD_START_MS: Record<Suspicion, number> = { bodies: Infinity, likely: 10_000, possible: 0 };
 const SUSPICIONS = Object.keys(HEAD_START_MS) as Suspicion[];
 
 export class WatchList {
@@ -30,6 +30,12 @@ export class WatchList {
   /** A query counts once for each suspicion. */
   get suspectCount(): number {
     return SUSPICIONS.reduce((sum, suspicion) => sum + this.suspects[suspicion].size, 0);
+  }
+
+  /** How long the suspect has waited that has waited longest. */
+  get longestWaitMs(): number {
+    const now = performance.now();
+    return Math.max(...Object.values(this.suspects).map(([first]) => (first ? now - first[1] : 0)));
   }
 
   find(tag: string, key: string): WatchedQuery | undefined {
@@ -80,9 +86,10 @@ export class WatchList {
     if (siblings?.size === 0) this.byTag.delete(watched.tag);
   }
 
-  /** One that waits already keeps its turn. */
+  /** One that waits already keeps its turn. One that is no longer watched is ignored. */
   suspect(watched: WatchedQuery, suspicion: Suspicion | undefined): void {
-    if (suspicion && !this.suspects[suspicion].has(watched)) this.suspects[suspicion].set(watched, performance.now());
+    if (!suspicion || !this.all.has(watched) || this.suspects[suspicion].has(watched)) return;
+    this.suspects[suspicion].set(watched, performance.now());
   }
 
   clear(watched: WatchedQuery, suspicions: readonly Suspicion[] = SUSPICIONS): void {

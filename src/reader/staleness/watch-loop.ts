@@ -6,7 +6,7 @@ import type { WatchFigures } from './watch-figures.ts';
 import { Watcher } from './watcher.ts';
 
 const STEP_MS = 4;
-/** With no suspects, it looks this often for a new version. */
+/** With no work, it looks this often for a new version. */
 const IDLE_MS = 10;
 /** While queries come, each pause is so many times as long as the step before it. */
 const PAUSE_UNDER_LOAD = 2;
@@ -50,8 +50,8 @@ export class WatchLoop {
     try {
       const reading = this.read();
       const stale = reading && this.watcher.step(reading, Date.now(), this.answers.splice(0), STEP_MS);
-      const { size, suspectCount } = this.watcher;
-      this.settings.figures.setCounts(size, suspectCount);
+      const { size, suspectCount, longestWaitMs } = this.watcher;
+      this.settings.figures.set(size, suspectCount, longestWaitMs);
       const isIdle = size === 0 && this.answers.length === 0;
       // It would keep the last version that it has seen in memory.
       if (isIdle) this.watcher = new Watcher(this.settings.maxQueries);
@@ -66,6 +66,6 @@ export class WatchLoop {
     const { requests } = this.settings.figures;
     const pauseMs = requests === this.requests ? 0 : PAUSE_UNDER_LOAD * stepMs;
     this.requests = requests;
-    return this.watcher.suspectCount > 0 ? pauseMs : Math.max(pauseMs, IDLE_MS);
+    return this.watcher.hasWork ? pauseMs : Math.max(pauseMs, IDLE_MS);
   }
 }

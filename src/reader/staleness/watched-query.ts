@@ -3,10 +3,9 @@ import type { Query } from '../../common/language/tree.ts';
 import type { AnswerEntity } from '../../common/model/answer.ts';
 import { Bitmap } from '../../common/structures/bitmap.ts';
 import type { PriceMarks } from '../query/reads.ts';
-import type { Version } from '../query/version.ts';
 import type { Changes, CollectionChanges } from './changes.ts';
 import { Mentions } from './mentions.ts';
-import { touchesMark } from './price-moves.ts';
+import type { MovesByBook } from './price-moves.ts';
 import { digestOfBody, type Fingerprint, type Tagged } from './tagged.ts';
 
 /** The objects, sets and bitmaps of one query, beside their contents. */
@@ -108,13 +107,13 @@ export class WatchedQuery {
   }
 
   /**
-   * For all but the bodies that it shows. The changes have led to the version. Give none if they began before this query
-   * was watched: it may have been answered from a state in their middle, of which turns and moves say nothing.
+   * For all but the bodies that it shows. Give no moves if the changes began before this query was watched: it may have
+   * been answered from a state in their middle, of which moves and turned comparisons say nothing.
    */
-  suspicionAfter(changes: Changes, version: Version | undefined): Suspicion | undefined {
+  suspicionAfter(changes: Changes, moves: ReadonlyMap<string, MovesByBook> | undefined): Suspicion | undefined {
     const { mentions } = this;
     let isSuspect = mentions.comparisons.some(({ key, collection, attribute }) =>
-      version ? changes.turned.has(key) : changes.collections.get(collection)?.attributes.has(attribute),
+      moves ? changes.turned.has(key) : changes.collections.get(collection)?.attributes.has(attribute),
     );
     for (const [name, changed] of changes.collections) {
       const reads = this.collections.get(name);
@@ -122,7 +121,7 @@ export class WatchedQuery {
       isSuspect ||= reads !== undefined && this.usesAnywhere(changed);
     }
     const own = changes.collections.get(mentions.collection);
-    if (own && (isSuspect || this.usesAmongCandidates(own, version))) {
+    if (own && (isSuspect || this.usesAmongCandidates(own, moves?.get(mentions.collection)))) {
       const hasCandidate = this.candidates?.intersects(own.ids) ?? !own.ids.isEmpty;
       if (hasCandidate) return 'likely';
     }
@@ -145,12 +144,11 @@ export class WatchedQuery {
     );
   }
 
-  private usesAmongCandidates({ kinds, attributes, moves }: CollectionChanges, version: Version | undefined): boolean {
+  private usesAmongCandidates({ kinds, attributes }: CollectionChanges, moves: MovesByBook | undefined): boolean {
     const { candidates, priceMarks: marks, mentions } = this;
     if (overlap(attributes, mentions.amongCandidates)) return true;
     if (!kinds.has('amounts') || mentions.amounts === 'none') return false;
-    if (!marks || !moves || !version) return true;
-    return touchesMark(marks, moves, candidates, version, mentions.collection);
+    return !marks || !moves || moves.touches(marks, candidates);
   }
 }
 

@@ -10,6 +10,7 @@ import { fetchAgain } from '../query/execute.ts';
 import type { Version } from '../query/version.ts';
 import { Changes, changesBetween } from './changes.ts';
 import { addExpiries } from './expiry.ts';
+import { Sweep } from './sweep.ts';
 import { executeWithFingerprint, type Tagged } from './tagged.ts';
 import { WatchList } from './watch-list.ts';
 import { keyOf, type Suspicion, WatchedQuery } from './watched-query.ts';
@@ -18,10 +19,10 @@ import { keyOf, type Suspicion, WatchedQuery } from './watched-query.ts';
 export const MAX_DELAY_MS = 30_000;
 /** How long changes are remembered, for the answers that reach the watcher after it has seen later versions. */
 const HISTORY_MS = 2000;
-/** Going through all watched queries may take this share of the time. Changes are gathered meanwhile. */
-const SHARE_FOR_SUSPECTING = 0.1;
+/** Sweeps may take this share of the time. Changes are gathered meanwhile. */
+const SHARE_FOR_SWEEPS = 0.05;
 /** But not for longer than this, or they would grow too many to be told apart. */
-const MAX_GATHERING_MS = 500;
+const MAX_GATHERING_MS = 1000;
 
 /** A version at a moment. */
 interface State {
@@ -37,7 +38,8 @@ export class Watcher {
   private historyStart: State = { version: Infinity, now: Infinity };
   /** Those that have not been held against the watched queries yet. */
   private gathered = new Changes();
-  private nextSuspectingAt = 0;
+  private sweep: Sweep | undefined;
+  private lastSweep = { startedAt: -Infinity, spentMs: 0 };
   private readonly staleTags = new Set<string>();
 
   constructor(maxQueries: number) {
@@ -52,6 +54,14 @@ export class Watcher {
     return this.list.suspectCount;
   }
 
+  get longestWaitMs(): number {
+    return this.list.longestWaitMs;
+  }
+
+  get hasWork(): boolean {
+    return this.sweep !== undefined || this.suspectCount > 0;
+  }
+
   /**
    * Takes in new answers, and works on suspects for about so long. `reading` must be no older than the answers.
    * With an infinite time, it leaves nothing undone.
@@ -60,7 +70,7 @@ export class Watcher {
     const end = performance.now() + maxMs;
     this.advance(reading.version, now);
     for (const tagged of answers) this.admit(tagged);
-    if (maxMs === Infinity || performance.now() >= this.nextSuspectingAt) this.findSuspects(reading.version);
+    this.findSuspects(reading.version, maxMs / 2);
     for (const overdue of this.list.suspectsSince(performance.now() - MAX_DELAY_MS)) this.drop(overdue);
     for (let suspect = this.list.nextSuspect(); suspect; suspect = this.list.nextSuspect()) {
       this.check(suspect.watched, suspect.suspicion, reading, now);
@@ -80,6 +90,7 @@ export class Watcher {
       this.history = [];
       this.historyStart = { version: version.number, now };
       this.gathered = new Changes();
+      this.sweep = undefined;
       return;
     }
     const changes = changesBetween(last.version, version);
@@ -123,14 +134,25 @@ export class Watcher {
     return missed;
   }
 
-  private findSuspects(version: Version): void {
-    const { gathered } = this;
-    if (gathered.isEmpty) return;
-    const started = performance.now();
+  private findSuspects(version: Version, maxMs: number): void {
+    const end = performance.now() + maxMs;
+    do {
+      this.sweep ??= this.nextSweep(version, maxMs === Infinity);
+      if (!this.sweep) return;
+      this.sweep.workUntil(end);
+      this.lastSweep.spentMs = this.sweep.spentMs;
+      if (this.sweep.isDone) this.sweep = undefined;
+    } while (performance.now() < end);
+  }
+
+  /** Undefined if nothing has changed, or it is too early. */
+  private nextSweep(version: Version, isUrgent: boolean): Sweep | undefined {
+    const { gathered, lastSweep } = this;
+    const dueAt = lastSweep.startedAt + Math.min(lastSweep.spentMs / SHARE_FOR_SWEEPS, MAX_GATHERING_MS);
+    if (gathered.isEmpty || (!isUrgent && performance.now() < dueAt)) return undefined;
     this.gathered = new Changes();
-    for (const watched of this.list.all) this.list.suspect(watched, watched.suspicionAfter(gathered, version));
-    this.nextSuspectingAt =
-      performance.now() + Math.min((performance.now() - started) / SHARE_FOR_SUSPECTING, MAX_GATHERING_MS);
+    this.lastSweep = { startedAt: performance.now(), spentMs: 0 };
+    return new Sweep(this.list, gathered, version);
   }
 
   private check(watched: WatchedQuery, suspicion: Suspicion, { version, cache }: Reading, now: number): void {

@@ -1,5 +1,5 @@
 import type { PriceIndex } from '../../../common/index/price-index.ts';
-import type { PricePage } from '../../../common/index/price-page.ts';
+import { bookOfRow, type PricePage } from '../../../common/index/price-page.ts';
 import type { Bitmap } from '../../../common/structures/bitmap.ts';
 import { bitsetToBitmap, createBitset } from '../../../common/structures/bitset.ts';
 import { PAGE_BITS, PAGE_MASK, PAGE_SIZE, PAGE_WORDS } from '../../../common/structures/pages.ts';
@@ -114,6 +114,11 @@ export class PriceTable {
     const row = this.decide(id).winners[slot];
     const { rows } = this.resolution.sourceOf(id >>> PAGE_BITS);
     return row === NO_WINNER ? undefined : { amount: rows[this.terms.amount].get(row), ordinal: rows.ordinal[row] };
+  }
+
+  winningBookOf(id: number, slot: number): number | undefined {
+    const row = this.decide(id).winners[slot];
+    return row === NO_WINNER ? undefined : bookOfRow(this.resolution.sourceOf(id >>> PAGE_BITS), row);
   }
 
   private decide(id: number): Decided {
