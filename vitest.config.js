@@ -7,6 +7,8 @@ const built = (path) => fileURLToPath(new URL(`dist/${path}.js`, import.meta.url
 /** These kill and restart servers, cut the power at every step, move millions of rows, install the package, or make many databases. `npm run test:long` runs them. */
 const LONG = [
   'test/**/*.long.test.ts',
+  'test/apis/grpc.test.ts',
+  'test/apis/same-answers.test.ts',
   'test/bench.test.ts',
   'test/cli/commands.test.ts',
   'test/cli/doctor.test.ts',
@@ -18,6 +20,8 @@ const LONG = [
   'test/kafka/faults.test.ts',
   'test/kafka/forms.test.ts',
   'test/kafka/large.test.ts',
+  'test/staleness/model.test.ts',
+  'test/staleness/server.test.ts',
   'test/storage/crash.test.ts',
   'test/storefront/storefront.test.ts',
   'test/sync/faults.test.ts',

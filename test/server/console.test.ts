@@ -115,7 +115,7 @@ test('results follow the database, and catalog text stays text, also on a narrow
 });
 
 test('the GraphQL explorer runs a query with variables, names a mistake, and leads through the schema', async () => {
-  const page = await open(`${demo.url}/#graphql`);
+  const page = await open(`${demo.url}/#graphql`, { otherHost: demo.url });
   const [editor, result, schema] = [
     page.getByLabel('GraphQL. Ctrl'),
     ...['Result', 'Schema'].map((name) => page.getByRole('region', { name })),

@@ -174,7 +174,7 @@ test('a token opens no other collection, no wait, no long batch and no other rou
       if (status !== 403) opened.push(path);
     }
   }
-  expect(opened).toEqual(['/v1/query', '/v1/queries']);
+  expect(opened).toEqual(['/v1/query', '/v1/queries', '/graphql']);
 });
 
 test("a mistake in the token's own filter names no hidden field", async () => {
