@@ -1,4 +1,5 @@
 import { Client, type Stale } from '../src/client/client.ts';
+import type { Connection } from './load.ts';
 import type { ServerProcess } from './server-process.ts';
 
 /** A shop's cache of pages. It makes a page again when that is announced, so all of them stay watched. */
@@ -32,6 +33,11 @@ export class PageCache {
   bodyOf(page: number): string {
     this.stale.delete(page);
     return JSON.stringify({ query: this.pages[page], tag: String(page) });
+  }
+
+  /** Asks again for so many of the stale pages, the earliest first. */
+  async remake(connection: Connection, count: number): Promise<void> {
+    for (const page of [...this.stale].slice(0, count)) await connection.post('/v1/query', this.bodyOf(page));
   }
 
   untilStale(page: number): Promise<void> {

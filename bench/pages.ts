@@ -24,7 +24,8 @@ const { values } = parseArgs({
     queries: { type: 'string', default: '1000' },
     seconds: { type: 'string', default: '5' },
     'price-lists': { type: 'string', default: '5000' },
-    watched: { type: 'string', default: '10000' },
+    // Some are stale at any moment, and 10,000 are to be left.
+    watched: { type: 'string', default: '11000' },
     only: { type: 'string' },
   },
 });

@@ -7,7 +7,7 @@ import { Connection } from './load.ts';
 import { short, table, verdict } from './markdown.ts';
 import { PageCache } from './page-cache.ts';
 import type { Effort } from './page-times.ts';
-import type { ServerProcess } from './server-process.ts';
+import { type ServerProcess, SMALLEST_QUERY } from './server-process.ts';
 import { type NextQuery, storefront } from './storefront.ts';
 import { median, percentile } from './timing.ts';
 import { atRate, scatteredWrites, type Write } from './writes.ts';
@@ -15,6 +15,7 @@ import { atRate, scatteredWrites, type Write } from './writes.ts';
 const COMMITS_PER_SECOND = 100;
 const MAX_SLOWDOWN = 1.3;
 const PROBE_EVERY_MS = 250;
+const SETTLE_MS = 200;
 /** Each takes `Effort.loadMs`. */
 const TURNS = 10;
 /** A small change seldom alters a page that does not show it. A large one often moves a bar of its histogram. */
@@ -29,7 +30,7 @@ export interface Side {
   readonly database: Database;
 }
 
-/** One client asks without a pause, while commits come. It makes stale pages again first, and those are not timed. */
+/** One client asks while commits come. Before each timed page it makes a stale one again, if there is one. */
 async function askWhileWriting(server: ServerProcess, write: Write, next: NextQuery, ms: number, cache?: PageCache) {
   const end = performance.now() + ms;
   const isWanted = () => performance.now() < end;
@@ -37,7 +38,7 @@ async function askWhileWriting(server: ServerProcess, write: Write, next: NextQu
   const writing = atRate(COMMITS_PER_SECOND, isWanted, write);
   const times: number[] = [];
   while (isWanted()) {
-    if (cache) for (const page of [...cache.stale].slice(0, 10)) await connection.post('/v1/query', cache.bodyOf(page));
+    await cache?.remake(connection, 1);
     const body = JSON.stringify({ query: next() });
     const started = performance.now();
     await connection.post('/v1/query', body);
@@ -69,17 +70,37 @@ async function probe(server: ServerProcess, client: Client, cache: PageCache, ms
   return { delays: await Promise.all(delays), longestWait };
 }
 
-/** The two take turns, since the machine's speed drifts. The one that waits is frozen, and its database is quiet. */
+/** Makes all stale pages again, and waits until the watcher has nothing to do. */
+async function settle(server: ServerProcess, cache: PageCache): Promise<void> {
+  await server.query(SMALLEST_QUERY, { fresh: true });
+  do {
+    await sleep(SETTLE_MS);
+    const connection = new Connection(server.http.port);
+    await cache.remake(connection, Infinity);
+    connection.socket.destroy();
+  } while ((await gauge(server, 'suspect_queries')) > 0 || cache.stale.size > 0);
+}
+
+/**
+ * The two take turns, since the machine's speed drifts. The one that waits is frozen, and its database is quiet.
+ * The watcher is frozen only when idle: it would take a frozen step for a long one, and rest during its next turn.
+ */
 async function compareQueries(watching: Side, plain: Side, cache: PageCache, newPrice: string, turnMs: number) {
   const timerOf = async ({ server }: Side, client: Client, other: Side, own?: PageCache) => {
     const [write, { categoryPage }] = [await scatteredWrites(client, newPrice), storefront(9)];
     return () => other.server.frozenDuring(() => askWhileWriting(server, write, categoryPage, turnMs, own));
   };
+  const sizes: number[] = [];
   const turns = await watching.database.using((first) =>
     plain.database.using(async (second) => {
       const timers = [await timerOf(watching, first, plain, cache), await timerOf(plain, second, watching)];
       const pairs = [];
-      for (let turn = 0; turn <= TURNS; turn++) pairs.push([await timers[0](), await timers[1]()]);
+      for (let turn = 0; turn <= TURNS; turn++) {
+        const own = await timers[0]();
+        sizes.push(await gauge(watching.server, 'watched_queries'));
+        await settle(watching.server, cache);
+        pairs.push([own, await timers[1]()]);
+      }
       // The first only warms them.
       return pairs.slice(1);
     }),
@@ -88,7 +109,13 @@ async function compareQueries(watching: Side, plain: Side, cache: PageCache, new
   const ratio = median(own) / median(others);
   const figures = [own, others].map((times) => `${short(median(times))} (${short(percentile(times, 0.99))})`);
   const rate = short(Math.min(...turns.flat().map((turn) => turn.rate)));
-  return [rate, ...figures, short(ratio), `at most ${MAX_SLOWDOWN}: ${verdict(ratio <= MAX_SLOWDOWN)}`];
+  return [
+    rate,
+    String(Math.min(...sizes)),
+    ...figures,
+    short(ratio),
+    `at most ${MAX_SLOWDOWN}: ${verdict(ratio <= MAX_SLOWDOWN)}`,
+  ];
 }
 
 async function timeAnnouncements({ server, database }: Side, cache: PageCache, newPrice: string, ms: number) {
@@ -102,6 +129,7 @@ async function timeAnnouncements({ server, database }: Side, cache: PageCache, n
   );
   const perSecond = (1000 * (cache.announced - before)) / ms;
   const watched = await gauge(server, 'watched_queries');
+  await settle(server, cache);
   return [median(delays), percentile(delays, 0.9), Math.max(...delays), longestWait, perSecond, watched].map(short);
 }
 
@@ -123,9 +151,9 @@ export async function measureStaleness(watching: Side, plain: Side, count: numbe
   const [own, others] = await Promise.all([watching, plain].map(({ server }) => server.memory()));
   cache.close();
 
-  const watched = `${count} watched pages: median (99th percentile), ms`;
+  const watched = `Watching ${count} pages: median (99th percentile), ms`;
   const delays = ['Delay for a shown change: median, ms', '90th percentile', 'Longest', 'Longest wait of any check, s'];
-  return `${table(['Prices rise by', 'Commits a second, least', watched, 'None watched', 'Ratio', ''], queries)}
+  return `${table(['Prices rise by', 'Commits a second, least', 'Watched, least', watched, 'None watched', 'Ratio', ''], queries)}
 
 ${table(['Prices rise by', ...delays, 'Announced a second', 'Watched at the end'], announcements)}
 

@@ -49,7 +49,7 @@ test.concurrent('the benchmark of pages runs', async () => {
     'pages,apis,b2b,stale,tokens',
   );
   expect(stdout).toMatch(
-    /`typeAhead` \| \d.*gRPC \| \d.*`b2bPage` \| \d.*20 watched pages.*a tenth \| \d.*Delay.*a tenth \| \d.*under a new filter \| \d/s,
+    /`typeAhead` \| \d.*gRPC \| \d.*`b2bPage` \| \d.*Watching 20 pages.*a tenth \| \d.*Delay.*a tenth \| \d.*under a new filter \| \d/s,
   );
 });
 

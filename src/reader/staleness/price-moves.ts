@@ -12,7 +12,7 @@ import { Run } from '../query/run.ts';
 import type { Version } from '../query/version.ts';
 
 /** Beyond so many, going through them for each page costs more than it saves. */
-export const MAX_MOVES = 200;
+export const MAX_MOVES = 5000;
 const NO_CACHE = new QueryCache(0);
 const NO_MOVES: readonly PriceMove[] = [];
 

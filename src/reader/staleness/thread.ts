@@ -1,4 +1,5 @@
 // The program of the watcher's thread. Like a reader, it is first sent its subscription. Then come tagged answers.
+import { constants, getPriority, setPriority } from 'node:os';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import type { Subscription } from '../publication.ts';
 import { Subscriber } from '../subscriber.ts';
@@ -14,6 +15,9 @@ export interface WatchThreadSettings {
 
 const { cacheMb, maxQueries, figures } = workerData as WatchThreadSettings;
 const port = parentPort as MessagePort;
+
+// Queries go first. Only on Linux does each thread have a priority. Elsewhere this would lower the whole server's.
+if (process.platform === 'linux') setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
 
 port.once('message', (subscription: Subscription) => {
   const subscriber = new Subscriber(subscription, cacheMb);

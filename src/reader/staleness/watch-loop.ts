@@ -10,6 +10,8 @@ const STEP_MS = 4;
 const IDLE_MS = 10;
 /** While queries come, each pause is so many times as long as the step before it. */
 const PAUSE_UNDER_LOAD = 2;
+/** A step may only seem long, because the machine stood still. */
+const MAX_PAUSE_MS = 1000;
 
 export interface WatchSettings {
   readonly maxQueries: number;
@@ -64,7 +66,7 @@ export class WatchLoop {
 
   private pauseAfter(stepMs: number): number {
     const { requests } = this.settings.figures;
-    const pauseMs = requests === this.requests ? 0 : PAUSE_UNDER_LOAD * stepMs;
+    const pauseMs = requests === this.requests ? 0 : Math.min(PAUSE_UNDER_LOAD * stepMs, MAX_PAUSE_MS);
     this.requests = requests;
     return this.watcher.hasWork ? pauseMs : Math.max(pauseMs, IDLE_MS);
   }
