@@ -5,7 +5,7 @@ import type { Tagged } from './tagged.ts';
 import type { WatchFigures } from './watch-figures.ts';
 import { Watcher } from './watcher.ts';
 
-const STEP_MS = 4;
+const STEP_MS = 8;
 /** With no work, it looks this often for a new version. */
 const IDLE_MS = 10;
 /** While queries come, each pause is so many times as long as the step before it. */

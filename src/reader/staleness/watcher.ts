@@ -23,6 +23,8 @@ const HISTORY_MS = 2000;
 const SHARE_FOR_SWEEPS = 0.05;
 /** But not for longer than this, or they would grow too many to be told apart. */
 const MAX_GATHERING_MS = 1000;
+/** A step goes on with a sweep for this fraction of the time that it has for checks. */
+const SWEEP_TIME_PER_CHECK_TIME = 0.25;
 
 /** A version at a moment. */
 interface State {
@@ -67,11 +69,12 @@ export class Watcher {
    * With an infinite time, it leaves nothing undone.
    */
   step(reading: Reading, now: number, answers: readonly Tagged[], maxMs: number): Stale | undefined {
-    const end = performance.now() + maxMs;
     this.advance(reading.version, now);
     for (const tagged of answers) this.admit(tagged);
-    this.findSuspects(reading.version, maxMs / 2);
+    this.findSuspects(reading.version, maxMs * SWEEP_TIME_PER_CHECK_TIME);
     for (const overdue of this.list.suspectsSince(performance.now() - MAX_DELAY_MS)) this.drop(overdue);
+    // The checks have their own time. On a busy machine the work above can take longer than that, and would leave them none.
+    const end = performance.now() + maxMs;
     for (let suspect = this.list.nextSuspect(); suspect; suspect = this.list.nextSuspect()) {
       this.check(suspect.watched, suspect.suspicion, reading, now);
       if (performance.now() >= end) break;
