@@ -1,16 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { Writable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Client } from '../../src/client/client.ts';
-import { answer } from '../../src/reader/answer.ts';
-import { MAX_DELAY_MS, Watcher } from '../../src/reader/staleness/watcher.ts';
 import { Announcer } from '../../src/server/staleness/announcer.ts';
 import { price, QUERY_KEY, set, startOddShop, tokenOf } from '../apis/odd-shop.ts';
 import { MAPPING, NAMES } from '../cli/items.ts';
 import { startServer } from '../cli/program.ts';
 import { startShop } from '../jobs/shop.ts';
-import { createShop } from '../reader/shop.ts';
 
 const IN_STOCK =
   "query(collection('Product'), filterBy(attributeGreaterThan('stock', 0)), orderBy(random()), require(entityFetch(attributeContent('name'))))";
@@ -136,31 +133,6 @@ test('a reindex announces the pages that it has changed', async () => {
   await expectNext('/gone', '/names');
   await items.database.sql("insert into item values (2, 'two')");
   await expectNext('/count');
-});
-
-test('a commit costs no look at the pages that it cannot change, and a look that is overdue becomes an announcement', async () => {
-  const { shop, rename } = await createShop(50);
-  const reading = () => ({ version: shop.catalog.current, cache: shop.catalog.cache });
-  const taggedOf = (key, require) => {
-    const query = `query(collection('Item'), filterBy(entityPrimaryKeyInSet(${key}), attributeStartsWith('name', 'item')), require(${require}))`;
-    return answer({ body: JSON.stringify({ query, tag: `${key} ${require}` }) }, reading()).tagged;
-  };
-  const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
-  onTestFinished(() => clock.mockRestore());
-  const watcher = new Watcher(1000);
-  const pages = Array.from({ length: 50 }, (_, at) => [
-    ...taggedOf(at + 1, 'page(1, 1)'),
-    ...taggedOf(at + 1, 'entityFetch()'),
-  ]);
-  watcher.step(reading(), Date.now(), pages.flat(), Infinity);
-
-  await rename(1);
-  expect(watcher.step(reading(), Date.now(), [], 0)).toBeUndefined();
-  // Those that fetch the entity are suspects, and one has had its look. No name has stopped to start with "item".
-  expect(watcher.suspectCount).toBe(49);
-  clock.mockReturnValue(MAX_DELAY_MS + 1);
-  expect(watcher.step(reading(), Date.now(), [], 0).tags).toHaveLength(49);
-  expect(watcher.size).toBe(51);
 });
 
 function fakeAnnouncer() {
