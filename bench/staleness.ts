@@ -48,6 +48,25 @@ async function askWhileWriting(server: ServerProcess, write: Write, next: NextQu
   return { times, rate: await writing };
 }
 
+/** As behind a CDN: only stale pages are asked for while commits come. */
+async function remakeWhileWriting(server: ServerProcess, write: Write, cache: PageCache, ms: number) {
+  const end = performance.now() + ms;
+  const isWanted = () => performance.now() < end;
+  const connection = new Connection(server.http.port);
+  const writing = atRate(COMMITS_PER_SECOND, isWanted, write);
+  while (isWanted()) await (cache.stale.size > 0 ? cache.remake(connection, 1) : sleep(1));
+  connection.socket.destroy();
+  await writing;
+}
+
+type Traffic = (server: ServerProcess, write: Write, cache: PageCache, ms: number) => Promise<unknown>;
+
+const TRAFFIC: Record<string, Traffic> = {
+  'only stale pages': remakeWhileWriting,
+  'pages with no pause': (server, write, cache, ms) =>
+    askWhileWriting(server, write, storefront(10).categoryPage, ms, cache),
+};
+
 async function gauge(server: ServerProcess, name: string): Promise<number> {
   return Number(String(await server.http.send('/metrics')).match(new RegExp(`^liveshelf_${name} (.*)`, 'm'))?.[1]);
 }
@@ -118,12 +137,18 @@ async function compareQueries(watching: Side, plain: Side, cache: PageCache, new
   ];
 }
 
-async function timeAnnouncements({ server, database }: Side, cache: PageCache, newPrice: string, ms: number) {
+async function timeAnnouncements(
+  { server, database }: Side,
+  cache: PageCache,
+  newPrice: string,
+  traffic: Traffic,
+  ms: number,
+) {
   const before = cache.announced;
   const { delays, longestWait } = await database.using((writer) =>
     database.using(async (prober) => {
       const write = await scatteredWrites(writer, newPrice);
-      const load = askWhileWriting(server, write, storefront(10).categoryPage, ms, cache);
+      const load = traffic(server, write, cache, ms);
       return (await Promise.all([probe(server, prober, cache, ms), load]))[0];
     }),
   );
@@ -146,7 +171,12 @@ export async function measureStaleness(watching: Side, plain: Side, count: numbe
   const [queries, announcements]: string[][][] = [[], []];
   for (const [change, newPrice] of Object.entries(PRICE_CHANGES)) {
     queries.push([change, ...(await compareQueries(watching, plain, cache, newPrice, loadMs))]);
-    announcements.push([change, ...(await timeAnnouncements(watching, cache, newPrice, TURNS * loadMs))]);
+    for (const [name, traffic] of Object.entries(TRAFFIC))
+      announcements.push([
+        change,
+        name,
+        ...(await timeAnnouncements(watching, cache, newPrice, traffic, TURNS * loadMs)),
+      ]);
   }
   const [own, others] = await Promise.all([watching, plain].map(({ server }) => server.memory()));
   cache.close();
@@ -155,7 +185,7 @@ export async function measureStaleness(watching: Side, plain: Side, count: numbe
   const delays = ['Delay for a shown change: median, ms', '90th percentile', 'Longest', 'Longest wait of any check, s'];
   return `${table(['Prices rise by', 'Commits a second, least', 'Watched, least', watched, 'None watched', 'Ratio', ''], queries)}
 
-${table(['Prices rise by', ...delays, 'Announced a second', 'Watched at the end'], announcements)}
+${table(['Prices rise by', 'The client asks for', ...delays, 'Announced a second', 'Watched at the end'], announcements)}
 
 The watching server had ${short(own.resident / 1e6)} MB resident, and the other ${short(others.resident / 1e6)} MB.`;
 }

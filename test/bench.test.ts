@@ -49,7 +49,7 @@ test.concurrent('the benchmark of pages runs', async () => {
     'pages,apis,b2b,stale,tokens',
   );
   expect(stdout).toMatch(
-    /`typeAhead` \| \d.*gRPC \| \d.*`b2bPage` \| \d.*Watching 20 pages.*a tenth \| \d.*Delay.*a tenth \| \d.*under a new filter \| \d/s,
+    /`typeAhead` \| \d.*gRPC \| \d.*`b2bPage` \| \d.*Watching 20 pages.*a tenth \| \d.*Delay.*a tenth \| only stale pages \| \d.*a tenth \| pages with no pause \| \d.*under a new filter \| \d/s,
   );
 });
 
