@@ -8,7 +8,7 @@ import type { LocalCatalog } from '../library/local-catalog.ts';
 import type { Patch, Step } from '../library/patch.ts';
 import { startPatch } from '../library/transaction.ts';
 import type { KeyInput } from '../mapping/inputs.ts';
-import { fields } from '../mapping/shapes.ts';
+import { fields, firstFaultOf } from '../mapping/shapes.ts';
 import { mapNumbered } from '../reader/requests.ts';
 
 const METHODS = Object.getOwnPropertyNames(EntityBuilder.prototype).filter((name) => name !== 'constructor');
@@ -33,11 +33,10 @@ export async function readChanges(
   catalog: LocalCatalog,
 ): Promise<{ patches: Patch[]; keys: unknown[] }> {
   const { data, error } = body.safeParse(input);
-  if (!data)
-    throw new LiveshelfError(
-      'invalid_request',
-      `${error.issues[0].path.join('.') || 'The body'}: ${error.issues[0].message}`,
-    );
+  if (error) {
+    const [path, message] = firstFaultOf(error);
+    throw new LiveshelfError('invalid_request', `${path || 'The body'}: ${message}`);
+  }
   // Keys that are given come first, so that the sequence gives none of them.
   for (const { collection, key } of data.changes) catalog.skipKey(collection, key);
   for (const each of data.changes) each.key ??= await catalog.nextKey(each.collection);

@@ -18,11 +18,11 @@ const BATCH_ROWS = 37;
 /** `rows` has a list for each collection, and each row a `key`. `wrap` may put a faulty disk in the way. */
 export async function plainCatalog(definition, rows, { wrap = (disk) => disk, ...options } = {}) {
   const { collections } = compileMapping(definition);
-  const placeOf = (name) => collections.findIndex(({ schema }) => schema.name === name);
-  const keyOf = (name, key) => toKey(collections[placeOf(name)].schema.key, key);
+  const indexOf = (name) => collections.findIndex(({ schema }) => schema.name === name);
+  const keyOf = (name, key) => toKey(collections[indexOf(name)].schema.key, key);
   const project = (name, row, stored = BLANK_ENTITY) => {
     const edit = new EntityEdit(stored);
-    for (const field of collections[placeOf(name)].fields) field.write(row, edit);
+    for (const field of collections[indexOf(name)].fields) field.write(row, edit);
     return edit;
   };
 
@@ -32,8 +32,8 @@ export async function plainCatalog(definition, rows, { wrap = (disk) => disk, ..
   const warmUp = await openOrWarmUp(disk, schemas, options);
   for (const [name, list] of Object.entries(rows)) {
     // As in a warm-up with two threads, whose batches do not end where pages do.
-    const writers = [0, 1].map((number) => new EntityBatchWriter(schemas[placeOf(name)], number));
-    await warmUp.build(placeOf(name), async (builder) => {
+    const writers = [0, 1].map((number) => new EntityBatchWriter(schemas[indexOf(name)], number));
+    await warmUp.build(indexOf(name), async (builder) => {
       for (let batch = 0; batch * BATCH_ROWS < list.length; batch++) {
         const writer = writers[batch % writers.length];
         for (const row of list.slice(batch * BATCH_ROWS, (batch + 1) * BATCH_ROWS))
@@ -58,7 +58,7 @@ export async function plainCatalog(definition, rows, { wrap = (disk) => disk, ..
     async commit(changes, progress = NO_SOURCE) {
       const transaction = catalog.begin();
       for (const [name, given, row] of changes) {
-        const [collection, key] = [placeOf(name), keyOf(name, given)];
+        const [collection, key] = [indexOf(name), keyOf(name, given)];
         const stored = transaction.collection(collection).get(key);
         transaction.apply({ collection, key, mutations: row && diff(project(name, row, stored)) });
       }
