@@ -91,7 +91,8 @@ export async function listen(readers: Readers, writer: Writer, listening: Listen
   app.setNotFoundHandler(async ({ method, url }, reply) => {
     const asked = `${method} ${url}`;
     const known = routes.map(({ name }) => name);
-    const message = `There is no route ${show(asked)}.${suggest(asked, known)}`;
+    const samePath = known.find((name) => name.endsWith(` ${url.split('?')[0]}`));
+    const message = `There is no route ${show(asked)}.${samePath ? ` Did you mean ${show(samePath)}?` : suggest(asked, known)}`;
     return reply.code(404).send({ error: { code: 'invalid_request', message } });
   });
   addQueryRoutes(app, answer);

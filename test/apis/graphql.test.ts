@@ -29,7 +29,7 @@ test('odd names are mapped with no clash, and each reads and filters its own att
   expect(validateSchema(schema)).toEqual([]);
   const roots = Object.keys(schema.getQueryType().getFields()).filter((name) => name.startsWith('query'));
   expect(roots.sort().join(' ')).toMatch(
-    /^queryOrder_line queryPrice queryProduct queryProductFilter queryQuery_\w{4} queryString_\w{4} queryproduct$/,
+    /^queryOrder_line queryPrice queryProduct queryProductFilter queryQuery_\w{4} queryShelf queryString_\w{4} queryproduct$/,
   );
   const fields = Object.values(schema.getType('ProductAttributes').getFields());
   const names = ODD_NAMES.map(
@@ -104,6 +104,35 @@ test('fragments, aliases and directives work, and a null stands for a filter tha
   expect((await page({ max: 5 })).entities).toEqual([
     { attributes: { name: 'Sold out', title: 'Sold out' }, empty: {} },
   ]);
+});
+
+test('a filter whose variables are all unset hides nothing, wherever it stands', async () => {
+  const totalOf = async (filter, variables = {}) =>
+    (await ask(`query ($k: Long) { queryProduct(filterBy: ${filter}) { total } }`, variables)).queryProduct.total;
+  const key = '{key: {equals: $k}}';
+  for (const filter of [
+    key,
+    `{referenceHaving: {made_by: ${key}}}`,
+    `{referenceHaving: {made_by: {entityHaving: ${key}}}}`,
+    `{facetHaving: {made_by: ${key}}}`,
+    `{referenceReachable: {related: {start: ${key}, steps: 1}}}`,
+    `{hierarchyWithin: {shelves: {node: ${key}}}}`,
+  ]) {
+    for (const placed of [filter, `{not: ${filter}}`, `{or: [${filter}]}`, `{hide: ${filter}}`])
+      expect(await totalOf(placed), placed).toBe(3);
+    expect(await totalOf(filter, { k: 7 }), filter).toBeLessThan(3);
+  }
+  expect(await totalOf(`{referenceHaving: {made_by: {exists: true, and: ${key}}}}`)).toBe(1);
+  expect(await totalOf(`{referenceHaving: {made_by: {exists: false, and: ${key}}}}`)).toBe(2);
+  expect(await totalOf(`{hierarchyWithin: {shelves: {root: true, node: ${key}}}}`)).toBe(0);
+});
+
+test('a sort key with an unset variable, and a GET, are refused with the remedy', async () => {
+  for (const order of ['[{key: $d}]', '{attributeNatural: {stock: $d}}']) {
+    const reply = await send(`query ($d: Direction) { queryProduct(orderBy: ${order}) { total } }`);
+    expect(refusalOf(reply)).toMatch(/^400 .*make the whole argument a variable/);
+  }
+  expect((await shop.send('/graphql?query={version}')).body.error.message).toContain('Did you mean "POST /graphql"?');
 });
 
 test('cached labels follow the selection and the catalog', async () => {

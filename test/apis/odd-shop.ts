@@ -30,10 +30,11 @@ const SCHEMA = {
       ...Object.fromEntries(ODD_NAMES.map((name) => [name, integer])),
     },
     prices: { scale: 2 },
-    references: { related: { to: 'Product' }, 'made by': { to: 'Price', faceted: true } },
+    references: { related: { to: 'Product' }, 'made by': { to: 'Price', faceted: true }, shelves: { to: 'Shelf' } },
   },
   ...{
     Price: { attributes: { name: { type: 'string' } } },
+    Shelf: { hierarchy: true },
     Query: {},
     String: {},
     product: {},

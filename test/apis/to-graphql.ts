@@ -59,14 +59,16 @@ function filter(constraint) {
   if (name.startsWith('entityPrimaryKey')) return { key: comparison(name.slice(16), args) };
   if (name.startsWith('hierarchyWithin')) {
     const given = inners(args);
-    const within = name.includes('Root') ? options(given) : { node: filter(given[0]), ...options(given.slice(1)) };
+    const within = name.includes('Root')
+      ? { root: true, ...options(given) }
+      : { node: filter(given[0]), ...options(given.slice(1)) };
     return name.endsWith('Self') ? { hierarchyWithinSelf: within } : { hierarchyWithin: { [first]: within } };
   }
   if (name === 'entityLocaleEquals') return { locale: first };
   if (name === 'not') return { not: filter(first) };
   if (name === 'priceBetween') return { priceBetween: { from: first, to: rest[0] } };
   if (name === 'priceInPriceLists') return { [name]: args };
-  if (name === 'referenceHaving') return { [name]: { [first]: { and: rest.map(filter) } } };
+  if (name === 'referenceHaving') return { [name]: { [first]: { exists: true, and: rest.map(filter) } } };
   if (name === 'facetHaving') return { [name]: { [first]: options(rest) } };
   if (name === 'fulltext')
     return { [name]: { text: first, options: texts(rest).map(option), ...orNone(inners(rest), order)[0] } };

@@ -17,6 +17,10 @@ const MAX_MESSAGE_CHARACTERS = 600;
 /** The rule that is left out takes quadratic time. selection.ts makes the same check in one pass. */
 const RULES = specifiedRules.filter((rule) => rule !== OverlappingFieldsCanBeMergedRule);
 const ON_UNKNOWN_NAME = /^(Cannot query field|Unknown )|is not defined by type/;
+/** Inputs of which exactly one field must be given are "OneOf" to the library. It does not name that when a variable is unset. */
+const ON_ONE_OF = /^Argument .* has invalid value .*\$|OneOf/;
+const ONE_OF_HINT =
+  ' A sort key, a stop and `nearestTo` each need exactly one value. Declare a variable in them with !, or make the whole argument a variable.';
 
 /** Parses and validates documents for one schema. A storefront sends the same few again and again. */
 export class Documents {
@@ -53,5 +57,6 @@ export function fromGraphqlError({ message, locations }: GraphQLError, code: Err
   // The message may quote a whole value. Its end says what is wrong.
   const half = MAX_MESSAGE_CHARACTERS / 2;
   const short = message.length > MAX_MESSAGE_CHARACTERS ? `${message.slice(0, half)}…${message.slice(-half)}` : message;
-  return new LiveshelfError(ON_UNKNOWN_NAME.test(message) ? 'unknown_name' : code, where + short);
+  const hint = ON_ONE_OF.test(short) ? ONE_OF_HINT : '';
+  return new LiveshelfError(ON_UNKNOWN_NAME.test(message) ? 'unknown_name' : code, where + short + hint);
 }

@@ -1,5 +1,5 @@
 // The input types of `filterBy`. All fields of one object must hold.
-import { GraphQLFloat, GraphQLInt, GraphQLString } from 'graphql';
+import { GraphQLBoolean, GraphQLFloat, GraphQLInt, GraphQLString } from 'graphql';
 import type { Target } from '../../common/model/schema.ts';
 import { attributeComparisons, boundsOf, keyComparison } from './comparisons.ts';
 import {
@@ -36,9 +36,7 @@ export function entityFilter(types: Types, collection: CollectionOwner): InputOb
     locale: value(GraphQLString, 'entityLocaleEquals'),
     fulltext: fulltext(types, collection),
     ...(schema.priceScale !== null && priceInputs(types)),
-    referenceHaving: byReference('ReferenceHaving', (reference) =>
-      one(referenceFilter(types, reference), (calls) => [callWith('referenceHaving', [reference.schema.name], calls)]),
-    ),
+    referenceHaving: byReference('ReferenceHaving', (reference) => referenceHaving(types, reference)),
     facetHaving: byReference('FacetHaving', (reference) => reference.schema.faceted && facetHaving(types, reference)),
     hierarchyWithin: byReference(
       'HierarchyWithin',
@@ -130,6 +128,18 @@ function fulltext(types: Types, collection: CollectionOwner | undefined): Input 
   );
 }
 
+function referenceHaving(types: Types, reference: ReferenceOwner): Input {
+  const condition = types.input(reference, 'Condition', () => ({
+    ...referenceFilter(types, reference).inputs,
+    exists: { type: GraphQLBoolean, description: 'Whether there is such a reference. It may be the only field.' },
+  }));
+  return one(condition, (calls, { exists }) => {
+    const having = callWith('referenceHaving', [reference.schema.name], calls);
+    if (exists === false) return [call('not', having)];
+    return exists === true || calls.length > 0 ? [having] : [];
+  });
+}
+
 function facetHaving(types: Types, reference: ReferenceOwner): Input {
   const nodes = reference.target?.schema.hierarchical && entityFilter(types, reference.target);
   const selection = types.input(reference, 'FacetFilter', () => ({
@@ -149,7 +159,8 @@ function facetHaving(types: Types, reference: ReferenceOwner): Input {
 function hierarchyWithin(types: Types, tree: CollectionOwner, reference: string | undefined): Input {
   const nodes = entityFilter(types, tree);
   const within = types.input(tree, 'Within', () => ({
-    node: { type: nodes.type, description: 'Without it, the whole tree.' },
+    node: { type: nodes.type, description: 'Without it, the other fields are for the whole tree.' },
+    root: { type: GraphQLBoolean, description: 'With no node: anywhere in the tree. It may be the only field.' },
     directRelation: flag('directRelation'),
     excludingRoot: flag('excludingRoot'),
     excluding: many(nodes, inside('excluding')),
@@ -158,6 +169,7 @@ function hierarchyWithin(types: Types, tree: CollectionOwner, reference: string 
   }));
   return one(within, (options, given) => {
     const node = asOne(nodes.read((given.node ?? {}) as Given));
+    if (node.length === 0 && options.length === 0 && !given.root) return [];
     const name = `hierarchyWithin${node.length > 0 ? '' : 'Root'}${reference === undefined ? 'Self' : ''}`;
     return [callWith(name, reference === undefined ? [] : [reference], node, options)];
   });
@@ -173,7 +185,8 @@ function reachable(types: Types, collection: CollectionOwner, reference: Referen
     nodeHaving: many(nodes, inside('nodeHaving')),
   }));
   return one(path, (limits, { start, steps, direction }) => {
-    const from = callWith('and', nodes.read(start as Given));
+    const [from] = inside('and')(nodes.read(start as Given));
+    if (!from) return [];
     return [callWith('referenceReachable', [reference.schema.name, from, steps, direction ?? 'FORWARD'], limits)];
   });
 }
