@@ -23,7 +23,9 @@ const demo = useDemoServer(300);
 test('`liveshelf types` writes the same from a mapping and from a server, and names stay text', async () => {
   const ofMapping = await runProgram(['types', '--mapping', pathOf('mappings/demo-variants.ts')]);
   expect(ofMapping).toMatchObject({ code: 0, stdout: expect.stringContaining("parameters: { to: 'ParameterValue'") });
-  expect(await runProgram(['types', '--url', demo.url])).toEqual(ofMapping);
+  const another = pathOf('mappings/demo-shop.ts');
+  expect(await runProgram(['types', '--url', demo.url], { env: { LIVESHELF_MAPPING: another } })).toEqual(ofMapping);
+  expect((await runProgram(['types', '--url', demo.url, '--mapping', another])).stderr).toMatch(/not both/);
   expect(await runProgram(['types', '--url', demo.url, '--out', join(scratch(), 'no/such.ts')])).toMatchObject({
     code: 1,
     stderr: expect.stringMatching(/another --out/),

@@ -103,7 +103,12 @@ command('types', "write a catalog's types for the client, from a mapping or else
   ...flags.server(),
   // LIVESHELF_OUT may be set for `init`, and name the mapping.
   new Option('--out <file>', 'a TypeScript file, which is overwritten, or - for standard output').default('-'),
-]).action(async (given) => (await import('./types.ts')).types(given));
+]).action(async (given, self: Command) => {
+  const isTyped = (name: string) => self.getOptionValueSource(name) === 'cli';
+  if (isTyped('url') && isTyped('mapping')) self.error('error: give --mapping or --url, and not both');
+  // LIVESHELF_MAPPING may be set for `run`.
+  await (await import('./types.ts')).types(isTyped('url') ? { ...given, mapping: undefined } : given);
+});
 
 command('reindex', "build a running server's catalog anew, with the mapping as it is now, and swap it in", [
   ...flags.remote(),
