@@ -6,7 +6,7 @@ import type { ServerProcess } from './server-process.ts';
 export class PageCache {
   readonly stale = new Set<number>();
   announced = 0;
-  private readonly waiting = new Map<number, (() => void)[]>();
+  private readonly probes = new Map<string, () => void>();
   private readonly ending = new AbortController();
 
   constructor(
@@ -24,7 +24,7 @@ export class PageCache {
         if (all && isSubscribed) throw new Error('All pages were announced at once. The watcher has lost them.');
         isSubscribed = true;
         resolve();
-        this.onStale(tags.map(Number));
+        this.onStale(tags);
       };
       void client.watchStale(onStale, this.ending);
     });
@@ -40,20 +40,23 @@ export class PageCache {
     for (const page of [...this.stale].slice(0, count)) await connection.post('/v1/query', this.bodyOf(page));
   }
 
-  untilStale(page: number): Promise<void> {
-    return new Promise((resolve) => this.waiting.set(page, [...(this.waiting.get(page) ?? []), resolve]));
+  /** A page under a tag of its own. Under its usual one, an earlier change might be what is announced. */
+  probe(page: number): { body: string; announced: Promise<void> } {
+    const tag = `probe ${this.probes.size}`;
+    const announced = new Promise<void>((resolve) => this.probes.set(tag, resolve));
+    return { body: JSON.stringify({ query: this.pages[page], tag }), announced };
   }
 
   close(): void {
     this.ending.abort();
   }
 
-  private onStale(pages: readonly number[]): void {
-    this.announced += pages.length;
-    for (const page of pages) {
-      this.stale.add(page);
-      for (const resolve of this.waiting.get(page) ?? []) resolve();
-      this.waiting.delete(page);
+  private onStale(tags: readonly string[]): void {
+    this.announced += tags.length;
+    for (const tag of tags) {
+      const resolve = this.probes.get(tag);
+      if (resolve) resolve();
+      else this.stale.add(Number(tag));
     }
   }
 }

@@ -76,15 +76,17 @@ async function probe(server: ServerProcess, client: Client, cache: PageCache, ms
   const { below } = dice(8);
   const delays: Promise<number>[] = [];
   let longestWait = 0;
-  for (const end = performance.now() + ms; performance.now() < end; await sleep(PROBE_EVERY_MS)) {
+  const end = performance.now() + ms;
+  // A page may be empty, so a very short run needs more time for its first delay.
+  for (; performance.now() < end || delays.length === 0; await sleep(PROBE_EVERY_MS)) {
     longestWait = Math.max(longestWait, await gauge(server, 'suspect_wait_seconds'));
-    const page = below(cache.pages.length);
-    const [shown] = (await server.http.json<Answer>('/v1/query', cache.bodyOf(page))).entities;
+    const { body, announced } = cache.probe(below(cache.pages.length));
+    const [shown] = (await server.http.json<Answer>('/v1/query', body)).entities;
     if (!shown) continue;
-    const announced = cache.untilStale(page).then(() => performance.now());
     const started = performance.now();
+    const delay = announced.then(() => performance.now() - started);
     const { rowCount } = await client.query(RESTOCK, [shown.key]);
-    if (rowCount) delays.push(announced.then((at) => at - started));
+    if (rowCount) delays.push(delay);
   }
   return { delays: await Promise.all(delays), longestWait };
 }
