@@ -30,39 +30,41 @@ export interface Side {
   readonly database: Database;
 }
 
-/** One client asks while commits come. Before each timed page it makes a stale one again, if there is one. */
-async function askWhileWriting(server: ServerProcess, write: Write, next: NextQuery, ms: number, cache?: PageCache) {
+/** One client repeats `ask` while commits come. Gives the commits a second. */
+async function whileWriting(
+  server: ServerProcess,
+  write: Write,
+  ms: number,
+  ask: (connection: Connection) => Promise<void>,
+) {
   const end = performance.now() + ms;
   const isWanted = () => performance.now() < end;
   const connection = new Connection(server.http.port);
   const writing = atRate(COMMITS_PER_SECOND, isWanted, write);
+  while (isWanted()) await ask(connection);
+  connection.socket.destroy();
+  return writing;
+}
+
+/** Times pages. Before each it makes a stale one again, if there is one. */
+async function askWhileWriting(server: ServerProcess, write: Write, next: NextQuery, ms: number, cache?: PageCache) {
   const times: number[] = [];
-  while (isWanted()) {
+  const rate = await whileWriting(server, write, ms, async (connection) => {
     await cache?.remake(connection, 1);
     const body = JSON.stringify({ query: next() });
     const started = performance.now();
     await connection.post('/v1/query', body);
     times.push(performance.now() - started);
-  }
-  connection.socket.destroy();
-  return { times, rate: await writing };
-}
-
-/** As behind a CDN: only stale pages are asked for while commits come. */
-async function remakeWhileWriting(server: ServerProcess, write: Write, cache: PageCache, ms: number) {
-  const end = performance.now() + ms;
-  const isWanted = () => performance.now() < end;
-  const connection = new Connection(server.http.port);
-  const writing = atRate(COMMITS_PER_SECOND, isWanted, write);
-  while (isWanted()) await (cache.stale.size > 0 ? cache.remake(connection, 1) : sleep(1));
-  connection.socket.destroy();
-  await writing;
+  });
+  return { times, rate };
 }
 
 type Traffic = (server: ServerProcess, write: Write, cache: PageCache, ms: number) => Promise<unknown>;
 
 const TRAFFIC: Record<string, Traffic> = {
-  'only stale pages': remakeWhileWriting,
+  // As behind a CDN.
+  'only stale pages': (server, write, cache, ms) =>
+    whileWriting(server, write, ms, (connection) => (cache.stale.size > 0 ? cache.remake(connection, 1) : sleep(1))),
   'pages with no pause': (server, write, cache, ms) =>
     askWhileWriting(server, write, storefront(10).categoryPage, ms, cache),
 };
