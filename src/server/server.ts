@@ -92,7 +92,7 @@ export async function listen(readers: Readers, writer: Writer, listening: Listen
     const asked = `${method} ${url}`;
     const known = routes.map(({ name }) => name);
     const samePath = known.find((name) => name.endsWith(` ${url.split('?')[0]}`));
-    const message = `There is no route ${show(asked)}.${samePath ? ` Did you mean ${show(samePath)}?` : suggest(asked, known)}`;
+    const message = `There is no route ${show(asked)}.${suggest(samePath ?? asked, known)}`;
     return reply.code(404).send({ error: { code: 'invalid_request', message } });
   });
   addQueryRoutes(app, answer);
